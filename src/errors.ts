@@ -1,0 +1,48 @@
+export type ErrorCode =
+  | "usage"
+  | "config"
+  | "git"
+  | "source"
+  | "output"
+  | "refs"
+  | "filter"
+  | "hook"
+  | "stream"
+  | "verify"
+  | "refused"
+  | "conflict"
+  | "push"
+  | "system"
+  | "interrupted";
+
+/** An expected failure. Its message says what happened, where, and what to do next. */
+export class MergeReposError extends Error {
+  override readonly name = "MergeReposError";
+
+  constructor(
+    readonly code: ErrorCode,
+    message: string,
+    readonly details: Record<string, unknown> = {},
+  ) {
+    super(message);
+  }
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+/** The `ENOENT` or the like of a failed system call. */
+export function systemCode(error: unknown): string | undefined {
+  return error instanceof Error && "syscall" in error ? (error as NodeJS.ErrnoException).code : undefined;
+}
+
+/** Names the repo in a failure that arose while working on it. */
+export async function inRepo<T>(name: string, work: () => T | Promise<T>): Promise<T> {
+  try {
+    return await work();
+  } catch (error) {
+    if (!(error instanceof MergeReposError) || "repo" in error.details) throw error;
+    throw new MergeReposError(error.code, `${name}: ${error.message}`, { repo: name, ...error.details });
+  }
+}

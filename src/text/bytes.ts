@@ -1,0 +1,53 @@
+import { isUtf8 } from "node:buffer";
+
+// Git's paths, names and messages are bytes: usually UTF-8, but not always. A byte that is no part of valid UTF-8 is
+// held as the lone surrogate U+DC00 + byte, which decoding never yields otherwise. So all bytes survive as a string.
+const ESCAPE = 0xdc00;
+const ESCAPED_BYTE = /([\udc80-\udcff])/u;
+
+/** Decodes UTF-8 without loss: `toBytes` gives back the same bytes, valid or not. */
+export function toText(bytes: Buffer, start = 0, end = bytes.length): string {
+  const text = bytes.toString("utf8", start, end);
+  return text.includes("\ufffd") ? decodeEscaping(bytes.subarray(start, end)) : text;
+}
+
+/** The inverse of `toText`. */
+export function toBytes(text: string): Buffer {
+  if (text.isWellFormed()) return Buffer.from(text);
+  const parts = text.split(ESCAPED_BYTE);
+  return Buffer.concat(parts.map((part, i) => (i % 2 ? Buffer.of(part.charCodeAt(0) - ESCAPE) : Buffer.from(part))));
+}
+
+export function byteLength(text: string): number {
+  return text.isWellFormed() ? Buffer.byteLength(text) : toBytes(text).length;
+}
+
+/** One character for each byte, which is what a regular expression over bytes needs. */
+export function toByteString(text: string): string {
+  return toBytes(text).toString("latin1");
+}
+
+export function fromByteString(bytes: string): string {
+  return toText(Buffer.from(bytes, "latin1"));
+}
+
+/** Git's order, which no locale changes. */
+export function compareBytes(a: string, b: string): number {
+  return toBytes(a).compare(toBytes(b));
+}
+
+function decodeEscaping(bytes: Buffer): string {
+  let text = "";
+  let valid = 0;
+  for (let at = 0; at < bytes.length;) {
+    const lead = bytes[at]!;
+    const width = lead < 0x80 ? 1 : lead < 0xe0 ? 2 : lead < 0xf0 ? 3 : 4;
+    if (width === 1 || isUtf8(bytes.subarray(at, at + width))) {
+      at += width;
+    } else {
+      text += bytes.toString("utf8", valid, at) + String.fromCharCode(ESCAPE + lead);
+      valid = ++at;
+    }
+  }
+  return text + bytes.toString("utf8", valid);
+}
