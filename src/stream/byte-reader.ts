@@ -1,0 +1,93 @@
+import { MergeReposError } from "../errors.js";
+import { toText } from "../text/bytes.js";
+
+const LF = 0x0a;
+const COMMENT = 0x23;
+
+/** Thrown when the bytes so far end inside a record. The parser starts that record again once it has more. */
+export class Incomplete extends Error {
+  constructor(readonly needed: number) {
+    super("incomplete record");
+  }
+}
+
+/** Reads lines and counted data from the part of a stream that has arrived. */
+export class ByteReader {
+  at = 0;
+  #lineStart = 0;
+
+  constructor(
+    private readonly bytes: Buffer,
+    /** Where `bytes` starts in the stream. */
+    private readonly offset: number,
+    /** Whether the stream ends with `bytes`. */
+    private readonly last: boolean,
+  ) {}
+
+  /** The next line that is no comment; undefined at the end of the stream. */
+  line(): string | undefined {
+    for (;;) {
+      this.#lineStart = this.at;
+      if (this.at === this.bytes.length && this.last) return undefined;
+      const end = this.#lineEnd();
+      this.at = end + 1;
+      if (this.bytes[this.#lineStart] !== COMMENT) return toText(this.bytes, this.#lineStart, end);
+    }
+  }
+
+  /** Puts back the line that was just read. */
+  unread(): void {
+    this.at = this.#lineStart;
+  }
+
+  /** The rest of the next line if it starts with `prefix`. Otherwise nothing is consumed. */
+  optional(prefix: string): string | undefined {
+    const line = this.line();
+    if (line?.startsWith(prefix)) return line.slice(prefix.length);
+    this.unread();
+    return undefined;
+  }
+
+  required(prefix: string): string {
+    return this.optional(prefix) ?? this.fail(`expected "${prefix.trim()}"`);
+  }
+
+  /** A `data` command, counted or delimited. */
+  data(): Buffer {
+    const header = this.required("data ");
+    const data = header.startsWith("<<") ? this.#delimited(header.slice(2)) : this.#counted(header);
+    if (this.at === this.bytes.length && !this.last) throw new Incomplete(this.at + 1);
+    if (this.bytes[this.at] === LF) this.at++;
+    return data;
+  }
+
+  fail(problem: string): never {
+    const offset = this.offset + this.#lineStart;
+    throw new MergeReposError("stream", `Bad fast-import stream at byte ${offset}: ${problem}`, { offset });
+  }
+
+  #counted(header: string): Buffer {
+    if (!/^\d+$/.test(header)) this.fail("the length of the data is not a number");
+    const end = this.at + Number(header);
+    if (end > this.bytes.length) this.#need(end, `it ends inside ${header} bytes of data`);
+    return this.bytes.subarray(this.at, (this.at = end));
+  }
+
+  #delimited(delimiter: string): Buffer {
+    for (const start = this.at; ;) {
+      const [lineStart, end] = [this.at, this.#lineEnd()];
+      this.at = end + 1;
+      if (toText(this.bytes, lineStart, end) === delimiter) return this.bytes.subarray(start, lineStart);
+    }
+  }
+
+  #lineEnd(): number {
+    const end = this.bytes.indexOf(LF, this.at);
+    return end >= 0 ? end : this.#need(this.bytes.length + 1, "it ends in the middle of a command");
+  }
+
+  #need(length: number, problem: string): never {
+    if (this.last) this.fail(problem);
+    throw new Incomplete(length);
+  }
+}
