@@ -1,0 +1,46 @@
+import { toText } from "../text/bytes.js";
+import type { Git } from "./git.js";
+import { isZeroId } from "./object-id.js";
+import type { TreeEntry } from "./trees.js";
+
+/** One file's change. Both sides are named by path; an addition has no `before`, a deletion no `after`. */
+export interface Difference {
+  before?: TreeEntry;
+  after?: TreeEntry;
+}
+
+/** The files that differ within each pair of trees. */
+export async function diffTrees(
+  git: Git,
+  pairs: readonly [string, string][],
+  flags: string[] = [],
+): Promise<Difference[][]> {
+  if (pairs.length === 0) return [];
+  const args = ["diff-tree", "--stdin", "-r", "-z", "--raw", "--no-abbrev", "--ignore-submodules=none", ...flags];
+  const { stdout } = await git.run(args, { input: pairs.map((pair) => pair.join(" ")) });
+  const diffs: Difference[][] = [];
+  let at = 0;
+  const field = (terminator: number): string => toText(stdout, at, (at = stdout.indexOf(terminator, at) + 1) - 1);
+  while (at < stdout.length) {
+    // Git repeats each pair on a line of its own, and then lists the changes, which start with a colon.
+    if (stdout[at] !== 0x3a) {
+      field(0x0a);
+      diffs.push([]);
+      continue;
+    }
+    const [oldMode, newMode, oldId, newId, status] = field(0).slice(1).split(" ");
+    const oldPath = field(0);
+    const newPath = status!.startsWith("R") ? field(0) : oldPath;
+    diffs.at(-1)!.push({ before: side(oldMode!, oldPath, oldId!), after: side(newMode!, newPath, newId!) });
+  }
+  return diffs;
+}
+
+/** The paths that differ between two commits or trees. */
+export function changedPaths(git: Git, from: string, to: string): Promise<string[]> {
+  return git.list(["diff-tree", "-r", "-z", "--name-only", "--ignore-submodules=none", from, to]);
+}
+
+function side(mode: string, name: string, id: string): TreeEntry | undefined {
+  return isZeroId(mode) ? undefined : { mode, name, id };
+}

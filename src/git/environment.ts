@@ -1,0 +1,46 @@
+import { devNull } from "node:os";
+
+export type Environment = Record<string, string>;
+
+/** Set by a hook or a wrapper to point git at one repository, which is never the one meant here. */
+const REPOSITORY_VARIABLE =
+  /^GIT_(DIR|WORK_TREE|IMPLICIT_WORK_TREE|INDEX_FILE|OBJECT_DIRECTORY|ALTERNATE_OBJECT_DIRECTORIES|COMMON_DIR|CONFIG|GRAFT_FILE|SHALLOW_FILE|NAMESPACE|PREFIX|QUARANTINE_PATH|REPLACE_REF_BASE|TEMPLATE_DIR|DEFAULT_HASH|\w+_PATHSPECS)$/;
+
+/** For work that decides hashes: no setting of the user's or the machine's reaches git. */
+export function isolatedEnvironment(): Environment {
+  return {
+    ...inherit((name) => !name.startsWith("GIT_") || name === "GIT_EXEC_PATH"),
+    GIT_CONFIG_NOSYSTEM: "1",
+    GIT_CONFIG_GLOBAL: devNull,
+    GIT_ATTR_NOSYSTEM: "1",
+    GIT_NO_LAZY_FETCH: "1",
+    // Without it, git writes each line of a long listing to a pipe by itself.
+    GIT_FLUSH: "0",
+    // glibc otherwise returns zlib's buffers to the kernel after each object, which slows fast-import several times.
+    MALLOC_TRIM_THRESHOLD_: "268435456",
+    MALLOC_TOP_PAD_: "16777216",
+  };
+}
+
+/** For the network and for people's work trees, where their credentials, proxies and filters must apply. */
+export function userEnvironment(mayPrompt = false): Environment {
+  const environment = inherit((name) => !REPOSITORY_VARIABLE.test(name));
+  if (mayPrompt) return environment;
+  // ssh opens the terminal by itself unless it is made to ask a program.
+  const ssh = { SSH_ASKPASS: "false", SSH_ASKPASS_REQUIRE: "force" };
+  return { ...ssh, GCM_INTERACTIVE: "never", ...environment, GIT_TERMINAL_PROMPT: "0" };
+}
+
+/** Command-line settings for every git that sees the user's config. */
+export const USER_OVERRIDES = [
+  `core.hooksPath=${devNull}`,
+  "core.fsmonitor=false",
+  "gc.auto=0",
+  "maintenance.auto=false",
+];
+
+function inherit(keep: (name: string) => boolean): Environment {
+  const kept = Object.entries(process.env).filter(([name, value]) => value !== undefined && keep(name));
+  // Failures are told apart by git's English words.
+  return { ...(Object.fromEntries(kept) as Environment), LC_ALL: "C" };
+}

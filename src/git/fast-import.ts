@@ -1,0 +1,100 @@
+import { once } from "node:events";
+import { MergeReposError } from "../errors.js";
+import { RecordEncoder } from "../stream/record-encoder.js";
+import type { StreamRecord } from "../stream/records.js";
+import type { Git, Running } from "./git.js";
+
+/** Every commit is written under this ref, which is never stored: refs are set afterwards, all at once. */
+export const IMPORT_REF = "refs/merge-repos/import";
+
+/** The default date format refuses time zones that `git fsck` accepts. */
+export const IMPORT_ARGS = ["fast-import", "--quiet", "--date-format=raw-permissive"];
+
+/** A running `git fast-import` that can be asked about what it has written. */
+export class FastImport {
+  readonly #process: Running;
+  readonly #encoder = new RecordEncoder();
+  /** Who gets each answer, in the order of the questions. */
+  #listeners: ((line: string) => void)[] = [];
+  #answered = 0;
+  #wake: (() => void) | undefined;
+  #ended = false;
+
+  constructor(git: Git) {
+    // With ignorecase, as git sets it on macOS, a file `F` would replace `f`.
+    this.#process = git.start([...IMPORT_ARGS, "--done"], {
+      config: ["core.ignorecase=false", "fastimport.unpackLimit=0"],
+    });
+    let rest = "";
+    this.#process.stdout.setEncoding("latin1").on("data", (text: string) => {
+      const lines = (rest + text).split("\n");
+      rest = lines.pop()!;
+      for (const line of lines) this.#listeners[this.#answered++]!(line);
+      this.#listeners = this.#listeners.slice(this.#answered);
+      this.#answered = 0;
+      this.#wake?.();
+    });
+    const end = (): void => {
+      this.#ended = true;
+      this.#wake?.();
+    };
+    this.#process.exit.then(end, end);
+  }
+
+  /** Call `drain` between records, so that they do not pile up in memory. */
+  write(record: StreamRecord): void {
+    this.#encoder.add(record);
+  }
+
+  /** Asks a question whose answer is one line, and does not wait for it. */
+  ask(question: StreamRecord, listener: (line: string) => void): void {
+    this.#listeners.push(listener);
+    this.write(question);
+  }
+
+  /** The mode and id at a path of a commit, given by mark or id; undefined if nothing is there. */
+  async entry(commit: string, path: string): Promise<{ mode: string; id: string } | undefined> {
+    let answer: string | undefined;
+    this.ask({ type: "ls", root: commit, path }, (line) => (answer = line));
+    await this.until(() => answer !== undefined);
+    const [mode, , id] = answer!.split(/[ \t]/);
+    return mode === "missing" ? undefined : { mode: mode!, id: id! };
+  }
+
+  async drain(): Promise<void> {
+    if (!this.#encoder.full) return;
+    this.#send();
+    const { stdin } = this.#process;
+    if (stdin.writableNeedDrain)
+      once(stdin, "drain").then(
+        () => this.#wake?.(),
+        () => {},
+      );
+    await this.until(() => !this.#ended && stdin.writable && !stdin.writableNeedDrain);
+  }
+
+  /** Waits until enough answers have come for `done` to hold. */
+  async until(done: () => boolean): Promise<void> {
+    while (!done()) {
+      this.#send();
+      if (this.#ended) {
+        await this.#process.exit;
+        throw new MergeReposError("git", "git fast-import ended before it had read everything");
+      }
+      await new Promise<void>((resolve) => (this.#wake = resolve));
+    }
+  }
+
+  async finish(): Promise<void> {
+    this.write({ type: "reset", ref: IMPORT_REF });
+    this.write({ type: "done" });
+    this.#send();
+    this.#process.stdin.end();
+    await this.#process.exit;
+    await this.until(() => this.#listeners.length === 0);
+  }
+
+  #send(): void {
+    for (const bytes of this.#encoder.take()) this.#process.stdin.write(bytes);
+  }
+}

@@ -1,0 +1,146 @@
+import { Readable, type Writable } from "node:stream";
+import { execa } from "execa";
+import { chunks } from "../collections.js";
+import { MergeReposError } from "../errors.js";
+import { toBytes, toText } from "../text/bytes.js";
+import { type Environment, isolatedEnvironment, USER_OVERRIDES, userEnvironment } from "./environment.js";
+import type { ObjectFormat } from "./object-id.js";
+import type { Processes } from "./processes.js";
+
+export interface GitOptions {
+  /** A list is written as lines. */
+  input?: readonly string[] | Buffer | Readable;
+  config?: string[];
+  env?: Environment;
+  workTree?: string;
+  /** Apply the user's git config, which is otherwise shut out. */
+  asUser?: boolean;
+  /** Apply replace refs, which are otherwise ignored. */
+  replace?: boolean;
+  /** Exit codes besides 0 that are answers and not failures. */
+  allow?: number[];
+}
+
+export interface Exit {
+  code: number;
+  stderr: string;
+}
+
+export interface Running {
+  stdin: Writable;
+  stdout: Readable;
+  /** Rejects, with git's own words, if git fails. */
+  exit: Promise<Exit>;
+  kill: () => void;
+}
+
+const MOST_STDERR = 64 * 1024;
+
+/** Runs git on one repository. Every failure throws; nothing goes through a shell. */
+export class Git {
+  constructor(
+    readonly dir: string,
+    readonly processes: Processes,
+    readonly format: ObjectFormat = "sha1",
+  ) {}
+
+  async run(args: string[], options: GitOptions = {}): Promise<Exit & { stdout: Buffer }> {
+    const running = this.start(args, { input: [], ...options });
+    const output: Buffer[] = [];
+    running.stdout.on("data", (chunk: Buffer) => output.push(chunk));
+    return { ...(await running.exit), stdout: Buffer.concat(output) };
+  }
+
+  /** The output, less its last line break. */
+  async text(args: string[], options?: GitOptions): Promise<string> {
+    return toText((await this.run(args, options)).stdout).replace(/\n$/, "");
+  }
+
+  /** The output's lines, or its NUL-separated fields if `args` has `-z`. */
+  async list(args: string[], options?: GitOptions): Promise<string[]> {
+    const fields = toText((await this.run(args, options)).stdout).split(args.includes("-z") ? "\0" : "\n");
+    if (fields.at(-1) === "") fields.pop();
+    return fields;
+  }
+
+  /** Whether git exits with 0 and not 1. */
+  async test(args: string[], options?: GitOptions): Promise<boolean> {
+    return (await this.run(args, { ...options, allow: [1] })).code === 0;
+  }
+
+  /** The output as it comes. Leaving the loop early ends the process. */
+  async *stream(args: string[], options: GitOptions = {}): AsyncGenerator<Buffer> {
+    const running = this.start(args, { input: [], ...options });
+    try {
+      yield* running.stdout as AsyncIterable<Buffer>;
+      await running.exit;
+    } finally {
+      running.kill();
+    }
+  }
+
+  /** The caller must read `stdout` from this tick on: execa discards output that nobody is reading. */
+  start(args: string[], options: GitOptions = {}): Running {
+    const { signal, onCommand } = this.processes;
+    signal.throwIfAborted();
+    onCommand?.(`git ${args.join(" ")}`);
+    const child = execa("git", [...this.#globalArgs(options), ...args], {
+      cwd: options.workTree,
+      env: { ...(options.asUser ? userEnvironment() : isolatedEnvironment()), ...options.env },
+      extendEnv: false,
+      buffer: false,
+      reject: false,
+      cancelSignal: signal,
+      // execa's own handler would end this process on a signal, before the scratch files are removed.
+      cleanup: false,
+    });
+    let stderr = "";
+    child.stderr.on("data", (chunk: Buffer) => (stderr = (stderr + toText(chunk)).slice(-MOST_STDERR)));
+    // When git stops reading, its exit code and words say why; the broken pipe does not.
+    child.stdin.on("error", () => {});
+    if (options.input) feed(child.stdin, options.input);
+
+    const exit = child.then(({ exitCode, signal: killedBy, originalMessage }): Exit => {
+      signal.throwIfAborted();
+      if (exitCode === 0 || options.allow?.includes(exitCode ?? -1)) return { code: exitCode!, stderr };
+      const how = killedBy
+        ? `was killed by ${killedBy}`
+        : `failed (${exitCode === undefined ? originalMessage : `exit code ${exitCode}`})`;
+      throw new MergeReposError("git", `git ${args[0]} ${how}${indent(stderr)}`, { stderr });
+    });
+    return {
+      stdin: child.stdin,
+      stdout: child.stdout,
+      exit: this.processes.track(exit),
+      kill: () => void child.kill(),
+    };
+  }
+
+  #globalArgs({ config = [], asUser, replace, workTree }: GitOptions): string[] {
+    return [
+      ...(this.dir ? [`--git-dir=${this.dir}`] : []),
+      ...(workTree ? [`--work-tree=${workTree}`] : []),
+      ...(replace ? [] : ["--no-replace-objects"]),
+      ...[...(asUser ? USER_OVERRIDES : []), ...config].flatMap((setting) => ["-c", setting]),
+    ];
+  }
+}
+
+/** Git's last words, as lines below a message. */
+export function indent(stderr: string): string {
+  const lines = stderr.split(/[\r\n]+/).filter((line) => line.trim() && !/dumping crash report/.test(line));
+  return lines
+    .slice(-12)
+    .map((line) => `\n  ${line.trimEnd()}`)
+    .join("");
+}
+
+function feed(stdin: Writable, input: NonNullable<GitOptions["input"]>): void {
+  if (Buffer.isBuffer(input)) stdin.end(input);
+  else if (input instanceof Readable) input.on("error", () => stdin.destroy()).pipe(stdin);
+  else Readable.from(encodeLines(input)).pipe(stdin);
+}
+
+function* encodeLines(lines: readonly string[]): Generator<Buffer> {
+  for (const batch of chunks(lines, 4096)) yield toBytes(`${batch.join("\n")}\n`);
+}

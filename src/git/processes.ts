@@ -1,0 +1,29 @@
+import { setMaxListeners } from "node:events";
+
+/** The git processes of one run, so that it can end them all and wait until they are gone. */
+export class Processes {
+  readonly signal: AbortSignal;
+  readonly #stop = new AbortController();
+  readonly #running = new Set<Promise<unknown>>();
+
+  constructor(
+    interrupt?: AbortSignal,
+    /** Told of each command as it starts. */
+    readonly onCommand?: (command: string) => void,
+  ) {
+    this.signal = interrupt ? AbortSignal.any([interrupt, this.#stop.signal]) : this.#stop.signal;
+    setMaxListeners(0, this.signal);
+  }
+
+  track<T>(work: Promise<T>): Promise<T> {
+    const forget = (): void => void this.#running.delete(settled);
+    const settled: Promise<void> = work.then(forget, forget);
+    this.#running.add(settled);
+    return work;
+  }
+
+  async stop(): Promise<void> {
+    this.#stop.abort();
+    while (this.#running.size > 0) await Promise.all(this.#running);
+  }
+}

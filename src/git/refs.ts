@@ -1,0 +1,91 @@
+import { readdir, rm, writeFile } from "node:fs/promises";
+import { join } from "node:path";
+import { MergeReposError } from "../errors.js";
+import { toByteString, toText } from "../text/bytes.js";
+import { type Git, indent } from "./git.js";
+import { existingObjects } from "./read-objects.js";
+
+/** Full ref names, and the ids that they point at. */
+export type Refs = Map<string, string>;
+
+export const HEADS = "refs/heads/";
+export const TAGS = "refs/tags/";
+export const NOTES = "refs/notes/";
+export const REPLACE = "refs/replace/";
+export const ORIGIN = "refs/remotes/origin/";
+
+export interface RefListing {
+  refs: Refs;
+  /** The branch that `origin/HEAD` names, in a clone. */
+  originHead: string | undefined;
+}
+
+export async function listRefs(git: Git): Promise<RefListing> {
+  const { stdout, stderr } = await git.run(["for-each-ref", "--format=%(objectname) %(refname) %(symref)"]);
+  // Git skips a ref that it cannot read with a mere warning, which would lose a branch.
+  const broken = stderr
+    .split("\n")
+    .filter((line) => /ignoring (broken ref|ref with)/.test(line) && !line.endsWith("/HEAD"));
+  if (broken.length > 0) {
+    throw new MergeReposError("git", `some refs are broken. Repair or delete them:${indent(broken.join("\n"))}`);
+  }
+  const listing: RefListing = { refs: new Map(), originHead: undefined };
+  for (const row of toText(stdout).split("\n").slice(0, -1)) {
+    const [id, name, target] = row.split(" ") as [string, string, string];
+    if (name === `${ORIGIN}HEAD`) listing.originHead = target.slice(ORIGIN.length) || undefined;
+    else listing.refs.set(name, id);
+  }
+  return listing;
+}
+
+/** A clone's refs as people think of them: its own branches, plus origin's where it has none of that name. */
+export function withOriginBranches(refs: Refs): Refs {
+  const merged = new Map([...refs].filter(([name]) => !name.startsWith(ORIGIN)));
+  for (const [name, id] of refs) {
+    const branch = HEADS + name.slice(ORIGIN.length);
+    if (name.startsWith(ORIGIN) && !merged.has(branch)) merged.set(branch, id);
+  }
+  return merged;
+}
+
+export function refsUnder(refs: Refs, ...prefixes: string[]): Refs {
+  return new Map([...refs].filter(([name]) => prefixes.some((prefix) => name.startsWith(prefix))));
+}
+
+/** The ref that HEAD names; undefined if it is detached. */
+export async function headRef(git: Git): Promise<string | undefined> {
+  return (await git.text(["symbolic-ref", "--quiet", "HEAD"], { allow: [1] })) || undefined;
+}
+
+export function isAncestor(git: Git, ancestor: string, descendant: string): Promise<boolean> {
+  return git.test(["merge-base", "--is-ancestor", ancestor, descendant]);
+}
+
+/** Whether the history of `tip` has the commit, which need not exist at all. */
+export async function contains(git: Git, tip: string | undefined, commit: string): Promise<boolean> {
+  if (tip === undefined || tip === commit) return tip === commit;
+  return (await existingObjects(git, [tip, commit])).size === 2 && isAncestor(git, commit, tip);
+}
+
+/** One file for all refs is far faster than one each, and holds names that differ only by case on any file system. */
+export function formatPackedRefs(refs: Refs): Buffer {
+  const rows = [...refs].map(([name, id]) => ({ name: toByteString(name), id }));
+  rows.sort((a, b) => (a.name < b.name ? -1 : 1));
+  return Buffer.from(`# pack-refs with: sorted \n${rows.map(({ name, id }) => `${id} ${name}\n`).join("")}`, "latin1");
+}
+
+/** A git that was killed leaves its lock files, and every later one would refuse to move those refs. */
+export async function removeRefLocks(gitDir: string): Promise<void> {
+  const files = await readdir(join(gitDir, "refs"), { recursive: true });
+  const locks = files.filter((file) => file.endsWith(".lock")).map((file) => join("refs", file));
+  await Promise.all(
+    [...locks, "packed-refs.lock", "packed-refs.new", "HEAD.lock"].map((file) =>
+      rm(join(gitDir, file), { force: true }),
+    ),
+  );
+}
+
+/** Sets all the refs of a scratch repository. */
+export async function writeRefs(git: Git, refs: Refs): Promise<void> {
+  await writeFile(join(git.dir, "packed-refs"), formatPackedRefs(refs));
+}

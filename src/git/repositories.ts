@@ -1,0 +1,71 @@
+import { existsSync } from "node:fs";
+import { mkdir, writeFile } from "node:fs/promises";
+import { join, resolve } from "node:path";
+import { alwaysQuotePath } from "../stream/path-quoting.js";
+import { Git } from "./git.js";
+import type { ObjectFormat } from "./object-id.js";
+import type { Processes } from "./processes.js";
+
+export interface Repository {
+  git: Git;
+  /** Where the objects are. It differs from `git.dir` in a linked work tree. */
+  commonDir: string;
+  workTree: string | undefined;
+  shallow: boolean;
+}
+
+/** Opens the repository at exactly this folder, never one above it. */
+export async function openRepository(path: string, processes: Processes): Promise<Repository | undefined> {
+  const hasWorkTree = existsSync(join(path, ".git"));
+  if (!hasWorkTree && !(existsSync(join(path, "HEAD")) && existsSync(join(path, "objects")))) return undefined;
+  const probe = new Git(hasWorkTree ? join(path, ".git") : path, processes);
+  const questions = ["--show-object-format", "--is-shallow-repository", "--absolute-git-dir", "--git-common-dir"];
+  const [format, shallow, dir, commonDir] = await probe.list(["rev-parse", ...questions]);
+  return {
+    git: new Git(dir!, processes, format as ObjectFormat),
+    commonDir: resolve(commonDir!),
+    workTree: hasWorkTree ? path : undefined,
+    shallow: shallow === "true",
+  };
+}
+
+/**
+ * An empty bare repository that can read the objects of others. Their config, hooks, grafts and promisor remotes do
+ * not apply in it, and what is written to it leaves them untouched.
+ */
+export async function createView(
+  dir: string,
+  processes: Processes,
+  format: ObjectFormat,
+  lenders: string[],
+): Promise<Git> {
+  await mkdir(join(dir, "objects", "info"), { recursive: true });
+  const extension = format === "sha1" ? "" : `[extensions]\nobjectformat = ${format}\n`;
+  await Promise.all([
+    mkdir(join(dir, "refs")),
+    writeFile(join(dir, "HEAD"), "ref: refs/heads/main\n"),
+    writeFile(join(dir, "config"), `[core]\nrepositoryformatversion = 1\nbare = true\n${extension}`),
+    borrowObjects(dir, lenders),
+  ]);
+  return new Git(dir, processes, format);
+}
+
+export async function borrowObjects(gitDir: string, lenders: string[]): Promise<void> {
+  const lines = lenders.map((lender) => `${alwaysQuotePath(join(lender, "objects"))}\n`);
+  await writeFile(join(gitDir, "objects", "info", "alternates"), lines.join(""));
+}
+
+/** A repository for people to use, made by git itself so that its config suits the file system. */
+export async function initRepository(
+  path: string,
+  processes: Processes,
+  { format, branch, bare }: { format: ObjectFormat; branch: string; bare: boolean },
+): Promise<Repository> {
+  const flags = ["--quiet", "--template=", `--object-format=${format}`, `--initial-branch=${branch}`];
+  // The refs are written as a packed-refs file, whatever a newer git would choose.
+  const env = { GIT_DEFAULT_REF_FORMAT: "files" };
+  await new Git("", processes).run(["init", ...flags, ...(bare ? ["--bare"] : []), "--", path], { env });
+  const dir = bare ? path : join(path, ".git");
+  await Promise.all(["hooks", "info"].map((folder) => mkdir(join(dir, folder), { recursive: true })));
+  return { git: new Git(dir, processes, format), commonDir: dir, workTree: bare ? undefined : path, shallow: false };
+}

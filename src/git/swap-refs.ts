@@ -1,0 +1,63 @@
+import { existsSync, statSync } from "node:fs";
+import { open, readFile, rename, rm } from "node:fs/promises";
+import { join } from "node:path";
+import { MergeReposError, systemCode } from "../errors.js";
+import { toBytes, toText } from "../text/bytes.js";
+import { formatPackedRefs, type Refs } from "./refs.js";
+import type { Repository } from "./repositories.js";
+
+export interface RefUpdate {
+  ref: string;
+  /** What it must be now; undefined if it must not exist. */
+  from: string | undefined;
+  /** Undefined deletes it. */
+  to: string | undefined;
+}
+
+/**
+ * Moves refs all at once. `git update-ref --stdin` renames one file for each ref, so a kill can leave half of them
+ * moved. With all refs packed, it takes one rename, done under the lock that git itself uses.
+ */
+export async function swapRefs({ git, commonDir }: Repository, updates: readonly RefUpdate[]): Promise<void> {
+  if (existsSync(join(commonDir, "reftable"))) {
+    const none = "0".repeat((updates[0]?.to ?? updates[0]?.from ?? "").length);
+    const input = updates.map(({ ref, from, to }) => `update ${ref} ${to ?? none} ${from ?? none}`);
+    await git.run(["update-ref", "--stdin"], { input, asUser: true });
+    return;
+  }
+
+  await git.run(["pack-refs", "--all"], { asUser: true });
+  const [packed, lock] = [join(commonDir, "packed-refs"), join(commonDir, "packed-refs.lock")];
+  const file = await open(lock, "wx").catch((error: unknown) => {
+    throw systemCode(error) === "EEXIST" ? busy(`${lock} exists`) : error;
+  });
+  try {
+    const refs = await readPackedRefs(packed);
+    for (const { ref, from, to } of updates) {
+      const isLoose = statSync(toBytes(join(commonDir, ref)), { throwIfNoEntry: false })?.isFile();
+      if (isLoose || refs.get(ref) !== from) throw busy(`${ref} moved during the update`);
+      if (to) refs.set(ref, to);
+      else refs.delete(ref);
+    }
+    await file.writeFile(formatPackedRefs(refs));
+    await file.sync();
+    await file.close();
+    await rename(lock, packed);
+  } catch (error) {
+    await file.close();
+    await rm(lock);
+    throw error;
+  }
+}
+
+async function readPackedRefs(path: string): Promise<Refs> {
+  const rows = toText(await readFile(path)).matchAll(/^([0-9a-f]+) ([^\n]+)$/gm);
+  return new Map(Array.from(rows, (row) => [row[2]!, row[1]!]));
+}
+
+function busy(cause: string): MergeReposError {
+  return new MergeReposError(
+    "refused",
+    `Something else is using the output: ${cause}. No ref was moved; run the update again.`,
+  );
+}

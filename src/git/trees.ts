@@ -1,0 +1,124 @@
+import { groupBy } from "../collections.js";
+import { toBytes, toText } from "../text/bytes.js";
+import { joinPath } from "../text/paths.js";
+import type { Git } from "./git.js";
+import { idBytes, type ObjectFormat } from "./object-id.js";
+import { readObjects } from "./read-objects.js";
+
+export const MODE = { folder: "40000", file: "100644", executable: "100755", link: "120000", submodule: "160000" };
+
+export interface TreeEntry {
+  mode: string;
+  /** A name within one tree; in a listing, a whole path. */
+  name: string;
+  id: string;
+}
+
+export function parseTree(data: Buffer, format: ObjectFormat): TreeEntry[] {
+  const entries: TreeEntry[] = [];
+  for (let at = 0; at < data.length;) {
+    const space = data.indexOf(0x20, at);
+    const nul = data.indexOf(0, space);
+    const end = nul + 1 + idBytes(format);
+    entries.push({
+      mode: data.toString("latin1", at, space),
+      name: toText(data, space + 1, nul),
+      id: data.toString("hex", nul + 1, end),
+    });
+    at = end;
+  }
+  return entries;
+}
+
+/** Git sorts a folder as if its name ended in a slash. */
+export function formatTree(entries: readonly TreeEntry[]): Buffer {
+  const keyed = entries.map((entry) => ({ entry, key: toBytes(isFolder(entry) ? `${entry.name}/` : entry.name) }));
+  keyed.sort((a, b) => a.key.compare(b.key));
+  return Buffer.concat(
+    keyed.flatMap(({ entry }) => [toBytes(`${entry.mode} ${entry.name}\0`), Buffer.from(entry.id, "hex")]),
+  );
+}
+
+export function isFolder({ mode }: TreeEntry): boolean {
+  return (parseInt(mode, 8) & 0o170000) === 0o40000;
+}
+
+export function isRegularFile({ mode }: TreeEntry): boolean {
+  return (parseInt(mode, 8) & 0o170000) === 0o100000;
+}
+
+/** Every file, link and submodule below a tree or commit, named by its path. */
+export async function listFiles(git: Git, tree: string): Promise<TreeEntry[]> {
+  const rows = await git.list(["ls-tree", "-r", "-z", "--full-tree", tree]);
+  return rows.map((row) => {
+    const tab = row.indexOf("\t");
+    const [mode, , id] = row.slice(0, tab).split(" ");
+    return { mode: mode!, name: row.slice(tab + 1), id: id! };
+  });
+}
+
+/**
+ * For each tree, the entries that it has at `paths`, named by path. Where a file or submodule stands in place of a
+ * folder on the way, that entry is given instead. Trees with neither are left out.
+ */
+export async function findEntries(
+  git: Git,
+  trees: Iterable<string>,
+  paths: string[],
+): Promise<Map<string, TreeEntry[]>> {
+  const ids = [...new Set(trees)];
+  const wanted = groupBy(paths, (path) => path.split("/")[0]!);
+  const needles = [...wanted.keys()].map((name) => toBytes(` ${name}\0`));
+  const found = new Map<string, TreeEntry[]>();
+  await readObjects(git, ids, (data, index) => {
+    const entries = needles.flatMap((needle) => entryNamed(data, needle, git.format) ?? []);
+    if (entries.length > 0) found.set(ids[index]!, entries);
+  });
+
+  for (const [name, group] of wanted) {
+    if (group.includes(name)) continue;
+    const isOnTheWay = (entry: TreeEntry): boolean => entry.name === name && isFolder(entry);
+    const folders = [...found.values()].flatMap((entries) => entries.filter(isOnTheWay).map((entry) => entry.id));
+    const below = await findEntries(
+      git,
+      folders,
+      group.map((path) => path.slice(name.length + 1)),
+    );
+    const descend = (entry: TreeEntry): TreeEntry[] =>
+      (below.get(entry.id) ?? []).map((inner) => ({ ...inner, name: joinPath(name, inner.name) }));
+    for (const [tree, entries] of found) {
+      found.set(
+        tree,
+        entries.flatMap((entry) => (isOnTheWay(entry) ? descend(entry) : entry)),
+      );
+    }
+  }
+  return new Map([...found].filter(([, entries]) => entries.length > 0));
+}
+
+/** Where in a tree object the entry is whose name, between a space and a NUL, is `needle`. */
+export function locateEntry(
+  data: Buffer,
+  needle: Buffer,
+  format: ObjectFormat,
+): { start: number; end: number } | undefined {
+  const width = idBytes(format);
+  const hit = data.indexOf(needle);
+  if (hit < 0) return undefined;
+  // The bytes could also be the end of a longer name, so the entries are walked to be sure.
+  for (let start = 0; start < data.length;) {
+    let space = start;
+    while (space < data.length && data[space] !== 0x20) space++;
+    let nul = space;
+    while (nul < data.length && data[nul] !== 0) nul++;
+    const end = nul + 1 + width;
+    if (space >= hit && needle.compare(data, space, nul + 1) === 0) return { start, end };
+    start = end;
+  }
+  return undefined;
+}
+
+function entryNamed(data: Buffer, needle: Buffer, format: ObjectFormat): TreeEntry | undefined {
+  const place = locateEntry(data, needle, format);
+  return place && parseTree(data.subarray(place.start, place.end), format)[0];
+}
