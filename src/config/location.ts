@@ -1,0 +1,37 @@
+import { existsSync, statSync } from "node:fs";
+import { secretsOf, withoutCredentials } from "../text/credentials.js";
+import type { Location } from "./config.js";
+import { BadValue } from "./problems.js";
+import { resolvePath } from "./text-file.js";
+
+/** A scheme, a remote helper or `host:path`: as for git, a colon before any slash, except after a drive letter. */
+const REMOTE = /^(?![a-z]:[/\\])[^/\\]+:/i;
+
+/** Reads a URL or path as a person wrote it, filling in `${VARIABLE}`. */
+export function readLocation(written: string, base: string): Location {
+  const values: string[] = [];
+  const url = written.trim().replace(/\$\{(\w+)\}/g, (_, name: string) => {
+    const value = process.env[name]?.trim();
+    if (!value) throw new BadValue(`the environment variable ${name} is not set, or is empty`);
+    values.push(value);
+    return value;
+  });
+  if (url === "" || /[\0\r\n]/.test(url)) throw new BadValue("must be one line that is not blank");
+  const path = resolvePath(base, url);
+  if (!REMOTE.test(url) || existsSync(path)) return { url: path, local: true, shown: written.trim(), secrets: [] };
+  if (/^https?:\/\/[^/@[]*:[^/@]*[^/@\d][^/@]*\/.*@/i.test(url)) {
+    throw new BadValue("its password holds a slash; write that as %2F");
+  }
+  const secrets = [...values.filter((value) => value.length >= 6), ...secretsOf(url)];
+  return { url, local: false, shown: withoutCredentials(written.trim()), secrets };
+}
+
+/** The URL's last part, less `.git`, and less its extension if it is a file. */
+export function defaultName({ url, local }: Location): string {
+  const last = withoutCredentials(url)
+    .replace(/([/\\]+\.git)?[/\\]*$/, "")
+    .split(/[/\\:]/)
+    .at(-1)!;
+  const isFile = local && existsSync(url) && statSync(url).isFile();
+  return (isFile ? last.replace(/(?<=.)\.\w+$/, "") : last).replace(/\.(git|bundle)$/, "");
+}

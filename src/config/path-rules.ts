@@ -1,0 +1,96 @@
+import { fromByteString, toByteString } from "../text/bytes.js";
+import { quote } from "../text/display.js";
+import { isDotGit, isWithin, joinPath, relativeTo } from "../text/paths.js";
+import { compilePython, compileTemplate, globToPython } from "./byte-regex.js";
+import type { PathPattern, PathRename, PathRules } from "./config.js";
+import { BadValue, type Problems } from "./problems.js";
+import { applyReplacement } from "./replacements.js";
+import { type RuleLine, splitKind, splitRule } from "./rule-lines.js";
+import type { RepoInput } from "./schema.js";
+
+/** A folder as a person may write it, as git names it. The root is the empty string. */
+export function readFolder(written: string): string {
+  const path = written.trim().replaceAll("\\", "/");
+  const parts = path.split("/").filter((part) => part !== "" && part !== ".");
+  const fail = (problem: string): never => {
+    throw new BadValue(`${quote(written)} ${problem}`);
+  };
+  if (/^(\/|[a-z]:\/|~\/)/i.test(path)) fail("is absolute; give a folder inside the repository");
+  if (parts.includes("..")) fail("leaves the repository; give a folder without ..");
+  if (parts.some(isDotGit)) fail("has .git in it, which git reserves; choose another name");
+  if (path === "" || /[\0-\x1f\x7f]/.test(path) || !path.isWellFormed()) fail("is blank or has a control character");
+  return parts.join("/");
+}
+
+export function readPathRules(
+  repo: Partial<RepoInput>,
+  pathsFile: RuleLine[],
+  keyPath: (key: keyof RepoInput) => string,
+  problems: Problems,
+): PathRules {
+  const patterns = (key: "include" | "exclude"): PathPattern[] | undefined =>
+    repo[key]?.flatMap((text, index) => {
+      const where = `${keyPath(key)}[${index}]`;
+      return problems.attempt(where, () => readPattern(splitKind(text), where)) ?? [];
+    });
+  const rules: PathRules = {
+    include: patterns("include"),
+    exclude: patterns("exclude") ?? [],
+    subdirectory: problems.attempt(keyPath("subdirectory"), () => readFolder(repo.subdirectory ?? ".")) ?? "",
+    rename: [],
+  };
+  if (repo.include?.length === 0)
+    problems.add(keyPath("include"), "an empty list keeps no file; leave the key out to keep all");
+
+  for (const { text, where } of pathsFile.filter((line) => !line.text.startsWith("#"))) {
+    const { replacement, ...rule } = splitRule(text);
+    problems.attempt(where, () =>
+      replacement === undefined
+        ? (rules.include ??= []).push(readPattern(rule, where))
+        : rules.rename.push(readRename(rule, replacement, where)),
+    );
+  }
+  for (const [from, to] of Object.entries(repo.rename ?? {})) {
+    const where = `${keyPath("rename")}[${JSON.stringify(from)}]`;
+    problems.attempt(where, () => rules.rename.push(readRename(splitKind(from), to, where)));
+  }
+  return rules;
+}
+
+type Written = ReturnType<typeof splitKind>;
+
+function readPattern({ kind, pattern }: Written, where: string): PathPattern {
+  const label = `${where} ${quote(pattern)}`;
+  if (kind === "literal") return { where, label, matches: literalMatcher(pattern) };
+  const glob = withoutLeadingDot(pattern);
+  // A glob that names a folder takes what is in it.
+  const below = glob.endsWith("/") ? ".*" : "(?:/.*)?";
+  const regex = compilePython(kind === "regex" ? pattern : `(?s)\\A${globToPython(glob)}${below}\\Z`);
+  return { where, label, matches: (path) => toByteString(path).search(regex) >= 0 };
+}
+
+function readRename({ kind, pattern }: Written, to: string, where: string): PathRename {
+  if (kind === "glob") throw new BadValue("a glob cannot be renamed; use regex: with groups");
+  if (kind === "regex") {
+    const regex = compilePython(pattern);
+    const rule = { pattern: regex, replacement: compileTemplate(to, regex) };
+    return { where, apply: (path) => fromByteString(applyReplacement(rule, toByteString(path)) ?? toByteString(path)) };
+  }
+  const [matches, from, target] = [literalMatcher(pattern), literalPath(pattern), literalPath(to)];
+  return { where, apply: (path) => (matches(path) ? joinPath(target, relativeTo(path, from)) : path) };
+}
+
+function literalMatcher(pattern: string): (path: string) => boolean {
+  const literal = literalPath(pattern);
+  const folderOnly = pattern.endsWith("/");
+  return (path) => isWithin(path, literal) && !(folderOnly && path === literal);
+}
+
+function literalPath(written: string): string {
+  if (written.split("/").includes("..")) throw new BadValue("a path cannot hold ..");
+  return withoutLeadingDot(written).replace(/\/+$|^\.$/, "");
+}
+
+function withoutLeadingDot(path: string): string {
+  return path.replace(/^(\.?\/)+/, "");
+}

@@ -1,0 +1,152 @@
+import { createHash } from "node:crypto";
+import { quote } from "../text/display.js";
+import { fillTemplate } from "../text/template.js";
+import type { HistoryShape, SourceConfig } from "./config.js";
+import { defaultName, readLocation } from "./location.js";
+import { readFolder, readPathRules } from "./path-rules.js";
+import type { Problems } from "./problems.js";
+import { readRefRules } from "./ref-rules.js";
+import { readReplacements } from "./replacements.js";
+import { readRuleLines, type RuleLine } from "./rule-lines.js";
+import type { RepoInput } from "./schema.js";
+import { readTextFile, resolvePath } from "./text-file.js";
+
+type Key = keyof RepoInput;
+
+export interface SourceContext {
+  /** Such as `repos[2]`. */
+  path: string;
+  base: string;
+  defaults: Partial<RepoInput>;
+  history: HistoryShape;
+  problems: Problems;
+}
+
+const DEFAULTS = {
+  branchName: "{name}/{branch}",
+  tagName: "{name}/{tag}",
+  followRenames: false,
+  pruneEmpty: "auto",
+  pruneDegenerate: "auto",
+  noFastForward: false,
+  rewriteHashes: true,
+  reencode: false,
+  originTrailer: false,
+  applyReplaceRefs: false,
+  lfs: true,
+  notes: true,
+} as const;
+
+/** Keys that choose what is taken and from where, and so may change between updates. */
+const SELECTING: Key[] = ["url", "name", "dir", "branch", "branches", "tags", "lfs", "notes"];
+const NAMING: Key[] = ["branchName", "tagName", "tagRename"];
+
+/** One entry of `repos`, with the defaults applied and its rule files read. Undefined if it lacks a usable URL. */
+export function readSource(own: Partial<RepoInput>, context: SourceContext): SourceConfig | undefined {
+  const { path, base, defaults, problems } = context;
+  const given = { ...defaults, ...own };
+  if (own.tagName) delete given.tagRename;
+  if (own.tagRename) delete given.tagName;
+  const repo = { ...DEFAULTS, ...given };
+  const keyPath = (key: Key): string => `${key in own || !(key in defaults) ? path : "defaults"}.${key}`;
+  const linesOf = (key: "pathsFile" | "replaceText" | "replaceMessage" | "stripBlobIds"): RuleLine[] =>
+    readRuleLines(repo[key], keyPath(key), base, problems);
+  const fileText = (key: Key, file: string): string | undefined =>
+    problems.attempt(keyPath(key), () => readTextFile(resolvePath(base, file)));
+
+  const { url } = repo;
+  const location = url === undefined ? undefined : problems.attempt(keyPath("url"), () => readLocation(url, base));
+  const name = repo.name?.trim() ?? (location ? defaultName(location) : "unnamed");
+  const badName = /^\.{0,2}$|[/\\\0-\x1f\x7f]/.test(name);
+  if (badName)
+    problems.add(
+      keyPath("name"),
+      `${quote(name)} cannot name a repo; set a name without slashes or control characters`,
+    );
+  const folder = fillTemplate(repo.dir ?? "{name}", { name: badName ? path : name });
+  const dir = problems.attempt(keyPath("dir"), () => readFolder(folder));
+
+  const files = {
+    pathsFile: linesOf("pathsFile"),
+    replaceText: linesOf("replaceText"),
+    replaceMessage: linesOf("replaceMessage"),
+    stripBlobIds: linesOf("stripBlobIds"),
+  };
+  const mailmap = typeof repo.mailmap === "string" ? fileText("mailmap", repo.mailmap) : repo.mailmap || undefined;
+  const digests = digestSettings({
+    ...given,
+    ...Object.fromEntries(Object.entries(files).map(([key, lines]) => [key, lines.map((line) => line.text)])),
+    mailmap,
+    hooks: repo.hooks && fileText("hooks", repo.hooks),
+  });
+  if (context.history === "subtree") {
+    const rewriting = (Object.keys(digests) as Key[]).filter((key) => !NAMING.includes(key) && key !== "rewriteHashes");
+    for (const key of given.rewriteHashes ? [...rewriting, "rewriteHashes" as const] : rewriting) {
+      problems.add(keyPath(key), 'rewrites commits, which "history": "subtree" never does; remove it, or use "merge"');
+    }
+  }
+
+  const rules = {
+    ...readRefRules(repo, name, dir ?? ""),
+    paths: readPathRules(repo, files.pathsFile, keyPath, problems),
+    replaceText: readReplacements(files.replaceText, problems),
+    replaceMessage: readReplacements(files.replaceMessage, problems),
+    stripBlobIds: readBlobIds(files.stripBlobIds, problems),
+  };
+  if (!location) return undefined;
+  return {
+    ...rules,
+    name,
+    location,
+    dir: dir ?? path,
+    branch: repo.branch?.replace(/^refs\/heads\//, ""),
+    followRenames: repo.followRenames,
+    stripBlobsBiggerThan: readSize(repo.stripBlobsBiggerThan),
+    mailmap,
+    pruneEmpty: repo.pruneEmpty,
+    pruneDegenerate: repo.pruneDegenerate,
+    noFastForward: repo.noFastForward,
+    rewriteHashes: repo.rewriteHashes,
+    reencode: repo.reencode,
+    issueReferences: repo.issueReferences,
+    messagePrefix: fillTemplate(repo.messagePrefix ?? "", { name, dir: dir || "." }),
+    originTrailer: repo.originTrailer,
+    applyReplaceRefs: repo.applyReplaceRefs,
+    lfs: repo.lfs,
+    notes: repo.notes,
+    hooksFile: repo.hooks && resolvePath(base, repo.hooks),
+    digests,
+  };
+}
+
+export function digest(value: unknown): string {
+  return createHash("sha256").update(JSON.stringify(value)).digest("hex").slice(0, 16);
+}
+
+/** Stored states hold these digests, so what goes into them must not change between releases. */
+function digestSettings(values: Record<string, unknown>): Record<string, string> {
+  const isActive = ([key, value]: [string, unknown]): boolean =>
+    value !== undefined &&
+    !SELECTING.includes(key as Key) &&
+    value !== DEFAULTS[key as keyof typeof DEFAULTS] &&
+    !["[]", "{}"].includes(JSON.stringify(value));
+  const active = Object.entries(values).filter(isActive);
+  return Object.fromEntries(active.sort(([a], [b]) => (a < b ? -1 : 1)).map(([key, value]) => [key, digest(value)]));
+}
+
+function readBlobIds(lines: RuleLine[], problems: Problems): Set<string> {
+  const ids = new Set<string>();
+  for (const { text, where } of lines.filter((line) => !/^\s*(#|$)/.test(line.text))) {
+    for (const id of text.trim().toLowerCase().split(/\s+/)) {
+      if (/^([0-9a-f]{40}|[0-9a-f]{64})$/.test(id)) ids.add(id);
+      else problems.add(where, "is not a full blob id; git rev-parse <commit>:<path> prints one");
+    }
+  }
+  return ids;
+}
+
+function readSize(size: string | number | undefined): number | undefined {
+  if (typeof size !== "string") return size;
+  const unit = /[KMG]/.exec(size.toUpperCase())?.[0];
+  return Math.floor(parseFloat(size) * 1024 ** (unit ? "KMG".indexOf(unit) + 1 : 0));
+}

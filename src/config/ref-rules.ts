@@ -1,0 +1,34 @@
+import picomatch from "picomatch";
+import { fillTemplate } from "../text/template.js";
+import type { SourceConfig } from "./config.js";
+import type { RepoInput } from "./schema.js";
+
+/** `*` crosses slashes, as in git's own ref patterns. A list of exclusions alone starts from everything. */
+export function matchRefs(globs: string[] | undefined): (name: string) => boolean {
+  if (globs === undefined) return () => true;
+  const matcher = (list: string[]): ((name: string) => boolean) =>
+    picomatch(list, { bash: true, dot: true, nonegate: true });
+  const wanted = globs.filter((glob) => !glob.startsWith("!"));
+  const isWanted = wanted.length > 0 ? matcher(wanted) : () => globs.length > 0;
+  const isExcluded = matcher(globs.filter((glob) => /^!./.test(glob)).map((glob) => glob.slice(1)));
+  return (name) => isWanted(name) && !isExcluded(name);
+}
+
+export function readRefRules(
+  repo: Partial<RepoInput>,
+  name: string,
+  dir: string,
+): Pick<SourceConfig, "takesBranch" | "takesTag" | "branchName" | "tagName"> {
+  const fill = (template: string, values: Record<string, string> = {}): string =>
+    fillTemplate(dir === "" ? template.replace("{dir}/", "") : template, { name, dir, ...values });
+  const [from, to] = repo.tagRename?.split(":") ?? [];
+  return {
+    takesBranch: matchRefs(repo.branches),
+    takesTag: matchRefs(repo.tags),
+    branchName: (branch) => fill(repo.branchName ?? "{name}/{branch}", { branch }),
+    tagName(tag) {
+      if (from !== undefined) return tag.startsWith(from) ? fill(to!) + tag.slice(from.length) : tag;
+      return fill(repo.tagName ?? "{name}/{tag}", { tag, version: tag.replace(/^v(?=\d)/, "") });
+    },
+  };
+}

@@ -1,0 +1,42 @@
+import { toByteString } from "../text/bytes.js";
+import { compilePython, compileTemplate, globToPython } from "./byte-regex.js";
+import type { Replacement } from "./config.js";
+import { BadValue, type Problems } from "./problems.js";
+import { type RuleLine, splitRule } from "./rule-lines.js";
+
+const REMOVED = "***REMOVED***";
+
+/** Reads git-filter-repo's expressions format, in the order that it applies them: literals first, then patterns. */
+export function readReplacements(lines: RuleLine[], problems: Problems): Replacement[] {
+  const rules = lines.flatMap((line) => problems.attempt(line.where, () => readReplacement(line)) ?? []);
+  const isLiteral = (rule: Replacement): boolean => typeof rule.pattern === "string";
+  return [...rules.filter(isLiteral), ...rules.filter((rule) => !isLiteral(rule))];
+}
+
+function readReplacement({ text, where }: RuleLine): Replacement {
+  const { kind, pattern, replacement = REMOVED } = splitRule(text);
+  if (pattern === "") throw new BadValue("there is no text to look for");
+  if (kind === "literal") {
+    const bytes = toByteString(replacement);
+    return { where, pattern: toByteString(pattern), replacement: () => bytes };
+  }
+  const regex = compilePython(kind === "glob" ? globToPython(pattern) : pattern);
+  return { where, pattern: regex, replacement: compileTemplate(replacement, regex) };
+}
+
+/** Applies one rule to a string that has one character for each byte. Undefined if it does not match. */
+export function applyReplacement(
+  { pattern, replacement }: Omit<Replacement, "where">,
+  bytes: string,
+): string | undefined {
+  if (typeof pattern === "string") {
+    return bytes.includes(pattern) ? bytes.replaceAll(pattern, () => replacement(undefined)) : undefined;
+  }
+  let result: string | undefined;
+  let end = 0;
+  for (const match of bytes.matchAll(pattern)) {
+    result = (result ?? "") + bytes.slice(end, match.index) + replacement(match);
+    end = match.index + match[0].length;
+  }
+  return result === undefined ? undefined : result + bytes.slice(end);
+}
