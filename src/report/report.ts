@@ -1,0 +1,92 @@
+import type { HistoryShape } from "../config/config.js";
+
+/** What a run did, or in a dry run would do. It is what `--json` prints. After an update, counts are of what is new. */
+export interface Report {
+  ok: true;
+  status: "merged" | "updated" | "unchanged";
+  dryRun: boolean;
+  output: string;
+  history: HistoryShape;
+  defaultBranch: string;
+  /** The tip of the default branch. */
+  head: string;
+  commits: number;
+  branches: number;
+  tags: number;
+  seconds: number;
+  repos: RepoReport[];
+  /** The span, in seconds since 1970, that each repo's `activity` divides into equal steps. */
+  period: { from: number; to: number };
+  timeline: { commits: number; first: TimelineEntry[]; last: TimelineEntry[] };
+  citations: { rewritten: number; left: LeftCitation[] };
+  repairs: Repair[];
+  warnings: Warning[];
+  todo: Todo[];
+  verification: Verification;
+}
+
+export interface RepoReport {
+  name: string;
+  url: string;
+  dir: string;
+  branch: string;
+  commits: number;
+  pruned: number;
+  folded: number;
+  /** Of all versions of all files, uncompressed. */
+  bytes: number;
+  signaturesRemoved: number;
+  notes: number;
+  lfsObjects: number;
+  refs: RenamedRef[];
+  activity: number[];
+}
+
+export interface RenamedRef {
+  from: string;
+  to: string;
+  /** Of the commit that it leads to, in seconds since 1970. */
+  date?: number;
+}
+
+export interface TimelineEntry {
+  repo: string;
+  commit: string;
+  date: number;
+  subject: string;
+}
+
+export interface LeftCitation {
+  repo: string;
+  /** The source commit or tag whose message has the word. */
+  object: string;
+  word: string;
+  reason: "unknown" | "ambiguous" | "pruned" | "circular" | "number";
+}
+
+export interface Repair {
+  repo: string;
+  /** The source's commit, tag or tree. */
+  object: string;
+  what: string;
+}
+
+export interface Warning {
+  code: string;
+  repo?: string;
+  message: string;
+}
+
+/** Something that a person must still do. */
+export interface Todo {
+  code: string;
+  message: string;
+  paths: string[];
+}
+
+export interface Verification {
+  commits: number;
+  refs: number;
+  compared: string[];
+  notCompared: string[];
+}

@@ -1,0 +1,68 @@
+import type { Git } from "../git/git.js";
+import { idBytes } from "../git/object-id.js";
+import { readObjects } from "../git/read-objects.js";
+import type { OnStep } from "../report/progress.js";
+import { joinPath } from "../text/paths.js";
+import { type ListedObject, listObjects } from "./list-objects.js";
+import { scanTree, type TreeVisitor } from "./scan-tree.js";
+
+/** An entry that git treats specially, such as `.gitmodules` or `.git`. */
+export interface SpecialEntry {
+  name: string;
+  mode: number;
+  id: string;
+  path: string;
+  root: string;
+}
+
+export interface Survey {
+  objects: ListedObject[];
+  /** Trees that are not as git would write them, and the trees that may hold one of those. */
+  suspects: ListedObject[];
+  /** Each distinct one, where it first appears. */
+  special: SpecialEntry[];
+  /** The `.gitmodules` file of each tree that has one. */
+  gitmodules: Map<string, string>;
+}
+
+/** Reads every tree below the roots once. */
+export async function surveyTrees(git: Git, roots: Iterable<string>, onStep?: OnStep): Promise<Survey> {
+  onStep?.("objects");
+  const objects = await listObjects(git, roots);
+  const trees = objects.filter((object) => object.isTree);
+  const suspects = new Set<ListedObject>();
+  const suspectIds = new Set<number>();
+  const special = new Map<string, SpecialEntry>();
+  const gitmodules = new Map<string, string>();
+
+  let tree: ListedObject;
+  let holdsSuspect = false;
+  const visitor: TreeVisitor = {
+    folder(idStart) {
+      if (suspectIds.size > 0 && suspectIds.has(idStart)) holdsSuspect = true;
+    },
+    special(name, mode, id) {
+      const key = `${id} ${mode} ${name}`;
+      if (!special.has(key)) special.set(key, { name, mode, id, path: joinPath(tree.path, name), root: tree.root });
+      if (name === ".gitmodules" && (mode & 0o170000) === 0o100000) gitmodules.set(tree.id, id);
+    },
+  };
+
+  await readObjects(
+    git,
+    trees.map(({ id }) => id),
+    (data, index) => {
+      tree = trees[index]!;
+      holdsSuspect = false;
+      if (index % 1024 === 0) onStep?.("trees", index, trees.length);
+      if (scanTree(data, idBytes(git.format), visitor) && !holdsSuspect) return;
+      // The trees above it were listed before it, under the same root. Later ones are caught by their entries.
+      for (let at = index; at >= 0 && trees[at]!.root === tree.root; at--) {
+        if (!tree.path.startsWith(trees[at]!.path)) continue;
+        suspects.add(trees[at]!);
+        suspectIds.add(parseInt(trees[at]!.id.slice(0, 8), 16) | 0);
+      }
+    },
+  );
+  return { objects, suspects: [...suspects], special: [...special.values()], gitmodules };
+}
