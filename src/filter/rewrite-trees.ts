@@ -1,0 +1,114 @@
+import { hasPathRules, stripsBlobs } from "../config/config.js";
+import { MergeReposError } from "../errors.js";
+import { FastImport, IMPORT_REF } from "../git/fast-import.js";
+import { parseCommit } from "../git/headers.js";
+import { readObjects } from "../git/read-objects.js";
+import { MODE } from "../git/trees.js";
+import type { Commits } from "../source/commit.js";
+import { exportChanges } from "../source/export-changes.js";
+import type { FileChange } from "../stream/records.js";
+import { quote } from "../text/display.js";
+import { rewriteBlobs } from "./contents.js";
+import { type Placed, type Visit, walkStates } from "./file-state.js";
+import type { Filtering } from "./filtering.js";
+import { placeFiles } from "./place-files.js";
+
+const NOBODY = { name: "", email: "", date: "0 +0000" };
+
+/** Whether any rule needs the source's file lists. If none does, its trees are placed whole. */
+export function rewritesTrees({ source: { config }, hooks }: Pick<Filtering, "source" | "hooks">): boolean {
+  const contentRules = config.replaceText.length > 0 || stripsBlobs(config);
+  return hasPathRules(config.paths) || config.followRenames || contentRules || hooks.has("filename", "blob");
+}
+
+/**
+ * Runs a whole history's fast-export stream through the path and content rules, and sets each commit's tree to the
+ * result. The trees are built in the source's scratch repository, so what is dropped never comes near the output.
+ * Returns what became of the blobs that changed, `taggedBlobs` among them.
+ */
+export async function rewriteTrees(
+  commits: Commits,
+  altered: Iterable<string>,
+  taggedBlobs: string[],
+  filtering: Filtering,
+): Promise<Map<string, string | undefined>> {
+  const { git } = filtering.source;
+  const placed = await placeFiles(commits, await exportChanges(git, commits, altered, filtering.onStep), filtering);
+  const importer = new FastImport(git);
+  const blobs = await rewriteBlobs(listBlobs(placed, taggedBlobs), filtering, importer);
+  for (const [commit, changes] of placed)
+    placed.set(
+      commit,
+      changes.flatMap((change) => withNewBlob(change, blobs)),
+    );
+
+  const marks = new Map<string, number>();
+  const written: string[] = [];
+  for (const visit of walkStates(commits, placed)) {
+    const mark = marks.size + 1;
+    const parent = marks.get(visit.commit.parents[0] ?? "");
+    marks.set(visit.commit.id, mark);
+    if (!parent) importer.write({ type: "reset", ref: IMPORT_REF });
+    const from = parent ? `:${parent}` : undefined;
+    importer.write({
+      type: "commit",
+      ref: IMPORT_REF,
+      mark,
+      committer: NOBODY,
+      message: "",
+      from,
+      merges: [],
+      changes: fileChanges(visit),
+    });
+    importer.ask({ type: "get-mark", mark }, (id) => written.push(id));
+    if (mark % 512 === 0) filtering.onStep("filtering", mark, commits.size);
+    await importer.drain();
+  }
+  await importer.finish();
+
+  const ids = [...marks.keys()];
+  await readObjects(git, written, (data, index) => void (commits.get(ids[index]!)!.tree = parseCommit(data).tree));
+  return blobs;
+}
+
+/** Each blob with a place that it is used. The versions of one file come together, as they compress best that way. */
+function listBlobs(placed: Map<string, Placed[]>, tagged: string[]): Map<string, string> {
+  const uses = new Map<string, { path: string; commit: string }>();
+  for (const [commit, changes] of placed) {
+    for (const { path, file } of changes)
+      if (file && file.mode !== MODE.submodule && !uses.has(file.id)) uses.set(file.id, { path, commit });
+  }
+  const byPath = [...uses].sort(([, a], [, b]) => (a.path < b.path ? -1 : Number(a.path > b.path)));
+  const described = byPath.map(([id, { path, commit }]) => [id, `${quote(path)} in commit ${commit}`] as const);
+  return new Map([...tagged.map((id) => [id, `the tagged blob ${id}`] as const), ...described]);
+}
+
+/** As in git-filter-repo, a stripped version is skipped, so that the file stays as it was before. */
+function withNewBlob(change: Placed, blobs: Map<string, string | undefined>): Placed | [] {
+  if (!change.file || !blobs.has(change.file.id)) return change;
+  const id = blobs.get(change.file.id);
+  return id === undefined ? [] : { ...change, file: { mode: change.file.mode, id } };
+}
+
+function fileChanges({ commit, changes, replaced, state }: Visit<Placed>): FileChange[] {
+  const touched = new Set([...replaced, ...changes].flatMap((change) => (change?.file ? change.target : [])));
+  const deleted: FileChange[] = [];
+  const written: FileChange[] = [];
+  for (const path of touched) {
+    const [first] = state.at(path);
+    if (!first) {
+      deleted.push({ type: "delete", path });
+      continue;
+    }
+    const { mode, id } = first.file!;
+    const rival = state
+      .rivalsOf(first)
+      .find(({ target, file }) => target !== path || file!.id !== id || file!.mode !== mode);
+    if (rival) {
+      const clash = `${quote(first.path)} and ${quote(rival.path)} would both land on ${quote(path.length < rival.target.length ? path : rival.target)}`;
+      throw new MergeReposError("filter", `${clash} in commit ${commit.id}. Exclude or rename one of them.`);
+    }
+    written.push({ type: "modify", mode, path, content: id });
+  }
+  return deleted.concat(written);
+}
