@@ -1,0 +1,71 @@
+/** Where forges look for the file; the first that exists counts. */
+export const CODEOWNERS_PATHS = [".github/CODEOWNERS", "CODEOWNERS", "docs/CODEOWNERS", ".gitlab/CODEOWNERS"];
+
+export interface OwnedFolder {
+  name: string;
+  dir: string;
+  /** The folders of other sources directly inside it. */
+  inner: string[];
+  path: string;
+  text: string;
+}
+
+/** GitLab's `[Name]`, `^[Name]` and `[Name][2] @owner`. */
+const SECTION = /^(\^?\[)([^\]]+\](?:\[\d+\])?(?:\s.*)?)$/;
+
+/** One file in which each source's patterns match the same files as before, and no others. */
+export function combineCodeowners(folders: OwnedFolder[]): string {
+  const plain: string[] = [];
+  // A section lasts until the next one, so the rules that are in none must all come first.
+  const sections: string[] = [];
+  // The last match wins, so an outer folder comes before those inside it.
+  for (const { name, dir, inner, path, text } of folders.toSorted((a, b) => depth(a.dir) - depth(b.dir))) {
+    const lines = text
+      .replace(/^\ufeff/, "")
+      .split(/\r?\n/)
+      .map((line) => line.trim());
+    const gitlab = path.startsWith(".gitlab/") || lines.some((line) => SECTION.test(line));
+    let target = plain;
+    const endBlock = (): unknown =>
+      target.push(...inner.map((folder) => `${gitlab ? "!" : ""}/${escape(folder)}/`), "");
+    plain.push(`# ${name}`);
+    for (const line of lines.filter(Boolean)) {
+      const section = SECTION.exec(line);
+      if (section) {
+        endBlock();
+        target = sections;
+      }
+      // GitLab would join the sections of one name from different sources.
+      if (section) target.push(`${section[1]}${name.replaceAll("]", "")} ${section[2]}`);
+      else
+        target.push(
+          line.startsWith("#")
+            ? line
+            : line.replace(
+                /^(!?)((?:\\.|\S)+)/,
+                (_, not: string, pattern: string) => not + movePattern(pattern, dir, gitlab),
+              ),
+        );
+    }
+    endBlock();
+  }
+  return [...plain, ...sections].join("\n").replace(/\n{3,}/g, "\n\n");
+}
+
+function movePattern(pattern: string, dir: string, gitlab: boolean): string {
+  if (dir === "") return pattern;
+  const root = `/${escape(dir)}/`;
+  if (pattern === "*") return root;
+  if (pattern.startsWith("/")) return root + pattern.slice(1);
+  // As in .gitignore, a slash inside a pattern ties it to the root. On GitLab only a leading one does.
+  const anchored = pattern.startsWith("**/") || (!gitlab && pattern.slice(0, -1).includes("/"));
+  return root + (anchored ? "" : "**/") + pattern;
+}
+
+function escape(dir: string): string {
+  return dir.replace(/[ *?[\]#\\]/g, "\\$&");
+}
+
+function depth(dir: string): number {
+  return dir === "" ? 0 : dir.split("/").length;
+}

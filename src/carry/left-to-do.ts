@@ -1,0 +1,75 @@
+import type { Config } from "../config/config.js";
+import type { Todo } from "../report/report.js";
+import { joinPath, parentFolders, relativeTo } from "../text/paths.js";
+import { BLAME_IGNORE_REVS } from "./blame-ignore-revs.js";
+import { CODEOWNERS_PATHS } from "./codeowners.js";
+
+export const GITHUB_FILE_LIMIT = 100 * 1024 * 1024;
+
+const CI_FILE =
+  /^(\.(github|gitea|forgejo)\/workflows\/[^/]+\.ya?ml|(\.gitlab-ci|\.circleci\/config|\.travis|\.drone|\.cirrus|\.woodpecker|\.?appveyor|\.?azure-pipelines|bitbucket-pipelines|\.buildkite\/pipeline)\.ya?ml|Jenkinsfile)$/;
+const ROOT_ONLY =
+  /^(\.mailmap|\.lfsconfig|\.pre-commit-config\.yaml|\.readthedocs\.ya?ml|(\.github\/)?renovate\.json5?|\.github\/(dependabot\.ya?ml|FUNDING\.yml|(issue|pull_request)_template[./].*))$/i;
+
+export interface Leftovers {
+  /** The files at the tip of the default branch. */
+  paths: string[];
+  dirs: string[];
+  /** What this run combined at the root. */
+  hoisted: Config["hoist"];
+  /** Anywhere in history. */
+  largeFiles: string[];
+  /** Sources that have LFS pointers, and lost the attributes that say so. */
+  lfsWithoutAttributes: string[];
+}
+
+/** What a person must still do. */
+export function leftToDo({ paths, dirs, hoisted, largeFiles, lfsWithoutAttributes }: Leftovers): Todo[] {
+  const folders = new Set(dirs);
+  const moved = paths.flatMap((path) => {
+    const dir = parentFolders(path).findLast((folder) => folders.has(folder));
+    return dir === undefined ? [] : { path, inside: relativeTo(path, dir) };
+  });
+  const where = (test: (inside: string) => boolean): string[] =>
+    moved.filter(({ inside }) => test(inside)).map(({ path }) => path);
+  const isHoistable = (inside: string): boolean =>
+    (CODEOWNERS_PATHS.includes(inside) && !hoisted.includes("codeowners")) ||
+    (inside === BLAME_IGNORE_REVS && !hoisted.includes("blameIgnoreRevs"));
+
+  const all: Todo[] = [
+    {
+      code: "ci",
+      message: "These CI files are not at the root, so they no longer run. Move them, and limit each to its folder.",
+      paths: where((inside) => CI_FILE.test(inside)),
+    },
+    {
+      code: "not-hoisted",
+      message: 'These files count only at the root. Set "hoist" to have them combined there.',
+      paths: where(isHoistable),
+    },
+    {
+      code: "root-only",
+      message: "These files are read only at the root. Combine them there by hand.",
+      paths: where((inside) => ROOT_ONLY.test(inside)),
+    },
+    {
+      code: "large-files",
+      message:
+        'These files are over 100 MiB in some commit, so GitHub will refuse the push. Drop them with "stripBlobsBiggerThan": "100M".',
+      paths: largeFiles,
+    },
+    {
+      code: "go-modules",
+      message:
+        'These Go modules moved. Change each module path, and tag versions as <folder>/vX.Y.Z: "tagName": "{dir}/{tag}".',
+      paths: where((inside) => /(^|\/)go\.mod$/.test(inside) && !/(^|\/)(vendor|testdata)\//.test(inside)),
+    },
+    {
+      code: "lfs-attributes",
+      message:
+        'Filters dropped the attributes of these folders\' LFS files. Run "git lfs track" for them, then "git lfs checkout".',
+      paths: lfsWithoutAttributes.map((dir) => joinPath(dir, ".gitattributes")),
+    },
+  ];
+  return all.filter((todo) => todo.paths.length > 0);
+}

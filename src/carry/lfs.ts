@@ -1,0 +1,124 @@
+import { createHash } from "node:crypto";
+import { createReadStream, createWriteStream, existsSync } from "node:fs";
+import { mkdir, readdir, rename } from "node:fs/promises";
+import { basename, dirname, join, resolve } from "node:path";
+import { pipeline } from "node:stream/promises";
+import { MergeReposError, messageOf } from "../errors.js";
+import type { Git } from "../git/git.js";
+import { readObjects } from "../git/read-objects.js";
+import { Remote, type RemoteOptions } from "../git/remote.js";
+import type { Repository } from "../git/repositories.js";
+import type { ListedObject } from "../source/list-objects.js";
+import type { Source } from "../source/open-source.js";
+import { count, some } from "../text/display.js";
+
+const POINTER =
+  /^version https:\/\/(?:git-lfs|hawser)\.github\.com\/spec\/v1\r?\n(?:ext-.*\r?\n)*oid sha256:([0-9a-f]{64})\r?\nsize [1-9]/;
+const POINTER_BYTES = { least: 100, most: 1024 };
+
+/** The LFS objects that the blobs point to, each with a path that it has. */
+export async function findLfsPointers(git: Git, objects: readonly ListedObject[]): Promise<Map<string, string>> {
+  const small = objects.filter(
+    ({ isTree, size }) => !isTree && size >= POINTER_BYTES.least && size <= POINTER_BYTES.most,
+  );
+  const pointers = new Map<string, string>();
+  await readObjects(
+    git,
+    small.map(({ id }) => id),
+    (data, index) => {
+      const oid = POINTER.exec(data.toString("latin1"))?.[1];
+      if (oid) pointers.set(oid, small[index]!.path);
+    },
+  );
+  return pointers;
+}
+
+/** Copies the objects from the source's store into `toGitDir`, checking each against its hash. */
+export async function copyLfsObjects(
+  source: Source,
+  pointers: Map<string, string>,
+  toGitDir: string,
+  options: RemoteOptions,
+): Promise<void> {
+  if (pointers.size === 0) return;
+  const { origin, config } = source;
+  await requireLfs(source.git, 'or set "lfs": false to carry only the pointer files');
+  let fetchFailure = "";
+  if (origin.kind === "remote") {
+    const remote = new Remote(config.location.url, { ...options, secrets: config.location.secrets });
+    // What matters is whether the objects that are kept arrive, which is seen below.
+    await remote
+      .run(origin.git.dir, ["lfs", "fetch", "--all"])
+      .catch((error: unknown) => (fetchFailure = `\n${messageOf(error)}`));
+  }
+
+  const store = await lfsStore(origin);
+  const lost: string[] = [];
+  for (const [oid, path] of pointers) {
+    options.processes.signal.throwIfAborted();
+    const target = objectPath(join(toGitDir, "lfs"), oid);
+    if (existsSync(target)) continue;
+    const from = objectPath(store, oid);
+    if (!existsSync(from) || (await copyAndHash(from, target, source.git.dir)) !== oid)
+      lost.push(`${path} (${oid.slice(0, 12)})`);
+  }
+  if (lost.length === 0) return;
+  const fix =
+    'Run "git lfs fetch --all" in a clone that can reach them, and merge that. If they are gone for good, drop those files with "exclude" or "stripBlobIds", or set "lfs": false.';
+  throw new MergeReposError(
+    "source",
+    `${count(lost.length, "LFS object is", "LFS objects are")} missing or damaged: ${some(lost)}.${fetchFailure}\n${fix}`,
+    { missing: lost },
+  );
+}
+
+export async function requireLfs(git: Git, otherwise: string): Promise<void> {
+  if (await git.test(["lfs", "version"])) return;
+  throw new MergeReposError(
+    "git",
+    `there are Git LFS files, but git-lfs is not installed. Install git-lfs, ${otherwise}.`,
+  );
+}
+
+/** Sets a repository up for LFS, so that a plain `git push` sends the objects too, and fills in its work tree. */
+export async function checkOutLfs({ git, workTree }: Repository): Promise<void> {
+  await git.run(["lfs", "install", "--local"], { workTree, allow: [2] });
+  if (workTree) await git.run(["lfs", "checkout"], { workTree });
+}
+
+export async function lfsStore({ git, commonDir }: Repository): Promise<string> {
+  return resolve(commonDir, (await git.text(["config", "lfs.storage"], { allow: [1] })) || "lfs");
+}
+
+export async function listLfsObjects(store: string): Promise<string[]> {
+  const folder = join(store, "objects");
+  const files = existsSync(folder) ? await readdir(folder, { recursive: true }) : [];
+  return files.map((file) => basename(file)).filter((name) => /^[0-9a-f]{64}$/.test(name));
+}
+
+/** Returns how many there were. */
+export async function moveLfsObjects(from: string, to: string): Promise<number> {
+  const oids = await listLfsObjects(from);
+  for (const oid of oids) await moveInto(objectPath(from, oid), objectPath(to, oid));
+  return oids.length;
+}
+
+function objectPath(store: string, oid: string): string {
+  return join(store, "objects", oid.slice(0, 2), oid.slice(2, 4), oid);
+}
+
+async function moveInto(from: string, to: string): Promise<void> {
+  await mkdir(dirname(to), { recursive: true });
+  await rename(from, to);
+}
+
+async function copyAndHash(from: string, to: string, scratch: string): Promise<string> {
+  const hash = createHash("sha256");
+  const partial = join(scratch, "lfs-object");
+  await pipeline(
+    createReadStream(from).on("data", (chunk) => hash.update(chunk)),
+    createWriteStream(partial),
+  );
+  await moveInto(partial, to);
+  return hash.digest("hex");
+}
