@@ -1,0 +1,79 @@
+import { MergeReposError, messageOf } from "../errors.js";
+import type { Git } from "../git/git.js";
+import { loadObject, readObjects } from "../git/read-objects.js";
+import { listFiles } from "../git/trees.js";
+import {
+  type CommitMap,
+  type Entry,
+  FORMAT,
+  type Role,
+  type State,
+  STATE_REF,
+  stateSchema,
+  type Stored,
+} from "./state.js";
+
+const ROLES: Record<string, Role> = { l: "line", s: "side", p: "pruned", f: "folded" };
+
+export async function readState(git: Git, id: string): Promise<Stored> {
+  const files = await listFiles(git, id);
+  const state = parseState(
+    await loadObject(git, files.find(({ name }) => name === "state.json")?.id ?? damaged("it has no state.json")),
+  );
+  const maps = new Map(state.sources.map(({ name }): [string, CommitMap] => [name, new Map<string, Entry>()]));
+  const parts = files.flatMap((file) => {
+    const [, run, source] = /^runs\/(\d+)\/(\d+)$/.exec(file.name) ?? [];
+    return run
+      ? {
+          id: file.id,
+          run: Number(run),
+          name: state.sources[Number(source)]?.name ?? damaged(`${file.name} has no source`),
+        }
+      : [];
+  });
+  parts.sort((a, b) => a.run - b.run);
+  await readObjects(
+    git,
+    parts.map((part) => part.id),
+    (data, index) => {
+      const { run, name } = parts[index]!;
+      addEntries(maps.get(name)!, data.toString("latin1"), run, id.length);
+    },
+  );
+  return { id, state, maps };
+}
+
+function parseState(data: Buffer): State {
+  let json: { format?: unknown } | null;
+  try {
+    json = JSON.parse(data.toString()) as typeof json;
+  } catch (error) {
+    return damaged(messageOf(error));
+  }
+  if (typeof json?.format === "number" && json.format > FORMAT) {
+    throw new MergeReposError(
+      "refused",
+      `${STATE_REF} has the newer format ${json.format}, and this release reads format ${FORMAT}. Upgrade merge-repos.`,
+    );
+  }
+  const { data: state, error } = stateSchema.safeParse(json);
+  return state ?? damaged(`${error.issues[0]!.path.join(".")}: ${error.issues[0]!.message}`);
+}
+
+/** Each line is `<old> <new> <role> <rank>`. */
+function addEntries(map: CommitMap, text: string, run: number, width: number): void {
+  const none = "0".repeat(width);
+  for (let at = 0, end; (end = text.indexOf("\n", at)) >= 0; at = end + 1) {
+    const [old, to] = [text.slice(at, at + width), text.slice(at + width + 1, at + 2 * width + 1)];
+    const role = ROLES[text[at + 2 * width + 2]!] ?? damaged(`a map of run ${run} has a bad line`);
+    const rank = Number(text.slice(at + 2 * width + 4, end));
+    map.set(old, { to: to === none ? undefined : to, role, rank, run, earlier: run > 0 ? map.get(old) : undefined });
+  }
+}
+
+function damaged(cause: string): never {
+  throw new MergeReposError(
+    "refused",
+    `${STATE_REF} is damaged: ${cause}. Fetch it again from where the monorepo was pushed.`,
+  );
+}

@@ -1,0 +1,116 @@
+import { z } from "zod";
+
+// What a run stores under STATE_REF. docs/state.md describes it; every later release must be able to read it.
+
+export const STATE_REF = "refs/merge-repos/state";
+export const FORMAT = 1;
+
+const id = z.string().regex(/^([0-9a-f]{40}|[0-9a-f]{64})$/);
+
+const storedRef = z.object({
+  /** Its name and object in the source. */
+  from: z.string(),
+  old: id,
+  /** Its name and object in the output; null if filters left nothing for it to point at. */
+  to: z.string(),
+  new: id.nullable(),
+  /** The run that last set it. */
+  run: z.int(),
+  shared: z.boolean().optional(),
+  /** People deleted it from the output. */
+  removed: z.boolean().optional(),
+});
+
+const storedSource = z.object({
+  name: z.string(),
+  dir: z.string(),
+  branch: z.string(),
+  /** Digests of the settings that shaped its commits. */
+  settings: z.record(z.string(), z.string()),
+  hooks: z.array(z.string()),
+  /** The tip of its default branch, after each run that moved it. */
+  tips: z.array(z.object({ run: z.int(), id })).min(1),
+  /** The last commit of the output that has its folder as the source had it. */
+  placed: id.nullable(),
+  refs: z.array(storedRef),
+  notes: z.record(z.string(), id),
+});
+
+export const stateSchema = z.object({
+  format: z.literal(FORMAT),
+  history: z.string(),
+  orderBy: z.string(),
+  defaultBranch: z.string(),
+  /** The default branch has commits that people made. */
+  foreign: z.boolean(),
+  /** It holds objects that `git fsck` rejects, and that were reported as beyond repair. */
+  flawed: z.boolean(),
+  /** The default branch before and after each run, and the commits that the tool made in it. */
+  runs: z.array(z.object({ base: id.nullable(), tip: id, made: z.array(id) })).min(1),
+  sources: z.array(storedSource),
+  /** The tip of each shared branch. */
+  shared: z.record(z.string(), z.object({ id, rank: z.int() })),
+  /** Each notes ref as it was written, as long as people have not added to it. */
+  notes: z.record(z.string(), id),
+  /** The blob of each hoisted file as it was written. */
+  hoisted: z.record(z.string(), id),
+});
+
+export type State = z.infer<typeof stateSchema>;
+export type StoredSource = z.infer<typeof storedSource>;
+export type StoredRef = z.infer<typeof storedRef>;
+
+/** `line`: an image on the timeline. `side`: any other image. The other two have none, and `to` stands in for them. */
+export type Role = "line" | "side" | "pruned" | "folded";
+
+export interface Entry {
+  /** Undefined for a pruned commit with no kept ancestor. */
+  to: string | undefined;
+  role: Role;
+  rank: number;
+  run: number;
+  /** What an earlier run had made of the same commit. */
+  earlier: Entry | undefined;
+}
+
+/** What became of each commit of one source. */
+export type CommitMap = Map<string, Entry>;
+
+export interface Stored {
+  /** The commit that holds it. */
+  id: string;
+  state: State;
+  /** By the source's name. */
+  maps: Map<string, CommitMap>;
+}
+
+export function hasImage(entry: Entry | undefined): entry is Entry & { to: string } {
+  return entry?.role === "line" || entry?.role === "side";
+}
+
+/** An entry and those that it took the place of. */
+export function versionsOf(entry: Entry | undefined): Entry[] {
+  return entry ? [entry, ...versionsOf(entry.earlier)] : [];
+}
+
+export function tipOf(source: StoredSource): string {
+  return source.tips.at(-1)!.id;
+}
+
+/** The ids of the timeline's images, by rank. */
+export function timelineOf(maps: Stored["maps"]): string[] {
+  const ids: string[] = [];
+  for (const map of maps.values()) {
+    for (const newest of map.values()) {
+      for (let entry: Entry | undefined = newest; entry; entry = entry.earlier)
+        if (entry.role === "line") ids[entry.rank] = entry.to!;
+    }
+  }
+  return ids;
+}
+
+/** Every object that a run pointed a ref at. */
+export function writtenTips({ id, state }: Stored): string[] {
+  const refs = state.sources.flatMap((source) => source.refs.flatMap((ref) => ref.new ?? []));
+  return [id, ...state.runs.map(({ tip }) => tip), ...refs, ...Object.values(state.notes)];
+}
