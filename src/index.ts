@@ -1,0 +1,32 @@
+// Everything here is a promise to users: add to it sparingly, and take nothing away.
+
+export { initConfig, type InitOptions } from "./config/init.js";
+export type { ConfigInput, RepoInput } from "./config/schema.js";
+export { type ErrorCode, MergeReposError } from "./errors.js";
+export type { Hook, HookBlob, HookCommit, HookContext, Hooks, HookTag } from "./filter/hooks.js";
+export { analyzeSources } from "./merge/analyze-sources.js";
+export { lookupHashes } from "./merge/lookup-hashes.js";
+export { type MergeOptions, mergeRepos } from "./merge/merge-repos.js";
+export { pushMerge, type PushResult } from "./merge/push-merge.js";
+export type { CommonOptions } from "./merge/session.js";
+export { verifyMerge } from "./merge/verify-merge.js";
+export type { Analysis } from "./report/analysis.js";
+export type { ProgressEvent } from "./report/progress.js";
+export type { Report, Verification } from "./report/report.js";
+export type { LookupResult } from "./state/lookup.js";
+
+export { formatDate, type GitDate, parseDate } from "./stream/identity.js";
+export { parseStream } from "./stream/parse-stream.js";
+export type {
+  Blob,
+  Checkpoint,
+  Commit,
+  FileChange,
+  Identity,
+  Progress,
+  Reset,
+  StreamRecord,
+  Tag,
+} from "./stream/records.js";
+export { writeStream } from "./stream/write-stream.js";
+export { toBytes, toText } from "./text/bytes.js";

@@ -1,0 +1,69 @@
+import type { Folder } from "../carry/submodules.js";
+import type { Config } from "../config/config.js";
+import { MergeReposError } from "../errors.js";
+import type { Git } from "../git/git.js";
+import { consolidatePacks } from "../git/packs.js";
+import type { Refs } from "../git/refs.js";
+import type { Findings } from "../report/findings.js";
+import type { Stored } from "../state/state.js";
+import { Citer } from "./cite.js";
+import { describeRun, type Description } from "./describe-run.js";
+import { finishRefs } from "./finish-refs.js";
+import { importPlan } from "./import-plan.js";
+import type { Member } from "./member.js";
+import type { Output } from "./open-output.js";
+import { planRun } from "./plan-run.js";
+import { prepareSource } from "./prepare-source.js";
+import type { Session } from "./session.js";
+import { type Conflict, mergeDiverged } from "./update/merge-diverged.js";
+
+export interface Building {
+  config: Config;
+  /** The scratch repository that the result is built in. In an update it borrows the output's objects. */
+  git: Git;
+  output: Output | undefined;
+  session: Session;
+  findings: Findings;
+}
+
+export interface Built {
+  /** The refs that move; none if nothing is new. */
+  refs: Refs;
+  stored: Stored;
+  description: Description;
+}
+
+/** Writes every new object. It returns no commit, so that their memory is free again before the result is checked. */
+export async function build(members: Member[], building: Building): Promise<Built | { conflicts: Conflict[] }> {
+  const { config, git, output, session, findings } = building;
+  const folders: Folder[] = [...(output?.stored?.state.sources ?? []), ...members.filter(({ record }) => !record)];
+  const dirs = folders.map(({ dir }) => dir);
+
+  const prepared = await session.each(
+    "read",
+    members,
+    ({ name }) => name,
+    (member, onStep) => prepareSource(member, { config, dirs, staging: git, session }, onStep),
+  );
+  await consolidatePacks(git);
+  session.finished("read", members.length);
+
+  const planned = await planRun(config, prepared, output, dirs, findings);
+  const { plan, sources } = planned;
+  if (!plan.head)
+    throw new MergeReposError(
+      "filter",
+      'The filters leave no commit on any default branch. Check the paths in the config; "merge-repos analyze" lists what the sources have.',
+    );
+  const citer = new Citer(plan, sources, output?.stored);
+  const idOf = await importPlan(plan, { config, git, folders, citer, session });
+
+  const merged = await mergeDiverged(git, planned, idOf, config.committer);
+  if (merged.conflicts.length > 0) return { conflicts: merged.conflicts };
+  const finished = await finishRefs({ ...planned, citer, idOf, merged }, building);
+  return {
+    refs: finished.refs,
+    stored: finished.stored,
+    description: await describeRun({ ...planned, citer, idOf, finished }, building),
+  };
+}

@@ -1,0 +1,135 @@
+import { packPrefixes } from "../carry/abbreviator.js";
+import { GITHUB_FILE_LIMIT } from "../carry/left-to-do.js";
+import { copyLfsObjects, findLfsPointers } from "../carry/lfs.js";
+import { sum } from "../collections.js";
+import type { Config } from "../config/config.js";
+import type { Filtering } from "../filter/filtering.js";
+import { MetadataFilter } from "../filter/metadata.js";
+import { rewritesTrees } from "../filter/rewrite-trees.js";
+import { RuleUsage } from "../filter/rule-usage.js";
+import type { Git } from "../git/git.js";
+import { copyObjects } from "../git/packs.js";
+import type { OnStep } from "../report/progress.js";
+import { type Loaded, loadSource } from "../source/load-source.js";
+import { readSpecialFiles } from "../source/special-files.js";
+import { surveyTrees } from "../source/survey-trees.js";
+import { tipOf } from "../state/state.js";
+import { joinPath } from "../text/paths.js";
+import { checkNesting } from "./check-nesting.js";
+import { type Filtered, filterHistory, mayPrune } from "./filter-history.js";
+import type { Member } from "./member.js";
+import { reportFlaws, reportRepairs } from "./report-repairs.js";
+import type { Session } from "./session.js";
+import { submoduleBase } from "./submodule-base.js";
+
+/** A source whose commits are final but for their parents and citations, and whose files are in the output. */
+export interface Prepared extends Member, Filtered, Pick<Loaded, "commits" | "tags" | "peeled"> {
+  filtering: Filtering;
+  /** The `.gitmodules` blob of each tree that has one, and where its relative URLs start. */
+  gitmodules: Map<string, string>;
+  submoduleUrl: string;
+  /** Of the ids of its trees and blobs; see `packPrefixes`. */
+  prefixes: Float64Array;
+  bytes: number;
+  largeFiles: string[];
+  lfsObjects: number;
+  lfsWithoutAttributes: boolean;
+  /** It has objects that git rejects and that stay as they are. */
+  flawed: boolean;
+}
+
+export interface Preparing {
+  config: Config;
+  /** Of all sources, those dropped from the config too. */
+  dirs: string[];
+  staging: Git;
+  session: Session;
+}
+
+export async function prepareSource(
+  member: Member,
+  { config, dirs, staging, session }: Preparing,
+  onStep: OnStep,
+): Promise<Prepared> {
+  const { source, record, tip } = member;
+  const { git } = source;
+  const filtering: Filtering = {
+    source,
+    hooks: member.hooks,
+    usage: new RuleUsage(),
+    onStep,
+    firstTip: record?.tips[0]!.id ?? tip,
+  };
+  const hasNews = !record || tip !== tipOf(record) || member.moves.length > 0;
+  // Pruning and folding depend on all of a history. Otherwise an update reads only what is new.
+  const known = record && !mayPrune(member) && config.history !== "linear" ? tipOf(record) : undefined;
+  const loaded = await loadSource(source, hasNews ? [tip, ...member.moves.map(({ old }) => old)] : [], known, onStep);
+  const { commits, tags, peeled } = loaded;
+
+  const rewrites = config.history !== "subtree";
+  const filtered = rewrites && hasNews ? await filterHistory(member, loaded, filtering) : unfiltered(loaded, filtering);
+  const filesChanged = rewritesTrees(filtering);
+  const tagged = (type: string): string[] =>
+    [...peeled.values()].flatMap((target) => (target.type === type && filtered.tagged.get(target.id)) || []);
+  const trees = Array.from(commits.values(), ({ tree }) => tree);
+  const survey = filesChanged ? await surveyTrees(git, trees.concat(tagged("tree")), onStep) : loaded.survey;
+  const repaired = (id: string): string => (rewrites && loaded.treeRepairs.replaced.get(id)) || id;
+
+  const special = await readSpecialFiles(git, survey.special);
+  const unrepaired = reportRepairs(member, loaded, {
+    rewrites,
+    showPeople: !filtered.metadata.changesPeople,
+    showPaths: !filesChanged,
+  });
+  const flawed =
+    reportFlaws(member, commits, special.faults, filesChanged ? [] : loaded.treeRepairs.duplicates, repaired) ||
+    unrepaired;
+  await checkNesting(member, commits, dirs);
+
+  const usesLfs = special.usesLfs || (filesChanged && (await readSpecialFiles(git, loaded.survey.special)).usesLfs);
+  const pointers =
+    usesLfs && source.config.lfs ? await findLfsPointers(git, survey.objects) : new Map<string, string>();
+  if (pointers.size > 0) onStep("LFS objects");
+  await copyLfsObjects(source, pointers, staging.dir, session.remote);
+
+  onStep("copying files");
+  // Newest first, as git packs them: a checkout then reads from one end.
+  const lines = survey.objects.map(({ id, path }) => `${repaired(id)} ${path}`).reverse();
+  const extra = [...tagged("tree"), ...tagged("blob"), ...(rewrites ? [] : commits.keys())];
+  if (lines.length + extra.length > 0) await copyObjects(git, staging.dir, extra.concat(lines));
+  onStep("commits", commits.size, commits.size);
+
+  const blobs = survey.objects.filter(({ isTree }) => !isTree);
+  return {
+    ...member,
+    ...filtered,
+    commits,
+    tags,
+    peeled,
+    filtering,
+    gitmodules: new Map([...survey.gitmodules].map(([tree, blob]) => [repaired(tree), blob])),
+    submoduleUrl: await submoduleBase(source, [...special.submodules.values()].flat()),
+    prefixes: packPrefixes(survey.objects.map(({ id }) => repaired(id))),
+    bytes: sum(blobs, ({ size }) => size),
+    largeFiles: [
+      ...new Set(blobs.filter(({ size }) => size > GITHUB_FILE_LIMIT).map(({ path }) => joinPath(member.dir, path))),
+    ],
+    lfsObjects: pointers.size,
+    lfsWithoutAttributes: pointers.size > 0 && !special.usesLfs,
+    flawed,
+  };
+}
+
+function unfiltered({ peeled }: Loaded, filtering: Filtering): Filtered {
+  const objects = [...peeled.values()].filter(({ type }) => type !== "commit");
+  return {
+    pruned: new Map(),
+    tagged: new Map(objects.map(({ id }) => [id, id])),
+    metadata: new MetadataFilter(filtering),
+  };
+}
+
+/** The kept commit that a source's commit is, or is stood in for by. */
+export function keptCommit({ pruned }: Prepared, id: string): string | undefined {
+  return pruned.has(id) ? pruned.get(id) : id;
+}

@@ -1,0 +1,48 @@
+import { count, printable, short, size } from "../text/display.js";
+import type { Analysis, RepoAnalysis, Sized } from "./analysis.js";
+import { type Layout, section, table } from "./terminal.js";
+
+const SHOWN = 10;
+
+export interface AnalysisTable {
+  title: string;
+  rows: string[][];
+  /** Whether the first column is a size. */
+  sized?: boolean;
+}
+
+export function analysisHeadline({ commits, branches, tags, bytes, lfsObjects, signatures }: RepoAnalysis): string {
+  const refs = `${count(branches, "branch", "branches")}, ${count(tags, "tag")}`;
+  return `${count(commits, "commit")}, ${refs}, ${size(bytes)} in all versions of all files, ${count(lfsObjects, "LFS object")}, ${count(signatures, "signature")}`;
+}
+
+/** What the terminal and the page both show of a source. */
+export function analysisTables(repo: RepoAnalysis): AnalysisTable[] {
+  const row = ({ bytes, name, exists }: Sized): string[] => [size(bytes), name, exists ? "" : "deleted"];
+  const tables: AnalysisTable[] = [
+    { title: "Largest files", sized: true, rows: repo.largest.map((file) => [...row(file), file.blob]) },
+    { title: "By path", sized: true, rows: repo.paths.map(row) },
+    { title: "By folder", sized: true, rows: repo.folders.map(row) },
+    { title: "By extension", sized: true, rows: repo.extensions.map(row) },
+    { title: "Renames", rows: repo.renames.map(({ from, to }) => [from, "→", to]) },
+    { title: "People under several names, as mailmap lines", rows: repo.mailmap.map((line) => [line]) },
+    { title: "Submodules", rows: repo.submodules.map(({ path, url }) => [path, url]) },
+    {
+      title: "Broken objects, and what a merge does",
+      rows: repo.broken.map(({ object, what }) => [short(object), what]),
+    },
+  ];
+  return tables.filter(({ rows }) => rows.length > 0);
+}
+
+export function formatAnalysis({ repos }: Analysis, layout: Layout): string {
+  const describe = (repo: RepoAnalysis): string[] => [
+    layout.bold(`${printable(repo.name)}: ${analysisHeadline(repo)}`),
+    ...analysisTables(repo).flatMap(({ title, rows, sized }) => {
+      // Rows that are not shown must not set the widths.
+      const lines = [...table(rows.slice(0, SHOWN), sized ? [0] : []), ...table(rows.slice(SHOWN), sized ? [0] : [])];
+      return section(layout, title, layout.verbose ? table(rows, sized ? [0] : []) : lines, SHOWN);
+    }),
+  ];
+  return repos.map((repo) => describe(repo).join("\n")).join("\n\n");
+}

@@ -1,0 +1,36 @@
+import type { Repair, Warning } from "./report.js";
+
+/** What `analyze` finds. Lists are sorted by size where they have one, and cut at 1,000 entries. */
+export interface Analysis {
+  ok: true;
+  repos: RepoAnalysis[];
+  warnings: Warning[];
+}
+
+export interface RepoAnalysis {
+  name: string;
+  commits: number;
+  branches: number;
+  tags: number;
+  /** Of all versions of all files, uncompressed. */
+  bytes: number;
+  paths: Sized[];
+  folders: Sized[];
+  extensions: Sized[];
+  /** Single versions of files. `exists` is whether the default branch has that path. */
+  largest: (Sized & { blob: string })[];
+  renames: { from: string; to: string }[];
+  /** Lines for a mailmap, which give each person the name and e-mail that they use most. */
+  mailmap: string[];
+  submodules: { path: string; url: string }[];
+  lfsObjects: number;
+  signatures: number;
+  broken: Omit<Repair, "repo">[];
+}
+
+export interface Sized {
+  name: string;
+  bytes: number;
+  /** Whether the default branch still has any of it. */
+  exists: boolean;
+}

@@ -1,0 +1,83 @@
+import { count, day, short } from "../text/display.js";
+import { analysisHeadline, analysisTables } from "./analysis-tables.js";
+import type { Analysis } from "./analysis.js";
+import { folded, type Html, htmlTable, markup, page } from "./html.js";
+import { lanes } from "./lanes.js";
+import type { Report, Warning } from "./report.js";
+import { headline, sideEffects } from "./summary.js";
+
+/** Lists of up to this many rows start open. */
+const FEW = 10;
+
+export function reportPage(report: Report): string {
+  const { repos, period, verification, repairs, citations, todo } = report;
+  const facts = [
+    `${report.history} history`,
+    `${report.defaultBranch} at ${short(report.head)}`,
+    ...sideEffects(report),
+  ];
+  const tasks = todo.map(({ message, paths }) =>
+    folded(`${message} (${count(paths.length, "path")})`, list(paths.map(code)), paths.length <= 3),
+  );
+  const refs = repos.map(({ name, url, dir, branch, refs: renamed }) =>
+    folded(
+      markup`<b>${name}</b> in ${code(dir)} <span class="faint">from ${url}, branch ${branch}; ${count(renamed.length, "renamed ref")}</span>`,
+      htmlTable(
+        renamed.map(({ from, to }) => [from, to]),
+        ["In the source", "In the monorepo"],
+        "code",
+      ),
+    ),
+  );
+  const repaired = htmlTable(
+    repairs.map(({ repo, object, what }) => [repo, code(short(object)), what]),
+    ["Repo", "Object", "Repair"],
+  );
+  const left = htmlTable(
+    citations.left.map(({ repo, object, word, reason }) => [repo, code(short(object)), code(word), reason]),
+    ["Repo", "In", "Word", "Why"],
+  );
+
+  return page(
+    headline(report),
+    markup`<p class="faint">${facts.join(" · ")}</p>
+${report.commits > 0 && markup`<h2>Commits from ${day(period.from)} to ${day(period.to)}</h2>${lanes(report)}`}
+<h2>Left to do</h2>${tasks.length > 0 ? tasks : markup`<p>Nothing was found.</p>`}
+${warnings(report.warnings)}
+<h2>Verification</h2><p>${count(verification.commits, "commit")} and ${count(verification.refs, "ref")} were checked against the sources:</p>${list(verification.compared)}
+${verification.notCompared.length > 0 && folded("Not compared", list(verification.notCompared), verification.notCompared.length <= FEW)}
+<h2>Repairs</h2>${repairs.length > 0 ? folded(count(repairs.length, "repair"), repaired, repairs.length <= FEW) : markup`<p>None was needed.</p>`}
+${citations.left.length > 0 && folded(`${count(citations.left.length, "word that looks like a hash was", "words that look like hashes were")} left unchanged`, left)}
+<h2>Folders and renamed refs</h2>${refs}`,
+  );
+}
+
+export function analysisPage({ repos, warnings: found }: Analysis): string {
+  const sections = repos.map((repo) => {
+    const tables = analysisTables(repo).map(({ title, rows, sized }, index) =>
+      folded(
+        `${title} (${rows.length})`,
+        htmlTable(rows, [], sized ? "code sized" : "code"),
+        index === 0 && repos.length <= FEW,
+      ),
+    );
+    return markup`<h2>${repo.name}</h2><p class="faint">${analysisHeadline(repo)}</p>${tables}`;
+  });
+  return page(`Analysis of ${count(repos.length, "repo")}`, markup`${warnings(found)}${sections}`);
+}
+
+function warnings(found: Warning[]): Html | false {
+  const items = found.map(({ repo, message }) => markup`${repo && markup`<b>${repo}</b>: `}${message}`);
+  return (
+    found.length > 0 &&
+    markup`<h2>Warnings</h2>${folded(count(found.length, "warning"), list(items), found.length <= FEW)}`
+  );
+}
+
+function list(items: (Html | string)[]): Html {
+  return markup`<ul>${items.map((item) => markup`<li>${item}</li>`)}</ul>`;
+}
+
+function code(text: string): Html {
+  return markup`<code>${text}</code>`;
+}

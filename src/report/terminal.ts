@@ -1,0 +1,44 @@
+import { number, printable } from "../text/display.js";
+
+/** How much room there is, and whether lists are cut short. */
+export interface Layout {
+  columns: number;
+  verbose: boolean;
+  bold: (text: string) => string;
+}
+
+const BARS = "▁▂▃▄▅▆▇█";
+
+/** Counts as one line of bars, `width` wide. Any activity at all shows. */
+export function sparkline(counts: readonly number[], width: number): string {
+  const cells = new Array<number>(width).fill(0);
+  for (const [index, value] of counts.entries()) cells[Math.floor((index * width) / counts.length)]! += value;
+  const most = Math.max(...cells);
+  return cells.map((value) => (value === 0 ? "·" : BARS[Math.ceil((value / most) * BARS.length) - 1])).join("");
+}
+
+/** One line of at most `width` characters. */
+export function clip(text: string, width: number): string {
+  const characters = [...printable(text)];
+  return characters.length <= width ? characters.join("") : `${characters.slice(0, Math.max(0, width - 1)).join("")}…`;
+}
+
+/** Indented rows in aligned columns. Those in `right` are aligned to the right. */
+export function table(rows: string[][], right: number[] = []): string[] {
+  const cells = rows.map((row) => row.map(printable));
+  const widths = cells.reduce<number[]>(
+    (most, row) => row.map((cell, column) => Math.max(cell.length, most[column] ?? 0)),
+    [],
+  );
+  const pad = (cell: string, column: number): string =>
+    right.includes(column) ? cell.padStart(widths[column]!) : cell.padEnd(widths[column]!);
+  return cells.map((row) => `  ${row.map(pad).join("  ")}`.trimEnd());
+}
+
+/** A heading and its lines, or nothing if there are none. Unless `verbose`, no more than `most` lines. */
+export function section(layout: Layout, heading: string, lines: string[], most = Infinity): string[] {
+  if (lines.length === 0) return [];
+  const shown = layout.verbose ? lines : lines.slice(0, most);
+  const rest = lines.length - shown.length;
+  return ["", layout.bold(heading), ...shown, ...(rest > 0 ? [`  and ${number(rest)} more; --verbose shows all`] : [])];
+}
