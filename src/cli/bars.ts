@@ -1,0 +1,85 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { Listr, ListrLogger, ProcessOutput } from "listr2";
+import type { ProgressEvent, Stage } from "../report/progress.js";
+import { clip } from "../report/terminal.js";
+import { number } from "../text/display.js";
+import type { Display } from "./progress.js";
+
+const TITLES: Record<Stage, string> = {
+  clone: "Fetch sources",
+  read: "Read and filter",
+  import: "Import commits",
+  verify: "Verify",
+  push: "Push",
+};
+const TITLE_WIDTH = 16;
+const FRAME_MS = 80;
+/** However many sources there are, the display must fit on the screen. */
+const MOST_SOURCE_LINES = 8;
+
+/** A line for each stage, and below the running one, a line for each source at work. */
+export class Bars implements Display {
+  readonly #totals = new Map<Stage, ProgressEvent>();
+  readonly #active = new Map<string, ProgressEvent>();
+  #drawing: Promise<unknown> | undefined;
+  #stopping = false;
+
+  constructor(private readonly stages: Stage[]) {}
+
+  update(event: ProgressEvent): void {
+    if (event.repo === undefined) this.#totals.set(event.stage, event);
+    else if (event.finished) this.#active.delete(event.repo);
+    else this.#active.set(event.repo, event);
+  }
+
+  start(): void {
+    this.#stopping = false;
+    const logger = new ListrLogger({ processOutput: new StandardError() });
+    this.#drawing = new Listr(
+      this.stages.map((stage) => ({ title: TITLES[stage], task: (_, task) => this.#follow(stage, task) })),
+      // listr2 would otherwise ask whether stdout is a terminal, and exit by itself on SIGINT.
+      {
+        forceTTY: true,
+        registerSignalListeners: false,
+        rendererOptions: { logger, clearOutput: true, formatOutput: "truncate" },
+      },
+    ).run();
+  }
+
+  async stop(): Promise<void> {
+    this.#stopping = true;
+    await this.#drawing;
+  }
+
+  async #follow(stage: Stage, task: { title: string; output: string }): Promise<void> {
+    for (;;) {
+      const total = this.#totals.get(stage);
+      task.title = line(TITLES[stage], total, 3);
+      if (total?.finished || this.#stopping) return;
+      const sources = [...this.#active.values()].filter((event) => event.stage === stage).slice(0, MOST_SOURCE_LINES);
+      if (sources.length > 0) task.output = sources.map((event) => line(event.repo!, event, 5)).join("\n");
+      await sleep(FRAME_MS);
+    }
+  }
+}
+
+function line(label: string, event: ProgressEvent | undefined, indent: number): string {
+  const room = (process.stderr.columns || 80) - indent - 1;
+  const { done = 0, total = 0, step = "" } = event ?? {};
+  const width = Math.max(0, Math.min(24, room - TITLE_WIDTH - 28));
+  const filled = Math.round((done / (total || 1)) * width);
+  const bar = total > 0 ? `${"█".repeat(filled)}${"░".repeat(width - filled)} ${number(done)}/${number(total)} ` : "";
+  const labelWidth = TITLE_WIDTH + 5 - indent;
+  return clip(`${clip(label, labelWidth).padEnd(labelWidth)} ${bar}${step}`.trimEnd(), room);
+}
+
+/** Draws on stderr, and leaves stdout to the result. */
+class StandardError extends ProcessOutput {
+  constructor() {
+    super(process.stderr, process.stderr);
+  }
+
+  // By default, listr2 takes over both streams and hides the cursor, which a kill would leave hidden.
+  override hijack(): void {}
+  override release(): void {}
+}

@@ -1,0 +1,116 @@
+import { accessSync, constants, existsSync, readFileSync, statSync, writeFileSync } from "node:fs";
+import { dirname, resolve } from "node:path";
+import { resolvePath } from "../config/text-file.js";
+import { MergeReposError, messageOf, systemCode } from "../errors.js";
+import {
+  analyzeSources,
+  initConfig,
+  lookupHashes,
+  type LookupResult,
+  mergeRepos,
+  pushMerge,
+  verifyMerge,
+} from "../index.js";
+import { formatAnalysis } from "../report/analysis-tables.js";
+import { toJson } from "../report/json.js";
+import { analysisPage, reportPage } from "../report/pages.js";
+import { formatSummary, formatVerification } from "../report/summary.js";
+import { count, printable } from "../text/display.js";
+import { print, showResult, showWarnings } from "./output.js";
+import type { Flags } from "./program.js";
+import { withProgress } from "./progress.js";
+
+export async function merge([config]: string[], flags: Flags, signal: AbortSignal): Promise<void> {
+  const writePage = pageWriter(flags.report);
+  const report = await withProgress(["clone", "read", "import", "verify"], flags, (display) =>
+    mergeRepos(config!, { ...flags, ...display, signal }),
+  );
+  showWarnings(report.warnings, flags);
+  writePage?.(reportPage(report));
+  showResult(report, flags, formatSummary);
+}
+
+export async function analyze([config]: string[], flags: Flags, signal: AbortSignal): Promise<void> {
+  const writePage = pageWriter(flags.report);
+  const analysis = await withProgress(["clone", "read"], flags, (display) =>
+    analyzeSources(config!, { ...flags, ...display, signal }),
+  );
+  showWarnings(analysis.warnings, flags);
+  writePage?.(analysisPage(analysis));
+  showResult(analysis, flags, formatAnalysis);
+}
+
+export async function verify([config]: string[], flags: Flags, signal: AbortSignal): Promise<void> {
+  const verification = await withProgress(["clone", "verify"], flags, (display) =>
+    verifyMerge(config!, { ...flags, ...display, signal }),
+  );
+  showResult({ ok: true, ...verification }, flags, formatVerification);
+}
+
+export async function push([config, url]: string[], flags: Flags, signal: AbortSignal): Promise<void> {
+  const result = await withProgress(["push"], flags, (display) =>
+    pushMerge(config!, url!, { ...flags, ...display, signal }),
+  );
+  showResult(result, flags, ({ refs, lfsObjects, batches, remote }) => {
+    if (refs.length === 0) return `Nothing to push: ${printable(remote)} is up to date.`;
+    return `Pushed ${count(refs.length, "ref")} and ${count(lfsObjects, "LFS object")} to ${printable(remote)} in ${count(batches, "batch", "batches")}.`;
+  });
+}
+
+export async function lookup([config, ...hashes]: string[], flags: Flags, signal: AbortSignal): Promise<void> {
+  const results = await lookupHashes(config!, hashes, { ...flags, signal });
+  const ok = results.every(({ status }) => status === "found" || status === "pruned");
+  showResult({ ok, results }, flags, () => results.flatMap(describeLookup).join("\n"));
+  if (!ok) process.exitCode = 1;
+}
+
+export function init(urls: string[], { write }: Flags): void {
+  const file = write === undefined ? undefined : resolvePath(".", write);
+  const text = toJson(initConfig(urls, { folder: file && dirname(file) }));
+  if (!file) return print(text);
+  try {
+    writeFileSync(file, `${text}\n`, { flag: "wx" });
+  } catch (error) {
+    throw new MergeReposError(
+      "usage",
+      systemCode(error) === "EEXIST"
+        ? `${file} exists, and init never overwrites a file. Choose another name.`
+        : messageOf(error),
+    );
+  }
+  print(`Wrote ${printable(write!)}. To see what it would make: merge-repos ${printable(write!)} --dry-run`);
+}
+
+function describeLookup({ hash, status, matches }: LookupResult): string[] {
+  const lines = matches.map(({ repo, old, new: image, kind }) => {
+    const outcome = { image: `-> ${image}`, folded: `-> ${image} (folded into it)`, pruned: "was pruned" }[kind];
+    return `${printable(repo)} ${old} ${outcome}`;
+  });
+  if (status === "unknown") return [`${hash} is unknown: it is neither a source's commit nor an image`];
+  return status === "ambiguous" ? [`${hash} is ambiguous:`, ...lines.map((line) => `  ${line}`)] : lines;
+}
+
+/** Checks the page's path before the work starts, so that a long run does not end on a typo. */
+function pageWriter(written: string | undefined): ((page: string) => void) | undefined {
+  if (written === undefined) return undefined;
+  const file = resolve(resolvePath(".", written));
+  const refuse = (cause: string): never => {
+    throw new MergeReposError("usage", `--report cannot write ${file}: ${cause}`);
+  };
+  if (
+    existsSync(file) &&
+    (statSync(file).isDirectory() ||
+      (!/^(<!doctype html|$)/i.test(readFileSync(file, "latin1")) && !/\.html?$/i.test(file)))
+  ) {
+    refuse("something other than a page is there. Choose another name.");
+  }
+  const attempt = (action: () => void): void => {
+    try {
+      action();
+    } catch (error) {
+      refuse(messageOf(error));
+    }
+  };
+  attempt(() => accessSync(dirname(file), constants.W_OK));
+  return (page) => attempt(() => writeFileSync(file, page));
+}

@@ -1,0 +1,46 @@
+#!/usr/bin/env node
+import { CommanderError } from "commander";
+import { type ErrorCode, MergeReposError } from "../errors.js";
+import { toJson } from "../report/json.js";
+import { withoutCredentials } from "../text/credentials.js";
+import { printableLines } from "../text/display.js";
+import { createProgram } from "./program.js";
+
+const EXIT_CODES: Partial<Record<ErrorCode, number>> = { usage: 2, config: 2, conflict: 3 };
+const SIGNAL_CODES = { SIGHUP: 129, SIGINT: 130, SIGTERM: 143 };
+
+// When a reader such as `head` has had enough, the work still finishes.
+for (const stream of [process.stdout, process.stderr]) {
+  stream.on("error", (error: NodeJS.ErrnoException) => {
+    if (error.code !== "EPIPE") process.exitCode ||= 1;
+  });
+}
+
+const interrupt = new AbortController();
+for (const [name, code] of Object.entries(SIGNAL_CODES)) process.on(name, () => interrupt.abort(code));
+
+try {
+  await createProgram(interrupt.signal).parseAsync();
+} catch (error) {
+  process.exitCode = fail(error);
+}
+
+/** The one place where a failure becomes words and an exit code. */
+function fail(error: unknown): number {
+  if (error instanceof CommanderError && error.exitCode === 0) return 0;
+  const { code, message, details } = describe(error);
+  process.stderr.write(`error: ${printableLines(withoutCredentials(message))}\n`);
+  if (process.argv.includes("--json"))
+    process.stdout.write(`${toJson({ ok: false, error: { code, message, ...details } }, withoutCredentials)}\n`);
+  return code === "interrupted" ? (interrupt.signal.reason as number) : (EXIT_CODES[code as ErrorCode] ?? 1);
+}
+
+function describe(error: unknown): { code: string; message: string; details?: object } {
+  if (error instanceof MergeReposError) return error;
+  if (error instanceof CommanderError)
+    return { code: "usage", message: `${error.message.replace(/^error: /, "")}\nSee "merge-repos --help".` };
+  return {
+    code: "internal",
+    message: `This is a fault in merge-repos; please report it.\n${error instanceof Error ? error.stack : String(error)}`,
+  };
+}

@@ -1,0 +1,46 @@
+import { toJson } from "../report/json.js";
+import type { Warning } from "../report/report.js";
+import type { Layout } from "../report/terminal.js";
+import { groupBy } from "../collections.js";
+import { number, printable } from "../text/display.js";
+import type { Flags } from "./program.js";
+
+/** Of one kind. With hundreds of repos, one kind would bury the others. */
+const MOST_WARNINGS = 10;
+
+export function print(text: string): void {
+  process.stdout.write(`${text}\n`);
+}
+
+export function tell(text: string): void {
+  process.stderr.write(`${printable(text)}\n`);
+}
+
+/** Whether a stream is a screen that takes escape codes. */
+export function isTerminal(stream: NodeJS.WriteStream): boolean {
+  return stream.isTTY && process.env.TERM !== "dumb";
+}
+
+export function showResult<T>(
+  result: T,
+  { json, quiet, verbose = false }: Flags,
+  format: (result: T, layout: Layout) => string,
+): void {
+  const styled = isTerminal(process.stdout) && !process.env.NO_COLOR;
+  const layout: Layout = {
+    columns: process.stdout.columns || 100,
+    verbose,
+    bold: (text) => (styled ? `\x1b[1m${text}\x1b[22m` : text),
+  };
+  if (json) print(toJson(result));
+  else if (!quiet) print(format(result, layout));
+}
+
+export function showWarnings(warnings: Warning[], { verbose, dryRun }: Flags): void {
+  for (const group of groupBy(warnings, ({ code }) => code).values()) {
+    const shown = verbose || dryRun ? group : group.slice(0, MOST_WARNINGS);
+    for (const { repo, message } of shown) tell(`warning: ${repo ? `${repo}: ` : ""}${message}`);
+    if (shown.length < group.length)
+      tell(`warning: and ${number(group.length - shown.length)} more of that kind; the report has them all`);
+  }
+}

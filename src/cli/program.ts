@@ -1,0 +1,106 @@
+import { createRequire } from "node:module";
+import { Command, InvalidArgumentError } from "commander";
+import type * as Commands from "./commands.js";
+
+export interface Flags {
+  output?: string;
+  force?: boolean;
+  update?: boolean;
+  dryRun?: boolean;
+  report?: string;
+  write?: string;
+  jobs?: number;
+  json?: boolean;
+  quiet?: boolean;
+  verbose?: boolean;
+}
+
+const OPTIONS = {
+  output: ["-o, --output <dir>", "the monorepo's folder, in place of the config's"],
+  force: ["--force", "replace an earlier result, once the new one is verified"],
+  update: ["--update", "add what is new to an existing output"],
+  dryRun: ["--dry-run", "show the plan and its warnings; write no output"],
+  report: ["--report <file.html>", "also write the result as one HTML page"],
+  write: ["--write <file>", "save the config in a new file"],
+  jobs: ["-j, --jobs <n>", "how many sources to work on at once"],
+  json: ["--json", "print one JSON document, on failure too"],
+  quiet: ["-q, --quiet", "show no progress and no summary"],
+  verbose: ["-v, --verbose", "show whole lists, and each git command"],
+} as const satisfies Record<keyof Flags, readonly [string, string]>;
+
+const COMMON = ["json", "quiet", "verbose"] as const;
+
+export function createProgram(signal: AbortSignal): Command {
+  const { version } = createRequire(import.meta.url)("../../package.json") as { version: string };
+  const program = new Command("merge-repos")
+    .version(version)
+    .enablePositionalOptions()
+    .exitOverride()
+    .configureOutput({ outputError: () => {} });
+
+  const define = (command: Command, name: keyof typeof Commands, flags: (keyof Flags)[], examples: string[]): void => {
+    for (const flag of flags) {
+      const [syntax, help] = OPTIONS[flag];
+      if (flag === "jobs") command.option(syntax, help, wholeNumber);
+      else command.option(syntax, help);
+    }
+    command.addHelpText("after", `\nExamples:${examples.map((example) => `\n  merge-repos ${example}`).join("")}`);
+    command.action(async () => {
+      const given = command.optsWithGlobals<Flags>();
+      const stray = (Object.keys(given) as (keyof Flags)[]).find((flag) => !flags.includes(flag));
+      if (stray) command.error(`${OPTIONS[stray][0]} does not apply to "${command.name()}"`);
+      // Loading the rest only now keeps --help quick.
+      await (await import("./commands.js"))[name](command.args, given, signal);
+    });
+  };
+
+  define(
+    program
+      .description("Merge many git repositories into one, with their histories interleaved by date.")
+      .argument("<config>", 'a JSON file; "init" writes one'),
+    "merge",
+    ["output", "force", "update", "dryRun", "report", "jobs", ...COMMON],
+    [
+      "init ../api ../web --write config.json",
+      "config.json --dry-run",
+      "config.json --report report.html",
+      "config.json --update",
+    ],
+  );
+  define(
+    program.command("init <url-or-path...>").description("print a config for some repositories"),
+    "init",
+    ["write"],
+    ["init ../api ../web", "init git@github.com:acme/api.git ../web --write config.json"],
+  );
+  define(
+    program.command("analyze <config>").description("show what the sources hold, to help choose filters"),
+    "analyze",
+    ["report", "jobs", ...COMMON],
+    ["analyze config.json", "analyze config.json --report analysis.html"],
+  );
+  define(
+    program.command("verify <config>").description("check the output against the sources"),
+    "verify",
+    ["output", "jobs", ...COMMON],
+    ["verify config.json", "verify config.json --output fresh-clone"],
+  );
+  define(
+    program.command("lookup <config> <hash...>").description("turn old hashes into new ones, and new into old"),
+    "lookup",
+    ["output", "json"],
+    ["lookup config.json 3f2a9c1 b7e04d2"],
+  );
+  define(
+    program.command("push <config> <remote-url>").description("send the output, with its notes, LFS objects and state"),
+    "push",
+    ["output", ...COMMON],
+    ["push config.json git@github.com:acme/monorepo.git", "push config.json origin"],
+  );
+  return program;
+}
+
+function wholeNumber(text: string): number {
+  if (!/^[1-9]\d{0,5}$/.test(text)) throw new InvalidArgumentError("It must be a whole number of 1 or more.");
+  return Number(text);
+}

@@ -1,0 +1,69 @@
+import pLimit from "p-limit";
+import type { CommonOptions } from "../merge/session.js";
+import type { ProgressEvent, Stage } from "../report/progress.js";
+import { count, number } from "../text/display.js";
+import { isTerminal, tell } from "./output.js";
+import type { Flags } from "./program.js";
+
+export interface Display {
+  update: (event: ProgressEvent) => void;
+  /** Gives the screen back. `start` takes it again. */
+  stop: () => Promise<void>;
+  start: () => void;
+}
+
+type Callbacks = Pick<CommonOptions, "onProgress" | "prompt" | "onCommand">;
+
+/** Shows a command's progress on stderr: bars on a terminal, and otherwise plain lines. */
+export async function withProgress<T>(
+  stages: Stage[],
+  { quiet, verbose }: Flags,
+  work: (callbacks: Callbacks) => Promise<T>,
+): Promise<T> {
+  const inCi = !/^(false|0|)$/.test(process.env.CI ?? "");
+  const animated = isTerminal(process.stderr) && !inCi && !quiet && !verbose;
+  const display = animated ? new (await import("./bars.js")).Bars(stages) : plainLines(quiet);
+  const oneAtATime = pLimit(1);
+  const prompt = <R>(ask: () => Promise<R>): Promise<R> =>
+    oneAtATime(() =>
+      display
+        .stop()
+        .then(ask)
+        .finally(() => display.start()),
+    );
+
+  display.start();
+  try {
+    return await work({
+      onProgress: (event) => display.update(event),
+      prompt:
+        process.stdin.isTTY && process.stderr.isTTY && !inCi && process.env.GIT_TERMINAL_PROMPT !== "0"
+          ? prompt
+          : undefined,
+      onCommand: verbose ? (command) => tell(`$ ${command}`) : undefined,
+    });
+  } finally {
+    await display.stop();
+  }
+}
+
+/** A log should show that a long step is alive, without being flooded. */
+const SECONDS_BETWEEN_LINES = 5;
+
+function plainLines(quiet = false): Display {
+  let last = performance.now();
+  return {
+    start: () => {},
+    stop: () => Promise.resolve(),
+    update({ stage, repo, step, done, total, finished }) {
+      const isDue = finished
+        ? repo !== undefined || stage === "import"
+        : performance.now() - last > SECONDS_BETWEEN_LINES * 1000;
+      if (quiet || !isDue) return;
+      last = performance.now();
+      const amount = total > 0 ? `${number(done)}/${number(total)}` : "";
+      const outcome = stage === "clone" ? "done" : count(total, "commit");
+      tell(`[${stage}] ${repo ? `${repo}: ` : ""}${finished ? outcome : `${step ?? ""} ${amount}`.trim()}`);
+    },
+  };
+}
