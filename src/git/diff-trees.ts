@@ -1,5 +1,6 @@
+import { MergeReposError } from "../errors.js";
 import { toText } from "../text/bytes.js";
-import type { Git } from "./git.js";
+import { type Git, indent } from "./git.js";
 import { isZeroId } from "./object-id.js";
 import type { TreeEntry } from "./trees.js";
 
@@ -17,7 +18,7 @@ export async function diffTrees(
 ): Promise<Difference[][]> {
   if (pairs.length === 0) return [];
   const args = ["diff-tree", "--stdin", "-r", "-z", "--raw", "--no-abbrev", "--ignore-submodules=none", ...flags];
-  const { stdout } = await git.run(args, { input: pairs.map((pair) => pair.join(" ")) });
+  const { stdout, stderr } = await git.run(args, { input: pairs.map((pair) => pair.join(" ")) });
   const diffs: Difference[][] = [];
   let at = 0;
   const field = (terminator: number): string => toText(stdout, at, (at = stdout.indexOf(terminator, at) + 1) - 1);
@@ -33,6 +34,8 @@ export async function diffTrees(
     const newPath = status!.startsWith("R") ? field(0) : oldPath;
     diffs.at(-1)!.push({ before: side(oldMode!, oldPath, oldId!), after: side(newMode!, newPath, newId!) });
   }
+  // Git skips a pair that it cannot read, and still exits with 0.
+  if (diffs.length < pairs.length) throw new MergeReposError("git", `git diff-tree could not read some trees${indent(stderr)}`);
   return diffs;
 }
 

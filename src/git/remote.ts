@@ -80,7 +80,8 @@ export class Remote {
       // simple-git drops GIT_* variables that are not named here, and they are how CI passes tokens and keys.
       allowEnvironment: Object.keys(env),
       allowConfig: ["*"],
-      unsafe: { allowUnsafeConfigEnvCount: true },
+      // --git-dir and the empty --template are this tool's own arguments; users' text comes only after `--`.
+      unsafe: { allowUnsafeConfigEnvCount: true, allowUnsafeConfigPaths: true, allowUnsafeTemplateDir: true },
       // By itself, simple-git takes a failure that printed nothing for a success.
       errors: (error, { exitCode, stdErr, stdOut }) =>
         exitCode === 0

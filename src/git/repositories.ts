@@ -43,6 +43,7 @@ export async function createView(
   const extension = format === "sha1" ? "" : `[extensions]\nobjectformat = ${format}\n`;
   await Promise.all([
     mkdir(join(dir, "refs")),
+    mkdir(join(dir, "objects", "pack")),
     writeFile(join(dir, "HEAD"), "ref: refs/heads/main\n"),
     writeFile(join(dir, "config"), `[core]\nrepositoryformatversion = 1\nbare = true\n${extension}`),
     borrowObjects(dir, lenders),

@@ -20,7 +20,7 @@ export async function listObjects(git: Git, roots: Iterable<string>): Promise<Li
   given.delete(emptyTree(git.format));
   if (given.size === 0) return [];
 
-  const walk = git.start(["rev-list", "--objects", "--missing=allow-any", "--stdin"], { input: [...given] });
+  const walk = git.start(["rev-list", "--objects", "--stdin"], { input: [...given] });
   const describe = ["cat-file", "--batch-check=%(objectname) %(objecttype) %(objectsize) %(rest)", "--buffer"];
   const [{ stdout }] = await Promise.all([git.run(describe, { input: walk.stdout }), walk.exit]).catch(explainMissing);
 

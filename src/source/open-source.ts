@@ -44,10 +44,8 @@ export async function openSource(config: SourceConfig, options: OpenOptions): Pr
     );
   }
   const findings = new Findings(config.name);
-  const [listing, git] = await Promise.all([
-    listRefs(origin.git),
-    createView(join(options.scratch, "view.git"), options.processes, origin.git.format, [origin.commonDir]),
-  ]);
+  const listing = await listRefs(origin.git);
+  const git = await createView(join(options.scratch, "view.git"), options.processes, origin.git.format, [origin.commonDir]);
   const all = withOriginBranches(listing.refs);
   const chosen = await chooseBranch(origin, all, config.branch ?? options.previousBranch, listing.originHead, findings);
   if (!chosen) return undefined;

@@ -1,4 +1,5 @@
 import { emptyTree } from "../git/object-id.js";
+import { describeObjects } from "../git/read-objects.js";
 import { findEntries } from "../git/trees.js";
 import { timelineOf } from "../state/state.js";
 import { quote } from "../text/display.js";
@@ -61,6 +62,9 @@ export async function checkFolders(checker: Checker, results: Checked[]): Promis
     if (path === ".gitmodules") checker.notCompared.add("the root .gitmodules, which is made from the folders' copies");
     else fault(job, path);
   });
+  const named = jobs.filter(({ after }) => after?.endsWith("^{tree}"));
+  const resolved = await describeObjects(output, named.map(({ after }) => after!));
+  for (const [index, job] of named.entries()) job.after = resolved[index]?.id;
   for (const { holder, after } of jobs) holder.folder = after ?? emptyTree(output.format);
 }
 

@@ -1,0 +1,48 @@
+import { execFileSync, spawnSync } from "node:child_process";
+import { mkdirSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { toBytes, toText } from "../../src/text/bytes.js";
+
+export function gitBytes(dir, args, input?) {
+  return execFileSync("git", ["-C", dir, ...args], { input, maxBuffer: 1 << 30, stdio: "pipe" });
+}
+
+export const git = (dir, ...args) => toText(gitBytes(dir, args)).replace(/\n$/, "");
+export const lines = (dir, ...args) => git(dir, ...args).split(args.includes("-z") ? "\0" : "\n").filter(Boolean);
+export const subjects = (dir, ...args) => lines(dir, "log", "--reverse", "--topo-order", "--format=%s", ...args).join(" ");
+export const timeline = (dir, rev = "main") => subjects(dir, "--first-parent", rev);
+export const paths = (dir, rev = "main") => lines(dir, "ls-tree", "-r", "-z", "--name-only", rev);
+export const refNames = (dir) => lines(dir, "for-each-ref", "--format=%(refname)", "refs/heads", "refs/tags");
+export const allRefs = (dir) => git(dir, "for-each-ref");
+export const show = (dir, name) => toText(gitBytes(dir, ["cat-file", "-p", name]));
+
+/** Every object, reachable or not. */
+export const allObjects = (dir) => gitBytes(dir, ["cat-file", "--batch-all-objects", "--batch"]).toString("latin1");
+
+/** What git has against a repository: faults and unreachable objects. */
+export function fsck(dir) {
+  const { stdout, stderr } = spawnSync("git", ["-C", dir, "fsck", "--strict", "--unreachable", "--no-reflogs"], { encoding: "utf8" });
+  return (stdout + stderr).trim();
+}
+
+export function write(dir, files) {
+  for (const [path, text] of Object.entries(files)) {
+    mkdirSync(dirname(join(dir, path)), { recursive: true });
+    writeFileSync(join(dir, path), typeof text === "string" ? toBytes(text) : text);
+  }
+}
+
+/** A person's commit in a work tree. */
+export function commitFiles(dir, message, files) {
+  write(dir, files);
+  git(dir, "add", "-A");
+  git(dir, "commit", "-m", message);
+  return git(dir, "rev-parse", "HEAD");
+}
+
+/** Whether a program is there. If not, it says that its tests are skipped. */
+export function installed(command, ...args) {
+  const found = spawnSync(command, args).status === 0;
+  if (!found) process.stderr.write(`Skipping the tests that need ${command}: it is not installed.\n`);
+  return found;
+}

@@ -1,0 +1,12 @@
+import { devNull } from "node:os";
+
+// The tests' own git commands must not depend on whoever runs them.
+for (const name of Object.keys(process.env)) if (/^GIT_|_proxy$/i.test(name)) delete process.env[name];
+Object.assign(process.env, {
+  GIT_CONFIG_GLOBAL: devNull,
+  GIT_CONFIG_NOSYSTEM: "1",
+  GIT_AUTHOR_NAME: "Person",
+  GIT_AUTHOR_EMAIL: "person@example.com",
+  GIT_COMMITTER_NAME: "Person",
+  GIT_COMMITTER_EMAIL: "person@example.com",
+});

@@ -1,0 +1,50 @@
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { allRefs, git } from "../helpers/git.js";
+import { randomSteps, seeded, toNotation } from "../helpers/random-graphs.js";
+import { expectRules } from "../helpers/rules.js";
+import { Sandbox } from "../helpers/sandbox.js";
+
+const SHAPES = ["interleave", "linear", "merge", "subtree"];
+
+test.each(SHAPES)("random graphs keep the rules with %s history", async (history) => {
+  const property = fc.asyncProperty(fc.array(randomSteps, { minLength: 2, maxLength: 3 }), async (graphs) => {
+    const box = new Sandbox();
+    const repos = graphs.map((_, index) => "abc"[index]);
+    for (const [index, name] of repos.entries()) box.repo(name, toNotation(name, graphs[index]));
+    await box.merge({ repos, history });
+    expectRules(box, repos, history);
+    await box.merge(undefined, { jobs: 1, output: box.path("again") });
+    expect(allRefs(box.path("again"))).toBe(allRefs(box.out));
+  });
+  await fc.assert(property, seeded(1, history === "interleave" ? 12 : 5));
+});
+
+test.each(SHAPES)("random growth keeps a %s output true, and rewrites nothing", async (history) => {
+  const property = fc.asyncProperty(randomSteps, randomSteps, fc.boolean(), async (first, second, filter) => {
+    const box = new Sandbox();
+    const graphs = { a: first, b: second };
+    const repos = Object.fromEntries(Object.keys(graphs).map((name) => [name, box.repo(name)]));
+    const defaults = filter && history !== "subtree" ? { exclude: ["glob:?[2358]"] } : {};
+    box.config({ repos: ["a", "b"], history, defaults, bare: true });
+    const tips = {};
+    let head;
+    for (const share of [0.4, 0.7, 1]) {
+      for (const [name, steps] of Object.entries(graphs)) {
+        const count = Math.ceil(steps.length * share);
+        const repo = repos[name].graph(toNotation(name, steps.slice(0, count)));
+        // The default branch may only move forward. Each commit has a file for each of its ancestors.
+        const candidates = Array.from({ length: count }, (_, index) => name + index);
+        tips[name] = candidates.findLast((commit) => !tips[name] || tips[name] in repo.files[commit]);
+        repo.ref("main", tips[name]);
+      }
+      await box.update();
+      await box.verify();
+      if (head) expect(git(box.out, "rev-list", "--first-parent", "main")).toContain(head);
+      head = git(box.out, "rev-parse", "main");
+      const wanted = Object.keys(graphs).flatMap((name) => Object.keys(repos[name].files[tips[name]]).map((file) => `${name}/${file}`));
+      expect(git(box.out, "ls-tree", "-r", "--name-only", "main").split("\n")).toEqual(wanted.filter((path) => !(defaults.exclude && /\/.[2358]$/.test(path))).sort());
+    }
+  });
+  await fc.assert(property, seeded(2, 4));
+});
