@@ -41,7 +41,7 @@ export async function analyze([config]: string[], flags: Flags, signal: AbortSig
 }
 
 export async function verify([config]: string[], flags: Flags, signal: AbortSignal): Promise<void> {
-  const verification = await withProgress(["clone", "verify"], flags, (display) =>
+  const verification = await withProgress(["clone", "read", "verify"], flags, (display) =>
     verifyMerge(config!, { ...flags, ...display, signal }),
   );
   showResult({ ok: true, ...verification }, flags, formatVerification);

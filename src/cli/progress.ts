@@ -57,7 +57,7 @@ function plainLines(quiet = false): Display {
     stop: () => Promise.resolve(),
     update({ stage, repo, step, done, total, finished }) {
       const isDue = finished
-        ? repo !== undefined || stage === "import"
+        ? repo !== undefined || stage === "import" || stage === "verify"
         : performance.now() - last > SECONDS_BETWEEN_LINES * 1000;
       if (quiet || !isDue) return;
       last = performance.now();

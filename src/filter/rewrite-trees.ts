@@ -43,14 +43,12 @@ export async function rewriteTrees(
     );
 
   const marks = new Map<string, number>();
-  const written: string[] = [];
   for (const visit of walkStates(commits, placed)) {
     const mark = marks.size + 1;
     const parent = marks.get(visit.commit.parents[0] ?? "");
     marks.set(visit.commit.id, mark);
-    if (!parent) importer.write({ type: "reset", ref: IMPORT_REF });
     const from = parent ? `:${parent}` : undefined;
-    importer.write({
+    importer.commit({
       type: "commit",
       ref: IMPORT_REF,
       mark,
@@ -60,14 +58,13 @@ export async function rewriteTrees(
       merges: [],
       changes: fileChanges(visit),
     });
-    importer.ask({ type: "get-mark", mark }, (id) => written.push(id));
     if (mark % 512 === 0) filtering.onStep("filtering", mark, commits.size);
     await importer.drain();
   }
   await importer.finish();
 
   const ids = [...marks.keys()];
-  await readObjects(git, written, (data, index) => void (commits.get(ids[index]!)!.tree = parseCommit(data).tree));
+  await readObjects(git, importer.ids, (data, index) => void (commits.get(ids[index]!)!.tree = parseCommit(data).tree));
   return blobs;
 }
 

@@ -35,7 +35,8 @@ export async function diffTrees(
     diffs.at(-1)!.push({ before: side(oldMode!, oldPath, oldId!), after: side(newMode!, newPath, newId!) });
   }
   // Git skips a pair that it cannot read, and still exits with 0.
-  if (diffs.length < pairs.length) throw new MergeReposError("git", `git diff-tree could not read some trees${indent(stderr)}`);
+  if (diffs.length < pairs.length)
+    throw new MergeReposError("git", `git diff-tree could not read some trees${indent(stderr)}`);
   return diffs;
 }
 

@@ -1,17 +1,27 @@
 import { once } from "node:events";
 import { MergeReposError } from "../errors.js";
 import { RecordEncoder } from "../stream/record-encoder.js";
-import type { StreamRecord } from "../stream/records.js";
+import type { Commit, StreamRecord } from "../stream/records.js";
 import type { Git, Running } from "./git.js";
 
-/** Every commit is written under this ref, which is never stored: refs are set afterwards, all at once. */
+/**
+ * Commits are written under these refs, which are never stored: refs are set afterwards, all at once. Moving a ref to
+ * another parent makes fast-import read that commit back, so the timeline has one to itself.
+ */
 export const IMPORT_REF = "refs/merge-repos/import";
+export const SIDE_REF = "refs/merge-repos/import-side";
 
 /** The default date format refuses time zones that `git fsck` accepts. */
 export const IMPORT_ARGS = ["fast-import", "--quiet", "--date-format=raw-permissive"];
 
+/** Answers that come in a burst wake this process once, and not once for each commit. */
+const IDS_PER_QUESTION = 1024;
+
 /** A running `git fast-import` that can be asked about what it has written. */
 export class FastImport {
+  /** Of the commits, in the order of writing, as far as they are known. */
+  readonly ids: string[] = [];
+  readonly #unasked: number[] = [];
   readonly #process: Running;
   readonly #encoder = new RecordEncoder();
   /** Who gets each answer, in the order of the questions. */
@@ -46,17 +56,26 @@ export class FastImport {
     this.#encoder.add(record);
   }
 
-  /** Asks a question whose answer is one line, and does not wait for it. */
-  ask(question: StreamRecord, listener: (line: string) => void): void {
-    this.#listeners.push(listener);
-    this.write(question);
+  /** Writes a commit that has a mark. Its id will be in `ids`. */
+  commit(record: Commit & { mark: number }): void {
+    // Without a parent, it would follow whatever the ref had last.
+    if (record.from === undefined) this.write({ type: "reset", ref: record.ref });
+    this.write(record);
+    if (this.#unasked.push(record.mark) >= IDS_PER_QUESTION) this.#askForIds();
+  }
+
+  /** Waits until `ids` has at least this many. */
+  async awaitIds(count: number): Promise<void> {
+    if (this.ids.length >= count) return;
+    this.#askForIds();
+    await this.#until(() => this.ids.length >= count);
   }
 
   /** The mode and id at a path of a commit, given by mark or id; undefined if nothing is there. */
   async entry(commit: string, path: string): Promise<{ mode: string; id: string } | undefined> {
     let answer: string | undefined;
-    this.ask({ type: "ls", root: commit, path }, (line) => (answer = line));
-    await this.until(() => answer !== undefined);
+    this.#ask({ type: "ls", root: commit, path }, (line) => (answer = line));
+    await this.#until(() => answer !== undefined);
     const [mode, , id] = answer!.split(/[ \t]/);
     return mode === "missing" ? undefined : { mode: mode!, id: id! };
   }
@@ -70,11 +89,21 @@ export class FastImport {
         () => this.#wake?.(),
         () => {},
       );
-    await this.until(() => !this.#ended && stdin.writable && !stdin.writableNeedDrain);
+    await this.#until(() => !this.#ended && stdin.writable && !stdin.writableNeedDrain);
+  }
+
+  async finish(): Promise<void> {
+    this.#askForIds();
+    for (const ref of [IMPORT_REF, SIDE_REF]) this.write({ type: "reset", ref });
+    this.write({ type: "done" });
+    this.#send();
+    this.#process.stdin.end();
+    await this.#process.exit;
+    await this.#until(() => this.#listeners.length === 0);
   }
 
   /** Waits until enough answers have come for `done` to hold. */
-  async until(done: () => boolean): Promise<void> {
+  async #until(done: () => boolean): Promise<void> {
     while (!done()) {
       this.#send();
       if (this.#ended) {
@@ -85,13 +114,15 @@ export class FastImport {
     }
   }
 
-  async finish(): Promise<void> {
-    this.write({ type: "reset", ref: IMPORT_REF });
-    this.write({ type: "done" });
-    this.#send();
-    this.#process.stdin.end();
-    await this.#process.exit;
-    await this.until(() => this.#listeners.length === 0);
+  #askForIds(): void {
+    const collect = (id: string): void => void this.ids.push(id);
+    for (const mark of this.#unasked.splice(0)) this.#ask({ type: "get-mark", mark }, collect);
+  }
+
+  /** Asks a question whose answer is one line, and does not wait for it. */
+  #ask(question: StreamRecord, listener: (line: string) => void): void {
+    this.#listeners.push(listener);
+    this.write(question);
   }
 
   #send(): void {

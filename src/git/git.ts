@@ -3,7 +3,7 @@ import { execa } from "execa";
 import { chunks } from "../collections.js";
 import { MergeReposError } from "../errors.js";
 import { toBytes, toText } from "../text/bytes.js";
-import { type Environment, isolatedEnvironment, USER_OVERRIDES, userEnvironment } from "./environment.js";
+import { type Environment, USER_OVERRIDES, userEnvironment } from "./environment.js";
 import type { ObjectFormat } from "./object-id.js";
 import type { Processes } from "./processes.js";
 
@@ -86,7 +86,7 @@ export class Git {
     onCommand?.(`git ${args.join(" ")}`);
     const child = execa("git", [...this.#globalArgs(options), ...args], {
       cwd: options.workTree,
-      env: { ...(options.asUser ? userEnvironment() : isolatedEnvironment()), ...options.env },
+      env: { ...(options.asUser ? userEnvironment() : this.processes.isolated), ...options.env },
       extendEnv: false,
       buffer: false,
       reject: false,

@@ -8,7 +8,9 @@ export interface ObjectInfo {
   size: number;
 }
 
-type Visit = (data: Buffer, index: number) => void | Promise<void>;
+const TYPES = ["commit", "tree", "blob", "tag"];
+
+type Visit = (data: Buffer, index: number, type: ObjectType) => void | Promise<void>;
 
 /** Shows each object to `visit`, in order. `data` is a view of a larger buffer: copy it to keep it for long. */
 export async function readObjects(
@@ -23,8 +25,9 @@ export async function readObjects(
   // An object that runs over the end of a chunk is gathered here, with the line break that follows it.
   let partial: Buffer | undefined;
   let filled = 0;
+  let type: ObjectType = "blob";
 
-  const args = ["cat-file", "--batch=%(objectsize)", "--buffer"];
+  const args = ["cat-file", "--batch=%(objectsize) %(objecttype)", "--buffer"];
   for await (const next of git.stream(args, { ...options, input: names })) {
     const chunk: Buffer = rest ? Buffer.concat([rest, next]) : next;
     rest = undefined;
@@ -42,8 +45,10 @@ export async function readObjects(
           rest = chunk.subarray(at);
           break;
         }
-        const size = Number(chunk.toString("latin1", at, headerEnd));
-        if (Number.isNaN(size))
+        const header = chunk.toString("latin1", at, headerEnd);
+        const size = parseInt(header);
+        type = header.slice(header.lastIndexOf(" ") + 1) as ObjectType;
+        if (!TYPES.includes(type))
           throw new MergeReposError("git", `object ${names[index]} is missing`, { missing: names[index] });
         at = headerEnd + 1;
         if (at + size >= chunk.length) {
@@ -53,7 +58,7 @@ export async function readObjects(
         data = chunk.subarray(at, at + size);
         at += size + 1;
       }
-      const waiting = visit(data, index++);
+      const waiting = visit(data, index++, type);
       if (waiting) await waiting;
     }
   }

@@ -16,12 +16,14 @@ export const ORIGIN = "refs/remotes/origin/";
 
 export interface RefListing {
   refs: Refs;
+  /** The ref that HEAD names, if it exists. */
+  head: string | undefined;
   /** The branch that `origin/HEAD` names, in a clone. */
   originHead: string | undefined;
 }
 
 export async function listRefs(git: Git): Promise<RefListing> {
-  const { stdout, stderr } = await git.run(["for-each-ref", "--format=%(objectname) %(refname) %(symref)"]);
+  const { stdout, stderr } = await git.run(["for-each-ref", "--format=%(objectname) %(refname) %(symref) %(HEAD)"]);
   // Git skips a ref that it cannot read with a mere warning, which would lose a branch.
   const broken = stderr
     .split("\n")
@@ -29,9 +31,10 @@ export async function listRefs(git: Git): Promise<RefListing> {
   if (broken.length > 0) {
     throw new MergeReposError("git", `some refs are broken. Repair or delete them:${indent(broken.join("\n"))}`);
   }
-  const listing: RefListing = { refs: new Map(), originHead: undefined };
+  const listing: RefListing = { refs: new Map(), head: undefined, originHead: undefined };
   for (const row of toText(stdout).split("\n").slice(0, -1)) {
-    const [id, name, target] = row.split(" ") as [string, string, string];
+    const [id, name, target, isHead] = row.split(" ") as [string, string, string, string];
+    if (isHead) listing.head = name;
     if (name === `${ORIGIN}HEAD`) listing.originHead = target.slice(ORIGIN.length) || undefined;
     else listing.refs.set(name, id);
   }

@@ -1,5 +1,4 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { simpleGit } from "simple-git";
 import { MergeReposError, messageOf } from "../errors.js";
 import { hide, secretsOf } from "../text/credentials.js";
 import { killDescendants } from "./descendants.js";
@@ -69,6 +68,8 @@ export class Remote {
 
   async #once(gitDir: string, command: string[], mayPrompt: boolean): Promise<string> {
     const { processes, onProgress } = this.options;
+    // Local sources never need it, and it takes a while to load.
+    const { simpleGit } = await import("simple-git");
     processes.signal.throwIfAborted();
     const env = userEnvironment(mayPrompt);
     const abort = new AbortController();

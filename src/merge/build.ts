@@ -5,6 +5,7 @@ import type { Git } from "../git/git.js";
 import { consolidatePacks } from "../git/packs.js";
 import type { Refs } from "../git/refs.js";
 import type { Findings } from "../report/findings.js";
+import type { RawHistory } from "../source/read-history.js";
 import type { Stored } from "../state/state.js";
 import { Citer } from "./cite.js";
 import { describeRun, type Description } from "./describe-run.js";
@@ -31,9 +32,11 @@ export interface Built {
   refs: Refs;
   stored: Stored;
   description: Description;
+  /** What was read of each source, by name. */
+  histories: Map<string, RawHistory>;
 }
 
-/** Writes every new object. It returns no commit, so that their memory is free again before the result is checked. */
+/** Writes every new object. It returns no plan, so that its memory is free again before the result is checked. */
 export async function build(members: Member[], building: Building): Promise<Built | { conflicts: Conflict[] }> {
   const { config, git, output, session, findings } = building;
   const folders: Folder[] = [...(output?.stored?.state.sources ?? []), ...members.filter(({ record }) => !record)];
@@ -62,6 +65,7 @@ export async function build(members: Member[], building: Building): Promise<Buil
   if (merged.conflicts.length > 0) return { conflicts: merged.conflicts };
   const finished = await finishRefs({ ...planned, citer, idOf, merged }, building);
   return {
+    histories: new Map(prepared.map(({ name, raw, tags, peeled }) => [name, { raw, tags, peeled }])),
     refs: finished.refs,
     stored: finished.stored,
     description: await describeRun({ ...planned, citer, idOf, finished }, building),

@@ -7,6 +7,7 @@ import { ObjectBatch } from "../git/object-batch.js";
 import { emptyTree } from "../git/object-id.js";
 import { UNKNOWN_DATE } from "../git/repair-identity.js";
 import { applyTreeRepairs, type Loaded } from "../source/load-source.js";
+import { targetsOfType } from "../source/read-history.js";
 import { hasImage } from "../state/state.js";
 import { ancestorsOf } from "../timeline/ancestry.js";
 import type { Member } from "./member.js";
@@ -67,14 +68,13 @@ export async function filterHistory(member: Member, loaded: Loaded, filtering: F
 
 /** A tagged tree goes through the rules as a commit of its own. */
 async function filterFiles(
-  { commits, peeled }: Loaded,
+  loaded: Loaded,
   altered: string[],
   tagged: Filtered["tagged"],
   filtering: Filtering,
 ): Promise<void> {
-  const ofType = (type: string): string[] => [
-    ...new Set([...peeled.values()].flatMap((target) => (target.type === type ? target.id : []))),
-  ];
+  const { commits } = loaded;
+  const ofType = (type: "tree" | "blob"): string[] => targetsOfType(loaded, type);
   const batch = new ObjectBatch(filtering.source.git);
   const nobody = ` <> ${UNKNOWN_DATE}`;
   const carriers = ofType("tree").map((original) => {

@@ -1,7 +1,7 @@
 import type { Citation } from "../carry/citations.js";
 import type { Folder } from "../carry/submodules.js";
 import type { Config } from "../config/config.js";
-import { FastImport, IMPORT_REF } from "../git/fast-import.js";
+import { FastImport, IMPORT_REF, SIDE_REF } from "../git/fast-import.js";
 import type { Git } from "../git/git.js";
 import { readCommitters, toolIdentity } from "../git/tool-commit.js";
 import { parseIdentity } from "../stream/identity.js";
@@ -43,9 +43,7 @@ export async function importPlan(plan: Plan, { config, git, folders, citer, sess
 
   const importer = new FastImport(git);
   const placer = new FolderPlacer(importer, git, folders, config.history === "subtree");
-  /** In the order of writing. */
-  const ids: string[] = [];
-  const collect = (id: string): void => void ids.push(id);
+  const { ids } = importer;
   const idOf: IdOf = (node) => (node.kind === "known" ? node.id : ids[position[node.index]!]!);
   let indexed = 0;
   const indexUpTo = (end: number): void => {
@@ -57,7 +55,7 @@ export async function importPlan(plan: Plan, { config, git, folders, citer, sess
     const after = ({ target }: Citation): number =>
       target.kind !== "known" && isWritten(target) ? position[target.index]! + 1 : 0;
     const needed = found.reduce((most, citation) => Math.max(most, after(citation)), at - LAG);
-    await importer.until(() => ids.length >= needed);
+    await importer.awaitIds(needed);
     indexUpTo(needed);
     const { id, message } = image.commit;
     return citer.rewrite(image.source as Planned, id, message, found, (node) =>
@@ -74,9 +72,7 @@ export async function importPlan(plan: Plan, { config, git, folders, citer, sess
         : commitRecord(node, { ...node, committer: identityOf(node) });
     if (found) record.message = await messageOf(node as Image, at, found);
     record.changes = await (node.kind === "image" ? placer.image(node) : placer.join(node));
-    if (node.parents.length === 0) importer.write({ type: "reset", ref: IMPORT_REF });
-    importer.write(record);
-    importer.ask({ type: "get-mark", mark: node.index + 1 }, collect);
+    importer.commit(record);
     await importer.drain();
   }
   await importer.finish();
@@ -88,11 +84,11 @@ export async function importPlan(plan: Plan, { config, git, folders, citer, sess
 function commitRecord(
   node: NewCommit,
   text: { author?: string; committer: string; encoding?: string; message: string },
-): Commit {
+): Commit & { mark: number } {
   const [from, ...merges] = node.parents.map(refOf);
   return {
     type: "commit",
-    ref: IMPORT_REF,
+    ref: node.kind === "image" && !node.onTimeline ? SIDE_REF : IMPORT_REF,
     mark: node.index + 1,
     author: parseIdentity(text.author ?? text.committer),
     committer: parseIdentity(text.committer)!,

@@ -122,14 +122,11 @@ async function setRefs({ refs, stored, description }: Built, { git, output }: Bu
 }
 
 async function check(
-  { refs, stored }: Built,
+  { refs, stored, histories }: Built,
   members: Member[],
   { config, git, session }: Building,
 ): Promise<Verification> {
   if (refs.size === 0) return { commits: 0, refs: 0, compared: [], notCompared: [] };
   const sources = members.map(({ source }) => source);
-  const each = session.each.bind(session);
-  const verification = await verify({ config, output: git, stored, sources, scope: "latest", each });
-  session.finished("verify", sources.length);
-  return verification;
+  return verify({ config, output: git, stored, sources, onProgress: session.onProgress, scope: { histories } });
 }

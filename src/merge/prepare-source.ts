@@ -11,6 +11,7 @@ import type { Git } from "../git/git.js";
 import { copyObjects } from "../git/packs.js";
 import type { OnStep } from "../report/progress.js";
 import { type Loaded, loadSource } from "../source/load-source.js";
+import { targetsOfType } from "../source/read-history.js";
 import { readSpecialFiles } from "../source/special-files.js";
 import { surveyTrees } from "../source/survey-trees.js";
 import { tipOf } from "../state/state.js";
@@ -23,7 +24,7 @@ import type { Session } from "./session.js";
 import { submoduleBase } from "./submodule-base.js";
 
 /** A source whose commits are final but for their parents and citations, and whose files are in the output. */
-export interface Prepared extends Member, Filtered, Pick<Loaded, "commits" | "tags" | "peeled"> {
+export interface Prepared extends Member, Filtered, Pick<Loaded, "commits" | "raw" | "tags" | "peeled"> {
   filtering: Filtering;
   /** The `.gitmodules` blob of each tree that has one, and where its relative URLs start. */
   gitmodules: Map<string, string>;
@@ -64,13 +65,13 @@ export async function prepareSource(
   // Pruning and folding depend on all of a history. Otherwise an update reads only what is new.
   const known = record && !mayPrune(member) && config.history !== "linear" ? tipOf(record) : undefined;
   const loaded = await loadSource(source, hasNews ? [tip, ...member.moves.map(({ old }) => old)] : [], known, onStep);
-  const { commits, tags, peeled } = loaded;
+  const { commits, raw, tags, peeled } = loaded;
 
   const rewrites = config.history !== "subtree";
   const filtered = rewrites && hasNews ? await filterHistory(member, loaded, filtering) : unfiltered(loaded, filtering);
   const filesChanged = rewritesTrees(filtering);
-  const tagged = (type: string): string[] =>
-    [...peeled.values()].flatMap((target) => (target.type === type && filtered.tagged.get(target.id)) || []);
+  const tagged = (type: "tree" | "blob"): string[] =>
+    targetsOfType(loaded, type).flatMap((id) => filtered.tagged.get(id) ?? []);
   const trees = Array.from(commits.values(), ({ tree }) => tree);
   const survey = filesChanged ? await surveyTrees(git, trees.concat(tagged("tree")), onStep) : loaded.survey;
   const repaired = (id: string): string => (rewrites && loaded.treeRepairs.replaced.get(id)) || id;
@@ -93,8 +94,7 @@ export async function prepareSource(
   await copyLfsObjects(source, pointers, staging.dir, session.remote);
 
   onStep("copying files");
-  // Newest first, as git packs them: a checkout then reads from one end.
-  const lines = survey.objects.map(({ id, path }) => `${repaired(id)} ${path}`).reverse();
+  const lines = survey.objects.map(({ id, path }) => `${repaired(id)} ${path}`);
   const extra = [...tagged("tree"), ...tagged("blob"), ...(rewrites ? [] : commits.keys())];
   if (lines.length + extra.length > 0) await copyObjects(git, staging.dir, extra.concat(lines));
   onStep("commits", commits.size, commits.size);
@@ -104,6 +104,7 @@ export async function prepareSource(
     ...member,
     ...filtered,
     commits,
+    raw,
     tags,
     peeled,
     filtering,

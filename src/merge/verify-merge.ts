@@ -1,8 +1,12 @@
 import { loadConfig } from "../config/load-config.js";
 import type { ConfigInput } from "../config/schema.js";
 import { inRepo } from "../errors.js";
+import { existingObjects } from "../git/read-objects.js";
 import { Findings } from "../report/findings.js";
 import type { Verification } from "../report/report.js";
+import type { Source } from "../source/open-source.js";
+import { readHistory } from "../source/read-history.js";
+import { type StoredSource, tipOf } from "../state/state.js";
 import { verify } from "../verify/verify.js";
 import { INLINE_HOOKS } from "./member.js";
 import { openMerged } from "./open-output.js";
@@ -26,9 +30,32 @@ export async function verifyMerge(input: string | ConfigInput, options: CommonOp
       const settings = inline ? { ...digests, [INLINE_HOOKS]: inline } : digests;
       if (record) await inRepo(name, () => checkSettings(record, { dir, branch, settings }));
     }
-    const each = session.each.bind(session);
-    const verification = await verify({ config, output: git, stored, sources, scope: { commonDir }, each });
-    session.finished("verify", sources.length);
-    return verification;
+    const records = new Map(stored.state.sources.map((record) => [record.name, record]));
+    const read = await session.each(
+      "read",
+      sources,
+      (source) => source.config.name,
+      async (source, onStep) => {
+        const tips = await recordedTips(source, records.get(source.config.name));
+        const history = await readHistory(source, tips, undefined, onStep);
+        onStep("commits", history.raw.size, history.raw.size);
+        return [source.config.name, history] as const;
+      },
+    );
+    session.finished("read", sources.length);
+    return verify({
+      config,
+      output: git,
+      stored,
+      sources,
+      onProgress: session.onProgress,
+      scope: { histories: new Map(read), commonDir },
+    });
   });
+}
+
+/** What the source's refs pointed at when they were imported, as far as it still has those objects. */
+async function recordedTips({ git }: Source, record: StoredSource | undefined): Promise<string[]> {
+  const refs = record?.refs.filter(({ removed }) => !removed) ?? [];
+  return [...(await existingObjects(git, record ? [tipOf(record), ...refs.map(({ old }) => old)] : []))];
 }

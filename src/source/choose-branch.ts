@@ -1,5 +1,5 @@
 import { MergeReposError } from "../errors.js";
-import { headRef, HEADS, type Refs, refsUnder, TAGS } from "../git/refs.js";
+import { HEADS, type RefListing, type Refs, refsUnder, TAGS } from "../git/refs.js";
 import type { Findings } from "../report/findings.js";
 import { quote, some } from "../text/display.js";
 import { shortRef } from "../text/ref-name.js";
@@ -19,11 +19,12 @@ export async function chooseBranch(
   origin: Fetched,
   refs: Refs,
   wanted: string | undefined,
-  originHead: string | undefined,
+  { head, originHead }: RefListing,
   findings: Findings,
 ): Promise<Choice | undefined> {
-  const head = await headRef(origin.git);
-  const detached = head ? undefined : await origin.git.text(["rev-parse", "--verify", "HEAD"]);
+  const detached = head
+    ? undefined
+    : (await origin.git.text(["rev-parse", "--verify", "--quiet", "HEAD"], { allow: [1] })) || undefined;
   const names = [...refsUnder(refs, HEADS).keys()].map(shortRef);
   const choice = (name: string): Choice => ({ branch: HEADS + name, tip: refs.get(HEADS + name)!, detached });
 

@@ -56,7 +56,8 @@ export async function fetchSource(location: Location, options: FetchOptions): Pr
 
 async function clone(remote: Remote, dir: string, extraRefs: string[], { processes }: FetchOptions): Promise<string> {
   const extra = extraRefs.map((prefix) => `--config=remote.origin.fetch=${refspec(prefix)}`);
-  await remote.run(dir, ["clone", "--bare", "--template=", "--origin=origin", ...extra], [dir]);
+  // Unless --progress is given, simple-git adds it at the very end, where git takes it for a path.
+  await remote.run(dir, ["clone", "--progress", "--bare", "--template=", "--origin=origin", ...extra], [dir]);
   // The URL may hold a token.
   await new Git(dir, processes).run(["config", "--remove-section", "remote.origin"]);
   return dir;

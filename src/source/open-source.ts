@@ -45,9 +45,11 @@ export async function openSource(config: SourceConfig, options: OpenOptions): Pr
   }
   const findings = new Findings(config.name);
   const listing = await listRefs(origin.git);
-  const git = await createView(join(options.scratch, "view.git"), options.processes, origin.git.format, [origin.commonDir]);
+  const git = await createView(join(options.scratch, "view.git"), options.processes, origin.git.format, [
+    origin.commonDir,
+  ]);
   const all = withOriginBranches(listing.refs);
-  const chosen = await chooseBranch(origin, all, config.branch ?? options.previousBranch, listing.originHead, findings);
+  const chosen = await chooseBranch(origin, all, config.branch ?? options.previousBranch, listing, findings);
   if (!chosen) return undefined;
 
   const isTaken = (ref: string): boolean =>

@@ -3,7 +3,7 @@ import { toText } from "../text/bytes.js";
 
 /** Told of what is out of the ordinary in a tree. */
 export interface TreeVisitor {
-  /** The first four bytes of each subfolder's id, as a number. */
+  /** Told the first four bytes of each subfolder's id, as a number. */
   folder: (idStart: number) => void;
   /** An entry with a name that git treats specially. */
   special: (name: string, mode: number, id: string) => void;
@@ -13,11 +13,17 @@ const FOLDER = 0o40000;
 const [SPACE, SLASH, BACKSLASH, DOT, ZERO, TILDE] = [0x20, 0x2f, 0x5c, 0x2e, 0x30, 0x7e];
 const SPECIAL = /^\.(\.?|gitmodules|gitattributes)$|\//;
 
+/** Where each name of the current tree starts. It is kept from tree to tree, to save making one for each. */
+let nameStarts = new Int32Array(0);
+
 /**
  * Whether a tree is as git would write it today: plain modes, sorted, no name twice. Every tree of every source passes
  * through here, billions of bytes for a large one, so it makes no object for an ordinary entry.
  */
 export function scanTree(data: Buffer, idWidth: number, visitor: TreeVisitor): boolean {
+  if (nameStarts.length < data.length / idWidth) nameStarts = new Int32Array(data.length);
+  const starts = nameStarts;
+  let count = 0;
   let canonical = true;
   let previous = -1;
   let previousEnd = 0;
@@ -34,7 +40,7 @@ export function scanTree(data: Buffer, idWidth: number, visitor: TreeVisitor): b
 
     if (mode === FOLDER) {
       visitor.folder(data.readInt32BE(at + 1));
-      if (previous >= 0 && hasFileOfSameName(data, start, at, previous)) canonical = false;
+      if (hasFileOfSameName(data, start, at, starts, count)) canonical = false;
     } else if (mode !== 0o100644 && mode !== 0o100755 && mode !== 0o120000 && mode !== 0o160000) canonical = false;
 
     // Git sorts a folder as if its name ended in a slash.
@@ -47,7 +53,7 @@ export function scanTree(data: Buffer, idWidth: number, visitor: TreeVisitor): b
       }
       if ((a < previousEnd ? data[a]! : previousLast) >= (b < at ? data[b]! : last)) canonical = false;
     }
-    previous = start;
+    previous = starts[count++] = start;
     previousEnd = at;
     previousLast = last;
 
@@ -62,8 +68,12 @@ export function scanTree(data: Buffer, idWidth: number, visitor: TreeVisitor): b
   return canonical;
 }
 
-/** A file sorts before the folder of its name, with only names that start the same way between them. */
-function hasFileOfSameName(data: Buffer, start: number, end: number, previous: number): boolean {
-  for (let at = start; at < end; at++) if (data[at] !== data[previous + at - start]) return false;
-  return data.indexOf(data.subarray(start - 1, end + 1)) < start - 1;
+/** A file sorts before the folder of its name, with only names such as `name.c` between them. */
+function hasFileOfSameName(data: Buffer, start: number, end: number, earlier: Int32Array, count: number): boolean {
+  for (let index = count - 1; index >= 0; index--) {
+    const other = earlier[index]!;
+    for (let at = start; at < end; at++) if (data[at] !== data[other + at - start]) return false;
+    if (data[other + end - start] === 0) return true;
+  }
+  return false;
 }

@@ -19,14 +19,14 @@ export interface Survey {
   objects: ListedObject[];
   /** Trees that are not as git would write them, and the trees that may hold one of those. */
   suspects: ListedObject[];
-  /** Each distinct one, where it first appears. */
+  /** Each distinct one, where it last appears. */
   special: SpecialEntry[];
   /** The `.gitmodules` file of each tree that has one. */
   gitmodules: Map<string, string>;
 }
 
 /** Reads every tree below the roots once. */
-export async function surveyTrees(git: Git, roots: Iterable<string>, onStep?: OnStep): Promise<Survey> {
+export async function surveyTrees(git: Git, roots: readonly string[], onStep?: OnStep): Promise<Survey> {
   onStep?.("objects");
   const objects = await listObjects(git, roots);
   const trees = objects.filter((object) => object.isTree);

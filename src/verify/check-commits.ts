@@ -1,22 +1,21 @@
-import { append, groupBy } from "../collections.js";
+import { groupBy } from "../collections.js";
 import { MergeReposError } from "../errors.js";
 import { parseCommit, type RawCommit } from "../git/headers.js";
 import { readObjects } from "../git/read-objects.js";
 import { isWellFormed } from "../git/repair-identity.js";
-import type { OnStep } from "../report/progress.js";
-import { readCommits } from "../source/read-history.js";
+import type { OnProgress } from "../report/progress.js";
 import { type Entry, hasImage, tipOf } from "../state/state.js";
 import { secondsOf } from "../stream/identity.js";
 import { ParentCheck } from "./parent-check.js";
-import type { Tips } from "./check-refs.js";
 import type { Checker, Subject } from "./checker.js";
-import type { MessageCheck } from "./message-check.js";
+import { MessageCheck } from "./message-check.js";
 
 /** A commit of the output whose folder must hold a source commit's files. */
 export interface Holder {
+  /** Empty for a pruned commit that nothing stands in for. */
   id: string;
-  /** Its tree, or a name for it. */
-  tree: string;
+  /** Known for an image. */
+  tree: string | undefined;
   sourceCommit: string;
   sourceTree: string;
   /** That of the source commit's first parent. Their difference is all that needs comparing. */
@@ -24,7 +23,7 @@ export interface Holder {
   /** Set for an image, which may change no other folder. */
   image: ImageFacts | undefined;
   /** What its folder holds; `checkFolders` reads it. */
-  folder?: string;
+  folder: string | undefined;
 }
 
 export interface ImageFacts {
@@ -42,91 +41,106 @@ export interface Checked {
 }
 
 /** Rules 1 and 4: each commit has an image, with the same people, dates and message, and the right parents. */
-export async function checkCommits(
-  checker: Checker,
-  subject: Subject,
-  tips: Tips,
-  messages: MessageCheck,
-  onStep: OnStep,
-): Promise<Checked> {
-  const { source, record, map } = subject;
-  const { firstRun, config } = checker;
-  const fault = (commit: string, message: string): void => checker.fault({ repo: record.name, commit, message });
-  const holders = new Map<string, Holder>();
-  const images: { holder: Holder; raw: RawCommit }[] = [];
-  const extra: Holder[] = [];
-  const heldElsewhere = groupBy(tips.shared, ({ commit }) => commit);
-  if (record.placed && record.tips.at(-1)!.run >= firstRun)
-    append(heldElsewhere, tipOf(record), { commit: tipOf(record), holder: record.placed });
-  const parents = new ParentCheck(checker, subject);
-  let commits = 0;
-
-  await readCommits(source, tips.commits, record.tips.findLast(({ run }) => run < firstRun)?.id, (id, raw) => {
-    const entry = map.get(id);
-    if (!entry) return fault(id, `commit ${id} has no image`);
-    parents.see(id, raw.parents);
-    const held = (by: string, previous?: Holder): Holder => ({
-      id: by,
-      tree: `${by}^{tree}`,
-      sourceCommit: id,
-      sourceTree: raw.tree,
-      previous,
-      image: undefined,
-    });
-    const mayBeDropped = entry.role === "pruned" && record.hooks.includes("commit");
-    for (const { holder } of heldElsewhere.get(id) ?? [])
-      if (holder !== entry.to && !mayBeDropped) extra.push(held(holder));
-    if (entry.run < firstRun) return;
-    commits++;
-    const previous = holders.get(raw.parents[0] ?? "");
-    if (config.history === "subtree") {
-      if (entry.to !== id) fault(id, `commit ${id} was rewritten`);
-    } else if (hasImage(entry)) {
-      const holder = held(entry.to, previous);
-      holders.set(id, holder);
-      images.push({ holder, raw });
-    } else if (entry.role === "pruned" && parents.standsAlone(id) && !mayBeDropped) {
-      // Nothing is lost by pruning a commit only if what stands in for it has its files.
-      holders.set(id, held(entry.to ?? "", previous));
-    } else if (previous) holders.set(id, previous);
-  });
-  if (record.hooks.includes("commit")) checker.skip(subject, "the commits that the commit hook may have dropped");
-
-  const compare = comparer(checker, subject, messages);
-  const checkImage = (data: Buffer, index: number): void => {
-    const { holder, raw } = images[index]!;
-    const [image, entry] = [parseCommit(data), map.get(holder.sourceCommit)!];
-    const problem =
-      compare(holder.sourceCommit, raw, image) ?? parents.problem(holder.sourceCommit, raw.parents, image.parents);
-    if (problem) fault(holder.id, `commit ${holder.id}, the image of ${holder.sourceCommit}, ${problem}`);
-    holder.tree = detach(image.tree);
-    holder.sourceTree = detach(holder.sourceTree);
-    holder.image = {
-      entry,
-      firstParent: image.parents[0] && detach(image.parents[0]),
-      date: secondsOf(image[config.orderBy] ?? ""),
+export async function checkCommits(checker: Checker, subjects: Subject[], onProgress: OnProgress): Promise<Checked[]> {
+  const messages = new MessageCheck(checker.stored.maps);
+  const claims = subjects.map((subject) => {
+    const parents = new ParentCheck(checker, subject);
+    return {
+      ...collectHolders(checker, subject, parents),
+      subject,
+      parents,
+      compare: comparer(checker, subject, messages),
     };
-    if (index % 2048 === 0) onStep("commits", index, images.length);
-  };
-  await readObjects(
-    checker.output,
-    images.map(({ holder }) => holder.id),
-    checkImage,
-  ).catch((error: unknown) => {
-    const missing =
-      error instanceof MergeReposError && images.find(({ holder }) => holder.id === error.details.missing)?.holder;
-    if (!missing) throw error;
-    fault(missing.id, `commit ${missing.id}, the image of ${missing.sourceCommit}, is missing`);
   });
-  parents.finish();
-  onStep("commits", commits, commits);
-  const line = images.map(({ holder }) => holder).filter(({ image }) => image?.entry.role === "line");
-  return { subject, commits, holders: [...new Set(holders.values()), ...extra], line };
+  const owners = claims.flatMap((claim) => claim.images.map(() => claim));
+  const images = claims.flatMap((claim) => claim.images);
+  const fault = (index: number, problem: string): void => {
+    const { id, sourceCommit } = images[index]!;
+    checker.fault({
+      repo: owners[index]!.subject.record.name,
+      commit: id,
+      message: `commit ${id}, the image of ${sourceCommit}, ${problem}`,
+    });
+  };
+
+  const checkImage = (data: Buffer, index: number): void => {
+    const [holder, { subject, parents, compare }] = [images[index]!, owners[index]!];
+    const id = holder.sourceCommit;
+    const [raw, image] = [subject.history.raw.get(id)!, parseCommit(data)];
+    const problem = compare(id, raw, image) ?? parents.problem(id, raw.parents, image.parents);
+    if (problem) fault(index, problem);
+    // Slices of the parsed text would keep each whole commit in memory.
+    const idAt = (start: number): string => data.toString("latin1", start, start + id.length);
+    holder.tree = idAt("tree ".length);
+    const firstParent = image.parents[0] && idAt("tree \nparent ".length + id.length);
+    holder.image = { entry: subject.map.get(id)!, firstParent, date: secondsOf(image[checker.config.orderBy] ?? "") };
+    if (index % 2048 === 0) onProgress({ stage: "verify", done: index, total: images.length });
+  };
+  const ids = images.map(({ id }) => id);
+  await readObjects(checker.output, ids, checkImage).catch((error: unknown) => {
+    if (!(error instanceof MergeReposError && error.details.missing)) throw error;
+    fault(ids.indexOf(error.details.missing as string), "is missing");
+    checker.throwIfFaulty();
+  });
+  return claims.map(({ subject, parents, commits, holders, images: own }) => {
+    parents.finish();
+    return { subject, commits, holders, line: own.filter(({ image }) => image!.entry.role === "line") };
+  });
 }
 
-/** A copy of an id: a slice would keep the whole commit that it came from in memory. */
-function detach(id: string): string {
-  return Buffer.from(id, "latin1").toString("latin1");
+/** Goes through a source's commits, and lists the output's commits that claim to hold their files. */
+function collectHolders(
+  checker: Checker,
+  subject: Subject,
+  parents: ParentCheck,
+): { commits: number; holders: Holder[]; images: Holder[] } {
+  const { record, map, history } = subject;
+  const { firstRun, config } = checker;
+  const fault = (commit: string, message: string): void => checker.fault({ repo: record.name, commit, message });
+  const joins = record.refs.flatMap((ref) =>
+    ref.shared && ref.new && !ref.removed ? { commit: ref.old, holder: ref.new } : [],
+  );
+  if (record.placed && record.tips.at(-1)!.run >= firstRun)
+    joins.push({ commit: tipOf(record), holder: record.placed });
+  const joinsOf = groupBy(joins, ({ commit }) => commit);
+  if (!map.has(tipOf(record))) fault(tipOf(record), `commit ${tipOf(record)} has no image`);
+  if (record.hooks.includes("commit")) checker.skip(subject, "the commits that the commit hook may have dropped");
+
+  const nearest = new Map<string, Holder>();
+  const result = { commits: 0, holders: [] as Holder[], images: [] as Holder[] };
+  for (const [id, raw] of history.raw) {
+    const entry = map.get(id);
+    const lost = entry ? raw.parents.find((parent) => !map.has(parent)) : id;
+    if (lost) fault(lost, `commit ${lost} has no image`);
+    if (!entry) continue;
+    parents.see(id, raw.parents);
+    const hold = (by: string, previous?: Holder): Holder => {
+      const holder = {
+        id: by,
+        tree: undefined,
+        sourceCommit: id,
+        sourceTree: raw.tree,
+        previous,
+        image: undefined,
+        folder: undefined,
+      };
+      result.holders.push(holder);
+      return holder;
+    };
+    const mayBeDropped = entry.role === "pruned" && record.hooks.includes("commit");
+    for (const { holder } of joinsOf.get(id) ?? []) if (holder !== entry.to && !mayBeDropped) hold(holder);
+    if (entry.run < firstRun) continue;
+
+    result.commits++;
+    let holder = nearest.get(raw.parents[0] ?? "");
+    if (config.history === "subtree") {
+      if (entry.to !== id) fault(id, `commit ${id} was rewritten`);
+    } else if (hasImage(entry)) result.images.push((holder = hold(entry.to, holder)));
+    // Nothing is lost by pruning a commit only if what stands in for it has its files.
+    else if (entry.role === "pruned" && parents.standsAlone(id) && !mayBeDropped) holder = hold(entry.to ?? "", holder);
+    if (holder) nearest.set(id, holder);
+  }
+  return result;
 }
 
 /** Compares what the source's rules leave comparable, and says what they do not. */

@@ -17,7 +17,7 @@ interface Job extends Descent {
 export async function checkFolders(checker: Checker, results: Checked[]): Promise<void> {
   const { output, stored } = checker;
   const timeline = timelineOf(stored.maps);
-  const trees = new Map(results.flatMap(({ line }) => line.map(({ id, tree }) => [id, tree] as const)));
+  const trees = new Map(results.flatMap(({ line }) => line.map(({ id, tree }) => [id, tree!] as const)));
   const baseOf = ({ image }: Holder): string | undefined => {
     const id = image && (image.entry.role === "line" ? image.firstParent : timeline[image.entry.rank]);
     return id && (trees.get(id) ?? `${id}^{tree}`);
@@ -41,7 +41,7 @@ export async function checkFolders(checker: Checker, results: Checked[]): Promis
       repo: record.name,
       holder,
       path,
-      after: holder.id ? holder.tree : undefined,
+      after: holder.tree ?? (holder.id ? `${holder.id}^{tree}` : undefined),
       before: baseOf(holder),
       compare: Boolean(holder.image),
     }));
@@ -63,7 +63,10 @@ export async function checkFolders(checker: Checker, results: Checked[]): Promis
     else fault(job, path);
   });
   const named = jobs.filter(({ after }) => after?.endsWith("^{tree}"));
-  const resolved = await describeObjects(output, named.map(({ after }) => after!));
+  const resolved = await describeObjects(
+    output,
+    named.map(({ after }) => after!),
+  );
   for (const [index, job] of named.entries()) job.after = resolved[index]?.id;
   for (const { holder, after } of jobs) holder.folder = after ?? emptyTree(output.format);
 }

@@ -1,4 +1,3 @@
-import { existingObjects } from "../git/read-objects.js";
 import { contains, HEADS, TAGS } from "../git/refs.js";
 import { readRefTargets, type RefTargets } from "../source/read-history.js";
 import { type StoredRef, tipOf, versionsOf } from "../state/state.js";
@@ -9,50 +8,30 @@ import type { Checker, Subject } from "./checker.js";
 const SIGNATURE = /^-----END (PGP SIGNATURE|SSH SIGNATURE|SIGNED MESSAGE)-----\s*$(?![^])/m;
 const RUN_UPDATE = "Run with --update to bring it in.";
 
-export interface Tips {
-  /** The source's commits that its default branch and the checked refs lead to. */
-  commits: string[];
-  /** For each shared branch: the source's commit, and the output's that must have it in its folder. */
-  shared: { commit: string; holder: string }[];
-}
-
-/** Rule 6: each branch and tag is there under its new name, and leads to the image. */
-export async function checkRefs(checker: Checker, subject: Subject): Promise<{ tips: Tips; count: number }> {
-  const { source, record } = subject;
-  const fault = (message: string): void => checker.fault({ repo: record.name, message });
-  checkNothingIsLeftOut(checker, subject, fault);
-
-  const due = record.refs.filter((ref) => ref.run >= checker.firstRun);
-  for (const { to } of due.filter((ref) => ref.removed)) checker.skip(subject, `${shortRef(to)}, which people deleted`);
-  // What a source no longer points at may have been collected as garbage there.
-  const stale = due.filter(({ from, old }) => source.refs.get(from) !== old).map(({ old }) => old);
-  const surviving = await existingObjects(source.git, stale);
-  const refs = due.filter(
-    ({ from, old, removed }) => !removed && (source.refs.get(from) === old || surviving.has(old)),
-  );
-  const carried = refs.filter((ref) => ref.new !== null);
-  for (const ref of carried) await checkPresent(checker, ref, fault);
+/** Rule 6: each branch and tag is there under its new name, and leads to the image. Returns how many there are. */
+export async function checkRefs(checker: Checker, subjects: Subject[]): Promise<number> {
+  const due: { subject: Subject; ref: StoredRef }[] = [];
+  for (const subject of subjects) {
+    const { record, history } = subject;
+    const fault = (message: string): void => checker.fault({ repo: record.name, message });
+    checkNothingIsLeftOut(checker, subject, fault);
+    for (const ref of record.refs.filter(({ run }) => run >= checker.firstRun)) {
+      if (ref.removed) checker.skip(subject, `${shortRef(ref.to)}, which people deleted`);
+      else if (!history.peeled.has(ref.old))
+        checker.skip(subject, `${shortRef(ref.to)}, which the source no longer has`);
+      else due.push({ subject, ref });
+      if (!ref.removed && ref.new !== null) await checkPresent(checker, ref, fault);
+    }
+  }
   checker.throwIfFaulty();
 
-  const [before, after] = await Promise.all([
-    readRefTargets(
-      source,
-      refs.map(({ old }) => old),
-    ),
-    readRefTargets(
-      { git: checker.output },
-      carried.map((ref) => ref.new!),
-    ),
-  ]);
-  for (const ref of refs.filter(({ shared }) => !shared)) {
-    const problem = compareRef(checker, subject, ref, before, after);
-    if (problem) fault(`${quote(shortRef(ref.to))} ${problem}`);
+  const carried = due.flatMap(({ ref }) => ref.new ?? []);
+  const inOutput = await readRefTargets(checker.output, carried);
+  for (const { subject, ref } of due.filter((each) => !each.ref.shared)) {
+    const problem = compareRef(checker, subject, ref, subject.history, inOutput);
+    if (problem) checker.fault({ repo: subject.record.name, message: `${quote(shortRef(ref.to))} ${problem}` });
   }
-  const commits = refs
-    .map(({ old }) => before.peeled.get(old)!)
-    .flatMap(({ id, type }) => (type === "commit" ? id : []));
-  const shared = carried.filter((ref) => ref.shared).map((ref) => ({ commit: ref.old, holder: ref.new! }));
-  return { tips: { commits: [tipOf(record), ...commits], shared }, count: carried.length };
+  return carried.length;
 }
 
 function checkNothingIsLeftOut(checker: Checker, subject: Subject, fault: (message: string) => void): void {

@@ -3,6 +3,7 @@ import { MergeReposError } from "../errors.js";
 import type { Git } from "../git/git.js";
 import type { Refs } from "../git/refs.js";
 import type { Source } from "../source/open-source.js";
+import type { RawHistory } from "../source/read-history.js";
 import type { CommitMap, Stored, StoredSource } from "../state/state.js";
 import { count } from "../text/display.js";
 
@@ -19,6 +20,7 @@ export interface Subject {
   source: Source;
   record: StoredSource;
   map: CommitMap;
+  history: RawHistory;
 }
 
 const MOST_FAULTS = 20;
