@@ -13,7 +13,7 @@ export interface InitOptions {
 }
 
 const FORGE =
-  /^(?:[a-z+]+:\/\/)?(?:[^@/]+@)?(?:www\.)?(?:github|gitlab)\.[\w.-]+(?::\d+\/|[:/])([\w.-]+(?:\/[\w.-]+)+?)(?:\.git)?\/*$/i;
+  /^(?:[a-z+]+:\/\/)?(?:[^@/]+@)?(?:www\.)?(?:github|gitlab)\.[\w.-]+(?::\d+\/|[:/])([\w.-]+(?:\/[\w.-]+?)+)(?:\.git)?\/*$/i;
 
 /** A starting config for some URLs or paths. Credentials in them are left out, as a config tends to be shared. */
 export function initConfig(urls: string[], { folder = "." }: InitOptions = {}): ConfigInput {

@@ -68,7 +68,9 @@ export function isObject(value: unknown): value is Record<string, unknown> {
 export function suggest(word: string, known: string[]): string {
   const lower = known.map((candidate) => candidate.toLowerCase());
   const typed = word.toLowerCase();
-  const best = closest(typed, lower);
+  // Two swapped letters count as two edits, so a key with the same letters is looked for first.
+  const letters = (text: string): string => [...text].sort().join("");
+  const best = lower.find((candidate) => letters(candidate) === letters(typed)) ?? closest(typed, lower);
   const near = distance(typed, best) <= Math.max(2, typed.length / 3);
   const index = near ? lower.indexOf(best) : lower.findIndex((candidate) => typed.startsWith(candidate));
   return index < 0 ? "" : `; did you mean "${known[index]}"?`;

@@ -27,7 +27,11 @@ export async function listObjects(git: Git, roots: readonly string[]): Promise<L
   if (given.size === 0) return [];
 
   // Git hashes each tree that it is given by name and keeps it in memory, so they go in as the folders of one tree.
-  const holder = await writeLooseObject(git, "tree", Buffer.from(Array.from(given, (id) => HOLDER_ENTRY + id).join(""), "hex"));
+  const holder = await writeLooseObject(
+    git,
+    "tree",
+    Buffer.from(Array.from(given, (id) => HOLDER_ENTRY + id).join(""), "hex"),
+  );
   const walk = git.start(["rev-list", "--objects", holder], { input: [] });
   const describe = ["cat-file", "--batch-check=%(objectname) %(objecttype) %(objectsize) %(rest)", "--buffer"];
   const [{ stdout }] = await Promise.all([git.run(describe, { input: walk.stdout }), walk.exit]).catch(explainMissing);

@@ -12,13 +12,21 @@ test("submodules of all folders work at the tip and at an old commit", async () 
   const lib = box.repo("lib", "L1 L2");
   const link = (commit) => ({ "vendor/lib": ["160000", lib.ids[commit]] });
   const a = box.repo("a").commit("A", { ".gitmodules": modules("../lib"), ...link("L1") }, { hour: 1 });
-  a.graph("S@2:A").commit("B", link("L2"), { hour: 5, parents: ["A"] }).graph("T@6:S,B side=T main=B");
+  a.graph("S@2:A")
+    .commit("B", link("L2"), { hour: 5, parents: ["A"] })
+    .graph("T@6:S,B side=T main=B");
   const b = box.repo("b").commit("x", { ".gitmodules": modules(lib.path), ...link("L1") }, { hour: 3 });
   b.commit("y", { ".gitmodules": null, "vendor/lib": null, f: "1" }, { hour: 7 });
   await box.merge(["a", "b"]);
 
-  const listed = (rev) => lines(box.out, "config", "--blob", `${rev}:.gitmodules`, "--get-regexp", "path").map((row) => row.split(" ")[1]);
-  expect([box.image(a, "S"), "main~1", "a/side", "main"].map(listed)).toEqual([["a/vendor/lib"], ["a/vendor/lib", "b/vendor/lib"], ["a/vendor/lib", "b/vendor/lib"], ["a/vendor/lib"]]);
+  const listed = (rev) =>
+    lines(box.out, "config", "--blob", `${rev}:.gitmodules`, "--get-regexp", "path").map((row) => row.split(" ")[1]);
+  expect([box.image(a, "S"), "main~1", "a/side", "main"].map(listed)).toEqual([
+    ["a/vendor/lib"],
+    ["a/vendor/lib", "b/vendor/lib"],
+    ["a/vendor/lib", "b/vendor/lib"],
+    ["a/vendor/lib"],
+  ]);
   expect(show(box.out, "main:a/.gitmodules")).toBe(modules("../lib"));
   expect(fsck(box.out)).toBe("");
   const checkOut = (rev) => {
@@ -26,7 +34,10 @@ test("submodules of all folders work at the tip and at an old commit", async () 
     git(box.out, "-c", "protocol.file.allow=always", "submodule", "update", "--init");
     return ["a/vendor/lib/L2", "b/vendor/lib/L1"].map((path) => existsSync(`${box.out}/${path}`));
   };
-  expect([checkOut("main"), checkOut(box.image(b, "x"))]).toEqual([[true, false], [false, true]]);
+  expect([checkOut("main"), checkOut(box.image(b, "x"))]).toEqual([
+    [true, false],
+    [false, true],
+  ]);
 });
 
 test("a local clone's relative submodule URLs start at its origin, without credentials", async () => {
@@ -34,7 +45,9 @@ test("a local clone's relative submodule URLs start at its origin, without crede
   const a = box.repo("a").commit("A", { ".gitmodules": modules("../lib.git") });
   git(a.path, "config", "remote.origin.url", "https://me:token123@example.com/team/a.git");
   await box.merge(["a"]);
-  expect(show(box.out, "main:.gitmodules")).toBe('[submodule "a/lib"]\n\tpath = a/vendor/lib\n\turl = https://example.com/team/lib.git\n');
+  expect(show(box.out, "main:.gitmodules")).toBe(
+    '[submodule "a/lib"]\n\tpath = a/vendor/lib\n\turl = https://example.com/team/lib.git\n',
+  );
 });
 
 test.each([
@@ -70,25 +83,39 @@ test("hoisted CODEOWNERS patterns match the same files as before, and no others"
   const box = new Sandbox();
   const files = ["x.js", "docs/a.md", "src/docs/b.md", "src/y.js", "build/z", "src/build/z", "lib/deep/q"];
   const patterns = ["*", "*.js", "docs/", "/build/", "src/y.js", "**/deep", "docs/*"];
-  box.repo("a").commit("A", { ".github/CODEOWNERS": `# Owners\n${patterns.map((pattern) => `${pattern} @team\r\n`).join("")}` });
+  box
+    .repo("a")
+    .commit("A", { ".github/CODEOWNERS": `# Owners\n${patterns.map((pattern) => `${pattern} @team\r\n`).join("")}` });
   await box.merge({ hoist: ["codeowners"], repos: [{ url: "a", dir: "my app" }] });
-  const moved = show(box.out, "main:CODEOWNERS").split("\n").filter((line) => line.endsWith(" @team")).map((line) => line.slice(0, -6));
+  const moved = show(box.out, "main:CODEOWNERS")
+    .split("\n")
+    .filter((line) => line.endsWith(" @team"))
+    .map((line) => line.slice(0, -6));
 
   // Forges read the patterns as git reads .gitignore.
   git(box.dir, "init", "probe");
-  write(box.path("probe"), Object.fromEntries(["before", "after/my app", "after/other"].flatMap((dir) => files.map((file) => [`${dir}/${file}`, ""]))));
+  write(
+    box.path("probe"),
+    Object.fromEntries(
+      ["before", "after/my app", "after/other"].flatMap((dir) => files.map((file) => [`${dir}/${file}`, ""])),
+    ),
+  );
   const matching = (dir, pattern) => {
     write(box.path("probe"), { [`${dir}/.gitignore`]: pattern });
-    return lines(box.path("probe", dir), "ls-files", "-z", "--others", "--ignored", "--exclude-standard").filter((file) => file !== ".gitignore");
+    return lines(box.path("probe", dir), "ls-files", "-z", "--others", "--ignored", "--exclude-standard").filter(
+      (file) => file !== ".gitignore",
+    );
   };
-  expect(moved.map((pattern) => matching("after", pattern))).toEqual(patterns.map((pattern) => matching("before", pattern).map((file) => `my app/${file}`)));
+  expect(moved.map((pattern) => matching("after", pattern))).toEqual(
+    patterns.map((pattern) => matching("before", pattern).map((file) => `my app/${file}`)),
+  );
 });
 
 test("CODEOWNERS: an outer source does not own an inner one, and GitLab's sections stay apart", () => {
   const folder = (name, dir, text, inner = []) => ({ name, dir, text, inner, path: "CODEOWNERS" });
-  expect(combineCodeowners([folder("x", "app/x", "[Docs] @d\nguide/a.md"), folder("app", "app", "* @app", ["app/x"])])).toBe(
-    "# app\n/app/ @app\n/app/x/\n\n# x\n\n[x Docs] @d\n/app/x/**/guide/a.md\n",
-  );
+  expect(
+    combineCodeowners([folder("x", "app/x", "[Docs] @d\nguide/a.md"), folder("app", "app", "* @app", ["app/x"])]),
+  ).toBe("# app\n/app/ @app\n/app/x/\n\n# x\n\n[x Docs] @d\n/app/x/**/guide/a.md\n");
 });
 
 test("hoist makes one commit, blame takes its list, and an update keeps it current", async () => {
@@ -97,7 +124,9 @@ test("hoist makes one commit, blame takes its list, and an update keeps it curre
   a.commit("List", { ".git-blame-ignore-revs": `# style\n${a.ids.Format}\n${"1".repeat(40)}\n`, CODEOWNERS: "* @a\n" });
   await box.merge({ repos: ["a"], hoist: ["codeowners", "blameIgnoreRevs"] });
   expect(timeline(box.out)).toBe("A Format List Combine .git-blame-ignore-revs and CODEOWNERS at the root");
-  expect(git(box.out, "blame", "--ignore-revs-file=.git-blame-ignore-revs", "--porcelain", "a/f")).toContain("summary A\n");
+  expect(git(box.out, "blame", "--ignore-revs-file=.git-blame-ignore-revs", "--porcelain", "a/f")).toContain(
+    "summary A\n",
+  );
   a.commit("Owners", { CODEOWNERS: "* @b\n" });
   await box.update();
   expect(show(box.out, "main:CODEOWNERS")).toContain("/a/ @b");
@@ -112,7 +141,14 @@ test("hoist makes one commit, blame takes its list, and an update keeps it curre
 test("what is left to do", async () => {
   const box = new Sandbox();
   const a = box.repo("a").commit("A", { huge: Buffer.alloc(101 * 1024 * 1024) });
-  a.commit("B", { huge: null, ".github/workflows/ci.yml": "", "src/.travis.yml": "", CODEOWNERS: "", "go.mod": "", ".mailmap": "" });
+  a.commit("B", {
+    huge: null,
+    ".github/workflows/ci.yml": "",
+    "src/.travis.yml": "",
+    CODEOWNERS: "",
+    "go.mod": "",
+    ".mailmap": "",
+  });
   const { todo } = await box.merge(["a"]);
   expect(Object.fromEntries(todo.map(({ code, paths: where }) => [code, where]))).toEqual({
     ci: ["a/.github/workflows/ci.yml"],
@@ -135,22 +171,29 @@ describe.skipIf(!installed("git-lfs", "version"))("Git LFS", () => {
   }
   const read = (dir) => readFileSync(`${dir}/a/data.bin`, "utf8");
 
-  test.each(["local", "remote"])("the objects of all kept history come from a %s source, and go on with push", async (kind) => {
-    const box = new Sandbox();
-    const dir = lfsSource(box);
-    const report = await box.merge([{ url: kind === "local" ? "a" : `file://${dir}`, exclude: ["secret.bin"] }]);
-    expect([report.repos[0].lfsObjects, read(box.out), git(box.out, "status", "--porcelain")]).toEqual([2, "second", ""]);
-    commitFiles(dir, "C", { "data.bin": "third" });
-    await box.update();
-    expect([read(box.out), git(box.out, "status", "--porcelain")]).toEqual(["third", ""]);
+  test.each(["local", "remote"])(
+    "the objects of all kept history come from a %s source, and go on with push",
+    async (kind) => {
+      const box = new Sandbox();
+      const dir = lfsSource(box);
+      const report = await box.merge([{ url: kind === "local" ? "a" : `file://${dir}`, exclude: ["secret.bin"] }]);
+      expect([report.repos[0].lfsObjects, read(box.out), git(box.out, "status", "--porcelain")]).toEqual([
+        2,
+        "second",
+        "",
+      ]);
+      commitFiles(dir, "C", { "data.bin": "third" });
+      await box.update();
+      expect([read(box.out), git(box.out, "status", "--porcelain")]).toEqual(["third", ""]);
 
-    const server = box.server();
-    expect(await box.push(server)).toMatchObject({ lfsObjects: 3 });
-    const clone = box.clone(`file://${server}`, "clone");
-    git(clone, "lfs", "install", "--local");
-    git(clone, "checkout", "main~2");
-    expect(read(clone)).toBe("first");
-  });
+      const server = box.server();
+      expect(await box.push(server)).toMatchObject({ lfsObjects: 3 });
+      const clone = box.clone(`file://${server}`, "clone");
+      git(clone, "lfs", "install", "--local");
+      git(clone, "checkout", "main~2");
+      expect(read(clone)).toBe("first");
+    },
+  );
 
   test("missing objects and a missing git-lfs are named, with the fix", async () => {
     const box = new Sandbox();
@@ -158,10 +201,14 @@ describe.skipIf(!installed("git-lfs", "version"))("Git LFS", () => {
     box.config(["a"]);
     box.write({ "bin/.keep": "" });
     symlinkSync(`${git(".", "--exec-path")}/git`, box.path("bin/git"));
-    expect((await box.cli(undefined, { env: { PATH: box.path("bin") } })).stderr).toMatch(/git-lfs is not installed.*"lfs": false/);
+    expect((await box.cli(undefined, { env: { PATH: box.path("bin") } })).stderr).toMatch(
+      /git-lfs is not installed.*"lfs": false/,
+    );
 
     rmSync(`${dir}/.git/lfs/objects`, { recursive: true });
-    expect((await failure(box.merge())).message).toMatch(/^a: 3 LFS objects are missing.*data\.bin.*git lfs fetch --all/s);
+    expect((await failure(box.merge())).message).toMatch(
+      /^a: 3 LFS objects are missing.*data\.bin.*git lfs fetch --all/s,
+    );
     await box.merge([{ url: "a", lfs: false }]);
     expect([paths(box.out).length, read(box.out)]).toEqual([3, expect.stringContaining("oid sha256:")]);
   });

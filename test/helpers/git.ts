@@ -8,8 +8,12 @@ export function gitBytes(dir, args, input?) {
 }
 
 export const git = (dir, ...args) => toText(gitBytes(dir, args)).replace(/\n$/, "");
-export const lines = (dir, ...args) => git(dir, ...args).split(args.includes("-z") ? "\0" : "\n").filter(Boolean);
-export const subjects = (dir, ...args) => lines(dir, "log", "--reverse", "--topo-order", "--format=%s", ...args).join(" ");
+export const lines = (dir, ...args) =>
+  git(dir, ...args)
+    .split(args.includes("-z") ? "\0" : "\n")
+    .filter(Boolean);
+export const subjects = (dir, ...args) =>
+  lines(dir, "log", "--reverse", "--topo-order", "--format=%s", ...args).join(" ");
 export const timeline = (dir, rev = "main") => subjects(dir, "--first-parent", rev);
 export const paths = (dir, rev = "main") => lines(dir, "ls-tree", "-r", "-z", "--name-only", rev);
 export const refNames = (dir) => lines(dir, "for-each-ref", "--format=%(refname)", "refs/heads", "refs/tags");
@@ -21,7 +25,9 @@ export const allObjects = (dir) => gitBytes(dir, ["cat-file", "--batch-all-objec
 
 /** What git has against a repository: faults and unreachable objects. */
 export function fsck(dir) {
-  const { stdout, stderr } = spawnSync("git", ["-C", dir, "fsck", "--strict", "--unreachable", "--no-reflogs"], { encoding: "utf8" });
+  const { stdout, stderr } = spawnSync("git", ["-C", dir, "fsck", "--strict", "--unreachable", "--no-reflogs"], {
+    encoding: "utf8",
+  });
   return (stdout + stderr).trim();
 }
 

@@ -33,7 +33,12 @@ export class Repo {
     for (const word of notation.trim().split(/\s+/)) {
       const [, name, hour, parents, target] = /^([^@:=]+)(?:@(-?\d+))?(?::(.*))?(?:=(.*))?$/.exec(word);
       if (target) refs[name] = target;
-      else this.commit(name, { [name]: name }, { hour: hour && Number(hour), parents: parents?.split(",").filter(Boolean) });
+      else
+        this.commit(
+          name,
+          { [name]: name },
+          { hour: hour && Number(hour), parents: parents?.split(",").filter(Boolean) },
+        );
     }
     for (const [name, target] of Object.entries(refs)) this.ref(name, target);
     return this;
@@ -41,12 +46,24 @@ export class Repo {
 
   /** `changes` maps a path to its text, to `[mode, text or id]`, or to null to delete it. */
   commit(name, changes = {}, options = {}) {
-    const { parents = this.#last ? [this.#last] : [], hour = this.#hour + 1, headers = "", message = `${name}\n`, ref = "main" } = options;
+    const {
+      parents = this.#last ? [this.#last] : [],
+      hour = this.#hour + 1,
+      headers = "",
+      message = `${name}\n`,
+      ref = "main",
+    } = options;
     const { author = person(hour), committer = person(hour) } = options;
     const all = Object.assign({}, ...parents.toReversed().map((parent) => this.files[parent]), changes);
     this.files[name] = Object.fromEntries(Object.entries(all).filter(([, file]) => file !== null));
-    const people = Object.entries({ author, committer }).map(([role, line]) => (line === null ? "" : `${role} ${line}\n`));
-    const head = [`tree ${options.tree ?? this.tree(this.files[name])}\n`, ...parents.map((parent) => `parent ${this.ids[parent]}\n`), ...people];
+    const people = Object.entries({ author, committer }).map(([role, line]) =>
+      line === null ? "" : `${role} ${line}\n`,
+    );
+    const head = [
+      `tree ${options.tree ?? this.tree(this.files[name])}\n`,
+      ...parents.map((parent) => `parent ${this.ids[parent]}\n`),
+      ...people,
+    ];
     this.ids[name] = this.object("commit", `${head.join("")}${headers}\n${message}`);
     [this.#last, this.#hour] = [name, hour];
     return ref ? this.ref(ref, name) : this;
@@ -69,7 +86,10 @@ export class Repo {
   }
 
   rawTree(entries) {
-    return this.object("tree", Buffer.concat(entries.flatMap(([mode, name, id]) => [toBytes(`${mode} ${name}\0`), Buffer.from(id, "hex")])));
+    return this.object(
+      "tree",
+      Buffer.concat(entries.flatMap(([mode, name, id]) => [toBytes(`${mode} ${name}\0`), Buffer.from(id, "hex")])),
+    );
   }
 
   blob(content) {

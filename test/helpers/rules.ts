@@ -4,9 +4,27 @@ import { fsck, git, gitBytes, lines } from "./git.js";
 // The history rules, checked with git alone. Sources are in folders named after them.
 
 export function readGraph(dir) {
-  const rows = git(dir, "log", "--branches", "--tags", "--topo-order", "--reverse", "--date=raw", "-z", "--format=%H|%T|%P|%ct|%an %ae %ad %cn %ce %cd %B");
-  const commits = rows.split("\0").filter(Boolean).map((row) => row.split("|"));
-  return new Map(commits.map(([id, tree, parents, date, text]) => [id, { tree, parents: parents.split(" ").filter(Boolean), date: Number(date), text }]));
+  const rows = git(
+    dir,
+    "log",
+    "--branches",
+    "--tags",
+    "--topo-order",
+    "--reverse",
+    "--date=raw",
+    "-z",
+    "--format=%H|%T|%P|%ct|%an %ae %ad %cn %ce %cd %B",
+  );
+  const commits = rows
+    .split("\0")
+    .filter(Boolean)
+    .map((row) => row.split("|"));
+  return new Map(
+    commits.map(([id, tree, parents, date, text]) => [
+      id,
+      { tree, parents: parents.split(" ").filter(Boolean), date: Number(date), text },
+    ]),
+  );
 }
 
 function firstParents(graph, tip) {
@@ -25,10 +43,21 @@ export function expectRules(box, names, history = "interleave") {
     const inherited = Math.max(-1, ...parents.map((parent) => anchors.get(parent).own));
     anchors.set(id, { inherited, own: hasTimeline && line.includes(id) ? line.indexOf(id) : inherited });
   }
-  const folders = Object.fromEntries(names.map((name) => {
-    const found = gitBytes(box.out, ["cat-file", "--batch-check=%(objectname)"], [...out.keys()].map((id) => `${id}:${name}\n`).join("")).toString().split("\n");
-    return [name, new Map([...out.keys()].map((id, at) => [id, found[at].endsWith("missing") ? undefined : found[at]]))];
-  }));
+  const folders = Object.fromEntries(
+    names.map((name) => {
+      const found = gitBytes(
+        box.out,
+        ["cat-file", "--batch-check=%(objectname)"],
+        [...out.keys()].map((id) => `${id}:${name}\n`).join(""),
+      )
+        .toString()
+        .split("\n");
+      return [
+        name,
+        new Map([...out.keys()].map((id, at) => [id, found[at].endsWith("missing") ? undefined : found[at]])),
+      ];
+    }),
+  );
 
   const images = new Set();
   const dated = [];
@@ -52,12 +81,16 @@ export function expectRules(box, names, history = "interleave") {
       }
       expect(folders[name].get(map[id])).toBe(old.tree);
       const skip = hasTimeline && line.includes(map[id]) ? 1 : 0;
-      expect(image.parents.slice(skip)).toEqual(history === "linear" && skip ? [] : old.parents.slice(skip).map((parent) => map[parent]));
+      expect(image.parents.slice(skip)).toEqual(
+        history === "linear" && skip ? [] : old.parents.slice(skip).map((parent) => map[parent]),
+      );
       for (const other of names.filter((each) => each !== name)) {
         expect(folders[other].get(map[id])).toBe(folders[other].get(line[anchors.get(map[id]).inherited]));
       }
     }
-    for (const row of lines(box.path(name), "for-each-ref", "--format=%(objectname) %(refname)").filter((each) => !each.endsWith("heads/main"))) {
+    for (const row of lines(box.path(name), "for-each-ref", "--format=%(objectname) %(refname)").filter(
+      (each) => !each.endsWith("heads/main"),
+    )) {
       const [id, ref] = row.split(" ");
       const tip = git(box.out, "rev-parse", ref.replace(/^refs\/\w+\//, `$&${name}/`));
       expect([tip, out.get(tip).text]).toEqual([map[id], source.get(id).text]);
@@ -70,7 +103,8 @@ export function expectRules(box, names, history = "interleave") {
     const own = [...source].filter(([id, { text }]) => line.includes(map[id]) && out.get(map[id]).text === text);
     own.sort(([a], [b]) => line.indexOf(map[a]) - line.indexOf(map[b]));
     for (const [at, [id, { date }]] of own.entries()) {
-      if (own.every(([, other], index) => (index < at ? other.date <= date : other.date >= date))) dated.push({ place: line.indexOf(map[id]), date, order });
+      if (own.every(([, other], index) => (index < at ? other.date <= date : other.date >= date)))
+        dated.push({ place: line.indexOf(map[id]), date, order });
     }
   }
   dated.sort((a, b) => a.place - b.place);

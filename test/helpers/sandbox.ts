@@ -56,7 +56,11 @@ export class Sandbox {
   }
 
   cli(args = ["config.json"], options = {}) {
-    return execa(process.execPath, [join(ROOT, "dist/cli/main.js"), ...args], { cwd: this.dir, reject: false, ...options });
+    return execa(process.execPath, [join(ROOT, "dist/cli/main.js"), ...args], {
+      cwd: this.dir,
+      reject: false,
+      ...options,
+    });
   }
 
   /** An environment in which a shell script runs before each real git command, to fail or wait at a chosen one. */
@@ -80,7 +84,13 @@ export class Sandbox {
 
   commitMap(name, out = this.out) {
     const file = join(out, existsSync(join(out, ".git")) ? ".git" : "", "merge-repos/commit-map", name);
-    return Object.fromEntries(readFileSync(file, "utf8").trim().split("\n").slice(1).map((row) => row.split(" ")));
+    return Object.fromEntries(
+      readFileSync(file, "utf8")
+        .trim()
+        .split("\n")
+        .slice(1)
+        .map((row) => row.split(" ")),
+    );
   }
 
   /** The image of a source's commit, by its name. */
@@ -99,4 +109,5 @@ export const failure = (promise) =>
     (error) => error,
   );
 
-export const warnings = (report, code) => report.warnings.filter((warning) => warning.code === code).map(({ message }) => message);
+export const warnings = (report, code) =>
+  report.warnings.filter((warning) => warning.code === code).map(({ message }) => message);

@@ -32,7 +32,12 @@ export async function serveHttp(root, intercept = () => false) {
     backend.on("close", () => {
       const output = Buffer.concat(parts);
       const end = output.indexOf("\r\n\r\n");
-      const headers = Object.fromEntries(output.toString("latin1", 0, end).split("\r\n").map((line) => line.split(": ")));
+      const headers = Object.fromEntries(
+        output
+          .toString("latin1", 0, end)
+          .split("\r\n")
+          .map((line) => line.split(": ")),
+      );
       response.writeHead(parseInt(headers.Status ?? "200"), headers).end(output.subarray(end + 4));
     });
   });
@@ -47,4 +52,5 @@ export async function serveHttp(root, intercept = () => false) {
 
 /** An `intercept` that lets only this `user:password` through. */
 export const requireLogin = (login) => (request, response) =>
-  request.headers.authorization !== `Basic ${btoa(login)}` && response.writeHead(401, { "WWW-Authenticate": "Basic" }).end();
+  request.headers.authorization !== `Basic ${btoa(login)}` &&
+  response.writeHead(401, { "WWW-Authenticate": "Basic" }).end();

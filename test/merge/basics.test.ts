@@ -37,7 +37,8 @@ test("log and blame agree with the source, and a branch that merged its mainline
   box.repo("b").commit("x", { g: "old" }, { hour: 0 }).commit("y", { g: "new" }, { hour: 3 });
   await box.merge(["a", "b"]);
   expect(subjects(box.out, "a/open", "--", "a")).toBe(subjects(a.path, "open", "--", "."));
-  const blame = (dir, ...args) => lines(dir, "blame", "--line-porcelain", ...args).filter((line) => line.startsWith("summary"));
+  const blame = (dir, ...args) =>
+    lines(dir, "blame", "--line-porcelain", ...args).filter((line) => line.startsWith("summary"));
   expect(blame(box.out, "a/open", "--", "a/f")).toEqual(blame(a.path, "open", "--", "f"));
   git(box.out, "merge", "--no-ff", "a/open");
   expect([show(box.out, "main:b/g"), show(box.out, "main:a/f")]).toEqual(["new", "1\n2\n3\n"]);
@@ -56,7 +57,10 @@ test.each([
   [{}, ["heads/a/fix/x", "heads/a/wip", "tags/a/old", "tags/a/v1.0"]],
   [{ branches: ["*", "!wip"], tags: [] }, ["heads/a/fix/x"]],
   [{ branches: ["!fix/*"], tags: ["v*"] }, ["heads/a/wip", "tags/a/v1.0"]],
-  [{ branches: ["wip"], branchName: "{branch}-{name}", dir: "p/q", tagName: "{dir}@{version}" }, ["heads/wip-a", "tags/p/q@1.0", "tags/p/q@old"]],
+  [
+    { branches: ["wip"], branchName: "{branch}-{name}", dir: "p/q", tagName: "{dir}@{version}" },
+    ["heads/wip-a", "tags/p/q@1.0", "tags/p/q@old"],
+  ],
   [{ branches: [], tagRename: "v:a-" }, ["tags/a-1.0", "tags/old"]],
   [{ branch: "wip", tags: [] }, ["heads/a/fix/x", "heads/a/main"]],
 ])("refs with %j", async (keys, expected) => {
@@ -76,7 +80,15 @@ test("the maps and the report", async () => {
   expect(read("commit-map/a")).toBe(`old new\n${a.ids.A} ${first}\n${a.ids.B} ${tip}\n`);
   expect(read("ref-map/a")).toBe(`old new ref\n${a.ids.B} ${tip} refs/heads/main\n${a.ids.v1} ${tag} refs/tags/a/v1\n`);
   expect(JSON.parse(read("report.json"))).toEqual(report);
-  expect(report).toMatchObject({ ok: true, status: "merged", head: tip, commits: 2, branches: 1, tags: 1, warnings: [] });
+  expect(report).toMatchObject({
+    ok: true,
+    status: "merged",
+    head: tip,
+    commits: 2,
+    branches: 1,
+    tags: 1,
+    warnings: [],
+  });
   expect(git(box.out, "remote")).toBe("");
   expect(existsSync(`${box.out}/.git/objects/info/alternates`)).toBe(false);
   expect(box.list()).toEqual(["a", "config.json", "monorepo"]);
@@ -112,7 +124,10 @@ test("an output that is not empty is refused, and an empty one is used", async (
   const box = new Sandbox();
   box.repo("a", "A");
   box.write({ "taken/file": "mine" });
-  expect(await failure(box.merge({ repos: ["a"], output: "taken" }))).toMatchObject({ code: "output", message: expect.stringContaining("not empty") });
+  expect(await failure(box.merge({ repos: ["a"], output: "taken" }))).toMatchObject({
+    code: "output",
+    message: expect.stringContaining("not empty"),
+  });
   mkdirSync(box.out);
   await box.merge(["a"]);
   expect(readFileSync(`${box.out}/a/A`, "utf8")).toBe("A");

@@ -42,8 +42,12 @@ test.each(SHAPES)("random growth keeps a %s output true, and rewrites nothing", 
       await box.verify();
       if (head) expect(git(box.out, "rev-list", "--first-parent", "main")).toContain(head);
       head = git(box.out, "rev-parse", "main");
-      const wanted = Object.keys(graphs).flatMap((name) => Object.keys(repos[name].files[tips[name]]).map((file) => `${name}/${file}`));
-      expect(git(box.out, "ls-tree", "-r", "--name-only", "main").split("\n")).toEqual(wanted.filter((path) => !(defaults.exclude && /\/.[2358]$/.test(path))).sort());
+      const wanted = Object.keys(graphs).flatMap((name) =>
+        Object.keys(repos[name].files[tips[name]]).map((file) => `${name}/${file}`),
+      );
+      expect(git(box.out, "ls-tree", "-r", "--name-only", "main").split("\n")).toEqual(
+        wanted.filter((path) => !(defaults.exclude && /\/.[2358]$/.test(path))).sort(),
+      );
     }
   });
   await fc.assert(property, seeded(2, 4));

@@ -9,7 +9,9 @@ const noise = (seed, bytes) => createHash("shake256", { outputLength: bytes }).u
 
 async function largeOutput() {
   const box = new Sandbox();
-  const a = box.repo("a").commit("A", Object.fromEntries(["p", "q", "r", "s"].map((name) => [name, noise(name, 20_000)])));
+  const a = box
+    .repo("a")
+    .commit("A", Object.fromEntries(["p", "q", "r", "s"].map((name) => [name, noise(name, 20_000)])));
   for (let index = 0; index < 8; index++) a.commit(`c${index}`, { [`f${index}`]: noise(`${index}`, 20_000) });
   a.graph("S:c2 open=S main=c7").tag("v1", "c3");
   git(a.path, "notes", "add", "-m", "note", "main");
@@ -33,7 +35,10 @@ test("it resumes after a failure", async () => {
 
   write(server, { "hooks/pre-receive": '#!/bin/sh\necho x >> count\n[ "$(wc -l < count)" -le 5 ]\n' });
   chmodSync(`${server}/hooks/pre-receive`, 0o755);
-  expect(await failure(box.push(server))).toMatchObject({ code: "push", message: expect.stringContaining("Push again") });
+  expect(await failure(box.push(server))).toMatchObject({
+    code: "push",
+    message: expect.stringContaining("Push again"),
+  });
   expect(allRefs(server)).not.toContain("refs/heads/main");
 
   rmSync(`${server}/hooks/pre-receive`);

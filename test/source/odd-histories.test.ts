@@ -9,33 +9,78 @@ const signature = (kind) => `-----BEGIN ${kind}-----\nAAAA\n-----END ${kind}----
 
 const CASES = {
   "a file that becomes a folder": (repo) =>
-    repo.commit("A", { f: "1" }).commit("B", { f: null, "f/a": "2" }).commit("C", { "f/a": null, f: ["120000", "x"] }).commit("D", { f: null, "f/b/c": "3" }),
+    repo
+      .commit("A", { f: "1" })
+      .commit("B", { f: null, "f/a": "2" })
+      .commit("C", { "f/a": null, f: ["120000", "x"] })
+      .commit("D", { f: null, "f/b/c": "3" }),
   "odd paths": (repo) => {
-    const names = ["a b", "t\tab", "line\nbreak", '"q"', "back\\slash", "文件", "latin\udce9", "-dash", " edge ", "readme"];
-    repo.commit("A", Object.fromEntries(names.map((name) => [name, "1"]))).commit("B", { readme: null, README: "1", "a b": ["100755", "1"] });
+    const names = [
+      "a b",
+      "t\tab",
+      "line\nbreak",
+      '"q"',
+      "back\\slash",
+      "文件",
+      "latin\udce9",
+      "-dash",
+      " edge ",
+      "readme",
+    ];
+    repo
+      .commit("A", Object.fromEntries(names.map((name) => [name, "1"])))
+      .commit("B", { readme: null, README: "1", "a b": ["100755", "1"] });
   },
   "odd messages": (repo) => {
-    for (const message of ["", "no newline", "done\ncommit refs/heads/x\ndata 3\n", "\n\nblank\r\n", "bad \udcff\udcfe\n", "nul\0after\n"]) repo.commit(message || "none", { n: message }, { message });
+    for (const message of [
+      "",
+      "no newline",
+      "done\ncommit refs/heads/x\ndata 3\n",
+      "\n\nblank\r\n",
+      "bad \udcff\udcfe\n",
+      "nul\0after\n",
+    ])
+      repo.commit(message || "none", { n: message }, { message });
     repo.commit("L", { n: "l" }, { message: "caf\udce9\n", headers: "encoding ISO-8859-1\n" });
   },
-  "empty commits and trees": (repo) => repo.commit("A").commit("B", { a: "1" }).commit("C").commit("D", { a: null }).commit("E", { b: "1" }),
+  "empty commits and trees": (repo) =>
+    repo.commit("A").commit("B", { a: "1" }).commit("C").commit("D", { a: null }).commit("E", { b: "1" }),
   "roots and an octopus": (repo) => repo.graph("A R: S:A P: M:A,R,S pages=P"),
   "broken people": (repo) => {
-    for (const author of ["Bo<bo@x> <none@none> 1 +0200", "<bo@x> 1 +0000", "Bo 1 +0000", "Bo <bo@x>", null]) repo.commit(`${author}`, { n: `${author}` }, { author });
+    for (const author of ["Bo<bo@x> <none@none> 1 +0200", "<bo@x> 1 +0000", "Bo 1 +0000", "Bo <bo@x>", null])
+      repo.commit(`${author}`, { n: `${author}` }, { author });
     repo.commit("N", { n: "n" }, { committer: null });
   },
   "broken trees": (repo) => {
     const file = repo.blob("1");
     const padded = repo.rawTree([["040000", "d", repo.tree({ f: "1" })]]);
-    const unsorted = repo.rawTree([["100644", "z", file], ["100664", "a", file], ["100644", "z", file]]);
+    const unsorted = repo.rawTree([
+      ["100644", "z", file],
+      ["100664", "a", file],
+      ["100644", "z", file],
+    ]);
     const above = repo.rawTree([["40000", "p", padded]]);
     repo.commit("A", {}, { tree: repo.rawTree([["40000", "x", above]]) });
-    repo.commit("B", {}, { tree: repo.rawTree([["40000", "u", unsorted], ["40000", "y", above]]) }).commit("C", { ok: "1" });
+    repo
+      .commit(
+        "B",
+        {},
+        {
+          tree: repo.rawTree([
+            ["40000", "u", unsorted],
+            ["40000", "y", above],
+          ]),
+        },
+      )
+      .commit("C", { ok: "1" });
   },
   "odd tags": (repo) => {
     repo.graph("A B H:A tags/hotfix=H twin=B tags/twin=A main=B").tag("v1", "A").tag("outer", "v1", { type: "tag" });
     repo.tag("no-tagger", "A", { tagger: null }).tag("no-date", "A", { tagger: "Ada <ada@example.com>" });
-    repo.tag("key", repo.blob("key"), { type: "blob" }).tag("snapshot", repo.tree({ "only/here": "x" }), { type: "tree" }).ref("tags/light", repo.blob("light"));
+    repo
+      .tag("key", repo.blob("key"), { type: "blob" })
+      .tag("snapshot", repo.tree({ "only/here": "x" }), { type: "tree" })
+      .ref("tags/light", repo.blob("light"));
   },
 };
 
@@ -63,18 +108,24 @@ test("messages and encodings keep their bytes", async () => {
   CASES["odd messages"](repo);
   const { repairs } = await box.merge(["a"]);
   const body = (dir, id) => show(dir, id).replace(/^(tree|parent) .*\n/gm, "");
-  for (const [old, image] of Object.entries(box.commitMap("a"))) expect(body(box.out, image)).toBe(body(repo.path, old).replace("\0", ""));
-  expect(repairs).toEqual([{ repo: "a", object: repo.ids["nul\0after\n"], what: "removed NUL bytes from the message" }]);
+  for (const [old, image] of Object.entries(box.commitMap("a")))
+    expect(body(box.out, image)).toBe(body(repo.path, old).replace("\0", ""));
+  expect(repairs).toEqual([
+    { repo: "a", object: repo.ids["nul\0after\n"], what: "removed NUL bytes from the message" },
+  ]);
 });
 
 test("each repair is in the report", async () => {
   const box = new Sandbox();
   CASES["broken trees"](box.repo("a"));
-  box.repo("b").commit("A", { f: "1" }, { author: "Bo<b@x> 5 +051800", headers: "change-id abc\n" }).tag("t", "A", { tagger: null });
+  box
+    .repo("b")
+    .commit("A", { f: "1" }, { author: "Bo<b@x> 5 +051800", headers: "change-id abc\n" })
+    .tag("t", "A", { tagger: null });
   const { repairs } = await box.merge(["a", "b"]);
   expect(repairs.map(({ what }) => what)).toEqual([
-    'rewrote the zero-padded mode 040000 as 40000 in the folder "x/p"',
     'rewrote the mode 100664 as 100644 in the folder "u"',
+    'rewrote the zero-padded mode 040000 as 40000 in the folder "y/p"',
     'dropped the extra header "change-id", which fast-import cannot write',
     'repaired the author: "Bo<b@x> 5 +051800" became "Bo <b@x> 5 +0518"',
     `added the missing tagger: "unknown <> ${person(1).split("> ")[1]}"`,
@@ -93,7 +144,11 @@ test("tags of tags, blobs and trees are carried, and signatures are removed and 
   for (const index of kinds.keys()) expect(show(box.out, `a/s${index}`)).toMatch(/\n\nSigned\n$/);
   expect(show(box.out, "main")).not.toContain("gpgsig");
   expect(show(box.out, "a/outer")).toContain(`object ${git(box.out, "rev-parse", "a/v1")}\ntype tag\ntag a/outer\n`);
-  expect([show(box.out, "a/key^{}"), show(box.out, "a/light"), paths(box.out, "a/snapshot")]).toEqual(["key", "light", ["only/here"]]);
+  expect([show(box.out, "a/key^{}"), show(box.out, "a/light"), paths(box.out, "a/snapshot")]).toEqual([
+    "key",
+    "light",
+    ["only/here"],
+  ]);
 });
 
 test("a ref's name need not be UTF-8", async () => {
@@ -108,8 +163,15 @@ test("a ref's name need not be UTF-8", async () => {
 
 test("what only a change of content could mend is reported with its commit and path, and exclude drops it", async () => {
   const box = new Sandbox();
-  const repo = box.repo("a", "A").commit("B", { "d/.GIT/config": "x", ".gitmodules": ["120000", "x"] }).commit("C", { "d/.GIT/config": null, ".gitmodules": null });
-  const twice = repo.rawTree([["100644", "f", repo.blob("1")], ["100644", "f.c", repo.blob("1")], ["40000", "f", repo.tree({ g: "1" })]]);
+  const repo = box
+    .repo("a", "A")
+    .commit("B", { "d/.GIT/config": "x", ".gitmodules": ["120000", "x"] })
+    .commit("C", { "d/.GIT/config": null, ".gitmodules": null });
+  const twice = repo.rawTree([
+    ["100644", "f", repo.blob("1")],
+    ["100644", "f.c", repo.blob("1")],
+    ["40000", "f", repo.tree({ g: "1" })],
+  ]);
   expect(warnings(await box.merge(["a"]), "unrepairable")).toEqual([
     expect.stringContaining(`".gitmodules" in commit ${repo.ids.B}`),
     expect.stringContaining(`"d/.GIT" in commit ${repo.ids.B}`),
@@ -118,7 +180,9 @@ test("what only a change of content could mend is reported with its commit and p
   expect((await box.merge([{ url: "a", exclude: ["d/.GIT", ".gitmodules"] }], { force: true })).warnings).toEqual([]);
   expect(fsck(box.out)).toBe("");
   repo.commit("D", {}, { tree: twice, ref: "twice" });
-  expect(warnings(await box.merge(["a"], { force: true }), "unrepairable")).toContainEqual(expect.stringContaining(`"f" in commit ${repo.ids.D} is there twice`));
+  expect(warnings(await box.merge(["a"], { force: true }), "unrepairable")).toContainEqual(
+    expect.stringContaining(`"f" in commit ${repo.ids.D} is there twice`),
+  );
 });
 
 test("SHA-256 sources give a SHA-256 output, with filters and updates too", async () => {
@@ -128,7 +192,11 @@ test("SHA-256 sources give a SHA-256 output, with filters and updates too", asyn
   await box.merge([`file://${a.path}`, { url: "b", exclude: ["y"] }]);
   a.commit("C", { c: "1" }, { message: `C\n\nAfter ${a.ids.B}\n` });
   await box.update();
-  expect([git(box.out, "rev-parse", "--show-object-format"), timeline(box.out), fsck(box.out)]).toEqual(["sha256", "A x B C", ""]);
+  expect([git(box.out, "rev-parse", "--show-object-format"), timeline(box.out), fsck(box.out)]).toEqual([
+    "sha256",
+    "A x B C",
+    "",
+  ]);
   expect(show(box.out, "main")).toContain(`After ${box.image(a, "B")}`);
   await box.verify();
 });
@@ -136,10 +204,36 @@ test("SHA-256 sources give a SHA-256 output, with filters and updates too", asyn
 describe("sources that cannot be merged", () => {
   test.each([
     ["mixed formats", (box) => box.repo("a", "A", "sha256"), /SHA-1 \(ok\) and SHA-256 \(a\)/],
-    ["a shallow clone", (box) => git(box.dir, "clone", "--depth=1", `file://${box.path("ok")}`, "a"), /^a: .*shallow.*--unshallow/],
-    ["a partial clone", (box) => git(box.dir, "clone", "--bare", "--filter=blob:none", "-u", "git -c uploadpack.allowFilter=true upload-pack", `file://${box.path("ok")}`, "a"), /^a: .*missing.*without --filter/s],
-    ["a missing blob", (box, a = box.repo("a", "A B")) => rmSync(a.objectPath(a.blob("A"))), /^a: .*missing.*git fsck/s],
-    ["a missing tree", (box, a = box.repo("a", "A B")) => rmSync(a.objectPath(a.tree({ A: "A" }))), /^a: .*missing.*git fsck/s],
+    [
+      "a shallow clone",
+      (box) => git(box.dir, "clone", "--depth=1", `file://${box.path("ok")}`, "a"),
+      /^a: .*shallow.*--unshallow/,
+    ],
+    [
+      "a partial clone",
+      (box) =>
+        git(
+          box.dir,
+          "clone",
+          "--bare",
+          "--filter=blob:none",
+          "-u",
+          "git -c uploadpack.allowFilter=true upload-pack",
+          `file://${box.path("ok")}`,
+          "a",
+        ),
+      /^a: .*missing.*without --filter/s,
+    ],
+    [
+      "a missing blob",
+      (box, a = box.repo("a", "A B")) => rmSync(a.objectPath(a.blob("A"))),
+      /^a: .*missing.*git fsck/s,
+    ],
+    [
+      "a missing tree",
+      (box, a = box.repo("a", "A B")) => rmSync(a.objectPath(a.tree({ A: "A" }))),
+      /^a: .*missing.*git fsck/s,
+    ],
     ["a missing commit", (box, a = box.repo("a", "A B")) => rmSync(a.objectPath(a.ids.A)), /^a: .*missing.*git fsck/s],
     ["a broken ref", (box) => box.repo("a", "A").ref("bad", "nonsense"), /^a: .*refs\/heads\/bad/s],
     ["no such path", () => {}, /^a: .*does not exist/],
@@ -157,7 +251,9 @@ describe("sources that cannot be merged", () => {
   test("a branch that does not exist", async () => {
     const box = new Sandbox();
     box.repo("a", "A dev=A");
-    expect((await failure(box.merge([{ url: "a", branch: "master" }]))).message).toBe('a: it has no branch "master". Set "branch" to one of: dev, main.');
+    expect((await failure(box.merge([{ url: "a", branch: "master" }]))).message).toBe(
+      'a: it has no branch "master". Set "branch" to one of: dev, main.',
+    );
   });
 });
 
@@ -169,7 +265,11 @@ test("an empty source is skipped, and a HEAD that is detached or names no branch
   box.repo("unborn", "x@3 y@4 aaa=y master=x").ref("main", null);
   const report = await box.merge(["empty", "detached", "unborn"]);
   expect(timeline(box.out)).toBe("A x");
-  expect(report.warnings.map(({ repo, code }) => `${repo} ${code}`)).toEqual(["empty empty", "detached head", "unborn head"]);
+  expect(report.warnings.map(({ repo, code }) => `${repo} ${code}`)).toEqual([
+    "empty empty",
+    "detached head",
+    "unborn head",
+  ]);
   await box.verify();
 });
 

@@ -1,6 +1,18 @@
 import { cpSync, existsSync, readdirSync, readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { allRefs, commitFiles, fsck, git, lines, paths, refNames, show, subjects, timeline, write } from "../helpers/git.js";
+import {
+  allRefs,
+  commitFiles,
+  fsck,
+  git,
+  lines,
+  paths,
+  refNames,
+  show,
+  subjects,
+  timeline,
+  write,
+} from "../helpers/git.js";
 import { failure, Sandbox, warnings } from "../helpers/sandbox.js";
 import { serveHttp } from "../helpers/servers.js";
 
@@ -22,7 +34,10 @@ test("new commits are appended and interleaved, refs follow, and earlier hashes 
   expect((await box.update()).status).toBe("unchanged");
   expect(allRefs(box.out)).toBe(before);
 
-  a.graph("S@3:A B@4:A").commit("C", { c: "1" }, { hour: 6, message: `C\n\nAfter ${a.ids.A} and ${b.ids.x}\n` }).ref("open", "S").tag("v2", "C");
+  a.graph("S@3:A B@4:A")
+    .commit("C", { c: "1" }, { hour: 6, message: `C\n\nAfter ${a.ids.A} and ${b.ids.x}\n` })
+    .ref("open", "S")
+    .tag("v2", "C");
   b.graph("y@0 z@5");
   expect(await box.update()).toMatchObject({ status: "updated", commits: 5, tags: 1 });
   expect([timeline(box.out), subjects(box.out, "a/open")]).toEqual(["A x y B z C", "A S"]);
@@ -38,9 +53,15 @@ test.each(SHAPES)("%s: three cut-offs, from fresh clones, with people's commits 
   for (const round of [1, 2, 3]) {
     const people = box.clone(server, `people${round}`);
     const text = readFileSync(`${people}/a/f`, "utf8");
-    const theirs = commitFiles(people, `P${round}`, round === 2 ? { "a/f": text.replace("1", "one") } : { [`root${round}`]: "r" });
+    const theirs = commitFiles(
+      people,
+      `P${round}`,
+      round === 2 ? { "a/f": text.replace("1", "one") } : { [`root${round}`]: "r" },
+    );
     git(people, "push");
-    a.commit(`B${round}`, { f: `${TEXT}${round}\n` }).graph(`S${round} open=S${round} main=B${round}`).tag(`v${round}`, `B${round}`);
+    a.commit(`B${round}`, { f: `${TEXT}${round}\n` })
+      .graph(`S${round} open=S${round} main=B${round}`)
+      .tag(`v${round}`, `B${round}`);
     b.graph(`y${round}`);
 
     const output = box.clone(server, `ci${round}`);
@@ -60,7 +81,10 @@ test.each(SHAPES)("%s: a conflict moves one ref, and once it is merged the next 
   b.graph("y");
   const before = allRefs(box.out);
   const { exitCode, stdout, stderr } = await box.cli(["config.json", "--update", "--json"]);
-  expect([exitCode, JSON.parse(stdout).error.conflicts]).toEqual([3, [{ repo: "a", branch: "merge-repos/a", files: ["a/f"] }]]);
+  expect([exitCode, JSON.parse(stdout).error.conflicts]).toEqual([
+    3,
+    [{ repo: "a", branch: "merge-repos/a", files: ["a/f"] }],
+  ]);
   expect(stderr).toContain("git merge merge-repos/a");
   expect(allRefs(box.out).replace(/.*heads\/merge-repos\/a\n/, "")).toBe(before);
 
@@ -68,8 +92,15 @@ test.each(SHAPES)("%s: a conflict moves one ref, and once it is merged the next 
   commitFiles(box.out, "Resolved", { "a/f": TEXT.replace("4", "both") });
   a.graph("C");
   await box.update();
-  expect([show(box.out, "main:a/f"), paths(box.out)]).toEqual([TEXT.replace("4", "both"), ["a/C", "a/f", "b/x", "b/y"]]);
-  expect(subjects(box.out, "main").split(" ").filter((subject) => subject === "B")).toHaveLength(1);
+  expect([show(box.out, "main:a/f"), paths(box.out)]).toEqual([
+    TEXT.replace("4", "both"),
+    ["a/C", "a/f", "b/x", "b/y"],
+  ]);
+  expect(
+    subjects(box.out, "main")
+      .split(" ")
+      .filter((subject) => subject === "B"),
+  ).toHaveLength(1);
   expect(refNames(box.out)).toEqual(["refs/heads/main"]);
   await box.verify();
 });
@@ -81,30 +112,40 @@ test("a fast-forward onto an imported branch keeps its images, and a pull that f
   const image = box.image(a, "T");
   a.graph("U:T");
   await box.update();
-  expect([timeline(box.out), box.image(a, "T"), git(box.out, "rev-parse", "main~^2")]).toEqual(["A x Merge a U", image, image]);
+  expect([timeline(box.out), box.image(a, "T"), git(box.out, "rev-parse", "main~^2")]).toEqual([
+    "A x Merge a U",
+    image,
+    image,
+  ]);
   a.graph("L:A M:L,U");
   await box.update();
   expect([timeline(box.out), subjects(box.out, "main^2")]).toEqual(["A x Merge a U M", "A L"]);
   await box.verify();
 });
 
-test.each(SHAPES)("%s: new sources join someone's repository by one merge, and a dropped one keeps its folder", async (history) => {
-  const box = new Sandbox();
-  git(box.dir, "init", "-b", "main", box.out);
-  const theirs = commitFiles(box.out, "Theirs", { README: "r", "taken/f": "1" });
-  for (const [name, graph] of Object.entries({ a: "A@1 B@3", b: "x@2", c: "p@0" })) box.repo(name, graph);
-  box.config({ history, repos: ["a", { url: "b", dir: "taken" }] });
-  expect((await failure(box.update())).message).toMatch(/^b: its folder "taken" is already taken/);
+test.each(SHAPES)(
+  "%s: new sources join someone's repository by one merge, and a dropped one keeps its folder",
+  async (history) => {
+    const box = new Sandbox();
+    git(box.dir, "init", "-b", "main", box.out);
+    const theirs = commitFiles(box.out, "Theirs", { README: "r", "taken/f": "1" });
+    for (const [name, graph] of Object.entries({ a: "A@1 B@3", b: "x@2", c: "p@0" })) box.repo(name, graph);
+    box.config({ history, repos: ["a", { url: "b", dir: "taken" }] });
+    expect((await failure(box.update())).message).toMatch(/^b: its folder "taken" is already taken/);
 
-  box.config({ history, repos: ["a", "b"] });
-  await box.update();
-  expect(git(box.out, "rev-parse", "main^1")).toBe(theirs);
-  if (history === "interleave") expect(timeline(box.out, "main^2")).toBe("A x B");
-  box.config({ history, repos: ["c", "a"] });
-  expect(warnings(await box.update(), "dropped")).toHaveLength(1);
-  expect([timeline(box.out), paths(box.out)]).toEqual(["Theirs Merge a, b Merge c", ["README", "a/A", "a/B", "b/x", "c/p", "taken/f"]]);
-  await box.verify();
-});
+    box.config({ history, repos: ["a", "b"] });
+    await box.update();
+    expect(git(box.out, "rev-parse", "main^1")).toBe(theirs);
+    if (history === "interleave") expect(timeline(box.out, "main^2")).toBe("A x B");
+    box.config({ history, repos: ["c", "a"] });
+    expect(warnings(await box.update(), "dropped")).toHaveLength(1);
+    expect([timeline(box.out), paths(box.out)]).toEqual([
+      "Theirs Merge a, b Merge c",
+      ["README", "a/A", "a/B", "b/x", "c/p", "taken/f"],
+    ]);
+    await box.verify();
+  },
+);
 
 function newerFormat({ out }) {
   git(out, "checkout", "refs/merge-repos/state");
@@ -140,7 +181,12 @@ test("a force-pushed branch follows unless people committed to it; moved tags an
   git(box.out, "checkout", "a/free");
   a.graph("T:A free=T held=T tags/v1=T main=A").ref("gone", null);
   const report = await box.update();
-  expect(["a/free", "a/held", "a/gone", "a/v1"].map((ref) => subjects(box.out, ref))).toEqual(["A T", "A S Ours", "A S", "A"]);
+  expect(["a/free", "a/held", "a/gone", "a/v1"].map((ref) => subjects(box.out, ref))).toEqual([
+    "A T",
+    "A S Ours",
+    "A S",
+    "A",
+  ]);
   expect(report.warnings.map(({ code }) => code)).toEqual(["branch-held", "tag-moved", "ref-gone"]);
   expect(readdirSync(`${box.out}/a`)).toEqual(["T", "f"]);
   await box.verify();
@@ -164,7 +210,12 @@ test("a dry run shows what is new and changes nothing", async () => {
   a.graph("B C");
   const before = allRefs(box.out);
   const report = await box.update({ dryRun: true });
-  expect(report).toMatchObject({ dryRun: true, status: "updated", commits: 2, timeline: { first: [{ subject: "B" }, { subject: "C" }] } });
+  expect(report).toMatchObject({
+    dryRun: true,
+    status: "updated",
+    commits: 2,
+    timeline: { first: [{ subject: "B" }, { subject: "C" }] },
+  });
   expect([allRefs(box.out), fsck(box.out)]).toEqual([before, ""]);
   expect((await box.update()).head).toBe(report.head);
 });
@@ -178,15 +229,31 @@ test("killed at each git command that touches the output, it is as before or as 
   const after = allRefs(box.out);
 
   const outcomes = [];
-  for (const [index, moment] of ["pack-objects*--revs", "read-tree*--dry-run", "pack-refs", "read-tree -m -u --no-recurse-submodules [0-9a-f]"].entries()) {
+  for (const [index, moment] of [
+    "pack-objects*--revs",
+    "read-tree*--dry-run",
+    "pack-refs",
+    "read-tree -m -u --no-recurse-submodules [0-9a-f]",
+  ].entries()) {
     const output = box.path(`copy${index}`);
     cpSync(box.path("pristine"), output, { recursive: true });
-    const lock = moment === "pack-refs" ? "packed-refs.lock" : moment.startsWith("read-tree") ? "index.lock" : "objects/pack/tmp_pack_x";
-    const env = box.wrapGit(`case "$*" in *${moment.replaceAll(" ", "\\ ")}*) touch "${output}/.git/${lock}"; kill -9 $PPID; exit 1;; esac`);
+    const lock =
+      moment === "pack-refs"
+        ? "packed-refs.lock"
+        : moment.startsWith("read-tree")
+          ? "index.lock"
+          : "objects/pack/tmp_pack_x";
+    const env = box.wrapGit(
+      `case "$*" in *${moment.replaceAll(" ", "\\ ")}*) touch "${output}/.git/${lock}"; kill -9 $PPID; exit 1;; esac`,
+    );
     expect((await box.cli(["config.json", "--update", "--output", output], { env })).signal).toBe("SIGKILL");
     outcomes.push([before, after].indexOf(allRefs(output)));
     await box.update({ output });
-    expect([allRefs(output), git(output, "status", "--porcelain"), box.commitMap("a", output)[a.ids.S]]).toEqual([after, "", box.image(a, "S")]);
+    expect([allRefs(output), git(output, "status", "--porcelain"), box.commitMap("a", output)[a.ids.S]]).toEqual([
+      after,
+      "",
+      box.image(a, "S"),
+    ]);
   }
   expect(outcomes).toEqual([0, 0, 0, 1]);
   expect(box.list().filter((name) => name.startsWith("."))).toEqual([]);
@@ -199,7 +266,10 @@ test("with cacheDir, a run fetches only what is new", async () => {
   box.config({ repos: [`${url}/a`], cacheDir: "cache" });
   await box.update();
   const [clone] = readdirSync(box.path("cache"));
-  const count = () => git(box.path("cache", clone), "count-objects", "-v").match(/(?<=^(count|in-pack): )\d+/gm).map(Number);
+  const count = () =>
+    git(box.path("cache", clone), "count-objects", "-v")
+      .match(/(?<=^(count|in-pack): )\d+/gm)
+      .map(Number);
   expect(count()).toEqual([0, 6]);
   a.graph("C").ref("gone", null);
   expect(warnings(await box.update(), "ref-gone")).toHaveLength(1);
