@@ -1,0 +1,113 @@
+// npm run bench -- [--repos DIR] [--runs N] [scenario...]; docs/performance.md describes the scenarios.
+import { execFileSync } from "node:child_process";
+import { existsSync, rmSync } from "node:fs";
+import { cpus, tmpdir } from "node:os";
+import { basename, join, resolve } from "node:path";
+import { pathToFileURL } from "node:url";
+import { parseArgs } from "node:util";
+import { bytesIn, CLI, FILTERS, freshFolder, mergeRepos, peer, seconds } from "./contenders.js";
+import { addCommits, generated, repositoriesIn, withLargeFile } from "./generate.js";
+
+const { values, positionals } = parseArgs({
+  options: { repos: { type: "string" }, runs: { type: "string", default: "3" } },
+  allowPositionals: true,
+});
+const root = join(tmpdir(), "merge-repos-bench");
+const work = join(root, "work");
+const given = values.repos && repositoriesIn(resolve(process.env.INIT_CWD ?? ".", values.repos));
+
+const ours = (repos, defaults) => () => mergeRepos(freshFolder(work), { repos, defaults });
+const megabytes = (bytes) => `${(bytes / 1e6).toFixed(0)} MB`;
+
+async function againstPeer(filtered) {
+  const repos = given ?? (await generated(root, { repos: 5, commits: 2700 }));
+  const [first] = await compare({
+    "merge-repos": ours(repos, filtered ? FILTERS : {}),
+    "git-filter-repo": () => peer(freshFolder(work), repos, filtered),
+  });
+  const sources = repos.reduce(
+    (total, repo) => total + bytesIn(existsSync(join(repo, ".git")) ? join(repo, ".git") : repo),
+    0,
+  );
+  console.log(`  .git is ${(first.bytes / sources).toFixed(2)} times the sources' ${megabytes(sources)}`);
+}
+
+const SCENARIOS = {
+  plain: () => againstPeer(false),
+  filters: () => againstPeer(true),
+
+  async update() {
+    const copies = freshFolder(join(root, "copies"));
+    const repos = (given ?? (await generated(root, { repos: 5, commits: 20_000 }))).map((repo) => {
+      execFileSync("git", ["clone", "--quiet", "--bare", repo, join(copies, basename(repo))]);
+      return join(copies, basename(repo));
+    });
+    const config = { repos: repos.map((repo) => pathToFileURL(repo).href), cacheDir: "cache" };
+    const full = () => mergeRepos(freshFolder(work), config);
+    const update = () => addCommits(repos[0], 10).then(() => mergeRepos(work, config, "--update"));
+    await compare({ "full run": full, "ten new commits": update });
+    rmSync(copies, { recursive: true });
+  },
+
+  async scale() {
+    const [small, large] = [
+      await generated(root, { repos: 100, commits: 1000 }),
+      await generated(root, { repos: 100, commits: 10_000 }),
+    ];
+    await compare({ "100,000 commits": ours(small), "1,000,000 commits": ours(large) });
+  },
+
+  async "many-repos"() {
+    const repos = await generated(root, { repos: 1000, commits: 100 });
+    await compare({ "250 repos": ours(repos.slice(0, 250)), "1,000 repos": ours(repos) });
+  },
+
+  async "many-tags"() {
+    const tagged = async (commits) => ours(await generated(root, { repos: 1, commits, tagEvery: 1 }));
+    await compare({ "12,500 tags": await tagged(12_500), "50,000 tags": await tagged(50_000) });
+  },
+
+  async "large-file"() {
+    const repos = await withLargeFile(root);
+    await compare({ "1 GiB file": ours(repos), "with replaceText": ours(repos, FILTERS) });
+  },
+
+  async help() {
+    const node =
+      (...args) =>
+      () => ({ time: seconds(() => execFileSync(process.execPath, args)) });
+    await compare({ "empty Node.js": node("-e", ""), "--help": node(CLI, "--help") }, 15);
+  },
+};
+
+/** Runs two contenders in turn, and prints the median of each and their ratio. */
+async function compare(contenders, runs = Number(values.runs)) {
+  const results = Object.keys(contenders).map((name) => ({ name, samples: [] }));
+  for (let run = 0; run < runs; run++) for (const { name, samples } of results) samples.push(await contenders[name]());
+  const medians = results.map(({ name, samples }) => {
+    samples.sort((a, b) => a.time - b.time);
+    const median = samples[samples.length >> 1];
+    const range = `${samples[0].time.toFixed(2)} to ${samples.at(-1).time.toFixed(2)}`;
+    const peak = median.peak ? `, Node.js peak ${megabytes(Math.max(...samples.map((sample) => sample.peak)))}` : "";
+    console.log(
+      `  ${name}: ${median.time.toFixed(2)} s (${range})${peak}${median.bytes ? `, .git ${megabytes(median.bytes)}` : ""}`,
+    );
+    return median;
+  });
+  console.log(`  ratio: ${(medians[1].time / medians[0].time).toFixed(2)}`);
+  return medians;
+}
+
+const chosen = positionals.length > 0 ? positionals : ["plain", "filters", "update", "help"];
+if (!chosen.every((name) => name in SCENARIOS)) {
+  console.error(`The scenarios are: ${Object.keys(SCENARIOS).join(", ")}`);
+  process.exit(2);
+}
+console.log(
+  `${cpus().length} × ${cpus()[0].model}, Node.js ${process.version}, ${execFileSync("git", ["version"]).toString().trim()}`,
+);
+for (const name of chosen) {
+  console.log(name);
+  await SCENARIOS[name]();
+}
+rmSync(work, { recursive: true, force: true });
