@@ -51,6 +51,8 @@ export interface SourceConfig {
   lfs: boolean;
   notes: boolean;
   hooksFile: string | undefined;
+  /** The keys that name a file with no rule in it. */
+  emptyFiles: string[];
   /** For each key that shapes commits and is not at its default, a digest of its value: rules may hold secrets. */
   digests: Record<string, string>;
 }

@@ -76,7 +76,7 @@ export function readSource(own: Partial<RepoInput>, context: SourceContext): Sou
   const digests = digestSettings({
     ...given,
     ...Object.fromEntries(Object.entries(files).map(([key, lines]) => [key, lines.map((line) => line.text)])),
-    mailmap,
+    mailmap: typeof mailmap === "string" ? (mailmap.match(/\S.*\S/g) ?? []) : mailmap,
     hooks: repo.hooks && fileText("hooks", repo.hooks),
   });
   if (context.history === "subtree") {
@@ -115,6 +115,9 @@ export function readSource(own: Partial<RepoInput>, context: SourceContext): Sou
     lfs: repo.lfs,
     notes: repo.notes,
     hooksFile: repo.hooks && resolvePath(base, repo.hooks),
+    emptyFiles: (["mailmap", ...Object.keys(files)] as Key[])
+      .filter((key) => typeof repo[key] === "string" && !digests[key])
+      .map(keyPath),
     digests,
   };
 }

@@ -6,7 +6,7 @@ export interface RuleLine {
   where: string;
 }
 
-/** The lines of a rule file, or of a list that stands for one, each with where it is written. Empty ones are left out. */
+/** The lines of a rule file, or of a list that stands for one, each with where it is written. Blank ones are left out. */
 export function readRuleLines(
   value: string | string[] | undefined,
   key: string,
@@ -16,7 +16,7 @@ export function readRuleLines(
   if (value === undefined) return [];
   if (Array.isArray(value)) return value.flatMap((text, index) => (text ? { text, where: `${key}[${index}]` } : []));
   const lines = problems.attempt(key, () => readTextFile(resolvePath(base, value)))?.split("\n") ?? [];
-  return lines.flatMap((text, index) => (text ? { text, where: `${key} (${value}, line ${index + 1})` } : []));
+  return lines.flatMap((text, index) => (text.trim() ? { text, where: `${key} (${value}, line ${index + 1})` } : []));
 }
 
 /** Splits `regex:old==>new` into its parts, at the last arrow. */

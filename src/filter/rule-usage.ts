@@ -21,11 +21,15 @@ export class RuleUsage {
     return bytes;
   }
 
-  warnOfUnused({ paths, replaceText, replaceMessage, stripBlobIds }: SourceConfig, findings: Findings): void {
+  warnOfUnused(
+    { paths, replaceText, replaceMessage, stripBlobIds, emptyFiles }: SourceConfig,
+    findings: Findings,
+  ): void {
     const rules = [...(paths.include ?? []), ...paths.exclude, ...paths.rename, ...replaceText, ...replaceMessage];
     const unused = rules.filter((rule) => !this.#used.has(rule)).map((rule) => rule.label ?? rule.where);
     if (paths.subdirectory && !this.#used.has("subdirectory")) unused.push(`subdirectory "${paths.subdirectory}"`);
     unused.push(...[...stripBlobIds].filter((id) => !this.#used.has(id)).map((id) => `stripBlobIds ${id}`));
+    unused.push(...emptyFiles.map((key) => `${key} is an empty file, and so`));
     for (const rule of unused) findings.warn("unused-rule", `${rule} matched nothing.`);
   }
 }

@@ -96,6 +96,15 @@ test("a rule that matched nothing gets a warning, which does not repeat a secret
   ]);
 });
 
+test("a line of spaces is no rule, and a file with no rule gets a warning", async () => {
+  const box = new Sandbox();
+  box.repo("a").commit("A", { f: "a  b" });
+  box.write({ expressions: "  \n" });
+  const report = await box.merge([{ url: "a", replaceText: "expressions" }]);
+  expect(show(box.out, "main:a/f")).toBe("a  b");
+  expect(warnings(report, "unused-rule")).toEqual([expect.stringContaining("repos[0].replaceText is an empty file")]);
+});
+
 test("a ref with no kept ancestor is dropped with a warning, and filters that leave nothing are an error", async () => {
   const box = new Sandbox();
   box.repo("a", "A B tags/early=A");
