@@ -56,7 +56,7 @@ export async function analyzeSource(source: Source, onStep: OnStep): Promise<Ana
     ...measureSizes(changes, sizes, current),
     renames: distinct(renames.reverse()),
     submodules: distinct(submodules),
-    lfsObjects: special.usesLfs ? (await findLfsPointers(git, survey.objects)).size : 0,
+    lfsObjects: special.usesLfs ? (await findLfsPointers(git, survey.objects)).length : 0,
     signatures: sum(repaired, ([, { signatures }]) => signatures),
     broken: distinct([
       ...repaired.flatMap(([object, { repairs }]) =>

@@ -72,9 +72,13 @@ export class Citations {
     this.#index ??= this.#buildIndex();
     const ids = this.#index.find(word);
     const own = ids.flatMap((id) => source.resolve(id) ?? []);
-    const matches =
-      own.length > 0 ? own : ids.flatMap((id) => this.sources.flatMap((other) => other.resolve(id) ?? []));
-    return matches.length > 1 ? "ambiguous" : (matches[0] ?? "unknown");
+    if (own.length > 1) return "ambiguous";
+    if (own[0] && own[0] !== "pruned") return own[0];
+    // A commit that was pruned here may live on in another part of the same repository.
+    const candidates = own[0] ? ids.filter((id) => source.resolve(id)) : ids;
+    const all = candidates.flatMap((id) => this.sources.flatMap((other) => other.resolve(id) ?? []));
+    const images = all.filter((target) => target !== "pruned");
+    return candidates.length > 1 || images.length > 1 ? "ambiguous" : (images[0] ?? all[0] ?? "unknown");
   }
 
   #buildIndex(): PrefixIndex {

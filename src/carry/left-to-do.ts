@@ -1,6 +1,6 @@
 import type { Config } from "../config/config.js";
 import type { Todo } from "../report/report.js";
-import { joinPath, parentFolders, relativeTo } from "../text/paths.js";
+import { parentFolders, relativeTo } from "../text/paths.js";
 import { BLAME_IGNORE_REVS } from "./blame-ignore-revs.js";
 import { CODEOWNERS_PATHS } from "./codeowners.js";
 
@@ -19,12 +19,14 @@ export interface Leftovers {
   hoisted: Config["hoist"];
   /** Anywhere in history. */
   largeFiles: string[];
-  /** Sources that have LFS pointers, and lost the attributes that say so. */
-  lfsWithoutAttributes: string[];
+  /** `.gitattributes` files that define macros. */
+  macroFiles: string[];
+  /** LFS pointers at paths that no attribute hands to LFS. */
+  untrackedPointers: string[];
 }
 
 /** What a person must still do. */
-export function leftToDo({ paths, dirs, hoisted, largeFiles, lfsWithoutAttributes }: Leftovers): Todo[] {
+export function leftToDo({ paths, dirs, hoisted, largeFiles, macroFiles, untrackedPointers }: Leftovers): Todo[] {
   const folders = new Set(dirs);
   const moved = paths.flatMap((path) => {
     const dir = parentFolders(path).findLast((folder) => folders.has(folder));
@@ -65,10 +67,15 @@ export function leftToDo({ paths, dirs, hoisted, largeFiles, lfsWithoutAttribute
       paths: where((inside) => /(^|\/)go\.mod$/.test(inside) && !/(^|\/)(vendor|testdata)\//.test(inside)),
     },
     {
+      code: "attribute-macros",
+      message: "Git allows [attr] macros only at the root. Move those lines there.",
+      paths: macroFiles,
+    },
+    {
       code: "lfs-attributes",
       message:
-        'Filters dropped the attributes of these folders\' LFS files. Run "git lfs track" for them, then "git lfs checkout".',
-      paths: lfsWithoutAttributes.map((dir) => joinPath(dir, ".gitattributes")),
+        'No attribute marks these LFS files where they are now, so they are checked out as pointers. Run "git lfs track" for them, then "git lfs checkout".',
+      paths: untrackedPointers,
     },
   ];
   return all.filter((todo) => todo.paths.length > 0);

@@ -10,37 +10,62 @@ import { Remote, type RemoteOptions } from "../git/remote.js";
 import type { Repository } from "../git/repositories.js";
 import type { ListedObject } from "../source/list-objects.js";
 import type { Source } from "../source/open-source.js";
+import { toBytes } from "../text/bytes.js";
 import { count, some } from "../text/display.js";
 
 const POINTER =
   /^version https:\/\/(?:git-lfs|hawser)\.github\.com\/spec\/v1\r?\n(?:ext-.*\r?\n)*oid sha256:([0-9a-f]{64})\r?\nsize [1-9]/;
 const POINTER_BYTES = { least: 100, most: 1024 };
 
-/** The LFS objects that the blobs point to, each with a path that it has. */
-export async function findLfsPointers(git: Git, objects: readonly ListedObject[]): Promise<Map<string, string>> {
+export interface LfsPointer {
+  blob: string;
+  /** Of the LFS object. */
+  oid: string;
+  /** One that it has. */
+  path: string;
+}
+
+export async function findLfsPointers(git: Git, objects: readonly ListedObject[]): Promise<LfsPointer[]> {
   const small = objects.filter(
     ({ isTree, size }) => !isTree && size >= POINTER_BYTES.least && size <= POINTER_BYTES.most,
   );
-  const pointers = new Map<string, string>();
+  const pointers: LfsPointer[] = [];
   await readObjects(
     git,
     small.map(({ id }) => id),
     (data, index) => {
       const oid = POINTER.exec(data.toString("latin1"))?.[1];
-      if (oid) pointers.set(oid, small[index]!.path);
+      if (oid) pointers.push({ blob: small[index]!.id, oid, path: small[index]!.path });
     },
   );
   return pointers;
 }
 
+/** Those of a commit's paths that its attributes do not hand to LFS. */
+export async function withoutLfsAttribute(
+  git: Git,
+  commit: string,
+  paths: string[],
+  scratchIndex: string,
+): Promise<string[]> {
+  if (paths.length === 0) return [];
+  const env = { GIT_INDEX_FILE: scratchIndex };
+  await git.run(["read-tree", commit], { env });
+  const fields = await git.list(["check-attr", "--cached", "-z", "--stdin", "filter"], {
+    env,
+    input: toBytes(`${paths.join("\0")}\0`),
+  });
+  return paths.filter((_, index) => fields[index * 3 + 2] !== "lfs");
+}
+
 /** Copies the objects from the source's store into `toGitDir`, checking each against its hash. */
 export async function copyLfsObjects(
   source: Source,
-  pointers: Map<string, string>,
+  pointers: LfsPointer[],
   toGitDir: string,
   options: RemoteOptions,
 ): Promise<void> {
-  if (pointers.size === 0) return;
+  if (pointers.length === 0) return;
   const { origin, config } = source;
   await requireLfs(source.git, 'or set "lfs": false to carry only the pointer files');
   let fetchFailure = "";
@@ -54,7 +79,7 @@ export async function copyLfsObjects(
 
   const store = await lfsStore(origin);
   const lost: string[] = [];
-  for (const [oid, path] of pointers) {
+  for (const { oid, path } of pointers) {
     options.processes.signal.throwIfAborted();
     const target = objectPath(join(toGitDir, "lfs"), oid);
     if (existsSync(target)) continue;
@@ -80,11 +105,14 @@ export async function requireLfs(git: Git, otherwise: string): Promise<void> {
   );
 }
 
-/** Sets a repository up for LFS, so that a plain `git push` sends the objects too, and fills in its work tree. */
-export async function checkOutLfs({ git, workTree }: Repository): Promise<void> {
+/** Sets a repository up for LFS, so that checkouts give the real files and a plain `git push` sends the objects. */
+export async function installLfs({ git, workTree }: Repository): Promise<void> {
+  // It exits with 2 if people have hooks of their own, which then stay.
   await git.run(["lfs", "install", "--local"], { workTree, allow: [2] });
-  if (workTree) await git.run(["lfs", "checkout"], { workTree });
 }
+
+/** For a checkout: a file whose object was not carried stays a pointer. */
+export const KEEP_POINTERS = { GIT_LFS_SKIP_DOWNLOAD_ERRORS: "1" };
 
 export async function lfsStore({ git, commonDir }: Repository): Promise<string> {
   return resolve(commonDir, (await git.text(["config", "lfs.storage"], { allow: [1] })) || "lfs");

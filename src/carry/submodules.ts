@@ -10,10 +10,10 @@ export interface Folder {
   dir: string;
 }
 
-/** A source's `.gitmodules` as it stands in one commit, and the URL that its relative URLs start at. */
-export interface FolderModules extends Folder {
-  blob: string | undefined;
-  url: string;
+/** The entries that a folder has in the root file. */
+export interface FolderModules {
+  dir: string;
+  entries: Submodule[];
 }
 
 /** Builds the root `.gitmodules`, the only one that git reads. */
@@ -26,21 +26,12 @@ export class RootModules {
   ) {}
 
   /** The root file `base`, with the entries of some folders replaced. Undefined if no entry is left. */
-  async combine(base: string | undefined, replaced: FolderModules[]): Promise<Buffer | string | undefined> {
-    const others = (await this.#read(base)).filter(
+  async combine(base: string | undefined, replaced: FolderModules[]): Promise<Buffer | undefined> {
+    const combined = (await this.read(base)).filter(
       (entry) => !replaced.some(({ dir }) => dir === this.#ownerOf(entry)),
     );
-    const combined = [...others];
-    for (const folder of replaced) {
-      const own = await this.#read(folder.blob);
-      // A submodule inside another source's folder has been replaced by that source.
-      const moved = own
-        .map((entry) => this.#move(entry, folder))
-        .filter((entry) => this.#ownerOf(entry) === folder.dir);
-      const isUntouched = folder.dir === "" && formatGitmodules(moved) === formatGitmodules(own);
-      if (isUntouched && others.length === 0 && replaced.length === 1) return folder.blob;
-      combined.push(...moved);
-    }
+    // A submodule inside another source's folder has been replaced by that source.
+    for (const { dir, entries } of replaced) combined.push(...entries.filter((entry) => this.#ownerOf(entry) === dir));
     if (combined.length === 0) return undefined;
     combined.sort((a, b) => compareBytes(a.name, b.name));
     const data = toBytes(formatGitmodules(combined));
@@ -49,7 +40,7 @@ export class RootModules {
     return data;
   }
 
-  async #read(blob: string | undefined): Promise<Submodule[]> {
+  async read(blob: string | undefined): Promise<Submodule[]> {
     if (blob === undefined) return [];
     if (!this.#parsed.has(blob)) this.#parsed.set(blob, (await readGitmodules(this.git, blob)) ?? []);
     return this.#parsed.get(blob)!;
@@ -62,10 +53,11 @@ export class RootModules {
     return around.sort((a, b) => b.length - a.length)[0];
   }
 
-  #move({ name, settings }: Submodule, folder: FolderModules): Submodule {
+  /** A source's entry as the root file has it. `url` is where relative URLs start. */
+  move({ name, settings }: Submodule, folder: Folder, url: string): Submodule {
     const value = (key: string, text: string): string => {
       if (key === "path") return joinPath(folder.dir, text.replace(/^\.\/|\/+$/g, ""));
-      return key === "url" ? withoutCredentials(resolveUrl(folder.url, text)) : text;
+      return key === "url" ? withoutCredentials(resolveUrl(url, text)) : text;
     };
     // Names of sources are distinct and have no slash, so these cannot clash. A source at the root keeps its own
     // names, unless one could be taken for another source's.

@@ -1,4 +1,5 @@
 import { append } from "../collections.js";
+import { MODE } from "../git/trees.js";
 import type { Commits } from "../source/commit.js";
 import type { Changes } from "../source/export-changes.js";
 import { ancestorsOf } from "../timeline/ancestry.js";
@@ -78,7 +79,11 @@ function linkStays(
       change.stay = before.get(change.path);
       if (change.stay) continue;
       change.stay = { path: change.path, order: order.get(commit.id)! };
-      const origin = merged.has(commit.id) ? before.get(renames.get(commit.id)?.get(change.path) ?? "") : undefined;
+      // A submodule's path is also written in .gitmodules, so it stays.
+      const origin =
+        merged.has(commit.id) && change.file!.mode !== MODE.submodule
+          ? before.get(renames.get(commit.id)?.get(change.path) ?? "")
+          : undefined;
       if (origin) links.push([origin, change.stay]);
       for (const parent of commit.parents.slice(1)) append(brought, parent, change.stay);
     }

@@ -69,6 +69,7 @@ export class HookRunner {
   constructor(
     private readonly sets: Hooks[],
     private readonly context: HookContext,
+    private readonly signal: AbortSignal,
   ) {}
 
   get names(): HookName[] {
@@ -87,7 +88,8 @@ export class HookRunner {
   ): Promise<HookValues[Name] | null> {
     for (const hooks of this.sets) {
       try {
-        const result = await hooks[name]?.(value, this.context);
+        const answer = hooks[name]?.(value, this.context);
+        const result = await (answer instanceof Promise ? unlessStuck(answer, this.signal) : answer);
         if (result === null) return null;
         value = result ?? value;
         if (!IS_VALID[name](value))
@@ -97,6 +99,24 @@ export class HookRunner {
       }
     }
     return value;
+  }
+}
+
+const waiting = new Set<(error: Error) => void>();
+const giveUp = (): void => waiting.forEach((reject) => reject(new Error("its promise never settled")));
+
+/** A hook that hangs must not keep an interrupted run from clearing up, nor let Node.js end without a word. */
+async function unlessStuck<T>(answer: Promise<T>, signal: AbortSignal): Promise<T> {
+  let fail!: (error: Error) => void;
+  const stuck = new Promise<never>((_, reject) => (fail = reject));
+  const interrupt = (): void => fail(new Error("interrupted"));
+  if (waiting.add(fail).size === 1) process.on("beforeExit", giveUp);
+  signal.addEventListener("abort", interrupt);
+  try {
+    return await Promise.race([answer, stuck]);
+  } finally {
+    signal.removeEventListener("abort", interrupt);
+    if (waiting.delete(fail) && waiting.size === 0) process.off("beforeExit", giveUp);
   }
 }
 

@@ -1,5 +1,8 @@
-/** The rest of a URL, which is skipped; or a `#12` that follows no word, as in `owner/repo#12`, and is no `&#12;`. */
-const URL_OR_REFERENCE = /(?::\/\/|\bwww\.)\S+|(?<![\w&#\\])(#[1-9]\d*)\b/g;
+/**
+ * The rest of a URL, which is skipped; or a `#12` that is not the end of `owner/repo#12`, `path/#12`, `&#12;` or
+ * `[text](#12)`. In `#11/#12`, both count.
+ */
+const URL_OR_REFERENCE = /(?::\/\/|\bwww\.)\S+|(?:(?<![\w&#\\/]|\]\()|(?<=#\d+\/))(#[1-9]\d*)\b/g;
 
 /** Shows each bare issue reference to `replace`. */
 export function replaceIssueReferences(message: string, replace: (reference: string) => string): string {

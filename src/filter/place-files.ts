@@ -45,7 +45,8 @@ export async function placeFiles(
   return placed;
 }
 
-async function targetOf(
+/** Where a file or submodule goes inside the folder, by the path rules and the hook. Undefined if it is dropped. */
+export async function targetOf(
   path: string,
   commit: string,
   { source, hooks, usage }: Filtering,

@@ -5,7 +5,7 @@ import { parseCommit } from "../git/headers.js";
 import { readObjects } from "../git/read-objects.js";
 import { MODE } from "../git/trees.js";
 import type { Commits } from "../source/commit.js";
-import { exportChanges } from "../source/export-changes.js";
+import { type Changes, exportChanges } from "../source/export-changes.js";
 import type { FileChange } from "../stream/records.js";
 import { quote } from "../text/display.js";
 import { rewriteBlobs } from "./contents.js";
@@ -33,9 +33,13 @@ export async function rewriteTrees(
   filtering: Filtering,
 ): Promise<Map<string, string | undefined>> {
   const { git } = filtering.source;
-  const placed = await placeFiles(commits, await exportChanges(git, commits, altered, filtering.onStep), filtering);
+  const exported = await exportChanges(git, commits, altered, filtering.onStep);
+  const placed = await placeFiles(commits, exported, filtering);
+  // A tag must not bring back a file that the path rules dropped everywhere.
+  const dropped = taggedBlobs.filter((id) => hasBlob(exported, id) && !hasBlob(placed, id));
   const importer = new FastImport(git);
   const blobs = await rewriteBlobs(listBlobs(placed, taggedBlobs), filtering, importer);
+  for (const id of dropped) blobs.set(id, undefined);
   for (const [commit, changes] of placed)
     placed.set(
       commit,
@@ -66,6 +70,10 @@ export async function rewriteTrees(
   const ids = [...marks.keys()];
   await readObjects(git, importer.ids, (data, index) => void (commits.get(ids[index]!)!.tree = parseCommit(data).tree));
   return blobs;
+}
+
+function hasBlob(changes: Changes, id: string): boolean {
+  return [...changes.values()].some((list) => list.some(({ file }) => file?.id === id));
 }
 
 /** Each blob with a place that it is used. The versions of one file come together, as they compress best that way. */

@@ -1,6 +1,4 @@
-import { leftToDo } from "../carry/left-to-do.js";
 import { TAGS } from "../git/refs.js";
-import { listFiles } from "../git/trees.js";
 import { activity, periodOf } from "../report/activity.js";
 import type { RepoReport, Report, TimelineEntry } from "../report/report.js";
 import { secondsOf } from "../stream/identity.js";
@@ -9,6 +7,7 @@ import { shortRef } from "../text/ref-name.js";
 import type { Image } from "../timeline/plan.js";
 import type { Building } from "./build.js";
 import type { Citer } from "./cite.js";
+import { findLeftovers } from "./find-leftovers.js";
 import type { Finished } from "./finish-refs.js";
 import type { IdOf } from "./import-plan.js";
 import type { Planned, RunPlan } from "./plan-run.js";
@@ -29,8 +28,9 @@ interface Done extends RunPlan {
 /** The part of the report that tells what was built. */
 export async function describeRun(
   { plan, sources, citer, idOf, finished }: Done,
-  { config, git, findings }: Building,
+  building: Building,
 ): Promise<Description> {
+  const { config, findings } = building;
   const head = finished.stored.state.runs.at(-1)!.tip;
   const dateOf = (source: Planned, id: string): number | undefined => {
     const commit = source.commits.get(id);
@@ -43,7 +43,7 @@ export async function describeRun(
   const period = periodOf(dates.flat());
 
   const repos = sources.map((source, index): RepoReport => {
-    const { name, dir, bytes, lfsObjects, peeled, source: opened } = source.prepared;
+    const { name, dir, bytes, lfsPointers, peeled, source: opened } = source.prepared;
     const { refs, ...counts } = finished.results.get(source)!;
     warnOfRules(source, plan.outcomes.get(source)!.images);
     return {
@@ -54,7 +54,7 @@ export async function describeRun(
       ...counts,
       bytes,
       signaturesRemoved: opened.findings.signaturesRemoved,
-      lfsObjects,
+      lfsObjects: lfsPointers.length,
       refs: refs.flatMap(({ from, to, old, new: id }) =>
         id ? { from, to, date: dateOf(source, peeled.get(old)!.id) } : [],
       ),
@@ -95,13 +95,11 @@ export async function describeRun(
     citations: { rewritten, left },
     repairs: all.flatMap(({ repairs }) => repairs),
     warnings: all.flatMap(({ warnings }) => warnings),
-    todo: leftToDo({
-      paths: (await listFiles(git, head)).map(({ name }) => name),
-      dirs: sources.map(({ dir }) => dir),
-      hoisted: config.hoist,
-      largeFiles: sources.flatMap(({ prepared }) => prepared.largeFiles),
-      lfsWithoutAttributes: sources.flatMap(({ prepared, dir }) => (prepared.lfsWithoutAttributes ? dir : [])),
-    }),
+    todo: await findLeftovers(
+      head,
+      sources.map(({ prepared }) => prepared),
+      building,
+    ),
   };
 }
 

@@ -55,6 +55,14 @@ export async function hoist(
   for (const { paths, fresh, combine } of [...new Set(config.hoist)].sort().map((kind) => kinds[kind])) {
     const files = await findFiles(git, head, state.sources, paths);
     if (files.length === 0) continue;
+    for (const { name, paths: rules } of fresh === "CODEOWNERS" ? config.sources : []) {
+      if (rules.rename.length === 0 || !files.some(({ source }) => source.name === name)) continue;
+      findings.warn(
+        "hoist",
+        'Its CODEOWNERS patterns name paths as they were before "rename". Correct those that moved.',
+        name,
+      );
+    }
     const atRoot = await describeObjects(
       git,
       paths.map((path) => `${head}:${path}`),

@@ -48,7 +48,11 @@ export function toMembers(
       dir,
       source,
       tip: source.refs.get(source.branch)!,
-      hooks: new HookRunner([modules.get(hooksFile ?? "") ?? {}, inline], { repo: name, dir }),
+      hooks: new HookRunner(
+        [modules.get(hooksFile ?? "") ?? {}, inline],
+        { repo: name, dir },
+        source.git.processes.signal,
+      ),
       settings: code.length > 0 ? { ...digests, [INLINE_HOOKS]: digest(code.sort()) } : digests,
       record: records.get(name),
       map: stored?.maps.get(name) ?? (new Map() as CommitMap),

@@ -3,8 +3,9 @@ import type { FastImport } from "../git/fast-import.js";
 import type { Git } from "../git/git.js";
 import { emptyTree } from "../git/object-id.js";
 import { MODE } from "../git/trees.js";
+import type { Submodule } from "../source/gitmodules.js";
 import type { FileChange } from "../stream/records.js";
-import { innerFolders, joinPath } from "../text/paths.js";
+import { innerFolders } from "../text/paths.js";
 import type { Image, Join, Node } from "../timeline/plan.js";
 import type { Planned } from "./plan-run.js";
 
@@ -41,18 +42,18 @@ export class FolderPlacer {
   async image(image: Image): Promise<FileChange[]> {
     const { base, commit, previousTree } = image;
     const source = image.source as Planned;
-    const { gitmodules } = source.prepared;
+    const { byTree } = source.prepared.submodules;
     const continues = previousTree !== undefined || image.parents[0] === base;
     const changes = continues || source.dir === "" ? [] : [this.#put("", await this.#rootOf(base))];
     changes.push(this.#put(source.dir, commit.tree));
     for (const dir of this.#inner.get(source.dir)!) changes.push(this.#put(dir, await this.#treeAt(base, dir)));
 
     // Placing a source at the root overwrites the file; any other source can change it only through its own copy.
-    const blob = gitmodules.get(commit.tree);
+    const own = byTree.get(commit.tree);
     const unchanged =
-      previousTree === undefined ? !source.earlier && gitmodules.size === 0 : gitmodules.get(previousTree) === blob;
+      previousTree === undefined ? !source.earlier && byTree.size === 0 : byTree.get(previousTree) === own;
     if (source.dir === "" || !unchanged)
-      changes.push(...(await this.#gitmodules(base, [this.#modulesOf(source, blob)])));
+      changes.push(...(await this.#gitmodules(base, [this.#moved(source, own ?? [])])));
     return changes;
   }
 
@@ -62,7 +63,8 @@ export class FolderPlacer {
     for (const { source, from } of takes) {
       const dir = this.unrewritten ? "" : source.dir;
       trees.set(source.dir, await this.#treeAt(from, dir));
-      modules.push(this.#modulesOf(source as Planned, await this.#fileAt(from, joinPath(dir, GITMODULES))));
+      const entries = await this.#modules.read(await this.#fileAt(from, GITMODULES));
+      modules.push(this.unrewritten ? this.#moved(source as Planned, entries) : { dir: source.dir, entries });
     }
     for (const dir of [...trees.keys()].flatMap((outer) => this.#inner.get(outer)!)) {
       if (!trees.has(dir)) trees.set(dir, await this.#treeAt(base, dir));
@@ -79,7 +81,7 @@ export class FolderPlacer {
 
   async #gitmodules(base: Node | undefined, replaced: FolderModules[]): Promise<FileChange[]> {
     const before = await this.#fileAt(base, GITMODULES);
-    if (before === undefined && replaced.every(({ blob }) => blob === undefined)) return [];
+    if (before === undefined && replaced.every(({ entries }) => entries.length === 0)) return [];
     const content = await this.#modules.combine(before, replaced);
     return [
       content === undefined
@@ -88,8 +90,11 @@ export class FolderPlacer {
     ];
   }
 
-  #modulesOf({ name, dir, prepared }: Planned, blob: string | undefined): FolderModules {
-    return { name, dir, blob, url: prepared.submoduleUrl };
+  #moved(source: Planned, entries: Submodule[]): FolderModules {
+    return {
+      dir: source.dir,
+      entries: entries.map((entry) => this.#modules.move(entry, source, source.prepared.submodules.url)),
+    };
   }
 
   async #rootOf(node: Node | undefined): Promise<string | undefined> {

@@ -1,6 +1,6 @@
 import { packPrefixes } from "../carry/abbreviator.js";
 import { GITHUB_FILE_LIMIT } from "../carry/left-to-do.js";
-import { copyLfsObjects, findLfsPointers } from "../carry/lfs.js";
+import { copyLfsObjects, findLfsPointers, type LfsPointer } from "../carry/lfs.js";
 import { sum } from "../collections.js";
 import type { Config } from "../config/config.js";
 import type { Filtering } from "../filter/filtering.js";
@@ -21,20 +21,17 @@ import { type Filtered, filterHistory, mayPrune } from "./filter-history.js";
 import type { Member } from "./member.js";
 import { reportFlaws, reportRepairs } from "./report-repairs.js";
 import type { Session } from "./session.js";
-import { submoduleBase } from "./submodule-base.js";
+import { type SourceSubmodules, sourceSubmodules } from "./source-submodules.js";
 
 /** A source whose commits are final but for their parents and citations, and whose files are in the output. */
 export interface Prepared extends Member, Filtered, Pick<Loaded, "commits" | "raw" | "tags" | "peeled"> {
   filtering: Filtering;
-  /** The `.gitmodules` blob of each tree that has one, and where its relative URLs start. */
-  gitmodules: Map<string, string>;
-  submoduleUrl: string;
+  submodules: SourceSubmodules;
   /** Of the ids of its trees and blobs; see `packPrefixes`. */
   prefixes: Float64Array;
   bytes: number;
   largeFiles: string[];
-  lfsObjects: number;
-  lfsWithoutAttributes: boolean;
+  lfsPointers: LfsPointer[];
   /** It has objects that git rejects and that stay as they are. */
   flawed: boolean;
 }
@@ -88,9 +85,8 @@ export async function prepareSource(
   await checkNesting(member, commits, dirs);
 
   const usesLfs = special.usesLfs || (filesChanged && (await readSpecialFiles(git, loaded.survey.special)).usesLfs);
-  const pointers =
-    usesLfs && source.config.lfs ? await findLfsPointers(git, survey.objects) : new Map<string, string>();
-  if (pointers.size > 0) onStep("LFS objects");
+  const pointers = usesLfs && source.config.lfs ? await findLfsPointers(git, survey.objects) : [];
+  if (pointers.length > 0) onStep("LFS objects");
   await copyLfsObjects(source, pointers, staging.dir, session.remote);
 
   onStep("copying files");
@@ -108,15 +104,13 @@ export async function prepareSource(
     tags,
     peeled,
     filtering,
-    gitmodules: new Map([...survey.gitmodules].map(([tree, blob]) => [repaired(tree), blob])),
-    submoduleUrl: await submoduleBase(source, [...special.submodules.values()].flat()),
+    submodules: await sourceSubmodules(loaded, special.submodules, filtering),
     prefixes: packPrefixes(survey.objects.map(({ id }) => repaired(id))),
     bytes: sum(blobs, ({ size }) => size),
     largeFiles: [
       ...new Set(blobs.filter(({ size }) => size > GITHUB_FILE_LIMIT).map(({ path }) => joinPath(member.dir, path))),
     ],
-    lfsObjects: pointers.size,
-    lfsWithoutAttributes: pointers.size > 0 && !special.usesLfs,
+    lfsPointers: pointers,
     flawed,
   };
 }

@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import { rename } from "node:fs/promises";
-import { checkOutLfs } from "../carry/lfs.js";
+import { installLfs, KEEP_POINTERS } from "../carry/lfs.js";
 import type { Config } from "../config/config.js";
 import { MergeReposError } from "../errors.js";
 import type { Repository } from "../git/repositories.js";
@@ -14,9 +14,10 @@ import type { Session } from "./session.js";
 /** Fills a new repository's work tree. */
 export async function checkOut(repository: Repository, hasLfs: boolean): Promise<void> {
   const { git, workTree } = repository;
+  if (hasLfs) await installLfs(repository);
   if (workTree) {
     await git
-      .run(["read-tree", "--reset", "-u", "HEAD"], { workTree, config: ["checkout.workers=0"] })
+      .run(["read-tree", "--reset", "-u", "HEAD"], { workTree, env: KEEP_POINTERS, config: ["checkout.workers=0"] })
       .catch((error: unknown) => {
         if (!(error instanceof MergeReposError && /invalid path|name too long/.test(error.message))) throw error;
         throw new MergeReposError(
@@ -25,7 +26,6 @@ export async function checkOut(repository: Repository, hasLfs: boolean): Promise
         );
       });
   }
-  if (hasLfs) await checkOutLfs(repository);
 }
 
 export async function writeRecords(gitDir: string, stored: Stored, report: Report): Promise<void> {

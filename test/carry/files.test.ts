@@ -2,7 +2,7 @@ import { existsSync, readFileSync, rmSync, symlinkSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { combineCodeowners } from "../../src/carry/codeowners.js";
 import { resolveUrl } from "../../src/carry/submodules.js";
-import { commitFiles, fsck, git, installed, lines, paths, show, timeline, write } from "../helpers/git.js";
+import { allObjects, commitFiles, fsck, git, installed, lines, paths, show, timeline, write } from "../helpers/git.js";
 import { failure, Sandbox } from "../helpers/sandbox.js";
 
 const modules = (url) => `[submodule "lib"]\n\tpath = vendor/lib\n\turl = ${url}\n`;
@@ -37,6 +37,25 @@ test("submodules of all folders work at the tip and at an old commit", async () 
   expect([checkOut("main"), checkOut(box.image(b, "x"))]).toEqual([
     [true, false],
     [false, true],
+  ]);
+});
+
+test.each([
+  [{ rename: { "vendor/": "third/" } }, "interleave", ["a/third/lib"]],
+  [{ subdirectory: "vendor" }, "merge", ["a/lib"]],
+  [{ exclude: ["vendor"] }, "interleave", []],
+])("submodules follow the rules %j", async (keys, history, expected) => {
+  const box = new Sandbox();
+  box.repo("a").commit("A", {
+    ".gitmodules": modules("https://hunter2.example.com/lib"),
+    "vendor/lib": ["160000", "1".repeat(40)],
+  });
+  box.repo("b", "x");
+  await box.merge({ history, repos: [{ url: "a", replaceText: ["hunter2==>git"], ...keys }, "b"] });
+  expect(lines(box.out, "submodule", "status").map((row) => row.split(" ")[1])).toEqual(expected);
+  expect([paths(box.out).includes(".gitmodules"), allObjects(box.out).includes("hunter2")]).toEqual([
+    expected.length > 0,
+    false,
   ]);
 });
 
@@ -148,6 +167,7 @@ test("what is left to do", async () => {
     CODEOWNERS: "",
     "go.mod": "",
     ".mailmap": "",
+    ".gitattributes": "[attr]big -text\n",
   });
   const { todo } = await box.merge(["a"]);
   expect(Object.fromEntries(todo.map(({ code, paths: where }) => [code, where]))).toEqual({
@@ -155,6 +175,7 @@ test("what is left to do", async () => {
     "not-hoisted": ["a/CODEOWNERS"],
     "root-only": ["a/.mailmap"],
     "large-files": ["a/huge"],
+    "attribute-macros": ["a/.gitattributes"],
     "go-modules": ["a/go.mod"],
   });
 });
@@ -194,6 +215,16 @@ describe.skipIf(!installed("git-lfs", "version"))("Git LFS", () => {
       expect(read(clone)).toBe("first");
     },
   );
+
+  test("a file that a rule moves away from its attribute stays a pointer, and is left to do", async () => {
+    const box = new Sandbox();
+    lfsSource(box);
+    const { todo } = await box.merge([{ url: "a", rename: { "data.bin": "data.raw" } }]);
+    expect([todo, git(box.out, "status", "--porcelain")]).toMatchObject([
+      [{ code: "lfs-attributes", paths: ["a/data.raw"] }],
+      "",
+    ]);
+  });
 
   test("missing objects and a missing git-lfs are named, with the fix", async () => {
     const box = new Sandbox();

@@ -35,17 +35,21 @@ test("citations that cannot be rewritten stay, and are listed", async () => {
   const a = box.repo("a", "A@2 gone@3");
   const message = `${a.ids.gone} ${b.ids.x} ${b.ids.later}\n`;
   a.commit("C", { c: "1" }, { message });
-  const report = await box.merge([
-    { url: "a", exclude: ["gone"] },
-    "b",
-    { url: "b", name: "fork", exclude: ["later"] },
-  ]);
+  const report = await box.merge([{ url: "a", exclude: ["gone"] }, "b", { url: "b", name: "fork" }]);
   expect(messageOf(box, box.image(a, "C"))).toBe(message);
   expect(report.citations.left.map(({ reason }) => reason)).toEqual(["pruned", "ambiguous", "ambiguous"]);
   expect((await box.merge(["a", "b"], { force: true })).citations.left).toMatchObject([
     { word: b.ids.later, reason: "circular" },
   ]);
   expect(warnings(report, "citations")).toHaveLength(1);
+});
+
+test("a commit that is pruned in one part of a repository is cited in the other", async () => {
+  const box = new Sandbox();
+  const both = box.repo("both").commit("Q", { "q/f": "1" });
+  both.commit("P", { "p/f": "1" }, { message: `Needs ${both.ids.Q}\n` });
+  await box.merge(["p", "q"].map((name) => ({ url: "both", name, subdirectory: name })));
+  expect(messageOf(box, "main")).toBe(`Needs ${box.commitMap("q")[both.ids.Q]}\n`);
 });
 
 test("an abbreviation grows only while it is ambiguous", () => {
@@ -61,7 +65,7 @@ test("an abbreviation grows only while it is ambiguous", () => {
 
 test.each([
   ["Fixes #12, (#3) and #4/#5.", "Fixes o/r#12, (o/r#3) and o/r#4/o/r#5."],
-  ["x/y#12 &#12; https://e.com/a?b=#12 www.e.com/#1 #fff #12ab #007", undefined],
+  ["x/y#12 &#12; https://e.com/a?b=#12 www.e.com/#1 a/#5 [x](#6) #fff #12ab #007", undefined],
 ])("issue references in %s", (message, expected = message) => {
   expect(replaceIssueReferences(message, (reference) => `o/r${reference}`)).toBe(expected);
 });

@@ -10,13 +10,14 @@ test("what was filtered out is in no object, note, state or report", async () =>
     .repo("a")
     .commit(
       "A",
-      { conf: `key=${secret}`, [`${secret}.pem`]: secret, big: `\0${secret}`.repeat(500) },
+      { conf: `key=${secret}`, [`${secret}.pem`]: "pem", big: `\0${secret}`.repeat(500) },
       { message: `Set ${secret}\n`, author: `${secret}<x@x> 1 +0000` },
     );
   a.commit("B", { conf: "none" }).tag("v1", "A", { message: `${secret}\n` });
   a.tag("blob", a.blob(`only ${secret}`), { type: "blob" }).tag("tree", a.tree({ [`${secret}.pem`]: "x", t: secret }), {
     type: "tree",
   });
+  a.ref("tags/pem", a.blob("pem"));
   git(a.path, "notes", "add", "-m", secret, "main");
   box.write({ mailmap: "X <x@x>\n" });
   const rules = {
@@ -50,6 +51,7 @@ test("what was filtered out is in no object, note, state or report", async () =>
     ["t"],
     "",
   ]);
+  expect(refNames(box.out)).not.toContain("refs/tags/a/pem");
   expect((await box.verify()).notCompared.join("\n")).toMatch(/messages.*\n.*names.*\n(.*\n)*.*contents of files/);
 });
 
@@ -215,6 +217,18 @@ test.each([
     message,
   );
   expect(box.list()).toEqual(["a", "config.json"]);
+});
+
+test("a hook that never answers fails the run", async () => {
+  const box = new Sandbox();
+  box.repo("a", "A");
+  box.write({ "hooks.mjs": "export const message = () => new Promise(() => {});" });
+  const { exitCode, stderr } = await box.cli([box.config([{ url: "a", hooks: "hooks.mjs" }])]);
+  expect([exitCode, stderr, box.list()]).toEqual([
+    1,
+    expect.stringMatching(/message hook failed.*never settled/),
+    ["a", "config.json", "hooks.mjs"],
+  ]);
 });
 
 test("a misspelt hook is refused", async () => {

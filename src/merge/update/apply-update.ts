@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { checkOutLfs, lfsStore, moveLfsObjects } from "../../carry/lfs.js";
+import { installLfs, lfsStore, moveLfsObjects } from "../../carry/lfs.js";
 import { MergeReposError } from "../../errors.js";
 import { Git } from "../../git/git.js";
 import { copyObjects } from "../../git/packs.js";
@@ -77,7 +77,7 @@ async function transfer(
 ): Promise<void> {
   const revisions = [...new Set(refs.values()), ...[...new Set(output.ownRefs.values())].map((id) => `^${id}`)];
   await copyObjects(staging, output.commonDir, revisions, ["--revs"]);
-  const lfsObjects = await moveLfsObjects(join(staging.dir, "lfs"), await lfsStore(output));
+  if ((await moveLfsObjects(join(staging.dir, "lfs"), await lfsStore(output))) > 0) await installLfs(output);
 
   // From here on, stopping would do more harm than finishing.
   processes.signal.throwIfAborted();
@@ -87,5 +87,4 @@ async function transfer(
   };
   const updates = [...refs].map(([ref, to]): RefUpdate => ({ ref, from: output.ownRefs.get(ref), to }));
   await moveRefsAndWorkTree(repository, [...updates, ...more]);
-  if (lfsObjects > 0) await checkOutLfs(repository);
 }

@@ -1,6 +1,7 @@
 import { existsSync, lstatSync } from "node:fs";
 import { readFile, rm } from "node:fs/promises";
 import { join } from "node:path";
+import { KEEP_POINTERS } from "../../carry/lfs.js";
 import { MergeReposError, messageOf } from "../../errors.js";
 import { changedPaths } from "../../git/diff-trees.js";
 import type { GitOptions } from "../../git/git.js";
@@ -22,11 +23,11 @@ interface Journal {
 
 const journalPath = ({ commonDir }: Repository): string => recordPath(commonDir, "journal.json");
 
-/** The user's filters and line endings apply. LFS files are filled in afterwards, from the local store. */
+/** The user's filters and line endings apply. */
 const inWorkTree = ({ workTree }: Repository): GitOptions => ({
   workTree,
   asUser: true,
-  env: { GIT_LFS_SKIP_SMUDGE: "1", GIT_OPTIONAL_LOCKS: "0" },
+  env: { ...KEEP_POINTERS, GIT_OPTIONAL_LOCKS: "0" },
 });
 
 /** Tracked files that differ from HEAD. Untracked ones matter only if the update would overwrite them. */
