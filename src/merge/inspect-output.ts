@@ -3,7 +3,7 @@ import { readdir, stat } from "node:fs/promises";
 import { basename, dirname, isAbsolute, join, relative, sep } from "node:path";
 import type { Config } from "../config/config.js";
 import { MergeReposError } from "../errors.js";
-import { listRefs } from "../git/refs.js";
+import { HEADS, listRefs, refsUnder, TAGS } from "../git/refs.js";
 import { openRepository, type Repository } from "../git/repositories.js";
 import { recordPath } from "../state/map-files.js";
 import { readState } from "../state/read-state.js";
@@ -58,8 +58,10 @@ async function whyIrreplaceable({ output, file, sources }: Config, session: Sess
   const source = sources.find(({ location }) => location.local && holds(output, location.url));
   if (source) return `it holds the source ${source.name}`;
   const repository = await openRepository(output, session.processes);
-  const state = repository && (await listRefs(repository.git)).refs.get(STATE_REF);
-  if (!state || !existsSync(recordPath(repository.commonDir, "report.json"))) return "merge-repos did not make it";
+  const refs = repository && (await listRefs(repository.git)).refs;
+  const state = refs?.get(STATE_REF);
+  if (!repository || !state || !existsSync(recordPath(repository.commonDir, "report.json")))
+    return "merge-repos did not make it";
 
   const { git, commonDir } = repository;
   const stored = await readState(git, state);
@@ -70,6 +72,12 @@ async function whyIrreplaceable({ output, file, sources }: Config, session: Sess
   const args = ["rev-list", "--objects", "--no-object-names", "--ignore-missing", "--all", "--stdin"];
   const [foreign] = await git.list(args, { input: written });
   if (foreign) return `it has commits or tags that merge-repos did not make, such as ${short(foreign)}`;
+  const names = new Set([
+    HEADS + stored.state.defaultBranch,
+    ...stored.state.sources.flatMap((record) => record.refs.map(({ to }) => to)),
+  ]);
+  const added = [...refsUnder(refs!, HEADS, TAGS).keys()].filter((ref) => !names.has(ref));
+  if (added.length > 0) return `it has refs that merge-repos did not make (${some(added, 3)})`;
   const files = await strayFiles(repository);
   return files.length > 0 ? `it has uncommitted files (${some(files, 3)})` : undefined;
 }

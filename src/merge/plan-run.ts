@@ -85,6 +85,10 @@ function planShared(
     return [...moves, ...unmoved].filter(({ to, shared }) => shared && moving.has(to)).map((ref) => ({ source, ref }));
   });
 
+  const names = new Set(sources.map(({ name }) => name));
+  const dropped = new Set(
+    stored?.state.sources.flatMap((record) => (names.has(record.name) ? [] : record.refs.map(({ to }) => to))),
+  );
   const tips = new Map<string, Node>();
   for (const [ref, group] of groupBy(refs, (each) => each.ref.to)) {
     const members = group.flatMap(({ source, ref: { old } }) => {
@@ -95,7 +99,7 @@ function planShared(
     const last = stored?.state.shared[ref];
     const { tip, behind } = planSharedBranch(
       plan,
-      { name: shortRef(ref), members, previous: last && known(last.id, last.rank) },
+      { name: shortRef(ref), members, previous: last && known(last.id, last.rank), hasDropped: dropped.has(ref) },
       history === "subtree",
     );
     tips.set(ref, tip);

@@ -55,12 +55,11 @@ export async function pushMerge(
       ...refsUnder(output.refs, HEADS, NOTES, TAGS, REPLACE),
     ]);
     const finished = await finishedPendingBranches(output, stored, local, remoteRefs);
-    let written: Set<string> | undefined;
     const { pushes, blocked } = await planPush(
       git,
       local,
       remoteRefs,
-      (ref, id) => ref !== main && (written ??= imagesOf(stored)).has(id),
+      await replaceable(output, stored, remoteRefs.get(STATE_REF)),
     );
     if (blocked.includes(main) || blocked.includes(STATE_REF)) {
       const ref = blocked.includes(main) ? main : STATE_REF;
@@ -106,15 +105,25 @@ export async function pushMerge(
   });
 }
 
-function imagesOf({ maps }: Stored): Set<string> {
-  return new Set(
-    [...maps.values()].flatMap((map) =>
-      [...map.values()]
-        .flatMap(versionsOf)
-        .filter(hasImage)
-        .map(({ to }) => to),
+/** A branch may be forced only to where a run that the remote has not seen moved it, and only from an image. */
+async function replaceable(
+  { git, refs }: Output,
+  { id, state, maps }: Stored,
+  remoteState: string | undefined,
+): Promise<(ref: string, id: string) => boolean> {
+  const seenRuns =
+    remoteState && (await contains(git, id, remoteState))
+      ? Number(await git.text(["rev-list", "--count", remoteState]))
+      : Infinity;
+  const owners = new Map(
+    state.sources.flatMap(({ name, refs: records }) =>
+      records.filter((ref) => ref.run >= seenRuns && ref.new === refs.get(ref.to)).map(({ to }) => [to, name] as const),
     ),
   );
+  return (ref, theirs) =>
+    [...(maps.get(owners.get(ref) ?? "")?.values() ?? [])]
+      .flatMap(versionsOf)
+      .some((entry) => hasImage(entry) && entry.to === theirs);
 }
 
 /** A conflict's branch has done its job once it is merged. Takes those out of `local`, and returns their deletions. */

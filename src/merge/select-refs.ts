@@ -75,13 +75,21 @@ async function selectMoves(config: Config, member: Member, output: Output | unde
   const records = new Map(member.record?.refs.map((ref) => [ref.from, ref]));
   const keep = (record: StoredRef): unknown =>
     member.unmoved.push({ ...record, removed: (record.new !== null && !output!.refs.has(record.to)) || undefined });
+  const hold = (from: string, to: string): void =>
+    findings.warn(
+      "branch-held",
+      `The ${describe(from)} moved in the source, but people committed to ${quote(shortRef(to))}, so it stays. Rename or delete it to get the source's.`,
+    );
 
   for (const [from, old] of refs) {
     const record = records.get(from);
     records.delete(from);
     if (!record) {
       const move = await nameRef(config, member, from, old);
-      if (move) member.moves.push(move);
+      // Other sources may have brought this shared branch already.
+      const joined = move?.shared ? output?.stored?.state.shared[move.to]?.id : undefined;
+      if (joined && (await hasForeignCommits(output!, from, joined))) hold(from, from);
+      else if (move) member.moves.push(move);
     } else if (record.old === old) {
       keep(record);
     } else if (from.startsWith(TAGS)) {
@@ -90,11 +98,8 @@ async function selectMoves(config: Config, member: Member, output: Output | unde
         `The ${describe(from)} moved in the source. ${quote(shortRef(record.to))} stays where it is.`,
       );
       keep(record);
-    } else if (await hasForeignCommits(output!, record)) {
-      findings.warn(
-        "branch-held",
-        `The ${describe(from)} moved in the source, but people committed to ${quote(shortRef(record.to))}, so it stays. Rename or delete it to get the source's.`,
-      );
+    } else if (await hasForeignCommits(output!, record.to, record.new ?? undefined)) {
+      hold(from, record.to);
       keep(record);
     } else {
       member.moves.push({ from, old, to: record.to, shared: record.shared });
@@ -109,9 +114,9 @@ async function selectMoves(config: Config, member: Member, output: Output | unde
   if (gone.length > 0) findings.warn("ref-gone", `Deleted in the source, and kept here: ${some(gone, 20)}.`);
 }
 
-async function hasForeignCommits({ git, refs }: Output, record: StoredRef): Promise<boolean> {
-  const current = refs.get(record.to);
-  return current !== undefined && !(await contains(git, record.new ?? undefined, current));
+async function hasForeignCommits({ git, refs }: Output, branch: string, written: string | undefined): Promise<boolean> {
+  const current = refs.get(branch);
+  return current !== undefined && !(await contains(git, written, current));
 }
 
 /** Undefined for a ref that gets no name of its own: the default branch, or one that a hook drops. */

@@ -23,12 +23,11 @@ export async function verifyMerge(input: string | ConfigInput, options: CommonOp
     const sources = await openSources(config, stored.state, session, new Findings());
     for (const {
       config: { name, dir, digests },
-      branch,
     } of sources) {
       const record = stored.state.sources.find((other) => other.name === name);
       const inline = record?.settings[INLINE_HOOKS];
       const settings = inline ? { ...digests, [INLINE_HOOKS]: inline } : digests;
-      if (record) await inRepo(name, () => checkSettings(record, { dir, branch, settings }));
+      if (record) await inRepo(name, () => checkSettings(record, { dir, settings }));
     }
     const records = new Map(stored.state.sources.map((record) => [record.name, record]));
     const read = await session.each(

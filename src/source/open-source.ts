@@ -30,7 +30,7 @@ export interface Source {
 }
 
 export interface OpenOptions extends FetchOptions {
-  /** The default branch that an earlier run took. */
+  /** The default branch that an earlier run took. It holds for as long as it exists, wherever HEAD goes. */
   previousBranch?: string;
 }
 
@@ -49,7 +49,8 @@ export async function openSource(config: SourceConfig, options: OpenOptions): Pr
     origin.commonDir,
   ]);
   const all = withOriginBranches(listing.refs);
-  const chosen = await chooseBranch(origin, all, config.branch ?? options.previousBranch, listing, findings);
+  const previous = all.has(HEADS + options.previousBranch) ? options.previousBranch : undefined;
+  const chosen = await chooseBranch(origin, all, config.branch ?? previous, listing, findings);
   if (!chosen) return undefined;
 
   const isTaken = (ref: string): boolean =>

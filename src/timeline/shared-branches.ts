@@ -6,6 +6,8 @@ export interface SharedBranch {
   members: { source: PlanSource; tip: string }[];
   /** Its tip in the output, from an earlier run. */
   previous: Known | undefined;
+  /** Sources that are no longer in the config have folders there, which must stay. */
+  hasDropped: boolean;
 }
 
 export interface SharedPlan {
@@ -17,11 +19,11 @@ export interface SharedPlan {
 /** `placesFolders` is for commits that have their files at the root, so that even one source needs a join. */
 export function planSharedBranch(
   plan: Plan,
-  { name, members, previous }: SharedBranch,
+  { name, members, previous, hasDropped }: SharedBranch,
   placesFolders: boolean,
 ): SharedPlan {
   const takes = members.map(({ source, tip }) => ({ source, from: nodeOf(plan, source, tip)! }));
-  if (takes.length === 1 && !placesFolders) return { tip: takes[0]!.from, behind: [] };
+  if (takes.length === 1 && !placesFolders && !hasDropped) return { tip: takes[0]!.from, behind: [] };
 
   const join = addJoin(
     plan,
@@ -33,7 +35,7 @@ export function planSharedBranch(
     ),
   );
   join.rank = join.parents.reduce((newest, parent) => Math.max(newest, parent.rank), -1);
-  join.base = plan.atRank(join.rank);
+  join.base = hasDropped ? previous : plan.atRank(join.rank);
   const behind = takes.map(({ source, from }) => {
     const ranks = [
       ...(source.earlier?.ranks() ?? []),

@@ -36,6 +36,7 @@ export async function checkRefs(checker: Checker, subjects: Subject[]): Promise<
 
 function checkNothingIsLeftOut(checker: Checker, subject: Subject, fault: (message: string) => void): void {
   const { source, record } = subject;
+  const { shared } = checker.stored.state;
   const recorded = new Map(record.refs.map((ref) => [ref.from, ref]));
   for (const [from, id] of source.refs) {
     const [ref, name] = [recorded.get(from), quote(shortRef(from))];
@@ -44,6 +45,8 @@ function checkNothingIsLeftOut(checker: Checker, subject: Subject, fault: (messa
         fault(`its ${name} is at ${short(id)}, but the output has it as of ${short(tipOf(record))}. ${RUN_UPDATE}`);
     } else if (!ref) {
       if (record.hooks.includes("refname")) checker.skip(subject, "refs that the refname hook may have dropped");
+      else if (shared[from] && checker.refs.get(from) !== shared[from].id)
+        checker.skip(subject, `its ${name}, as people committed to the shared one`);
       else fault(`${name} is not in the output. ${RUN_UPDATE}`);
     } else if (ref.old !== id) {
       const isHeld = from.startsWith(TAGS) || (checker.refs.get(ref.to) ?? ref.new) !== ref.new;

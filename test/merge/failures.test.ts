@@ -120,6 +120,7 @@ test.each([
     async (box, a) => (commitFiles(box.out, "Mine", { f: "1" }), a.graph("C"), await box.update()),
     /commits that people made/,
   ],
+  ["a tag", ({ out }) => git(out, "tag", "mine"), /refs that merge-repos did not make/],
   ["an edit", ({ out }) => write(out, { "a/B": "x" }), /uncommitted files \(a\/B\)/],
   [
     "an ignored file",

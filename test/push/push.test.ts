@@ -73,3 +73,17 @@ test("it never forces the default branch, and replaces only commits that it wrot
   expect((await failure(box.push(server))).message).toMatch(/refs\/heads\/main has commits that the output lacks/);
   expect(allRefs(server)).toBe(before);
 });
+
+test("a branch that is ahead on the remote is not pushed back", async () => {
+  const box = new Sandbox();
+  const a = box.repo("a", "A B feat=A");
+  await box.merge(["a"]);
+  const server = box.server();
+  git(box.out, "branch", "prod", "main~");
+  await box.push(server);
+  for (const branch of ["prod", "a/feat"]) git(server, "branch", "-f", branch, "main");
+  a.graph("C");
+  await box.update();
+  await box.push(server);
+  expect(["prod", "a/feat", "main"].map((branch) => subjects(server, branch))).toEqual(["A B", "A B", "A B C"]);
+});

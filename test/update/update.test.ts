@@ -156,6 +156,11 @@ function newerFormat({ out }) {
 test.each([
   ["uncommitted changes", (box) => write(box.out, { "b/x": "edited" }), /uncommitted changes \(b\/x\)/],
   ["an untracked file in the way", (box) => write(box.out, { "a/B": "mine" }), /in the way.*a\/B/s],
+  [
+    "an ignored file in the way",
+    (box) => write(box.out, { "a/B": "mine", ".git/info/exclude": "B" }),
+    /in the way.*a\/B/s,
+  ],
   ["a force-pushed source", (_, a) => a.graph("Z:"), /^a: its main was force-pushed/],
   ["a new filter", (box) => box.config([{ url: "a", exclude: ["f"] }, "b"]), /^a: the config changes "exclude"/],
   ["another folder", (box) => box.config([{ url: "a", dir: "z" }, "b"]), /^a: the config changes "dir"/],
@@ -203,6 +208,46 @@ test("a branch that people deleted stays deleted, until its commits are needed",
   await box.update();
   expect([subjects(box.out, "main^2"), refNames(box.out)]).toEqual(["A S", ["refs/heads/main"]]);
   await box.verify();
+});
+
+test("a shared branch keeps people's commits when a source joins it, and a dropped source's folder", async () => {
+  const { box, a, b } = await merged({ sharedBranches: ["dev"] });
+  a.graph("D dev=D main=A");
+  await box.update();
+  git(box.out, "checkout", "dev");
+  const ours = commitFiles(box.out, "Ours", { ours: "1" });
+  b.graph("d dev=d main=x");
+  expect([warnings(await box.update(), "branch-held").length, git(box.out, "rev-parse", "dev")]).toEqual([1, ours]);
+
+  git(box.out, "branch", "-m", "dev", "ours");
+  await box.update();
+  a.graph("E:D dev=E main=A");
+  box.config({ repos: ["a"], sharedBranches: ["dev"] });
+  await box.update();
+  expect(paths(box.out, "dev")).toEqual(["a/D", "a/E", "a/f", "b/d", "b/x"]);
+});
+
+test("people's edit of the root .gitmodules stays, and a hoisted file is no conflict", async () => {
+  const box = new Sandbox();
+  const a = box
+    .repo("a")
+    .commit("A", { ".gitmodules": '[submodule "s"]\npath=s\nurl=https://old/s\n', CODEOWNERS: "* @a\n" });
+  const root = box.repo("root").commit("R", { CODEOWNERS: "* @old\n" });
+  await box.merge({ repos: ["a", { url: "root", dir: "." }], hoist: ["codeowners"] });
+  commitFiles(box.out, "Ours", { ".gitmodules": `${show(box.out, "main:.gitmodules").replace("old", "new")}` });
+  a.graph("B");
+  root.commit("S", { CODEOWNERS: "* @new\n" });
+  await box.update();
+  expect(show(box.out, "main:.gitmodules")).toContain("https://new/s");
+  expect(show(box.out, "main:CODEOWNERS")).toMatch(/\* @new\n.*\/a\/ @a/s);
+});
+
+test("a source may rename its default branch", async () => {
+  const { box, a } = await merged();
+  a.graph("B@5");
+  git(a.path, "branch", "-m", "main", "trunk");
+  await box.update();
+  expect([timeline(box.out), refNames(box.out)]).toEqual(["A x B", ["refs/heads/main"]]);
 });
 
 test("a dry run shows what is new and changes nothing", async () => {

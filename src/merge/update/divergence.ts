@@ -1,4 +1,8 @@
+import { diffTrees } from "../../git/diff-trees.js";
+import { describeObjects } from "../../git/read-objects.js";
 import { HEADS } from "../../git/refs.js";
+import type { TreeEntry } from "../../git/trees.js";
+import { readGitmodules, settingOf } from "../../source/gitmodules.js";
 import { innerFolders, isWithin } from "../../text/paths.js";
 import type { Member } from "../member.js";
 import type { Output } from "../open-output.js";
@@ -10,23 +14,32 @@ export function pendingRef(name: string): string {
 
 /** Whether people have changed a source's folder since `placed`, the last commit that had it as the source did. */
 export async function hasDiverged(
-  { git, head, refs }: Output,
+  { git, head, refs, stored }: Output,
   { name, dir }: Member,
   placed: string,
   dirs: string[],
 ): Promise<boolean> {
   if (refs.has(pendingRef(name))) return true;
-  const within = dir === "" ? [] : ["--", `:(literal)${dir}`];
-  const paths = await git.list([
-    "diff-tree",
-    "-r",
-    "-z",
-    "--name-only",
-    "--ignore-submodules=none",
-    placed,
-    head!,
-    ...within,
-  ]);
   const inner = innerFolders(dir, dirs);
-  return paths.some((path) => path !== ".gitmodules" && !inner.some((folder) => isWithin(path, folder)));
+  const isOwn = (path: string): boolean => isWithin(path, dir) && !inner.some((folder) => isWithin(path, folder));
+  const ownEntries = async (file: TreeEntry | undefined): Promise<string> =>
+    JSON.stringify(
+      (file ? ((await readGitmodules(git, file.id)) ?? []) : []).filter((entry) =>
+        isOwn(settingOf(entry, "path") ?? ""),
+      ),
+    );
+
+  const trees = await describeObjects(git, [`${placed}^{tree}`, `${head}^{tree}`]);
+  const within = dir === "" ? [] : ["--", `:(literal)${dir}`, ".gitmodules"];
+  const [differences] = await diffTrees(git, [[trees[0]!.id, trees[1]!.id]], within);
+  for (const { before, after } of differences!) {
+    const path = (before ?? after)!.name;
+    // The folder's entries in the root .gitmodules are part of it. A hoisted file is the tool's own work.
+    const isChanged =
+      path === ".gitmodules"
+        ? (await ownEntries(before)) !== (await ownEntries(after))
+        : isOwn(path) && !(after && after.id === stored!.state.hoisted[path]);
+    if (isChanged) return true;
+  }
+  return false;
 }

@@ -59,11 +59,11 @@ export function checkShape(config: Config, state: State): void {
   }
 }
 
-export function checkSettings(record: StoredSource, now: Pick<StoredSource, "dir" | "branch" | "settings">): void {
+export function checkSettings(record: StoredSource, now: Pick<StoredSource, "dir" | "settings">): void {
   const keys = Object.keys({ ...record.settings, ...now.settings }).filter(
     (key) => record.settings[key] !== now.settings[key],
   );
-  const changed = [...(["dir", "branch"] as const).filter((key) => record[key] !== now[key]), ...keys];
+  const changed = [...(record.dir === now.dir ? [] : ["dir"]), ...keys];
   if (changed.length > 0)
     refuse(
       `the config changes ${changed.map(quote).join(", ")}, which would alter commits that are already imported. ${START_OVER}`,
@@ -79,7 +79,7 @@ export async function checkSources(members: Member[], output: Output, findings: 
           `it uses ${source.git.format} hashes, and the output ${output.git.format}. One repository cannot hold both.`,
         );
       if (!record) return checkFolderIsFree(dir, output);
-      checkSettings(record, { dir, branch: source.branch, settings });
+      checkSettings(record, { dir, settings });
       if (await contains(source.git, tip, tipOf(record))) return;
       refuse(
         `its ${shortRef(source.branch)} was force-pushed: it no longer has ${short(tipOf(record))}, which is imported. Restore that commit in the source, take the repo out of the config, or merge into a new output.`,

@@ -57,12 +57,12 @@ export async function moveRefsAndWorkTree(repository: Repository, updates: RefUp
   try {
     if (moving) {
       await git.run(["update-index", "-q", "--refresh", "--ignore-submodules"], inWorkTree(repository));
-      await checkOut("--dry-run").catch((error: unknown) => {
+      const inTheWay = await checkOut("--dry-run").then(() => ignoredInTheWay(repository, journal), messageOf);
+      if (inTheWay)
         throw new MergeReposError(
           "refused",
-          `Uncommitted files in the work tree are in the way. Move or commit them.\n${messageOf(error)}`,
+          `Uncommitted files in the work tree are in the way. Move or commit them.\n${inTheWay}`,
         );
-      });
     }
     await swapRefs(repository, updates);
   } catch (error) {
@@ -70,6 +70,16 @@ export async function moveRefsAndWorkTree(repository: Repository, updates: RefUp
     throw error;
   }
   if (moving) await checkOut();
+}
+
+/** Git itself overwrites an ignored file without a word. */
+async function ignoredInTheWay(repository: Repository, { from, to }: Journal): Promise<string> {
+  const { git, workTree } = repository;
+  const added = await git.list(["diff-tree", "-r", "-z", "--name-only", "--diff-filter=A", from!, to!]);
+  const present = added.filter((path) => existsSync(toBytes(join(workTree!, path))));
+  if (present.length === 0) return "";
+  const input = toBytes(`${present.join("\0")}\0`);
+  return some(await git.list(["check-ignore", "-z", "--stdin"], { ...inWorkTree(repository), input, allow: [1] }));
 }
 
 export async function endTransaction(repository: Repository): Promise<void> {
