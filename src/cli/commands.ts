@@ -19,6 +19,9 @@ import { count, printable } from "../text/display.js";
 import { print, showResult, showWarnings } from "./output.js";
 import type { Flags } from "./program.js";
 import { withProgress } from "./progress.js";
+import { tuneEngine } from "./tune-engine.js";
+
+tuneEngine();
 
 export async function merge([config]: string[], flags: Flags, signal: AbortSignal): Promise<void> {
   const writePage = pageWriter(flags.report);

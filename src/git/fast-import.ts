@@ -31,9 +31,10 @@ export class FastImport {
   #ended = false;
 
   constructor(git: Git) {
-    // With ignorecase, as git sets it on macOS, a file `F` would replace `f`.
+    // With ignorecase, as git sets it on macOS, a file `F` would replace `f`. Commits and trees gain little from
+    // more compression than the least.
     this.#process = git.start([...IMPORT_ARGS, "--done"], {
-      config: ["core.ignorecase=false", "fastimport.unpackLimit=0"],
+      config: ["core.ignorecase=false", "fastimport.unpackLimit=0", "pack.compression=1"],
     });
     let rest = "";
     this.#process.stdout.setEncoding("latin1").on("data", (text: string) => {

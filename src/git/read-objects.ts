@@ -1,3 +1,4 @@
+import type { Readable } from "node:stream";
 import { MergeReposError } from "../errors.js";
 import type { Git, GitOptions } from "./git.js";
 import type { ObjectType } from "./object-id.js";
@@ -15,11 +16,11 @@ type Visit = (data: Buffer, index: number, type: ObjectType) => void | Promise<v
 /** Shows each object to `visit`, in order. `data` is a view of a larger buffer: copy it to keep it for long. */
 export async function readObjects(
   git: Git,
-  names: readonly string[],
+  names: readonly string[] | Readable,
   visit: Visit,
   options?: GitOptions,
 ): Promise<void> {
-  if (names.length === 0) return;
+  if ("length" in names && names.length === 0) return;
   let index = 0;
   let rest: Buffer | undefined;
   // An object that runs over the end of a chunk is gathered here, with the line break that follows it.
@@ -48,8 +49,10 @@ export async function readObjects(
         const header = chunk.toString("latin1", at, headerEnd);
         const size = parseInt(header);
         type = header.slice(header.lastIndexOf(" ") + 1) as ObjectType;
-        if (!TYPES.includes(type))
-          throw new MergeReposError("git", `object ${names[index]} is missing`, { missing: names[index] });
+        if (!TYPES.includes(type)) {
+          const missing = header.slice(0, -type.length - 1);
+          throw new MergeReposError("git", `object ${missing} is missing`, { missing });
+        }
         at = headerEnd + 1;
         if (at + size >= chunk.length) {
           [partial, filled] = [Buffer.allocUnsafe(size + 1), 0];

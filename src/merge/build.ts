@@ -2,7 +2,7 @@ import type { Folder } from "../carry/submodules.js";
 import type { Config } from "../config/config.js";
 import { MergeReposError } from "../errors.js";
 import type { Git } from "../git/git.js";
-import { consolidatePacks } from "../git/packs.js";
+import { consolidatePacks, copyObjects } from "../git/packs.js";
 import type { Refs } from "../git/refs.js";
 import type { Findings } from "../report/findings.js";
 import type { RawHistory } from "../source/read-history.js";
@@ -14,7 +14,7 @@ import { importPlan } from "./import-plan.js";
 import type { Member } from "./member.js";
 import type { Output } from "./open-output.js";
 import { planRun } from "./plan-run.js";
-import { prepareSource } from "./prepare-source.js";
+import { type Prepared, prepareSource } from "./prepare-source.js";
 import type { Session } from "./session.js";
 import { type Conflict, mergeDiverged } from "./update/merge-diverged.js";
 
@@ -51,6 +51,7 @@ export async function build(members: Member[], building: Building): Promise<Buil
   await consolidatePacks(git);
   session.finished("read", members.length);
 
+  const copying = session.processes.track(copyRemainingBlobs(prepared, git));
   const planned = await planRun(config, prepared, output, dirs, findings);
   const { plan, sources } = planned;
   if (!plan.head)
@@ -59,7 +60,7 @@ export async function build(members: Member[], building: Building): Promise<Buil
       'The filters leave no commit on any default branch. Check the paths in the config; "merge-repos analyze" lists what the sources have.',
     );
   const citer = new Citer(plan, sources, output?.stored);
-  const idOf = await importPlan(plan, { config, git, folders, citer, session });
+  const [idOf] = await Promise.all([importPlan(plan, { config, git, folders, citer, session }), copying]);
 
   const merged = await mergeDiverged(git, planned, idOf, config.committer);
   if (merged.conflicts.length > 0) return { conflicts: merged.conflicts };
@@ -70,4 +71,9 @@ export async function build(members: Member[], building: Building): Promise<Buil
     stored: finished.stored,
     description: await describeRun({ ...planned, citer, idOf, finished }, building),
   };
+}
+
+async function copyRemainingBlobs(prepared: Prepared[], git: Git): Promise<void> {
+  for (const { source, uncopied } of prepared)
+    if (uncopied.length > 0) await copyObjects(source.git, git.dir, uncopied.splice(0));
 }

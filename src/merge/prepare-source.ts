@@ -10,6 +10,7 @@ import { RuleUsage } from "../filter/rule-usage.js";
 import type { Git } from "../git/git.js";
 import { copyObjects } from "../git/packs.js";
 import type { OnStep } from "../report/progress.js";
+import type { ListedObject } from "../source/list-objects.js";
 import { type Loaded, loadSource } from "../source/load-source.js";
 import { targetsOfType } from "../source/read-history.js";
 import { readSpecialFiles } from "../source/special-files.js";
@@ -23,7 +24,7 @@ import { reportFlaws, reportRepairs } from "./report-repairs.js";
 import type { Session } from "./session.js";
 import { type SourceSubmodules, sourceSubmodules } from "./source-submodules.js";
 
-/** A source whose commits are final but for their parents and citations, and whose files are in the output. */
+/** A source whose commits are final but for their parents and citations, and whose trees are in the output. */
 export interface Prepared extends Member, Filtered, Pick<Loaded, "commits" | "raw" | "tags" | "peeled"> {
   filtering: Filtering;
   submodules: SourceSubmodules;
@@ -34,7 +35,12 @@ export interface Prepared extends Member, Filtered, Pick<Loaded, "commits" | "ra
   lfsPointers: LfsPointer[];
   /** It has objects that git rejects and that stay as they are. */
   flawed: boolean;
+  /** Blobs that are still to be copied into the output. */
+  uncopied: string[];
 }
+
+/** The import needs only trees and keeps one core busy, so this many blobs are better copied beside it than before. */
+const MANY_BLOBS = 50_000;
 
 export interface Preparing {
   config: Config;
@@ -90,12 +96,14 @@ export async function prepareSource(
   await copyLfsObjects(source, pointers, staging.dir, session.remote);
 
   onStep("copying files");
-  const lines = survey.objects.map(({ id, path }) => `${repaired(id)} ${path}`);
+  const blobs = survey.objects.filter(({ isTree }) => !isTree);
+  const defers = rewrites && blobs.length > MANY_BLOBS;
+  const line = ({ id, path }: ListedObject): string => `${repaired(id)} ${path}`;
+  const lines = (defers ? survey.objects.filter(({ isTree }) => isTree) : survey.objects).map(line);
   const extra = [...tagged("tree"), ...tagged("blob"), ...(rewrites ? [] : commits.keys())];
   if (lines.length + extra.length > 0) await copyObjects(git, staging.dir, extra.concat(lines));
   onStep("commits", commits.size, commits.size);
 
-  const blobs = survey.objects.filter(({ isTree }) => !isTree);
   return {
     ...member,
     ...filtered,
@@ -112,6 +120,7 @@ export async function prepareSource(
     ],
     lfsPointers: pointers,
     flawed,
+    uncopied: defers ? blobs.map(line) : [],
   };
 }
 

@@ -20,11 +20,11 @@ export interface ListedObject {
  * Every tree and blob that the roots hold, once, each after the first tree that holds it. A missing one is an error.
  * Roots are given oldest first and walked newest first, which is how git stores them.
  */
-export async function listObjects(git: Git, roots: readonly string[]): Promise<ListedObject[]> {
+export async function* listObjects(git: Git, roots: readonly string[]): AsyncGenerator<ListedObject[]> {
   // An empty root becomes no folder at all, so the output would not reach it.
   const given = new Set(roots.toReversed());
   given.delete(emptyTree(git.format));
-  if (given.size === 0) return [];
+  if (given.size === 0) return;
 
   // Git hashes each tree that it is given by name and keeps it in memory, so they go in as the folders of one tree.
   const holder = await writeLooseObject(
@@ -34,26 +34,25 @@ export async function listObjects(git: Git, roots: readonly string[]): Promise<L
   );
   const walk = git.start(["rev-list", "--objects", holder], { input: [] });
   const describe = ["cat-file", "--batch-check=%(objectname) %(objecttype) %(objectsize) %(rest)", "--buffer"];
-  const [{ stdout }] = await Promise.all([git.run(describe, { input: walk.stdout }), walk.exit]).catch(explainMissing);
-
-  const objects: ListedObject[] = [];
-  const width = emptyTree(git.format).length;
   let root = "";
-  for (let at = stdout.indexOf(0x0a) + 1, end; (end = stdout.indexOf(0x0a, at)) >= 0; at = end + 1) {
-    const id = stdout.toString("latin1", at, at + width);
-    const type = stdout[at + width + 1];
-    if (type === 0x6d /* missing */) missing(id);
-    const sizeStart = at + width + " tree ".length;
-    const sizeEnd = stdout.indexOf(0x20, sizeStart);
-    const path = toText(stdout, Math.min(end, sizeEnd + " r/".length), end);
-    if (end === sizeEnd + " r".length) root = id;
-    objects.push({
-      id,
-      isTree: type === 0x74 /* tree */,
-      size: Number(stdout.toString("latin1", sizeStart, sizeEnd)),
-      path,
-      root,
-    });
+  let rest = Buffer.alloc(0);
+  for await (const chunk of git.stream(describe, { input: walk.stdout })) {
+    const rows = Buffer.concat([rest, chunk]);
+    const objects: ListedObject[] = [];
+    let at = 0;
+    for (let end; (end = rows.indexOf(0x0a, at)) >= 0; at = end + 1) {
+      const idEnd = at + holder.length;
+      const id = rows.toString("latin1", at, idEnd);
+      if (rows[idEnd + 1] === 0x6d /* missing */) missing(id);
+      const sizeStart = idEnd + " tree ".length;
+      const sizeEnd = rows.indexOf(0x20, sizeStart);
+      if (end === sizeEnd + " r".length) root = id;
+      const size = Number(rows.toString("latin1", sizeStart, sizeEnd));
+      const path = toText(rows, Math.min(end, sizeEnd + " r/".length), end);
+      if (id !== holder) objects.push({ id, isTree: rows[idEnd + 1] === 0x74 /* tree */, size, path, root });
+    }
+    rest = rows.subarray(at);
+    yield objects;
   }
-  return objects;
+  await walk.exit.catch(explainMissing);
 }

@@ -1,3 +1,5 @@
+import { Readable } from "node:stream";
+import { finished } from "node:stream/promises";
 import type { Git } from "../git/git.js";
 import { idBytes } from "../git/object-id.js";
 import { readObjects } from "../git/read-objects.js";
@@ -27,9 +29,17 @@ export interface Survey {
 
 /** Reads every tree below the roots once. */
 export async function surveyTrees(git: Git, roots: readonly string[], onStep?: OnStep): Promise<Survey> {
-  onStep?.("objects");
-  const objects = await listObjects(git, roots);
-  const trees = objects.filter((object) => object.isTree);
+  const objects: ListedObject[] = [];
+  const trees: ListedObject[] = [];
+  // Trees are read while git is still listing them.
+  async function* treeIds(): AsyncGenerator<string> {
+    for await (const batch of listObjects(git, roots)) {
+      const found = batch.filter((object) => object.isTree);
+      objects.push(...batch);
+      trees.push(...found);
+      if (found.length > 0) yield found.map(({ id }) => `${id}\n`).join("");
+    }
+  }
   const suspects = new Set<ListedObject>();
   const suspectIds = new Set<number>();
   const special = new Map<string, SpecialEntry>();
@@ -48,21 +58,19 @@ export async function surveyTrees(git: Git, roots: readonly string[], onStep?: O
     },
   };
 
-  await readObjects(
-    git,
-    trees.map(({ id }) => id),
-    (data, index) => {
-      tree = trees[index]!;
-      holdsSuspect = false;
-      if (index % 1024 === 0) onStep?.("trees", index, trees.length);
-      if (scanTree(data, idBytes(git.format), visitor) && !holdsSuspect) return;
-      // The trees above it were listed before it, under the same root. Later ones are caught by their entries.
-      for (let at = index; at >= 0 && trees[at]!.root === tree.root; at--) {
-        if (!tree.path.startsWith(trees[at]!.path)) continue;
-        suspects.add(trees[at]!);
-        suspectIds.add(parseInt(trees[at]!.id.slice(0, 8), 16) | 0);
-      }
-    },
-  );
+  const scan = (data: Buffer, index: number): void => {
+    tree = trees[index]!;
+    holdsSuspect = false;
+    if (index % 1024 === 0) onStep?.("trees", index, trees.length);
+    if (scanTree(data, idBytes(git.format), visitor) && !holdsSuspect) return;
+    // The trees above it were listed before it, under the same root. Later ones are caught by their entries.
+    for (let at = index; at >= 0 && trees[at]!.root === tree.root; at--) {
+      if (!tree.path.startsWith(trees[at]!.path)) continue;
+      suspects.add(trees[at]!);
+      suspectIds.add(parseInt(trees[at]!.id.slice(0, 8), 16) | 0);
+    }
+  };
+  const ids = Readable.from(treeIds());
+  if (roots.length > 0) await Promise.all([readObjects(git, ids, scan), finished(ids)]);
   return { objects, suspects: [...suspects], special: [...special.values()], gitmodules };
 }

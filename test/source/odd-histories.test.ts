@@ -151,6 +151,17 @@ test("tags of tags, blobs and trees are carried, and signatures are removed and 
   ]);
 });
 
+test("a source with so many files that they are copied during the import loses none", async () => {
+  const box = new Sandbox();
+  const files = Array.from(
+    { length: 50_001 },
+    (_, index) => `M 644 inline ${index % 250}/${index}\ndata <<E\n${index}\nE\n`,
+  );
+  box.write({ "a.fi": `commit refs/heads/main\ncommitter ${person()}\ndata 0\n${files.join("")}` });
+  await box.merge({ repos: ["a.fi"], bare: true });
+  expect([paths(box.out).length, fsck(box.out)]).toEqual([50_001, ""]);
+});
+
 test("a ref's name need not be UTF-8", async () => {
   const box = new Sandbox();
   const repo = box.repo("a", "A");
