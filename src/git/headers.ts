@@ -8,7 +8,7 @@ export interface RawCommit {
   committer: string | undefined;
   encoding: string | undefined;
   /** The names of all other headers, such as `gpgsig`. */
-  otherHeaders: string[];
+  otherHeaders: readonly string[];
   message: string;
 }
 
@@ -21,23 +21,26 @@ export interface RawTag {
   message: string;
 }
 
+// A million commits are held at once. `push` would reserve room for 16 more items in each list, so they are concatenated.
+const NONE = Object.freeze([]) as never[];
+
 export function parseCommit(data: Buffer): RawCommit {
   const commit: RawCommit = {
     tree: "",
-    parents: [],
+    parents: NONE,
     author: undefined,
     committer: undefined,
     encoding: undefined,
-    otherHeaders: [],
+    otherHeaders: NONE,
     message: "",
   };
   commit.message = readHeaders(data, (key, value) => {
     if (key === "tree" && !commit.tree) commit.tree = value;
-    else if (key === "parent" && commit.author === undefined) commit.parents.push(value);
+    else if (key === "parent" && commit.author === undefined) commit.parents = commit.parents.concat(value);
     else if (key === "author" && commit.author === undefined) commit.author = value;
     else if (key === "committer" && commit.committer === undefined) commit.committer = value;
     else if (key === "encoding" && commit.encoding === undefined) commit.encoding = value;
-    else commit.otherHeaders.push(key);
+    else commit.otherHeaders = commit.otherHeaders.concat(key);
   });
   return commit;
 }

@@ -28,6 +28,7 @@ export interface Holder {
 
 export interface ImageFacts {
   entry: Entry;
+  /** Only on the timeline. */
   firstParent: string | undefined;
   date: number;
 }
@@ -72,8 +73,12 @@ export async function checkCommits(checker: Checker, subjects: Subject[], onProg
     // Slices of the parsed text would keep each whole commit in memory.
     const idAt = (start: number): string => data.toString("latin1", start, start + id.length);
     holder.tree = idAt("tree ".length);
-    const firstParent = image.parents[0] && idAt("tree \nparent ".length + id.length);
-    holder.image = { entry: subject.map.get(id)!, firstParent, date: secondsOf(image[checker.config.orderBy] ?? "") };
+    // That was the last use of the source's commit, and the folders are checked in the memory that this frees.
+    subject.history.raw.delete(id);
+    const entry = subject.map.get(id)!;
+    const firstParent =
+      entry.role === "line" && image.parents.length > 0 ? idAt("tree \nparent ".length + id.length) : undefined;
+    holder.image = { entry, firstParent, date: secondsOf(image[checker.config.orderBy] ?? "") };
     if (index % 2048 === 0) onProgress({ stage: "verify", done: index, total: images.length });
   };
   const ids = images.map(({ id }) => id);
@@ -114,12 +119,14 @@ function collectHolders(
     if (lost) fault(lost, `commit ${lost} has no image`);
     if (!entry) continue;
     parents.see(id, raw.parents);
+    // A copy, as a slice would keep the whole commit in memory.
+    const sourceTree = Buffer.from(raw.tree, "latin1").toString("latin1");
     const hold = (by: string, previous?: Holder): Holder => {
       const holder = {
         id: by,
         tree: undefined,
         sourceCommit: id,
-        sourceTree: raw.tree,
+        sourceTree,
         previous,
         image: undefined,
         folder: undefined,

@@ -23,7 +23,7 @@ export interface Verifying {
   sources: Source[];
   onProgress: OnProgress;
   scope: {
-    /** What was read of each source, by name, before any repair or rule. */
+    /** What was read of each source, by name, before any repair or rule. The check uses it up. */
     histories: Map<string, RawHistory>;
     /** With the output's git directory, everything is checked. Without it, what the last run made. */
     commonDir?: string;
