@@ -14,6 +14,8 @@ export interface Folder {
 export interface FolderModules {
   dir: string;
   entries: Submodule[];
+  /** For a source at the root: what its own file lists, which its tree has just put in place. */
+  inPlace?: Submodule[];
 }
 
 /** Builds the root `.gitmodules`, the only one that git reads. */
@@ -25,16 +27,19 @@ export class RootModules {
     private readonly folders: readonly Folder[],
   ) {}
 
-  /** The root file `base`, with the entries of some folders replaced. Undefined if no entry is left. */
-  async combine(base: string | undefined, replaced: FolderModules[]): Promise<Buffer | undefined> {
+  /** The root file `base`, with the entries of some folders replaced. Undefined if no entry is left, and
+   * "in place" if the file that is there already says it all. */
+  async combine(base: string | undefined, replaced: FolderModules[]): Promise<Buffer | "in place" | undefined> {
     const combined = (await this.read(base)).filter(
       (entry) => !replaced.some(({ dir }) => dir === this.#ownerOf(entry)),
     );
     // A submodule inside another source's folder has been replaced by that source.
     for (const { dir, entries } of replaced) combined.push(...entries.filter((entry) => this.#ownerOf(entry) === dir));
+    const format = (entries: Submodule[]): string =>
+      formatGitmodules(entries.toSorted((a, b) => compareBytes(a.name, b.name)));
+    if (replaced.some(({ inPlace }) => inPlace && format(inPlace) === format(combined))) return "in place";
     if (combined.length === 0) return undefined;
-    combined.sort((a, b) => compareBytes(a.name, b.name));
-    const data = toBytes(formatGitmodules(combined));
+    const data = toBytes(format(combined));
     // Git cannot read this blob until the import has ended.
     this.#parsed.set(hashObject(this.git.format, "blob", data), combined);
     return data;

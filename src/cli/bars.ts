@@ -79,7 +79,7 @@ class StandardError extends ProcessOutput {
     super(process.stderr, process.stderr);
   }
 
-  // By default, listr2 takes over both streams and hides the cursor, which a kill would leave hidden.
+  // By default, listr2 takes over both streams, stdout too.
   override hijack(): void {}
   override release(): void {}
 }

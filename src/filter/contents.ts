@@ -9,7 +9,7 @@ import { size } from "../text/display.js";
 import type { Filtering } from "./filtering.js";
 
 /** The largest file that is read into memory for `replaceText` or a blob hook. */
-export const LARGEST_READ = 256 * 1024 * 1024;
+const LARGEST_READ = 256 * 1024 * 1024;
 /** A file over this size has its start read first, so that a binary one is never read whole. */
 const SNIFF_ABOVE = 8 * 1024 * 1024;
 /** As in git-filter-repo, a NUL within this many bytes makes a file binary. */

@@ -93,12 +93,14 @@ function linkStays(
       const origin = state.files.get(stay.path)?.stay;
       if (origin) links.push([origin, stay]);
     }
-    if (commit.id === tip)
-      for (const file of state.files.values()) Object.assign(file.stay!, { fixed: true, order: Infinity });
+    if (commit.id === tip) for (const file of state.files.values()) file.stay!.fixed = true;
   }
-  for (const link of links) {
-    const [earlier, later] = link.map(last).sort((a, b) => a.order - b.order || 0);
-    if (earlier !== later) earlier!.next = later;
+  // A file that was split has two stays at the tip. Its past goes with the one that it became first.
+  for (const link of links.sort(([, a], [, b]) => a.order - b.order)) {
+    const [earlier, later] = link
+      .map(last)
+      .sort((a, b) => Number(a.fixed ?? 0) - Number(b.fixed ?? 0) || a.order - b.order);
+    if (earlier !== later && !earlier!.fixed) earlier!.next = later;
   }
 }
 

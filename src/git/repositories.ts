@@ -51,7 +51,7 @@ export async function createView(
   return new Git(dir, processes, format);
 }
 
-export async function borrowObjects(gitDir: string, lenders: string[]): Promise<void> {
+async function borrowObjects(gitDir: string, lenders: string[]): Promise<void> {
   const lines = lenders.map((lender) => `${alwaysQuotePath(join(lender, "objects"))}\n`);
   await writeFile(join(gitDir, "objects", "info", "alternates"), lines.join(""));
 }

@@ -111,11 +111,10 @@ async function createStaging(
 
 async function setRefs({ refs, stored, description }: Built, { git, output }: Building): Promise<void> {
   await writeRefs(git, new Map([...(output?.refs ?? []), ...refs]));
-  // The trees of folded commits were copied for nothing, as were those that had inner folders put into them.
-  // An update copies only what its refs reach.
   const dirs = stored.state.sources.map(({ dir }) => dir);
   const isNested = dirs.some((dir) => innerFolders(dir, dirs).length > 0);
-  // So was all that only a dropped tag reaches.
+  // Some objects were copied for nothing: the trees of folded commits, trees that then had something put into them, and
+  // what only a dropped tag reaches. An update leaves those behind by itself, as it copies only what its refs reach.
   const droppedRef = stored.state.sources.some((source) => source.refs.some((ref) => ref.new === null));
   const hasSpare = isNested || dirs.includes("") || droppedRef || description.repos.some(({ folded }) => folded > 0);
   if (!output && hasSpare) await dropUnreachable(git, isNested);

@@ -1,4 +1,5 @@
 import { type Folder, type FolderModules, RootModules } from "../carry/submodules.js";
+import { rewritesTrees } from "../filter/rewrite-trees.js";
 import type { FastImport } from "../git/fast-import.js";
 import type { Git } from "../git/git.js";
 import { emptyTree } from "../git/object-id.js";
@@ -50,10 +51,11 @@ export class FolderPlacer {
 
     // Placing a source at the root overwrites the file; any other source can change it only through its own copy.
     const own = byTree.get(commit.tree);
+    const inPlace = source.dir === "" && !rewritesTrees(source.prepared) ? own : undefined;
     const unchanged =
       previousTree === undefined ? !source.earlier && byTree.size === 0 : byTree.get(previousTree) === own;
     if (source.dir === "" || !unchanged)
-      changes.push(...(await this.#gitmodules(base, [this.#moved(source, own ?? [])])));
+      changes.push(...(await this.#gitmodules(base, [{ ...this.#moved(source, own ?? []), inPlace }])));
     return changes;
   }
 
@@ -64,7 +66,8 @@ export class FolderPlacer {
       const dir = this.unrewritten ? "" : source.dir;
       trees.set(source.dir, await this.#treeAt(from, dir));
       const entries = await this.#modules.read(await this.#fileAt(from, GITMODULES));
-      modules.push(this.unrewritten ? this.#moved(source as Planned, entries) : { dir: source.dir, entries });
+      const own = this.unrewritten ? this.#moved(source as Planned, entries) : { dir: source.dir, entries };
+      modules.push({ ...own, inPlace: source.dir === "" ? entries : undefined });
     }
     for (const dir of [...trees.keys()].flatMap((outer) => this.#inner.get(outer)!)) {
       if (!trees.has(dir)) trees.set(dir, await this.#treeAt(base, dir));
@@ -83,6 +86,7 @@ export class FolderPlacer {
     const before = await this.#fileAt(base, GITMODULES);
     if (before === undefined && replaced.every(({ entries }) => entries.length === 0)) return [];
     const content = await this.#modules.combine(before, replaced);
+    if (content === "in place") return [];
     return [
       content === undefined
         ? { type: "delete", path: GITMODULES }

@@ -1,6 +1,6 @@
 import type { Report } from "./report.js";
 
-export const ACTIVITY_STEPS = 120;
+const ACTIVITY_STEPS = 120;
 
 const YEAR = 365 * 24 * 3600;
 

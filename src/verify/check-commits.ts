@@ -113,7 +113,9 @@ function collectHolders(
 
   const nearest = new Map<string, Holder>();
   const result = { commits: 0, holders: [] as Holder[], images: [] as Holder[] };
+  const carried = reachedByCarriedRefs(subject);
   for (const [id, raw] of history.raw) {
+    if (carried && !carried.has(id)) continue;
     const entry = map.get(id);
     const lost = entry ? raw.parents.find((parent) => !map.has(parent)) : id;
     if (lost) fault(lost, `commit ${lost} has no image`);
@@ -148,6 +150,17 @@ function collectHolders(
     if (holder) nearest.set(id, holder);
   }
   return result;
+}
+
+/** A tag that a hook drops takes along the commits that only it reached. Undefined if there is no such tag. */
+function reachedByCarriedRefs({ record, history }: Subject): Set<string> | undefined {
+  if (!record.hooks.includes("tag") || record.refs.every((ref) => ref.new !== null)) return undefined;
+  const reached = new Set([
+    tipOf(record),
+    ...record.refs.flatMap((ref) => (ref.new && history.peeled.get(ref.old)?.id) || []),
+  ]);
+  for (const id of reached) for (const parent of history.raw.get(id)?.parents ?? []) reached.add(parent);
+  return reached;
 }
 
 /** Compares what the source's rules leave comparable, and says what they do not. */

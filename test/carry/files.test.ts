@@ -59,6 +59,18 @@ test.each([
   ]);
 });
 
+test.each(["interleave", "subtree"])(
+  "%s: a root source's .gitmodules keeps its bytes while it lists all there is",
+  async (history) => {
+    const box = new Sandbox();
+    const text = `# A comment\n${modules("https://example.com/lib")}`;
+    box.repo("a").commit("A", { ".gitmodules": text });
+    box.repo("b", "x@5");
+    await box.merge({ history, repos: [{ url: "a", dir: "." }, "b"] });
+    expect(show(box.out, "main:.gitmodules")).toBe(text);
+  },
+);
+
 test("a local clone's relative submodule URLs start at its origin, without credentials", async () => {
   const box = new Sandbox();
   const a = box.repo("a").commit("A", { ".gitmodules": modules("../lib.git") });

@@ -144,6 +144,26 @@ test("followRenames gives a file its final path, through branches, and leaves it
   await box.verify();
 });
 
+test("followRenames gives the past of a file that was split to the path that it had first", async () => {
+  const box = new Sandbox();
+  const body = "line\n".repeat(30);
+  const a = box.repo("a").commit("A", { old: body }).commit("Move", { old: null, app: body });
+  a.commit("Split", { app: null, core: body }).commit("M", { app: `${body}x` }, { parents: ["Move", "Split"] });
+  await box.merge([{ url: "a", followRenames: true }]);
+  expect(paths(box.out, box.image(a, "A"))).toEqual(["a/app"]);
+});
+
+test("a tag that a hook drops takes along the commits that only it reached", async () => {
+  const box = new Sandbox();
+  box.repo("a", "A S main=A").tag("v1", "S");
+  await box.merge(["a"], { hooks: { tag: () => null } });
+  expect([subjects(box.out, "--branches", "--tags"), fsck(box.out), (await box.verify()).commits]).toEqual([
+    "A",
+    "",
+    1,
+  ]);
+});
+
 test("the source's own mailmap is matched as git matches it, in all its forms", async () => {
   const box = new Sandbox();
   const a = box.repo("a");
