@@ -92,7 +92,7 @@ export async function withSession<T>(
       await scratch.remove();
     }
   } catch (error) {
-    if (options.signal?.aborted) throw new MergeReposError("interrupted", "Interrupted. Nothing was left half done.");
+    if (options.signal?.aborted) throw new MergeReposError("interrupted", "Interrupted. It is safe to run the same command again.");
     const code = systemCode(error);
     if (!code) throw error;
     const fix =
