@@ -92,7 +92,8 @@ export async function withSession<T>(
       await scratch.remove();
     }
   } catch (error) {
-    if (options.signal?.aborted) throw new MergeReposError("interrupted", "Interrupted. It is safe to run the same command again.");
+    if (options.signal?.aborted)
+      throw new MergeReposError("interrupted", "Interrupted. It is safe to run the same command again.");
     const code = systemCode(error);
     if (!code) throw error;
     const fix =
