@@ -8,7 +8,7 @@ import type { Git } from "../git/git.js";
 import { readObjects } from "../git/read-objects.js";
 import { Remote, type RemoteOptions } from "../git/remote.js";
 import type { Repository } from "../git/repositories.js";
-import type { ListedObject } from "../source/list-objects.js";
+import type { ListedObject } from "../source/survey-trees.js";
 import type { Source } from "../source/open-source.js";
 import { toBytes } from "../text/bytes.js";
 import { count, some } from "../text/display.js";

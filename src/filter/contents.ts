@@ -4,7 +4,7 @@ import type { FastImport } from "../git/fast-import.js";
 import type { Git } from "../git/git.js";
 import { hashObject } from "../git/object-id.js";
 import { describeObjects, readObjects } from "../git/read-objects.js";
-import { missing } from "../source/read-history.js";
+import { missing } from "../source/damage.js";
 import { size } from "../text/display.js";
 import type { Filtering } from "./filtering.js";
 

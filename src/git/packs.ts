@@ -42,6 +42,7 @@ export async function dropUnreachable(git: Git, newDeltas: boolean): Promise<voi
 }
 
 async function keepOnly(git: Git, packs: string[]): Promise<void> {
+  await git.processes.readers.release();
   const folder = packFolder(git.dir);
   const others = (await readdir(folder)).filter((file) => !packs.some((pack) => file.startsWith(`pack-${pack}.`)));
   await Promise.all(others.map((file) => rm(join(folder, file))));

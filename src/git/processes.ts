@@ -1,11 +1,13 @@
 import { setMaxListeners } from "node:events";
 import { isolatedEnvironment } from "./environment.js";
+import { Readers } from "./readers.js";
 
 /** The git processes of one run, so that it can end them all and wait until they are gone. */
 export class Processes {
   readonly signal: AbortSignal;
   /** Worked out once, as reading `process.env` is slow. */
   readonly isolated = isolatedEnvironment();
+  readonly readers = new Readers();
   readonly #stop = new AbortController();
   readonly #running = new Set<Promise<unknown>>();
 

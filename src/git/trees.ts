@@ -7,6 +7,8 @@ import { readObjects } from "./read-objects.js";
 
 export const MODE = { folder: "40000", file: "100644", executable: "100755", link: "120000", submodule: "160000" };
 
+export type EntryKind = "folder" | "file" | "link" | "submodule";
+
 export interface TreeEntry {
   mode: string;
   /** A name within one tree; in a listing, a whole path. */
@@ -39,12 +41,18 @@ export function formatTree(entries: readonly TreeEntry[]): Buffer {
   );
 }
 
+/** What git takes an entry for, however odd its mode. */
+export function kindOf(mode: number): EntryKind {
+  const type = mode & 0o170000;
+  return type === 0o100000 ? "file" : type === 0o40000 ? "folder" : type === 0o120000 ? "link" : "submodule";
+}
+
 export function isFolder({ mode }: TreeEntry): boolean {
-  return (parseInt(mode, 8) & 0o170000) === 0o40000;
+  return kindOf(parseInt(mode, 8)) === "folder";
 }
 
 export function isRegularFile({ mode }: TreeEntry): boolean {
-  return (parseInt(mode, 8) & 0o170000) === 0o100000;
+  return kindOf(parseInt(mode, 8)) === "file";
 }
 
 /** Every file, link and submodule below a tree or commit, named by its path. */

@@ -10,11 +10,10 @@ import { RuleUsage } from "../filter/rule-usage.js";
 import type { Git } from "../git/git.js";
 import { copyObjects } from "../git/packs.js";
 import type { OnStep } from "../report/progress.js";
-import type { ListedObject } from "../source/list-objects.js";
 import { type Loaded, loadSource } from "../source/load-source.js";
 import { targetsOfType } from "../source/read-history.js";
 import { readSpecialFiles } from "../source/special-files.js";
-import { surveyTrees } from "../source/survey-trees.js";
+import { type ListedObject, surveyTrees } from "../source/survey-trees.js";
 import { tipOf } from "../state/state.js";
 import { joinPath } from "../text/paths.js";
 import { checkNesting } from "./check-nesting.js";
@@ -75,8 +74,7 @@ export async function prepareSource(
   const filesChanged = rewritesTrees(filtering);
   const tagged = (type: "tree" | "blob"): string[] =>
     targetsOfType(loaded, type).flatMap((id) => filtered.tagged.get(id) ?? []);
-  const trees = Array.from(commits.values(), ({ tree }) => tree);
-  const survey = filesChanged ? await surveyTrees(git, trees.concat(tagged("tree")), onStep) : loaded.survey;
+  const survey = filesChanged ? await surveyTrees(git, commits, tagged("tree"), onStep) : loaded.survey;
   const repaired = (id: string): string => (rewrites && loaded.treeRepairs.replaced.get(id)) || id;
 
   const special = await readSpecialFiles(git, survey.special);
@@ -98,7 +96,8 @@ export async function prepareSource(
   onStep("copying files");
   const blobs = survey.objects.filter(({ isTree }) => !isTree);
   const defers = rewrites && blobs.length > MANY_BLOBS;
-  const line = ({ id, path }: ListedObject): string => `${repaired(id)} ${path}`;
+  // The path only helps git to find deltas, and must not break the line.
+  const line = ({ id, path }: ListedObject): string => `${repaired(id)} ${path.slice(path.lastIndexOf("\n") + 1)}`;
   const lines = (defers ? survey.objects.filter(({ isTree }) => isTree) : survey.objects).map(line);
   const extra = [...tagged("tree"), ...tagged("blob"), ...(rewrites ? [] : commits.keys())];
   if (lines.length + extra.length > 0) await copyObjects(git, staging.dir, extra.concat(lines));

@@ -37,6 +37,7 @@ export async function writeRecords(gitDir: string, stored: Stored, report: Repor
 export async function moveIntoPlace(staged: string, config: Config, force: boolean, session: Session): Promise<void> {
   // Someone may have put something there while the result was being built.
   await requireReplaceable(config, force, session);
+  await session.processes.readers.release();
   session.processes.signal.throwIfAborted();
   const old = session.path("replaced");
   // Windows cannot rename onto an empty folder.

@@ -57,7 +57,7 @@ export function reportFlaws(
   const flaws = [
     ...faults.map(({ entry, problem }) => ({ ...entry, problem })),
     ...duplicates.map(({ tree, name }) => ({
-      root: tree.root,
+      root: tree.root.id,
       path: joinPath(tree.path, name),
       problem: "is there twice, with different content",
     })),

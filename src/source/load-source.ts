@@ -32,8 +32,7 @@ export async function loadSource(
     if (repairs.length + signatures > 0) commitRepairs.set(id, { repairs, signatures });
   }
 
-  const roots = Array.from(commits.values(), ({ tree }) => tree).concat(targetsOfType(history, "tree"));
-  const survey = await surveyTrees(source.git, roots, onStep);
+  const survey = await surveyTrees(source.git, commits, targetsOfType(history, "tree"), onStep);
   return { ...history, commits, commitRepairs, survey, treeRepairs: await repairTrees(source.git, survey.suspects) };
 }
 

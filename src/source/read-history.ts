@@ -1,12 +1,12 @@
 import { mkdir, writeFile } from "node:fs/promises";
 import { join } from "node:path";
-import { MergeReposError } from "../errors.js";
 import { parseCommit, parseTag, type RawCommit, type RawTag } from "../git/headers.js";
 import type { Git } from "../git/git.js";
 import { hashObject, type ObjectType } from "../git/object-id.js";
-import { readObjects } from "../git/read-objects.js";
+import { readObjects, readReplacedObjects } from "../git/read-objects.js";
 import { REPLACE, writeRefs } from "../git/refs.js";
 import type { OnStep } from "../report/progress.js";
+import { explainMissing } from "./damage.js";
 import type { Source } from "./open-source.js";
 
 /** What a ref leads to, through any annotated tags. */
@@ -92,7 +92,7 @@ async function readCommits(
     commits.set(id, commit);
     if (index % 2048 === 0) onStep("commits", index, ids.length);
   };
-  await readObjects(git, ids, add, { replace });
+  await (replace ? readReplacedObjects : readObjects)(git, ids, add);
   return commits;
 }
 
@@ -100,18 +100,4 @@ async function installReplacements({ git, replacements, grafts }: Source): Promi
   await writeRefs(git, new Map([...replacements].map(([id, replacement]) => [REPLACE + id, replacement])));
   await mkdir(join(git.dir, "info"), { recursive: true });
   await writeFile(join(git.dir, "info", "grafts"), [...grafts].map((graft) => `${graft.flat().join(" ")}\n`).join(""));
-}
-
-const MISSING_FIX =
-  'If it is a partial clone, clone it again without --filter, or name its URL in the config. Otherwise "git fsck" shows the damage; use a whole copy.';
-
-export function missing(id: string): never {
-  throw new MergeReposError("source", `object ${id} is missing.\n${MISSING_FIX}`);
-}
-
-/** Adds the fix to a walk that failed on an object that it could not read. */
-export function explainMissing(error: unknown): never {
-  const unreadable = /bad (tree )?object|could not read|missing|unable to (read|parse)|corrupt|failed to traverse/i;
-  if (!(error instanceof MergeReposError) || !unreadable.test(error.message)) throw error;
-  throw new MergeReposError("source", `objects are missing or damaged: ${error.message}\n${MISSING_FIX}`);
 }

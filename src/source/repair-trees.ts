@@ -1,8 +1,8 @@
 import type { Git } from "../git/git.js";
 import { ObjectBatch } from "../git/object-batch.js";
 import { loadObjects } from "../git/read-objects.js";
-import { formatTree, isFolder, MODE, parseTree, type TreeEntry } from "../git/trees.js";
-import type { ListedObject } from "./list-objects.js";
+import { formatTree, isFolder, kindOf, MODE, parseTree, type TreeEntry } from "../git/trees.js";
+import type { ListedObject } from "./survey-trees.js";
 
 export interface TreeRepairs {
   /** The new id of each tree that changed, by itself or through a tree below it. */
@@ -49,9 +49,7 @@ export async function repairTrees(git: Git, suspects: ListedObject[]): Promise<T
 
 function plainMode(entry: TreeEntry): string {
   const mode = parseInt(entry.mode, 8);
-  if (isFolder(entry)) return MODE.folder;
-  if ((mode & 0o170000) === 0o100000) return mode & 0o100 ? MODE.executable : MODE.file;
-  return (mode & 0o170000) === 0o120000 ? MODE.link : MODE.submodule;
+  return kindOf(mode) === "file" && mode & 0o100 ? MODE.executable : MODE[kindOf(mode)];
 }
 
 function describe(entries: TreeEntry[], distinct: TreeEntry[]): string {

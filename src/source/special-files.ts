@@ -1,7 +1,20 @@
 import type { Git } from "../git/git.js";
 import { loadObjects } from "../git/read-objects.js";
+import type { EntryKind } from "../git/trees.js";
+import { toText } from "../text/bytes.js";
+import { isDotGit } from "../text/paths.js";
 import { readGitmodules, settingOf, type Submodule } from "./gitmodules.js";
-import type { SpecialEntry } from "./survey-trees.js";
+import type { Span } from "./tree-series.js";
+
+/** An entry that git treats specially, such as `.gitmodules` or `.git`. */
+export interface SpecialEntry {
+  name: string;
+  kind: EntryKind;
+  id: string;
+  /** One that it has in the tree `root`. */
+  path: string;
+  root: string;
+}
 
 /** What the special files of a source hold. */
 export interface SpecialFiles {
@@ -15,12 +28,24 @@ export interface SpecialFiles {
 /** Git refuses longer lines in `.gitattributes`. */
 const LONG_LINE = /^[^\n]{2048}/m;
 
+const SPECIAL = /^\.(\.?|gitmodules|gitattributes)$|\//;
+const [SLASH, BACKSLASH, DOT, TILDE] = [0x2f, 0x5c, 0x2e, 0x7e];
+
+/** The entry's name, if git treats it specially. Most are ruled out without making a string. */
+export function specialName(data: Buffer, { name, nul }: Span): string | undefined {
+  let mayBe = data[name] === DOT;
+  for (let at = name; at < nul && !mayBe; at++)
+    mayBe = data[at] === SLASH || data[at] === BACKSLASH || data[at]! >= TILDE;
+  if (!mayBe) return undefined;
+  const text = toText(data, name, nul);
+  return SPECIAL.test(text) || isDotGit(text) ? text : undefined;
+}
+
 export async function readSpecialFiles(git: Git, special: SpecialEntry[]): Promise<SpecialFiles> {
   const result: SpecialFiles = { submodules: new Map(), usesLfs: false, faults: [] };
-  const isFile = (entry: SpecialEntry): boolean => (entry.mode & 0o170000) === 0o100000;
   const attributes = await loadObjects(
     git,
-    special.filter((entry) => entry.name === ".gitattributes" && isFile(entry)).map(({ id }) => id),
+    special.filter(({ name, kind }) => name === ".gitattributes" && kind === "file").map(({ id }) => id),
   );
 
   for (const entry of special) {
@@ -31,7 +56,7 @@ export async function readSpecialFiles(git: Git, special: SpecialEntry[]): Promi
       if (LONG_LINE.test(text)) problem = "has a line that is too long";
     } else if (entry.name !== ".gitmodules") {
       problem = "has a name that git reserves";
-    } else if (!isFile(entry)) {
+    } else if (entry.kind !== "file") {
       problem = "is not a regular file";
     } else {
       const submodules = await readGitmodules(git, entry.id);

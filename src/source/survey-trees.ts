@@ -1,76 +1,173 @@
-import { Readable } from "node:stream";
-import { finished } from "node:stream/promises";
 import type { Git } from "../git/git.js";
-import { idBytes } from "../git/object-id.js";
-import { readObjects } from "../git/read-objects.js";
+import { emptyTree, idBytes } from "../git/object-id.js";
+import { describeObjects, readObjects } from "../git/read-objects.js";
+import { kindOf } from "../git/trees.js";
+import { chunks } from "../collections.js";
 import type { OnStep } from "../report/progress.js";
+import { toText } from "../text/bytes.js";
 import { joinPath } from "../text/paths.js";
-import { type ListedObject, listObjects } from "./list-objects.js";
-import { scanTree, type TreeVisitor } from "./scan-tree.js";
+import type { Commits } from "./commit.js";
+import { damaged, explainMissing, missing } from "./damage.js";
+import { type Root, rootsOf } from "./roots.js";
+import { type SpecialEntry, specialName } from "./special-files.js";
+import { SubfolderLog, withHolders } from "./subfolder-log.js";
+import { type EntryVisitor, type Span, TreeSeries } from "./tree-series.js";
 
-/** An entry that git treats specially, such as `.gitmodules` or `.git`. */
-export interface SpecialEntry {
-  name: string;
-  mode: number;
+export interface ListedObject {
   id: string;
+  isTree: boolean;
+  /** Of a blob. */
+  size: number;
+  /** One that it has in `root`. */
   path: string;
-  root: string;
+  /** One of the given trees that holds it; for a blob, as a rule the newest. */
+  root: Root;
 }
 
 export interface Survey {
+  /** Every tree and blob, once. */
   objects: ListedObject[];
-  /** Trees that are not as git would write them, and the trees that may hold one of those. */
+  /** Trees that are not as git would write them, and the trees that hold one of those. */
   suspects: ListedObject[];
-  /** Each distinct one, where it last appears. */
+  /** Each distinct one. */
   special: SpecialEntry[];
-  /** The `.gitmodules` file of each tree that has one. */
+  /** The `.gitmodules` file of each root that has one. */
   gitmodules: Map<string, string>;
 }
 
-/** Reads every tree below the roots once. */
-export async function surveyTrees(git: Git, roots: readonly string[], onStep?: OnStep): Promise<Survey> {
-  const objects: ListedObject[] = [];
-  const trees: ListedObject[] = [];
-  // Trees are read while git is still listing them.
-  async function* treeIds(): AsyncGenerator<string> {
-    for await (const batch of listObjects(git, roots)) {
-      const found = batch.filter((object) => object.isTree);
-      objects.push(...batch);
-      trees.push(...found);
-      if (found.length > 0) yield found.map(({ id }) => `${id}\n`).join("");
+interface Folder {
+  series: TreeSeries;
+  log: SubfolderLog<ListedObject>;
+}
+
+const SIZES_PER_QUESTION = 16_384;
+
+/** Reads every tree of the commits and of the tagged trees once, depth by depth. A missing object is an error. */
+export async function surveyTrees(
+  git: Git,
+  commits: Commits,
+  tagged: readonly string[],
+  onStep: OnStep,
+): Promise<Survey> {
+  // An empty root becomes no folder at all, so the output would not reach it.
+  const roots = rootsOf(commits, tagged).filter(({ id }) => id !== emptyTree(git.format));
+  const survey = await new Surveyor(git, roots, onStep).run();
+  await measureBlobs(git, survey.objects);
+  return survey;
+}
+
+class Surveyor implements EntryVisitor {
+  readonly #objects = new Map<string, ListedObject>();
+  readonly #special = new Map<string, SpecialEntry>();
+  readonly #gitmodules = new Map<string, string>();
+  readonly #irregular: ListedObject[] = [];
+  readonly #logs: Folder["log"][] = [];
+  /** In the order of reading. Each tree adds its new subfolders. */
+  readonly #trees: ListedObject[];
+
+  // The tree that is being read, its folder's log, and the `.gitmodules` files that the root has by now.
+  #tree!: ListedObject;
+  #log!: Folder["log"];
+  readonly #rootModules: string[] = [];
+
+  constructor(
+    private readonly git: Git,
+    roots: Root[],
+    private readonly onStep: OnStep,
+  ) {
+    this.#trees = roots.map((root) => ({ id: root.id, isTree: true, size: 0, path: "", root }));
+    for (const tree of this.#trees) this.#objects.set(tree.id, tree);
+  }
+
+  async run(): Promise<Survey> {
+    const trees = this.#trees;
+    for (let done = 0; done < trees.length;) {
+      const folders = new Map<string, Folder>();
+      const ids = trees.slice(done).map(({ id }) => id);
+      await readObjects(this.git, ids, (data, _, type) => {
+        if (done % 1024 === 0) this.onStep("trees", done, trees.length);
+        const tree = trees[done++]!;
+        if (type !== "tree") damaged(`${tree.id} is named as a tree, but is a ${type}`);
+        this.#read(tree, data, folders);
+      }).catch(explainMissing);
+    }
+    return {
+      objects: [...this.#objects.values()],
+      suspects: [...withHolders(this.#irregular, this.#logs)],
+      special: [...this.#special.values()],
+      gitmodules: this.#gitmodules,
+    };
+  }
+
+  gained(data: Buffer, entry: Span): void {
+    const { path, root } = this.#tree;
+    const kind = kindOf(entry.mode);
+    const id = idAt(data, entry);
+    const name = specialName(data, entry);
+    if (name !== undefined) {
+      const key = `${id} ${entry.mode} ${name}`;
+      if (!this.#special.has(key))
+        this.#special.set(key, { name, kind, id, path: joinPath(path, name), root: root.id });
+      if (this.#isRootModules(data, entry)) this.#rootModules.push(id);
+    }
+    if (kind === "submodule") return;
+
+    const isTree = kind === "folder";
+    let object = this.#objects.get(id);
+    if (!object) {
+      object = { id, isTree, size: 0, path: joinPath(path, toText(data, entry.name, entry.nul)), root };
+      this.#objects.set(id, object);
+      if (isTree) this.#trees.push(object);
+    } else if (object.isTree !== isTree) {
+      damaged(`${id} is named both as a tree and as a file`);
+    } else if (!isTree && root.recency > object.root.recency) {
+      // People know a file that has moved by its later path.
+      object.path = joinPath(path, toText(data, entry.name, entry.nul));
+      object.root = root;
+    }
+    if (isTree) this.#log.gained(object);
+  }
+
+  lost(data: Buffer, entry: Span): void {
+    if (kindOf(entry.mode) === "folder") this.#log.lost(this.#objects.get(idAt(data, entry))!);
+    else if (this.#isRootModules(data, entry))
+      this.#rootModules.splice(this.#rootModules.indexOf(idAt(data, entry)), 1);
+  }
+
+  #read(tree: ListedObject, data: Buffer, folders: Map<string, Folder>): void {
+    let folder = folders.get(tree.path);
+    if (!folder) {
+      folder = { series: new TreeSeries(idBytes(this.git.format)), log: new SubfolderLog() };
+      folders.set(tree.path, folder);
+      this.#logs.push(folder.log);
+    }
+    this.#tree = tree;
+    this.#log = folder.log;
+    const form = folder.series.next(data, this);
+    if (form === "unreadable") damaged(`the tree ${tree.id} cannot be parsed`);
+    if (form === "irregular") this.#irregular.push(tree);
+    folder.log.reached(tree);
+    if (tree.path === "" && this.#rootModules.length > 0) this.#gitmodules.set(tree.id, this.#rootModules.at(-1)!);
+  }
+
+  #isRootModules(data: Buffer, entry: Span): boolean {
+    return this.#tree.path === "" && kindOf(entry.mode) === "file" && specialName(data, entry) === ".gitmodules";
+  }
+}
+
+async function measureBlobs(git: Git, objects: ListedObject[]): Promise<void> {
+  const blobs = objects.filter(({ isTree }) => !isTree);
+  for (const group of chunks(blobs, SIZES_PER_QUESTION)) {
+    const ids = group.map(({ id }) => id);
+    const found = await describeObjects(git, ids).catch(explainMissing);
+    for (const [index, blob] of group.entries()) {
+      const { type, size } = found[index] ?? missing(blob.id);
+      if (type !== "blob") damaged(`${blob.id} is named as a file, but is a ${type}`);
+      blob.size = size;
     }
   }
-  const suspects = new Set<ListedObject>();
-  const suspectIds = new Set<number>();
-  const special = new Map<string, SpecialEntry>();
-  const gitmodules = new Map<string, string>();
+}
 
-  let tree: ListedObject;
-  let holdsSuspect = false;
-  const visitor: TreeVisitor = {
-    folder(idStart) {
-      if (suspectIds.size > 0 && suspectIds.has(idStart)) holdsSuspect = true;
-    },
-    special(name, mode, id) {
-      const key = `${id} ${mode} ${name}`;
-      if (!special.has(key)) special.set(key, { name, mode, id, path: joinPath(tree.path, name), root: tree.root });
-      if (name === ".gitmodules" && (mode & 0o170000) === 0o100000) gitmodules.set(tree.id, id);
-    },
-  };
-
-  const scan = (data: Buffer, index: number): void => {
-    tree = trees[index]!;
-    holdsSuspect = false;
-    if (index % 1024 === 0) onStep?.("trees", index, trees.length);
-    if (scanTree(data, idBytes(git.format), visitor) && !holdsSuspect) return;
-    // The trees above it were listed before it, under the same root. Later ones are caught by their entries.
-    for (let at = index; at >= 0 && trees[at]!.root === tree.root; at--) {
-      if (!tree.path.startsWith(trees[at]!.path)) continue;
-      suspects.add(trees[at]!);
-      suspectIds.add(parseInt(trees[at]!.id.slice(0, 8), 16) | 0);
-    }
-  };
-  const ids = Readable.from(treeIds());
-  if (roots.length > 0) await Promise.all([readObjects(git, ids, scan), finished(ids)]);
-  return { objects, suspects: [...suspects], special: [...special.values()], gitmodules };
+function idAt(data: Buffer, { nul, end }: Span): string {
+  return data.toString("hex", nul + 1, end);
 }

@@ -1,0 +1,99 @@
+import { MergeReposError } from "../errors.js";
+import { toBytes, toText } from "../text/bytes.js";
+import type { Git, GitOptions, Running } from "./git.js";
+import type { ObjectType } from "./object-id.js";
+
+/** `data` is a view of a larger buffer: copy it to keep it for long. */
+export type Visit = (data: Buffer, index: number, type: ObjectType) => void | Promise<void>;
+
+const NAMES_PER_WRITE = 2048;
+const [LINE_BREAK, SPACE, ZERO] = [0x0a, 0x20, 0x30];
+
+/** By their last letter, which saves making a string of each header. */
+const TYPES = new Map((["commit", "tree", "blob", "tag"] as const).map((type) => [type.at(-1)!.charCodeAt(0), type]));
+
+/** A running `git cat-file` that answers one list of names after another. After a failure it can only be ended. */
+export class CatFile {
+  readonly #process: Running;
+  readonly #output: AsyncIterator<Buffer, undefined>;
+
+  constructor(git: Git, options?: GitOptions) {
+    this.#process = git.start(["cat-file", "--batch-command", "--buffer"], options);
+    this.#output = this.#process.stdout[Symbol.asyncIterator]() as AsyncIterator<Buffer, undefined>;
+  }
+
+  /** A line for each name: `<id> <type> <size>`, or the name and why it has none. */
+  async info(names: readonly string[]): Promise<string[]> {
+    const read = this.#ask("info", names);
+    const rows: string[] = [];
+    for (let rest = ""; rows.length < names.length;) {
+      const lines = (rest + (await read(rows.length)).toString("latin1")).split("\n");
+      rest = lines.pop()!;
+      for (const line of lines) rows.push(line);
+    }
+    return rows;
+  }
+
+  async contents(names: readonly string[], visit: Visit): Promise<void> {
+    const read = this.#ask("contents", names);
+    let chunk: Buffer = Buffer.alloc(0);
+    let at = 0;
+    for (let index = 0; index < names.length; index++) {
+      let headerEnd: number;
+      while ((headerEnd = chunk.indexOf(LINE_BREAK, at)) < 0) {
+        chunk = at < chunk.length ? Buffer.concat([chunk.subarray(at), await read(index)]) : await read(index);
+        at = 0;
+      }
+      const { type, size } = parseHeader(chunk, at, headerEnd);
+      at = headerEnd + 1;
+
+      let data: Buffer;
+      if (at + size < chunk.length) {
+        data = chunk.subarray(at, at + size);
+        at += size + 1;
+      } else {
+        // It runs over the end of the chunk, and is gathered with the line break that follows it.
+        data = Buffer.allocUnsafe(size + 1);
+        for (let filled = chunk.copy(data, 0, at); filled <= size; filled += at) {
+          chunk = await read(index);
+          at = chunk.copy(data, filled);
+        }
+        data = data.subarray(0, size);
+      }
+      const waiting = visit(data, index, type);
+      if (waiting) await waiting;
+    }
+  }
+
+  /** Resolves once the process is gone. */
+  async end(): Promise<void> {
+    this.#process.kill();
+    this.#process.stdout.destroy();
+    await this.#process.exit.catch(() => {});
+  }
+
+  /** Returns a way to read the answers. Told how many are done, it keeps git supplied with names but not flooded. */
+  #ask(command: string, names: readonly string[]): (done: number) => Promise<Buffer> {
+    let sent = 0;
+    return async (done) => {
+      while (sent < names.length && sent - done <= NAMES_PER_WRITE) {
+        const next = names.slice(sent, (sent += NAMES_PER_WRITE));
+        this.#process.stdin.write(toBytes(`${command} ${next.join(`\n${command} `)}\nflush\n`));
+      }
+      const { value } = await this.#output.next().catch(() => ({ value: undefined }));
+      if (value) return value;
+      await this.#process.exit;
+      throw new MergeReposError("git", "git cat-file ended before it had answered everything");
+    };
+  }
+}
+
+/** Reads `<id> <type> <size>` from its end. */
+function parseHeader(chunk: Buffer, start: number, end: number): { type: ObjectType; size: number } {
+  let size = 0;
+  let at = end - 1;
+  for (let unit = 1; chunk[at]! >= ZERO && chunk[at]! <= ZERO + 9; unit *= 10) size += (chunk[at--]! - ZERO) * unit;
+  if (chunk[at] === SPACE) return { type: TYPES.get(chunk[at - 1]!)!, size };
+  const missing = toText(chunk, start, chunk.lastIndexOf(SPACE, end));
+  throw new MergeReposError("git", `object ${missing} is missing`, { missing });
+}
