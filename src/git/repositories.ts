@@ -1,4 +1,4 @@
-import { existsSync } from "node:fs";
+import { existsSync, readFileSync, realpathSync } from "node:fs";
 import { mkdir, writeFile } from "node:fs/promises";
 import { join, resolve } from "node:path";
 import { alwaysQuotePath } from "../stream/path-quoting.js";
@@ -19,14 +19,26 @@ export async function openRepository(path: string, processes: Processes): Promis
   const hasWorkTree = existsSync(join(path, ".git"));
   if (!hasWorkTree && !(existsSync(join(path, "HEAD")) && existsSync(join(path, "objects")))) return undefined;
   const probe = new Git(hasWorkTree ? join(path, ".git") : path, processes);
+  const workTree = hasWorkTree ? path : undefined;
+  if (isOrdinary(probe.dir)) {
+    const real = realpathSync(probe.dir);
+    return { git: new Git(real, processes), commonDir: real, workTree, shallow: false };
+  }
   const questions = ["--show-object-format", "--is-shallow-repository", "--absolute-git-dir", "--git-common-dir"];
   const [format, shallow, dir, commonDir] = await probe.list(["rev-parse", ...questions]);
   return {
     git: new Git(dir!, processes, format as ObjectFormat),
     commonDir: resolve(commonDir!),
-    workTree: hasWorkTree ? path : undefined,
+    workTree,
     shallow: shallow === "true",
   };
+}
+
+/** Whether a git directory is surely whole, SHA-1 and no link to another, so that git need not be started to ask. */
+function isOrdinary(dir: string): boolean {
+  const has = (name: string): boolean => existsSync(join(dir, name));
+  if (!["HEAD", "objects", "refs", "config"].every(has) || has("commondir") || has("shallow")) return false;
+  return !/objectformat/i.test(readFileSync(join(dir, "config"), "latin1"));
 }
 
 /**
