@@ -13,13 +13,13 @@ export function toText(bytes: Buffer, start = 0, end = bytes.length): string {
 
 /** The inverse of `toText`. */
 export function toBytes(text: string): Buffer {
-  if (text.isWellFormed()) return Buffer.from(text);
+  if (!hasEscapes(text)) return Buffer.from(text);
   const parts = text.split(ESCAPED_BYTE);
   return Buffer.concat(parts.map((part, i) => (i % 2 ? Buffer.of(part.charCodeAt(0) - ESCAPE) : Buffer.from(part))));
 }
 
 export function byteLength(text: string): number {
-  return text.isWellFormed() ? Buffer.byteLength(text) : toBytes(text).length;
+  return hasEscapes(text) ? toBytes(text).length : Buffer.byteLength(text);
 }
 
 /** One character for each byte, which is what a regular expression over bytes needs. */
@@ -34,6 +34,11 @@ export function fromByteString(bytes: string): string {
 /** Git's order, which no locale changes. */
 export function compareBytes(a: string, b: string): number {
   return toBytes(a).compare(toBytes(b));
+}
+
+/** The first test takes no time for a string that V8 holds in one byte a character, as it does most. */
+function hasEscapes(text: string): boolean {
+  return /[\udc80-\udcff]/.test(text) && !text.isWellFormed();
 }
 
 function decodeEscaping(bytes: Buffer): string {
