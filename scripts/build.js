@@ -1,6 +1,6 @@
 // Installs the dependencies and compiles src/, each only if it is out of date, so that any npm script works in a fresh clone.
 import { execFileSync } from "node:child_process";
-import { chmodSync, existsSync, readdirSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { existsSync, readdirSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 
@@ -26,11 +26,17 @@ if (outdated || !existsSync(tsc)) {
   );
 }
 
-const inputs = [...readdirSync("src", { recursive: true }).map((file) => join("src", file)), "src", "tsconfig.json"];
+const inputs = [
+  ...readdirSync("src", { recursive: true }).map((file) => join("src", file)),
+  "src",
+  "tsconfig.json",
+  "package-lock.json",
+  "scripts/bundle-cli.js",
+];
 if (inputs.some((file) => changed(file) > changed("dist/schema.json"))) {
   rmSync("dist", { recursive: true, force: true });
   node(tsc);
-  chmodSync("dist/cli/main.js", 0o755);
+  await (await import("./bundle-cli.js")).bundleCli();
   const { jsonSchema } = await import("../dist/config/schema.js");
   writeFileSync("dist/schema.json", `${JSON.stringify(jsonSchema(), undefined, 2)}\n`);
 }

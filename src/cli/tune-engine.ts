@@ -1,16 +1,18 @@
 import { getHeapStatistics, setFlagsFromString } from "node:v8";
 
-/** Below this, memory is cheaper than the time that collecting it takes. */
-const LARGE_HEAP = 100 * 1024 * 1024;
+/** The garbage that may pile up between collections. Below this, memory is cheaper than the time to collect it. */
+const SLACK = 80 * 1024 * 1024;
+const LEAST_GROWTH = 10;
 
-/**
- * On a machine with much memory, V8 lets the heap grow fourfold between collections, and most of that is garbage. Only
- * the command line changes this: the library leaves its host's engine alone.
- */
+/** Suits V8 to one short run. Only the command line does this: the library leaves its host's engine alone. */
 export function tuneEngine(): void {
-  const timer = setInterval(() => {
-    if (getHeapStatistics().used_heap_size < LARGE_HEAP) return;
-    setFlagsFromString("--heap-growing-percent=15");
-    clearInterval(timer);
-  }, 100).unref();
+  // Most functions run once for each commit and never again. Optimizing them all takes a core from git, and longer
+  // than it saves. Later versions of V8 have no such flag, and a cheaper compiler for those functions.
+  if (process.versions.node.startsWith("20.")) setFlagsFromString("--interrupt-budget=2000000");
+
+  // On a machine with much memory, V8 lets the heap grow fourfold between collections.
+  setInterval(() => {
+    const percent = Math.round((100 * SLACK) / getHeapStatistics().used_heap_size);
+    if (percent < 100) setFlagsFromString(`--heap-growing-percent=${Math.max(LEAST_GROWTH, percent)}`);
+  }, 200).unref();
 }

@@ -1,5 +1,5 @@
 import { closest, distance } from "fastest-levenshtein";
-import type { z } from "zod";
+import type * as z from "zod";
 import { MergeReposError } from "../errors.js";
 import { withoutCredentials } from "../text/credentials.js";
 import { count, printable } from "../text/display.js";

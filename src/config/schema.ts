@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { isValidRef } from "../text/ref-name.js";
 
 export const MOST_REPOS = 10_000;

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 
 // What a run stores under STATE_REF. docs/state.md describes it; every later release must be able to read it.
 
