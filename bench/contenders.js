@@ -17,6 +17,8 @@ export function seconds(work) {
 export function freshFolder(folder) {
   rmSync(folder, { recursive: true, force: true });
   mkdirSync(folder, { recursive: true });
+  // Otherwise the next contender's first fsync waits for what the last one wrote, and for its removal.
+  execFileSync("sync");
   return folder;
 }
 

@@ -1,6 +1,6 @@
 import { once } from "node:events";
 import { MergeReposError } from "../errors.js";
-import { RecordEncoder } from "../stream/record-encoder.js";
+import { BATCH_BYTES, RecordEncoder } from "../stream/record-encoder.js";
 import type { Commit, StreamRecord } from "../stream/records.js";
 import type { Git, Running } from "./git.js";
 
@@ -17,6 +17,9 @@ export const IMPORT_ARGS = ["fast-import", "--quiet", "--date-format=raw-permiss
 /** Answers that come in a burst wake this process once, and not once for each commit. */
 const IDS_PER_QUESTION = 1024;
 
+/** Once git has answered it has nothing left to do, so the batches start small again and then double. */
+const FIRST_BATCH_BYTES = 1024;
+
 /** A running `git fast-import` that can be asked about what it has written. */
 export class FastImport {
   /** Of the commits, in the order of writing, as far as they are known. */
@@ -27,6 +30,7 @@ export class FastImport {
   /** Who gets each answer, in the order of the questions. */
   #listeners: ((line: string) => void)[] = [];
   #answered = 0;
+  #batchBytes = FIRST_BATCH_BYTES;
   #wake: (() => void) | undefined;
   #ended = false;
 
@@ -70,6 +74,7 @@ export class FastImport {
     if (this.ids.length >= count) return;
     this.#askForIds();
     await this.#until(() => this.ids.length >= count);
+    this.#batchBytes = FIRST_BATCH_BYTES;
   }
 
   /** The mode and id at a path of a commit, given by mark or id; undefined if nothing is there. */
@@ -77,12 +82,14 @@ export class FastImport {
     let answer: string | undefined;
     this.#ask({ type: "ls", root: commit, path }, (line) => (answer = line));
     await this.#until(() => answer !== undefined);
+    this.#batchBytes = FIRST_BATCH_BYTES;
     const [mode, , id] = answer!.split(/[ \t]/);
     return mode === "missing" ? undefined : { mode: mode!, id: id! };
   }
 
   async drain(): Promise<void> {
-    if (!this.#encoder.full) return;
+    if (this.#encoder.size < this.#batchBytes) return;
+    this.#batchBytes = Math.min(BATCH_BYTES, this.#batchBytes * 2);
     this.#send();
     const { stdin } = this.#process;
     if (stdin.writableNeedDrain)

@@ -24,17 +24,26 @@ export interface RawTag {
 // A million commits are held at once. `push` would reserve room for 16 more items in each list, so they are concatenated.
 const NONE = Object.freeze([]) as never[];
 
+/** The headers that nearly every commit starts with. One match reads them much sooner than a loop. */
+const USUAL_START = /^tree ([0-9a-f]+)\n((?:parent [0-9a-f]+\n)*)author ([^\n]*)\ncommitter ([^\n]*)\n/;
+
+/** A key, its value, and the lines that continue it. */
+const HEADER = /([^ \n]*) ?([^\n]*)(?:\n [^\n]*)*\n?/y;
+
 export function parseCommit(data: Buffer): RawCommit {
+  const text = toText(data);
+  const usual = USUAL_START.exec(text);
   const commit: RawCommit = {
-    tree: "",
-    parents: NONE,
-    author: undefined,
-    committer: undefined,
+    // It outlives the rest, and as a slice of `text` would keep the whole commit in memory.
+    tree: usual ? data.toString("latin1", "tree ".length, "tree ".length + usual[1]!.length) : "",
+    parents: usual?.[2] ? usual[2].slice("parent ".length, -1).split("\nparent ") : NONE,
+    author: usual?.[3],
+    committer: usual?.[4],
     encoding: undefined,
     otherHeaders: NONE,
     message: "",
   };
-  commit.message = readHeaders(data, (key, value) => {
+  commit.message = readHeaders(text, usual?.[0].length ?? 0, (key, value) => {
     if (key === "tree" && !commit.tree) commit.tree = value;
     else if (key === "parent" && commit.author === undefined) commit.parents = commit.parents.concat(value);
     else if (key === "author" && commit.author === undefined) commit.author = value;
@@ -47,7 +56,7 @@ export function parseCommit(data: Buffer): RawCommit {
 
 export function parseTag(data: Buffer): RawTag {
   const tag: RawTag = { object: "", type: "", name: "", tagger: undefined, otherHeaders: [], message: "" };
-  tag.message = readHeaders(data, (key, value) => {
+  tag.message = readHeaders(toText(data), 0, (key, value) => {
     if (key === "object" || key === "type" || key === "tagger") tag[key] ||= value;
     else if (key === "tag") tag.name ||= value;
     else tag.otherHeaders.push(key);
@@ -65,16 +74,13 @@ export function formatTag({ object, type, name, tagger, message }: RawTag): stri
 }
 
 /** Shows the first line of each header to `visit`, and returns the message. */
-function readHeaders(data: Buffer, visit: (key: string, value: string) => void): string {
-  const text = toText(data);
-  let at = 0;
+function readHeaders(text: string, start: number, visit: (key: string, value: string) => void): string {
+  let at = start;
   while (at < text.length && text[at] !== "\n") {
-    const lineBreak = text.indexOf("\n", at);
-    const end = lineBreak < 0 ? text.length : lineBreak;
-    const space = text.indexOf(" ", at);
-    if (space < 0 || space > end) visit(text.slice(at, end), "");
-    else if (space > at) visit(text.slice(at, space), text.slice(space + 1, end));
-    at = end + 1;
+    HEADER.lastIndex = at;
+    const { 0: whole, 1: key, 2: value } = HEADER.exec(text)!;
+    if (key) visit(key, value!);
+    at += whole.length;
   }
   return text.slice(at + 1);
 }

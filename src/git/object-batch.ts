@@ -1,11 +1,14 @@
 import { createHash } from "node:crypto";
-import { deflateSync } from "node:zlib";
+import { constants, deflateSync } from "node:zlib";
 import { toBytes } from "../text/bytes.js";
 import type { Git } from "./git.js";
 import { hashObject, type ObjectType } from "./object-id.js";
 import { formatTree, type TreeEntry } from "./trees.js";
 
 const PACK_TYPE: Record<ObjectType, number> = { commit: 1, tree: 2, blob: 3, tag: 4 };
+
+/** Most of the bytes are hashes, in which a search for repeats takes long and finds nothing. */
+const COMPRESSION = { strategy: constants.Z_HUFFMAN_ONLY };
 
 /** Objects that are made here and stored with one git process, however many there are. */
 export class ObjectBatch {
@@ -18,7 +21,7 @@ export class ObjectBatch {
     const data = typeof content === "string" ? toBytes(content) : content;
     const id = hashObject(this.git.format, type, data);
     if (!this.#packed.has(id))
-      this.#packed.set(id, Buffer.concat([entryHeader(type, data.length), deflateSync(data, { level: 1 })]));
+      this.#packed.set(id, Buffer.concat([entryHeader(type, data.length), deflateSync(data, COMPRESSION)]));
     return id;
   }
 

@@ -4,6 +4,7 @@ import { joinPath } from "../text/paths.js";
 import type { Git } from "./git.js";
 import { idBytes, type ObjectFormat } from "./object-id.js";
 import { readObjects } from "./read-objects.js";
+import { findSpan } from "./tree-spans.js";
 
 export const MODE = { folder: "40000", file: "100644", executable: "100755", link: "120000", submodule: "160000" };
 
@@ -76,10 +77,10 @@ export async function findEntries(
 ): Promise<Map<string, TreeEntry[]>> {
   const ids = [...new Set(trees)];
   const wanted = groupBy(paths, (path) => path.split("/")[0]!);
-  const needles = [...wanted.keys()].map((name) => toBytes(` ${name}\0`));
+  const names = [...wanted.keys()].map(toBytes);
   const found = new Map<string, TreeEntry[]>();
   await readObjects(git, ids, (data, index) => {
-    const entries = needles.flatMap((needle) => entryNamed(data, needle, git.format) ?? []);
+    const entries = names.flatMap((name) => entryNamed(data, name, git.format) ?? []);
     if (entries.length > 0) found.set(ids[index]!, entries);
   });
 
@@ -104,29 +105,8 @@ export async function findEntries(
   return new Map([...found].filter(([, entries]) => entries.length > 0));
 }
 
-/** Where in a tree object the entry is whose name, between a space and a NUL, is `needle`. */
-export function locateEntry(
-  data: Buffer,
-  needle: Buffer,
-  format: ObjectFormat,
-): { start: number; end: number } | undefined {
-  const width = idBytes(format);
-  const hit = data.indexOf(needle);
-  if (hit < 0) return undefined;
-  // The bytes could also be the end of a longer name, so the entries are walked to be sure.
-  for (let start = 0; start < data.length;) {
-    let space = start;
-    while (space < data.length && data[space] !== 0x20) space++;
-    let nul = space;
-    while (nul < data.length && data[nul] !== 0) nul++;
-    const end = nul + 1 + width;
-    if (space >= hit && needle.compare(data, space, nul + 1) === 0) return { start, end };
-    start = end;
-  }
-  return undefined;
-}
-
-function entryNamed(data: Buffer, needle: Buffer, format: ObjectFormat): TreeEntry | undefined {
-  const place = locateEntry(data, needle, format);
-  return place && parseTree(data.subarray(place.start, place.end), format)[0];
+function entryNamed(data: Buffer, name: Buffer, format: ObjectFormat): TreeEntry | undefined {
+  // Most trees lack the name, which a search tells much sooner than a walk.
+  const span = data.includes(name) ? findSpan(data, name, idBytes(format)) : undefined;
+  return span && parseTree(data.subarray(span.start, span.end), format)[0];
 }

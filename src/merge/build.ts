@@ -2,12 +2,14 @@ import type { Folder } from "../carry/submodules.js";
 import type { Config } from "../config/config.js";
 import { MergeReposError } from "../errors.js";
 import type { Git } from "../git/git.js";
-import { consolidatePacks, copyObjects } from "../git/packs.js";
+import { consolidatePacks } from "../git/packs.js";
 import type { Refs } from "../git/refs.js";
 import type { Findings } from "../report/findings.js";
 import type { RawHistory } from "../source/read-history.js";
 import type { Stored } from "../state/state.js";
+import { nestingOf } from "../text/paths.js";
 import { Citer } from "./cite.js";
+import { mostBlobsBeforeImport } from "./copy-contents.js";
 import { describeRun, type Description } from "./describe-run.js";
 import { finishRefs } from "./finish-refs.js";
 import { importPlan } from "./import-plan.js";
@@ -40,19 +42,20 @@ export interface Built {
 export async function build(members: Member[], building: Building): Promise<Built | { conflicts: Conflict[] }> {
   const { config, git, output, session, findings } = building;
   const folders: Folder[] = [...(output?.stored?.state.sources ?? []), ...members.filter(({ record }) => !record)];
-  const dirs = folders.map(({ dir }) => dir);
+  const nesting = nestingOf(folders);
+  const mostBlobs = mostBlobsBeforeImport(members.length);
 
   const prepared = await session.each(
     "read",
     members,
     ({ name }) => name,
-    (member, onStep) => prepareSource(member, { config, dirs, staging: git, session }, onStep),
+    (member, onStep) => prepareSource(member, { config, nesting, mostBlobs, staging: git, session }, onStep),
   );
   await consolidatePacks(git);
   session.finished("read", members.length);
 
-  const copying = session.processes.track(copyRemainingBlobs(prepared, git));
-  const planned = await planRun(config, prepared, output, dirs, findings);
+  const copying = session.processes.track(copyTheRest(prepared));
+  const planned = await planRun(config, prepared, output, nesting, findings);
   const { plan, sources } = planned;
   if (!plan.head)
     throw new MergeReposError(
@@ -60,7 +63,10 @@ export async function build(members: Member[], building: Building): Promise<Buil
       'The filters leave no commit on any default branch. Check the paths in the config; "merge-repos analyze" lists what the sources have.',
     );
   const citer = new Citer(plan, sources, output?.stored);
-  const [idOf] = await Promise.all([importPlan(plan, { config, git, folders, citer, session }), copying]);
+  const [idOf] = await Promise.all([
+    importPlan(plan, { config, git, folders, citer, session, fresh: !output }),
+    copying,
+  ]);
 
   const merged = await mergeDiverged(git, planned, idOf, config.committer);
   if (merged.conflicts.length > 0) return { conflicts: merged.conflicts };
@@ -73,7 +79,6 @@ export async function build(members: Member[], building: Building): Promise<Buil
   };
 }
 
-async function copyRemainingBlobs(prepared: Prepared[], git: Git): Promise<void> {
-  for (const { source, uncopied } of prepared)
-    if (uncopied.length > 0) await copyObjects(source.git, git.dir, uncopied.splice(0));
+async function copyTheRest(prepared: Prepared[]): Promise<void> {
+  for (const { finishCopying } of prepared) await finishCopying();
 }

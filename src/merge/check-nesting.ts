@@ -2,12 +2,12 @@ import { MergeReposError } from "../errors.js";
 import { findEntries, MODE } from "../git/trees.js";
 import type { Commits } from "../source/commit.js";
 import { quote } from "../text/display.js";
-import { innerFolders, joinPath, relativeTo } from "../text/paths.js";
+import { joinPath, type Nesting, relativeTo } from "../text/paths.js";
 import type { Member } from "./member.js";
 
 /** A source inside another's folder owns that place. The outer one may have a submodule there, and nothing else. */
-export async function checkNesting({ source, dir }: Member, commits: Commits, dirs: string[]): Promise<void> {
-  const inner = innerFolders(dir, dirs).map((folder) => relativeTo(folder, dir));
+export async function checkNesting({ source, dir }: Member, commits: Commits, nesting: Nesting): Promise<void> {
+  const inner = nesting.get(dir)!.map((folder) => relativeTo(folder, dir));
   if (inner.length === 0) return;
   const found = await findEntries(
     source.git,

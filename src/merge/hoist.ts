@@ -9,7 +9,7 @@ import { withFiles, writeToolCommit } from "../git/tool-commit.js";
 import type { Findings } from "../report/findings.js";
 import { hasImage, type Stored, type StoredSource } from "../state/state.js";
 import { toBytes, toText } from "../text/bytes.js";
-import { innerFolders, joinPath } from "../text/paths.js";
+import { joinPath, nestingOf } from "../text/paths.js";
 
 interface Found {
   source: StoredSource;
@@ -26,7 +26,7 @@ export async function hoist(
   { state, maps }: Omit<Stored, "id">,
   findings: Findings,
 ): Promise<string | undefined> {
-  const dirs = state.sources.map(({ dir }) => dir);
+  const nesting = nestingOf(state.sources);
   const imageOf = (name: string, id: string): string | undefined => {
     const entry = maps.get(name)!.get(id);
     return hasImage(entry) ? entry.to : undefined;
@@ -37,7 +37,7 @@ export async function hoist(
       fresh: "CODEOWNERS",
       combine: (files: Found[]) =>
         combineCodeowners(
-          files.map(({ source, ...file }) => ({ ...source, ...file, inner: innerFolders(source.dir, dirs) })),
+          files.map(({ source, ...file }) => ({ ...source, ...file, inner: nesting.get(source.dir)! })),
         ),
     },
     blameIgnoreRevs: {

@@ -9,7 +9,7 @@ import type { Commit } from "../stream/records.js";
 import { importOrder } from "../timeline/import-order.js";
 import type { Image, Join, NewCommit, Node, Plan } from "../timeline/plan.js";
 import type { Citer } from "./cite.js";
-import { FolderPlacer, refOf } from "./place-folders.js";
+import { FolderPlacer, type Placement, refOf } from "./place-folders.js";
 import type { Planned } from "./plan-run.js";
 import type { Session } from "./session.js";
 
@@ -21,6 +21,8 @@ interface Importing {
   folders: Folder[];
   citer: Citer;
   session: Session;
+  /** The output has no commits yet. */
+  fresh: boolean;
 }
 
 /**
@@ -30,7 +32,10 @@ interface Importing {
 const LAG = 4096;
 
 /** Writes all the planned commits in one fast-import run. */
-export async function importPlan(plan: Plan, { config, git, folders, citer, session }: Importing): Promise<IdOf> {
+export async function importPlan(
+  plan: Plan,
+  { config, git, folders, citer, session, fresh }: Importing,
+): Promise<IdOf> {
   const cited = new Map<NewCommit, Citation[]>();
   for (const node of plan.commits) {
     const found = node.kind === "image" ? citer.find(node.source as Planned, node.commit.id, node.commit.message) : [];
@@ -42,7 +47,7 @@ export async function importPlan(plan: Plan, { config, git, folders, citer, sess
   const identityOf = await joinIdentities(plan, git, config.committer);
 
   const importer = new FastImport(git);
-  const placer = new FolderPlacer(importer, git, folders, config.history === "subtree");
+  const placer = new FolderPlacer(importer, git, folders, { unrewritten: config.history === "subtree", fresh });
   const { ids } = importer;
   const idOf: IdOf = (node) => (node.kind === "known" ? node.id : ids[position[node.index]!]!);
   let indexed = 0;
@@ -66,12 +71,9 @@ export async function importPlan(plan: Plan, { config, git, folders, citer, sess
   for (const [at, node] of order.entries()) {
     if (at % 512 === 0) session.onProgress({ stage: "import", done: ids.length, total: order.length });
     const found = cited.get(node);
-    const record =
-      node.kind === "image"
-        ? commitRecord(node, node.commit)
-        : commitRecord(node, { ...node, committer: identityOf(node) });
+    const text = node.kind === "image" ? node.commit : { ...node, committer: identityOf(node) };
+    const record = commitRecord(node, text, await placer.place(node));
     if (found) record.message = await messageOf(node as Image, at, found);
-    record.changes = await (node.kind === "image" ? placer.image(node) : placer.join(node));
     importer.commit(record);
     await importer.drain();
   }
@@ -84,8 +86,11 @@ export async function importPlan(plan: Plan, { config, git, folders, citer, sess
 function commitRecord(
   node: NewCommit,
   text: { author?: string; committer: string; encoding?: string; message: string },
+  { changes, inFull }: Placement,
 ): Commit & { mark: number } {
-  const [from, ...merges] = node.parents.map(refOf);
+  // Without `from`, the first merge is the first parent, and the commit starts with no files.
+  const merges = node.parents.map(refOf);
+  const from = inFull ? undefined : merges.shift();
   return {
     type: "commit",
     ref: node.kind === "image" && !node.onTimeline ? SIDE_REF : IMPORT_REF,
@@ -96,7 +101,7 @@ function commitRecord(
     message: text.message,
     from,
     merges,
-    changes: [],
+    changes,
   };
 }
 

@@ -2,13 +2,14 @@ import { type Folder, type FolderModules, RootModules } from "../carry/submodule
 import { rewritesTrees } from "../filter/rewrite-trees.js";
 import type { FastImport } from "../git/fast-import.js";
 import type { Git } from "../git/git.js";
-import { emptyTree } from "../git/object-id.js";
+import { emptyTree, hashObject } from "../git/object-id.js";
 import { MODE } from "../git/trees.js";
 import type { Submodule } from "../source/gitmodules.js";
 import type { FileChange } from "../stream/records.js";
-import { innerFolders } from "../text/paths.js";
-import type { Image, Join, Node } from "../timeline/plan.js";
+import { type Nesting, nestingOf } from "../text/paths.js";
+import type { Image, Join, NewCommit, Node } from "../timeline/plan.js";
 import type { Planned } from "./plan-run.js";
+import { TimelineFolders } from "./timeline-folders.js";
 
 const GITMODULES = ".gitmodules";
 
@@ -17,56 +18,92 @@ export function refOf(node: Node): string {
   return node.kind === "known" ? node.id : `:${node.index + 1}`;
 }
 
+export interface Placement {
+  changes: FileChange[];
+  /** The changes start from no files, and not from the first parent's. */
+  inFull: boolean;
+}
+
 /**
- * Works out the changes that turn a commit's first parent into its base with its folders replaced. Whole trees are
- * placed by id, and what the base holds is asked of fast-import, so nothing here grows with the number of sources.
+ * Works out the changes that give a commit the tree of its base with its folders replaced. Whole trees are placed by
+ * id, and what the base holds can be asked of fast-import, so nothing here need grow with the number of sources.
  */
 export class FolderPlacer {
   readonly #modules: RootModules;
-  readonly #inner: Map<string, string[]>;
+  readonly #inner: Nesting;
   readonly #empty: string;
   readonly #roots = new Map<string, string>();
+  readonly #timeline: TimelineFolders | undefined;
+  /** fast-import still has this one's tree at hand. */
+  #lastOnSide: Image | undefined;
 
   constructor(
     private readonly importer: FastImport,
-    git: Git,
+    private readonly git: Git,
     folders: readonly Folder[],
-    /** With `subtree`, a source's commit has its files at the root. */
-    private readonly unrewritten: boolean,
+    private readonly options: {
+      /** With `subtree`, a source's commit has its files at the root. */
+      unrewritten: boolean;
+      /** The output has no commits yet. */
+      fresh: boolean;
+    },
   ) {
-    const dirs = folders.map(({ dir }) => dir);
     this.#modules = new RootModules(git, folders);
-    this.#inner = new Map(dirs.map((dir) => [dir, innerFolders(dir, dirs)]));
+    this.#inner = nestingOf(folders);
     this.#empty = emptyTree(git.format);
+    this.#timeline = options.fresh ? TimelineFolders.for(this.#inner) : undefined;
   }
 
-  async image(image: Image): Promise<FileChange[]> {
+  /** Call it for each commit in the order of writing. */
+  async place(node: NewCommit): Promise<Placement> {
+    if (node.kind === "join") return { changes: await this.#join(node), inFull: false };
+    if (!node.onTimeline) {
+      const goesOn = node.parents[0] === this.#lastOnSide && node.previousTree !== undefined;
+      this.#lastOnSide = node;
+      if (this.#timeline && !goesOn) return { changes: await this.#inFull(node, this.#timeline), inFull: true };
+    }
+    const changes = await this.#onFirstParent(node);
+    if (node.onTimeline) this.#timeline?.record(node.rank, changes);
+    return { changes, inFull: false };
+  }
+
+  async #inFull(image: Image, timeline: TimelineFolders): Promise<FileChange[]> {
+    const source = image.source as Planned;
+    const held = timeline.at(image.base);
+    const changes = new Map<string, FileChange>(held).set(source.dir, this.#put(source.dir, image.commit.tree));
+    if (!changesModules(image, held.get(source.dir)?.content as string | undefined)) return [...changes.values()];
+    const file = held.get(GITMODULES)?.content as Buffer | undefined;
+    const own = this.#moved(source, source.prepared.submodules.byTree.get(image.commit.tree) ?? []);
+    return [...changes.values(), ...(await this.#gitmodules(file && hashObject(this.git.format, "blob", file), [own]))];
+  }
+
+  async #onFirstParent(image: Image): Promise<FileChange[]> {
     const { base, commit, previousTree } = image;
     const source = image.source as Planned;
-    const { byTree } = source.prepared.submodules;
     const continues = previousTree !== undefined || image.parents[0] === base;
     const changes = continues || source.dir === "" ? [] : [this.#put("", await this.#rootOf(base))];
     changes.push(this.#put(source.dir, commit.tree));
     for (const dir of this.#inner.get(source.dir)!) changes.push(this.#put(dir, await this.#treeAt(base, dir)));
 
     // Placing a source at the root overwrites the file; any other source can change it only through its own copy.
+    if (source.dir !== "" && !changesModules(image, previousTree)) return changes;
+    const { byTree } = source.prepared.submodules;
+    // The first parent may have the file where the base has none. It is written again if any entry is left.
+    if (source.dir !== "" && byTree.get(previousTree ?? "")?.length) changes.push({ type: "delete", path: GITMODULES });
     const own = byTree.get(commit.tree);
     const inPlace = source.dir === "" && !rewritesTrees(source.prepared) ? own : undefined;
-    const unchanged =
-      previousTree === undefined ? !source.earlier && byTree.size === 0 : byTree.get(previousTree) === own;
-    if (source.dir === "" || !unchanged)
-      changes.push(...(await this.#gitmodules(base, [{ ...this.#moved(source, own ?? []), inPlace }])));
-    return changes;
+    const modules = { ...this.#moved(source, own ?? []), inPlace };
+    return changes.concat(await this.#gitmodules(await this.#fileAt(base, GITMODULES), [modules]));
   }
 
-  async join({ base, takes }: Join): Promise<FileChange[]> {
+  async #join({ base, takes }: Join): Promise<FileChange[]> {
     const trees = new Map<string, string | undefined>();
     const modules: FolderModules[] = [];
     for (const { source, from } of takes) {
-      const dir = this.unrewritten ? "" : source.dir;
+      const dir = this.options.unrewritten ? "" : source.dir;
       trees.set(source.dir, await this.#treeAt(from, dir));
       const entries = await this.#modules.read(await this.#fileAt(from, GITMODULES));
-      const own = this.unrewritten ? this.#moved(source as Planned, entries) : { dir: source.dir, entries };
+      const own = this.options.unrewritten ? this.#moved(source as Planned, entries) : { dir: source.dir, entries };
       modules.push({ ...own, inPlace: source.dir === "" ? entries : undefined });
     }
     for (const dir of [...trees.keys()].flatMap((outer) => this.#inner.get(outer)!)) {
@@ -74,7 +111,8 @@ export class FolderPlacer {
     }
     const outerFirst = [...trees].sort(([a], [b]) => a.length - b.length);
     const placed = outerFirst.map(([dir, tree]) => this.#put(dir, tree));
-    return [this.#put("", await this.#rootOf(base)), ...placed, ...(await this.#gitmodules(base, modules))];
+    const gitmodules = await this.#gitmodules(await this.#fileAt(base, GITMODULES), modules);
+    return [this.#put("", await this.#rootOf(base)), ...placed, ...gitmodules];
   }
 
   #put(path: string, tree: string | undefined): FileChange {
@@ -82,8 +120,8 @@ export class FolderPlacer {
     return path === "" ? { type: "deleteall" } : { type: "delete", path };
   }
 
-  async #gitmodules(base: Node | undefined, replaced: FolderModules[]): Promise<FileChange[]> {
-    const before = await this.#fileAt(base, GITMODULES);
+  /** `before` is the base's file. */
+  async #gitmodules(before: string | undefined, replaced: FolderModules[]): Promise<FileChange[]> {
     if (before === undefined && replaced.every(({ entries }) => entries.length === 0)) return [];
     const content = await this.#modules.combine(before, replaced);
     if (content === "in place") return [];
@@ -116,4 +154,12 @@ export class FolderPlacer {
     const entry = node && (await this.importer.entry(refOf(node), path));
     return entry?.mode.startsWith("100") ? entry.id : undefined;
   }
+}
+
+/** Whether an image's submodules may differ from those of `previousTree`, which is undefined if it is not known. */
+function changesModules(image: Image, previousTree: string | undefined): boolean {
+  const { prepared, earlier } = image.source as Planned;
+  const { byTree } = prepared.submodules;
+  if (previousTree === undefined) return earlier !== undefined || byTree.size > 0;
+  return byTree.get(previousTree) !== byTree.get(image.commit.tree);
 }

@@ -4,6 +4,7 @@ import { existingObjects } from "../git/read-objects.js";
 import type { Findings } from "../report/findings.js";
 import { type Entry, type Stored, timelineOf, tipOf } from "../state/state.js";
 import { count, quote } from "../text/display.js";
+import type { Nesting } from "../text/paths.js";
 import { shortRef } from "../text/ref-name.js";
 import { planHistory } from "../timeline/plan-history.js";
 import { type Earlier, known, type Node, nodeOf, type Plan, type PlanSource } from "../timeline/plan.js";
@@ -28,7 +29,7 @@ export async function planRun(
   config: Config,
   members: Prepared[],
   output: Output | undefined,
-  dirs: string[],
+  nesting: Nesting,
   findings: Findings,
 ): Promise<RunPlan> {
   const sources: Planned[] = [];
@@ -37,7 +38,7 @@ export async function planRun(
     const refTips = moves
       .map(({ old }) => peeled.get(old)!)
       .flatMap(({ id, type }) => (type === "commit" && keptCommit(prepared, id)) || []);
-    const earlier = prepared.record && (await describeEarlier(prepared, output!, dirs));
+    const earlier = prepared.record && (await describeEarlier(prepared, output!, nesting));
     const tip = keptCommit(prepared, prepared.tip);
     if (!tip) prepared.source.findings.warn("empty", "Its filters leave nothing of its default branch.");
     sources.push({ name, dir, commits, tip, refTips, earlier, prepared });
@@ -47,7 +48,7 @@ export async function planRun(
   return { plan, sources, shared: planShared(plan, sources, output?.stored, config, findings) };
 }
 
-async function describeEarlier(prepared: Prepared, output: Output, dirs: string[]): Promise<Earlier> {
+async function describeEarlier(prepared: Prepared, output: Output, nesting: Nesting): Promise<Earlier> {
   const { map, commits } = prepared;
   const record = prepared.record!;
   // Once people delete a branch, its images may be gone from a clone. They are made again if they are needed.
@@ -65,7 +66,7 @@ async function describeEarlier(prepared: Prepared, output: Output, dirs: string[
     has: (id) => entryOf(id) !== undefined,
     placed,
     diverged:
-      prepared.tip !== tipOf(record) && placed !== undefined && (await hasDiverged(output, prepared, placed, dirs)),
+      prepared.tip !== tipOf(record) && placed !== undefined && (await hasDiverged(output, prepared, placed, nesting)),
     ranks: () => [...map.values()].flatMap(({ role, rank }) => (role === "line" ? rank : [])),
   };
 }

@@ -8,15 +8,15 @@ import { MetadataFilter } from "../filter/metadata.js";
 import { rewritesTrees } from "../filter/rewrite-trees.js";
 import { RuleUsage } from "../filter/rule-usage.js";
 import type { Git } from "../git/git.js";
-import { copyObjects } from "../git/packs.js";
 import type { OnStep } from "../report/progress.js";
 import { type Loaded, loadSource } from "../source/load-source.js";
 import { targetsOfType } from "../source/read-history.js";
 import { readSpecialFiles } from "../source/special-files.js";
-import { type ListedObject, surveyTrees } from "../source/survey-trees.js";
+import { surveyTrees } from "../source/survey-trees.js";
 import { tipOf } from "../state/state.js";
-import { joinPath } from "../text/paths.js";
+import { joinPath, type Nesting } from "../text/paths.js";
 import { checkNesting } from "./check-nesting.js";
+import { copyContents } from "./copy-contents.js";
 import { type Filtered, filterHistory, mayPrune } from "./filter-history.js";
 import type { Member } from "./member.js";
 import { reportFlaws, reportRepairs } from "./report-repairs.js";
@@ -34,24 +34,23 @@ export interface Prepared extends Member, Filtered, Pick<Loaded, "commits" | "ra
   lfsPointers: LfsPointer[];
   /** It has objects that git rejects and that stay as they are. */
   flawed: boolean;
-  /** Blobs that are still to be copied into the output. */
-  uncopied: string[];
+  /** Copies the blobs that the import does not wait for. */
+  finishCopying: () => Promise<void>;
 }
-
-/** The import needs only trees and keeps one core busy, so this many blobs are better copied beside it than before. */
-const MANY_BLOBS = 50_000;
 
 export interface Preparing {
   config: Config;
   /** Of all sources, those dropped from the config too. */
-  dirs: string[];
+  nesting: Nesting;
+  /** See `mostBlobsBeforeImport`. */
+  mostBlobs: number;
   staging: Git;
   session: Session;
 }
 
 export async function prepareSource(
   member: Member,
-  { config, dirs, staging, session }: Preparing,
+  { config, nesting, mostBlobs, staging, session }: Preparing,
   onStep: OnStep,
 ): Promise<Prepared> {
   const { source, record, tip } = member;
@@ -76,6 +75,9 @@ export async function prepareSource(
     targetsOfType(loaded, type).flatMap((id) => filtered.tagged.get(id) ?? []);
   const survey = filesChanged ? await surveyTrees(git, commits, tagged("tree"), onStep) : loaded.survey;
   const repaired = (id: string): string => (rewrites && loaded.treeRepairs.replaced.get(id)) || id;
+  const extra = [...tagged("tree"), ...tagged("blob"), ...(rewrites ? [] : commits.keys())];
+  const contents = { from: git, survey, extra, repaired };
+  const copying = session.processes.track(copyContents(contents, staging, mostBlobs));
 
   const special = await readSpecialFiles(git, survey.special);
   const unrepaired = reportRepairs(member, loaded, {
@@ -86,7 +88,7 @@ export async function prepareSource(
   const flawed =
     reportFlaws(member, commits, special.faults, filesChanged ? [] : loaded.treeRepairs.duplicates, repaired) ||
     unrepaired;
-  await checkNesting(member, commits, dirs);
+  await checkNesting(member, commits, nesting);
 
   const usesLfs = special.usesLfs || (filesChanged && (await readSpecialFiles(git, loaded.survey.special)).usesLfs);
   const pointers = usesLfs && source.config.lfs ? await findLfsPointers(git, survey.objects) : [];
@@ -94,13 +96,8 @@ export async function prepareSource(
   await copyLfsObjects(source, pointers, staging.dir, session.remote);
 
   onStep("copying files");
+  const finishCopying = await copying;
   const blobs = survey.objects.filter(({ isTree }) => !isTree);
-  const defers = rewrites && blobs.length > MANY_BLOBS;
-  // The path only helps git to find deltas, and must not break the line.
-  const line = ({ id, path }: ListedObject): string => `${repaired(id)} ${path.slice(path.lastIndexOf("\n") + 1)}`;
-  const lines = (defers ? survey.objects.filter(({ isTree }) => isTree) : survey.objects).map(line);
-  const extra = [...tagged("tree"), ...tagged("blob"), ...(rewrites ? [] : commits.keys())];
-  if (lines.length + extra.length > 0) await copyObjects(git, staging.dir, extra.concat(lines));
   onStep("commits", commits.size, commits.size);
 
   return {
@@ -119,7 +116,7 @@ export async function prepareSource(
     ],
     lfsPointers: pointers,
     flawed,
-    uncopied: defers ? blobs.map(line) : [],
+    finishCopying,
   };
 }
 

@@ -1,10 +1,10 @@
 import type { Git } from "../git/git.js";
 import { loadObjects } from "../git/read-objects.js";
+import type { Span } from "../git/tree-spans.js";
 import type { EntryKind } from "../git/trees.js";
 import { toText } from "../text/bytes.js";
 import { isDotGit } from "../text/paths.js";
 import { readGitmodules, settingOf, type Submodule } from "./gitmodules.js";
-import type { Span } from "./tree-series.js";
 
 /** An entry that git treats specially, such as `.gitmodules` or `.git`. */
 export interface SpecialEntry {

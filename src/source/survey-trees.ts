@@ -1,8 +1,9 @@
+import { chunks } from "../collections.js";
 import type { Git } from "../git/git.js";
 import { emptyTree, idBytes } from "../git/object-id.js";
 import { describeObjects, readObjects } from "../git/read-objects.js";
+import { idAt, type Span } from "../git/tree-spans.js";
 import { kindOf } from "../git/trees.js";
-import { chunks } from "../collections.js";
 import type { OnStep } from "../report/progress.js";
 import { toText } from "../text/bytes.js";
 import { joinPath } from "../text/paths.js";
@@ -11,7 +12,7 @@ import { damaged, explainMissing, missing } from "./damage.js";
 import { type Root, rootsOf } from "./roots.js";
 import { type SpecialEntry, specialName } from "./special-files.js";
 import { SubfolderLog, withHolders } from "./subfolder-log.js";
-import { type EntryVisitor, type Span, TreeSeries } from "./tree-series.js";
+import { type EntryVisitor, TreeSeries } from "./tree-series.js";
 
 export interface ListedObject {
   id: string;
@@ -166,8 +167,4 @@ async function measureBlobs(git: Git, objects: ListedObject[]): Promise<void> {
       blob.size = size;
     }
   }
-}
-
-function idAt(data: Buffer, { nul, end }: Span): string {
-  return data.toString("hex", nul + 1, end);
 }

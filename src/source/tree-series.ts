@@ -1,21 +1,12 @@
+import { type Span, spanAt } from "../git/tree-spans.js";
 import { isCanonical } from "./canonical-tree.js";
-
-/** An entry of a tree object, by its offsets. */
-export interface Span {
-  mode: number;
-  start: number;
-  name: number;
-  /** Of the NUL between the name and the id. */
-  nul: number;
-  end: number;
-}
 
 export interface EntryVisitor {
   gained: (data: Buffer, entry: Span) => void;
   lost: (data: Buffer, entry: Span) => void;
 }
 
-const [SPACE, SLASH, ZERO] = [0x20, 0x2f, 0x30];
+const SLASH = 0x2f;
 
 /** Where the entries of the current tree end. It is kept from tree to tree, to save making one for each. */
 let nextEnds = new Int32Array(0);
@@ -86,18 +77,6 @@ function sameLength(a: DataView, atA: number, b: DataView, atB: number, most: nu
   while (length + 4 <= most && a.getInt32(atA + length, true) === b.getInt32(atB + length, true)) length += 4;
   while (length < most && a.getUint8(atA + length) === b.getUint8(atB + length)) length++;
   return length;
-}
-
-/** Undefined where git could not read an entry either. */
-function spanAt(data: Buffer, start: number, idWidth: number): Span | undefined {
-  let mode = 0;
-  let space = start;
-  for (let digit; (digit = data[space]! - ZERO) >= 0 && digit < 8; space++) mode = (mode << 3) | digit;
-  let nul = space;
-  while (data[nul]! > 0) nul++;
-  const end = nul + 1 + idWidth;
-  const isWhole = space > start && data[space] === SPACE && nul > space + 1 && end <= data.length;
-  return isWhole ? { mode, start, name: space + 1, nul, end } : undefined;
 }
 
 /** Git's order, in which a folder's name ends in a slash. Only names that are the same give 0. */

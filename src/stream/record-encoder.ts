@@ -5,16 +5,18 @@ import { formatIdentity } from "./identity.js";
 import { alwaysQuotePath, quotePath } from "./path-quoting.js";
 import type { Commit, Content, Identity, StreamRecord } from "./records.js";
 
-const BATCH_BYTES = 64 * 1024;
+/** Large enough to keep the number of writes low. */
+export const BATCH_BYTES = 64 * 1024;
 
-/** Turns records into bytes, in batches large enough to keep the number of writes low. */
+/** Turns records into bytes, and gathers them until they are taken. */
 export class RecordEncoder {
   #buffers: Buffer[] = [];
   #buffered = 0;
   #text = "";
 
-  get full(): boolean {
-    return this.#buffered + this.#text.length >= BATCH_BYTES;
+  /** About how many bytes are waiting. */
+  get size(): number {
+    return this.#buffered + this.#text.length;
   }
 
   take(): Buffer[] {

@@ -1,6 +1,6 @@
 import type { Writable } from "node:stream";
 import { pipeline } from "node:stream/promises";
-import { RecordEncoder } from "./record-encoder.js";
+import { BATCH_BYTES, RecordEncoder } from "./record-encoder.js";
 import type { StreamRecord } from "./records.js";
 
 type Records = AsyncIterable<StreamRecord> | Iterable<StreamRecord>;
@@ -14,7 +14,7 @@ async function* encodeAll(records: Records): AsyncGenerator<Buffer> {
   const encoder = new RecordEncoder();
   for await (const record of records) {
     encoder.add(record);
-    if (encoder.full) yield* encoder.take();
+    if (encoder.size >= BATCH_BYTES) yield* encoder.take();
   }
   yield* encoder.take();
 }

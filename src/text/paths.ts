@@ -20,10 +20,16 @@ export function parentFolders(path: string): string[] {
   return folders;
 }
 
-/** The folders that lie directly inside `folder`, with no other of `folders` between. */
-export function innerFolders(folder: string, folders: readonly string[]): string[] {
-  const below = new Set(folders.filter((other) => other !== folder && isWithin(other, folder)));
-  return [...below].filter((inner) => !parentFolders(inner).some((parent) => below.has(parent)));
+/** For each of some folders, those of them that lie directly inside it, with no other between. */
+export type Nesting = ReadonlyMap<string, string[]>;
+
+export function nestingOf(folders: readonly { dir: string }[]): Nesting {
+  const nesting = new Map(folders.map(({ dir }): [string, string[]] => [dir, []]));
+  for (const dir of nesting.keys()) {
+    const outer = ["", ...parentFolders(dir)].findLast((parent) => parent !== dir && nesting.has(parent));
+    if (outer !== undefined) nesting.get(outer)!.push(dir);
+  }
+  return nesting;
 }
 
 /** Whether some file system takes this name for `.git`: NTFS drops trailing dots, HFS+ drops some invisible characters. */

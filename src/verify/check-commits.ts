@@ -70,14 +70,11 @@ export async function checkCommits(checker: Checker, subjects: Subject[], onProg
     const [raw, image] = [subject.history.raw.get(id)!, parseCommit(data)];
     const problem = compare(id, raw, image) ?? parents.problem(id, raw.parents, image.parents);
     if (problem) fault(index, problem);
-    // Slices of the parsed text would keep each whole commit in memory.
-    const idAt = (start: number): string => data.toString("latin1", start, start + id.length);
-    holder.tree = idAt("tree ".length);
+    holder.tree = image.tree;
     // That was the last use of the source's commit, and the folders are checked in the memory that this frees.
     subject.history.raw.delete(id);
     const entry = subject.map.get(id)!;
-    const firstParent =
-      entry.role === "line" && image.parents.length > 0 ? idAt("tree \nparent ".length + id.length) : undefined;
+    const firstParent = entry.role === "line" ? firstParentOf(image, entry, checker) : undefined;
     holder.image = { entry, firstParent, date: secondsOf(image[checker.config.orderBy] ?? "") };
     if (index % 2048 === 0) onProgress({ stage: "verify", done: index, total: images.length });
   };
@@ -91,6 +88,11 @@ export async function checkCommits(checker: Checker, subjects: Subject[], onProg
     parents.finish();
     return { subject, commits, holders, line: own.filter(({ image }) => image!.entry.role === "line") };
   });
+}
+
+/** As a rule it is the previous timeline commit. That string is used then, as a slice would keep the commit in memory. */
+function firstParentOf({ parents }: RawCommit, { rank }: Entry, { timeline }: Checker): string | undefined {
+  return parents[0] === timeline[rank - 1] ? timeline[rank - 1] : parents[0];
 }
 
 /** Goes through a source's commits, and lists the output's commits that claim to hold their files. */
@@ -121,14 +123,12 @@ function collectHolders(
     if (lost) fault(lost, `commit ${lost} has no image`);
     if (!entry) continue;
     parents.see(id, raw.parents);
-    // A copy, as a slice would keep the whole commit in memory.
-    const sourceTree = Buffer.from(raw.tree, "latin1").toString("latin1");
     const hold = (by: string, previous?: Holder): Holder => {
       const holder = {
         id: by,
         tree: undefined,
         sourceCommit: id,
-        sourceTree,
+        sourceTree: raw.tree,
         previous,
         image: undefined,
         folder: undefined,

@@ -2,7 +2,7 @@ import { changedPaths } from "../git/diff-trees.js";
 import { parseCommit } from "../git/headers.js";
 import { existingObjects, loadObjects } from "../git/read-objects.js";
 import { contains, HEADS } from "../git/refs.js";
-import { hasImage, timelineOf, tipOf } from "../state/state.js";
+import { hasImage, tipOf } from "../state/state.js";
 import { count, quote, some } from "../text/display.js";
 import type { Checked } from "./check-commits.js";
 import type { Checker } from "./checker.js";
@@ -24,12 +24,11 @@ export async function checkDefaultBranch(checker: Checker): Promise<void> {
 
 /** Finds the first commit of the branch that is not as it was written, and says how it differs. */
 async function explainRewrite(checker: Checker, head: string, tip: string): Promise<void> {
-  const { output, stored } = checker;
+  const { output, stored, timeline } = checker;
   const oldest = async (of: string, not: string): Promise<string | undefined> =>
     (await output.list(["rev-list", "--first-parent", "--ignore-missing", of, `^${not}`])).at(-1);
   const hasTip = (await existingObjects(output, [tip])).size > 0;
   const present = new Set(await output.list(["rev-list", "--first-parent", head]));
-  const timeline = timelineOf(stored.maps);
   const lost = (hasTip ? await oldest(tip, head) : timeline.find((id) => !present.has(id))) ?? tip;
   const inItsPlace = await oldest(head, hasTip ? tip : (timeline[timeline.indexOf(lost) - 1] ?? tip));
 

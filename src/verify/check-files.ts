@@ -4,7 +4,7 @@ import { emptyTree } from "../git/object-id.js";
 import { describeObjects } from "../git/read-objects.js";
 import { listFiles, type TreeEntry } from "../git/trees.js";
 import { quote } from "../text/display.js";
-import { innerFolders, isWithin, joinPath, relativeTo } from "../text/paths.js";
+import { isWithin, joinPath, relativeTo } from "../text/paths.js";
 import type { Checked, Holder } from "./check-commits.js";
 import type { Checker, Subject } from "./checker.js";
 
@@ -71,10 +71,7 @@ function keys(
   { source: { config }, record }: Subject,
   ignored: Set<string>,
 ): { expected: KeyOf; actual: KeyOf } {
-  const inner = innerFolders(
-    record.dir,
-    checker.stored.state.sources.map(({ dir }) => dir),
-  ).map((dir) => relativeTo(dir, record.dir));
+  const inner = checker.nesting.get(record.dir)!.map((dir) => relativeTo(dir, record.dir));
   const actual: KeyOf = ({ mode, id, name }) => {
     if (record.dir === "" && name === ".gitmodules")
       return void checker.notCompared.add("the root .gitmodules, which is made from the folders' copies");

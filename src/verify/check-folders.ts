@@ -1,9 +1,8 @@
 import { emptyTree } from "../git/object-id.js";
 import { describeObjects } from "../git/read-objects.js";
 import { findEntries } from "../git/trees.js";
-import { timelineOf } from "../state/state.js";
+import { toBytes } from "../text/bytes.js";
 import { quote } from "../text/display.js";
-import { innerFolders } from "../text/paths.js";
 import type { Checked, Holder } from "./check-commits.js";
 import type { Checker } from "./checker.js";
 import { descend, type Descent } from "./descend.js";
@@ -15,8 +14,7 @@ interface Job extends Descent {
 
 /** Rule 5: an image's other folders are as in its newest timeline ancestor. It also reads each holder's own folder. */
 export async function checkFolders(checker: Checker, results: Checked[]): Promise<void> {
-  const { output, stored } = checker;
-  const timeline = timelineOf(stored.maps);
+  const { output, nesting, timeline } = checker;
   const trees = new Map(results.flatMap(({ line }) => line.map(({ id, tree }) => [id, tree!] as const)));
   const baseOf = ({ image }: Holder): string | undefined => {
     const id = image && (image.entry.role === "line" ? image.firstParent : timeline[image.entry.rank]);
@@ -31,12 +29,11 @@ export async function checkFolders(checker: Checker, results: Checked[]): Promis
     });
 
   const jobs: Job[] = [];
-  const dirs = stored.state.sources.map(({ dir }) => dir);
   for (const {
     subject: { record },
     holders,
   } of results) {
-    const path = record.dir === "" ? [] : record.dir.split("/");
+    const path = record.dir === "" ? [] : record.dir.split("/").map(toBytes);
     const own = holders.map((holder): Job => ({
       repo: record.name,
       holder,
@@ -48,7 +45,7 @@ export async function checkFolders(checker: Checker, results: Checked[]): Promis
     await checkInnerFolders(
       checker,
       own.filter(({ compare }) => compare),
-      innerFolders(record.dir, dirs),
+      nesting.get(record.dir)!,
       fault,
     );
     for (const job of own) jobs.push(job);

@@ -1,12 +1,12 @@
 import { groupBy } from "../collections.js";
-import { timelineOf } from "../state/state.js";
 import type { Checked, Holder } from "./check-commits.js";
 import type { Checker } from "./checker.js";
 
 /** Rule 3: each timeline commit stands on the one before it, and dates are in order. */
 export function checkTimeline(checker: Checker, results: Checked[]): void {
-  const { state, maps } = checker.stored;
-  const timeline = timelineOf(maps);
+  const { timeline } = checker;
+  const { state } = checker.stored;
+  const orders = new Map(state.sources.map((record, order) => [record, order]));
   const made = state.runs.map((run) => new Set([run.base, ...run.made]));
   const dated: Dated[] = [];
 
@@ -34,7 +34,7 @@ export function checkTimeline(checker: Checker, results: Checked[]): void {
         });
       }
     }
-    const order = state.sources.indexOf(record);
+    const order = orders.get(record)!;
     for (const [run, part] of groupBy(line, ({ image }) => image!.entry.run)) {
       for (const holder of inAgreement(part))
         dated.push({ holder, order, line: run * 2 + Number(run === record.tips[0]!.run) });

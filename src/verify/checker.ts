@@ -4,8 +4,9 @@ import type { Git } from "../git/git.js";
 import type { Refs } from "../git/refs.js";
 import type { Source } from "../source/open-source.js";
 import type { RawHistory } from "../source/read-history.js";
-import type { CommitMap, Stored, StoredSource } from "../state/state.js";
+import { type CommitMap, type Stored, type StoredSource, timelineOf } from "../state/state.js";
 import { count } from "../text/display.js";
+import { type Nesting, nestingOf } from "../text/paths.js";
 
 export interface Fault {
   repo?: string;
@@ -28,6 +29,9 @@ const MOST_FAULTS = 20;
 /** What all the checks share, and what they find. */
 export class Checker {
   readonly notCompared = new Set<string>();
+  readonly nesting: Nesting;
+  /** The ids that the state claims for the timeline, by rank. */
+  readonly timeline: string[];
   readonly #faults: Fault[] = [];
 
   constructor(
@@ -37,7 +41,10 @@ export class Checker {
     readonly stored: Stored,
     /** What runs before this one made is taken as checked. */
     readonly firstRun: number,
-  ) {}
+  ) {
+    this.nesting = nestingOf(stored.state.sources);
+    this.timeline = timelineOf(stored.maps);
+  }
 
   fault(fault: Fault): void {
     if (this.#faults.push(fault) >= MOST_FAULTS) this.throwIfFaulty();

@@ -1,19 +1,26 @@
 import type { Git } from "../git/git.js";
-import type { ObjectFormat } from "../git/object-id.js";
+import { idBytes, type ObjectFormat } from "../git/object-id.js";
 import { readObjects } from "../git/read-objects.js";
-import { isFolder, locateEntry, parseTree } from "../git/trees.js";
-import { toBytes } from "../text/bytes.js";
+import { findSpan, idAt, type Span } from "../git/tree-spans.js";
+import { kindOf, parseTree } from "../git/trees.js";
+import { toText } from "../text/bytes.js";
 
 /** Two trees, or names for them, to follow down a path together. Undefined is no tree. */
 export interface Descent {
-  path: string[];
+  /** The names on the way. */
+  path: Buffer[];
   before: string | undefined;
   after: string | undefined;
   /** Whether the two must be the same apart from the path. */
   compare: boolean;
 }
 
-const NO_TREE: Buffer = Buffer.alloc(0);
+interface Named {
+  name: string | undefined;
+  data: Buffer;
+}
+
+const NO_TREE: Named = { name: undefined, data: Buffer.alloc(0) };
 
 /** Moves each job's `before` and `after` down to the end of its path, and tells of any difference beside the way. */
 export async function descend<T extends Descent>(
@@ -35,19 +42,23 @@ function* step<T extends Descent>(
   jobs: T[],
   visit: (job: T, before: Buffer, after: Buffer) => void,
 ): Generator<string, void, Buffer> {
-  let last: { name: string | undefined; data: Buffer }[] = [];
+  let lastBefore = NO_TREE;
+  let lastAfter = NO_TREE;
+  const kept = (name: string | undefined): Named | undefined =>
+    name === undefined
+      ? NO_TREE
+      : name === lastAfter.name
+        ? lastAfter
+        : name === lastBefore.name
+          ? lastBefore
+          : undefined;
   for (const job of jobs) {
-    const pair: typeof last = [];
-    for (const name of [job.before, job.after]) {
-      const kept = pair.find((tree) => tree.name === name) ?? last.find((tree) => tree.name === name);
-      pair.push(kept ?? { name, data: name === undefined ? NO_TREE : yield name });
-    }
-    last = pair;
-    visit(job, pair[0]!.data, pair[1]!.data);
+    const before = kept(job.before) ?? { name: job.before, data: yield job.before! };
+    lastAfter = job.after === job.before ? before : (kept(job.after) ?? { name: job.after, data: yield job.after! });
+    lastBefore = before;
+    visit(job, before.data, lastAfter.data);
   }
 }
-
-const needles = new WeakMap<string[], Buffer[]>();
 
 function compareLevel<T extends Descent>(
   job: T,
@@ -57,17 +68,9 @@ function compareLevel<T extends Descent>(
   format: ObjectFormat,
   onDifference: (job: T, path: string) => void,
 ): void {
-  if (!needles.has(job.path))
-    needles.set(
-      job.path,
-      job.path.map((name) => toBytes(` ${name}\0`)),
-    );
-  const needle = needles.get(job.path)![depth]!;
-  const [old, now] = [locateEntry(before, needle, format), locateEntry(after, needle, format)];
-  const folderAt = (data: Buffer, place: typeof old): string | undefined => {
-    const entry = place && parseTree(data.subarray(place.start, place.end), format)[0]!;
-    return entry && isFolder(entry) ? entry.id : undefined;
-  };
+  const name = job.path[depth]!;
+  const old = findSpan(before, name, idBytes(format));
+  const now = findSpan(after, name, idBytes(format));
   job.before = depth + 1 < job.path.length ? folderAt(before, old) : undefined;
   job.after = folderAt(after, now);
 
@@ -80,8 +83,12 @@ function compareLevel<T extends Descent>(
   const rows = (data: Buffer): Map<string, string> =>
     new Map(parseTree(data, format).map(({ name, mode, id }) => [name, mode + id]));
   const [oldRows, newRows] = [rows(before), rows(after)];
-  for (const name of new Set([...oldRows.keys(), ...newRows.keys()])) {
-    if (name !== job.path[depth] && oldRows.get(name) !== newRows.get(name))
-      onDifference(job, [...job.path.slice(0, depth), name].join("/"));
+  for (const other of new Set([...oldRows.keys(), ...newRows.keys()])) {
+    if (other !== toText(name) && oldRows.get(other) !== newRows.get(other))
+      onDifference(job, [...job.path.slice(0, depth).map((part) => toText(part)), other].join("/"));
   }
+}
+
+function folderAt(data: Buffer, span: Span | undefined): string | undefined {
+  return span && kindOf(span.mode) === "folder" ? idAt(data, span) : undefined;
 }

@@ -1,6 +1,7 @@
 import { spawnSync } from "node:child_process";
 import { expect, test } from "vitest";
 import { repairIdentity } from "../../src/git/repair-identity.js";
+import { nestingOf } from "../../src/text/paths.js";
 import { isValidRef } from "../../src/text/ref-name.js";
 
 test.each([
@@ -17,6 +18,18 @@ test.each([
   ["Bo <a@b> 99999999999999999999 +1", "Bo <a@b> 0 +0100"],
 ])("%j is repaired as %j", (line, expected) => {
   expect(repairIdentity(line)).toBe(expected);
+});
+
+test("each folder is nested in the nearest one around it", () => {
+  const dirs = ["a/b/c/d", "", "a/b", "ab", "a/bc", "a/b/c/d/e"];
+  expect(Object.fromEntries(nestingOf(dirs.map((dir) => ({ dir }))))).toEqual({
+    "": ["a/b", "ab", "a/bc"],
+    "a/b": ["a/b/c/d"],
+    "a/b/c/d": ["a/b/c/d/e"],
+    "a/b/c/d/e": [],
+    "a/bc": [],
+    ab: [],
+  });
 });
 
 test("ref names are judged as git judges them", () => {

@@ -20,6 +20,37 @@ test.each(SHAPES)("random graphs keep the rules with %s history", async (history
   await fc.assert(property, seeded(1, history === "interleave" ? 12 : 5));
 });
 
+test.each(["interleave", "merge"])(
+  "%s: forks get the same hashes written in full as on their parents",
+  async (history) => {
+    const property = fc.asyncProperty(randomSteps, randomSteps, async (...graphs) => {
+      const box = new Sandbox();
+      for (const [index, name] of ["a", "b"].entries()) {
+        const repo = box.repo(name);
+        // Submodules come, change and go, and now and then a commit has no files at all.
+        const commit = repo.commit.bind(repo);
+        let count = 0;
+        repo.commit = (id, files, options) => {
+          const text = `[submodule "s"]\npath = s\nurl = https://example.com/${id}\n`;
+          const modules = [{}, { ".gitmodules": text }, {}, {}, { ".gitmodules": null }][++count % 5];
+          return commit(id, { ...files, ...modules }, { ...options, tree: count % 7 ? undefined : repo.tree({}) });
+        };
+        repo.graph(toNotation(name, graphs[index]));
+      }
+      const repos = [
+        { url: "a", dir: "team/a" },
+        { url: "b", dir: "team/b" },
+      ];
+      await box.merge({ repos, history, bare: true });
+      // Only a new output's forks are written in full.
+      const existing = box.repo("existing").path;
+      expect((await box.update({ output: existing })).status).toBe("updated");
+      expect(allRefs(existing)).toBe(allRefs(box.out));
+    });
+    await fc.assert(property, seeded(4, 8));
+  },
+);
+
 test.each(SHAPES)("random growth keeps a %s output true, and rewrites nothing", async (history) => {
   const property = fc.asyncProperty(randomSteps, randomSteps, fc.boolean(), async (first, second, filter) => {
     const box = new Sandbox();

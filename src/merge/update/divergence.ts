@@ -3,7 +3,7 @@ import { describeObjects } from "../../git/read-objects.js";
 import { HEADS } from "../../git/refs.js";
 import type { TreeEntry } from "../../git/trees.js";
 import { readGitmodules, settingOf } from "../../source/gitmodules.js";
-import { innerFolders, isWithin } from "../../text/paths.js";
+import { isWithin, type Nesting } from "../../text/paths.js";
 import type { Member } from "../member.js";
 import type { Output } from "../open-output.js";
 
@@ -17,10 +17,10 @@ export async function hasDiverged(
   { git, head, refs, stored }: Output,
   { name, dir }: Member,
   placed: string,
-  dirs: string[],
+  nesting: Nesting,
 ): Promise<boolean> {
   if (refs.has(pendingRef(name))) return true;
-  const inner = innerFolders(dir, dirs);
+  const inner = nesting.get(dir)!;
   const isOwn = (path: string): boolean => isWithin(path, dir) && !inner.some((folder) => isWithin(path, folder));
   const ownEntries = async (file: TreeEntry | undefined): Promise<string> =>
     JSON.stringify(

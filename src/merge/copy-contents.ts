@@ -1,0 +1,44 @@
+import type { Git } from "../git/git.js";
+import { copyObjects, MOST_PACKS } from "../git/packs.js";
+import type { ListedObject, Survey } from "../source/survey-trees.js";
+
+/** What one source gives the output, besides the commits that the import writes. */
+export interface Contents {
+  from: Git;
+  survey: Survey;
+  /** Ids of what no commit's tree holds. */
+  extra: string[];
+  /** The id that an object has in the output. */
+  repaired: (id: string) => string;
+}
+
+/**
+ * The import keeps only one core busy, so blobs are better copied beside it than before it. That takes
+ * another process and another pack, which with many sources only a large one is worth.
+ */
+export function mostBlobsBeforeImport(sources: number): number {
+  return sources <= MOST_PACKS ? 1000 : 50_000;
+}
+
+/** Copies what the import reads, which is trees and `.gitmodules` files. Returns the work that is left. */
+export async function copyContents(
+  { from, survey, extra, repaired }: Contents,
+  to: Git,
+  mostBlobs: number,
+): Promise<() => Promise<void>> {
+  // The path only helps git to find deltas, and must not break the line.
+  const line = ({ id, path }: ListedObject): string => `${repaired(id)} ${path.slice(path.lastIndexOf("\n") + 1)}`;
+  const gitmodules = new Set(survey.gitmodules.values());
+  const canWait = ({ id, isTree }: ListedObject): boolean => !isTree && !gitmodules.has(id);
+  const waiting = survey.objects.filter(canWait);
+  const defers = waiting.length > mostBlobs;
+  const first = defers ? survey.objects.filter((object) => !canWait(object)) : survey.objects;
+  await copyLines(from, to, extra.concat(first.map(line)));
+  // A closure would keep the whole survey in memory.
+  return copyLines.bind(undefined, from, to, defers ? waiting.map(line) : []);
+}
+
+/** It empties `lines`, so that their memory is free again. */
+async function copyLines(from: Git, to: Git, lines: string[]): Promise<void> {
+  if (lines.length > 0) await copyObjects(from, to.dir, lines.splice(0));
+}
