@@ -13,6 +13,6 @@ export function tuneEngine(): void {
   // On a machine with much memory, V8 lets the heap grow fourfold between collections.
   setInterval(() => {
     const percent = Math.round((100 * SLACK) / getHeapStatistics().used_heap_size);
-    if (percent < 100) setFlagsFromString(`--heap-growing-percent=${Math.max(LEAST_GROWTH, percent)}`);
+    setFlagsFromString(`--heap-growing-percent=${Math.max(LEAST_GROWTH, percent)}`);
   }, 200).unref();
 }

@@ -4,7 +4,7 @@ import { alwaysQuotePath } from "../stream/path-quoting.js";
 import type { Git } from "./git.js";
 
 /** Git looks for a new object in every pack, so that many packs make each lookup slow. */
-export const MOST_PACKS = 12;
+const MOST_PACKS = 12;
 
 /**
  * Copies objects into one new pack in another git directory, reusing their deltas. Each line is an id, with or without

@@ -9,7 +9,6 @@ import type { RawHistory } from "../source/read-history.js";
 import type { Stored } from "../state/state.js";
 import { nestingOf } from "../text/paths.js";
 import { Citer } from "./cite.js";
-import { mostBlobsBeforeImport } from "./copy-contents.js";
 import { describeRun, type Description } from "./describe-run.js";
 import { finishRefs } from "./finish-refs.js";
 import { importPlan } from "./import-plan.js";
@@ -43,13 +42,12 @@ export async function build(members: Member[], building: Building): Promise<Buil
   const { config, git, output, session, findings } = building;
   const folders: Folder[] = [...(output?.stored?.state.sources ?? []), ...members.filter(({ record }) => !record)];
   const nesting = nestingOf(folders);
-  const mostBlobs = mostBlobsBeforeImport(members.length);
 
   const prepared = await session.each(
     "read",
     members,
     ({ name }) => name,
-    (member, onStep) => prepareSource(member, { config, nesting, mostBlobs, staging: git, session }, onStep),
+    (member, onStep) => prepareSource(member, { config, nesting, staging: git, session }, onStep),
   );
   await consolidatePacks(git);
   session.finished("read", members.length);

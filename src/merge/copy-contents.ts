@@ -1,5 +1,5 @@
 import type { Git } from "../git/git.js";
-import { copyObjects, MOST_PACKS } from "../git/packs.js";
+import { copyObjects } from "../git/packs.js";
 import type { ListedObject, Survey } from "../source/survey-trees.js";
 
 /** What one source gives the output, besides the commits that the import writes. */
@@ -12,19 +12,14 @@ export interface Contents {
   repaired: (id: string) => string;
 }
 
-/**
- * The import keeps only one core busy, so blobs are better copied beside it than before it. That takes
- * another process and another pack, which with many sources only a large one is worth.
- */
-export function mostBlobsBeforeImport(sources: number): number {
-  return sources <= MOST_PACKS ? 1000 : 50_000;
-}
+/** The import keeps only one core busy, so more blobs than this are better copied beside it than before it. */
+const MANY_BLOBS = 50_000;
 
 /** Copies what the import reads, which is trees and `.gitmodules` files. Returns the work that is left. */
 export async function copyContents(
   { from, survey, extra, repaired }: Contents,
   to: Git,
-  mostBlobs: number,
+  mostBlobs = MANY_BLOBS,
 ): Promise<() => Promise<void>> {
   // The path only helps git to find deltas, and must not break the line.
   const line = ({ id, path }: ListedObject): string => `${repaired(id)} ${path.slice(path.lastIndexOf("\n") + 1)}`;

@@ -42,15 +42,13 @@ export interface Preparing {
   config: Config;
   /** Of all sources, those dropped from the config too. */
   nesting: Nesting;
-  /** See `mostBlobsBeforeImport`. */
-  mostBlobs: number;
   staging: Git;
   session: Session;
 }
 
 export async function prepareSource(
   member: Member,
-  { config, nesting, mostBlobs, staging, session }: Preparing,
+  { config, nesting, staging, session }: Preparing,
   onStep: OnStep,
 ): Promise<Prepared> {
   const { source, record, tip } = member;
@@ -77,7 +75,7 @@ export async function prepareSource(
   const repaired = (id: string): string => (rewrites && loaded.treeRepairs.replaced.get(id)) || id;
   const extra = [...tagged("tree"), ...tagged("blob"), ...(rewrites ? [] : commits.keys())];
   const contents = { from: git, survey, extra, repaired };
-  const copying = session.processes.track(copyContents(contents, staging, mostBlobs));
+  const copying = session.processes.track(copyContents(contents, staging));
 
   const special = await readSpecialFiles(git, survey.special);
   const unrepaired = reportRepairs(member, loaded, {

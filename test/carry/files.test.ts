@@ -86,26 +86,6 @@ test.each(["interleave", "merge"])(
   },
 );
 
-test("a root source's submodules are listed even while its other files are still being copied", async () => {
-  const box = new Sandbox();
-  const many = Object.fromEntries(Array.from({ length: 1001 }, (_, at) => [`f${at}`, `${at}`]));
-  box.repo("a").commit("A", { ".gitmodules": modules("https://example.com/one"), ...many });
-  box.repo("b").commit("x", { ".gitmodules": modules("https://example.com/two") }, { hour: 5 });
-  box.config({ repos: [{ url: "a", dir: "." }, "b"], bare: true });
-  // The second copy from `a` waits until the import has ended.
-  const env = box.wrapGit(`case "$*" in
-    *sources/0/*pack-objects*) if [ -e copied ]; then until [ -e imported ]; do sleep 0.05; done; touch waited; fi; touch copied;;
-    *fast-import*) "$(git --exec-path)/git" "$@" && touch imported; exit;;
-  esac`);
-  expect((await box.cli(undefined, { env })).exitCode).toBe(0);
-  expect(box.list()).toContain("waited");
-  expect(show(box.out, "main:.gitmodules").match(/https.*/g)).toEqual([
-    "https://example.com/two",
-    "https://example.com/one",
-  ]);
-  expect(fsck(box.out)).toBe("");
-});
-
 test("a local clone's relative submodule URLs start at its origin, without credentials", async () => {
   const box = new Sandbox();
   const a = box.repo("a").commit("A", { ".gitmodules": modules("../lib.git") });

@@ -2,8 +2,9 @@ import fc from "fast-check";
 import { expect, onTestFinished, test } from "vitest";
 import { Git } from "../../src/git/git.js";
 import { Processes } from "../../src/git/processes.js";
+import { copyContents } from "../../src/merge/copy-contents.js";
 import { surveyTrees } from "../../src/source/survey-trees.js";
-import { gitBytes } from "../helpers/git.js";
+import { gitBytes, lines } from "../helpers/git.js";
 import { seeded } from "../helpers/random-graphs.js";
 import { failure, Sandbox } from "../helpers/sandbox.js";
 
@@ -86,6 +87,25 @@ test("a file that moved has its later path, whether it went up or down", async (
       .map(({ path, size }) => `${path} ${size}`)
       .sort(),
   ).toEqual(["p/q/down 1", "up 2"]);
+});
+
+test("blobs may be copied late, but not the .gitmodules files that the import reads", async () => {
+  const box = new Sandbox();
+  const [repo, to] = [box.repo("a"), box.repo("to")];
+  const root = repo.tree({ ".gitmodules": "m", "d/line\nbreak": "f" });
+  const processes = new Processes();
+  const contents = {
+    from: new Git(repo.path, processes),
+    survey: await survey(repo, [root]),
+    extra: [],
+    repaired: (id) => id,
+  };
+  const copied = () => lines(to.path, "cat-file", "--batch-all-objects", "--batch-check=%(objectname)");
+  const first = [root, repo.tree({ "line\nbreak": "f" }), repo.blob("m")];
+  const finish = await copyContents(contents, new Git(to.path, processes), 0);
+  expect(copied()).toEqual(first.sort());
+  await finish();
+  expect(copied()).toEqual([...first, repo.blob("f")].sort());
 });
 
 test.each([
