@@ -33,10 +33,10 @@ export class ObjectBatch {
     if (this.#packed.size === 0) return;
     const header = Buffer.from("PACK\0\0\0\x02\0\0\0\0");
     header.writeUInt32BE(this.#packed.size, 8);
-    const body = Buffer.concat([header, ...this.#packed.values()]);
+    const parts = [header, ...this.#packed.values()];
     this.#packed.clear();
-    const input = Buffer.concat([body, createHash(this.git.format).update(body).digest()]);
-    await this.git.run(["index-pack", "--stdin"], { input });
+    const checksum = parts.reduce((hash, part) => hash.update(part), createHash(this.git.format)).digest();
+    await this.git.run(["index-pack", "--stdin"], { input: Buffer.concat([...parts, checksum]) });
   }
 }
 

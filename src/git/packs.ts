@@ -7,17 +7,21 @@ import type { Git } from "./git.js";
 const MOST_PACKS = 12;
 
 /**
- * Copies objects into one new pack in another git directory, reusing their deltas. Each line is an id, with or without
- * a path; with `--revs`, a revision. Returns the pack's name.
+ * Copies objects into one new pack in another git directory of the scratch folder, reusing their deltas. Each line is
+ * an id, with or without a path; with `--revs`, a revision. Returns the pack's name.
  */
 export function copyObjects(from: Git, toGitDir: string, lines: string[], flags: string[] = []): Promise<string> {
-  const args = ["pack-objects", "--quiet", "--delta-base-offset", "--non-empty", ...flags];
+  return from.text(packArgs(toGitDir, flags), { input: lines });
+}
+
+/** As `copyObjects`, to any file system. It opens each pack that is there, so it must not be run for each source. */
+export function exportObjects(from: Git, toGitDir: string, lines: string[], flags: string[]): Promise<string> {
   // Git writes the pack inside its own object directory and then renames it, which fails across file systems.
   const env = {
     GIT_OBJECT_DIRECTORY: join(toGitDir, "objects"),
     GIT_ALTERNATE_OBJECT_DIRECTORIES: alwaysQuotePath(join(from.dir, "objects")),
   };
-  return from.text([...args, join(packFolder(toGitDir), "pack")], { input: lines, env });
+  return from.text(packArgs(toGitDir, flags), { input: lines, env });
 }
 
 /** Joins the repository's own packs into one, if there are many. */
@@ -46,6 +50,17 @@ async function keepOnly(git: Git, packs: string[]): Promise<void> {
   const folder = packFolder(git.dir);
   const others = (await readdir(folder)).filter((file) => !packs.some((pack) => file.startsWith(`pack-${pack}.`)));
   await Promise.all(others.map((file) => rm(join(folder, file))));
+}
+
+function packArgs(toGitDir: string, flags: string[]): string[] {
+  return [
+    "pack-objects",
+    "--quiet",
+    "--delta-base-offset",
+    "--non-empty",
+    ...flags,
+    join(packFolder(toGitDir), "pack"),
+  ];
 }
 
 function packFolder(gitDir: string): string {

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { installLfs, lfsStore, moveLfsObjects } from "../../carry/lfs.js";
 import { MergeReposError } from "../../errors.js";
 import { Git } from "../../git/git.js";
-import { copyObjects } from "../../git/packs.js";
+import { exportObjects } from "../../git/packs.js";
 import { Processes } from "../../git/processes.js";
 import { contains, headRef, type Refs } from "../../git/refs.js";
 import type { RefUpdate } from "../../git/swap-refs.js";
@@ -76,7 +76,7 @@ async function transfer(
   processes: Processes,
 ): Promise<void> {
   const revisions = [...new Set(refs.values()), ...[...new Set(output.ownRefs.values())].map((id) => `^${id}`)];
-  await copyObjects(staging, output.commonDir, revisions, ["--revs"]);
+  await exportObjects(staging, output.commonDir, revisions, ["--revs"]);
   if ((await moveLfsObjects(join(staging.dir, "lfs"), await lfsStore(output))) > 0) await installLfs(output);
 
   // From here on, stopping would do more harm than finishing.
