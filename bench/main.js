@@ -16,20 +16,19 @@ const root = join(tmpdir(), "merge-repos-bench");
 const work = join(root, "work");
 const given = values.repos && repositoriesIn(resolve(process.env.INIT_CWD ?? ".", values.repos));
 
-const ours = (repos, defaults) => () => mergeRepos(freshFolder(work), { repos, defaults });
+const gitDirOf = (repo) => (existsSync(join(repo, ".git")) ? join(repo, ".git") : repo);
+const ours = (repos, defaults) => () => ({
+  ...mergeRepos(freshFolder(work), { repos, defaults }),
+  sourceBytes: repos.reduce((total, repo) => total + bytesIn(gitDirOf(repo)), 0),
+});
 const megabytes = (bytes) => `${(bytes / 1e6).toFixed(0)} MB`;
 
 async function againstPeer(filtered) {
   const repos = given ?? (await generated(root, { repos: 5, commits: 2700 }));
-  const [first] = await compare({
+  await compare({
     "merge-repos": ours(repos, filtered ? FILTERS : {}),
     "git-filter-repo": () => peer(freshFolder(work), repos, filtered),
   });
-  const sources = repos.reduce(
-    (total, repo) => total + bytesIn(existsSync(join(repo, ".git")) ? join(repo, ".git") : repo),
-    0,
-  );
-  console.log(`  .git is ${(first.bytes / sources).toFixed(2)} times the sources' ${megabytes(sources)}`);
 }
 
 const SCENARIOS = {
@@ -89,13 +88,12 @@ async function compare(contenders, runs = Number(values.runs)) {
     const median = samples[samples.length >> 1];
     const range = `${samples[0].time.toFixed(2)} to ${samples.at(-1).time.toFixed(2)}`;
     const peak = median.peak ? `, Node.js peak ${megabytes(Math.max(...samples.map((sample) => sample.peak)))}` : "";
-    console.log(
-      `  ${name}: ${median.time.toFixed(2)} s (${range})${peak}${median.bytes ? `, .git ${megabytes(median.bytes)}` : ""}`,
-    );
+    const size = median.bytes ? `, .git ${megabytes(median.bytes)}` : "";
+    const share = median.sourceBytes ? ` (${(median.bytes / median.sourceBytes).toFixed(2)} times the sources')` : "";
+    console.log(`  ${name}: ${median.time.toFixed(2)} s (${range})${peak}${size}${share}`);
     return median;
   });
   console.log(`  ratio: ${(medians[1].time / medians[0].time).toFixed(2)}`);
-  return medians;
 }
 
 const chosen = positionals.length > 0 ? positionals : ["plain", "filters", "update", "help"];
