@@ -36,7 +36,8 @@ export async function rewriteTrees(
   const exported = await exportChanges(git, commits, altered, filtering.onStep);
   const placed = await placeFiles(commits, exported, filtering);
   // A tag must not bring back a file that the path rules dropped everywhere.
-  const dropped = taggedBlobs.filter((id) => hasBlob(exported, id) && !hasBlob(placed, id));
+  const kept = usedAmong(taggedBlobs, placed);
+  const dropped = [...usedAmong(taggedBlobs, exported)].filter((id) => !kept.has(id));
   const importer = new FastImport(git);
   const blobs = await rewriteBlobs(listBlobs(placed, taggedBlobs), filtering, importer);
   for (const id of dropped) blobs.set(id, undefined);
@@ -72,8 +73,11 @@ export async function rewriteTrees(
   return blobs;
 }
 
-function hasBlob(changes: Changes, id: string): boolean {
-  return [...changes.values()].some((list) => list.some(({ file }) => file?.id === id));
+function usedAmong(blobs: string[], changes: Changes): Set<string> {
+  const [wanted, used] = [new Set(blobs), new Set<string>()];
+  for (const list of wanted.size > 0 ? changes.values() : [])
+    for (const { file } of list) if (file && wanted.has(file.id)) used.add(file.id);
+  return used;
 }
 
 /** Each blob with a place that it is used. The versions of one file come together, as they compress best that way. */

@@ -70,6 +70,11 @@ export async function contains(git: Git, tip: string | undefined, commit: string
   return (await existingObjects(git, [tip, commit])).size === 2 && isAncestor(git, commit, tip);
 }
 
+/** Reads the `<id> <ref>` lines of a packed-refs file or of `git ls-remote`, and skips all others. */
+export function parseRefLines(text: string): Refs {
+  return new Map(Array.from(text.matchAll(/^([0-9a-f]+)[ \t]([^\n]+)$/gm), (row) => [row[2]!, row[1]!]));
+}
+
 /** One file for all refs is far faster than one each, and holds names that differ only by case on any file system. */
 export function formatPackedRefs(refs: Refs): Buffer {
   const rows = [...refs].map(([name, id]) => ({ name: toByteString(name), id }));

@@ -5,7 +5,7 @@ import { killDescendants } from "./descendants.js";
 import { USER_OVERRIDES, userEnvironment } from "./environment.js";
 import { indent } from "./git.js";
 import type { Processes } from "./processes.js";
-import type { Refs } from "./refs.js";
+import { parseRefLines, type Refs } from "./refs.js";
 
 /** Gives git the terminal for as long as `ask` runs, so that it can prompt for a password. */
 export type Prompt = <T>(ask: () => Promise<T>) => Promise<T>;
@@ -104,8 +104,7 @@ export class Remote {
 
 /** A remote's refs, or those that match the patterns. */
 export async function listRemoteRefs(remote: Remote, gitDir: string, patterns: string[] = []): Promise<Refs> {
-  const rows = (await remote.run(gitDir, ["ls-remote", "--refs"], patterns)).matchAll(/^([0-9a-f]+)\t([^\n]+)$/gm);
-  return new Map(Array.from(rows, (row) => [row[2]!, row[1]!]));
+  return parseRefLines(await remote.run(gitDir, ["ls-remote", "--refs"], patterns));
 }
 
 function withoutChatter(stderr: string): string {

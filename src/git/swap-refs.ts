@@ -3,7 +3,7 @@ import { open, readFile, rename, rm } from "node:fs/promises";
 import { join } from "node:path";
 import { MergeReposError, systemCode } from "../errors.js";
 import { toBytes, toText } from "../text/bytes.js";
-import { formatPackedRefs, type Refs } from "./refs.js";
+import { formatPackedRefs, parseRefLines } from "./refs.js";
 import type { Repository } from "./repositories.js";
 
 export interface RefUpdate {
@@ -32,7 +32,7 @@ export async function swapRefs({ git, commonDir }: Repository, updates: readonly
     throw systemCode(error) === "EEXIST" ? busy(`${lock} exists`) : error;
   });
   try {
-    const refs = await readPackedRefs(packed);
+    const refs = parseRefLines(toText(await readFile(packed)));
     for (const { ref, from, to } of updates) {
       const isLoose = statSync(toBytes(join(commonDir, ref)), { throwIfNoEntry: false })?.isFile();
       if (isLoose || refs.get(ref) !== from) throw busy(`${ref} moved during the update`);
@@ -48,11 +48,6 @@ export async function swapRefs({ git, commonDir }: Repository, updates: readonly
     await rm(lock);
     throw error;
   }
-}
-
-async function readPackedRefs(path: string): Promise<Refs> {
-  const rows = toText(await readFile(path)).matchAll(/^([0-9a-f]+) ([^\n]+)$/gm);
-  return new Map(Array.from(rows, (row) => [row[2]!, row[1]!]));
 }
 
 function busy(cause: string): MergeReposError {

@@ -51,6 +51,9 @@ class TagWriter {
   /** By the source's tag and its new name: two refs to one tag each get their own. */
   readonly #written = new Map<string, string | undefined>();
 
+  /** By the source's tag, the new name of the first ref to it. */
+  #ownRefs: Map<string, string> | undefined;
+
   private constructor(
     private readonly source: Planned,
     private readonly carrying: Carrying,
@@ -112,9 +115,12 @@ class TagWriter {
     } = this.source.prepared;
     const inner = tags.get(id);
     if (!inner) return undefined;
-    const own =
-      [...moves, ...unmoved].find(({ old, from }) => old === id && from.startsWith(TAGS))?.to ??
-      TAGS + config.tagName(inner.name);
+    this.#ownRefs ??= new Map(
+      [...moves, ...unmoved]
+        .reverse()
+        .flatMap(({ old, from, to }) => (from.startsWith(TAGS) ? [[old, to] as const] : [])),
+    );
+    const own = this.#ownRefs.get(id) ?? TAGS + config.tagName(inner.name);
     return isValidRef(own) ? shortRef(own) : undefined;
   }
 }

@@ -120,10 +120,16 @@ async function replaceable(
       records.filter((ref) => ref.run >= seenRuns && ref.new === refs.get(ref.to)).map(({ to }) => [to, name] as const),
     ),
   );
-  return (ref, theirs) =>
-    [...(maps.get(owners.get(ref) ?? "")?.values() ?? [])]
-      .flatMap(versionsOf)
-      .some((entry) => hasImage(entry) && entry.to === theirs);
+  const images = new Map<string, Set<string>>();
+  return (ref, theirs) => {
+    const name = owners.get(ref);
+    if (name === undefined) return false;
+    if (!images.has(name)) {
+      const entries = [...maps.get(name)!.values()].flatMap(versionsOf).filter(hasImage);
+      images.set(name, new Set(entries.map(({ to }) => to)));
+    }
+    return images.get(name)!.has(theirs);
+  };
 }
 
 /** A conflict's branch has done its job once it is merged. Takes those out of `local`, and returns their deletions. */

@@ -1,3 +1,4 @@
+import { groupBy } from "../collections.js";
 import type { Commits } from "../source/commit.js";
 import type { Loaded } from "../source/load-source.js";
 import { describeRepair } from "../source/repair-objects.js";
@@ -62,8 +63,9 @@ export function reportFlaws(
       problem: "is there twice, with different content",
     })),
   ];
+  const byTree = groupBy(flaws.length > 0 ? commits.values() : [], ({ tree }) => tree);
   for (const { root, path, problem } of flaws) {
-    const commit = [...commits.values()].find(({ tree }) => tree === repaired(root));
+    const commit = byTree.get(repaired(root))?.[0];
     const where = commit ? `commit ${commit.id}` : `the tagged tree ${root}`;
     findings.warn(
       "unrepairable",
