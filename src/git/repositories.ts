@@ -37,8 +37,13 @@ export async function openRepository(path: string, processes: Processes): Promis
 /** Whether a git directory is surely whole, SHA-1 and no link to another, so that git need not be started to ask. */
 function isOrdinary(dir: string): boolean {
   const has = (name: string): boolean => existsSync(join(dir, name));
-  if (!["HEAD", "objects", "refs", "config"].every(has) || has("commondir") || has("shallow")) return false;
-  return !/objectformat/i.test(readFileSync(join(dir, "config"), "latin1"));
+  if (!["HEAD", "objects", "refs"].every(has) || has("commondir") || has("shallow")) return false;
+  try {
+    return !/objectformat/i.test(readFileSync(join(dir, "config"), "latin1"));
+  } catch {
+    // Git knows whether that matters, and how to say it.
+    return false;
+  }
 }
 
 /**

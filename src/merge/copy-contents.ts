@@ -21,8 +21,7 @@ export async function copyContents(
   to: Git,
   mostBlobs = MANY_BLOBS,
 ): Promise<() => Promise<void>> {
-  // The path only helps git to find deltas, and must not break the line.
-  const line = ({ id, path }: ListedObject): string => `${repaired(id)} ${path.slice(path.lastIndexOf("\n") + 1)}`;
+  const line = ({ id, path }: ListedObject): string => `${repaired(id)} ${hintOf(path)}`;
   const gitmodules = new Set(survey.gitmodules.values());
   const canWait = ({ id, isTree }: ListedObject): boolean => !isTree && !gitmodules.has(id);
   const waiting = survey.objects.filter(canWait);
@@ -31,6 +30,11 @@ export async function copyContents(
   await copyLines(from, to, extra.concat(first.map(line)));
   // A closure would keep the whole survey in memory.
   return copyLines.bind(undefined, from, to, defers ? waiting.map(line) : []);
+}
+
+/** Git finds deltas by the ends of paths. It would take what follows a line break, or overruns its buffer, for an id. */
+function hintOf(path: string): string {
+  return path.slice(Math.max(path.lastIndexOf("\n") + 1, path.length - 100));
 }
 
 /** It empties `lines`, so that their memory is free again. */

@@ -1,8 +1,9 @@
 import { leftToDo } from "../carry/left-to-do.js";
 import { withoutLfsAttribute } from "../carry/lfs.js";
 import { loadObjects } from "../git/read-objects.js";
-import { isRegularFile, listFiles } from "../git/trees.js";
+import { isRegularFile, listFiles, type TreeEntry } from "../git/trees.js";
 import type { Todo } from "../report/report.js";
+import { isWithin } from "../text/paths.js";
 import type { Building } from "./build.js";
 import type { Prepared } from "./prepare-source.js";
 
@@ -26,8 +27,15 @@ export async function findLeftovers(
     paths: files.map(({ name }) => name),
     dirs,
     hoisted: config.hoist,
-    largeFiles: sources.flatMap(({ largeFiles }) => largeFiles),
+    largeFiles: [...new Set(sources.flatMap((source) => largePaths(source, files)))],
     macroFiles: attributes.filter(({ id }) => /^\s*\[attr\]/m.test(texts.get(id)!.toString())).map(({ name }) => name),
     untrackedPointers: await withoutLfsAttribute(git, head, pointerPaths, session.path("index")),
   });
+}
+
+/** A file that is still there is named by where it is now. */
+function largePaths({ largeFiles, dir }: Prepared, files: TreeEntry[]): string[] {
+  if (largeFiles.length === 0) return [];
+  const current = new Map(files.filter(({ name }) => isWithin(name, dir)).map(({ id, name }) => [id, name]));
+  return largeFiles.map(({ id, path }) => current.get(id) ?? path);
 }

@@ -30,7 +30,8 @@ export interface Prepared extends Member, Filtered, Pick<Loaded, "commits" | "ra
   /** Of the ids of its trees and blobs; see `packPrefixes`. */
   prefixes: Float64Array;
   bytes: number;
-  largeFiles: string[];
+  /** Each with a path that it has had in the output. */
+  largeFiles: { id: string; path: string }[];
   lfsPointers: LfsPointer[];
   /** It has objects that git rejects and that stay as they are. */
   flawed: boolean;
@@ -109,9 +110,9 @@ export async function prepareSource(
     submodules: await sourceSubmodules(loaded, special.submodules, filtering),
     prefixes: packPrefixes(survey.objects.map(({ id }) => repaired(id))),
     bytes: sum(blobs, ({ size }) => size),
-    largeFiles: [
-      ...new Set(blobs.filter(({ size }) => size > GITHUB_FILE_LIMIT).map(({ path }) => joinPath(member.dir, path))),
-    ],
+    largeFiles: blobs
+      .filter(({ size }) => size > GITHUB_FILE_LIMIT)
+      .map(({ id, path }) => ({ id, path: joinPath(member.dir, path) })),
     lfsPointers: pointers,
     flawed,
     finishCopying,

@@ -58,7 +58,7 @@ export function reportFlaws(
   const flaws = [
     ...faults.map(({ entry, problem }) => ({ ...entry, problem })),
     ...duplicates.map(({ tree, name }) => ({
-      root: tree.root.id,
+      root: tree.root,
       path: joinPath(tree.path, name),
       problem: "is there twice, with different content",
     })),

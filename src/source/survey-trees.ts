@@ -9,7 +9,7 @@ import { toText } from "../text/bytes.js";
 import { joinPath } from "../text/paths.js";
 import type { Commits } from "./commit.js";
 import { damaged, explainMissing, missing } from "./damage.js";
-import { type Root, rootsOf } from "./roots.js";
+import { rootsOf } from "./roots.js";
 import { type SpecialEntry, specialName } from "./special-files.js";
 import { SubfolderLog, withHolders } from "./subfolder-log.js";
 import { type EntryVisitor, TreeSeries } from "./tree-series.js";
@@ -21,8 +21,8 @@ export interface ListedObject {
   size: number;
   /** One that it has in `root`. */
   path: string;
-  /** One of the given trees that holds it; for a blob, as a rule the newest. */
-  root: Root;
+  /** A commit's or tag's tree that holds it. */
+  root: string;
 }
 
 export interface Survey {
@@ -51,7 +51,7 @@ export async function surveyTrees(
   onStep: OnStep,
 ): Promise<Survey> {
   // An empty root becomes no folder at all, so the output would not reach it.
-  const roots = rootsOf(commits, tagged).filter(({ id }) => id !== emptyTree(git.format));
+  const roots = rootsOf(commits, tagged).filter((id) => id !== emptyTree(git.format));
   const survey = await new Surveyor(git, roots, onStep).run();
   await measureBlobs(git, survey.objects);
   return survey;
@@ -73,10 +73,10 @@ class Surveyor implements EntryVisitor {
 
   constructor(
     private readonly git: Git,
-    roots: Root[],
+    roots: string[],
     private readonly onStep: OnStep,
   ) {
-    this.#trees = roots.map((root) => ({ id: root.id, isTree: true, size: 0, path: "", root }));
+    this.#trees = roots.map((id) => ({ id, isTree: true, size: 0, path: "", root: id }));
     for (const tree of this.#trees) this.#objects.set(tree.id, tree);
   }
 
@@ -107,8 +107,7 @@ class Surveyor implements EntryVisitor {
     const name = specialName(data, entry);
     if (name !== undefined) {
       const key = `${id} ${entry.mode} ${name}`;
-      if (!this.#special.has(key))
-        this.#special.set(key, { name, kind, id, path: joinPath(path, name), root: root.id });
+      if (!this.#special.has(key)) this.#special.set(key, { name, kind, id, path: joinPath(path, name), root });
       if (this.#isRootModules(data, entry)) this.#rootModules.push(id);
     }
     if (kind === "submodule") return;
@@ -121,10 +120,6 @@ class Surveyor implements EntryVisitor {
       if (isTree) this.#trees.push(object);
     } else if (object.isTree !== isTree) {
       damaged(`${id} is named both as a tree and as a file`);
-    } else if (!isTree && root.recency > object.root.recency) {
-      // People know a file that has moved by its later path.
-      object.path = joinPath(path, toText(data, entry.name, entry.nul));
-      object.root = root;
     }
     if (isTree) this.#log.gained(object);
   }

@@ -207,6 +207,15 @@ test("what is left to do", async () => {
   });
 });
 
+test("a large file that has moved is named by where it is now", async () => {
+  const box = new Sandbox();
+  const a = box.repo("a");
+  const folder = a.tree({ huge: Buffer.alloc(101 * 1024 * 1024) });
+  a.commit("A", {}, { tree: a.rawTree([["40000", "old", folder]]) });
+  a.commit("B", {}, { tree: a.rawTree([["40000", "new", a.rawTree([["40000", "place", folder]])]]) });
+  expect((await box.merge({ repos: ["a"], bare: true })).todo).toMatchObject([{ paths: ["a/new/place/huge"] }]);
+});
+
 describe.skipIf(!installed("git-lfs", "version"))("Git LFS", () => {
   function lfsSource(box) {
     const dir = box.path("a");

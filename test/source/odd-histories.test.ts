@@ -31,6 +31,10 @@ const CASES = {
       .commit("A", Object.fromEntries(names.map((name) => [name, "1"])))
       .commit("B", { readme: null, README: "1", "a b": ["100755", "1"] });
   },
+  "a path longer than git's line buffers": (repo) => {
+    const path = `${`${"d".repeat(200)}/`.repeat(30)}f`;
+    repo.commit("A", { [path]: "long" }).commit("B", { [path]: null, f: "1" });
+  },
   "odd messages": (repo) => {
     for (const message of [
       "",

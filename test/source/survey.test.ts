@@ -75,20 +75,6 @@ test.each(["sha1", "sha256"])(
   },
 );
 
-test("a file that moved has its later path, whether it went up or down", async () => {
-  const repo = new Sandbox().repo("a");
-  const { objects } = await survey(repo, [
-    repo.tree({ down: "1", "x/y/up": "22" }),
-    repo.tree({ "p/q/down": "1", up: "22" }),
-  ]);
-  expect(
-    objects
-      .filter(({ isTree }) => !isTree)
-      .map(({ path, size }) => `${path} ${size}`)
-      .sort(),
-  ).toEqual(["p/q/down 1", "up 2"]);
-});
-
 test("blobs may be copied late, but not the .gitmodules files that the import reads", async () => {
   const box = new Sandbox();
   const [repo, to] = [box.repo("a"), box.repo("to")];
