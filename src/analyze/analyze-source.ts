@@ -9,6 +9,7 @@ import { exportChanges } from "../source/export-changes.js";
 import { findRenames } from "../source/find-renames.js";
 import { settingOf } from "../source/gitmodules.js";
 import { applyTreeRepairs, loadSource } from "../source/load-source.js";
+import { measureBlobs } from "../source/measure-blobs.js";
 import type { Source } from "../source/open-source.js";
 import { describeRepair, repairTag } from "../source/repair-objects.js";
 import { readSpecialFiles } from "../source/special-files.js";
@@ -26,13 +27,14 @@ export async function analyzeSource(source: Source, onStep: OnStep): Promise<Ana
   const { git, refs } = source;
   const loaded = await loadSource(source, [...refs.values()], undefined, onStep);
   const { commits, survey, treeRepairs } = loaded;
+  const blobs = await measureBlobs(git, survey);
   const changes = await exportChanges(git, commits, applyTreeRepairs(source, loaded), onStep);
   onStep("renames");
   const renames = [...(await findRenames(git, commits, changes)).values()].flatMap((moves) =>
     [...moves].map(([to, from]) => ({ from, to })),
   );
   const current = new Set((await listFiles(git, refs.get(source.branch)!)).map(({ name }) => name));
-  const sizes = new Map(survey.objects.flatMap(({ id, isTree, size }) => (isTree ? [] : [[id, size] as const])));
+  const sizes = new Map(blobs.map(({ id, size }) => [id, size]));
   const special = await readSpecialFiles(git, survey.special);
   const submodules = [...special.submodules.values()]
     .flat()
@@ -56,7 +58,7 @@ export async function analyzeSource(source: Source, onStep: OnStep): Promise<Ana
     ...measureSizes(changes, sizes, current),
     renames: distinct(renames.reverse()),
     submodules: distinct(submodules),
-    lfsObjects: special.usesLfs ? (await findLfsPointers(git, survey.objects)).length : 0,
+    lfsObjects: special.usesLfs ? (await findLfsPointers(git, blobs)).length : 0,
     signatures: sum(repaired, ([, { signatures }]) => signatures),
     broken: distinct([
       ...repaired.flatMap(([object, { repairs }]) =>

@@ -8,7 +8,7 @@ import type { Git } from "../git/git.js";
 import { readObjects } from "../git/read-objects.js";
 import { Remote, type RemoteOptions } from "../git/remote.js";
 import type { Repository } from "../git/repositories.js";
-import type { ListedObject } from "../source/survey-trees.js";
+import type { MeasuredBlob } from "../source/measure-blobs.js";
 import type { Source } from "../source/open-source.js";
 import { toBytes } from "../text/bytes.js";
 import { count, some } from "../text/display.js";
@@ -25,10 +25,8 @@ export interface LfsPointer {
   path: string;
 }
 
-export async function findLfsPointers(git: Git, objects: readonly ListedObject[]): Promise<LfsPointer[]> {
-  const small = objects.filter(
-    ({ isTree, size }) => !isTree && size >= POINTER_BYTES.least && size <= POINTER_BYTES.most,
-  );
+export async function findLfsPointers(git: Git, blobs: readonly MeasuredBlob[]): Promise<LfsPointer[]> {
+  const small = blobs.filter(({ size }) => size >= POINTER_BYTES.least && size <= POINTER_BYTES.most);
   const pointers: LfsPointer[] = [];
   await readObjects(
     git,

@@ -10,6 +10,7 @@ import { RuleUsage } from "../filter/rule-usage.js";
 import type { Git } from "../git/git.js";
 import type { OnStep } from "../report/progress.js";
 import { type Loaded, loadSource } from "../source/load-source.js";
+import { measureBlobs } from "../source/measure-blobs.js";
 import { targetsOfType } from "../source/read-history.js";
 import { readSpecialFiles } from "../source/special-files.js";
 import { surveyTrees } from "../source/survey-trees.js";
@@ -68,8 +69,10 @@ export async function prepareSource(
   const { commits, raw, tags, peeled } = loaded;
 
   const rewrites = config.history !== "subtree";
-  const filtered = rewrites && hasNews ? await filterHistory(member, loaded, filtering) : unfiltered(loaded, filtering);
   const filesChanged = rewritesTrees(filtering);
+  // A missing file must be explained before fast-import trips over it.
+  if (filesChanged) await measureBlobs(git, loaded.survey);
+  const filtered = rewrites && hasNews ? await filterHistory(member, loaded, filtering) : unfiltered(loaded, filtering);
   const tagged = (type: "tree" | "blob"): string[] =>
     targetsOfType(loaded, type).flatMap((id) => filtered.tagged.get(id) ?? []);
   const survey = filesChanged ? await surveyTrees(git, commits, tagged("tree"), onStep) : loaded.survey;
@@ -78,6 +81,7 @@ export async function prepareSource(
   const contents = { from: git, survey, extra, repaired };
   const copying = session.processes.track(copyContents(contents, staging));
 
+  const blobs = await measureBlobs(git, survey);
   const special = await readSpecialFiles(git, survey.special);
   const unrepaired = reportRepairs(member, loaded, {
     rewrites,
@@ -90,16 +94,12 @@ export async function prepareSource(
   await checkNesting(member, commits, nesting);
 
   const usesLfs = special.usesLfs || (filesChanged && (await readSpecialFiles(git, loaded.survey.special)).usesLfs);
-  const pointers = usesLfs && source.config.lfs ? await findLfsPointers(git, survey.objects) : [];
+  const pointers = usesLfs && source.config.lfs ? await findLfsPointers(git, blobs) : [];
   if (pointers.length > 0) onStep("LFS objects");
   await copyLfsObjects(source, pointers, staging.dir, session.remote);
 
   onStep("copying files");
-  const finishCopying = await copying;
-  const blobs = survey.objects.filter(({ isTree }) => !isTree);
-  onStep("commits", commits.size, commits.size);
-
-  return {
+  const prepared: Prepared = {
     ...member,
     ...filtered,
     commits,
@@ -115,8 +115,10 @@ export async function prepareSource(
       .map(({ id, path }) => ({ id, path: joinPath(member.dir, path) })),
     lfsPointers: pointers,
     flawed,
-    finishCopying,
+    finishCopying: await copying,
   };
+  onStep("commits", commits.size, commits.size);
+  return prepared;
 }
 
 function unfiltered({ peeled }: Loaded, filtering: Filtering): Filtered {

@@ -1,14 +1,13 @@
-import { chunks } from "../collections.js";
 import type { Git } from "../git/git.js";
 import { emptyTree, idBytes } from "../git/object-id.js";
-import { describeObjects, readObjects } from "../git/read-objects.js";
+import { readObjects } from "../git/read-objects.js";
 import { idAt, type Span } from "../git/tree-spans.js";
 import { kindOf } from "../git/trees.js";
 import type { OnStep } from "../report/progress.js";
 import { toText } from "../text/bytes.js";
 import { joinPath } from "../text/paths.js";
 import type { Commits } from "./commit.js";
-import { damaged, explainMissing, missing } from "./damage.js";
+import { damaged, explainMissing } from "./damage.js";
 import { rootsOf } from "./roots.js";
 import { type SpecialEntry, specialName } from "./special-files.js";
 import { SubfolderLog, withHolders } from "./subfolder-log.js";
@@ -17,8 +16,6 @@ import { type EntryVisitor, TreeSeries } from "./tree-series.js";
 export interface ListedObject {
   id: string;
   isTree: boolean;
-  /** Of a blob. */
-  size: number;
   /** One that it has in `root`. */
   path: string;
   /** A commit's or tag's tree that holds it. */
@@ -41,9 +38,7 @@ interface Folder {
   log: SubfolderLog<ListedObject>;
 }
 
-const SIZES_PER_QUESTION = 16_384;
-
-/** Reads every tree of the commits and of the tagged trees once, depth by depth. A missing object is an error. */
+/** Reads every tree of the commits and of the tagged trees once, depth by depth. A missing tree is an error. */
 export async function surveyTrees(
   git: Git,
   commits: Commits,
@@ -52,9 +47,7 @@ export async function surveyTrees(
 ): Promise<Survey> {
   // An empty root becomes no folder at all, so the output would not reach it.
   const roots = rootsOf(commits, tagged).filter((id) => id !== emptyTree(git.format));
-  const survey = await new Surveyor(git, roots, onStep).run();
-  await measureBlobs(git, survey.objects);
-  return survey;
+  return new Surveyor(git, roots, onStep).run();
 }
 
 class Surveyor implements EntryVisitor {
@@ -76,7 +69,7 @@ class Surveyor implements EntryVisitor {
     roots: string[],
     private readonly onStep: OnStep,
   ) {
-    this.#trees = roots.map((id) => ({ id, isTree: true, size: 0, path: "", root: id }));
+    this.#trees = roots.map((id) => ({ id, isTree: true, path: "", root: id }));
     for (const tree of this.#trees) this.#objects.set(tree.id, tree);
   }
 
@@ -115,7 +108,7 @@ class Surveyor implements EntryVisitor {
     const isTree = kind === "folder";
     let object = this.#objects.get(id);
     if (!object) {
-      object = { id, isTree, size: 0, path: joinPath(path, toText(data, entry.name, entry.nul)), root };
+      object = { id, isTree, path: joinPath(path, toText(data, entry.name, entry.nul)), root };
       this.#objects.set(id, object);
       if (isTree) this.#trees.push(object);
     } else if (object.isTree !== isTree) {
@@ -148,18 +141,5 @@ class Surveyor implements EntryVisitor {
 
   #isRootModules(data: Buffer, entry: Span): boolean {
     return this.#tree.path === "" && kindOf(entry.mode) === "file" && specialName(data, entry) === ".gitmodules";
-  }
-}
-
-async function measureBlobs(git: Git, objects: ListedObject[]): Promise<void> {
-  const blobs = objects.filter(({ isTree }) => !isTree);
-  for (const group of chunks(blobs, SIZES_PER_QUESTION)) {
-    const ids = group.map(({ id }) => id);
-    const found = await describeObjects(git, ids).catch(explainMissing);
-    for (const [index, blob] of group.entries()) {
-      const { type, size } = found[index] ?? missing(blob.id);
-      if (type !== "blob") damaged(`${blob.id} is named as a file, but is a ${type}`);
-      blob.size = size;
-    }
   }
 }

@@ -3,17 +3,20 @@ import { expect, onTestFinished, test } from "vitest";
 import { Git } from "../../src/git/git.js";
 import { Processes } from "../../src/git/processes.js";
 import { copyContents } from "../../src/merge/copy-contents.js";
+import { measureBlobs } from "../../src/source/measure-blobs.js";
 import { surveyTrees } from "../../src/source/survey-trees.js";
 import { gitBytes, lines } from "../helpers/git.js";
 import { seeded } from "../helpers/random-graphs.js";
 import { failure, Sandbox } from "../helpers/sandbox.js";
 
 /** Surveys the trees as a line of commits, oldest first. */
-function survey(repo, trees) {
+async function survey(repo, trees) {
   const processes = new Processes();
   onTestFinished(() => processes.stop());
   const commits = new Map(trees.map((tree, at) => [`${at}`, { tree, parents: [`${at - 1}`] }]));
-  return surveyTrees(new Git(repo.path, processes, repo.format), commits, [], () => {});
+  const git = new Git(repo.path, processes, repo.format);
+  const found = await surveyTrees(git, commits, [], () => {});
+  return { ...found, blobs: await measureBlobs(git, found) };
 }
 
 // Few names and contents, so that trees share entries, recur at other depths, and have a name twice.
@@ -69,7 +72,7 @@ test.each(["sha1", "sha256"])(
       expect(ids(found.objects)).toEqual(listed.sort());
       expect(ids(found.suspects)).toEqual(listed.filter((id) => suspects.has(id)));
       expect(found.gitmodules).toEqual(new Map([...gitmodules].filter(([id]) => roots.includes(id))));
-      expect(found.objects.filter(({ isTree, size }) => !isTree && size !== 1)).toEqual([]);
+      expect(new Set(found.blobs.map(({ size }) => size))).toEqual(new Set(found.blobs.length > 0 ? [1] : []));
     });
     await fc.assert(property, seeded(3, 60));
   },
