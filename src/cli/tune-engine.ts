@@ -7,7 +7,7 @@ const LEAST_GROWTH = 10;
 /** Suits V8 to one short run. Only the command line does this: the library leaves its host's engine alone. */
 export function tuneEngine(): void {
   // Most functions run once for each commit and never again. Optimizing them all takes a core from git, and longer
-  // than it saves. Later versions of V8 have no such flag, and a cheaper compiler for those functions.
+  // than it saves. Later versions of V8 have no such flag.
   if (process.versions.node.startsWith("20.")) setFlagsFromString("--interrupt-budget=2000000");
 
   // On a machine with much memory, V8 lets the heap grow fourfold between collections.

@@ -2,13 +2,14 @@ import { readdir, rm } from "node:fs/promises";
 import { join } from "node:path";
 import { alwaysQuotePath } from "../stream/path-quoting.js";
 import type { Git } from "./git.js";
+import { idBytes } from "./object-id.js";
 
 /** Git looks for a new object in every pack, so that many packs make each lookup slow. */
 const MOST_PACKS = 12;
 
 /**
  * Copies objects into one new pack in another git directory of the scratch folder, reusing their deltas. Each line is
- * an id, with or without a path; with `--revs`, a revision. Returns the pack's name.
+ * an id or an `objectLine`; with `--revs`, a revision. Returns the pack's name.
  */
 export function copyObjects(from: Git, toGitDir: string, lines: string[], flags: string[] = []): Promise<string> {
   return from.text(packArgs(toGitDir, flags), { input: lines });
@@ -24,6 +25,11 @@ export function exportObjects(from: Git, toGitDir: string, lines: string[], flag
   return from.text(packArgs(toGitDir, flags), { input: lines, env });
 }
 
+/** Git finds deltas by the ends of paths. It would take what follows a line break, or overruns its buffer, for an id. */
+export function objectLine(id: string, path: string): string {
+  return `${id} ${path.slice(Math.max(path.lastIndexOf("\n") + 1, path.length - 100))}`;
+}
+
 /** Joins the repository's own packs into one, if there are many. */
 export async function consolidatePacks(git: Git): Promise<void> {
   const packs = (await readdir(packFolder(git.dir))).filter((name) => name.endsWith(".pack"));
@@ -33,8 +39,11 @@ export async function consolidatePacks(git: Git): Promise<void> {
 
 /** Drops the objects that no ref reaches. With `newDeltas`, trees are compressed against each other anew. */
 export async function dropUnreachable(git: Git, newDeltas: boolean): Promise<void> {
-  const list = (filter: string): Promise<string[]> =>
-    git.list(["rev-list", "--objects", "--all", `--filter=${filter}`]);
+  const digits = idBytes(git.format) * 2;
+  const list = async (filter: string): Promise<string[]> => {
+    const rows = await git.list(["rev-list", "--objects", "--all", `--filter=${filter}`]);
+    return rows.map((row) => objectLine(row.slice(0, digits), row.slice(digits + 1)));
+  };
   if (!newDeltas) return keepOnly(git, [await copyObjects(git, git.dir, [], ["--all"])]);
   const structure = await list("blob:none");
   const listed = new Set(structure);

@@ -1,5 +1,5 @@
 import type { Git } from "../git/git.js";
-import { copyObjects } from "../git/packs.js";
+import { copyObjects, objectLine } from "../git/packs.js";
 import type { ListedObject, Survey } from "../source/survey-trees.js";
 
 /** What one source gives the output, besides the commits that the import writes. */
@@ -21,7 +21,7 @@ export async function copyContents(
   to: Git,
   mostBlobs = MANY_BLOBS,
 ): Promise<() => Promise<void>> {
-  const line = ({ id, path }: ListedObject): string => `${repaired(id)} ${hintOf(path)}`;
+  const line = ({ id, path }: ListedObject): string => objectLine(repaired(id), path);
   const gitmodules = new Set(survey.gitmodules.values());
   const canWait = ({ id, isTree }: ListedObject): boolean => !isTree && !gitmodules.has(id);
   const waiting = survey.objects.filter(canWait);
@@ -30,11 +30,6 @@ export async function copyContents(
   await copyLines(from, to, extra.concat(first.map(line)));
   // A closure would keep the whole survey in memory.
   return copyLines.bind(undefined, from, to, defers ? waiting.map(line) : []);
-}
-
-/** Git finds deltas by the ends of paths. It would take what follows a line break, or overruns its buffer, for an id. */
-function hintOf(path: string): string {
-  return path.slice(Math.max(path.lastIndexOf("\n") + 1, path.length - 100));
 }
 
 /** It empties `lines`, so that their memory is free again. */

@@ -21,7 +21,7 @@ interface Importing {
   folders: Folder[];
   citer: Citer;
   session: Session;
-  /** The output has no commits yet. */
+  /** There is no output yet. */
   fresh: boolean;
 }
 

@@ -44,7 +44,7 @@ export class FolderPlacer {
     private readonly options: {
       /** With `subtree`, a source's commit has its files at the root. */
       unrewritten: boolean;
-      /** The output has no commits yet. */
+      /** There is no output yet. */
       fresh: boolean;
     },
   ) {

@@ -11,7 +11,7 @@ const MOST_FOLDERS = 12;
 /**
  * What a first run's timeline has held at each path that it sets. A branch that forks from it can then be written out
  * in full. Otherwise fast-import reads the fork point back from the pack that it is writing, and maps that anew each
- * time, which took a third of an import.
+ * time, which can be a third of its work.
  */
 export class TimelineFolders {
   readonly #history = new Map<string, { rank: number; change: FileChange }[]>();

@@ -45,13 +45,7 @@ function* step<T extends Descent>(
   let lastBefore = NO_TREE;
   let lastAfter = NO_TREE;
   const kept = (name: string | undefined): Named | undefined =>
-    name === undefined
-      ? NO_TREE
-      : name === lastAfter.name
-        ? lastAfter
-        : name === lastBefore.name
-          ? lastBefore
-          : undefined;
+    [lastAfter, lastBefore, NO_TREE].find((tree) => tree.name === name);
   for (const job of jobs) {
     const before = kept(job.before) ?? { name: job.before, data: yield job.before! };
     lastAfter = job.after === job.before ? before : (kept(job.after) ?? { name: job.after, data: yield job.after! });

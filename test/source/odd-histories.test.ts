@@ -106,6 +106,14 @@ test.each(Object.keys(CASES))("%s: both ways give the same hashes, and a checkin
   await box.verify();
 });
 
+test("a very long path survives the repack that nested sources need", async () => {
+  const box = new Sandbox();
+  CASES["a path longer than git's line buffers"](box.repo("a"));
+  box.repo("b", "x");
+  await box.merge([{ url: "a", dir: "." }, "b"]);
+  expect([paths(box.out), fsck(box.out)]).toEqual([["b/x", "f"], ""]);
+});
+
 test("messages and encodings keep their bytes", async () => {
   const box = new Sandbox();
   const repo = box.repo("a");
