@@ -7,7 +7,7 @@ const ON_DEMAND = ["simple-git", "listr2"];
 
 /**
  * Replaces dist/cli with a few files that hold all that the command line loads. Node.js takes longer to find and read
- * some 400 modules than to run them. The library stays as the compiler wrote it.
+ * hundreds of modules than to run them. The library stays as the compiler wrote it.
  */
 export async function bundleCli() {
   const bundle = await rolldown({ input: "dist/cli/main.js", platform: "node", external: ON_DEMAND });

@@ -77,10 +77,10 @@ export async function findEntries(
 ): Promise<Map<string, TreeEntry[]>> {
   const ids = [...new Set(trees)];
   const wanted = groupBy(paths, (path) => path.split("/")[0]!);
-  const names = [...wanted.keys()].map(toBytes);
+  const needles = [...wanted.keys()].map((name) => toBytes(` ${name}\0`));
   const found = new Map<string, TreeEntry[]>();
   await readObjects(git, ids, (data, index) => {
-    const entries = names.flatMap((name) => entryNamed(data, name, git.format) ?? []);
+    const entries = needles.flatMap((needle) => entryNamed(data, needle, git.format) ?? []);
     if (entries.length > 0) found.set(ids[index]!, entries);
   });
 
@@ -105,8 +105,9 @@ export async function findEntries(
   return new Map([...found].filter(([, entries]) => entries.length > 0));
 }
 
-function entryNamed(data: Buffer, name: Buffer, format: ObjectFormat): TreeEntry | undefined {
+/** `needle` is the name between a space and a NUL. Without those, a short one would turn up in every tree's ids. */
+function entryNamed(data: Buffer, needle: Buffer, format: ObjectFormat): TreeEntry | undefined {
   // Most trees lack the name, which a search tells much sooner than a walk.
-  const span = data.includes(name) ? findSpan(data, name, idBytes(format)) : undefined;
+  const span = data.includes(needle) ? findSpan(data, needle.subarray(1, -1), idBytes(format)) : undefined;
   return span && parseTree(data.subarray(span.start, span.end), format)[0];
 }

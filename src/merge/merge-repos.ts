@@ -8,7 +8,7 @@ import { writeRefs } from "../git/refs.js";
 import { createView, initRepository, type Repository } from "../git/repositories.js";
 import { Findings } from "../report/findings.js";
 import type { Report, Verification } from "../report/report.js";
-import { nestingOf } from "../text/paths.js";
+import { hasInnerFolders, nestingOf } from "../text/paths.js";
 import { verify } from "../verify/verify.js";
 import { build, type Building, type Built } from "./build.js";
 import { isVacant, realPath, requireReplaceable } from "./inspect-output.js";
@@ -112,7 +112,7 @@ async function createStaging(
 async function setRefs({ refs, stored, description }: Built, { git, output }: Building): Promise<void> {
   await writeRefs(git, new Map([...(output?.refs ?? []), ...refs]));
   const nesting = nestingOf(stored.state.sources);
-  const isNested = [...nesting.values()].some((inner) => inner.length > 0);
+  const isNested = hasInnerFolders(nesting);
   // Some objects were copied for nothing: the trees of folded commits, trees that then had something put into them, and
   // what only a dropped tag reaches. An update leaves those behind by itself, as it copies only what its refs reach.
   const droppedRef = stored.state.sources.some((source) => source.refs.some((ref) => ref.new === null));

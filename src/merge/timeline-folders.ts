@@ -1,6 +1,6 @@
 import { append, bisect } from "../collections.js";
 import type { FileChange } from "../stream/records.js";
-import type { Nesting } from "../text/paths.js";
+import { hasInnerFolders, type Nesting } from "../text/paths.js";
 import type { Node } from "../timeline/plan.js";
 
 type Modify = Extract<FileChange, { type: "modify" }>;
@@ -18,7 +18,7 @@ export class TimelineFolders {
 
   /** Undefined if there are too many folders, or one is inside another, so that placing it changes both. */
   static for(nesting: Nesting): TimelineFolders | undefined {
-    const areApart = !nesting.has("") && [...nesting.values()].every((inner) => inner.length === 0);
+    const areApart = !nesting.has("") && !hasInnerFolders(nesting);
     return areApart && nesting.size <= MOST_FOLDERS ? new TimelineFolders() : undefined;
   }
 

@@ -5,8 +5,8 @@ const [SPACE, SLASH, ZERO] = [0x20, 0x2f, 0x30];
 let nameStarts = new Int32Array(0);
 
 /**
- * Whether a tree is as git would write it today: plain modes, sorted, no name twice. A billion bytes pass through here
- * for a large source, so it makes no object for an entry.
+ * Whether a tree is as git would write it today: plain modes, sorted, no name twice. It reads every entry of each tree
+ * whose names change, so it makes no object for an entry.
  */
 export function isCanonical(data: Buffer, idWidth: number): boolean {
   if (nameStarts.length < data.length / idWidth) nameStarts = new Int32Array(data.length);

@@ -19,7 +19,6 @@ export class TreeSeries {
   #data = Buffer.alloc(0);
   #view = viewOf(this.#data);
   #ends = new Int32Array(0);
-  #count = 0;
   #canonical = true;
 
   constructor(private readonly idWidth: number) {}
@@ -29,7 +28,7 @@ export class TreeSeries {
     if (nextEnds.length < data.length / this.idWidth) nextEnds = new Int32Array(data.length);
     const old = this.#data;
     const oldEnds = this.#ends;
-    const oldLength = this.#count > 0 ? oldEnds[this.#count - 1]! : 0;
+    const oldLength = oldEnds.at(-1) ?? 0;
     const ends = nextEnds;
     const view = viewOf(data);
     let onlyIdsDiffer = true;
@@ -60,7 +59,7 @@ export class TreeSeries {
 
     if (!onlyIdsDiffer) {
       this.#canonical = isCanonical(data, this.idWidth);
-      this.#ends = ends.slice(0, (this.#count = count));
+      this.#ends = ends.slice(0, count);
     }
     if (old.length < data.length) this.#view = viewOf((this.#data = Buffer.allocUnsafe(data.length * 2)));
     this.#data.set(data);

@@ -32,6 +32,10 @@ export function nestingOf(folders: readonly { dir: string }[]): Nesting {
   return nesting;
 }
 
+export function hasInnerFolders(nesting: Nesting): boolean {
+  return [...nesting.values()].some((inner) => inner.length > 0);
+}
+
 /** Whether some file system takes this name for `.git`: NTFS drops trailing dots, HFS+ drops some invisible characters. */
 export function isDotGit(name: string): boolean {
   const visible = name.replace(/[\u200c-\u200f\u202a-\u202e\u206a-\u206f\ufeff]/g, "");
