@@ -3,15 +3,15 @@
 export { initConfig, type InitOptions } from "./config/init.js";
 export type { ConfigInput, RepoInput } from "./config/schema.js";
 export { type ErrorCode, MergeReposError } from "./errors.js";
-export type { Hook, HookBlob, HookCommit, HookContext, Hooks, HookTag } from "./filter/hooks.js";
-export { analyzeSources } from "./merge/analyze-sources.js";
-export { lookupHashes } from "./merge/lookup-hashes.js";
-export { type MergeOptions, mergeRepos } from "./merge/merge-repos.js";
-export { pushMerge, type PushResult } from "./merge/push-merge.js";
-export type { CommonOptions } from "./merge/session.js";
-export { verifyMerge } from "./merge/verify-merge.js";
+export type { Hook, HookBlob, HookCommit, HookContext, Hooks, HookTag } from "./config/hooks.js";
+export { analyzeSources } from "./commands/analyze.js";
+export { lookupHashes } from "./commands/lookup.js";
+export { type MergeOptions, mergeRepos } from "./commands/merge.js";
+export { pushMerge, type PushResult } from "./commands/push.js";
+export type { CommonOptions } from "./runtime/session.js";
+export { verifyMerge } from "./commands/verify.js";
 export type { Analysis } from "./report/analysis.js";
-export type { ProgressEvent } from "./report/progress.js";
+export type { ProgressEvent } from "./runtime/progress.js";
 export type { Report, Verification } from "./report/report.js";
 export type { LookupResult } from "./state/lookup.js";
 

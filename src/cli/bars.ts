@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { Listr, ListrLogger, ProcessOutput } from "listr2";
-import type { ProgressEvent, Stage } from "../report/progress.js";
+import type { ProgressEvent, Stage } from "../runtime/progress.js";
 import { clip } from "../report/terminal.js";
 import { number } from "../text/display.js";
 import type { Display } from "./progress.js";

@@ -1,6 +1,6 @@
 import pLimit from "p-limit";
-import type { CommonOptions } from "../merge/session.js";
-import type { ProgressEvent, Stage } from "../report/progress.js";
+import type { CommonOptions } from "../runtime/session.js";
+import type { ProgressEvent, Stage } from "../runtime/progress.js";
 import { count, number } from "../text/display.js";
 import { isTerminal, tell } from "./output.js";
 import type { Flags } from "./program.js";

@@ -1,5 +1,5 @@
 import { secondsOf } from "../stream/identity.js";
-import { addImage, addJoin, joinMessage, type Node, type Plan, type PlanSource } from "./plan.js";
+import { addImage, addJoin, joinMessage, type Node, type Plan, type PlanSource } from "../model/plan.js";
 import { median, trustedDates } from "./trusted-dates.js";
 
 export interface LineOptions {

@@ -1,7 +1,7 @@
 import { existsSync, readFileSync, rmSync, symlinkSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { combineCodeowners } from "../../src/carry/codeowners.js";
-import { resolveUrl } from "../../src/carry/submodules.js";
+import { combineCodeowners } from "../../src/stages/hoist/codeowners.js";
+import { resolveUrl } from "../../src/submodules/root-file.js";
 import { allObjects, commitFiles, fsck, git, installed, lines, paths, show, timeline, write } from "../helpers/git.js";
 import { failure, Sandbox } from "../helpers/sandbox.js";
 

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
-import { Abbreviator, packPrefixes } from "../../src/carry/abbreviator.js";
-import { replaceIssueReferences } from "../../src/filter/issue-references.js";
-import { addTrailer } from "../../src/filter/trailer.js";
+import { Abbreviator, packPrefixes } from "../../src/stages/write/abbreviator.js";
+import { replaceIssueReferences } from "../../src/stages/filter/issue-references.js";
+import { addTrailer } from "../../src/stages/filter/trailer.js";
 import { lookupHashes } from "../../src/index.js";
 import { git, show } from "../helpers/git.js";
 import { Sandbox, warnings } from "../helpers/sandbox.js";

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
-import { importOrder } from "../../src/timeline/import-order.js";
+import { importOrder } from "../../src/stages/write/import-order.js";
 import { linearMainline } from "../../src/timeline/mainline.js";
-import { planHistory } from "../../src/timeline/plan-history.js";
+import { planHistory } from "../../src/timeline/side-commits.js";
 import { trustedDates } from "../../src/timeline/trusted-dates.js";
 
 test.each([

@@ -1,0 +1,59 @@
+import { rm } from "node:fs/promises";
+import { join } from "node:path";
+import { MergeReposError } from "../errors.js";
+import type { Git } from "./git.js";
+import { formatCommit } from "./headers.js";
+import { ObjectBatch } from "./object-batch.js";
+import { REPLACE, writeRefs } from "./refs.js";
+import type { OnStep } from "../runtime/progress.js";
+import { parseStream } from "../stream/parse-stream.js";
+import type { Commits } from "../model/commit.js";
+
+/** A file's new state in a commit. A deletion has no `file`. */
+export interface Change {
+  path: string;
+  file: { mode: string; id: string } | undefined;
+}
+
+/** For each commit, its changes against its first parent, deletions first. */
+export type Changes = Map<string, Change[]>;
+
+/**
+ * Reads the file lists of a whole history from `git fast-export`. `altered` are the commits that git must not read as
+ * they are stored: it would die on them, or see other parents or trees than `commits` has.
+ */
+export async function exportChanges(
+  git: Git,
+  commits: Commits,
+  altered: Iterable<string>,
+  onStep?: OnStep,
+): Promise<Changes> {
+  const batch = new ObjectBatch(git);
+  const standIns = new Map<string, string>();
+  for (const id of altered) {
+    const { tree, parents, committer } = commits.get(id)!;
+    standIns.set(REPLACE + id, batch.add("commit", formatCommit(tree, parents, committer, id)));
+  }
+  await Promise.all([batch.flush(), writeRefs(git, standIns), rm(join(git.dir, "info", "grafts"), { force: true })]);
+
+  // Tips are given as ids: with ref names, fast-export takes time that grows with refs times commits.
+  const tips = new Set(commits.keys());
+  for (const { parents } of commits.values()) for (const parent of parents) tips.delete(parent);
+  const args = ["fast-export", "--no-data", "--show-original-ids", "--reencode=no", "--use-done-feature", "--stdin"];
+  const changes: Changes = new Map();
+  for await (const record of parseStream(git.stream(args, { input: [...tips], replace: true }))) {
+    if (record.type !== "commit") continue;
+    const deleted: Change[] = [];
+    const written: Change[] = [];
+    for (const change of record.changes) {
+      if (change.type === "delete") deleted.push({ path: change.path, file: undefined });
+      else if (change.type === "modify")
+        written.push({ path: change.path, file: { mode: change.mode, id: change.content as string } });
+      else throw new MergeReposError("git", `git fast-export wrote an unexpected "${change.type}"`);
+    }
+    // When a file becomes a folder, fast-export can write the deletion last, where it would remove the new folder.
+    changes.set(record.originalId!, deleted.concat(written));
+    if (changes.size % 512 === 0) onStep?.("file lists", changes.size, commits.size);
+  }
+  return changes;
+}

@@ -1,0 +1,22 @@
+import { diffTrees } from "./diff-trees.js";
+import type { Git } from "./git.js";
+import type { Commits } from "../model/commit.js";
+import type { Changes } from "./export-changes.js";
+
+/** For each commit that renames files against its first parent: the old path of each new one. */
+export async function findRenames(
+  git: Git,
+  commits: Commits,
+  changes: Changes,
+): Promise<Map<string, Map<string, string>>> {
+  const deleting = [...commits.values()].filter(({ id }) => changes.get(id)!.some((change) => !change.file));
+  const pairs = deleting.map(({ tree, parents }): [string, string] => [commits.get(parents[0]!)!.tree, tree]);
+  // The limit is given because its default differs between versions of git.
+  const diffs = await diffTrees(git, pairs, ["--find-renames", "-l5000", "--diff-filter=R", "--no-rename-empty"]);
+  return new Map(
+    deleting.map(({ id }, index) => [
+      id,
+      new Map(diffs[index]!.map(({ before, after }) => [after!.name, before!.name])),
+    ]),
+  );
+}

@@ -1,0 +1,105 @@
+import { availableParallelism } from "node:os";
+import { join } from "node:path";
+import pLimit, { type LimitFunction } from "p-limit";
+import { inRepo, MergeReposError, messageOf, systemCode } from "../errors.js";
+import { Processes } from "../git/processes.js";
+import type { Prompt, RemoteOptions } from "../git/remote.js";
+import { requireGit } from "../git/version.js";
+import type { OnProgress, OnStep, Stage } from "./progress.js";
+import { claimScratch, temporaryScratch } from "./scratch.js";
+
+export interface CommonOptions {
+  /** In place of the config's `output`. */
+  output?: string;
+  /** How many sources to work on at once. */
+  jobs?: number;
+  signal?: AbortSignal;
+  onProgress?: OnProgress;
+  /** @internal */
+  prompt?: Prompt;
+  /** @internal */
+  onCommand?: (command: string) => void;
+}
+
+/** What one command has while it runs: a scratch folder, its git processes, and a way to tell of its progress. */
+export class Session {
+  readonly remote: RemoteOptions;
+  readonly onProgress: OnProgress;
+  readonly #limit: LimitFunction;
+
+  constructor(
+    private readonly scratch: string,
+    readonly processes: Processes,
+    { jobs = Math.max(4, Math.min(8, availableParallelism())), onProgress = () => {}, prompt }: CommonOptions,
+  ) {
+    this.remote = { processes, prompt };
+    this.onProgress = onProgress;
+    this.#limit = pLimit(jobs);
+  }
+
+  path(...parts: string[]): string {
+    return join(this.scratch, ...parts);
+  }
+
+  /** Works on the sources in parallel, as one stage. Results come in the order of `items`. */
+  async each<T, R>(
+    stage: Stage,
+    items: readonly T[],
+    nameOf: (item: T) => string,
+    work: (item: T, onStep: OnStep, index: number) => Promise<R>,
+  ): Promise<R[]> {
+    let done = 0;
+    this.onProgress({ stage, done, total: items.length });
+    const one = async (item: T, index: number): Promise<R> => {
+      this.processes.signal.throwIfAborted();
+      const repo = nameOf(item);
+      let last = { done: 0, total: 0 };
+      const onStep: OnStep = (step, stepDone = 0, total = 0) =>
+        this.onProgress({ stage, repo, step, ...(last = { done: stepDone, total }) });
+      const result = await inRepo(repo, () => work(item, onStep, index));
+      this.onProgress({ stage, repo, ...last, finished: true });
+      this.onProgress({ stage, done: ++done, total: items.length });
+      return result;
+    };
+    return Promise.all(items.map((item, index) => this.processes.track(this.#limit(one, item, index))));
+  }
+
+  finished(stage: Stage, total: number): void {
+    this.onProgress({ stage, done: total, total, finished: true });
+  }
+}
+
+/**
+ * Runs `work`, and leaves no process and no scratch file behind, however it ends. With `claim`, the scratch folder is
+ * beside that output, and keeps other runs away from it.
+ */
+export async function withSession<T>(
+  options: CommonOptions,
+  claim: string | undefined,
+  work: (session: Session) => Promise<T>,
+): Promise<T> {
+  if (options.jobs !== undefined && !(Number.isInteger(options.jobs) && options.jobs > 0)) {
+    throw new MergeReposError("usage", "jobs must be a whole number of 1 or more.");
+  }
+  const processes = new Processes(options.signal, options.onCommand);
+  try {
+    await requireGit(processes);
+    const scratch = await (claim === undefined ? temporaryScratch() : claimScratch(claim));
+    try {
+      return await work(new Session(scratch.path, processes, options));
+    } finally {
+      await processes.stop();
+      await scratch.remove();
+    }
+  } catch (error) {
+    if (options.signal?.aborted)
+      throw new MergeReposError("interrupted", "Interrupted. It is safe to run the same command again.");
+    const code = systemCode(error);
+    if (!code) throw error;
+    const fix =
+      code === "ENOSPC" || code === "EDQUOT"
+        ? "Free some space, or put the output on a larger disk."
+        : "Check that path and its permissions.";
+    throw new MergeReposError("system", `${messageOf(error)}\n${fix}`);
+  }
+}

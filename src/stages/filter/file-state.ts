@@ -1,0 +1,83 @@
+import { append, groupBy } from "../../collections.js";
+import type { Commits, SourceCommit } from "../../model/commit.js";
+import type { Change } from "../../git/export-changes.js";
+import { isWithin, parentFolders } from "../../text/paths.js";
+
+/** A change to a source's path, and the path that the file has in the output. */
+export interface Placed extends Change {
+  target: string;
+}
+
+/** The files of one commit, by their paths in the source and in the output. */
+export class FileState<T extends Placed> {
+  readonly files = new Map<string, T>();
+  readonly #claims = new Map<string, T[]>();
+  /** How many files are below each folder of the output. */
+  readonly #folders = new Map<string, number>();
+
+  /** The files that land on a path. */
+  at(target: string): T[] {
+    return this.#claims.get(target) ?? [];
+  }
+
+  /** The other files that land on this one's path, on one of its folders, or below it. */
+  rivalsOf(file: T): T[] {
+    const { target } = file;
+    const below = this.#folders.get(target)
+      ? [...this.files.values()].filter((other) => isWithin(other.target, target))
+      : this.at(target);
+    return [...below, ...parentFolders(target).flatMap((folder) => this.at(folder))].filter((other) => other !== file);
+  }
+
+  /** Puts a file at a source's path, or with undefined removes it. Returns what was there. */
+  set(path: string, file: T | undefined): T | undefined {
+    const old = this.files.get(path);
+    if (old) {
+      this.#claims.set(
+        old.target,
+        this.at(old.target).filter((other) => other !== old),
+      );
+      if (old.target !== file?.target) this.#countFolders(old.target, -1);
+    }
+    if (file) {
+      append(this.#claims, file.target, file);
+      if (old?.target !== file.target) this.#countFolders(file.target, 1);
+      this.files.set(path, file);
+    } else this.files.delete(path);
+    return old;
+  }
+
+  #countFolders(target: string, step: number): void {
+    for (const folder of parentFolders(target)) this.#folders.set(folder, (this.#folders.get(folder) ?? 0) + step);
+  }
+}
+
+export interface Visit<T extends Placed> {
+  commit: SourceCommit;
+  changes: T[];
+  /** For each change, the file that it replaced or removed. */
+  replaced: (T | undefined)[];
+  state: FileState<T>;
+}
+
+/**
+ * Visits each commit with its whole state. A commit's changes are against its first parent, so going down the tree of
+ * first parents, and undoing them on the way back, needs one state for the whole history.
+ */
+export function* walkStates<T extends Placed>(commits: Commits, changesOf: Map<string, T[]>): Generator<Visit<T>> {
+  const children = groupBy(commits.values(), (commit) => commit.parents[0]);
+  const state = new FileState<T>();
+  const stack: (SourceCommit | Visit<T>)[] = [...(children.get(undefined) ?? [])];
+  for (let next; (next = stack.pop());) {
+    if ("state" in next) {
+      for (let at = next.changes.length - 1; at >= 0; at--) state.set(next.changes[at]!.path, next.replaced[at]);
+      continue;
+    }
+    const changes = changesOf.get(next.id)!;
+    const replaced = changes.map((change) => state.set(change.path, change.file && change));
+    const visit = { commit: next, changes, replaced, state };
+    yield visit;
+    stack.push(visit);
+    for (const child of children.get(next.id) ?? []) stack.push(child);
+  }
+}

@@ -1,0 +1,14 @@
+import type { OnStep } from "../../runtime/progress.js";
+import type { Source } from "../open/open-source.js";
+import type { HookRunner } from "../../config/hooks.js";
+import type { RuleUsage } from "./rule-usage.js";
+
+/** What every rule needs while it works on one source. */
+export interface Filtering {
+  source: Source;
+  hooks: HookRunner;
+  usage: RuleUsage;
+  onStep: OnStep;
+  /** The tip that the source's first run took. Its paths are the final ones, so that updates leave old commits alone. */
+  firstTip: string;
+}

@@ -1,0 +1,66 @@
+import { MergeReposError } from "../../errors.js";
+import type { Commits } from "../../model/commit.js";
+import type { Changes } from "../../git/export-changes.js";
+import { findRenames } from "../../git/find-renames.js";
+import { quote, short } from "../../text/display.js";
+import { isDotGit } from "../../text/paths.js";
+import type { Placed } from "./file-state.js";
+import type { Filtering } from "./filtering.js";
+import { followRenames } from "./follow-renames.js";
+import { isExcluded, mapPath } from "./paths.js";
+
+/** Gives each written file its path inside the folder, and leaves out the dropped ones. Deletions all stay. */
+export async function placeFiles(
+  commits: Commits,
+  changes: Changes,
+  filtering: Filtering,
+): Promise<Map<string, Placed[]>> {
+  const { source, usage } = filtering;
+  const { paths } = source.config;
+  const followed = source.config.followRenames
+    ? followRenames(commits, changes, await findRenames(source.git, commits, changes), filtering.firstTip)
+    : undefined;
+
+  const targets = new Map<string, string | undefined>();
+  const placed = new Map<string, Placed[]>();
+  for (const [commit, list] of followed?.changes ?? changes) {
+    const kept: Placed[] = [];
+    for (const change of list) {
+      const { path, file } = change;
+      const final = (change as Partial<Placed>).target ?? path;
+      if (file && !targets.has(final)) targets.set(final, await targetOf(final, commit, filtering));
+      // An excluded path must not come back under a later name.
+      const target = final !== path && isExcluded(path, paths, usage) ? undefined : targets.get(final);
+      // A dropped version still ends the stay of whatever was at its path.
+      kept.push(target === undefined ? { path, file: undefined, target: "" } : { path, file, target });
+    }
+    placed.set(commit, kept);
+  }
+
+  for (const { path, target, commit } of followed?.left ?? []) {
+    if (targets.get(path) === undefined || targets.get(target) === undefined) continue;
+    const cause = `its final path ${quote(target)} is taken in commit ${short(commit)}`;
+    source.findings.warn("rename-not-followed", `${quote(path)} stays where it was: ${cause}.`);
+  }
+  return placed;
+}
+
+/** Where a file or submodule goes inside the folder, by the path rules and the hook. Undefined if it is dropped. */
+export async function targetOf(
+  path: string,
+  commit: string,
+  { source, hooks, usage }: Filtering,
+): Promise<string | undefined> {
+  const mapped = mapPath(path, source.config.paths, usage);
+  if (mapped === undefined) return undefined;
+  const target = await hooks.run("filename", mapped, `${quote(path)} in commit ${commit}`);
+  if (target === null) return undefined;
+  const isInvalid = (part: string): boolean => /^\.{0,2}$|\0/.test(part) || isDotGit(part);
+  if (target !== path && target.split("/").some(isInvalid)) {
+    throw new MergeReposError(
+      "filter",
+      `${quote(path)} in commit ${commit} would become ${quote(target)}, which is not a valid path. Correct the rule that renames it.`,
+    );
+  }
+  return target;
+}

@@ -1,0 +1,123 @@
+import { hasPathRules, stripsBlobs } from "../../config/config.js";
+import { MergeReposError } from "../../errors.js";
+import { FastImport, IMPORT_REF } from "../../git/fast-import.js";
+import { parseCommit } from "../../git/headers.js";
+import { readObjects } from "../../git/read-objects.js";
+import { MODE } from "../../git/trees.js";
+import type { Commits } from "../../model/commit.js";
+import { type Changes, exportChanges } from "../../git/export-changes.js";
+import type { FileChange } from "../../stream/records.js";
+import { quote } from "../../text/display.js";
+import { rewriteBlobs } from "./contents.js";
+import { type Placed, type Visit, walkStates } from "./file-state.js";
+import type { Filtering } from "./filtering.js";
+import { placeFiles } from "./place-files.js";
+
+const NOBODY = { name: "", email: "", date: "0 +0000" };
+
+/** Whether any rule needs the source's file lists. If none does, its trees are placed whole. */
+export function rewritesTrees({ source: { config }, hooks }: Pick<Filtering, "source" | "hooks">): boolean {
+  const contentRules = config.replaceText.length > 0 || stripsBlobs(config);
+  return hasPathRules(config.paths) || config.followRenames || contentRules || hooks.has("filename", "blob");
+}
+
+/**
+ * Runs a whole history's fast-export stream through the path and content rules, and sets each commit's tree to the
+ * result. The trees are built in the source's scratch repository, so what is dropped never comes near the output.
+ * Returns what became of the blobs that changed, `taggedBlobs` among them.
+ */
+export async function rewriteTrees(
+  commits: Commits,
+  altered: Iterable<string>,
+  taggedBlobs: string[],
+  filtering: Filtering,
+): Promise<Map<string, string | undefined>> {
+  const { git } = filtering.source;
+  const exported = await exportChanges(git, commits, altered, filtering.onStep);
+  const placed = await placeFiles(commits, exported, filtering);
+  // A tag must not bring back a file that the path rules dropped everywhere.
+  const kept = usedAmong(taggedBlobs, placed);
+  const dropped = [...usedAmong(taggedBlobs, exported)].filter((id) => !kept.has(id));
+  const importer = new FastImport(git);
+  const blobs = await rewriteBlobs(listBlobs(placed, taggedBlobs), filtering, importer);
+  for (const id of dropped) blobs.set(id, undefined);
+  for (const [commit, changes] of placed)
+    placed.set(
+      commit,
+      changes.flatMap((change) => withNewBlob(change, blobs)),
+    );
+
+  const marks = new Map<string, number>();
+  for (const visit of walkStates(commits, placed)) {
+    const mark = marks.size + 1;
+    const parent = marks.get(visit.commit.parents[0] ?? "");
+    marks.set(visit.commit.id, mark);
+    const from = parent ? `:${parent}` : undefined;
+    importer.commit({
+      type: "commit",
+      ref: IMPORT_REF,
+      mark,
+      committer: NOBODY,
+      message: "",
+      from,
+      merges: [],
+      changes: fileChanges(visit),
+    });
+    if (mark % 512 === 0) filtering.onStep("filtering", mark, commits.size);
+    await importer.drain();
+  }
+  await importer.finish();
+
+  const ids = [...marks.keys()];
+  await readObjects(git, importer.ids, (data, index) => void (commits.get(ids[index]!)!.tree = parseCommit(data).tree));
+  return blobs;
+}
+
+function usedAmong(blobs: string[], changes: Changes): Set<string> {
+  const [wanted, used] = [new Set(blobs), new Set<string>()];
+  for (const list of wanted.size > 0 ? changes.values() : [])
+    for (const { file } of list) if (file && wanted.has(file.id)) used.add(file.id);
+  return used;
+}
+
+/** Each blob with a place that it is used. The versions of one file come together, as they compress best that way. */
+function listBlobs(placed: Map<string, Placed[]>, tagged: string[]): Map<string, string> {
+  const uses = new Map<string, { path: string; commit: string }>();
+  for (const [commit, changes] of placed) {
+    for (const { path, file } of changes)
+      if (file && file.mode !== MODE.submodule && !uses.has(file.id)) uses.set(file.id, { path, commit });
+  }
+  const byPath = [...uses].sort(([, a], [, b]) => (a.path < b.path ? -1 : Number(a.path > b.path)));
+  const described = byPath.map(([id, { path, commit }]) => [id, `${quote(path)} in commit ${commit}`] as const);
+  return new Map([...tagged.map((id) => [id, `the tagged blob ${id}`] as const), ...described]);
+}
+
+/** As in git-filter-repo, a stripped version is skipped, so that the file stays as it was before. */
+function withNewBlob(change: Placed, blobs: Map<string, string | undefined>): Placed | [] {
+  if (!change.file || !blobs.has(change.file.id)) return change;
+  const id = blobs.get(change.file.id);
+  return id === undefined ? [] : { ...change, file: { mode: change.file.mode, id } };
+}
+
+function fileChanges({ commit, changes, replaced, state }: Visit<Placed>): FileChange[] {
+  const touched = new Set([...replaced, ...changes].flatMap((change) => (change?.file ? change.target : [])));
+  const deleted: FileChange[] = [];
+  const written: FileChange[] = [];
+  for (const path of touched) {
+    const [first] = state.at(path);
+    if (!first) {
+      deleted.push({ type: "delete", path });
+      continue;
+    }
+    const { mode, id } = first.file!;
+    const rival = state
+      .rivalsOf(first)
+      .find(({ target, file }) => target !== path || file!.id !== id || file!.mode !== mode);
+    if (rival) {
+      const clash = `${quote(first.path)} and ${quote(rival.path)} would both land on ${quote(path.length < rival.target.length ? path : rival.target)}`;
+      throw new MergeReposError("filter", `${clash} in commit ${commit.id}. Exclude or rename one of them.`);
+    }
+    written.push({ type: "modify", mode, path, content: id });
+  }
+  return deleted.concat(written);
+}

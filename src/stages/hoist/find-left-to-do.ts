@@ -1,0 +1,41 @@
+import { leftToDo } from "./left-to-do.js";
+import { withoutLfsAttribute } from "../../lfs/store.js";
+import { loadObjects } from "../../git/read-objects.js";
+import { isRegularFile, listFiles, type TreeEntry } from "../../git/trees.js";
+import type { Todo } from "../../report/report.js";
+import { isWithin } from "../../text/paths.js";
+import type { Building } from "../../commands/build.js";
+import type { Prepared } from "../../commands/prepare-source.js";
+
+/** Looks through the tip of the default branch for what a person must still do. */
+export async function findLeftovers(
+  head: string,
+  sources: Prepared[],
+  { config, git, session }: Building,
+): Promise<Todo[]> {
+  const files = (await listFiles(git, head)).filter(isRegularFile);
+  const dirs = sources.map(({ dir }) => dir);
+  const attributePaths = new Set(dirs.map((dir) => `${dir}/.gitattributes`));
+  const attributes = files.filter(({ name }) => attributePaths.has(name));
+  const texts = await loadObjects(
+    git,
+    attributes.map(({ id }) => id),
+  );
+  const pointers = new Set(sources.flatMap(({ lfsPointers }) => lfsPointers.map(({ blob }) => blob)));
+  const pointerPaths = files.filter(({ id }) => pointers.has(id)).map(({ name }) => name);
+  return leftToDo({
+    paths: files.map(({ name }) => name),
+    dirs,
+    hoisted: config.hoist,
+    largeFiles: [...new Set(sources.flatMap((source) => largePaths(source, files)))],
+    macroFiles: attributes.filter(({ id }) => /^\s*\[attr\]/m.test(texts.get(id)!.toString())).map(({ name }) => name),
+    untrackedPointers: await withoutLfsAttribute(git, head, pointerPaths, session.path("index")),
+  });
+}
+
+/** A file that is still there is named by where it is now. */
+function largePaths({ largeFiles, dir }: Prepared, files: TreeEntry[]): string[] {
+  if (largeFiles.length === 0) return [];
+  const current = new Map(files.filter(({ name }) => isWithin(name, dir)).map(({ id, name }) => [id, name]));
+  return largeFiles.map(({ id, path }) => current.get(id) ?? path);
+}

@@ -1,0 +1,26 @@
+import { MergeReposError } from "../../errors.js";
+import { findEntries, MODE } from "../../git/trees.js";
+import type { Commits } from "../../model/commit.js";
+import { quote } from "../../text/display.js";
+import { joinPath, type Nesting, relativeTo } from "../../text/paths.js";
+import type { Member } from "../open/member.js";
+
+/** A source inside another's folder owns that place. The outer one may have a submodule there, and nothing else. */
+export async function checkNesting({ source, dir }: Member, commits: Commits, nesting: Nesting): Promise<void> {
+  const inner = nesting.get(dir)!.map((folder) => relativeTo(folder, dir));
+  if (inner.length === 0) return;
+  const found = await findEntries(
+    source.git,
+    Array.from(commits.values(), ({ tree }) => tree),
+    inner,
+  );
+  for (const { id, tree } of commits.values()) {
+    const entry = found.get(tree)?.find(({ mode, name }) => mode !== MODE.submodule || !inner.includes(name));
+    if (!entry) continue;
+    const fix = `Drop it with "exclude": [${quote(entry.name)}], move it with "rename", or give the other source another "dir".`;
+    throw new MergeReposError(
+      "source",
+      `commit ${id} has ${quote(entry.name)}, but another source's folder takes ${quote(joinPath(dir, entry.name))}.\n${fix}`,
+    );
+  }
+}

@@ -1,0 +1,86 @@
+import { changedPaths } from "../../git/diff-trees.js";
+import { parseCommit } from "../../git/headers.js";
+import { existingObjects, loadObjects } from "../../git/read-objects.js";
+import { contains, HEADS } from "../../git/refs.js";
+import { hasImage, tipOf } from "../../state/state.js";
+import { count, quote, some } from "../../text/display.js";
+import type { Checked } from "./check-commits.js";
+import type { Checker } from "./checker.js";
+
+/** The default branch must still have what the last run made. People may have added to it. */
+export async function checkDefaultBranch(checker: Checker): Promise<void> {
+  const {
+    output,
+    refs,
+    stored: { state },
+  } = checker;
+  const head = refs.get(HEADS + state.defaultBranch);
+  const { tip } = state.runs.at(-1)!;
+  if (!head) checker.fault({ message: `the branch ${quote(state.defaultBranch)} is missing` });
+  else if (!(await contains(output, head, tip))) await explainRewrite(checker, head, tip);
+  else if (head !== tip || state.foreign) checker.notCompared.add("the commits that people made in the monorepo");
+  checker.throwIfFaulty();
+}
+
+/** Finds the first commit of the branch that is not as it was written, and says how it differs. */
+async function explainRewrite(checker: Checker, head: string, tip: string): Promise<void> {
+  const { output, stored, timeline } = checker;
+  const oldest = async (of: string, not: string): Promise<string | undefined> =>
+    (await output.list(["rev-list", "--first-parent", "--ignore-missing", of, `^${not}`])).at(-1);
+  const hasTip = (await existingObjects(output, [tip])).size > 0;
+  const present = new Set(await output.list(["rev-list", "--first-parent", head]));
+  const lost = (hasTip ? await oldest(tip, head) : timeline.find((id) => !present.has(id))) ?? tip;
+  const inItsPlace = await oldest(head, hasTip ? tip : (timeline[timeline.indexOf(lost) - 1] ?? tip));
+
+  const [repo, old] =
+    [...stored.maps].flatMap(([name, map]) =>
+      [...map].filter(([, entry]) => hasImage(entry) && entry.to === lost).map(([id]) => [name, id]),
+    )[0] ?? [];
+  let message = `commit ${lost}${old ? `, the image of ${old},` : ""} is no longer on ${stored.state.defaultBranch}`;
+  const paths = inItsPlace && hasTip ? await changedPaths(output, lost, inItsPlace) : [];
+  if (inItsPlace) message += `; ${inItsPlace} is in its place`;
+  if (inItsPlace && hasTip)
+    message +=
+      paths.length > 0
+        ? ` and differs in ${some(paths)}`
+        : " with the same files, but other parents, people or message";
+  checker.fault({ repo, commit: lost, path: paths[0], message });
+}
+
+/** Each source's mainline must be among the ancestors of the default branch, and a hoist may change only its files. */
+export async function checkJoined(checker: Checker, results: Checked[]): Promise<void> {
+  const {
+    output,
+    firstRun,
+    stored: { state },
+  } = checker;
+  const runs = state.runs.slice(firstRun);
+  const tips = results.flatMap(({ subject: { record, map } }) => {
+    const image = map.get(tipOf(record))?.to;
+    return record.tips.at(-1)!.run >= firstRun && image ? { repo: record.name, image } : [];
+  });
+  // The timeline has been followed commit by commit, so only what is joined to it needs a walk.
+  const onTimeline = new Set(
+    firstRun === 0 && runs.length === 1 ? results.flatMap(({ line }) => line.at(-1)?.id ?? []) : [],
+  );
+  const joined = tips.filter(({ image }) => !onTimeline.has(image));
+  const input = [...joined.map(({ image }) => image), `^${runs.at(-1)!.tip}`];
+  const outside = new Set(joined.length > 0 ? await output.list(["rev-list", "--stdin"], { input }) : []);
+  for (const { repo, image } of joined.filter((each) => outside.has(each.image))) {
+    checker.fault({
+      repo,
+      commit: image,
+      message: `its tip's image ${image} is not on the default branch, nor are ${count(outside.size - 1, "other commit")}`,
+    });
+  }
+
+  const last = runs.filter(({ tip, made }) => made.includes(tip)).map(({ tip }) => tip);
+  const placed = new Set(state.sources.map((record) => record.placed));
+  for (const [id, data] of await loadObjects(output, last)) {
+    const { parents } = parseCommit(data);
+    if (parents.length > 1 || placed.has(id) || state.history === "subtree") continue;
+    const path = (await changedPaths(output, parents[0]!, id)).find((changed) => !(changed in state.hoisted));
+    if (path)
+      checker.fault({ commit: id, path, message: `commit ${id} should only hoist files, but changes ${quote(path)}` });
+  }
+}

@@ -1,0 +1,88 @@
+import { emptyTree } from "../../git/object-id.js";
+import { describeObjects } from "../../git/read-objects.js";
+import { findEntries } from "../../git/trees.js";
+import { toBytes } from "../../text/bytes.js";
+import { quote } from "../../text/display.js";
+import type { Checked, Holder } from "./check-commits.js";
+import type { Checker } from "./checker.js";
+import { descend, type Descent } from "./descend.js";
+
+interface Job extends Descent {
+  repo: string;
+  holder: Holder;
+}
+
+/** Rule 5: an image's other folders are as in its newest timeline ancestor. It also reads each holder's own folder. */
+export async function checkFolders(checker: Checker, results: Checked[]): Promise<void> {
+  const { output, nesting, timeline } = checker;
+  const trees = new Map(results.flatMap(({ line }) => line.map(({ id, tree }) => [id, tree!] as const)));
+  const baseOf = ({ image }: Holder): string | undefined => {
+    const id = image && (image.entry.role === "line" ? image.firstParent : timeline[image.entry.rank]);
+    return id && (trees.get(id) ?? `${id}^{tree}`);
+  };
+  const fault = ({ repo, holder }: Job, path: string): void =>
+    checker.fault({
+      repo,
+      commit: holder.id,
+      path,
+      message: `commit ${holder.id} changes ${quote(path)}, which is outside its folder`,
+    });
+
+  const jobs: Job[] = [];
+  for (const {
+    subject: { record },
+    holders,
+  } of results) {
+    const path = record.dir === "" ? [] : record.dir.split("/").map(toBytes);
+    const own = holders.map((holder): Job => ({
+      repo: record.name,
+      holder,
+      path,
+      after: holder.tree ?? (holder.id ? `${holder.id}^{tree}` : undefined),
+      before: baseOf(holder),
+      compare: Boolean(holder.image),
+    }));
+    await checkInnerFolders(
+      checker,
+      own.filter(({ compare }) => compare),
+      nesting.get(record.dir)!,
+      fault,
+    );
+    for (const job of own) jobs.push(job);
+  }
+
+  // In this order git finds each root tree's delta base in its cache, and each tree is read once.
+  const place = ({ holder: { image } }: Job): number =>
+    image ? image.entry.rank * 2 + Number(image.entry.role !== "line") : -2;
+  jobs.sort((a, b) => place(a) - place(b));
+  await descend(output, jobs, (job, path) => {
+    if (path === ".gitmodules") checker.notCompared.add("the root .gitmodules, which is made from the folders' copies");
+    else fault(job, path);
+  });
+  const named = jobs.filter(({ after }) => after?.endsWith("^{tree}"));
+  const resolved = await describeObjects(
+    output,
+    named.map(({ after }) => after!),
+  );
+  for (const [index, job] of named.entries()) job.after = resolved[index]?.id;
+  for (const { holder, after } of jobs) holder.folder = after ?? emptyTree(output.format);
+}
+
+/** Other sources' folders inside an image's own must be as in its base, too. */
+async function checkInnerFolders(
+  { output }: Checker,
+  jobs: Job[],
+  inner: string[],
+  fault: (job: Job, path: string) => void,
+): Promise<void> {
+  if (inner.length === 0) return;
+  const found = await findEntries(
+    output,
+    jobs.flatMap(({ before, after }) => (before ? [before, after!] : after!)),
+    inner,
+  );
+  const idAt = (tree: string | undefined, path: string): string | undefined =>
+    found.get(tree ?? "")?.find(({ name }) => name === path)?.id;
+  for (const job of jobs)
+    for (const path of inner) if (idAt(job.before, path) !== idAt(job.after, path)) fault(job, path);
+}

@@ -1,0 +1,45 @@
+import type { SourceConfig } from "../../config/config.js";
+import { type Stored, versionsOf } from "../../state/state.js";
+import { PrefixIndex } from "../../text/prefix-index.js";
+
+const HASH = /\b([0-9a-f]{7,64})\b/;
+
+/** Compares messages by taking off what the config adds, and following each changed hash through the maps. */
+export class MessageCheck {
+  #oldIds: PrefixIndex | undefined;
+
+  constructor(private readonly maps: Stored["maps"]) {}
+
+  matches(
+    id: string,
+    before: string,
+    after: string,
+    { name, messagePrefix, originTrailer, issueReferences }: SourceConfig,
+  ): boolean {
+    let [expected, actual] = [messagePrefix + before, after];
+    if (originTrailer) {
+      const trailer = `Source-Commit: ${name}@${id}\n`;
+      if (!actual.endsWith(trailer)) return false;
+      [expected, actual] = [expected.trimEnd(), actual.slice(0, -trailer.length).trimEnd()];
+    }
+    if (issueReferences)
+      [expected, actual] = [
+        expected.replaceAll(`${issueReferences}#`, "#"),
+        actual.replaceAll(`${issueReferences}#`, "#"),
+      ];
+    if (expected === actual) return true;
+
+    const [oldParts, newParts] = [expected.split(HASH), actual.split(HASH)];
+    const isSame = (part: string, at: number): boolean =>
+      part === newParts[at] || (at % 2 === 1 && this.#leadsTo(part, newParts[at]!));
+    return oldParts.length === newParts.length && oldParts.every(isSame);
+  }
+
+  #leadsTo(oldWord: string, newWord: string): boolean {
+    const maps = [...this.maps.values()];
+    this.#oldIds ??= new PrefixIndex(maps.flatMap((map) => [...map.keys()]));
+    const isImage = (id: string): boolean =>
+      maps.some((map) => versionsOf(map.get(id)).some(({ to }) => to?.startsWith(newWord)));
+    return this.#oldIds.find(oldWord).some(isImage);
+  }
+}

@@ -1,0 +1,107 @@
+import { type Entry, hasImage, tipOf, versionsOf } from "../../state/state.js";
+import type { Checker, Subject } from "./checker.js";
+
+/** Rule 4, and each mainline's own order. It is shown a source's commits parents first, and then their images. */
+export class ParentCheck {
+  /** The source's last image on the timeline so far, in the run that first imported it. */
+  #last: Entry | undefined;
+  /** For each folded commit, whether a child of it leads to the commit that absorbed it. */
+  readonly #absorbed = new Map<string, boolean>();
+  /** Pruned commits whose stand-in was folded, and so has later files. */
+  readonly #onFolded = new Set<string>();
+  readonly #linear: boolean;
+  readonly #prunes: boolean;
+
+  constructor(
+    private readonly checker: Checker,
+    private readonly subject: Subject,
+  ) {
+    this.#linear = checker.config.history === "linear";
+    this.#prunes =
+      [...subject.map.values()].some(({ role }) => role === "pruned") ||
+      subject.source.config.pruneDegenerate === "always";
+  }
+
+  see(id: string, parents: string[]): void {
+    if (!this.#linear) return;
+    const { map } = this.subject;
+    const entry = map.get(id)!;
+    if (entry.role === "folded" && entry.run >= this.checker.firstRun) this.#absorbed.set(id, false);
+    for (const parent of parents) {
+      // A pruned child hands its parents on, and its own stand-in says nothing about them.
+      const leads =
+        entry.role === "pruned" ||
+        versionsOf(entry).some(({ to }) => to === map.get(parent)?.to) ||
+        entry.role === "side";
+      if (leads && this.#absorbed.has(parent)) this.#absorbed.set(parent, true);
+      if (
+        entry.role === "pruned" &&
+        (this.#onFolded.has(parent) || versionsOf(map.get(parent)).some(({ role }) => role === "folded"))
+      )
+        this.#onFolded.add(id);
+    }
+  }
+
+  /** Whether a pruned commit's stand-in is an image of its own, which must then have the same files. */
+  standsAlone(id: string): boolean {
+    return !this.#onFolded.has(id);
+  }
+
+  problem(id: string, sourceParents: string[], actual: string[]): string | undefined {
+    const { map, record } = this.subject;
+    const entry = map.get(id)!;
+    // For each parent, what it may have become.
+    const expected = sourceParents
+      .map((parent) => versionsOf(map.get(parent)).filter(({ to }) => to))
+      .filter((versions) => versions.length > 0);
+    if (entry.role !== "line") {
+      const found = this.#match(expected, actual, 0);
+      if (!found) return "has the wrong parents";
+      return entry.rank === Math.max(-1, ...found.map(({ rank }) => rank))
+        ? undefined
+        : "takes its other folders from the wrong commit";
+    }
+
+    const last = this.#last;
+    const isFirstRun = entry.run === record.tips[0]!.run;
+    if (isFirstRun) this.#last = entry;
+    if (isFirstRun && last && last.rank > entry.rank) return "is out of its source's order";
+    if (this.#linear) return actual.length > 1 ? "is a merge, but the history should be linear" : undefined;
+    // In an update, the commit that the previous timeline commit stands for need not be the first parent, or a parent.
+    if (!isFirstRun) return this.#match(expected, actual.slice(1), 1) ? undefined : "has the wrong parents";
+    const follows = last
+      ? (this.#prunes ? expected.flat() : (expected[0] ?? [])).some(({ to }) => to === last.to)
+      : expected.length === 0;
+    if (!follows) return "does not follow its source's previous mainline commit";
+    const others = expected.toSpliced(
+      expected.findIndex((versions) => versions[0]!.to === last?.to),
+      1,
+    );
+    return this.#match(others, actual.slice(1), 0) ? undefined : "has the wrong parents";
+  }
+
+  finish(): void {
+    const { map, record } = this.subject;
+    const fault = (commit: string, message: string): void => this.checker.fault({ repo: record.name, commit, message });
+    for (const [id, absorbed] of this.#absorbed)
+      if (!absorbed) fault(id, `commit ${id} is mapped to a commit that did not absorb it`);
+    const tip = map.get(record.tips[0]!.id);
+    if (this.#last && hasImage(tip) && tip.to !== this.#last.to)
+      fault(tipOf(record), `the timeline does not end with the image of ${record.tips[0]!.id}`);
+  }
+
+  /** The entries that `actual` are, if they are the expected ones in order, less at most `spare`. */
+  #match(expected: Entry[][], actual: string[], spare: number): Entry[] | undefined {
+    const found: Entry[] = [];
+    for (const versions of expected) {
+      const entry = versions.find(({ to }) => to === actual[found.length]);
+      if (entry) found.push(entry);
+    }
+    if (found.length < actual.length) return undefined;
+    if (expected.length - found.length <= spare) return found;
+    // Pruning drops a parent that has become the ancestor of another, which takes a merge of three or more.
+    if (!this.#prunes || found.length + spare === 0 || expected.length < 2) return undefined;
+    this.checker.skip(this.subject, "the parents that pruning took from octopus merges");
+    return found;
+  }
+}

@@ -1,0 +1,34 @@
+import { bisect, sum } from "../../collections.js";
+import { PrefixIndex } from "../../text/prefix-index.js";
+
+const PACKED_DIGITS = 12;
+
+/** The first twelve digits of each id as a number: a million objects fit in 8 MB. */
+export function packPrefixes(ids: readonly string[]): Float64Array {
+  return Float64Array.from(ids, (id) => parseInt(id.slice(0, PACKED_DIGITS), 16));
+}
+
+/** Shortens the hashes of the output's commits, no further than keeps them apart from its other objects. */
+export class Abbreviator {
+  readonly commits = new PrefixIndex();
+  readonly #contents: Float64Array;
+
+  constructor(contents: readonly Float64Array[]) {
+    this.#contents = new Float64Array(sum(contents, (part) => part.length));
+    contents.reduce((at, part) => (this.#contents.set(part, at), at + part.length), 0);
+    this.#contents.sort();
+  }
+
+  abbreviate(id: string, shortest: number): string {
+    let length = shortest;
+    while (length < id.length && this.#isShared(id, id.slice(0, length))) length++;
+    return id.slice(0, length);
+  }
+
+  #isShared(id: string, prefix: string): boolean {
+    if (this.commits.find(prefix).some((other) => other !== id)) return true;
+    if (prefix.length > PACKED_DIGITS) return false;
+    const [low, high] = ["0", "f"].map((digit) => parseInt(prefix.padEnd(PACKED_DIGITS, digit), 16));
+    return this.#contents[bisect(this.#contents.length, (at) => this.#contents[at]! >= low!)]! <= high!;
+  }
+}

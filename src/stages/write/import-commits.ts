@@ -1,0 +1,119 @@
+import type { Citation } from "./find-citations.js";
+import type { Folder } from "../../submodules/root-file.js";
+import type { Config } from "../../config/config.js";
+import { FastImport, IMPORT_REF, SIDE_REF } from "../../git/fast-import.js";
+import type { Git } from "../../git/git.js";
+import { readCommitters, toolIdentity } from "../../git/tool-commit.js";
+import { parseIdentity } from "../../stream/identity.js";
+import type { Commit } from "../../stream/records.js";
+import { importOrder } from "./import-order.js";
+import type { Image, Join, NewCommit, Node, Plan } from "../../model/plan.js";
+import type { Citer } from "./citation-rewriter.js";
+import { FolderPlacer, type Placement, refOf } from "./folder-placer.js";
+import type { Planned } from "../plan/plan-history.js";
+import type { Session } from "../../runtime/session.js";
+
+export type IdOf = (node: Node) => string;
+
+interface Importing {
+  config: Config;
+  git: Git;
+  folders: Folder[];
+  citer: Citer;
+  session: Session;
+  /** There is no output yet. */
+  fresh: boolean;
+}
+
+/**
+ * An abbreviation is kept apart from all commits written up to the cited one, or up to this many before the citing one
+ * if that is later. A fixed lag makes the result the same each time, without a wait for fast-import at each citation.
+ */
+const LAG = 4096;
+
+/** Writes all the planned commits in one fast-import run. */
+export async function importPlan(
+  plan: Plan,
+  { config, git, folders, citer, session, fresh }: Importing,
+): Promise<IdOf> {
+  const cited = new Map<NewCommit, Citation[]>();
+  for (const node of plan.commits) {
+    const found = node.kind === "image" ? citer.find(node.source as Planned, node.commit.id, node.commit.message) : [];
+    if (found.length > 0) cited.set(node, found);
+  }
+  const order = importOrder(plan.commits, (node) => cited.get(node)?.map(({ target }) => target) ?? []);
+  const position = new Int32Array(order.length);
+  for (const [at, { index }] of order.entries()) position[index] = at;
+  const identityOf = await joinIdentities(plan, git, config.committer);
+
+  const importer = new FastImport(git);
+  const placer = new FolderPlacer(importer, git, folders, { unrewritten: config.history === "subtree", fresh });
+  const { ids } = importer;
+  const idOf: IdOf = (node) => (node.kind === "known" ? node.id : ids[position[node.index]!]!);
+  let indexed = 0;
+  const indexUpTo = (end: number): void => {
+    while (indexed < end) citer.abbreviator.commits.add(ids[indexed++]!);
+  };
+
+  const messageOf = async (image: Image, at: number, found: Citation[]): Promise<string> => {
+    const isWritten = (node: Node): boolean => node.kind === "known" || position[node.index]! < at;
+    const after = ({ target }: Citation): number =>
+      target.kind !== "known" && isWritten(target) ? position[target.index]! + 1 : 0;
+    const needed = found.reduce((most, citation) => Math.max(most, after(citation)), at - LAG);
+    await importer.awaitIds(needed);
+    indexUpTo(needed);
+    const { id, message } = image.commit;
+    return citer.rewrite(image.source as Planned, id, message, found, (node) =>
+      isWritten(node) ? idOf(node) : undefined,
+    );
+  };
+
+  for (const [at, node] of order.entries()) {
+    if (at % 512 === 0) session.onProgress({ stage: "import", done: ids.length, total: order.length });
+    const found = cited.get(node);
+    const text = node.kind === "image" ? node.commit : { ...node, committer: identityOf(node) };
+    const record = commitRecord(node, text, await placer.place(node));
+    if (found) record.message = await messageOf(node as Image, at, found);
+    importer.commit(record);
+    await importer.drain();
+  }
+  await importer.finish();
+  if (cited.size > 0) indexUpTo(ids.length);
+  session.finished("import", order.length);
+  return idOf;
+}
+
+function commitRecord(
+  node: NewCommit,
+  text: { author?: string; committer: string; encoding?: string; message: string },
+  { changes, inFull }: Placement,
+): Commit & { mark: number } {
+  // Without `from`, the first merge is the first parent, and the commit starts with no files.
+  const merges = node.parents.map(refOf);
+  const from = inFull ? undefined : merges.shift();
+  return {
+    type: "commit",
+    ref: node.kind === "image" && !node.onTimeline ? SIDE_REF : IMPORT_REF,
+    mark: node.index + 1,
+    author: parseIdentity(text.author ?? text.committer),
+    committer: parseIdentity(text.committer)!,
+    encoding: text.encoding,
+    message: text.message,
+    from,
+    merges,
+    changes,
+  };
+}
+
+async function joinIdentities(plan: Plan, git: Git, committer: string): Promise<(join: Join) => string> {
+  const joins = plan.commits.filter((node) => node.kind === "join");
+  const known = await readCommitters(
+    git,
+    joins.flatMap(({ parents }) => parents.flatMap((node) => (node.kind === "known" ? node.id : []))),
+  );
+  const identities = new Map<Node, string>();
+  const committerOf = (node: Node): string | undefined =>
+    node.kind === "known" ? known.get(node.id) : node.kind === "image" ? node.commit.committer : identities.get(node);
+  for (const join of joins) identities.set(join, toolIdentity(committer, join.parents.map(committerOf)));
+  return (join) => identities.get(join)!;
+}
