@@ -2,7 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { Listr, ListrLogger, ProcessOutput } from "listr2";
 import type { ProgressEvent, Stage } from "../runtime/progress.js";
 import { clip } from "../report/terminal.js";
-import { number } from "../text/display.js";
+import { formatNumber } from "../text/display.js";
 import type { Display } from "./progress.js";
 
 const TITLES: Record<Stage, string> = {
@@ -68,7 +68,8 @@ function line(label: string, event: ProgressEvent | undefined, indent: number): 
   const { done = 0, total = 0, step = "" } = event ?? {};
   const width = Math.max(0, Math.min(24, room - TITLE_WIDTH - 28));
   const filled = Math.round((done / (total || 1)) * width);
-  const bar = total > 0 ? `${"█".repeat(filled)}${"░".repeat(width - filled)} ${number(done)}/${number(total)} ` : "";
+  const bar =
+    total > 0 ? `${"█".repeat(filled)}${"░".repeat(width - filled)} ${formatNumber(done)}/${formatNumber(total)} ` : "";
   const labelWidth = TITLE_WIDTH + 5 - indent;
   return clip(`${clip(label, labelWidth).padEnd(labelWidth)} ${bar}${step}`.trimEnd(), room);
 }

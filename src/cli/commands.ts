@@ -15,7 +15,7 @@ import { formatAnalysis } from "../report/analysis-tables.js";
 import { toJson } from "../report/json.js";
 import { analysisPage, reportPage } from "../report/pages.js";
 import { formatSummary, formatVerification } from "../report/summary.js";
-import { count, printable } from "../text/display.js";
+import { formatCount, printable } from "../text/display.js";
 import { print, showResult, showWarnings } from "./output.js";
 import type { Flags } from "./program.js";
 import { withProgress } from "./progress.js";
@@ -56,7 +56,7 @@ export async function push([config, url]: string[], flags: Flags, signal: AbortS
   );
   showResult(result, flags, ({ refs, lfsObjects, batches, remote }) => {
     if (refs.length === 0) return `Nothing to push: ${printable(remote)} is up to date.`;
-    return `Pushed ${count(refs.length, "ref")} and ${count(lfsObjects, "LFS object")} to ${printable(remote)} in ${count(batches, "batch", "batches")}.`;
+    return `Pushed ${formatCount(refs.length, "ref")} and ${formatCount(lfsObjects, "LFS object")} to ${printable(remote)} in ${formatCount(batches, "batch", "batches")}.`;
   });
 }
 

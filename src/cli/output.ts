@@ -1,8 +1,8 @@
 import { toJson } from "../report/json.js";
 import type { Warning } from "../report/report.js";
-import type { Layout } from "../report/terminal.js";
+import type { TerminalLayout } from "../report/terminal.js";
 import { groupBy } from "../collections.js";
-import { number, printable } from "../text/display.js";
+import { formatNumber, printable } from "../text/display.js";
 import type { Flags } from "./program.js";
 
 /** Of one kind. With hundreds of repos, one kind would bury the others. */
@@ -24,10 +24,10 @@ export function isTerminal(stream: NodeJS.WriteStream): boolean {
 export function showResult<T>(
   result: T,
   { json, quiet, verbose = false }: Flags,
-  format: (result: T, layout: Layout) => string,
+  format: (result: T, layout: TerminalLayout) => string,
 ): void {
   const styled = isTerminal(process.stdout) && !process.env.NO_COLOR;
-  const layout: Layout = {
+  const layout: TerminalLayout = {
     columns: process.stdout.columns || 100,
     verbose,
     bold: (text) => (styled ? `\x1b[1m${text}\x1b[22m` : text),
@@ -41,6 +41,6 @@ export function showWarnings(warnings: Warning[], { verbose, dryRun }: Flags): v
     const shown = verbose || dryRun ? group : group.slice(0, MOST_WARNINGS);
     for (const { repo, message } of shown) tell(`warning: ${repo ? `${repo}: ` : ""}${message}`);
     if (shown.length < group.length)
-      tell(`warning: and ${number(group.length - shown.length)} more of that kind; the report has them all`);
+      tell(`warning: and ${formatNumber(group.length - shown.length)} more of that kind; the report has them all`);
   }
 }

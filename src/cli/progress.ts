@@ -1,7 +1,7 @@
 import pLimit from "p-limit";
 import type { CommonOptions } from "../runtime/session.js";
 import type { ProgressEvent, Stage } from "../runtime/progress.js";
-import { count, number } from "../text/display.js";
+import { formatCount, formatNumber } from "../text/display.js";
 import { isTerminal, tell } from "./output.js";
 import type { Flags } from "./program.js";
 
@@ -61,8 +61,8 @@ function plainLines(quiet = false): Display {
         : performance.now() - last > SECONDS_BETWEEN_LINES * 1000;
       if (quiet || !isDue) return;
       last = performance.now();
-      const amount = total > 0 ? `${number(done)}/${number(total)}` : "";
-      const outcome = stage === "clone" ? "done" : count(total, "commit");
+      const amount = total > 0 ? `${formatNumber(done)}/${formatNumber(total)}` : "";
+      const outcome = stage === "clone" ? "done" : formatCount(total, "commit");
       tell(`[${stage}] ${repo ? `${repo}: ` : ""}${finished ? outcome : `${step ?? ""} ${amount}`.trim()}`);
     },
   };

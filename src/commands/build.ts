@@ -6,14 +6,14 @@ import { consolidatePacks } from "../git/packs.js";
 import type { Refs } from "../git/refs.js";
 import type { Findings } from "../model/findings.js";
 import type { RawHistory } from "../stages/read/read-commits.js";
-import type { Stored } from "../state/state.js";
+import type { StoredState } from "../state/state.js";
 import { nestingOf } from "../text/paths.js";
 import { Citer } from "../stages/write/citation-rewriter.js";
 import { describeRun, type Description } from "../stages/describe/describe-run.js";
 import { finishRefs } from "../stages/carry/carry-refs.js";
 import { importPlan } from "../stages/write/import-commits.js";
 import type { Member } from "../stages/open/member.js";
-import type { Output } from "../stages/open/open-output.js";
+import type { OpenedOutput } from "../stages/open/open-output.js";
 import { planRun } from "../stages/plan/plan-history.js";
 import { type Prepared, prepareSource } from "./prepare-source.js";
 import type { Session } from "../runtime/session.js";
@@ -23,7 +23,7 @@ export interface Building {
   config: Config;
   /** The scratch repository that the result is built in. In an update it borrows the output's objects. */
   git: Git;
-  output: Output | undefined;
+  output: OpenedOutput | undefined;
   session: Session;
   findings: Findings;
 }
@@ -31,7 +31,7 @@ export interface Building {
 export interface Built {
   /** The refs that move; none if nothing is new. */
   refs: Refs;
-  stored: Stored;
+  stored: StoredState;
   description: Description;
   /** What was read of each source, by name. */
   histories: Map<string, RawHistory>;

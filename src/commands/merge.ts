@@ -13,7 +13,7 @@ import { verify } from "../stages/verify/verify.js";
 import { build, type Building, type Built } from "./build.js";
 import { isVacant, realPath, requireReplaceable } from "../output/replaceable.js";
 import { loadHookModules, type Member, toMembers } from "../stages/open/member.js";
-import type { Output } from "../stages/open/open-output.js";
+import type { OpenedOutput } from "../stages/open/open-output.js";
 import { openSources } from "../stages/open/open-sources.js";
 import { checkOut, moveIntoPlace, writeRecords } from "../stages/publish/move-into-place.js";
 import { selectRefs } from "../stages/select/select-refs.js";
@@ -95,7 +95,7 @@ export async function mergeRepos(input: string | ConfigInput, options: MergeOpti
 async function createStaging(
   config: Config,
   members: Member[],
-  output: Output | undefined,
+  output: OpenedOutput | undefined,
   session: Session,
 ): Promise<Repository> {
   const [path, { format }] = [session.path("staging"), members[0]!.source.git];

@@ -3,7 +3,7 @@ import { GITHUB_FILE_LIMIT } from "../stages/hoist/left-to-do.js";
 import { copyLfsObjects, findLfsPointers, type LfsPointer } from "../lfs/store.js";
 import { sum } from "../collections.js";
 import type { Config } from "../config/config.js";
-import type { Filtering } from "../stages/filter/filtering.js";
+import type { FilterContext } from "../stages/filter/filtering.js";
 import { MetadataFilter } from "../stages/filter/metadata.js";
 import { rewritesTrees } from "../stages/filter/rewrite-trees.js";
 import { RuleUsage } from "../stages/filter/rule-usage.js";
@@ -14,7 +14,7 @@ import { measureBlobs } from "../survey/measure-blobs.js";
 import { targetsOfType } from "../stages/read/read-commits.js";
 import { readSpecialFiles } from "../survey/special-files.js";
 import { surveyTrees } from "../survey/survey-trees.js";
-import { tipOf } from "../state/state.js";
+import { importedTipOf } from "../state/state.js";
 import { joinPath, type Nesting } from "../text/paths.js";
 import { checkNesting } from "../stages/inspect/check-nesting.js";
 import { copyContents } from "../stages/write/copy-objects.js";
@@ -26,7 +26,7 @@ import { type SourceSubmodules, sourceSubmodules } from "../submodules/source-en
 
 /** A source whose commits are final but for their parents and citations, and whose trees are in the output. */
 export interface Prepared extends Member, Filtered, Pick<Loaded, "commits" | "raw" | "tags" | "peeled"> {
-  filtering: Filtering;
+  filtering: FilterContext;
   submodules: SourceSubmodules;
   /** Of the ids of its trees and blobs; see `packPrefixes`. */
   prefixes: Float64Array;
@@ -55,16 +55,16 @@ export async function prepareSource(
 ): Promise<Prepared> {
   const { source, record, tip } = member;
   const { git } = source;
-  const filtering: Filtering = {
+  const filtering: FilterContext = {
     source,
     hooks: member.hooks,
     usage: new RuleUsage(),
     onStep,
     firstTip: record?.tips[0]!.id ?? tip,
   };
-  const hasNews = !record || tip !== tipOf(record) || member.moves.length > 0;
+  const hasNews = !record || tip !== importedTipOf(record) || member.moves.length > 0;
   // Pruning and folding depend on all of a history. Otherwise an update reads only what is new.
-  const known = record && !mayPrune(member) && config.history !== "linear" ? tipOf(record) : undefined;
+  const known = record && !mayPrune(member) && config.history !== "linear" ? importedTipOf(record) : undefined;
   const loaded = await loadSource(source, hasNews ? [tip, ...member.moves.map(({ old }) => old)] : [], known, onStep);
   const { commits, raw, tags, peeled } = loaded;
 
@@ -121,7 +121,7 @@ export async function prepareSource(
   return prepared;
 }
 
-function unfiltered({ peeled }: Loaded, filtering: Filtering): Filtered {
+function unfiltered({ peeled }: Loaded, filtering: FilterContext): Filtered {
   const objects = [...peeled.values()].filter(({ type }) => type !== "commit");
   return {
     pruned: new Map(),

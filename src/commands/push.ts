@@ -6,13 +6,13 @@ import { readLocation } from "../config/location.js";
 import { Problems } from "../config/problems.js";
 import type { ConfigInput } from "../config/schema.js";
 import { MergeReposError } from "../errors.js";
-import { contains, HEADS, NOTES, type Refs, refsUnder, REPLACE, TAGS } from "../git/refs.js";
+import { containsCommit, HEADS, NOTES, type Refs, refsUnder, REPLACE, TAGS } from "../git/refs.js";
 import { listRemoteRefs, Remote } from "../git/remote.js";
 import { planPush, type RefPush } from "../stages/publish/plan-push.js";
 import { Pusher } from "../stages/publish/pusher.js";
-import { hasImage, STATE_REF, type Stored, versionsOf } from "../state/state.js";
-import { some } from "../text/display.js";
-import { openMerged, type Output } from "../stages/open/open-output.js";
+import { hasImage, STATE_REF, type StoredState, versionsOf } from "../state/state.js";
+import { formatList } from "../text/display.js";
+import { openMerged, type OpenedOutput } from "../stages/open/open-output.js";
 import { type CommonOptions, withSession } from "../runtime/session.js";
 import { pendingRef } from "../stages/compare/divergence.js";
 
@@ -91,7 +91,7 @@ export async function pushMerge(
     if (blocked.length > 0) {
       throw new MergeReposError(
         "push",
-        `The rest was pushed, but the remote has other work at ${some(blocked, 20)}. Merge it, or delete those refs there.`,
+        `The rest was pushed, but the remote has other work at ${formatList(blocked, 20)}. Merge it, or delete those refs there.`,
         { blocked },
       );
     }
@@ -107,12 +107,12 @@ export async function pushMerge(
 
 /** A branch may be forced only to where a run that the remote has not seen moved it, and only from an image. */
 async function replaceable(
-  { git, refs }: Output,
-  { id, state, maps }: Stored,
+  { git, refs }: OpenedOutput,
+  { id, state, maps }: StoredState,
   remoteState: string | undefined,
 ): Promise<(ref: string, id: string) => boolean> {
   const seenRuns =
-    remoteState && (await contains(git, id, remoteState))
+    remoteState && (await containsCommit(git, id, remoteState))
       ? Number(await git.text(["rev-list", "--count", remoteState]))
       : Infinity;
   const owners = new Map(
@@ -134,15 +134,15 @@ async function replaceable(
 
 /** A conflict's branch has done its job once it is merged. Takes those out of `local`, and returns their deletions. */
 async function finishedPendingBranches(
-  { git, head }: Output,
-  { state }: Stored,
+  { git, head }: OpenedOutput,
+  { state }: StoredState,
   local: Refs,
   remote: Refs,
 ): Promise<RefPush[]> {
   const deletions: RefPush[] = [];
   for (const ref of state.sources.map(({ name }) => pendingRef(name))) {
     const [ours, theirs] = [local.get(ref), remote.get(ref)];
-    const isRecorded = (id: string): Promise<boolean> => contains(git, state.runs.at(-1)!.tip, id);
+    const isRecorded = (id: string): Promise<boolean> => containsCommit(git, state.runs.at(-1)!.tip, id);
     if (ours && !(await isRecorded(ours))) continue;
     local.delete(ref);
     if (theirs && head && (await isRecorded(theirs))) deletions.push({ ref, id: undefined, replaces: theirs });

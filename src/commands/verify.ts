@@ -4,9 +4,9 @@ import { inRepo } from "../errors.js";
 import { existingObjects } from "../git/read-objects.js";
 import { Findings } from "../model/findings.js";
 import type { Verification } from "../report/report.js";
-import type { Source } from "../stages/open/open-source.js";
+import type { OpenedSource } from "../stages/open/open-source.js";
 import { readHistory } from "../stages/read/read-commits.js";
-import { type StoredSource, tipOf } from "../state/state.js";
+import { type StoredSource, importedTipOf } from "../state/state.js";
 import { verify } from "../stages/verify/verify.js";
 import { INLINE_HOOKS } from "../stages/open/member.js";
 import { openMerged } from "../stages/open/open-output.js";
@@ -54,7 +54,7 @@ export async function verifyMerge(input: string | ConfigInput, options: CommonOp
 }
 
 /** What the source's refs pointed at when they were imported, as far as it still has those objects. */
-async function recordedTips({ git }: Source, record: StoredSource | undefined): Promise<string[]> {
+async function recordedTips({ git }: OpenedSource, record: StoredSource | undefined): Promise<string[]> {
   const refs = record?.refs.filter(({ removed }) => !removed) ?? [];
-  return [...(await existingObjects(git, record ? [tipOf(record), ...refs.map(({ old }) => old)] : []))];
+  return [...(await existingObjects(git, record ? [importedTipOf(record), ...refs.map(({ old }) => old)] : []))];
 }

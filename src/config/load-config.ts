@@ -1,5 +1,5 @@
 import { dirname, resolve } from "node:path";
-import { number, quote } from "../text/display.js";
+import { formatNumber, quote } from "../text/display.js";
 import type { Config, SourceConfig } from "./config.js";
 import { readJsonFile } from "./json-file.js";
 import { isObject, Problems } from "./problems.js";
@@ -59,7 +59,7 @@ export function loadConfig(input: string | ConfigInput, output?: string): Config
 function readSources(repos: unknown, shared: Omit<SourceContext, "path">): SourceConfig[] {
   const { problems } = shared;
   if (!Array.isArray(repos) || repos.length === 0 || repos.length > MOST_REPOS) {
-    problems.add("repos", `must be a list of 1 to ${number(MOST_REPOS)} sources, such as ["../api", "../web"]`);
+    problems.add("repos", `must be a list of 1 to ${formatNumber(MOST_REPOS)} sources, such as ["../api", "../web"]`);
     return [];
   }
   const taken = { name: new Map<string, string>(), dir: new Map<string, string>() };

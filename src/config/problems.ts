@@ -2,7 +2,7 @@ import { closest, distance } from "fastest-levenshtein";
 import type * as z from "zod";
 import { MergeReposError } from "../errors.js";
 import { withoutCredentials } from "../text/credentials.js";
-import { count, printable } from "../text/display.js";
+import { formatCount, printable } from "../text/display.js";
 
 /** A fault in one value. Whoever catches it knows the key's path. */
 export class BadValue extends Error {}
@@ -54,7 +54,7 @@ export class Problems {
   throwIfAny(title: string): void {
     if (this.#found.size === 0) return;
     const lines = [...this.#found.keys()].map((line) => `\n  ${printable(withoutCredentials(line))}`);
-    throw new MergeReposError("config", `${title} has ${count(lines.length, "problem")}:${lines.join("")}`, {
+    throw new MergeReposError("config", `${title} has ${formatCount(lines.length, "problem")}:${lines.join("")}`, {
       problems: [...this.#found.values()],
     });
   }

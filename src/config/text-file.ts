@@ -3,7 +3,7 @@ import { readFileSync, statSync } from "node:fs";
 import { homedir } from "node:os";
 import { resolve } from "node:path";
 import { messageOf, systemCode } from "../errors.js";
-import { size } from "../text/display.js";
+import { formatSize } from "../text/display.js";
 import { BadValue } from "./problems.js";
 
 const MOST_BYTES = 64 * 1024 * 1024;
@@ -24,7 +24,8 @@ export function readTextFile(path: string): string {
 
 function readBytes(path: string): Buffer {
   try {
-    if (statSync(path).size > MOST_BYTES) throw new BadValue(`${path} is larger than the limit of ${size(MOST_BYTES)}`);
+    if (statSync(path).size > MOST_BYTES)
+      throw new BadValue(`${path} is larger than the limit of ${formatSize(MOST_BYTES)}`);
     return readFileSync(path);
   } catch (error) {
     const code = systemCode(error);

@@ -1,6 +1,6 @@
 import { MergeReposError } from "../errors.js";
 import { toBytes, toText } from "../text/bytes.js";
-import type { Git, GitOptions, Running } from "./git.js";
+import type { Git, GitOptions, GitProcess } from "./git.js";
 import type { ObjectType } from "./object-id.js";
 
 /** `data` is a view of a larger buffer: copy it to keep it for long. */
@@ -14,7 +14,7 @@ const TYPES = new Map((["commit", "tree", "blob", "tag"] as const).map((type) =>
 
 /** A running `git cat-file` that answers one list of names after another. After a failure it can only be ended. */
 export class CatFile {
-  readonly #process: Running;
+  readonly #process: GitProcess;
   readonly #output: AsyncIterator<Buffer, undefined>;
 
   constructor(git: Git, options?: GitOptions) {

@@ -1,6 +1,6 @@
 import { MergeReposError } from "../errors.js";
 import { toText } from "../text/bytes.js";
-import { type Git, indent } from "./git.js";
+import { type Git, formatStderr } from "./git.js";
 import { isZeroId } from "./object-id.js";
 import type { TreeEntry } from "./trees.js";
 
@@ -36,7 +36,7 @@ export async function diffTrees(
   }
   // Git skips a pair that it cannot read, and still exits with 0.
   if (diffs.length < pairs.length)
-    throw new MergeReposError("git", `git diff-tree could not read some trees${indent(stderr)}`);
+    throw new MergeReposError("git", `git diff-tree could not read some trees${formatStderr(stderr)}`);
   return diffs;
 }
 

@@ -10,13 +10,13 @@ import { parseStream } from "../stream/parse-stream.js";
 import type { Commits } from "../model/commit.js";
 
 /** A file's new state in a commit. A deletion has no `file`. */
-export interface Change {
+export interface PathChange {
   path: string;
   file: { mode: string; id: string } | undefined;
 }
 
 /** For each commit, its changes against its first parent, deletions first. */
-export type Changes = Map<string, Change[]>;
+export type ChangesByCommit = Map<string, PathChange[]>;
 
 /**
  * Reads the file lists of a whole history from `git fast-export`. `altered` are the commits that git must not read as
@@ -27,7 +27,7 @@ export async function exportChanges(
   commits: Commits,
   altered: Iterable<string>,
   onStep?: OnStep,
-): Promise<Changes> {
+): Promise<ChangesByCommit> {
   const batch = new ObjectBatch(git);
   const standIns = new Map<string, string>();
   for (const id of altered) {
@@ -40,11 +40,11 @@ export async function exportChanges(
   const tips = new Set(commits.keys());
   for (const { parents } of commits.values()) for (const parent of parents) tips.delete(parent);
   const args = ["fast-export", "--no-data", "--show-original-ids", "--reencode=no", "--use-done-feature", "--stdin"];
-  const changes: Changes = new Map();
+  const changes: ChangesByCommit = new Map();
   for await (const record of parseStream(git.stream(args, { input: [...tips], replace: true }))) {
     if (record.type !== "commit") continue;
-    const deleted: Change[] = [];
-    const written: Change[] = [];
+    const deleted: PathChange[] = [];
+    const written: PathChange[] = [];
     for (const change of record.changes) {
       if (change.type === "delete") deleted.push({ path: change.path, file: undefined });
       else if (change.type === "modify")

@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { MergeReposError } from "../errors.js";
 import { BATCH_BYTES, RecordEncoder } from "../stream/record-encoder.js";
 import type { Commit, StreamRecord } from "../stream/records.js";
-import type { Git, Running } from "./git.js";
+import type { Git, GitProcess } from "./git.js";
 
 /**
  * Commits are written under these refs, which are never stored: refs are set afterwards, all at once. Moving a ref to
@@ -25,7 +25,7 @@ export class FastImport {
   /** Of the commits, in the order of writing, as far as they are known. */
   readonly ids: string[] = [];
   readonly #unasked: number[] = [];
-  readonly #process: Running;
+  readonly #process: GitProcess;
   readonly #encoder = new RecordEncoder();
   /** Who gets each answer, in the order of the questions. */
   #listeners: ((line: string) => void)[] = [];

@@ -1,13 +1,13 @@
 import { diffTrees } from "./diff-trees.js";
 import type { Git } from "./git.js";
 import type { Commits } from "../model/commit.js";
-import type { Changes } from "./export-changes.js";
+import type { ChangesByCommit } from "./export-changes.js";
 
 /** For each commit that renames files against its first parent: the old path of each new one. */
 export async function findRenames(
   git: Git,
   commits: Commits,
-  changes: Changes,
+  changes: ChangesByCommit,
 ): Promise<Map<string, Map<string, string>>> {
   const deleting = [...commits.values()].filter(({ id }) => changes.get(id)!.some((change) => !change.file));
   const pairs = deleting.map(({ tree, parents }): [string, string] => [commits.get(parents[0]!)!.tree, tree]);

@@ -26,7 +26,7 @@ export interface Exit {
   stderr: string;
 }
 
-export interface Running {
+export interface GitProcess {
   stdin: Writable;
   stdout: Readable;
   /** Rejects, with git's own words, if git fails. */
@@ -80,7 +80,7 @@ export class Git {
   }
 
   /** The caller must read `stdout` from this tick on: execa discards output that nobody is reading. */
-  start(args: string[], options: GitOptions = {}): Running {
+  start(args: string[], options: GitOptions = {}): GitProcess {
     const { signal, onCommand } = this.processes;
     signal.throwIfAborted();
     onCommand?.(`git ${args.join(" ")}`);
@@ -106,7 +106,7 @@ export class Git {
       const how = killedBy
         ? `was killed by ${killedBy}`
         : `failed (${exitCode === undefined ? originalMessage : `exit code ${exitCode}`})`;
-      throw new MergeReposError("git", `git ${args[0]} ${how}${indent(stderr)}`, { stderr });
+      throw new MergeReposError("git", `git ${args[0]} ${how}${formatStderr(stderr)}`, { stderr });
     });
     return {
       stdin: child.stdin,
@@ -127,7 +127,7 @@ export class Git {
 }
 
 /** Git's last words, as lines below a message. */
-export function indent(stderr: string): string {
+export function formatStderr(stderr: string): string {
   const lines = stderr.split(/[\r\n]+/).filter((line) => line.trim() && !/dumping crash report/.test(line));
   return lines
     .slice(-12)

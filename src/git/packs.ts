@@ -11,7 +11,7 @@ const MOST_PACKS = 12;
  * Copies objects into one new pack in another git directory of the scratch folder, reusing their deltas. Each line is
  * an id or an `objectLine`; with `--revs`, a revision. Returns the pack's name.
  */
-export function copyObjects(from: Git, toGitDir: string, lines: string[], flags: string[] = []): Promise<string> {
+export function packObjects(from: Git, toGitDir: string, lines: string[], flags: string[] = []): Promise<string> {
   return from.text(packArgs(toGitDir, flags), { input: lines });
 }
 
@@ -34,7 +34,7 @@ export function objectLine(id: string, path: string): string {
 export async function consolidatePacks(git: Git): Promise<void> {
   const packs = (await readdir(packFolder(git.dir))).filter((name) => name.endsWith(".pack"));
   if (packs.length <= MOST_PACKS) return;
-  await keepOnly(git, [await copyObjects(git, git.dir, packs, ["--stdin-packs", "--window=0"])]);
+  await keepOnly(git, [await packObjects(git, git.dir, packs, ["--stdin-packs", "--window=0"])]);
 }
 
 /** Drops the objects that no ref reaches. With `newDeltas`, trees are compressed against each other anew. */
@@ -44,13 +44,13 @@ export async function dropUnreachable(git: Git, newDeltas: boolean): Promise<voi
     const rows = await git.list(["rev-list", "--objects", "--all", `--filter=${filter}`]);
     return rows.map((row) => objectLine(row.slice(0, digits), row.slice(digits + 1)));
   };
-  if (!newDeltas) return keepOnly(git, [await copyObjects(git, git.dir, [], ["--all"])]);
+  if (!newDeltas) return keepOnly(git, [await packObjects(git, git.dir, [], ["--all"])]);
   const structure = await list("blob:none");
   const listed = new Set(structure);
   const blobs = (await list("object:type=blob")).filter((line) => !listed.has(line));
   await keepOnly(git, [
-    await copyObjects(git, git.dir, structure, ["--no-reuse-delta"]),
-    await copyObjects(git, git.dir, blobs),
+    await packObjects(git, git.dir, structure, ["--no-reuse-delta"]),
+    await packObjects(git, git.dir, blobs),
   ]);
 }
 

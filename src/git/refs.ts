@@ -2,7 +2,7 @@ import { readdir, rm, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { MergeReposError } from "../errors.js";
 import { toByteString, toText } from "../text/bytes.js";
-import { type Git, indent } from "./git.js";
+import { type Git, formatStderr } from "./git.js";
 import { existingObjects } from "./read-objects.js";
 
 /** Full ref names, and the ids that they point at. */
@@ -29,7 +29,7 @@ export async function listRefs(git: Git): Promise<RefListing> {
     .split("\n")
     .filter((line) => /ignoring (broken ref|ref with)/.test(line) && !line.endsWith("/HEAD"));
   if (broken.length > 0) {
-    throw new MergeReposError("git", `some refs are broken. Repair or delete them:${indent(broken.join("\n"))}`);
+    throw new MergeReposError("git", `some refs are broken. Repair or delete them:${formatStderr(broken.join("\n"))}`);
   }
   const listing: RefListing = { refs: new Map(), head: undefined, originHead: undefined };
   for (const row of toText(stdout).split("\n").slice(0, -1)) {
@@ -56,7 +56,7 @@ export function refsUnder(refs: Refs, ...prefixes: string[]): Refs {
 }
 
 /** The ref that HEAD names; undefined if it is detached. */
-export async function headRef(git: Git): Promise<string | undefined> {
+export async function checkedOutRef(git: Git): Promise<string | undefined> {
   return (await git.text(["symbolic-ref", "--quiet", "HEAD"], { allow: [1] })) || undefined;
 }
 
@@ -65,7 +65,7 @@ export function isAncestor(git: Git, ancestor: string, descendant: string): Prom
 }
 
 /** Whether the history of `tip` has the commit, which need not exist at all. */
-export async function contains(git: Git, tip: string | undefined, commit: string): Promise<boolean> {
+export async function containsCommit(git: Git, tip: string | undefined, commit: string): Promise<boolean> {
   if (tip === undefined || tip === commit) return tip === commit;
   return (await existingObjects(git, [tip, commit])).size === 2 && isAncestor(git, commit, tip);
 }

@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { MergeReposError, messageOf } from "../errors.js";
-import { hide, secretsOf } from "../text/credentials.js";
+import { redactSecrets, secretsOf } from "../text/credentials.js";
 import { killDescendants } from "./descendants.js";
 import { USER_OVERRIDES, userEnvironment } from "./environment.js";
-import { indent } from "./git.js";
+import { formatStderr } from "./git.js";
 import type { Processes } from "./processes.js";
 import { parseRefLines, type Refs } from "./refs.js";
 
@@ -54,11 +54,11 @@ export class Remote {
         });
       } catch (error) {
         processes.signal.throwIfAborted();
-        const stderr = hide(withoutChatter(messageOf(error)), [...secrets, ...secretsOf(this.url)]);
+        const stderr = redactSecrets(withoutChatter(messageOf(error)), [...secrets, ...secretsOf(this.url)]);
         const delay = RETRY_DELAYS[attempt];
         if (delay === undefined || REFUSED.test(stderr) || !PASSING.test(stderr)) {
           const tries = attempt > 0 ? ` ${attempt + 1} times` : "";
-          throw new MergeReposError("git", `git ${name} failed${tries}${indent(stderr)}`, { stderr });
+          throw new MergeReposError("git", `git ${name} failed${tries}${formatStderr(stderr)}`, { stderr });
         }
         onRetry?.();
         await sleep(delay, undefined, { signal: processes.signal });

@@ -6,14 +6,14 @@ const LATEST = 2n ** 63n - 1n;
 export const UNKNOWN_DATE = "0 +0000";
 
 /** Whether `git fsck` accepts this `Name <email> seconds zone`. */
-export function isWellFormed(line: string): boolean {
+export function isValidIdentity(line: string): boolean {
   const seconds = WELL_FORMED.exec(line)?.[1];
   return seconds !== undefined && (seconds.length < 19 || BigInt(seconds) <= LATEST);
 }
 
 /** Changes as little as git requires, reading the name and e-mail as `git log` does. */
 export function repairIdentity(line: string, fallbackDate = UNKNOWN_DATE): string {
-  if (isWellFormed(line)) return line;
+  if (isValidIdentity(line)) return line;
   const clean = line.replaceAll("\0", "");
   const [, who = "", when = ""] =
     /^(.*>)([^>]*)$/s.exec(clean) ?? /^(.*?)((?:\s+-?\d+(?:\s+[+-]?\d+)?)?\s*)$/s.exec(clean)!;
@@ -30,7 +30,7 @@ export function repairIdentity(line: string, fallbackDate = UNKNOWN_DATE): strin
 }
 
 /** The date of a line that may be broken, if it has one. */
-export function dateOf(line: string | undefined): string | undefined {
+export function identityDate(line: string | undefined): string | undefined {
   return line?.includes(">") ? repairDate(line.slice(line.lastIndexOf(">") + 1)) : undefined;
 }
 

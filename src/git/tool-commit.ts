@@ -5,11 +5,11 @@ import { formatCommit, parseCommit } from "./headers.js";
 import { ObjectBatch } from "./object-batch.js";
 import { loadObject, loadObjects } from "./read-objects.js";
 import { isFolder, MODE, parseTree } from "./trees.js";
-import { dateOf, UNKNOWN_DATE } from "./repair-identity.js";
+import { identityDate, UNKNOWN_DATE } from "./repair-identity.js";
 
 /** A commit that the tool makes has the date of its newest parent, never the clock's. */
 export function toolIdentity(committer: string, parentCommitters: readonly (string | undefined)[]): string {
-  const identities = parentCommitters.map((line) => `${committer} ${dateOf(line) ?? UNKNOWN_DATE}`);
+  const identities = parentCommitters.map((line) => `${committer} ${identityDate(line) ?? UNKNOWN_DATE}`);
   return identities.reduce((newest, identity) => (secondsOf(identity) > secondsOf(newest) ? identity : newest));
 }
 

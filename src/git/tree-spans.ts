@@ -1,7 +1,7 @@
 // Reading a tree object in place, for the loops that see too many entries to make strings of them.
 
 /** An entry of a tree object, by its offsets. */
-export interface Span {
+export interface EntrySpan {
   mode: number;
   start: number;
   name: number;
@@ -13,7 +13,7 @@ export interface Span {
 const [SPACE, ZERO] = [0x20, 0x30];
 
 /** Undefined where git could not read an entry either. */
-export function spanAt(data: Buffer, start: number, idWidth: number): Span | undefined {
+export function spanAt(data: Buffer, start: number, idWidth: number): EntrySpan | undefined {
   let mode = 0;
   let space = start;
   for (let digit; (digit = data[space]! - ZERO) >= 0 && digit < 8; space++) mode = (mode << 3) | digit;
@@ -25,7 +25,7 @@ export function spanAt(data: Buffer, start: number, idWidth: number): Span | und
 }
 
 /** The entry with this name, if the tree has one. */
-export function findSpan(data: Buffer, name: Buffer, idWidth: number): Span | undefined {
+export function findSpan(data: Buffer, name: Buffer, idWidth: number): EntrySpan | undefined {
   for (let span = spanAt(data, 0, idWidth); span; span = spanAt(data, span.end, idWidth)) {
     if (span.nul - span.name !== name.length) continue;
     let same = 0;
@@ -35,6 +35,6 @@ export function findSpan(data: Buffer, name: Buffer, idWidth: number): Span | un
   return undefined;
 }
 
-export function idAt(data: Buffer, { nul, end }: Span): string {
+export function idAt(data: Buffer, { nul, end }: EntrySpan): string {
   return data.toString("hex", nul + 1, end);
 }

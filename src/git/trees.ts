@@ -43,17 +43,17 @@ export function formatTree(entries: readonly TreeEntry[]): Buffer {
 }
 
 /** What git takes an entry for, however odd its mode. */
-export function kindOf(mode: number): EntryKind {
+export function entryKind(mode: number): EntryKind {
   const type = mode & 0o170000;
   return type === 0o100000 ? "file" : type === 0o40000 ? "folder" : type === 0o120000 ? "link" : "submodule";
 }
 
 export function isFolder({ mode }: TreeEntry): boolean {
-  return kindOf(parseInt(mode, 8)) === "folder";
+  return entryKind(parseInt(mode, 8)) === "folder";
 }
 
 export function isRegularFile({ mode }: TreeEntry): boolean {
-  return kindOf(parseInt(mode, 8)) === "file";
+  return entryKind(parseInt(mode, 8)) === "file";
 }
 
 /** Every file, link and submodule below a tree or commit, named by its path. */

@@ -9,9 +9,9 @@ import { readObjects } from "../git/read-objects.js";
 import { Remote, type RemoteOptions } from "../git/remote.js";
 import type { Repository } from "../git/repositories.js";
 import type { MeasuredBlob } from "../survey/measure-blobs.js";
-import type { Source } from "../stages/open/open-source.js";
+import type { OpenedSource } from "../stages/open/open-source.js";
 import { toBytes } from "../text/bytes.js";
-import { count, some } from "../text/display.js";
+import { formatCount, formatList } from "../text/display.js";
 
 const POINTER =
   /^version https:\/\/(?:git-lfs|hawser)\.github\.com\/spec\/v1\r?\n(?:ext-.*\r?\n)*oid sha256:([0-9a-f]{64})\r?\nsize [1-9]/;
@@ -58,7 +58,7 @@ export async function withoutLfsAttribute(
 
 /** Copies the objects from the source's store into `toGitDir`, checking each against its hash. */
 export async function copyLfsObjects(
-  source: Source,
+  source: OpenedSource,
   pointers: LfsPointer[],
   toGitDir: string,
   options: RemoteOptions,
@@ -90,7 +90,7 @@ export async function copyLfsObjects(
     'Run "git lfs fetch --all" in a clone that can reach them, and merge that. If they are gone for good, drop those files with "exclude" or "stripBlobIds", or set "lfs": false.';
   throw new MergeReposError(
     "source",
-    `${count(lost.length, "LFS object is", "LFS objects are")} missing or damaged: ${some(lost)}.${fetchFailure}\n${fix}`,
+    `${formatCount(lost.length, "LFS object is", "LFS objects are")} missing or damaged: ${formatList(lost)}.${fetchFailure}\n${fix}`,
     { missing: lost },
   );
 }

@@ -3,7 +3,7 @@ import type { Commits, SourceCommit } from "./commit.js";
 // A plan is the output's new commits as plain data. Each commit's tree is that of its `base` with some folders replaced.
 
 /** A commit that is already in the output. */
-export interface Known {
+export interface ExistingCommit {
   kind: "known";
   id: string;
   /** The place on the timeline of its newest timeline ancestor, itself included; -1 if it has none. */
@@ -16,8 +16,8 @@ export interface Image {
   index: number;
   source: PlanSource;
   commit: SourceCommit;
-  parents: Node[];
-  base: Node | undefined;
+  parents: OutputCommit[];
+  base: OutputCommit | undefined;
   rank: number;
   onTimeline: boolean;
   /** What its own folder holds in its first parent, where that is known and the rest is as in `base`. */
@@ -25,19 +25,19 @@ export interface Image {
 }
 
 /** A commit that the tool makes. */
-export interface Join {
+export interface GeneratedMerge {
   kind: "join";
   index: number;
-  parents: Node[];
-  base: Node | undefined;
+  parents: OutputCommit[];
+  base: OutputCommit | undefined;
   rank: number;
   /** The folders to replace, each with the commit that has its new state. */
-  takes: { source: PlanSource; from: Node }[];
+  takes: { source: PlanSource; from: OutputCommit }[];
   message: string;
 }
 
-export type NewCommit = Image | Join;
-export type Node = Known | NewCommit;
+export type NewCommit = Image | GeneratedMerge;
+export type OutputCommit = ExistingCommit | NewCommit;
 
 export interface PlanSource {
   name: string;
@@ -54,7 +54,7 @@ export interface PlanSource {
 export interface Earlier {
   tip: string | undefined;
   /** The image that an earlier run gave a commit. */
-  imageOf: (id: string) => Known | undefined;
+  imageOf: (id: string) => ExistingCommit | undefined;
   /** Whether an earlier run saw the commit, even if only to fold it. */
   has: (id: string) => boolean;
   /** The last commit of the output that has the folder as the source had it. */
@@ -67,31 +67,31 @@ export interface Earlier {
 
 /** What became of one source's commits. */
 export interface Outcome {
-  images: Map<string, Node>;
+  images: Map<string, OutputCommit>;
   /** The source's parents of each timeline image, less the one that the previous timeline commit stands for. */
   merges: Map<Image, string[]>;
   /** With linear history, the image that absorbed each commit that has none. */
   folded: Map<string, Image>;
   /** The commit that has the folder at the new tip; undefined if the mainline did not move. */
-  placed: Node | undefined;
+  placed: OutputCommit | undefined;
 }
 
 export interface Plan {
   commits: NewCommit[];
   /** The new tip of the default branch, before any three-way merge. */
-  head: Node | undefined;
+  head: OutputCommit | undefined;
   outcomes: Map<PlanSource, Outcome>;
   /** The new timeline commits, oldest first. */
   timeline: Image[];
   /** The timeline commit of each rank, old or new. */
-  atRank: (rank: number) => Node | undefined;
+  atRank: (rank: number) => OutputCommit | undefined;
 }
 
-export function known(id: string, rank = -1): Known {
+export function existingCommit(id: string, rank = -1): ExistingCommit {
   return { kind: "known", id, rank };
 }
 
-export function nodeOf(plan: Plan, source: PlanSource, id: string): Node | undefined {
+export function nodeOf(plan: Plan, source: PlanSource, id: string): OutputCommit | undefined {
   return plan.outcomes.get(source)!.images.get(id) ?? source.earlier?.imageOf(id);
 }
 
@@ -113,10 +113,23 @@ export function addImage(plan: Plan, source: PlanSource, id: string): Image {
 }
 
 /** The parents are `first`, if there is one, and then the commits that the folders come from. */
-export function addJoin(plan: Plan, first: Node | undefined, takes: Join["takes"], message: string): Join {
+export function addJoin(
+  plan: Plan,
+  first: OutputCommit | undefined,
+  takes: GeneratedMerge["takes"],
+  message: string,
+): GeneratedMerge {
   const all = [...(first ? [first] : []), ...takes.map(({ from }) => from)];
   const parents = [...new Map(all.map((node) => [node.kind === "known" ? node.id : node, node])).values()];
-  const join: Join = { kind: "join", index: plan.commits.length, parents, base: first, rank: -1, takes, message };
+  const join: GeneratedMerge = {
+    kind: "join",
+    index: plan.commits.length,
+    parents,
+    base: first,
+    rank: -1,
+    takes,
+    message,
+  };
   plan.commits.push(join);
   return join;
 }

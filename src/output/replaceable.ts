@@ -8,7 +8,7 @@ import { openRepository, type Repository } from "../git/repositories.js";
 import { recordPath } from "../state/map-files.js";
 import { readState } from "../state/read-state.js";
 import { STATE_REF, writtenTips } from "../state/state.js";
-import { short, some } from "../text/display.js";
+import { shortHash, formatList } from "../text/display.js";
 import type { Session } from "../runtime/session.js";
 
 /** What a bare repository holds when nobody has put anything of their own there. */
@@ -71,15 +71,15 @@ async function whyIrreplaceable({ output, file, sources }: Config, session: Sess
   const written = writtenTips(stored).map((id) => `^${id}`);
   const args = ["rev-list", "--objects", "--no-object-names", "--ignore-missing", "--all", "--stdin"];
   const [foreign] = await git.list(args, { input: written });
-  if (foreign) return `it has commits or tags that merge-repos did not make, such as ${short(foreign)}`;
+  if (foreign) return `it has commits or tags that merge-repos did not make, such as ${shortHash(foreign)}`;
   const names = new Set([
     HEADS + stored.state.defaultBranch,
     ...stored.state.sources.flatMap((record) => record.refs.map(({ to }) => to)),
   ]);
   const added = [...refsUnder(refs!, HEADS, TAGS).keys()].filter((ref) => !names.has(ref));
-  if (added.length > 0) return `it has refs that merge-repos did not make (${some(added, 3)})`;
+  if (added.length > 0) return `it has refs that merge-repos did not make (${formatList(added, 3)})`;
   const files = await strayFiles(repository);
-  return files.length > 0 ? `it has uncommitted files (${some(files, 3)})` : undefined;
+  return files.length > 0 ? `it has uncommitted files (${formatList(files, 3)})` : undefined;
 }
 
 async function strayFiles({ git, workTree }: Repository): Promise<string[]> {

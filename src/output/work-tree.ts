@@ -6,12 +6,12 @@ import { MergeReposError, messageOf } from "../errors.js";
 import { changedPaths } from "../git/diff-trees.js";
 import type { GitOptions } from "../git/git.js";
 import { emptyTree } from "../git/object-id.js";
-import { headRef, removeRefLocks } from "../git/refs.js";
+import { checkedOutRef, removeRefLocks } from "../git/refs.js";
 import type { Repository } from "../git/repositories.js";
 import { type RefUpdate, swapRefs } from "../git/swap-refs.js";
 import { recordPath, writeRecord } from "../state/map-files.js";
 import { toBytes } from "../text/bytes.js";
-import { some } from "../text/display.js";
+import { formatList } from "../text/display.js";
 
 // Refs move in one step, but a work tree cannot. A journal says which commits it lies between, so that the run after a
 // kill can tell a half-done checkout from people's changes, and finish it.
@@ -40,7 +40,7 @@ export async function uncommittedChanges(repository: Repository): Promise<string
 
 export async function moveRefsAndWorkTree(repository: Repository, updates: RefUpdate[]): Promise<void> {
   const { git, workTree } = repository;
-  const head = workTree && (await headRef(git));
+  const head = workTree && (await checkedOutRef(git));
   await refuseOtherWorkTrees(
     repository,
     updates.filter(({ ref }) => ref !== head),
@@ -79,7 +79,9 @@ async function ignoredInTheWay(repository: Repository, { from, to }: Journal): P
   const present = added.filter((path) => existsSync(toBytes(join(workTree!, path))));
   if (present.length === 0) return "";
   const input = toBytes(`${present.join("\0")}\0`);
-  return some(await git.list(["check-ignore", "-z", "--stdin"], { ...inWorkTree(repository), input, allow: [1] }));
+  return formatList(
+    await git.list(["check-ignore", "-z", "--stdin"], { ...inWorkTree(repository), input, allow: [1] }),
+  );
 }
 
 export async function endTransaction(repository: Repository): Promise<void> {
@@ -103,7 +105,7 @@ export async function recoverWorkTree(repository: Repository): Promise<void> {
     if (edited.length > 0) {
       throw new MergeReposError(
         "refused",
-        `An update was killed while it checked files out, and there are uncommitted changes too (${some(edited, 3)}). Copy what you need, run "git reset --hard", and update again.`,
+        `An update was killed while it checked files out, and there are uncommitted changes too (${formatList(edited, 3)}). Copy what you need, run "git reset --hard", and update again.`,
       );
     }
     await git.run(["read-tree", "--reset", "-u", "--no-recurse-submodules", to], inWorkTree(repository));

@@ -1,6 +1,6 @@
-import { count, printable, short, size } from "../text/display.js";
+import { formatCount, printable, shortHash, formatSize } from "../text/display.js";
 import type { Analysis, RepoAnalysis, Sized } from "./analysis.js";
-import { type Layout, section, table } from "./terminal.js";
+import { type TerminalLayout, section, table } from "./terminal.js";
 
 const SHOWN = 10;
 
@@ -12,13 +12,13 @@ export interface AnalysisTable {
 }
 
 export function analysisHeadline({ commits, branches, tags, bytes, lfsObjects, signatures }: RepoAnalysis): string {
-  const refs = `${count(branches, "branch", "branches")}, ${count(tags, "tag")}`;
-  return `${count(commits, "commit")}, ${refs}, ${size(bytes)} in all versions of all files, ${count(lfsObjects, "LFS object")}, ${count(signatures, "signature")}`;
+  const refs = `${formatCount(branches, "branch", "branches")}, ${formatCount(tags, "tag")}`;
+  return `${formatCount(commits, "commit")}, ${refs}, ${formatSize(bytes)} in all versions of all files, ${formatCount(lfsObjects, "LFS object")}, ${formatCount(signatures, "signature")}`;
 }
 
 /** What the terminal and the page both show of a source. */
 export function analysisTables(repo: RepoAnalysis): AnalysisTable[] {
-  const row = ({ bytes, name, exists }: Sized): string[] => [size(bytes), name, exists ? "" : "deleted"];
+  const row = ({ bytes, name, exists }: Sized): string[] => [formatSize(bytes), name, exists ? "" : "deleted"];
   const tables: AnalysisTable[] = [
     { title: "Largest files", sized: true, rows: repo.largest.map((file) => [...row(file), file.blob]) },
     { title: "By path", sized: true, rows: repo.paths.map(row) },
@@ -29,13 +29,13 @@ export function analysisTables(repo: RepoAnalysis): AnalysisTable[] {
     { title: "Submodules", rows: repo.submodules.map(({ path, url }) => [path, url]) },
     {
       title: "Broken objects, and what a merge does",
-      rows: repo.broken.map(({ object, what }) => [short(object), what]),
+      rows: repo.broken.map(({ object, what }) => [shortHash(object), what]),
     },
   ];
   return tables.filter(({ rows }) => rows.length > 0);
 }
 
-export function formatAnalysis({ repos }: Analysis, layout: Layout): string {
+export function formatAnalysis({ repos }: Analysis, layout: TerminalLayout): string {
   const describe = (repo: RepoAnalysis): string[] => [
     layout.bold(`${printable(repo.name)}: ${analysisHeadline(repo)}`),
     ...analysisTables(repo).flatMap(({ title, rows, sized }) => {

@@ -1,6 +1,6 @@
 import { groupBy } from "../collections.js";
 import { TAGS } from "../git/refs.js";
-import { day, number, size, some } from "../text/display.js";
+import { formatDay, formatNumber, formatSize, formatList } from "../text/display.js";
 import { shortRef } from "../text/ref-name.js";
 import { fractionOf } from "./activity.js";
 import { type Html, markup } from "./html.js";
@@ -30,11 +30,11 @@ export function lanes({ repos, period }: Report): Html {
     );
     const marks = [...tags.values()].map((group) => {
       const date = group[0]!.date!;
-      return markup`<line class="tag" x1="${x(date)}" x2="${x(date)}" y1="84%" y2="100%"><title>${some(group.map(({ to }) => shortRef(to)))} (${day(date)})</title></line>`;
+      return markup`<line class="tag" x1="${x(date)}" x2="${x(date)}" y1="84%" y2="100%"><title>${formatList(group.map(({ to }) => shortRef(to)))} (${formatDay(date)})</title></line>`;
     });
     return markup`<div class="lane"><span title="${name} → ${dir}">${name}</span>
 <svg role="img" aria-label="Commits of ${name} over time">${grid}<svg viewBox="0 0 ${activity.length} 100" preserveAspectRatio="none"><path class="bars" d="${bars.join("")}"/></svg>${marks}</svg>
-<span>${number(commits)}</span><span class="faint">${size(bytes)}</span></div>`;
+<span>${formatNumber(commits)}</span><span class="faint">${formatSize(bytes)}</span></div>`;
   };
 
   const labels = ticks.map(
@@ -47,11 +47,11 @@ export function lanes({ repos, period }: Report): Html {
 
 /** New years if the period has a few, and otherwise evenly spaced days. */
 function axisTicks({ from, to }: Report["period"]): { date: number; label: string }[] {
-  const [first, last] = [parseInt(day(from)) + 1, parseInt(day(to))];
+  const [first, last] = [parseInt(formatDay(from)) + 1, parseInt(formatDay(to))];
   if (!(last - first >= 2))
     return [0.125, 0.375, 0.625, 0.875]
       .map((part) => from + (to - from) * part)
-      .map((date) => ({ date, label: day(date) }));
+      .map((date) => ({ date, label: formatDay(date) }));
   const step = Math.ceil((last - first + 1) / MOST_TICKS);
   const years = Array.from({ length: Math.floor((last - first) / step) + 1 }, (_, index) => first + index * step);
   return years.map((year) => ({ date: Date.UTC(year, 0) / 1000, label: String(year) }));

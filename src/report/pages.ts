@@ -1,4 +1,4 @@
-import { count, day, short } from "../text/display.js";
+import { formatCount, formatDay, shortHash } from "../text/display.js";
 import { analysisHeadline, analysisTables } from "./analysis-tables.js";
 import type { Analysis } from "./analysis.js";
 import { folded, type Html, htmlTable, markup, page } from "./html.js";
@@ -13,15 +13,15 @@ export function reportPage(report: Report): string {
   const { repos, period, verification, repairs, citations, todo } = report;
   const facts = [
     `${report.history} history`,
-    `${report.defaultBranch} at ${short(report.head)}`,
+    `${report.defaultBranch} at ${shortHash(report.head)}`,
     ...sideEffects(report),
   ];
   const tasks = todo.map(({ message, paths }) =>
-    folded(`${message} (${count(paths.length, "path")})`, list(paths.map(code)), paths.length <= 3),
+    folded(`${message} (${formatCount(paths.length, "path")})`, list(paths.map(code)), paths.length <= 3),
   );
   const refs = repos.map(({ name, url, dir, branch, refs: renamed }) =>
     folded(
-      markup`<b>${name}</b> in ${code(dir)} <span class="faint">from ${url}, branch ${branch}; ${count(renamed.length, "renamed ref")}</span>`,
+      markup`<b>${name}</b> in ${code(dir)} <span class="faint">from ${url}, branch ${branch}; ${formatCount(renamed.length, "renamed ref")}</span>`,
       htmlTable(
         renamed.map(({ from, to }) => [from, to]),
         ["In the source", "In the monorepo"],
@@ -30,24 +30,24 @@ export function reportPage(report: Report): string {
     ),
   );
   const repaired = htmlTable(
-    repairs.map(({ repo, object, what }) => [repo, code(short(object)), what]),
+    repairs.map(({ repo, object, what }) => [repo, code(shortHash(object)), what]),
     ["Repo", "Object", "Repair"],
   );
   const left = htmlTable(
-    citations.left.map(({ repo, object, word, reason }) => [repo, code(short(object)), code(word), reason]),
+    citations.left.map(({ repo, object, word, reason }) => [repo, code(shortHash(object)), code(word), reason]),
     ["Repo", "In", "Word", "Why"],
   );
 
   return page(
     headline(report),
     markup`<p class="faint">${facts.join(" · ")}</p>
-${report.commits > 0 && markup`<h2>Commits from ${day(period.from)} to ${day(period.to)}</h2>${lanes(report)}`}
+${report.commits > 0 && markup`<h2>Commits from ${formatDay(period.from)} to ${formatDay(period.to)}</h2>${lanes(report)}`}
 <h2>Left to do</h2>${tasks.length > 0 ? tasks : markup`<p>Nothing was found.</p>`}
 ${warnings(report.warnings)}
-<h2>Verification</h2><p>${count(verification.commits, "commit")} and ${count(verification.refs, "ref")} were checked against the sources:</p>${list(verification.compared)}
+<h2>Verification</h2><p>${formatCount(verification.commits, "commit")} and ${formatCount(verification.refs, "ref")} were checked against the sources:</p>${list(verification.compared)}
 ${verification.notCompared.length > 0 && folded("Not compared", list(verification.notCompared), verification.notCompared.length <= FEW)}
-<h2>Repairs</h2>${repairs.length > 0 ? folded(count(repairs.length, "repair"), repaired, repairs.length <= FEW) : markup`<p>None was needed.</p>`}
-${citations.left.length > 0 && folded(`${count(citations.left.length, "word that looks like a hash was", "words that look like hashes were")} left unchanged`, left)}
+<h2>Repairs</h2>${repairs.length > 0 ? folded(formatCount(repairs.length, "repair"), repaired, repairs.length <= FEW) : markup`<p>None was needed.</p>`}
+${citations.left.length > 0 && folded(`${formatCount(citations.left.length, "word that looks like a hash was", "words that look like hashes were")} left unchanged`, left)}
 <h2>Folders and renamed refs</h2>${refs}`,
   );
 }
@@ -63,14 +63,14 @@ export function analysisPage({ repos, warnings: found }: Analysis): string {
     );
     return markup`<h2>${repo.name}</h2><p class="faint">${analysisHeadline(repo)}</p>${tables}`;
   });
-  return page(`Analysis of ${count(repos.length, "repo")}`, markup`${warnings(found)}${sections}`);
+  return page(`Analysis of ${formatCount(repos.length, "repo")}`, markup`${warnings(found)}${sections}`);
 }
 
 function warnings(found: Warning[]): Html | false {
   const items = found.map(({ repo, message }) => markup`${repo && markup`<b>${repo}</b>: `}${message}`);
   return (
     found.length > 0 &&
-    markup`<h2>Warnings</h2>${folded(count(found.length, "warning"), list(items), found.length <= FEW)}`
+    markup`<h2>Warnings</h2>${folded(formatCount(found.length, "warning"), list(items), found.length <= FEW)}`
   );
 }
 

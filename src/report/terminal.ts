@@ -1,7 +1,7 @@
-import { number, printable } from "../text/display.js";
+import { formatNumber, printable } from "../text/display.js";
 
 /** How much room there is, and whether lists are cut short. */
-export interface Layout {
+export interface TerminalLayout {
   columns: number;
   verbose: boolean;
   bold: (text: string) => string;
@@ -36,9 +36,14 @@ export function table(rows: string[][], right: number[] = []): string[] {
 }
 
 /** A heading and its lines, or nothing if there are none. Unless `verbose`, no more than `most` lines. */
-export function section(layout: Layout, heading: string, lines: string[], most = Infinity): string[] {
+export function section(layout: TerminalLayout, heading: string, lines: string[], most = Infinity): string[] {
   if (lines.length === 0) return [];
   const shown = layout.verbose ? lines : lines.slice(0, most);
   const rest = lines.length - shown.length;
-  return ["", layout.bold(heading), ...shown, ...(rest > 0 ? [`  and ${number(rest)} more; --verbose shows all`] : [])];
+  return [
+    "",
+    layout.bold(heading),
+    ...shown,
+    ...(rest > 0 ? [`  and ${formatNumber(rest)} more; --verbose shows all`] : []),
+  ];
 }

@@ -1,7 +1,7 @@
 import { groupBy } from "../collections.js";
 import { MergeReposError } from "../errors.js";
 import { quote } from "../text/display.js";
-import { hasImage, type Stored, versionsOf } from "./state.js";
+import { hasImage, type StoredState, versionsOf } from "./state.js";
 
 export interface LookupMatch {
   repo: string;
@@ -32,7 +32,7 @@ export function checkHashes(hashes: readonly string[]): void {
     );
 }
 
-export function lookUp({ maps }: Stored, hashes: readonly string[]): LookupResult[] {
+export function lookUp({ maps }: StoredState, hashes: readonly string[]): LookupResult[] {
   const results = hashes.map((hash): LookupResult => ({ hash: hash.toLowerCase(), status: "unknown", matches: [] }));
   const asked = groupBy(results, ({ hash }) => hash.slice(0, SHORTEST));
   const offer = (id: string, match: LookupMatch): void => {

@@ -4,23 +4,23 @@ import { loadObject, readObjects } from "../git/read-objects.js";
 import { listFiles } from "../git/trees.js";
 import {
   type CommitMap,
-  type Entry,
-  FORMAT,
-  type Role,
+  type MapEntry,
+  STATE_FORMAT,
+  type CommitRole,
   type State,
   STATE_REF,
   stateSchema,
-  type Stored,
+  type StoredState,
 } from "./state.js";
 
-const ROLES: Record<string, Role> = { l: "line", s: "side", p: "pruned", f: "folded" };
+const ROLES: Record<string, CommitRole> = { l: "line", s: "side", p: "pruned", f: "folded" };
 
-export async function readState(git: Git, id: string): Promise<Stored> {
+export async function readState(git: Git, id: string): Promise<StoredState> {
   const files = await listFiles(git, id);
   const state = parseState(
     await loadObject(git, files.find(({ name }) => name === "state.json")?.id ?? damaged("it has no state.json")),
   );
-  const maps = new Map(state.sources.map(({ name }): [string, CommitMap] => [name, new Map<string, Entry>()]));
+  const maps = new Map(state.sources.map(({ name }): [string, CommitMap] => [name, new Map<string, MapEntry>()]));
   const parts = files.flatMap((file) => {
     const [, run, source] = /^runs\/(\d+)\/(\d+)$/.exec(file.name) ?? [];
     return run
@@ -50,10 +50,10 @@ function parseState(data: Buffer): State {
   } catch (error) {
     return damaged(messageOf(error));
   }
-  if (typeof json?.format === "number" && json.format > FORMAT) {
+  if (typeof json?.format === "number" && json.format > STATE_FORMAT) {
     throw new MergeReposError(
       "refused",
-      `${STATE_REF} has the newer format ${json.format}, and this release reads format ${FORMAT}. Upgrade merge-repos.`,
+      `${STATE_REF} has the newer format ${json.format}, and this release reads format ${STATE_FORMAT}. Upgrade merge-repos.`,
     );
   }
   const { data: state, error } = stateSchema.safeParse(json);

@@ -3,7 +3,7 @@ import * as z from "zod";
 // What a run stores under STATE_REF. docs/state.md describes it; every later release must be able to read it.
 
 export const STATE_REF = "refs/merge-repos/state";
-export const FORMAT = 1;
+export const STATE_FORMAT = 1;
 
 const id = z.string().regex(/^([0-9a-f]{40}|[0-9a-f]{64})$/);
 
@@ -37,7 +37,7 @@ const storedSource = z.object({
 });
 
 export const stateSchema = z.object({
-  format: z.literal(FORMAT),
+  format: z.literal(STATE_FORMAT),
   history: z.string(),
   orderBy: z.string(),
   defaultBranch: z.string(),
@@ -61,22 +61,22 @@ export type StoredSource = z.infer<typeof storedSource>;
 export type StoredRef = z.infer<typeof storedRef>;
 
 /** `line`: an image on the timeline. `side`: any other image. The other two have none, and `to` stands in for them. */
-export type Role = "line" | "side" | "pruned" | "folded";
+export type CommitRole = "line" | "side" | "pruned" | "folded";
 
-export interface Entry {
+export interface MapEntry {
   /** Undefined for a pruned commit with no kept ancestor. */
   to: string | undefined;
-  role: Role;
+  role: CommitRole;
   rank: number;
   run: number;
   /** What an earlier run had made of the same commit. */
-  earlier: Entry | undefined;
+  earlier: MapEntry | undefined;
 }
 
 /** What became of each commit of one source. */
-export type CommitMap = Map<string, Entry>;
+export type CommitMap = Map<string, MapEntry>;
 
-export interface Stored {
+export interface StoredState {
   /** The commit that holds it. */
   id: string;
   state: State;
@@ -84,25 +84,25 @@ export interface Stored {
   maps: Map<string, CommitMap>;
 }
 
-export function hasImage(entry: Entry | undefined): entry is Entry & { to: string } {
+export function hasImage(entry: MapEntry | undefined): entry is MapEntry & { to: string } {
   return entry?.role === "line" || entry?.role === "side";
 }
 
 /** An entry and those that it took the place of. */
-export function versionsOf(entry: Entry | undefined): Entry[] {
+export function versionsOf(entry: MapEntry | undefined): MapEntry[] {
   return entry ? [entry, ...versionsOf(entry.earlier)] : [];
 }
 
-export function tipOf(source: StoredSource): string {
+export function importedTipOf(source: StoredSource): string {
   return source.tips.at(-1)!.id;
 }
 
 /** The ids of the timeline's images, by rank. */
-export function timelineOf(maps: Stored["maps"]): string[] {
+export function timelineOf(maps: StoredState["maps"]): string[] {
   const ids: string[] = [];
   for (const map of maps.values()) {
     for (const newest of map.values()) {
-      for (let entry: Entry | undefined = newest; entry; entry = entry.earlier)
+      for (let entry: MapEntry | undefined = newest; entry; entry = entry.earlier)
         if (entry.role === "line") ids[entry.rank] = entry.to!;
     }
   }
@@ -110,7 +110,7 @@ export function timelineOf(maps: Stored["maps"]): string[] {
 }
 
 /** Every object that a run pointed a ref at. */
-export function writtenTips({ id, state }: Stored): string[] {
+export function writtenTips({ id, state }: StoredState): string[] {
   const refs = state.sources.flatMap((source) => source.refs.flatMap((ref) => ref.new ?? []));
   return [id, ...state.runs.map(({ tip }) => tip), ...refs, ...Object.values(state.notes)];
 }

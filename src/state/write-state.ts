@@ -2,14 +2,14 @@ import type { Git } from "../git/git.js";
 import type { ObjectBatch } from "../git/object-batch.js";
 import { describeObjects, loadObject } from "../git/read-objects.js";
 import { MODE, parseTree, type TreeEntry } from "../git/trees.js";
-import type { State, Stored } from "./state.js";
+import type { State, StoredState } from "./state.js";
 
 /** The tree of a state commit. Each run adds only its own part of the maps, so an update stores little. */
 export async function writeStateTree(
   git: Git,
   batch: ObjectBatch,
   state: State,
-  maps: Stored["maps"],
+  maps: StoredState["maps"],
   previous: string | undefined,
 ): Promise<string> {
   const run = state.runs.length - 1;

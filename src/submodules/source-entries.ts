@@ -1,12 +1,12 @@
 import { isAbsolute, resolve } from "node:path";
 import { isRelativeUrl } from "./root-file.js";
 import { hasPathRules } from "../config/config.js";
-import type { Filtering } from "../stages/filter/filtering.js";
+import type { FilterContext } from "../stages/filter/filtering.js";
 import { isExcluded } from "../stages/filter/paths.js";
 import { targetOf } from "../stages/filter/place-files.js";
 import { readGitmodules, settingOf, type Submodule } from "./gitmodules.js";
 import type { Loaded } from "../stages/read/read-source.js";
-import type { Source } from "../stages/open/open-source.js";
+import type { OpenedSource } from "../stages/open/open-source.js";
 import { fromByteString, toByteString } from "../text/bytes.js";
 import { withoutCredentials } from "../text/credentials.js";
 
@@ -25,7 +25,7 @@ export interface SourceSubmodules {
 export async function sourceSubmodules(
   loaded: Loaded,
   parsed: Map<string, Submodule[]>,
-  filtering: Filtering,
+  filtering: FilterContext,
 ): Promise<SourceSubmodules> {
   const { source, usage } = filtering;
   const byTree = new Map<string, Submodule[]>();
@@ -44,7 +44,7 @@ export async function sourceSubmodules(
   return { byTree, url: await baseUrl(source, [...byBlob.values()].flat()) };
 }
 
-async function applyRules(submodules: Submodule[], commit: string, filtering: Filtering): Promise<Submodule[]> {
+async function applyRules(submodules: Submodule[], commit: string, filtering: FilterContext): Promise<Submodule[]> {
   const {
     source: { config },
     hooks,
@@ -66,7 +66,10 @@ async function applyRules(submodules: Submodule[], commit: string, filtering: Fi
 }
 
 /** The source's own URL, or for a local clone, its origin's. */
-async function baseUrl({ config: { location }, origin, findings }: Source, submodules: Submodule[]): Promise<string> {
+async function baseUrl(
+  { config: { location }, origin, findings }: OpenedSource,
+  submodules: Submodule[],
+): Promise<string> {
   if (!submodules.some((submodule) => isRelativeUrl(settingOf(submodule, "url") ?? "")))
     return withoutCredentials(location.url);
   const originUrl =

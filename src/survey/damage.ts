@@ -3,11 +3,11 @@ import { MergeReposError } from "../errors.js";
 const FIX =
   'If it is a partial clone, clone it again without --filter, or name its URL in the config. Otherwise "git fsck" shows the damage; use a whole copy.';
 
-export function missing(id: string): never {
+export function throwMissing(id: string): never {
   throw new MergeReposError("source", `object ${id} is missing.\n${FIX}`);
 }
 
-export function damaged(cause: string): never {
+export function throwDamaged(cause: string): never {
   throw new MergeReposError("source", `objects are missing or damaged: ${cause}\n${FIX}`);
 }
 
@@ -15,6 +15,6 @@ export function damaged(cause: string): never {
 export function explainMissing(error: unknown): never {
   const unreadable = /bad (tree )?object|could not read|missing|unable to (read|parse)|corrupt|failed to traverse/i;
   if (error instanceof MergeReposError && error.code === "git" && unreadable.test(error.message))
-    damaged(error.message);
+    throwDamaged(error.message);
   throw error;
 }

@@ -1,8 +1,8 @@
 import { chunks } from "../collections.js";
 import type { Git } from "../git/git.js";
 import { describeObjects } from "../git/read-objects.js";
-import { damaged, explainMissing, missing } from "./damage.js";
-import type { Survey } from "./survey-trees.js";
+import { throwDamaged, explainMissing, throwMissing } from "./damage.js";
+import type { TreeSurvey } from "./survey-trees.js";
 
 export interface MeasuredBlob {
   id: string;
@@ -14,15 +14,15 @@ export interface MeasuredBlob {
 const SIZES_PER_QUESTION = 16_384;
 
 /** The blobs that a survey found. A missing one is an error. */
-export async function measureBlobs(git: Git, { objects }: Survey): Promise<MeasuredBlob[]> {
+export async function measureBlobs(git: Git, { objects }: TreeSurvey): Promise<MeasuredBlob[]> {
   const listed = objects.filter(({ isTree }) => !isTree);
   const blobs: MeasuredBlob[] = [];
   for (const group of chunks(listed, SIZES_PER_QUESTION)) {
     const ids = group.map(({ id }) => id);
     const found = await describeObjects(git, ids).catch(explainMissing);
     for (const [index, { id, path }] of group.entries()) {
-      const { type, size } = found[index] ?? missing(id);
-      if (type !== "blob") damaged(`${id} is named as a file, but is a ${type}`);
+      const { type, size } = found[index] ?? throwMissing(id);
+      if (type !== "blob") throwDamaged(`${id} is named as a file, but is a ${type}`);
       blobs.push({ id, path, size });
     }
   }

@@ -1,6 +1,6 @@
 import type { Git } from "../git/git.js";
 import { loadObjects } from "../git/read-objects.js";
-import type { Span } from "../git/tree-spans.js";
+import type { EntrySpan } from "../git/tree-spans.js";
 import type { EntryKind } from "../git/trees.js";
 import { toText } from "../text/bytes.js";
 import { isDotGit } from "../text/paths.js";
@@ -32,7 +32,7 @@ const SPECIAL = /^\.(\.?|gitmodules|gitattributes)$|\//;
 const [SLASH, BACKSLASH, DOT, TILDE] = [0x2f, 0x5c, 0x2e, 0x7e];
 
 /** The entry's name, if git treats it specially. Most are ruled out without making a string. */
-export function specialName(data: Buffer, { name, nul }: Span): string | undefined {
+export function specialName(data: Buffer, { name, nul }: EntrySpan): string | undefined {
   let mayBe = data[name] === DOT;
   for (let at = name; at < nul && !mayBe; at++)
     mayBe = data[at] === SLASH || data[at] === BACKSLASH || data[at]! >= TILDE;

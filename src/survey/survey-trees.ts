@@ -1,13 +1,13 @@
 import type { Git } from "../git/git.js";
 import { emptyTree, idBytes } from "../git/object-id.js";
 import { readObjects } from "../git/read-objects.js";
-import { idAt, type Span } from "../git/tree-spans.js";
-import { kindOf } from "../git/trees.js";
+import { idAt, type EntrySpan } from "../git/tree-spans.js";
+import { entryKind } from "../git/trees.js";
 import type { OnStep } from "../runtime/progress.js";
 import { toText } from "../text/bytes.js";
 import { joinPath } from "../text/paths.js";
 import type { Commits } from "../model/commit.js";
-import { damaged, explainMissing } from "./damage.js";
+import { throwDamaged, explainMissing } from "./damage.js";
 import { rootsOf } from "./roots.js";
 import { type SpecialEntry, specialName } from "./special-files.js";
 import { SubfolderLog, withHolders } from "./subfolder-log.js";
@@ -22,7 +22,7 @@ export interface ListedObject {
   root: string;
 }
 
-export interface Survey {
+export interface TreeSurvey {
   /** Every tree and blob, once. */
   objects: ListedObject[];
   /** Trees that are not as git would write them, and the trees that hold one of those. */
@@ -44,7 +44,7 @@ export async function surveyTrees(
   commits: Commits,
   tagged: readonly string[],
   onStep: OnStep,
-): Promise<Survey> {
+): Promise<TreeSurvey> {
   // An empty root becomes no folder at all, so the output would not reach it.
   const roots = rootsOf(commits, tagged).filter((id) => id !== emptyTree(git.format));
   return new Surveyor(git, roots, onStep).run();
@@ -73,7 +73,7 @@ class Surveyor implements EntryVisitor {
     for (const tree of this.#trees) this.#objects.set(tree.id, tree);
   }
 
-  async run(): Promise<Survey> {
+  async run(): Promise<TreeSurvey> {
     const trees = this.#trees;
     for (let done = 0; done < trees.length;) {
       const folders = new Map<string, Folder>();
@@ -81,7 +81,7 @@ class Surveyor implements EntryVisitor {
       await readObjects(this.git, ids, (data, _, type) => {
         if (done % 1024 === 0) this.onStep("trees", done, trees.length);
         const tree = trees[done++]!;
-        if (type !== "tree") damaged(`${tree.id} is named as a tree, but is a ${type}`);
+        if (type !== "tree") throwDamaged(`${tree.id} is named as a tree, but is a ${type}`);
         this.#read(tree, data, folders);
       }).catch(explainMissing);
     }
@@ -93,9 +93,9 @@ class Surveyor implements EntryVisitor {
     };
   }
 
-  gained(data: Buffer, entry: Span): void {
+  gained(data: Buffer, entry: EntrySpan): void {
     const { path, root } = this.#tree;
-    const kind = kindOf(entry.mode);
+    const kind = entryKind(entry.mode);
     const id = idAt(data, entry);
     const name = specialName(data, entry);
     if (name !== undefined) {
@@ -112,13 +112,13 @@ class Surveyor implements EntryVisitor {
       this.#objects.set(id, object);
       if (isTree) this.#trees.push(object);
     } else if (object.isTree !== isTree) {
-      damaged(`${id} is named both as a tree and as a file`);
+      throwDamaged(`${id} is named both as a tree and as a file`);
     }
     if (isTree) this.#log.gained(object);
   }
 
-  lost(data: Buffer, entry: Span): void {
-    if (kindOf(entry.mode) === "folder") this.#log.lost(this.#objects.get(idAt(data, entry))!);
+  lost(data: Buffer, entry: EntrySpan): void {
+    if (entryKind(entry.mode) === "folder") this.#log.lost(this.#objects.get(idAt(data, entry))!);
     else if (this.#isRootModules(data, entry))
       this.#rootModules.splice(this.#rootModules.indexOf(idAt(data, entry)), 1);
   }
@@ -133,13 +133,13 @@ class Surveyor implements EntryVisitor {
     this.#tree = tree;
     this.#log = folder.log;
     const form = folder.series.next(data, this);
-    if (form === "unreadable") damaged(`the tree ${tree.id} cannot be parsed`);
+    if (form === "unreadable") throwDamaged(`the tree ${tree.id} cannot be parsed`);
     if (form === "irregular") this.#irregular.push(tree);
     folder.log.reached(tree);
     if (tree.path === "" && this.#rootModules.length > 0) this.#gitmodules.set(tree.id, this.#rootModules.at(-1)!);
   }
 
-  #isRootModules(data: Buffer, entry: Span): boolean {
-    return this.#tree.path === "" && kindOf(entry.mode) === "file" && specialName(data, entry) === ".gitmodules";
+  #isRootModules(data: Buffer, entry: EntrySpan): boolean {
+    return this.#tree.path === "" && entryKind(entry.mode) === "file" && specialName(data, entry) === ".gitmodules";
   }
 }

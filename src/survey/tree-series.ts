@@ -1,9 +1,9 @@
-import { type Span, spanAt } from "../git/tree-spans.js";
+import { type EntrySpan, spanAt } from "../git/tree-spans.js";
 import { isCanonical } from "./canonical-tree.js";
 
 export interface EntryVisitor {
-  gained: (data: Buffer, entry: Span) => void;
-  lost: (data: Buffer, entry: Span) => void;
+  gained: (data: Buffer, entry: EntrySpan) => void;
+  lost: (data: Buffer, entry: EntrySpan) => void;
 }
 
 const SLASH = 0x2f;
@@ -79,7 +79,7 @@ function sameLength(a: DataView, atA: number, b: DataView, atB: number, most: nu
 }
 
 /** Git's order, in which a folder's name ends in a slash. Only names that are the same give 0. */
-function compareNames(dataA: Buffer, a: Span, dataB: Buffer, b: Span): number {
+function compareNames(dataA: Buffer, a: EntrySpan, dataB: Buffer, b: EntrySpan): number {
   let atA = a.name;
   let atB = b.name;
   for (; atA < a.nul && dataA[atA] === dataB[atB]; atA++) atB++;

@@ -20,7 +20,7 @@ export function secretsOf(url: string): string[] {
   return parts.flatMap((part) => [part, decodePercents(part)]).filter((part) => part.length >= 6);
 }
 
-export function hide(text: string, secrets: readonly string[]): string {
+export function redactSecrets(text: string, secrets: readonly string[]): string {
   const longestFirst = secrets.toSorted((a, b) => b.length - a.length);
   return longestFirst.reduce((rest, secret) => rest.replaceAll(secret, "***"), withoutCredentials(text));
 }

@@ -19,30 +19,30 @@ export function quote(text: string): string {
   return `"${printable(text)}"`;
 }
 
-export function number(value: number): string {
+export function formatNumber(value: number): string {
   return String(value).replace(/\B(?=(\d{3})+$)/g, ",");
 }
 
-export function count(value: number, noun: string, plural = `${noun}s`): string {
-  return `${number(value)} ${value === 1 ? noun : plural}`;
+export function formatCount(value: number, noun: string, plural = `${noun}s`): string {
+  return `${formatNumber(value)} ${value === 1 ? noun : plural}`;
 }
 
-export function size(bytes: number): string {
+export function formatSize(bytes: number): string {
   const power = Math.min(4, Math.floor(Math.log2(bytes || 1) / 10));
   return power === 0 ? `${bytes} B` : `${(bytes / 1024 ** power).toFixed(1)} ${"KMGT"[power - 1]}iB`;
 }
 
-export function day(seconds: number): string {
+export function formatDay(seconds: number): string {
   const date = new Date(seconds * 1000);
   return Number.isNaN(date.getTime()) ? "unknown" : date.toISOString().split("T")[0]!;
 }
 
-export function short(id: string): string {
+export function shortHash(id: string): string {
   return id.slice(0, 12);
 }
 
 /** The first few items, and how many more there are. */
-export function some(items: readonly string[], most = 5): string {
+export function formatList(items: readonly string[], most = 5): string {
   const shown = items.slice(0, most).map(printable).join(", ");
-  return items.length > most ? `${shown} and ${number(items.length - most)} more` : shown;
+  return items.length > most ? `${shown} and ${formatNumber(items.length - most)} more` : shown;
 }

@@ -1,9 +1,9 @@
 import { secondsOf } from "../stream/identity.js";
-import { addImage, addJoin, joinMessage, type Node, type Plan, type PlanSource } from "../model/plan.js";
+import { addImage, addJoin, joinMessage, type OutputCommit, type Plan, type PlanSource } from "../model/plan.js";
 import { median, trustedDates } from "./trusted-dates.js";
 
 export interface LineOptions {
-  start: Node | undefined;
+  start: OutputCommit | undefined;
   linear: boolean;
   orderBy: "committer" | "author";
   /** The rank of the plan's first timeline commit. */
@@ -26,7 +26,7 @@ export function interleave(
   sources: PlanSource[],
   chains: string[][],
   options: LineOptions,
-): Node | undefined {
+): OutputCommit | undefined {
   const dateOf = (source: PlanSource, id: string): number => secondsOf(source.commits.get(id)![options.orderBy]);
   const typical = median(sources.flatMap((source, at) => chains[at]!.map((id) => dateOf(source, id))));
 

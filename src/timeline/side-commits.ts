@@ -7,8 +7,8 @@ import {
   addJoin,
   type Image,
   joinMessage,
-  known,
-  type Node,
+  existingCommit,
+  type OutputCommit,
   nodeOf,
   type Plan,
   type PlanSource,
@@ -25,13 +25,15 @@ export interface PlanOptions extends Pick<Config, "history" | "orderBy"> {
 export function planHistory(sources: PlanSource[], options: PlanOptions): Plan {
   const plan: Plan = {
     commits: [],
-    head: options.head === undefined ? undefined : known(options.head),
+    head: options.head === undefined ? undefined : existingCommit(options.head),
     outcomes: new Map(
       sources.map((source) => [source, { images: new Map(), merges: new Map(), folded: new Map(), placed: undefined }]),
     ),
     timeline: [],
     atRank: (rank) =>
-      rank in options.timeline ? known(options.timeline[rank]!, rank) : plan.timeline[rank - options.timeline.length],
+      rank in options.timeline
+        ? existingCommit(options.timeline[rank]!, rank)
+        : plan.timeline[rank - options.timeline.length],
   };
   const moved = sources.filter(({ tip, earlier }) => tip !== undefined && tip !== earlier?.tip);
   const inStep = moved.filter(({ earlier }) => !earlier?.diverged);
@@ -53,7 +55,7 @@ export function planHistory(sources: PlanSource[], options: PlanOptions): Plan {
 /** Sources that are already in the output go on from its tip. New ones get a line of their own, which is then joined. */
 function planTimeline(plan: Plan, sources: PlanSource[], options: PlanOptions): void {
   const linear = options.history === "linear";
-  const line = (group: PlanSource[], start: Node | undefined): Node | undefined => {
+  const line = (group: PlanSource[], start: OutputCommit | undefined): OutputCommit | undefined => {
     const chains = group.map((source) =>
       (linear ? linearMainline : mainline)(source.commits, source.tip!, source.earlier?.tip),
     );
@@ -88,7 +90,7 @@ function planTimeline(plan: Plan, sources: PlanSource[], options: PlanOptions): 
 /** Gives an image to each commit off the timeline that a ref needs, and completes the parents of those on it. */
 function planSideCommits(plan: Plan, source: PlanSource, linear: boolean): void {
   const { images, merges, folded } = plan.outcomes.get(source)!;
-  const node = (id: string): Node | undefined => nodeOf(plan, source, id);
+  const node = (id: string): OutputCommit | undefined => nodeOf(plan, source, id);
   const merged = linear ? [] : [...merges.values()].flat();
   const tips = [...source.refTips, ...(source.tip ? [source.tip] : []), ...merged];
   const needed = ancestorsOf(source.commits, tips, (id) => node(id) !== undefined);
@@ -116,7 +118,7 @@ function planSideCommits(plan: Plan, source: PlanSource, linear: boolean): void 
 /** With `subtree`, each commit stands for itself. */
 function keepCommits(plan: Plan, source: PlanSource): void {
   for (const id of source.commits.keys())
-    if (!source.earlier?.has(id)) plan.outcomes.get(source)!.images.set(id, known(id));
+    if (!source.earlier?.has(id)) plan.outcomes.get(source)!.images.set(id, existingCommit(id));
 }
 
 function joinTips(plan: Plan, sources: PlanSource[], { history }: PlanOptions): void {
@@ -125,7 +127,7 @@ function joinTips(plan: Plan, sources: PlanSource[], { history }: PlanOptions): 
   else if (takes.length > 0) markPlaced(plan, sources, addJoin(plan, plan.head, takes, joinMessage(sources)));
 }
 
-function markPlaced(plan: Plan, sources: PlanSource[], head: Node): void {
+function markPlaced(plan: Plan, sources: PlanSource[], head: OutputCommit): void {
   plan.head = head;
   for (const source of sources) plan.outcomes.get(source)!.placed = head;
 }
@@ -134,9 +136,9 @@ function markPlaced(plan: Plan, sources: PlanSource[], head: Node): void {
  * Unrewritten commits have their files at the root, so git cannot merge them into a folder. Joins put them there first:
  * one for each mainline commit, so that a later update repeats the very ones that a person may have merged by then.
  */
-function carry(plan: Plan, source: PlanSource): Node {
-  const start: Node = known(source.earlier!.placed!);
-  const join = (previous: Node, id: string): Node =>
-    addJoin(plan, previous, [{ source, from: known(id) }], joinMessage([source]));
+function carry(plan: Plan, source: PlanSource): OutputCommit {
+  const start: OutputCommit = existingCommit(source.earlier!.placed!);
+  const join = (previous: OutputCommit, id: string): OutputCommit =>
+    addJoin(plan, previous, [{ source, from: existingCommit(id) }], joinMessage([source]));
   return mainline(source.commits, source.tip!, source.earlier!.tip).reduce(join, start);
 }

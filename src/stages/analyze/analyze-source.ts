@@ -10,7 +10,7 @@ import { findRenames } from "../../git/find-renames.js";
 import { settingOf } from "../../submodules/gitmodules.js";
 import { applyTreeRepairs, loadSource } from "../read/read-source.js";
 import { measureBlobs } from "../../survey/measure-blobs.js";
-import type { Source } from "../open/open-source.js";
+import type { OpenedSource } from "../open/open-source.js";
 import { describeRepair, repairTag } from "../read/repair-objects.js";
 import { readSpecialFiles } from "../../survey/special-files.js";
 import { withoutCredentials } from "../../text/credentials.js";
@@ -23,7 +23,7 @@ export interface Analyzed extends Omit<RepoAnalysis, "mailmap"> {
 }
 
 /** Describes a source as it is, before any filter. */
-export async function analyzeSource(source: Source, onStep: OnStep): Promise<Analyzed> {
+export async function analyzeSource(source: OpenedSource, onStep: OnStep): Promise<Analyzed> {
   const { git, refs } = source;
   const loaded = await loadSource(source, [...refs.values()], undefined, onStep);
   const { commits, survey, treeRepairs } = loaded;

@@ -1,6 +1,6 @@
 import { posix } from "node:path";
 import type { RepoAnalysis, Sized } from "../../report/analysis.js";
-import type { Changes } from "../../git/export-changes.js";
+import type { ChangesByCommit } from "../../git/export-changes.js";
 import { compareBytes } from "../../text/bytes.js";
 import { parentFolders } from "../../text/paths.js";
 
@@ -8,7 +8,7 @@ export const MOST_ROWS = 1000;
 
 /** Adds up the distinct versions of each path. `current` has the paths of the default branch. */
 export function measureSizes(
-  changes: Changes,
+  changes: ChangesByCommit,
   sizes: Map<string, number>,
   current: Set<string>,
 ): Pick<RepoAnalysis, "paths" | "folders" | "extensions" | "largest"> {

@@ -6,7 +6,7 @@ import { existingObjects } from "../../git/read-objects.js";
 import type { Refs } from "../../git/refs.js";
 import { writeToolCommit } from "../../git/tool-commit.js";
 import type { State, StoredRef } from "../../state/state.js";
-import { count } from "../../text/display.js";
+import { formatCount } from "../../text/display.js";
 import type { Prepared } from "../../commands/prepare-source.js";
 
 export interface NoteCarrier {
@@ -92,7 +92,7 @@ async function attach({ prepared, refs }: NoteCarrier, notes: Notes, output: Git
   if (homeless > 0)
     findings.warn(
       "notes",
-      `${count(homeless, "note is", "notes are")} left out, being about commits or files that are not in the output.`,
+      `${formatCount(homeless, "note is", "notes are")} left out, being about commits or files that are not in the output.`,
     );
   return attached;
 }

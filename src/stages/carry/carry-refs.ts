@@ -2,14 +2,14 @@ import { ObjectBatch } from "../../git/object-batch.js";
 import { HEADS, type Refs, REPLACE } from "../../git/refs.js";
 import { writeToolCommit } from "../../git/tool-commit.js";
 import {
-  FORMAT,
+  STATE_FORMAT,
   hasImage,
   type State,
   STATE_REF,
-  type Stored,
+  type StoredState,
   type StoredRef,
   type StoredSource,
-  tipOf,
+  importedTipOf,
 } from "../../state/state.js";
 import { writeStateTree } from "../../state/write-state.js";
 import type { Building } from "../../commands/build.js";
@@ -24,7 +24,7 @@ import type { Merged } from "../write/merge-diverged.js";
 
 export interface Finished {
   refs: Refs;
-  stored: Stored;
+  stored: StoredState;
   /** What this run did for each source. */
   results: Map<Planned, Counts & { refs: StoredRef[]; notes: number }>;
 }
@@ -93,7 +93,7 @@ export async function finishRefs(
   for (const { refs } of results.values()) for (const ref of refs) if (ref.new) wanted.set(ref.to, ref.new);
   const refs = new Map([...wanted].filter(([ref, id]) => existing.get(ref) !== id));
   const sourceMoved = sources.some(
-    ({ prepared: { record, tip, moves } }) => !record || tip !== tipOf(record) || moves.length > 0,
+    ({ prepared: { record, tip, moves } }) => !record || tip !== importedTipOf(record) || moves.length > 0,
   );
   if (previous && refs.size === 0 && !sourceMoved) return { refs, stored: previous, results };
 
@@ -103,7 +103,7 @@ export async function finishRefs(
   const commit = {
     tree,
     parents: previous ? [previous.id] : [],
-    message: `State of merge-repos, format ${FORMAT}\n`,
+    message: `State of merge-repos, format ${STATE_FORMAT}\n`,
     committer: config.committer,
     datedBy: [head],
   };
@@ -113,7 +113,7 @@ export async function finishRefs(
 
 function firstState({ config: { history, orderBy, defaultBranch } }: Building): State {
   return {
-    format: FORMAT,
+    format: STATE_FORMAT,
     history,
     orderBy,
     defaultBranch,
@@ -153,7 +153,7 @@ function nextRecord(
 }
 
 /** For all commits, or with `run`, for those of that run. */
-function replaceRefs(maps: Stored["maps"], run: number | undefined): Refs {
+function replaceRefs(maps: StoredState["maps"], run: number | undefined): Refs {
   const refs: Refs = new Map();
   for (const map of maps.values()) {
     for (const [old, entry] of map) {

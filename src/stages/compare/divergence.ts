@@ -5,7 +5,7 @@ import type { TreeEntry } from "../../git/trees.js";
 import { readGitmodules, settingOf } from "../../submodules/gitmodules.js";
 import { isWithin, type Nesting } from "../../text/paths.js";
 import type { Member } from "../open/member.js";
-import type { Output } from "../open/open-output.js";
+import type { OpenedOutput } from "../open/open-output.js";
 
 /** Where a source's new commits wait when they conflict. */
 export function pendingRef(name: string): string {
@@ -14,7 +14,7 @@ export function pendingRef(name: string): string {
 
 /** Whether people have changed a source's folder since `placed`, the last commit that had it as the source did. */
 export async function hasDiverged(
-  { git, head, refs, stored }: Output,
+  { git, head, refs, stored }: OpenedOutput,
   { name, dir }: Member,
   placed: string,
   nesting: Nesting,

@@ -2,7 +2,7 @@ import { TAGS } from "../../git/refs.js";
 import { activity, periodOf } from "../../report/activity.js";
 import type { RepoReport, Report, TimelineEntry } from "../../report/report.js";
 import { secondsOf } from "../../stream/identity.js";
-import { count } from "../../text/display.js";
+import { formatCount } from "../../text/display.js";
 import { shortRef } from "../../text/ref-name.js";
 import type { Image } from "../../model/plan.js";
 import type { Building } from "../../commands/build.js";
@@ -67,7 +67,7 @@ export async function describeRun(
   if (unresolved > 0)
     findings.warn(
       "citations",
-      `${count(unresolved, "cited hash", "cited hashes")} could not be rewritten. The report lists them.`,
+      `${formatCount(unresolved, "cited hash", "cited hashes")} could not be rewritten. The report lists them.`,
     );
 
   const entry = (image: Image): TimelineEntry => ({

@@ -4,9 +4,9 @@ import type { FastImport } from "../../git/fast-import.js";
 import type { Git } from "../../git/git.js";
 import { hashObject } from "../../git/object-id.js";
 import { describeObjects, readObjects } from "../../git/read-objects.js";
-import { missing } from "../../survey/damage.js";
-import { size } from "../../text/display.js";
-import type { Filtering } from "./filtering.js";
+import { throwMissing } from "../../survey/damage.js";
+import { formatSize } from "../../text/display.js";
+import type { FilterContext } from "./filtering.js";
 
 /** The largest file that is read into memory for `replaceText` or a blob hook. */
 const LARGEST_READ = 256 * 1024 * 1024;
@@ -21,7 +21,7 @@ const SNIFF_BYTES = 8192;
  */
 export async function rewriteBlobs(
   blobs: Map<string, string>,
-  { source: { git, config }, hooks, usage, onStep }: Filtering,
+  { source: { git, config }, hooks, usage, onStep }: FilterContext,
   importer: FastImport,
 ): Promise<Map<string, string | undefined>> {
   const result = new Map<string, string | undefined>();
@@ -31,16 +31,16 @@ export async function rewriteBlobs(
 
   const toRead: string[] = [];
   for (const [index, id] of ids.entries()) {
-    const bytes = described ? (described[index] ?? missing(id)).size : 0;
+    const bytes = described ? (described[index] ?? throwMissing(id)).size : 0;
     usage.use(config.stripBlobIds.has(id) && id);
     if (isStripped(config, id, bytes)) result.set(id, undefined);
     else if (!reads || (bytes > SNIFF_ABOVE && !hooks.has("blob") && (await startsBinary(git, id)))) continue;
     else if (bytes <= LARGEST_READ) toRead.push(id);
     else {
-      const limit = `over the ${size(LARGEST_READ)} that replaceText and blob hooks can read`;
+      const limit = `over the ${formatSize(LARGEST_READ)} that replaceText and blob hooks can read`;
       throw new MergeReposError(
         "filter",
-        `${blobs.get(id)} is ${size(bytes)}, ${limit}. Drop it with "exclude" or "stripBlobsBiggerThan".`,
+        `${blobs.get(id)} is ${formatSize(bytes)}, ${limit}. Drop it with "exclude" or "stripBlobsBiggerThan".`,
       );
     }
   }

@@ -1,15 +1,15 @@
 import { append, groupBy } from "../../collections.js";
 import type { Commits, SourceCommit } from "../../model/commit.js";
-import type { Change } from "../../git/export-changes.js";
+import type { PathChange } from "../../git/export-changes.js";
 import { isWithin, parentFolders } from "../../text/paths.js";
 
 /** A change to a source's path, and the path that the file has in the output. */
-export interface Placed extends Change {
+export interface PlacedChange extends PathChange {
   target: string;
 }
 
 /** The files of one commit, by their paths in the source and in the output. */
-export class FileState<T extends Placed> {
+export class FileState<T extends PlacedChange> {
   readonly files = new Map<string, T>();
   readonly #claims = new Map<string, T[]>();
   /** How many files are below each folder of the output. */
@@ -52,7 +52,7 @@ export class FileState<T extends Placed> {
   }
 }
 
-export interface Visit<T extends Placed> {
+export interface CommitVisit<T extends PlacedChange> {
   commit: SourceCommit;
   changes: T[];
   /** For each change, the file that it replaced or removed. */
@@ -64,10 +64,13 @@ export interface Visit<T extends Placed> {
  * Visits each commit with its whole state. A commit's changes are against its first parent, so going down the tree of
  * first parents, and undoing them on the way back, needs one state for the whole history.
  */
-export function* walkStates<T extends Placed>(commits: Commits, changesOf: Map<string, T[]>): Generator<Visit<T>> {
+export function* walkStates<T extends PlacedChange>(
+  commits: Commits,
+  changesOf: Map<string, T[]>,
+): Generator<CommitVisit<T>> {
   const children = groupBy(commits.values(), (commit) => commit.parents[0]);
   const state = new FileState<T>();
-  const stack: (SourceCommit | Visit<T>)[] = [...(children.get(undefined) ?? [])];
+  const stack: (SourceCommit | CommitVisit<T>)[] = [...(children.get(undefined) ?? [])];
   for (let next; (next = stack.pop());) {
     if ("state" in next) {
       for (let at = next.changes.length - 1; at >= 0; at--) state.set(next.changes[at]!.path, next.replaced[at]);

@@ -1,4 +1,4 @@
-import type { Filtering } from "./filtering.js";
+import type { FilterContext } from "./filtering.js";
 import { MetadataFilter } from "./metadata.js";
 import { isEmpty, prune, type Pruned } from "./prune.js";
 import { rewritesTrees, rewriteTrees } from "./rewrite-trees.js";
@@ -28,7 +28,7 @@ export function mayPrune({ source, hooks }: Member): boolean {
 }
 
 /** Applies the tree repairs and then the source's rules to its commits, in place. */
-export async function filterHistory(member: Member, loaded: Loaded, filtering: Filtering): Promise<Filtered> {
+export async function filterHistory(member: Member, loaded: Loaded, filtering: FilterContext): Promise<Filtered> {
   const { commits, treeRepairs } = loaded;
   const { git, config } = member.source;
   const repaired = (id: string): string => treeRepairs.replaced.get(id) ?? id;
@@ -71,7 +71,7 @@ async function filterFiles(
   loaded: Loaded,
   altered: string[],
   tagged: Filtered["tagged"],
-  filtering: Filtering,
+  filtering: FilterContext,
 ): Promise<void> {
   const { commits } = loaded;
   const ofType = (type: "tree" | "blob"): string[] => targetsOfType(loaded, type);

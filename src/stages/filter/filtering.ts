@@ -1,11 +1,11 @@
 import type { OnStep } from "../../runtime/progress.js";
-import type { Source } from "../open/open-source.js";
+import type { OpenedSource } from "../open/open-source.js";
 import type { HookRunner } from "../../config/hooks.js";
 import type { RuleUsage } from "./rule-usage.js";
 
 /** What every rule needs while it works on one source. */
-export interface Filtering {
-  source: Source;
+export interface FilterContext {
+  source: OpenedSource;
   hooks: HookRunner;
   usage: RuleUsage;
   onStep: OnStep;

@@ -1,44 +1,44 @@
 import { append } from "../../collections.js";
 import { MODE } from "../../git/trees.js";
 import type { Commits } from "../../model/commit.js";
-import type { Changes } from "../../git/export-changes.js";
+import type { ChangesByCommit } from "../../git/export-changes.js";
 import { ancestorsOf } from "../../timeline/ancestry.js";
-import { type Placed, walkStates } from "./file-state.js";
+import { type PlacedChange, walkStates } from "./file-state.js";
 
 /** A file's stay at one path, from the commit that puts it there. */
-interface Stay {
+interface PathTenure {
   path: string;
   /** Which of two stays began later. */
   order: number;
   /** Another stay of the same file, leading in the end to its last one. */
-  next?: Stay;
+  next?: PathTenure;
   /** It keeps its own path: it is at the tip, or its final path was taken. */
   fixed?: boolean;
 }
 
-interface Tracked extends Placed {
-  stay?: Stay;
+interface TrackedChange extends PlacedChange {
+  stay?: PathTenure;
 }
 
-export interface Followed {
+export interface FollowedRenames {
   /** Each change, with the final path of its file as its target. */
-  changes: Map<string, Placed[]>;
+  changes: Map<string, PlacedChange[]>;
   /** Files that stay where they were, because their final path was taken at the time. */
   left: { path: string; target: string; commit: string }[];
 }
 
 export function followRenames(
   commits: Commits,
-  changes: Changes,
+  changes: ChangesByCommit,
   renames: Map<string, Map<string, string>>,
   tip: string,
-): Followed {
+): FollowedRenames {
   const tracked = new Map(
-    [...changes].map(([id, list]) => [id, list.map((change): Tracked => ({ ...change, target: change.path }))]),
+    [...changes].map(([id, list]) => [id, list.map((change): TrackedChange => ({ ...change, target: change.path }))]),
   );
   linkStays(commits, tracked, renames, tip);
 
-  const left: Followed["left"] = [];
+  const left: FollowedRenames["left"] = [];
   // A file that stays behind can be in the way of another, so this repeats until nothing more collides.
   for (let known = -1; known < left.length;) {
     known = left.length;
@@ -62,16 +62,16 @@ export function followRenames(
 
 function linkStays(
   commits: Commits,
-  tracked: Map<string, Tracked[]>,
+  tracked: Map<string, TrackedChange[]>,
   renames: Map<string, Map<string, string>>,
   tip: string,
 ): void {
   const order = new Map([...commits.keys()].map((id, index) => [id, index]));
   // A rename on an open branch is that branch's work, and following it back would erase it.
   const merged = ancestorsOf(commits, [tip]);
-  const links: [Stay, Stay][] = [];
+  const links: [PathTenure, PathTenure][] = [];
   /** Files that a merge adds, under the parents that they may have come from. */
-  const brought = new Map<string, Stay[]>();
+  const brought = new Map<string, PathTenure[]>();
 
   for (const { commit, changes, replaced } of walkStates(commits, tracked)) {
     const before = new Map(replaced.flatMap((file) => (file ? [[file.path, file.stay!] as const] : [])));
@@ -104,7 +104,7 @@ function linkStays(
   }
 }
 
-function last(stay: Stay): Stay {
+function last(stay: PathTenure): PathTenure {
   let end = stay;
   while (end.next) end = end.next;
   if (end !== stay) stay.next = end;

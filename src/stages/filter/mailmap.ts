@@ -1,7 +1,7 @@
 import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { describeObjects } from "../../git/read-objects.js";
-import type { Source } from "../open/open-source.js";
+import type { OpenedSource } from "../open/open-source.js";
 
 /** `Name <email>`, of a `Name <email> seconds zone`. */
 export function personOf(identity: string): string {
@@ -9,7 +9,7 @@ export function personOf(identity: string): string {
 }
 
 /** What the source's mailmap makes of each person. Git does the matching, so all its forms and quirks hold. */
-export async function mapPeople(source: Source, people: Set<string>): Promise<Map<string, string>> {
+export async function mapPeople(source: OpenedSource, people: Set<string>): Promise<Map<string, string>> {
   const setting = await mailmapSetting(source);
   const input = [...people];
   const mapped = setting ? await source.git.list(["check-mailmap", "--stdin"], { input, config: [setting] }) : input;
@@ -20,7 +20,7 @@ export async function mapPeople(source: Source, people: Set<string>): Promise<Ma
   );
 }
 
-async function mailmapSetting({ git, config, refs, branch, findings }: Source): Promise<string | undefined> {
+async function mailmapSetting({ git, config, refs, branch, findings }: OpenedSource): Promise<string | undefined> {
   if (typeof config.mailmap === "string") {
     const file = join(git.dir, "mailmap");
     await writeFile(file, config.mailmap);

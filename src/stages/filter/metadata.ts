@@ -2,11 +2,11 @@ import { sum } from "../../collections.js";
 import { MergeReposError } from "../../errors.js";
 import type { RawTag } from "../../git/headers.js";
 import type { SourceCommit } from "../../model/commit.js";
-import { isWellFormed } from "../../git/repair-identity.js";
+import { isValidIdentity } from "../../git/repair-identity.js";
 import { formatIdentity, parseIdentity } from "../../stream/identity.js";
 import { fromByteString, toByteString } from "../../text/bytes.js";
-import { count, quote, short } from "../../text/display.js";
-import type { Filtering } from "./filtering.js";
+import { formatCount, quote, shortHash } from "../../text/display.js";
+import type { FilterContext } from "./filtering.js";
 import { replaceIssueReferences } from "./issue-references.js";
 import { mapPeople, personOf } from "./mailmap.js";
 import { reencode } from "./reencode.js";
@@ -17,7 +17,7 @@ export class MetadataFilter {
   readonly #people = new Map<string, string>();
   readonly #bareReferences = new Map<string, number>();
 
-  constructor(private readonly filtering: Filtering) {}
+  constructor(private readonly filtering: FilterContext) {}
 
   /** Whether a name or an e-mail may change, in which case the old ones are not to be shown. */
   get changesPeople(): boolean {
@@ -32,7 +32,7 @@ export class MetadataFilter {
     for (const commit of source.config.reencode ? commits.filter((each) => !reencode(each)) : []) {
       source.findings.warn(
         "reencode",
-        `Commit ${short(commit.id)} cannot be read as ${quote(commit.encoding!)}, and keeps its encoding.`,
+        `Commit ${shortHash(commit.id)} cannot be read as ${quote(commit.encoding!)}, and keeps its encoding.`,
       );
     }
     await this.learnPeople(commits.flatMap(({ author, committer }) => [author, committer]));
@@ -97,7 +97,7 @@ export class MetadataFilter {
     const fix = 'Set "issueReferences": "owner/repo" to keep them pointing at the old issues.';
     this.filtering.source.findings.warn(
       "issue-references",
-      `${count(total, "issue reference")} such as #12 will point at the new repository. ${fix}`,
+      `${formatCount(total, "issue reference")} such as #12 will point at the new repository. ${fix}`,
     );
   }
 
@@ -130,7 +130,7 @@ export class MetadataFilter {
 }
 
 function checked(identity: string, where: string): string {
-  if (isWellFormed(identity)) return identity;
+  if (isValidIdentity(identity)) return identity;
   throw new MergeReposError(
     "hook",
     `a hook gave ${quote(identity)} at ${where}, but git needs "Name <email> seconds +zone".`,

@@ -1,20 +1,20 @@
 import { MergeReposError } from "../../errors.js";
 import type { Commits } from "../../model/commit.js";
-import type { Changes } from "../../git/export-changes.js";
+import type { ChangesByCommit } from "../../git/export-changes.js";
 import { findRenames } from "../../git/find-renames.js";
-import { quote, short } from "../../text/display.js";
+import { quote, shortHash } from "../../text/display.js";
 import { isDotGit } from "../../text/paths.js";
-import type { Placed } from "./file-state.js";
-import type { Filtering } from "./filtering.js";
+import type { PlacedChange } from "./file-state.js";
+import type { FilterContext } from "./filtering.js";
 import { followRenames } from "./follow-renames.js";
 import { isExcluded, mapPath } from "./paths.js";
 
 /** Gives each written file its path inside the folder, and leaves out the dropped ones. Deletions all stay. */
 export async function placeFiles(
   commits: Commits,
-  changes: Changes,
-  filtering: Filtering,
-): Promise<Map<string, Placed[]>> {
+  changes: ChangesByCommit,
+  filtering: FilterContext,
+): Promise<Map<string, PlacedChange[]>> {
   const { source, usage } = filtering;
   const { paths } = source.config;
   const followed = source.config.followRenames
@@ -22,12 +22,12 @@ export async function placeFiles(
     : undefined;
 
   const targets = new Map<string, string | undefined>();
-  const placed = new Map<string, Placed[]>();
+  const placed = new Map<string, PlacedChange[]>();
   for (const [commit, list] of followed?.changes ?? changes) {
-    const kept: Placed[] = [];
+    const kept: PlacedChange[] = [];
     for (const change of list) {
       const { path, file } = change;
-      const final = (change as Partial<Placed>).target ?? path;
+      const final = (change as Partial<PlacedChange>).target ?? path;
       if (file && !targets.has(final)) targets.set(final, await targetOf(final, commit, filtering));
       // An excluded path must not come back under a later name.
       const target = final !== path && isExcluded(path, paths, usage) ? undefined : targets.get(final);
@@ -39,7 +39,7 @@ export async function placeFiles(
 
   for (const { path, target, commit } of followed?.left ?? []) {
     if (targets.get(path) === undefined || targets.get(target) === undefined) continue;
-    const cause = `its final path ${quote(target)} is taken in commit ${short(commit)}`;
+    const cause = `its final path ${quote(target)} is taken in commit ${shortHash(commit)}`;
     source.findings.warn("rename-not-followed", `${quote(path)} stays where it was: ${cause}.`);
   }
   return placed;
@@ -49,7 +49,7 @@ export async function placeFiles(
 export async function targetOf(
   path: string,
   commit: string,
-  { source, hooks, usage }: Filtering,
+  { source, hooks, usage }: FilterContext,
 ): Promise<string | undefined> {
   const mapped = mapPath(path, source.config.paths, usage);
   if (mapped === undefined) return undefined;

@@ -4,7 +4,7 @@ import type { Loaded } from "../read/read-source.js";
 import { describeRepair } from "../read/repair-objects.js";
 import type { TreeRepairs } from "../read/repair-trees.js";
 import type { SpecialFiles } from "../../survey/special-files.js";
-import { count, quote, short } from "../../text/display.js";
+import { formatCount, quote, shortHash } from "../../text/display.js";
 import { joinPath } from "../../text/paths.js";
 import type { Member } from "../open/member.js";
 
@@ -30,7 +30,7 @@ export function reportRepairs(
       .map(([id]) => id)
       .concat(trees.map(({ tree }) => tree.id));
     if (broken.length > 0) {
-      const found = `${count(broken.length, "object")} that git finds fault with, such as ${short(broken[0]!)}`;
+      const found = `${formatCount(broken.length, "object")} that git finds fault with, such as ${shortHash(broken[0]!)}`;
       findings.warn(
         "unrepairable",
         `It has ${found}. "subtree" keeps them as they are, so a server may refuse the push; "merge" repairs them.`,

@@ -5,18 +5,18 @@ import { parseCommit } from "../../git/headers.js";
 import { readObjects } from "../../git/read-objects.js";
 import { MODE } from "../../git/trees.js";
 import type { Commits } from "../../model/commit.js";
-import { type Changes, exportChanges } from "../../git/export-changes.js";
+import { type ChangesByCommit, exportChanges } from "../../git/export-changes.js";
 import type { FileChange } from "../../stream/records.js";
 import { quote } from "../../text/display.js";
 import { rewriteBlobs } from "./contents.js";
-import { type Placed, type Visit, walkStates } from "./file-state.js";
-import type { Filtering } from "./filtering.js";
+import { type PlacedChange, type CommitVisit, walkStates } from "./file-state.js";
+import type { FilterContext } from "./filtering.js";
 import { placeFiles } from "./place-files.js";
 
 const NOBODY = { name: "", email: "", date: "0 +0000" };
 
 /** Whether any rule needs the source's file lists. If none does, its trees are placed whole. */
-export function rewritesTrees({ source: { config }, hooks }: Pick<Filtering, "source" | "hooks">): boolean {
+export function rewritesTrees({ source: { config }, hooks }: Pick<FilterContext, "source" | "hooks">): boolean {
   const contentRules = config.replaceText.length > 0 || stripsBlobs(config);
   return hasPathRules(config.paths) || config.followRenames || contentRules || hooks.has("filename", "blob");
 }
@@ -30,7 +30,7 @@ export async function rewriteTrees(
   commits: Commits,
   altered: Iterable<string>,
   taggedBlobs: string[],
-  filtering: Filtering,
+  filtering: FilterContext,
 ): Promise<Map<string, string | undefined>> {
   const { git } = filtering.source;
   const exported = await exportChanges(git, commits, altered, filtering.onStep);
@@ -73,7 +73,7 @@ export async function rewriteTrees(
   return blobs;
 }
 
-function usedAmong(blobs: string[], changes: Changes): Set<string> {
+function usedAmong(blobs: string[], changes: ChangesByCommit): Set<string> {
   const [wanted, used] = [new Set(blobs), new Set<string>()];
   for (const list of wanted.size > 0 ? changes.values() : [])
     for (const { file } of list) if (file && wanted.has(file.id)) used.add(file.id);
@@ -81,7 +81,7 @@ function usedAmong(blobs: string[], changes: Changes): Set<string> {
 }
 
 /** Each blob with a place that it is used. The versions of one file come together, as they compress best that way. */
-function listBlobs(placed: Map<string, Placed[]>, tagged: string[]): Map<string, string> {
+function listBlobs(placed: Map<string, PlacedChange[]>, tagged: string[]): Map<string, string> {
   const uses = new Map<string, { path: string; commit: string }>();
   for (const [commit, changes] of placed) {
     for (const { path, file } of changes)
@@ -93,13 +93,13 @@ function listBlobs(placed: Map<string, Placed[]>, tagged: string[]): Map<string,
 }
 
 /** As in git-filter-repo, a stripped version is skipped, so that the file stays as it was before. */
-function withNewBlob(change: Placed, blobs: Map<string, string | undefined>): Placed | [] {
+function withNewBlob(change: PlacedChange, blobs: Map<string, string | undefined>): PlacedChange | [] {
   if (!change.file || !blobs.has(change.file.id)) return change;
   const id = blobs.get(change.file.id);
   return id === undefined ? [] : { ...change, file: { mode: change.file.mode, id } };
 }
 
-function fileChanges({ commit, changes, replaced, state }: Visit<Placed>): FileChange[] {
+function fileChanges({ commit, changes, replaced, state }: CommitVisit<PlacedChange>): FileChange[] {
   const touched = new Set([...replaced, ...changes].flatMap((change) => (change?.file ? change.target : [])));
   const deleted: FileChange[] = [];
   const written: FileChange[] = [];

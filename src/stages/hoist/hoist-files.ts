@@ -7,7 +7,7 @@ import { hashObject } from "../../git/object-id.js";
 import { describeObjects, loadObjects } from "../../git/read-objects.js";
 import { withFiles, writeToolCommit } from "../../git/tool-commit.js";
 import type { Findings } from "../../model/findings.js";
-import { hasImage, type Stored, type StoredSource } from "../../state/state.js";
+import { hasImage, type StoredState, type StoredSource } from "../../state/state.js";
 import { toBytes, toText } from "../../text/bytes.js";
 import { joinPath, nestingOf } from "../../text/paths.js";
 
@@ -23,7 +23,7 @@ export async function hoist(
   git: Git,
   head: string,
   config: Config,
-  { state, maps }: Omit<Stored, "id">,
+  { state, maps }: Omit<StoredState, "id">,
   findings: Findings,
 ): Promise<string | undefined> {
   const nesting = nestingOf(state.sources);

@@ -1,9 +1,9 @@
 import { MergeReposError } from "../../errors.js";
 import { HEADS, type RefListing, type Refs, refsUnder, TAGS } from "../../git/refs.js";
 import type { Findings } from "../../model/findings.js";
-import { quote, some } from "../../text/display.js";
+import { quote, formatList } from "../../text/display.js";
 import { shortRef } from "../../text/ref-name.js";
-import type { Fetched } from "./fetch-source.js";
+import type { SourceRepository } from "./fetch-source.js";
 
 const USUAL = ["main", "master", "trunk", "develop"];
 
@@ -16,7 +16,7 @@ export interface Choice {
 
 /** The source's default branch. Undefined if the source is empty. */
 export async function chooseBranch(
-  origin: Fetched,
+  origin: SourceRepository,
   refs: Refs,
   wanted: string | undefined,
   { head, originHead }: RefListing,
@@ -40,7 +40,7 @@ export async function chooseBranch(
     if (names.includes(wanted)) return choice(wanted);
     throw new MergeReposError(
       "source",
-      `it has no branch ${quote(wanted)}. Set "branch" to one of: ${some(names, 10)}.`,
+      `it has no branch ${quote(wanted)}. Set "branch" to one of: ${formatList(names, 10)}.`,
     );
   }
   if (head?.startsWith(HEADS) && refs.has(head)) {

@@ -12,7 +12,7 @@ import { createView, openRepository, type Repository } from "../../git/repositor
 import { withoutCredentials } from "../../text/credentials.js";
 import { quote } from "../../text/display.js";
 
-export interface Fetched extends Repository {
+export interface SourceRepository extends Repository {
   kind: "local" | "remote" | "bundle" | "stream";
 }
 
@@ -25,9 +25,9 @@ export interface FetchOptions extends RemoteOptions {
 const refspec = (prefix: string): string => `+${prefix}*:${prefix}*`;
 
 /** Makes a source's objects and refs available on this machine. A local repository is read where it is. */
-export async function fetchSource(location: Location, options: FetchOptions): Promise<Fetched> {
+export async function fetchSource(location: Location, options: FetchOptions): Promise<SourceRepository> {
   const { scratch, cacheDir, processes } = options;
-  const opened = async (path: string, kind: Fetched["kind"]): Promise<Fetched> => {
+  const opened = async (path: string, kind: SourceRepository["kind"]): Promise<SourceRepository> => {
     const repository = await openRepository(path, processes);
     if (repository) return { ...repository, kind };
     throw new MergeReposError(

@@ -1,14 +1,14 @@
 import type { Config } from "../../config/config.js";
 import { digest } from "../../config/read-source.js";
 import { HookRunner, type Hooks, importHooks } from "../../config/hooks.js";
-import type { Source } from "./open-source.js";
-import type { CommitMap, Stored, StoredRef, StoredSource } from "../../state/state.js";
+import type { OpenedSource } from "./open-source.js";
+import type { CommitMap, StoredState, StoredRef, StoredSource } from "../../state/state.js";
 
 /** A source in this run, with what earlier runs made of it. */
 export interface Member {
   name: string;
   dir: string;
-  source: Source;
+  source: OpenedSource;
   /** The tip of its default branch. */
   tip: string;
   hooks: HookRunner;
@@ -34,8 +34,8 @@ export async function loadHookModules({ sources }: Config): Promise<Map<string, 
 }
 
 export function toMembers(
-  sources: Source[],
-  stored: Stored | undefined,
+  sources: OpenedSource[],
+  stored: StoredState | undefined,
   modules: Map<string, Hooks>,
   inline: Hooks = {},
 ): Member[] {

@@ -2,22 +2,22 @@ import { existsSync } from "node:fs";
 import type { Config } from "../../config/config.js";
 import { MergeReposError } from "../../errors.js";
 import type { Git } from "../../git/git.js";
-import { contains, HEADS, isAncestor, listRefs, NOTES, type Refs, withOriginBranches } from "../../git/refs.js";
+import { containsCommit, HEADS, isAncestor, listRefs, NOTES, type Refs, withOriginBranches } from "../../git/refs.js";
 import { listRemoteRefs, Remote } from "../../git/remote.js";
 import { openRepository, type Repository } from "../../git/repositories.js";
 import { readState } from "../../state/read-state.js";
-import { STATE_REF, type Stored } from "../../state/state.js";
+import { STATE_REF, type StoredState } from "../../state/state.js";
 import type { Session } from "../../runtime/session.js";
 
 /** An output that exists: a run's result, a clone of one, or someone's own repository. */
-export interface Output extends Repository {
+export interface OpenedOutput extends Repository {
   /** As they are stored. */
   ownRefs: Refs;
   /** With origin's branches where it has none of that name. */
   refs: Refs;
   /** The tip of the default branch. */
   head: string | undefined;
-  stored: Stored | undefined;
+  stored: StoredState | undefined;
 }
 
 export interface OutputOptions {
@@ -32,7 +32,7 @@ export async function openOutput(
   repository: Repository,
   session: Session,
   options: OutputOptions = {},
-): Promise<Output> {
+): Promise<OpenedOutput> {
   const { git } = repository;
   if (repository.shallow) {
     throw new MergeReposError(
@@ -62,7 +62,7 @@ export async function openOutput(
 }
 
 /** For the commands that need a finished merge. */
-export async function openMerged(config: Config, session: Session): Promise<Output & { stored: Stored }> {
+export async function openMerged(config: Config, session: Session): Promise<OpenedOutput & { stored: StoredState }> {
   const repository = existsSync(config.output) ? await openRepository(config.output, session.processes) : undefined;
   if (!repository)
     throw new MergeReposError(
@@ -99,7 +99,11 @@ async function fetchState(
   for (const [ref, id] of different) {
     const own = refs.get(ref);
     if (own && !(await isAncestor(git, own, id))) continue;
-    if (own && ref === STATE_REF && !(await contains(git, head, (await readState(git, id)).state.runs.at(-1)!.tip))) {
+    if (
+      own &&
+      ref === STATE_REF &&
+      !(await containsCommit(git, head, (await readState(git, id)).state.runs.at(-1)!.tip))
+    ) {
       throw new MergeReposError("refused", "origin has a newer update than this clone. Pull its default branch first.");
     }
     newer.push([ref, id]);

@@ -7,17 +7,17 @@ import type { Git } from "../../git/git.js";
 import { HEADS, listRefs, NOTES, type Refs, refsUnder, REPLACE, TAGS, withOriginBranches } from "../../git/refs.js";
 import { createView } from "../../git/repositories.js";
 import { Findings } from "../../model/findings.js";
-import { count, some } from "../../text/display.js";
+import { formatCount, formatList } from "../../text/display.js";
 import { shortRef } from "../../text/ref-name.js";
 import { chooseBranch } from "./choose-branch.js";
-import { type Fetched, type FetchOptions, fetchSource } from "./fetch-source.js";
+import { type SourceRepository, type FetchOptions, fetchSource } from "./fetch-source.js";
 
 /** A source that is ready to be read. */
-export interface Source {
+export interface OpenedSource {
   config: SourceConfig;
   /** A scratch repository that sees the source's objects. The source itself is never written to. */
   git: Git;
-  origin: Fetched;
+  origin: SourceRepository;
   /** The full name of its default branch. */
   branch: string;
   /** The branches and tags to take, the default branch among them. */
@@ -35,7 +35,7 @@ export interface OpenOptions extends FetchOptions {
 }
 
 /** Undefined if the source is empty. */
-export async function openSource(config: SourceConfig, options: OpenOptions): Promise<Source | undefined> {
+export async function openSource(config: SourceConfig, options: OpenOptions): Promise<OpenedSource | undefined> {
   const origin = await fetchSource(config.location, { ...options, scratch: join(options.scratch, "clone.git") });
   if (origin.shallow) {
     throw new MergeReposError(
@@ -66,7 +66,7 @@ export async function openSource(config: SourceConfig, options: OpenOptions): Pr
   const replacements = new Map([...refsUnder(all, REPLACE)].map(([ref, id]) => [shortRef(ref), id]));
   const grafts = await readGrafts(origin.commonDir);
   if (!config.applyReplaceRefs && replacements.size + grafts.size > 0) {
-    const found = count(replacements.size + grafts.size, "replace ref or graft is", "replace refs or grafts are");
+    const found = formatCount(replacements.size + grafts.size, "replace ref or graft is", "replace refs or grafts are");
     findings.warn("replace-refs", `${found} ignored. Set "applyReplaceRefs": true to make them permanent.`);
     replacements.clear();
     grafts.clear();
@@ -88,10 +88,10 @@ async function warnOfOtherRefs(
   const input = [...candidates.map(([, id]) => id), ...[...known].map((id) => `^${id}`)];
   const left = new Set(await git.list(["rev-list", "--ignore-missing", "--stdin"], { input }));
   if (left.size === 0) return;
-  const names = some(candidates.filter(([, id]) => left.has(id)).map(([ref]) => ref));
+  const names = formatList(candidates.filter(([, id]) => left.has(id)).map(([ref]) => ref));
   findings.warn(
     "left-behind",
-    `${count(left.size, "commit")} on no branch or tag will not be carried: ${names}. To keep them, pull or create a branch.`,
+    `${formatCount(left.size, "commit")} on no branch or tag will not be carried: ${names}. To keep them, pull or create a branch.`,
   );
 }
 

@@ -1,9 +1,9 @@
 import type { Config } from "../../config/config.js";
 import { MergeReposError } from "../../errors.js";
 import type { Findings } from "../../model/findings.js";
-import { openSource, type Source } from "./open-source.js";
+import { openSource, type OpenedSource } from "./open-source.js";
 import type { State } from "../../state/state.js";
-import { some } from "../../text/display.js";
+import { formatList } from "../../text/display.js";
 import { shortRef } from "../../text/ref-name.js";
 import type { Session } from "../../runtime/session.js";
 
@@ -13,7 +13,7 @@ export async function openSources(
   state: State | undefined,
   session: Session,
   findings: Findings,
-): Promise<Source[]> {
+): Promise<OpenedSource[]> {
   const branches = new Map(state?.sources.map(({ name, branch }) => [name, shortRef(branch)]));
   const opened = await session.each(
     "clone",
@@ -49,7 +49,7 @@ export async function openSources(
       'Convert one kind first: pipe "git fast-export --all" into "git fast-import" in a new repository made with --object-format.';
     throw new MergeReposError(
       "source",
-      `One repository cannot hold both SHA-1 (${some(named("sha1"))}) and SHA-256 (${some(named("sha256"))}).\n${fix}`,
+      `One repository cannot hold both SHA-1 (${formatList(named("sha1"))}) and SHA-256 (${formatList(named("sha256"))}).\n${fix}`,
     );
   }
   return sources;

@@ -1,15 +1,15 @@
 import type { Config } from "../../config/config.js";
 import { inRepo, MergeReposError } from "../../errors.js";
-import { contains, HEADS, refsUnder } from "../../git/refs.js";
+import { containsCommit, HEADS, refsUnder } from "../../git/refs.js";
 import { openRepository } from "../../git/repositories.js";
 import { findEntries } from "../../git/trees.js";
 import type { Findings } from "../../model/findings.js";
-import { STATE_REF, type State, type StoredSource, tipOf } from "../../state/state.js";
-import { quote, short, some } from "../../text/display.js";
+import { STATE_REF, type State, type StoredSource, importedTipOf } from "../../state/state.js";
+import { quote, shortHash, formatList } from "../../text/display.js";
 import { shortRef } from "../../text/ref-name.js";
 import { realPath } from "../../output/replaceable.js";
 import type { Member } from "./member.js";
-import { openOutput, type Output } from "./open-output.js";
+import { openOutput, type OpenedOutput } from "./open-output.js";
 import type { Session } from "../../runtime/session.js";
 import { recoverWorkTree, uncommittedChanges } from "../../output/work-tree.js";
 
@@ -20,7 +20,7 @@ function refuse(message: string): never {
 }
 
 /** Opens the output, and refuses if it cannot be updated safely. */
-export async function openForUpdate(config: Config, session: Session, dryRun: boolean): Promise<Output> {
+export async function openForUpdate(config: Config, session: Session, dryRun: boolean): Promise<OpenedOutput> {
   const repository = await openRepository(config.output, session.processes);
   if (!repository)
     refuse(
@@ -32,7 +32,7 @@ export async function openForUpdate(config: Config, session: Session, dryRun: bo
   if (!dryRun) await recoverWorkTree(repository);
   const dirty = await uncommittedChanges(repository);
   if (dirty.length > 0)
-    refuse(`${config.output} has uncommitted changes (${some(dirty, 3)}). Commit or stash them first.`);
+    refuse(`${config.output} has uncommitted changes (${formatList(dirty, 3)}). Commit or stash them first.`);
 
   const output = await openOutput(config, repository, session, { refresh: true, readOnly: dryRun });
   const state = output.stored?.state;
@@ -40,13 +40,13 @@ export async function openForUpdate(config: Config, session: Session, dryRun: bo
   const branches = [...refsUnder(output.refs, HEADS).keys()].map(shortRef);
   if (!output.head && branches.length > 0) {
     refuse(
-      `${config.output} has no branch ${quote(config.defaultBranch)}. Set "defaultBranch" to one of: ${some(branches)}.`,
+      `${config.output} has no branch ${quote(config.defaultBranch)}. Set "defaultBranch" to one of: ${formatList(branches)}.`,
     );
   }
   const lastTip = state?.runs.at(-1)!.tip;
-  if (lastTip && !(await contains(output.git, output.head, lastTip))) {
+  if (lastTip && !(await containsCommit(output.git, output.head, lastTip))) {
     refuse(
-      `The output's ${config.defaultBranch} lacks ${short(lastTip)}, where the last run left it. Pull it, or undo the rewrite of that branch.`,
+      `The output's ${config.defaultBranch} lacks ${shortHash(lastTip)}, where the last run left it. Pull it, or undo the rewrite of that branch.`,
     );
   }
   return output;
@@ -71,7 +71,7 @@ export function checkSettings(record: StoredSource, now: Pick<StoredSource, "dir
 }
 
 /** Refuses sources that cannot be added to what the output has. */
-export async function checkSources(members: Member[], output: Output, findings: Findings): Promise<void> {
+export async function checkSources(members: Member[], output: OpenedOutput, findings: Findings): Promise<void> {
   for (const { name, dir, source, settings, record, tip } of members) {
     await inRepo(name, async () => {
       if (source.git.format !== output.git.format)
@@ -80,9 +80,9 @@ export async function checkSources(members: Member[], output: Output, findings: 
         );
       if (!record) return checkFolderIsFree(dir, output);
       checkSettings(record, { dir, settings });
-      if (await contains(source.git, tip, tipOf(record))) return;
+      if (await containsCommit(source.git, tip, importedTipOf(record))) return;
       refuse(
-        `its ${shortRef(source.branch)} was force-pushed: it no longer has ${short(tipOf(record))}, which is imported. Restore that commit in the source, take the repo out of the config, or merge into a new output.`,
+        `its ${shortRef(source.branch)} was force-pushed: it no longer has ${shortHash(importedTipOf(record))}, which is imported. Restore that commit in the source, take the repo out of the config, or merge into a new output.`,
       );
     });
   }
@@ -92,7 +92,7 @@ export async function checkSources(members: Member[], output: Output, findings: 
   }
 }
 
-async function checkFolderIsFree(dir: string, { git, head, stored }: Output): Promise<void> {
+async function checkFolderIsFree(dir: string, { git, head, stored }: OpenedOutput): Promise<void> {
   const owner = stored?.state.sources.find((source) => source.dir === dir);
   if (!owner && (!head || (dir !== "" && (await findEntries(git, [`${head}^{tree}`], [dir])).size === 0))) return;
   const hint = stored

@@ -1,17 +1,25 @@
-import { addJoin, joinMessage, type Known, type Node, nodeOf, type Plan, type PlanSource } from "../../model/plan.js";
+import {
+  addJoin,
+  joinMessage,
+  type ExistingCommit,
+  type OutputCommit,
+  nodeOf,
+  type Plan,
+  type PlanSource,
+} from "../../model/plan.js";
 
 export interface SharedBranch {
   name: string;
   /** Each source that has it, with its tip there. */
   members: { source: PlanSource; tip: string }[];
   /** Its tip in the output, from an earlier run. */
-  previous: Known | undefined;
+  previous: ExistingCommit | undefined;
   /** Sources that are no longer in the config have folders there, which must stay. */
   hasDropped: boolean;
 }
 
 export interface SharedPlan {
-  tip: Node;
+  tip: OutputCommit;
   /** Sources whose newer mainline commits the branch has as ancestors, but not in its folder. */
   behind: { source: PlanSource; commits: number }[];
 }
@@ -46,6 +54,6 @@ export function planSharedBranch(
   return { tip: join, behind: behind.filter(({ commits }) => commits > 0) };
 }
 
-function timelineRank(node: Node): number | [] {
+function timelineRank(node: OutputCommit): number | [] {
   return node.kind === "image" && node.onTimeline ? node.rank : [];
 }

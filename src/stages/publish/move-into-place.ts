@@ -7,7 +7,7 @@ import type { Repository } from "../../git/repositories.js";
 import { toJson } from "../../report/json.js";
 import type { Report } from "../../report/report.js";
 import { recordPath, writeMapFiles, writeRecord } from "../../state/map-files.js";
-import type { Stored } from "../../state/state.js";
+import type { StoredState } from "../../state/state.js";
 import { isVacant, requireReplaceable } from "../../output/replaceable.js";
 import type { Session } from "../../runtime/session.js";
 
@@ -28,7 +28,7 @@ export async function checkOut(repository: Repository, hasLfs: boolean): Promise
   }
 }
 
-export async function writeRecords(gitDir: string, stored: Stored, report: Report): Promise<void> {
+export async function writeRecords(gitDir: string, stored: StoredState, report: Report): Promise<void> {
   await writeMapFiles(gitDir, stored);
   await writeRecord(recordPath(gitDir, "report.json"), `${toJson(report)}\n`);
 }

@@ -1,5 +1,5 @@
 import type { Git } from "../../git/git.js";
-import { contains, HEADS, type Refs, TAGS } from "../../git/refs.js";
+import { containsCommit, HEADS, type Refs, TAGS } from "../../git/refs.js";
 
 export interface RefPush {
   ref: string;
@@ -28,9 +28,9 @@ export async function planPush(
     if (theirs === id) continue;
     if (theirs === undefined) plan.pushes.push({ ref, id });
     else if (ref.startsWith(TAGS)) plan.blocked.push(ref);
-    else if (await contains(git, id, theirs)) plan.pushes.push({ ref, id });
+    else if (await containsCommit(git, id, theirs)) plan.pushes.push({ ref, id });
     else if (ref.startsWith(HEADS) && mayReplace(ref, theirs)) plan.pushes.push({ ref, id, replaces: theirs });
-    else if (!(await contains(git, theirs, id))) plan.blocked.push(ref);
+    else if (!(await containsCommit(git, theirs, id))) plan.blocked.push(ref);
   }
   return plan;
 }

@@ -4,7 +4,7 @@ import type { Git } from "../../git/git.js";
 import { existingObjects } from "../../git/read-objects.js";
 import type { Refs } from "../../git/refs.js";
 import type { Remote } from "../../git/remote.js";
-import { size } from "../../text/display.js";
+import { formatSize } from "../../text/display.js";
 import type { RefPush } from "./plan-push.js";
 
 /** Parts of a large push wait under these refs, which is also how a later push knows what has arrived. */
@@ -112,7 +112,7 @@ export class Pusher {
   async #insist(id: string): Promise<void> {
     await this.#push([toUpload(id)]).catch(async (error: unknown) => {
       if (!isTooLarge(error)) throw error;
-      const bytes = size(Number(await this.git.text(["cat-file", "-s", id])));
+      const bytes = formatSize(Number(await this.git.text(["cat-file", "-s", id])));
       throw new MergeReposError(
         "push",
         `The server does not take object ${id} (${bytes}) even by itself. Raise its limit, or drop large files with "stripBlobsBiggerThan".`,

@@ -5,14 +5,14 @@ import { MergeReposError } from "../../errors.js";
 import { Git } from "../../git/git.js";
 import { exportObjects } from "../../git/packs.js";
 import { Processes } from "../../git/processes.js";
-import { contains, headRef, type Refs } from "../../git/refs.js";
+import { containsCommit, checkedOutRef, type Refs } from "../../git/refs.js";
 import type { RefUpdate } from "../../git/swap-refs.js";
 import type { Report } from "../../report/report.js";
 import { recordPath } from "../../state/map-files.js";
-import { some } from "../../text/display.js";
+import { formatList } from "../../text/display.js";
 import { shortRef } from "../../text/ref-name.js";
 import type { Building, Built } from "../../commands/build.js";
-import type { Output } from "../open/open-output.js";
+import type { OpenedOutput } from "../open/open-output.js";
 import { writeRecords } from "./move-into-place.js";
 import { pendingRef } from "../compare/divergence.js";
 import type { Conflict } from "../write/merge-diverged.js";
@@ -28,7 +28,7 @@ export async function applyUpdate(
   const merged: RefUpdate[] = [];
   for (const ref of refs.size > 0 ? report.repos.map(({ name }) => pendingRef(name)) : []) {
     const from = output.ownRefs.get(ref);
-    if (from && ref !== (await headRef(output.git)) && (await contains(git, report.head, from)))
+    if (from && ref !== (await checkedOutRef(output.git)) && (await containsCommit(git, report.head, from)))
       merged.push({ ref, from, to: undefined });
   }
   if (refs.size > 0) await transfer(git, output, refs, merged, session.processes);
@@ -50,8 +50,8 @@ export async function stopAtConflicts(
   for (const { repo, tip, files } of conflicts) {
     const ref = pendingRef(repo);
     const current = output.refs.get(ref);
-    lines.push(`${repo}: its new commits conflict with the monorepo's in ${some(files, 20)}.`);
-    if (!current || (await contains(git, tip, current))) branches.set(ref, tip);
+    lines.push(`${repo}: its new commits conflict with the monorepo's in ${formatList(files, 20)}.`);
+    if (!current || (await containsCommit(git, tip, current))) branches.set(ref, tip);
     else lines.push(`People have committed to ${shortRef(ref)}, so it stays as it is.`);
   }
   if (!dryRun && branches.size > 0) {
@@ -70,7 +70,7 @@ export async function stopAtConflicts(
 
 async function transfer(
   staging: Git,
-  output: Output,
+  output: OpenedOutput,
   refs: Refs,
   more: RefUpdate[],
   processes: Processes,

@@ -7,10 +7,10 @@ import { readObjects, readReplacedObjects } from "../../git/read-objects.js";
 import { REPLACE, writeRefs } from "../../git/refs.js";
 import type { OnStep } from "../../runtime/progress.js";
 import { explainMissing } from "../../survey/damage.js";
-import type { Source } from "../open/open-source.js";
+import type { OpenedSource } from "../open/open-source.js";
 
 /** What a ref leads to, through any annotated tags. */
-export interface Peeled {
+export interface PeeledTarget {
   id: string;
   type: Exclude<ObjectType, "tag">;
 }
@@ -25,12 +25,12 @@ export interface RawHistory extends RefTargets {
 export interface RefTargets {
   tags: Map<string, RawTag>;
   /** For each id that was asked about. */
-  peeled: Map<string, Peeled>;
+  peeled: Map<string, PeeledTarget>;
 }
 
 /** Reads what the objects `tips` reach, less the history of the commit `known`. */
 export async function readHistory(
-  source: Source,
+  source: OpenedSource,
   tips: string[],
   known: string | undefined,
   onStep: OnStep,
@@ -39,7 +39,7 @@ export async function readHistory(
   return { ...targets, raw: await readCommits(source, targetsOfType(targets, "commit"), known, onStep) };
 }
 
-export function targetsOfType({ peeled }: RefTargets, type: Peeled["type"]): string[] {
+export function targetsOfType({ peeled }: RefTargets, type: PeeledTarget["type"]): string[] {
   return [...new Set([...peeled.values()].flatMap((target) => (target.type === type ? target.id : [])))];
 }
 
@@ -61,8 +61,8 @@ export async function readRefTargets(git: Git, ids: Iterable<string>): Promise<R
     ).catch(explainMissing);
     level = [...new Set(found.flatMap((id) => tags.get(id)?.object ?? []))].filter((id) => !types.has(id));
   }
-  const peel = (id: string): Peeled =>
-    tags.has(id) ? peel(tags.get(id)!.object) : { id, type: types.get(id) as Peeled["type"] };
+  const peel = (id: string): PeeledTarget =>
+    tags.has(id) ? peel(tags.get(id)!.object) : { id, type: types.get(id) as PeeledTarget["type"] };
   return { tags, peeled: new Map(asked.map((id) => [id, peel(id)])) };
 }
 
@@ -71,7 +71,7 @@ export async function readRefTargets(git: Git, ids: Iterable<string>): Promise<R
  * which cuts a message at a NUL, dies on a missing author, and hides the headers that it drops.
  */
 async function readCommits(
-  source: Source,
+  source: OpenedSource,
   tips: string[],
   known: string | undefined,
   onStep: OnStep,
@@ -96,7 +96,7 @@ async function readCommits(
   return commits;
 }
 
-async function installReplacements({ git, replacements, grafts }: Source): Promise<void> {
+async function installReplacements({ git, replacements, grafts }: OpenedSource): Promise<void> {
   await writeRefs(git, new Map([...replacements].map(([id, replacement]) => [REPLACE + id, replacement])));
   await mkdir(join(git.dir, "info"), { recursive: true });
   await writeFile(join(git.dir, "info", "grafts"), [...grafts].map((graft) => `${graft.flat().join(" ")}\n`).join(""));

@@ -1,10 +1,10 @@
 import type { OnStep } from "../../runtime/progress.js";
 import type { Commits } from "../../model/commit.js";
-import type { Source } from "../open/open-source.js";
+import type { OpenedSource } from "../open/open-source.js";
 import { type RawHistory, readHistory, targetsOfType } from "./read-commits.js";
 import { type Repaired, repairCommit } from "./repair-objects.js";
 import { repairTrees, type TreeRepairs } from "./repair-trees.js";
-import { type Survey, surveyTrees } from "../../survey/survey-trees.js";
+import { type TreeSurvey, surveyTrees } from "../../survey/survey-trees.js";
 
 /** A source's history as it is stored, and the repairs that it needs. */
 export interface Loaded extends RawHistory {
@@ -12,13 +12,13 @@ export interface Loaded extends RawHistory {
   commits: Commits;
   /** Of the commits that had a repair or a signature. */
   commitRepairs: Map<string, Omit<Repaired<unknown>, "value">>;
-  survey: Survey;
+  survey: TreeSurvey;
   treeRepairs: TreeRepairs;
 }
 
 /** Reads what the objects `tips` reach, less the history of the commit `known`. */
 export async function loadSource(
-  source: Source,
+  source: OpenedSource,
   tips: string[],
   known: string | undefined,
   onStep: OnStep,
@@ -38,7 +38,7 @@ export async function loadSource(
 
 /** Gives the commits their repaired trees. Returns those that git would now read differently than they are here. */
 export function applyTreeRepairs(
-  { replacements, grafts }: Source,
+  { replacements, grafts }: OpenedSource,
   { commits, commitRepairs, treeRepairs }: Loaded,
 ): string[] {
   const altered: string[] = [];

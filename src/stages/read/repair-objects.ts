@@ -1,7 +1,7 @@
 import type { RawCommit, RawTag } from "../../git/headers.js";
 import { quote } from "../../text/display.js";
 import type { SourceCommit } from "../../model/commit.js";
-import { dateOf, isWellFormed, repairIdentity, UNKNOWN_DATE } from "../../git/repair-identity.js";
+import { identityDate, isValidIdentity, repairIdentity, UNKNOWN_DATE } from "../../git/repair-identity.js";
 
 export interface Repaired<T> {
   value: T;
@@ -63,8 +63,8 @@ function identity(
   line: string | undefined,
   other: string | undefined,
 ): string {
-  if (line !== undefined && isWellFormed(line)) return line;
-  const repaired = repairIdentity(line ?? other ?? NOBODY, dateOf(other));
+  if (line !== undefined && isValidIdentity(line)) return line;
+  const repaired = repairIdentity(line ?? other ?? NOBODY, identityDate(other));
   const [what, from] =
     line === undefined ? [`added the missing ${role}`, ""] : [`repaired the ${role}`, `${quote(line)} became `];
   result.repairs.push({ what, change: from + quote(repaired) });

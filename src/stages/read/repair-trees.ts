@@ -1,7 +1,7 @@
 import type { Git } from "../../git/git.js";
 import { ObjectBatch } from "../../git/object-batch.js";
 import { loadObjects } from "../../git/read-objects.js";
-import { formatTree, isFolder, kindOf, MODE, parseTree, type TreeEntry } from "../../git/trees.js";
+import { formatTree, isFolder, entryKind, MODE, parseTree, type TreeEntry } from "../../git/trees.js";
 import type { ListedObject } from "../../survey/survey-trees.js";
 
 export interface TreeRepairs {
@@ -49,7 +49,7 @@ export async function repairTrees(git: Git, suspects: ListedObject[]): Promise<T
 
 function plainMode(entry: TreeEntry): string {
   const mode = parseInt(entry.mode, 8);
-  return kindOf(mode) === "file" && mode & 0o100 ? MODE.executable : MODE[kindOf(mode)];
+  return entryKind(mode) === "file" && mode & 0o100 ? MODE.executable : MODE[entryKind(mode)];
 }
 
 function describe(entries: TreeEntry[], distinct: TreeEntry[]): string {

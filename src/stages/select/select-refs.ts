@@ -1,13 +1,13 @@
 import type { Config } from "../../config/config.js";
 import { inRepo, MergeReposError } from "../../errors.js";
-import { contains, HEADS, refsUnder, TAGS } from "../../git/refs.js";
+import { containsCommit, HEADS, refsUnder, TAGS } from "../../git/refs.js";
 import type { Findings } from "../../model/findings.js";
 import type { StoredRef } from "../../state/state.js";
-import { count, quote, some } from "../../text/display.js";
+import { formatCount, quote, formatList } from "../../text/display.js";
 import { shortRef } from "../../text/ref-name.js";
 import { findCaseTwins, findRefProblems, type NamedRef } from "./ref-names.js";
 import type { Member, RefMove } from "../open/member.js";
-import type { Output } from "../open/open-output.js";
+import type { OpenedOutput } from "../open/open-output.js";
 
 const MOST_PROBLEMS = 20;
 
@@ -15,7 +15,7 @@ const MOST_PROBLEMS = 20;
 export async function selectRefs(
   config: Config,
   members: Member[],
-  output: Output | undefined,
+  output: OpenedOutput | undefined,
   findings: Findings,
 ): Promise<void> {
   for (const member of members) await inRepo(member.name, () => selectMoves(config, member, output));
@@ -48,15 +48,19 @@ export async function selectRefs(
       .join("");
     const fix =
       'Set "tagName" or "branchName" to a template that keeps them apart, such as "{name}/{tag}" or "{name}-{branch}"; give the repo another "name"; or leave refs out with "tags" or "branches".';
-    throw new MergeReposError("refs", `The new ref names have ${count(problems.length, "problem")}:${shown}\n${fix}`, {
-      problems,
-    });
+    throw new MergeReposError(
+      "refs",
+      `The new ref names have ${formatCount(problems.length, "problem")}:${shown}\n${fix}`,
+      {
+        problems,
+      },
+    );
   }
   const warnOfTwins = (what: string, names: string[]): void => {
     for (const twins of findCaseTwins(names)) {
       findings.warn(
         "case",
-        `The ${what} ${some(twins)} differ only by case. That works here, but macOS and Windows take them for one.`,
+        `The ${what} ${formatList(twins)} differ only by case. That works here, but macOS and Windows take them for one.`,
       );
     }
   };
@@ -70,7 +74,7 @@ export async function selectRefs(
   );
 }
 
-async function selectMoves(config: Config, member: Member, output: Output | undefined): Promise<void> {
+async function selectMoves(config: Config, member: Member, output: OpenedOutput | undefined): Promise<void> {
   const { refs, findings, config: rules } = member.source;
   const records = new Map(member.record?.refs.map((ref) => [ref.from, ref]));
   const keep = (record: StoredRef): unknown =>
@@ -111,12 +115,16 @@ async function selectMoves(config: Config, member: Member, output: Output | unde
   const gone = [...records.values()]
     .filter(({ from, to }) => isTaken(from) && output!.refs.has(to))
     .map(({ to }) => shortRef(to));
-  if (gone.length > 0) findings.warn("ref-gone", `Deleted in the source, and kept here: ${some(gone, 20)}.`);
+  if (gone.length > 0) findings.warn("ref-gone", `Deleted in the source, and kept here: ${formatList(gone, 20)}.`);
 }
 
-async function hasForeignCommits({ git, refs }: Output, branch: string, written: string | undefined): Promise<boolean> {
+async function hasForeignCommits(
+  { git, refs }: OpenedOutput,
+  branch: string,
+  written: string | undefined,
+): Promise<boolean> {
   const current = refs.get(branch);
-  return current !== undefined && !(await contains(git, written, current));
+  return current !== undefined && !(await containsCommit(git, written, current));
 }
 
 /** Undefined for a ref that gets no name of its own: the default branch, or one that a hook drops. */

@@ -2,16 +2,16 @@ import { groupBy } from "../../collections.js";
 import { MergeReposError } from "../../errors.js";
 import { parseCommit, type RawCommit } from "../../git/headers.js";
 import { readObjects } from "../../git/read-objects.js";
-import { isWellFormed } from "../../git/repair-identity.js";
+import { isValidIdentity } from "../../git/repair-identity.js";
 import type { OnProgress } from "../../runtime/progress.js";
-import { type Entry, hasImage, tipOf } from "../../state/state.js";
+import { type MapEntry, hasImage, importedTipOf } from "../../state/state.js";
 import { secondsOf } from "../../stream/identity.js";
 import { ParentCheck } from "./parent-check.js";
-import type { Checker, Subject } from "./checker.js";
+import type { Checker, CheckedSource } from "./checker.js";
 import { MessageCheck } from "./message-check.js";
 
 /** A commit of the output whose folder must hold a source commit's files. */
-export interface Holder {
+export interface FolderClaim {
   /** Empty for a pruned commit that nothing stands in for. */
   id: string;
   /** Known for an image. */
@@ -19,7 +19,7 @@ export interface Holder {
   sourceCommit: string;
   sourceTree: string;
   /** That of the source commit's first parent. Their difference is all that needs comparing. */
-  previous: Holder | undefined;
+  previous: FolderClaim | undefined;
   /** Set for an image, which may change no other folder. */
   image: ImageFacts | undefined;
   /** What its folder holds; `checkFolders` reads it. */
@@ -27,22 +27,26 @@ export interface Holder {
 }
 
 export interface ImageFacts {
-  entry: Entry;
+  entry: MapEntry;
   /** Only on the timeline. */
   firstParent: string | undefined;
   date: number;
 }
 
-export interface Checked {
-  subject: Subject;
+export interface CheckedCommits {
+  subject: CheckedSource;
   commits: number;
-  holders: Holder[];
+  holders: FolderClaim[];
   /** Its images on the timeline, parents first. */
-  line: Holder[];
+  line: FolderClaim[];
 }
 
 /** Rules 1 and 4: each commit has an image, with the same people, dates and message, and the right parents. */
-export async function checkCommits(checker: Checker, subjects: Subject[], onProgress: OnProgress): Promise<Checked[]> {
+export async function checkCommits(
+  checker: Checker,
+  subjects: CheckedSource[],
+  onProgress: OnProgress,
+): Promise<CheckedCommits[]> {
   const messages = new MessageCheck(checker.stored.maps);
   const claims = subjects.map((subject) => {
     const parents = new ParentCheck(checker, subject);
@@ -91,16 +95,16 @@ export async function checkCommits(checker: Checker, subjects: Subject[], onProg
 }
 
 /** As a rule it is the previous timeline commit. That string is used then, as a slice would keep the commit in memory. */
-function firstParentOf({ parents }: RawCommit, { rank }: Entry, { timeline }: Checker): string | undefined {
+function firstParentOf({ parents }: RawCommit, { rank }: MapEntry, { timeline }: Checker): string | undefined {
   return parents[0] === timeline[rank - 1] ? timeline[rank - 1] : parents[0];
 }
 
 /** Goes through a source's commits, and lists the output's commits that claim to hold their files. */
 function collectHolders(
   checker: Checker,
-  subject: Subject,
+  subject: CheckedSource,
   parents: ParentCheck,
-): { commits: number; holders: Holder[]; images: Holder[] } {
+): { commits: number; holders: FolderClaim[]; images: FolderClaim[] } {
   const { record, map, history } = subject;
   const { firstRun, config } = checker;
   const fault = (commit: string, message: string): void => checker.fault({ repo: record.name, commit, message });
@@ -108,13 +112,13 @@ function collectHolders(
     ref.shared && ref.new && !ref.removed ? { commit: ref.old, holder: ref.new } : [],
   );
   if (record.placed && record.tips.at(-1)!.run >= firstRun)
-    joins.push({ commit: tipOf(record), holder: record.placed });
+    joins.push({ commit: importedTipOf(record), holder: record.placed });
   const joinsOf = groupBy(joins, ({ commit }) => commit);
-  if (!map.has(tipOf(record))) fault(tipOf(record), `commit ${tipOf(record)} has no image`);
+  if (!map.has(importedTipOf(record))) fault(importedTipOf(record), `commit ${importedTipOf(record)} has no image`);
   if (record.hooks.includes("commit")) checker.skip(subject, "the commits that the commit hook may have dropped");
 
-  const nearest = new Map<string, Holder>();
-  const result = { commits: 0, holders: [] as Holder[], images: [] as Holder[] };
+  const nearest = new Map<string, FolderClaim>();
+  const result = { commits: 0, holders: [] as FolderClaim[], images: [] as FolderClaim[] };
   const carried = reachedByCarriedRefs(subject);
   for (const [id, raw] of history.raw) {
     if (carried && !carried.has(id)) continue;
@@ -123,7 +127,7 @@ function collectHolders(
     if (lost) fault(lost, `commit ${lost} has no image`);
     if (!entry) continue;
     parents.see(id, raw.parents);
-    const hold = (by: string, previous?: Holder): Holder => {
+    const hold = (by: string, previous?: FolderClaim): FolderClaim => {
       const holder = {
         id: by,
         tree: undefined,
@@ -153,10 +157,10 @@ function collectHolders(
 }
 
 /** A tag that a hook drops takes along the commits that only it reached. Undefined if there is no such tag. */
-function reachedByCarriedRefs({ record, history }: Subject): Set<string> | undefined {
+function reachedByCarriedRefs({ record, history }: CheckedSource): Set<string> | undefined {
   if (!record.hooks.includes("tag") || record.refs.every((ref) => ref.new !== null)) return undefined;
   const reached = new Set([
-    tipOf(record),
+    importedTipOf(record),
     ...record.refs.flatMap((ref) => (ref.new && history.peeled.get(ref.old)?.id) || []),
   ]);
   for (const id of reached) for (const parent of history.raw.get(id)?.parents ?? []) reached.add(parent);
@@ -166,7 +170,7 @@ function reachedByCarriedRefs({ record, history }: Subject): Set<string> | undef
 /** Compares what the source's rules leave comparable, and says what they do not. */
 function comparer(
   checker: Checker,
-  subject: Subject,
+  subject: CheckedSource,
   messages: MessageCheck,
 ): (id: string, before: RawCommit, after: RawCommit) => string | undefined {
   const {
@@ -181,9 +185,9 @@ function comparer(
   if (!text) checker.skip(subject, "messages, which replaceMessage or a hook changes");
 
   const isSamePerson = (before = "", after = "", withName: boolean): boolean => {
-    if (!isWellFormed(after)) return false;
+    if (!isValidIdentity(after)) return false;
     // A broken line was repaired, and the report says how.
-    if (before === after || !isWellFormed(before) || !dates) return true;
+    if (before === after || !isValidIdentity(before) || !dates) return true;
     return !withName && before.slice(before.lastIndexOf(">")) === after.slice(after.lastIndexOf(">"));
   };
   return (id, before, after) => {

@@ -1,10 +1,10 @@
 import { changedPaths } from "../../git/diff-trees.js";
 import { parseCommit } from "../../git/headers.js";
 import { existingObjects, loadObjects } from "../../git/read-objects.js";
-import { contains, HEADS } from "../../git/refs.js";
-import { hasImage, tipOf } from "../../state/state.js";
-import { count, quote, some } from "../../text/display.js";
-import type { Checked } from "./check-commits.js";
+import { containsCommit, HEADS } from "../../git/refs.js";
+import { hasImage, importedTipOf } from "../../state/state.js";
+import { formatCount, quote, formatList } from "../../text/display.js";
+import type { CheckedCommits } from "./check-commits.js";
 import type { Checker } from "./checker.js";
 
 /** The default branch must still have what the last run made. People may have added to it. */
@@ -17,7 +17,7 @@ export async function checkDefaultBranch(checker: Checker): Promise<void> {
   const head = refs.get(HEADS + state.defaultBranch);
   const { tip } = state.runs.at(-1)!;
   if (!head) checker.fault({ message: `the branch ${quote(state.defaultBranch)} is missing` });
-  else if (!(await contains(output, head, tip))) await explainRewrite(checker, head, tip);
+  else if (!(await containsCommit(output, head, tip))) await explainRewrite(checker, head, tip);
   else if (head !== tip || state.foreign) checker.notCompared.add("the commits that people made in the monorepo");
   checker.throwIfFaulty();
 }
@@ -42,13 +42,13 @@ async function explainRewrite(checker: Checker, head: string, tip: string): Prom
   if (inItsPlace && hasTip)
     message +=
       paths.length > 0
-        ? ` and differs in ${some(paths)}`
+        ? ` and differs in ${formatList(paths)}`
         : " with the same files, but other parents, people or message";
   checker.fault({ repo, commit: lost, path: paths[0], message });
 }
 
 /** Each source's mainline must be among the ancestors of the default branch, and a hoist may change only its files. */
-export async function checkJoined(checker: Checker, results: Checked[]): Promise<void> {
+export async function checkJoined(checker: Checker, results: CheckedCommits[]): Promise<void> {
   const {
     output,
     firstRun,
@@ -56,7 +56,7 @@ export async function checkJoined(checker: Checker, results: Checked[]): Promise
   } = checker;
   const runs = state.runs.slice(firstRun);
   const tips = results.flatMap(({ subject: { record, map } }) => {
-    const image = map.get(tipOf(record))?.to;
+    const image = map.get(importedTipOf(record))?.to;
     return record.tips.at(-1)!.run >= firstRun && image ? { repo: record.name, image } : [];
   });
   // The timeline has been followed commit by commit, so only what is joined to it needs a walk.
@@ -70,7 +70,7 @@ export async function checkJoined(checker: Checker, results: Checked[]): Promise
     checker.fault({
       repo,
       commit: image,
-      message: `its tip's image ${image} is not on the default branch, nor are ${count(outside.size - 1, "other commit")}`,
+      message: `its tip's image ${image} is not on the default branch, nor are ${formatCount(outside.size - 1, "other commit")}`,
     });
   }
 

@@ -5,8 +5,8 @@ import { describeObjects } from "../../git/read-objects.js";
 import { listFiles, type TreeEntry } from "../../git/trees.js";
 import { quote } from "../../text/display.js";
 import { isWithin, joinPath, relativeTo } from "../../text/paths.js";
-import type { Checked, Holder } from "./check-commits.js";
-import type { Checker, Subject } from "./checker.js";
+import type { CheckedCommits, FolderClaim } from "./check-commits.js";
+import type { Checker, CheckedSource } from "./checker.js";
 
 /** How a file counts in a comparison; undefined if it does not. */
 type KeyOf = (file: TreeEntry) => string | undefined;
@@ -15,7 +15,7 @@ type KeyOf = (file: TreeEntry) => string | undefined;
  * Rule 2: each folder holds the source commit's files. Mostly the tree ids are equal. Where rules or repairs changed
  * them, each commit must change the same files as in the source, which by induction proves the whole folder.
  */
-export async function checkFiles(checker: Checker, { subject, holders }: Checked): Promise<void> {
+export async function checkFiles(checker: Checker, { subject, holders }: CheckedCommits): Promise<void> {
   const {
     source: { git, config },
     record,
@@ -68,7 +68,7 @@ export async function checkFiles(checker: Checker, { subject, holders }: Checked
 
 function keys(
   checker: Checker,
-  { source: { config }, record }: Subject,
+  { source: { config }, record }: CheckedSource,
   ignored: Set<string>,
 ): { expected: KeyOf; actual: KeyOf } {
   const inner = checker.nesting.get(record.dir)!.map((dir) => relativeTo(dir, record.dir));
@@ -101,7 +101,7 @@ function expectedPath(path: string, { include, exclude, subdirectory, rename }: 
 
 /** The stripped blobs, and the paths that had one: such a path keeps an older version, so it is not compared. */
 async function findStripped(
-  subject: Subject,
+  subject: CheckedSource,
   diffs: Difference[][],
 ): Promise<{ ids: Set<string>; paths: Set<string> }> {
   const { git, config } = subject.source;
@@ -137,8 +137,8 @@ function isBalanced(source: Difference[], expected: KeyOf, output: Difference[],
 
 async function firstDifference(
   { output }: Checker,
-  { source }: Subject,
-  holder: Holder,
+  { source }: CheckedSource,
+  holder: FolderClaim,
   expected: KeyOf,
   actual: KeyOf,
 ): Promise<string | undefined> {

@@ -3,20 +3,20 @@ import { describeObjects } from "../../git/read-objects.js";
 import { findEntries } from "../../git/trees.js";
 import { toBytes } from "../../text/bytes.js";
 import { quote } from "../../text/display.js";
-import type { Checked, Holder } from "./check-commits.js";
+import type { CheckedCommits, FolderClaim } from "./check-commits.js";
 import type { Checker } from "./checker.js";
 import { descend, type Descent } from "./descend.js";
 
 interface Job extends Descent {
   repo: string;
-  holder: Holder;
+  holder: FolderClaim;
 }
 
 /** Rule 5: an image's other folders are as in its newest timeline ancestor. It also reads each holder's own folder. */
-export async function checkFolders(checker: Checker, results: Checked[]): Promise<void> {
+export async function checkFolders(checker: Checker, results: CheckedCommits[]): Promise<void> {
   const { output, nesting, timeline } = checker;
   const trees = new Map(results.flatMap(({ line }) => line.map(({ id, tree }) => [id, tree!] as const)));
-  const baseOf = ({ image }: Holder): string | undefined => {
+  const baseOf = ({ image }: FolderClaim): string | undefined => {
     const id = image && (image.entry.role === "line" ? image.firstParent : timeline[image.entry.rank]);
     return id && (trees.get(id) ?? `${id}^{tree}`);
   };

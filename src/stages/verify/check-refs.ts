@@ -1,16 +1,16 @@
-import { contains, HEADS, TAGS } from "../../git/refs.js";
+import { containsCommit, HEADS, TAGS } from "../../git/refs.js";
 import { readRefTargets, type RefTargets } from "../read/read-commits.js";
-import { type StoredRef, tipOf, versionsOf } from "../../state/state.js";
-import { quote, short } from "../../text/display.js";
+import { type StoredRef, importedTipOf, versionsOf } from "../../state/state.js";
+import { quote, shortHash } from "../../text/display.js";
 import { shortRef } from "../../text/ref-name.js";
-import type { Checker, Subject } from "./checker.js";
+import type { Checker, CheckedSource } from "./checker.js";
 
 const SIGNATURE = /^-----END (PGP SIGNATURE|SSH SIGNATURE|SIGNED MESSAGE)-----\s*$(?![^])/m;
 const RUN_UPDATE = "Run with --update to bring it in.";
 
 /** Rule 6: each branch and tag is there under its new name, and leads to the image. Returns how many there are. */
-export async function checkRefs(checker: Checker, subjects: Subject[]): Promise<number> {
-  const due: { subject: Subject; ref: StoredRef }[] = [];
+export async function checkRefs(checker: Checker, subjects: CheckedSource[]): Promise<number> {
+  const due: { subject: CheckedSource; ref: StoredRef }[] = [];
   for (const subject of subjects) {
     const { record, history } = subject;
     const fault = (message: string): void => checker.fault({ repo: record.name, message });
@@ -34,15 +34,17 @@ export async function checkRefs(checker: Checker, subjects: Subject[]): Promise<
   return carried.length;
 }
 
-function checkNothingIsLeftOut(checker: Checker, subject: Subject, fault: (message: string) => void): void {
+function checkNothingIsLeftOut(checker: Checker, subject: CheckedSource, fault: (message: string) => void): void {
   const { source, record } = subject;
   const { shared } = checker.stored.state;
   const recorded = new Map(record.refs.map((ref) => [ref.from, ref]));
   for (const [from, id] of source.refs) {
     const [ref, name] = [recorded.get(from), quote(shortRef(from))];
     if (from === source.branch) {
-      if (id !== tipOf(record))
-        fault(`its ${name} is at ${short(id)}, but the output has it as of ${short(tipOf(record))}. ${RUN_UPDATE}`);
+      if (id !== importedTipOf(record))
+        fault(
+          `its ${name} is at ${shortHash(id)}, but the output has it as of ${shortHash(importedTipOf(record))}. ${RUN_UPDATE}`,
+        );
     } else if (!ref) {
       if (record.hooks.includes("refname")) checker.skip(subject, "refs that the refname hook may have dropped");
       else if (shared[from] && checker.refs.get(from) !== shared[from].id)
@@ -63,13 +65,13 @@ async function checkPresent(
   fault: (message: string) => void,
 ): Promise<void> {
   const current = refs.get(ref.to);
-  if (current === ref.new || (ref.to.startsWith(HEADS) && (await contains(output, current, ref.new!)))) return;
+  if (current === ref.new || (ref.to.startsWith(HEADS) && (await containsCommit(output, current, ref.new!)))) return;
   fault(`${quote(shortRef(ref.to))} ${current ? `is at ${current}` : "is missing"}, and should be at ${ref.new}`);
 }
 
 function compareRef(
   checker: Checker,
-  subject: Subject,
+  subject: CheckedSource,
   ref: StoredRef,
   before: RefTargets,
   after: RefTargets,

@@ -1,14 +1,14 @@
 import { groupBy } from "../../collections.js";
-import type { Checked, Holder } from "./check-commits.js";
+import type { CheckedCommits, FolderClaim } from "./check-commits.js";
 import type { Checker } from "./checker.js";
 
 /** Rule 3: each timeline commit stands on the one before it, and dates are in order. */
-export function checkTimeline(checker: Checker, results: Checked[]): void {
+export function checkTimeline(checker: Checker, results: CheckedCommits[]): void {
   const { timeline } = checker;
   const { state } = checker.stored;
   const orders = new Map(state.sources.map((record, order) => [record, order]));
   const made = state.runs.map((run) => new Set([run.base, ...run.made]));
-  const dated: Dated[] = [];
+  const dated: DatedImage[] = [];
 
   for (const {
     subject: { record },
@@ -61,8 +61,8 @@ export function checkTimeline(checker: Checker, results: Checked[]): void {
   }
 }
 
-interface Dated {
-  holder: Holder;
+interface DatedImage {
+  holder: FolderClaim;
   /** Of its source. */
   order: number;
   /** Tells apart the lines that were interleaved separately. */
@@ -70,7 +70,7 @@ interface Dated {
 }
 
 /** The commits whose dates agree with all others of their mainline. Only they have one right place. */
-function inAgreement(line: Holder[]): Holder[] {
+function inAgreement(line: FolderClaim[]): FolderClaim[] {
   const earliestAfter: number[] = [];
   line.reduceRight((earliest, { image }, index) => (earliestAfter[index] = Math.min(earliest, image!.date)), Infinity);
   let latest = -Infinity;

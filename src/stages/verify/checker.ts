@@ -2,10 +2,10 @@ import type { Config } from "../../config/config.js";
 import { MergeReposError } from "../../errors.js";
 import type { Git } from "../../git/git.js";
 import type { Refs } from "../../git/refs.js";
-import type { Source } from "../open/open-source.js";
+import type { OpenedSource } from "../open/open-source.js";
 import type { RawHistory } from "../read/read-commits.js";
-import { type CommitMap, type Stored, type StoredSource, timelineOf } from "../../state/state.js";
-import { count } from "../../text/display.js";
+import { type CommitMap, type StoredState, type StoredSource, timelineOf } from "../../state/state.js";
+import { formatCount } from "../../text/display.js";
 import { type Nesting, nestingOf } from "../../text/paths.js";
 
 export interface Fault {
@@ -17,8 +17,8 @@ export interface Fault {
 }
 
 /** One source as it is being checked. */
-export interface Subject {
-  source: Source;
+export interface CheckedSource {
+  source: OpenedSource;
   record: StoredSource;
   map: CommitMap;
   history: RawHistory;
@@ -38,7 +38,7 @@ export class Checker {
     readonly config: Config,
     readonly output: Git,
     readonly refs: Refs,
-    readonly stored: Stored,
+    readonly stored: StoredState,
     /** What runs before this one made is taken as checked. */
     readonly firstRun: number,
   ) {
@@ -51,7 +51,7 @@ export class Checker {
   }
 
   /** Says what could not be compared for a source. */
-  skip({ record }: Subject, what: string): void {
+  skip({ record }: CheckedSource, what: string): void {
     this.notCompared.add(`${record.name}: ${what}`);
   }
 
@@ -59,7 +59,7 @@ export class Checker {
     const faults = this.#faults;
     if (faults.length === 0) return;
     const lines = faults.map(({ repo, message }) => `\n  ${repo ? `${repo}: ` : ""}${message}`);
-    const found = `${faults.length >= MOST_FAULTS ? "at least " : ""}${count(faults.length, "fault")}`;
+    const found = `${faults.length >= MOST_FAULTS ? "at least " : ""}${formatCount(faults.length, "fault")}`;
     throw new MergeReposError("verify", `The output does not match the sources (${found}):${lines.join("")}`, {
       repo: faults[0]!.repo,
       faults,

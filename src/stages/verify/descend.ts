@@ -1,8 +1,8 @@
 import type { Git } from "../../git/git.js";
 import { idBytes, type ObjectFormat } from "../../git/object-id.js";
 import { readObjects } from "../../git/read-objects.js";
-import { findSpan, idAt, type Span } from "../../git/tree-spans.js";
-import { kindOf, parseTree } from "../../git/trees.js";
+import { findSpan, idAt, type EntrySpan } from "../../git/tree-spans.js";
+import { entryKind, parseTree } from "../../git/trees.js";
 import { toText } from "../../text/bytes.js";
 
 /** Two trees, or names for them, to follow down a path together. Undefined is no tree. */
@@ -83,6 +83,6 @@ function compareLevel<T extends Descent>(
   }
 }
 
-function folderAt(data: Buffer, span: Span | undefined): string | undefined {
-  return span && kindOf(span.mode) === "folder" ? idAt(data, span) : undefined;
+function folderAt(data: Buffer, span: EntrySpan | undefined): string | undefined {
+  return span && entryKind(span.mode) === "folder" ? idAt(data, span) : undefined;
 }

@@ -1,5 +1,5 @@
 import type { SourceConfig } from "../../config/config.js";
-import { type Stored, versionsOf } from "../../state/state.js";
+import { type StoredState, versionsOf } from "../../state/state.js";
 import { PrefixIndex } from "../../text/prefix-index.js";
 
 const HASH = /\b([0-9a-f]{7,64})\b/;
@@ -8,7 +8,7 @@ const HASH = /\b([0-9a-f]{7,64})\b/;
 export class MessageCheck {
   #oldIds: PrefixIndex | undefined;
 
-  constructor(private readonly maps: Stored["maps"]) {}
+  constructor(private readonly maps: StoredState["maps"]) {}
 
   matches(
     id: string,

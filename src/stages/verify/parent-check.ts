@@ -1,10 +1,10 @@
-import { type Entry, hasImage, tipOf, versionsOf } from "../../state/state.js";
-import type { Checker, Subject } from "./checker.js";
+import { type MapEntry, hasImage, importedTipOf, versionsOf } from "../../state/state.js";
+import type { Checker, CheckedSource } from "./checker.js";
 
 /** Rule 4, and each mainline's own order. It is shown a source's commits parents first, and then their images. */
 export class ParentCheck {
   /** The source's last image on the timeline so far, in the run that first imported it. */
-  #last: Entry | undefined;
+  #last: MapEntry | undefined;
   /** For each folded commit, whether a child of it leads to the commit that absorbed it. */
   readonly #absorbed = new Map<string, boolean>();
   /** Pruned commits whose stand-in was folded, and so has later files. */
@@ -14,7 +14,7 @@ export class ParentCheck {
 
   constructor(
     private readonly checker: Checker,
-    private readonly subject: Subject,
+    private readonly subject: CheckedSource,
   ) {
     this.#linear = checker.config.history === "linear";
     this.#prunes =
@@ -87,12 +87,12 @@ export class ParentCheck {
       if (!absorbed) fault(id, `commit ${id} is mapped to a commit that did not absorb it`);
     const tip = map.get(record.tips[0]!.id);
     if (this.#last && hasImage(tip) && tip.to !== this.#last.to)
-      fault(tipOf(record), `the timeline does not end with the image of ${record.tips[0]!.id}`);
+      fault(importedTipOf(record), `the timeline does not end with the image of ${record.tips[0]!.id}`);
   }
 
   /** The entries that `actual` are, if they are the expected ones in order, less at most `spare`. */
-  #match(expected: Entry[][], actual: string[], spare: number): Entry[] | undefined {
-    const found: Entry[] = [];
+  #match(expected: MapEntry[][], actual: string[], spare: number): MapEntry[] | undefined {
+    const found: MapEntry[] = [];
     for (const versions of expected) {
       const entry = versions.find(({ to }) => to === actual[found.length]);
       if (entry) found.push(entry);

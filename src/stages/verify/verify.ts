@@ -4,9 +4,9 @@ import type { Git } from "../../git/git.js";
 import { listRefs, withOriginBranches } from "../../git/refs.js";
 import type { OnProgress } from "../../runtime/progress.js";
 import type { Verification } from "../../report/report.js";
-import type { Source } from "../open/open-source.js";
+import type { OpenedSource } from "../open/open-source.js";
 import type { RawHistory } from "../read/read-commits.js";
-import type { Stored } from "../../state/state.js";
+import type { StoredState } from "../../state/state.js";
 import { checkCommits } from "./check-commits.js";
 import { checkDefaultBranch, checkJoined } from "./check-default-branch.js";
 import { checkFiles } from "./check-files.js";
@@ -14,13 +14,13 @@ import { checkFolders } from "./check-folders.js";
 import { checkRefs } from "./check-refs.js";
 import { checkMapFiles, checkStore } from "./check-store.js";
 import { checkTimeline } from "./check-timeline.js";
-import { Checker, type Subject } from "./checker.js";
+import { Checker, type CheckedSource } from "./checker.js";
 
 export interface Verifying {
   config: Config;
   output: Git;
-  stored: Stored;
-  sources: Source[];
+  stored: StoredState;
+  sources: OpenedSource[];
   onProgress: OnProgress;
   scope: {
     /** What was read of each source, by name, before any repair or rule. The check uses it up. */
@@ -42,7 +42,7 @@ export async function verify({ config, output, stored, sources, scope, onProgres
   await checkDefaultBranch(checker);
 
   const records = new Map(state.sources.map((record) => [record.name, record]));
-  const subjects = sources.flatMap((source): Subject | [] => {
+  const subjects = sources.flatMap((source): CheckedSource | [] => {
     const { name } = source.config;
     const record = records.get(name);
     if (!record) checker.fault({ repo: name, message: "it is not in the output. Run with --update to add it." });

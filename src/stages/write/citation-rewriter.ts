@@ -1,7 +1,7 @@
 import { Abbreviator } from "./abbreviator.js";
 import { type CitableSource, type Citation, Citations } from "./find-citations.js";
-import type { Stored } from "../../state/state.js";
-import { type Image, known, type Node, type Plan } from "../../model/plan.js";
+import type { StoredState } from "../../state/state.js";
+import { type Image, existingCommit, type OutputCommit, type Plan } from "../../model/plan.js";
 import type { Planned } from "../plan/plan-history.js";
 
 /** Rewrites the hashes that a run's messages cite, among its own commits and those of earlier runs. */
@@ -13,7 +13,7 @@ export class Citer {
   constructor(
     plan: Plan,
     private readonly planned: Planned[],
-    private readonly stored: Stored | undefined,
+    private readonly stored: StoredState | undefined,
   ) {
     const byName = new Map(planned.map((source) => [source.name, source]));
     const names = new Set([...byName.keys(), ...(stored?.maps.keys() ?? [])]);
@@ -44,7 +44,7 @@ export class Citer {
     object: string,
     message: string,
     found: Citation[],
-    idOf: (node: Node) => string | undefined,
+    idOf: (node: OutputCommit) => string | undefined,
   ): string {
     return this.citations.rewrite(source.name, object, message, found, ({ target, word }) => {
       const id = idOf(target);
@@ -53,7 +53,12 @@ export class Citer {
   }
 }
 
-function citable(name: string, plan: Plan, source: Planned | undefined, stored: Stored | undefined): CitableSource {
+function citable(
+  name: string,
+  plan: Plan,
+  source: Planned | undefined,
+  stored: StoredState | undefined,
+): CitableSource {
   const outcome = source && plan.outcomes.get(source)!;
   const map = stored?.maps.get(name);
   return {
@@ -65,7 +70,7 @@ function citable(name: string, plan: Plan, source: Planned | undefined, stored: 
       const node = outcome?.images.get(id) ?? outcome?.folded.get(id);
       const entry = map?.get(id);
       if (node || !entry) return node ?? (source?.prepared.pruned.has(id) ? "pruned" : undefined);
-      return entry.role === "pruned" ? "pruned" : known(entry.to!);
+      return entry.role === "pruned" ? "pruned" : existingCommit(entry.to!);
     },
   };
 }

@@ -1,5 +1,5 @@
-import type { Role } from "../../state/state.js";
-import { known, type Node, nodeOf, type Plan } from "../../model/plan.js";
+import type { CommitRole } from "../../state/state.js";
+import { existingCommit, type OutputCommit, nodeOf, type Plan } from "../../model/plan.js";
 import type { IdOf } from "./import-commits.js";
 import type { Planned } from "../plan/plan-history.js";
 
@@ -13,13 +13,13 @@ export interface Counts {
 export function recordCommits(plan: Plan, source: Planned, idOf: IdOf, run: number): Counts {
   const { map, pruned } = source.prepared;
   const { images, folded } = plan.outcomes.get(source)!;
-  const record = (id: string, node: Node | undefined, role: Role): void =>
+  const record = (id: string, node: OutputCommit | undefined, role: CommitRole): void =>
     void map.set(id, { to: node && idOf(node), role, rank: node?.rank ?? -1, run, earlier: map.get(id) });
 
   // In linear history, what stands in for a pruned commit may itself be folded.
-  const standIn = (id: string): Node | undefined => {
+  const standIn = (id: string): OutputCommit | undefined => {
     const entry = map.get(id);
-    return nodeOf(plan, source, id) ?? folded.get(id) ?? (entry?.to ? known(entry.to, entry.rank) : undefined);
+    return nodeOf(plan, source, id) ?? folded.get(id) ?? (entry?.to ? existingCommit(entry.to, entry.rank) : undefined);
   };
   const newlyPruned = [...pruned].map(([id, kept]) => ({ id, node: kept === undefined ? undefined : standIn(kept) }));
   const changed = newlyPruned.filter(

@@ -1,11 +1,11 @@
 import type { Git } from "../../git/git.js";
-import { copyObjects, objectLine } from "../../git/packs.js";
-import type { ListedObject, Survey } from "../../survey/survey-trees.js";
+import { packObjects, objectLine } from "../../git/packs.js";
+import type { ListedObject, TreeSurvey } from "../../survey/survey-trees.js";
 
 /** What one source gives the output, besides the commits that the import writes. */
 export interface Contents {
   from: Git;
-  survey: Survey;
+  survey: TreeSurvey;
   /** Ids of what no commit's tree holds. */
   extra: string[];
   /** The id that an object has in the output. */
@@ -34,5 +34,5 @@ export async function copyContents(
 
 /** It empties `lines`, so that their memory is free again. */
 async function copyLines(from: Git, to: Git, lines: string[]): Promise<void> {
-  if (lines.length > 0) await copyObjects(from, to.dir, lines.splice(0));
+  if (lines.length > 0) await packObjects(from, to.dir, lines.splice(0));
 }

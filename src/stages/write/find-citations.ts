@@ -1,19 +1,19 @@
 import type { LeftCitation } from "../../report/report.js";
 import { PrefixIndex, SHORTEST_HASH } from "../../text/prefix-index.js";
-import type { Node } from "../../model/plan.js";
+import type { OutputCommit } from "../../model/plan.js";
 
 /** A word in a message that is the hash of a source's commit. */
 export interface Citation {
   at: number;
   word: string;
-  target: Node;
+  target: OutputCommit;
 }
 
 export interface CitableSource {
   name: string;
   ids: () => Iterable<string>;
   /** Undefined if the commit is not one of this source's. */
-  resolve: (id: string) => Node | "pruned" | undefined;
+  resolve: (id: string) => OutputCommit | "pruned" | undefined;
 }
 
 const HASH_WORD = new RegExp(`\\b[0-9a-f]{${SHORTEST_HASH},64}\\b`, "g");
@@ -68,7 +68,7 @@ export class Citations {
   }
 
   /** The source's own commits come first, as the message was written among them. */
-  #resolve(source: CitableSource, word: string): Node | LeftCitation["reason"] {
+  #resolve(source: CitableSource, word: string): OutputCommit | LeftCitation["reason"] {
     this.#index ??= this.#buildIndex();
     const ids = this.#index.find(word);
     const own = ids.flatMap((id) => source.resolve(id) ?? []);

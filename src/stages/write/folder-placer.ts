@@ -7,14 +7,14 @@ import { MODE } from "../../git/trees.js";
 import type { Submodule } from "../../submodules/gitmodules.js";
 import type { FileChange } from "../../stream/records.js";
 import { type Nesting, nestingOf } from "../../text/paths.js";
-import type { Image, Join, NewCommit, Node } from "../../model/plan.js";
+import type { Image, GeneratedMerge, NewCommit, OutputCommit } from "../../model/plan.js";
 import type { Planned } from "../plan/plan-history.js";
 import { TimelineFolders } from "./fork-placer.js";
 
 const GITMODULES = ".gitmodules";
 
 /** How fast-import knows a commit. */
-export function refOf(node: Node): string {
+export function refOf(node: OutputCommit): string {
   return node.kind === "known" ? node.id : `:${node.index + 1}`;
 }
 
@@ -96,7 +96,7 @@ export class FolderPlacer {
     return changes.concat(await this.#gitmodules(await this.#fileAt(base, GITMODULES), [modules]));
   }
 
-  async #join({ base, takes }: Join): Promise<FileChange[]> {
+  async #join({ base, takes }: GeneratedMerge): Promise<FileChange[]> {
     const trees = new Map<string, string | undefined>();
     const modules: FolderModules[] = [];
     for (const { source, from } of takes) {
@@ -139,18 +139,18 @@ export class FolderPlacer {
     };
   }
 
-  async #rootOf(node: Node | undefined): Promise<string | undefined> {
+  async #rootOf(node: OutputCommit | undefined): Promise<string | undefined> {
     if (!node) return undefined;
     if (!this.#roots.has(refOf(node))) this.#roots.set(refOf(node), (await this.#treeAt(node, "")) ?? this.#empty);
     return this.#roots.get(refOf(node));
   }
 
-  async #treeAt(node: Node | undefined, path: string): Promise<string | undefined> {
+  async #treeAt(node: OutputCommit | undefined, path: string): Promise<string | undefined> {
     const entry = node && (await this.importer.entry(refOf(node), path));
     return entry?.mode === "040000" ? entry.id : undefined;
   }
 
-  async #fileAt(node: Node | undefined, path: string): Promise<string | undefined> {
+  async #fileAt(node: OutputCommit | undefined, path: string): Promise<string | undefined> {
     const entry = node && (await this.importer.entry(refOf(node), path));
     return entry?.mode.startsWith("100") ? entry.id : undefined;
   }

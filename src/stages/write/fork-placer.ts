@@ -1,7 +1,7 @@
 import { append, bisect } from "../../collections.js";
 import type { FileChange } from "../../stream/records.js";
 import { hasInnerFolders, type Nesting } from "../../text/paths.js";
-import type { Node } from "../../model/plan.js";
+import type { OutputCommit } from "../../model/plan.js";
 
 type Modify = Extract<FileChange, { type: "modify" }>;
 
@@ -27,7 +27,7 @@ export class TimelineFolders {
   }
 
   /** The changes that make a timeline commit's tree out of nothing, by path. */
-  at(base: Node | undefined): Map<string, Modify> {
+  at(base: OutputCommit | undefined): Map<string, Modify> {
     const held = new Map<string, Modify>();
     for (const [path, versions] of base ? this.#history : []) {
       const change = versions[bisect(versions.length, (index) => versions[index]!.rank > base!.rank) - 1]?.change;

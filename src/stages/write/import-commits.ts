@@ -7,13 +7,13 @@ import { readCommitters, toolIdentity } from "../../git/tool-commit.js";
 import { parseIdentity } from "../../stream/identity.js";
 import type { Commit } from "../../stream/records.js";
 import { importOrder } from "./import-order.js";
-import type { Image, Join, NewCommit, Node, Plan } from "../../model/plan.js";
+import type { Image, GeneratedMerge, NewCommit, OutputCommit, Plan } from "../../model/plan.js";
 import type { Citer } from "./citation-rewriter.js";
 import { FolderPlacer, type Placement, refOf } from "./folder-placer.js";
 import type { Planned } from "../plan/plan-history.js";
 import type { Session } from "../../runtime/session.js";
 
-export type IdOf = (node: Node) => string;
+export type IdOf = (node: OutputCommit) => string;
 
 interface Importing {
   config: Config;
@@ -56,7 +56,7 @@ export async function importPlan(
   };
 
   const messageOf = async (image: Image, at: number, found: Citation[]): Promise<string> => {
-    const isWritten = (node: Node): boolean => node.kind === "known" || position[node.index]! < at;
+    const isWritten = (node: OutputCommit): boolean => node.kind === "known" || position[node.index]! < at;
     const after = ({ target }: Citation): number =>
       target.kind !== "known" && isWritten(target) ? position[target.index]! + 1 : 0;
     const needed = found.reduce((most, citation) => Math.max(most, after(citation)), at - LAG);
@@ -105,14 +105,14 @@ function commitRecord(
   };
 }
 
-async function joinIdentities(plan: Plan, git: Git, committer: string): Promise<(join: Join) => string> {
+async function joinIdentities(plan: Plan, git: Git, committer: string): Promise<(join: GeneratedMerge) => string> {
   const joins = plan.commits.filter((node) => node.kind === "join");
   const known = await readCommitters(
     git,
     joins.flatMap(({ parents }) => parents.flatMap((node) => (node.kind === "known" ? node.id : []))),
   );
-  const identities = new Map<Node, string>();
-  const committerOf = (node: Node): string | undefined =>
+  const identities = new Map<OutputCommit, string>();
+  const committerOf = (node: OutputCommit): string | undefined =>
     node.kind === "known" ? known.get(node.id) : node.kind === "image" ? node.commit.committer : identities.get(node);
   for (const join of joins) identities.set(join, toolIdentity(committer, join.parents.map(committerOf)));
   return (join) => identities.get(join)!;

@@ -1,4 +1,4 @@
-import type { NewCommit, Node } from "../../model/plan.js";
+import type { NewCommit, OutputCommit } from "../../model/plan.js";
 
 const [WAITING, STARTED, PLACED] = [0, 1, 2];
 
@@ -6,7 +6,10 @@ const [WAITING, STARTED, PLACED] = [0, 1, 2];
  * An order in which each commit follows its parents and, where that is possible, the commits that its message cites:
  * their new hashes must be known before it is written. Where citations run in a circle, one of them is given up.
  */
-export function importOrder(commits: readonly NewCommit[], cited: (commit: NewCommit) => readonly Node[]): NewCommit[] {
+export function importOrder(
+  commits: readonly NewCommit[],
+  cited: (commit: NewCommit) => readonly OutputCommit[],
+): NewCommit[] {
   const order: NewCommit[] = [];
   const status = new Uint8Array(commits.length);
   /** `next` counts through the commit's parents, and then its citations. */

@@ -2,11 +2,11 @@ import { formatTag, type RawTag } from "../../git/headers.js";
 import type { ObjectBatch } from "../../git/object-batch.js";
 import { loadObject } from "../../git/read-objects.js";
 import { TAGS } from "../../git/refs.js";
-import { dateOf } from "../../git/repair-identity.js";
+import { identityDate } from "../../git/repair-identity.js";
 import { readCommitters } from "../../git/tool-commit.js";
 import { describeRepair, type Repaired, repairTag } from "../read/repair-objects.js";
 import type { StoredRef } from "../../state/state.js";
-import { some } from "../../text/display.js";
+import { formatList } from "../../text/display.js";
 import { isValidRef, shortRef } from "../../text/ref-name.js";
 import type { Citer } from "./citation-rewriter.js";
 import type { IdOf } from "./import-commits.js";
@@ -43,7 +43,7 @@ export async function carryRefs(source: Planned, carrying: Carrying): Promise<St
   }
   const dropped = refs.filter((ref) => ref.new === null).map(({ from }) => shortRef(from));
   if (dropped.length > 0)
-    findings.warn("ref-dropped", `Filters left nothing for these refs to point at: ${some(dropped, 20)}.`);
+    findings.warn("ref-dropped", `Filters left nothing for these refs to point at: ${formatList(dropped, 20)}.`);
   return refs;
 }
 
@@ -66,12 +66,14 @@ class TagWriter {
       metadata,
       source: { git },
     } = source.prepared;
-    const undated = [...tags.values()].filter(({ tagger, type }) => type === "commit" && !dateOf(tagger));
+    const undated = [...tags.values()].filter(({ tagger, type }) => type === "commit" && !identityDate(tagger));
     const committers = await readCommitters(
       git,
       undated.map(({ object }) => object),
     );
-    const repaired = new Map([...tags].map(([id, tag]) => [id, repairTag(tag, dateOf(committers.get(tag.object)))]));
+    const repaired = new Map(
+      [...tags].map(([id, tag]) => [id, repairTag(tag, identityDate(committers.get(tag.object)))]),
+    );
     await metadata.learnPeople([...repaired.values()].map(({ value }) => value.tagger!));
     return new TagWriter(source, carrying, repaired);
   }
