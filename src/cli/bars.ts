@@ -3,7 +3,7 @@ import { Listr, ListrLogger, ProcessOutput } from "listr2";
 import type { ProgressEvent, Stage } from "../runtime/progress.js";
 import { clip } from "../report/terminal.js";
 import { formatNumber } from "../text/display.js";
-import type { Display } from "./progress.js";
+import type { ProgressDisplay } from "./progress-display.js";
 
 const TITLES: Record<Stage, string> = {
   clone: "Fetch sources",
@@ -18,7 +18,7 @@ const FRAME_MS = 80;
 const MOST_SOURCE_LINES = 8;
 
 /** A line for each stage, and below the running one, a line for each source at work. */
-export class Bars implements Display {
+export class Bars implements ProgressDisplay {
   readonly #totals = new Map<Stage, ProgressEvent>();
   readonly #active = new Map<string, ProgressEvent>();
   #drawing: Promise<unknown> | undefined;

@@ -16,8 +16,8 @@ import { toJson } from "../report/json.js";
 import { analysisPage, reportPage } from "../report/pages.js";
 import { formatSummary, formatVerification } from "../report/summary.js";
 import { formatCount, printable } from "../text/display.js";
+import type { Flags } from "./flags.js";
 import { print, showResult, showWarnings } from "./output.js";
-import type { Flags } from "./program.js";
 import { withProgress } from "./progress.js";
 import { tuneEngine } from "./tune-engine.js";
 

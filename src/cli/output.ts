@@ -3,7 +3,7 @@ import type { Warning } from "../report/report.js";
 import type { TerminalLayout } from "../report/terminal.js";
 import { groupBy } from "../collections.js";
 import { formatNumber, printable } from "../text/display.js";
-import type { Flags } from "./program.js";
+import type { Flags } from "./flags.js";
 
 /** Of one kind. With hundreds of repos, one kind would bury the others. */
 const MOST_WARNINGS = 10;

@@ -1,19 +1,7 @@
 import { createRequire } from "node:module";
 import { Command, InvalidArgumentError } from "commander";
 import type * as Commands from "./commands.js";
-
-export interface Flags {
-  output?: string;
-  force?: boolean;
-  update?: boolean;
-  dryRun?: boolean;
-  report?: string;
-  write?: string;
-  jobs?: number;
-  json?: boolean;
-  quiet?: boolean;
-  verbose?: boolean;
-}
+import type { Flags } from "./flags.js";
 
 const OPTIONS = {
   output: ["-o, --output <dir>", "the monorepo's folder, in place of the config's"],

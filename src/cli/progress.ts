@@ -1,16 +1,10 @@
 import pLimit from "p-limit";
 import type { CommonOptions } from "../runtime/session.js";
-import type { ProgressEvent, Stage } from "../runtime/progress.js";
+import type { Stage } from "../runtime/progress.js";
 import { formatCount, formatNumber } from "../text/display.js";
+import type { Flags } from "./flags.js";
 import { isTerminal, tell } from "./output.js";
-import type { Flags } from "./program.js";
-
-export interface Display {
-  update: (event: ProgressEvent) => void;
-  /** Gives the screen back. `start` takes it again. */
-  stop: () => Promise<void>;
-  start: () => void;
-}
+import type { ProgressDisplay } from "./progress-display.js";
 
 type Callbacks = Pick<CommonOptions, "onProgress" | "prompt" | "onCommand">;
 
@@ -50,7 +44,7 @@ export async function withProgress<T>(
 /** A log should show that a long step is alive, without being flooded. */
 const SECONDS_BETWEEN_LINES = 5;
 
-function plainLines(quiet = false): Display {
+function plainLines(quiet = false): ProgressDisplay {
   let last = performance.now();
   return {
     start: () => {},

@@ -1,6 +1,6 @@
 import { MergeReposError } from "../errors.js";
 import { toBytes, toText } from "../text/bytes.js";
-import type { Git, GitOptions, GitProcess } from "./git.js";
+import type { GitOptions, GitProcess, GitStarter } from "./git-process.js";
 import type { ObjectType } from "./object-id.js";
 
 /** `data` is a view of a larger buffer: copy it to keep it for long. */
@@ -17,7 +17,7 @@ export class CatFile {
   readonly #process: GitProcess;
   readonly #output: AsyncIterator<Buffer, undefined>;
 
-  constructor(git: Git, options?: GitOptions) {
+  constructor(git: GitStarter, options?: GitOptions) {
     this.#process = git.start(["cat-file", "--batch-command", "--buffer"], options);
     this.#output = this.#process.stdout[Symbol.asyncIterator]() as AsyncIterator<Buffer, undefined>;
   }

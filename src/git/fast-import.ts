@@ -2,7 +2,8 @@ import { once } from "node:events";
 import { MergeReposError } from "../errors.js";
 import { BATCH_BYTES, RecordEncoder } from "../stream/record-encoder.js";
 import type { Commit, StreamRecord } from "../stream/records.js";
-import type { Git, GitProcess } from "./git.js";
+import type { GitProcess } from "./git-process.js";
+import type { Git } from "./git.js";
 
 /**
  * Commits are written under these refs, which are never stored: refs are set afterwards, all at once. Moving a ref to

@@ -3,48 +3,24 @@ import { execa } from "execa";
 import { chunks } from "../collections.js";
 import { MergeReposError } from "../errors.js";
 import { toBytes, toText } from "../text/bytes.js";
-import { type Environment, USER_OVERRIDES, userEnvironment } from "./environment.js";
+import { USER_OVERRIDES, userEnvironment } from "./environment.js";
+import type { Exit, GitOptions, GitProcess, GitStarter } from "./git-process.js";
 import type { ObjectFormat } from "./object-id.js";
 import type { Processes } from "./processes.js";
 
-export interface GitOptions {
-  /** A list is written as lines. */
-  input?: readonly string[] | Buffer | Readable;
-  config?: string[];
-  env?: Environment;
-  workTree?: string;
-  /** Apply the user's git config, which is otherwise shut out. */
-  asUser?: boolean;
-  /** Apply replace refs, which are otherwise ignored. */
-  replace?: boolean;
-  /** Exit codes besides 0 that are answers and not failures. */
-  allow?: number[];
-}
-
-export interface Exit {
-  code: number;
-  stderr: string;
-}
-
-export interface GitProcess {
-  stdin: Writable;
-  stdout: Readable;
-  /** Rejects, with git's own words, if git fails. */
-  exit: Promise<Exit>;
-  kill: () => void;
-}
+export type { GitOptions };
 
 const MOST_STDERR = 64 * 1024;
 
 /** Runs git on one repository. Every failure throws; nothing goes through a shell. */
-export class Git {
+export class Git implements GitStarter {
   constructor(
     readonly dir: string,
     readonly processes: Processes,
     readonly format: ObjectFormat = "sha1",
   ) {}
 
-  async run(args: string[], options: GitOptions = {}): Promise<Exit & { stdout: Buffer }> {
+  async run(args: readonly string[], options: GitOptions = {}): Promise<Exit & { stdout: Buffer }> {
     const running = this.start(args, { input: [], ...options });
     const output: Buffer[] = [];
     running.stdout.on("data", (chunk: Buffer) => output.push(chunk));
@@ -52,24 +28,24 @@ export class Git {
   }
 
   /** The output, less its last line break. */
-  async text(args: string[], options?: GitOptions): Promise<string> {
+  async text(args: readonly string[], options?: GitOptions): Promise<string> {
     return toText((await this.run(args, options)).stdout).replace(/\n$/, "");
   }
 
   /** The output's lines, or its NUL-separated fields if `args` has `-z`. */
-  async list(args: string[], options?: GitOptions): Promise<string[]> {
+  async list(args: readonly string[], options?: GitOptions): Promise<string[]> {
     const fields = toText((await this.run(args, options)).stdout).split(args.includes("-z") ? "\0" : "\n");
     if (fields.at(-1) === "") fields.pop();
     return fields;
   }
 
   /** Whether git exits with 0 and not 1. */
-  async test(args: string[], options?: GitOptions): Promise<boolean> {
+  async test(args: readonly string[], options?: GitOptions): Promise<boolean> {
     return (await this.run(args, { ...options, allow: [1] })).code === 0;
   }
 
   /** The output as it comes. Leaving the loop early ends the process. */
-  async *stream(args: string[], options: GitOptions = {}): AsyncGenerator<Buffer> {
+  async *stream(args: readonly string[], options: GitOptions = {}): AsyncGenerator<Buffer> {
     const running = this.start(args, { input: [], ...options });
     try {
       yield* running.stdout as AsyncIterable<Buffer>;
@@ -80,7 +56,7 @@ export class Git {
   }
 
   /** The caller must read `stdout` from this tick on: execa discards output that nobody is reading. */
-  start(args: string[], options: GitOptions = {}): GitProcess {
+  start(args: readonly string[], options: GitOptions = {}): GitProcess {
     const { signal, onCommand } = this.processes;
     signal.throwIfAborted();
     onCommand?.(`git ${args.join(" ")}`);

@@ -7,7 +7,7 @@ export class Processes {
   readonly signal: AbortSignal;
   /** Worked out once, as reading `process.env` is slow. */
   readonly isolated = isolatedEnvironment();
-  readonly readers = new Readers();
+  readonly readers: Readers;
   readonly #stop = new AbortController();
   readonly #running = new Set<Promise<unknown>>();
 
@@ -18,6 +18,7 @@ export class Processes {
   ) {
     this.signal = interrupt ? AbortSignal.any([interrupt, this.#stop.signal]) : this.#stop.signal;
     setMaxListeners(0, this.signal);
+    this.readers = new Readers(this.signal);
   }
 
   track<T>(work: Promise<T>): Promise<T> {

@@ -1,5 +1,5 @@
 import { CatFile } from "./cat-file.js";
-import type { Git } from "./git.js";
+import type { GitStarter } from "./git-process.js";
 
 /** Enough for the sources that are worked on at once, and the output. */
 const MOST_IDLE = 10;
@@ -18,8 +18,10 @@ export class Readers {
   /** The longest unused comes first. */
   readonly #idle = new Set<Idle>();
 
-  async use<T>(git: Git, work: (reader: CatFile) => Promise<T>): Promise<T> {
-    git.processes.signal.throwIfAborted();
+  constructor(private readonly signal: AbortSignal) {}
+
+  async use<T>(git: GitStarter, work: (reader: CatFile) => Promise<T>): Promise<T> {
+    this.signal.throwIfAborted();
     const kept = [...this.#idle].find(({ dir }) => dir === git.dir);
     const reader = kept ? this.#take(kept) : new CatFile(git);
     const result = await work(reader).catch(async (error: unknown) => {

@@ -1,0 +1,13 @@
+/** The options of all commands, as commander parses them. */
+export interface Flags {
+  output?: string;
+  force?: boolean;
+  update?: boolean;
+  dryRun?: boolean;
+  report?: string;
+  write?: string;
+  jobs?: number;
+  json?: boolean;
+  quiet?: boolean;
+  verbose?: boolean;
+}
