@@ -1,10 +1,11 @@
 import { groupBy } from "../collections.js";
-import { toBytes, toText } from "../text/bytes.js";
+import { MergeReposError } from "../errors.js";
+import { toBytes } from "../text/bytes.js";
 import { joinPath } from "../text/paths.js";
 import type { Git } from "./git.js";
 import { idBytes, type ObjectFormat } from "./object-id.js";
 import { readObjects } from "./read-objects.js";
-import { findSpan } from "./tree-spans.js";
+import { type EntrySpan, findSpan, idAt, modeTextAt, nameAt, spanAt } from "./tree-spans.js";
 
 export const MODE = { folder: "40000", file: "100644", executable: "100755", link: "120000", submodule: "160000" };
 
@@ -20,15 +21,10 @@ export interface TreeEntry {
 export function parseTree(data: Buffer, format: ObjectFormat): TreeEntry[] {
   const entries: TreeEntry[] = [];
   for (let at = 0; at < data.length;) {
-    const space = data.indexOf(0x20, at);
-    const nul = data.indexOf(0, space);
-    const end = nul + 1 + idBytes(format);
-    entries.push({
-      mode: data.toString("latin1", at, space),
-      name: toText(data, space + 1, nul),
-      id: data.toString("hex", nul + 1, end),
-    });
-    at = end;
+    const span = spanAt(data, at, idBytes(format));
+    if (!span) throw new MergeReposError("git", "a tree object cannot be parsed");
+    entries.push(entryAt(data, span));
+    at = span.end;
   }
   return entries;
 }
@@ -109,5 +105,9 @@ export async function findEntries(
 function entryNamed(data: Buffer, needle: Buffer, format: ObjectFormat): TreeEntry | undefined {
   // Most trees lack the name, which a search tells much sooner than a walk.
   const span = data.includes(needle) ? findSpan(data, needle.subarray(1, -1), idBytes(format)) : undefined;
-  return span && parseTree(data.subarray(span.start, span.end), format)[0];
+  return span && entryAt(data, span);
+}
+
+function entryAt(data: Buffer, span: EntrySpan): TreeEntry {
+  return { mode: modeTextAt(data, span), name: nameAt(data, span), id: idAt(data, span) };
 }

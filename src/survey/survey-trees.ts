@@ -1,10 +1,9 @@
 import type { Git } from "../git/git.js";
 import { emptyTree, idBytes } from "../git/object-id.js";
 import { readObjects } from "../git/read-objects.js";
-import { idAt, type EntrySpan } from "../git/tree-spans.js";
+import { type EntrySpan, idAt, nameAt } from "../git/tree-spans.js";
 import { entryKind } from "../git/trees.js";
 import type { OnStep } from "../runtime/progress.js";
-import { toText } from "../text/bytes.js";
 import { joinPath } from "../text/paths.js";
 import type { Commits } from "../model/commit.js";
 import { throwDamaged, explainMissing } from "./damage.js";
@@ -93,7 +92,7 @@ class Surveyor implements EntryVisitor {
     };
   }
 
-  gained(data: Buffer, entry: EntrySpan): void {
+  added(data: Buffer, entry: EntrySpan): void {
     const { path, root } = this.#tree;
     const kind = entryKind(entry.mode);
     const id = idAt(data, entry);
@@ -108,7 +107,7 @@ class Surveyor implements EntryVisitor {
     const isTree = kind === "folder";
     let object = this.#objects.get(id);
     if (!object) {
-      object = { id, isTree, path: joinPath(path, toText(data, entry.name, entry.nul)), root };
+      object = { id, isTree, path: joinPath(path, nameAt(data, entry)), root };
       this.#objects.set(id, object);
       if (isTree) this.#trees.push(object);
     } else if (object.isTree !== isTree) {
@@ -117,7 +116,7 @@ class Surveyor implements EntryVisitor {
     if (isTree) this.#log.gained(object);
   }
 
-  lost(data: Buffer, entry: EntrySpan): void {
+  removed(data: Buffer, entry: EntrySpan): void {
     if (entryKind(entry.mode) === "folder") this.#log.lost(this.#objects.get(idAt(data, entry))!);
     else if (this.#isRootModules(data, entry))
       this.#rootModules.splice(this.#rootModules.indexOf(idAt(data, entry)), 1);
