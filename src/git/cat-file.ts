@@ -3,14 +3,16 @@ import { toBytes, toText } from "../text/bytes.js";
 import type { GitOptions, GitProcess, GitStarter } from "./git-process.js";
 import type { ObjectType } from "./object-id.js";
 
-/** `data` is a view of a larger buffer: copy it to keep it for long. */
-export type Visit = (data: Buffer, index: number, type: ObjectType) => void | Promise<void>;
+/** Receives one object. `data` is a view of a larger buffer, so a visitor that keeps it for long should copy it. */
+export type ObjectVisitor = (data: Buffer, index: number, type: ObjectType) => void | Promise<void>;
 
 const NAMES_PER_WRITE = 2048;
 const [LINE_BREAK, SPACE, ZERO] = [0x0a, 0x20, 0x30];
 
-/** By their last letter, which saves making a string of each header. */
-const TYPES = new Map((["commit", "tree", "blob", "tag"] as const).map((type) => [type.at(-1)!.charCodeAt(0), type]));
+/** The last letter tells the types apart, which saves making a string of each object's header. */
+const TYPE_BY_LAST_LETTER = new Map(
+  (["commit", "tree", "blob", "tag"] as const).map((type) => [type.charCodeAt(type.length - 1), type]),
+);
 
 /** A running `git cat-file` that answers one list of names after another. After a failure it can only be ended. */
 export class CatFile {
@@ -22,9 +24,9 @@ export class CatFile {
     this.#output = this.#process.stdout[Symbol.asyncIterator]() as AsyncIterator<Buffer, undefined>;
   }
 
-  /** A line for each name: `<id> <type> <size>`, or the name and why it has none. */
+  /** Returns a line for each name: `<id> <type> <size>`, or the name followed by `missing` or `ambiguous`. */
   async info(names: readonly string[]): Promise<string[]> {
-    const read = this.#ask("info", names);
+    const read = this.#request("info", names);
     const rows: string[] = [];
     for (let rest = ""; rows.length < names.length;) {
       const lines = (rest + (await read(rows.length)).toString("latin1")).split("\n");
@@ -34,8 +36,8 @@ export class CatFile {
     return rows;
   }
 
-  async contents(names: readonly string[], visit: Visit): Promise<void> {
-    const read = this.#ask("contents", names);
+  async contents(names: readonly string[], visit: ObjectVisitor): Promise<void> {
+    const read = this.#request("contents", names);
     let chunk: Buffer = Buffer.alloc(0);
     let at = 0;
     for (let index = 0; index < names.length; index++) {
@@ -52,7 +54,7 @@ export class CatFile {
         data = chunk.subarray(at, at + size);
         at += size + 1;
       } else {
-        // It runs over the end of the chunk, and is gathered with the line break that follows it.
+        // The object runs past the end of the chunk. It is copied together with the line break that git puts after it.
         data = Buffer.allocUnsafe(size + 1);
         for (let filled = chunk.copy(data, 0, at); filled <= size; filled += at) {
           chunk = await read(index);
@@ -60,8 +62,8 @@ export class CatFile {
         }
         data = data.subarray(0, size);
       }
-      const waiting = visit(data, index, type);
-      if (waiting) await waiting;
+      const pending = visit(data, index, type);
+      if (pending) await pending;
     }
   }
 
@@ -72,11 +74,14 @@ export class CatFile {
     await this.#process.exit.catch(() => {});
   }
 
-  /** Returns a way to read the answers. Told how many are done, it keeps git supplied with names but not flooded. */
-  #ask(command: string, names: readonly string[]): (done: number) => Promise<Buffer> {
+  /**
+   * Returns a function that reads the next chunk of answers. Given how many names are answered, that function sends
+   * more, so that git has work but the names do not pile up in the pipe.
+   */
+  #request(command: string, names: readonly string[]): (answered: number) => Promise<Buffer> {
     let sent = 0;
-    return async (done) => {
-      while (sent < names.length && sent - done <= NAMES_PER_WRITE) {
+    return async (answered) => {
+      while (sent < names.length && sent - answered <= NAMES_PER_WRITE) {
         const next = names.slice(sent, (sent += NAMES_PER_WRITE));
         this.#process.stdin.write(toBytes(`${command} ${next.join(`\n${command} `)}\nflush\n`));
       }
@@ -88,12 +93,12 @@ export class CatFile {
   }
 }
 
-/** Reads `<id> <type> <size>` from its end. */
+/** Reads `<id> <type> <size>` backwards, since the id is not needed. Any other line means a missing object. */
 function parseHeader(chunk: Buffer, start: number, end: number): { type: ObjectType; size: number } {
   let size = 0;
   let at = end - 1;
   for (let unit = 1; chunk[at]! >= ZERO && chunk[at]! <= ZERO + 9; unit *= 10) size += (chunk[at--]! - ZERO) * unit;
-  if (chunk[at] === SPACE) return { type: TYPES.get(chunk[at - 1]!)!, size };
+  if (chunk[at] === SPACE) return { type: TYPE_BY_LAST_LETTER.get(chunk[at - 1]!)!, size };
   const missing = toText(chunk, start, chunk.lastIndexOf(SPACE, end));
   throw new MergeReposError("git", `object ${missing} is missing`, { missing });
 }

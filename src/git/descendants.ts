@@ -11,13 +11,13 @@ interface ProcessInfo {
 /** Ends each child of this process whose command line holds `marker`, with everything that it started. */
 export async function killDescendants(marker: string): Promise<void> {
   const children = groupBy(await listProcesses(), (entry) => entry.parent);
-  const family = (children.get(process.pid) ?? []).filter(({ command }) => command.includes(marker));
-  for (const { pid } of family) {
-    family.push(...(children.get(pid) ?? []));
+  const targets = (children.get(process.pid) ?? []).filter(({ command }) => command.includes(marker));
+  for (const { pid } of targets) {
+    targets.push(...(children.get(pid) ?? []));
     try {
       process.kill(pid);
     } catch {
-      // It has ended by itself.
+      // The process ended after it was listed.
     }
   }
 }

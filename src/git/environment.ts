@@ -2,11 +2,11 @@ import { devNull } from "node:os";
 
 export type Environment = Record<string, string>;
 
-/** Set by a hook or a wrapper to point git at one repository, which is never the one meant here. */
+/** Git hooks and wrappers set these variables to point git at their own repository, which is never ours. */
 const REPOSITORY_VARIABLE =
   /^GIT_(DIR|WORK_TREE|IMPLICIT_WORK_TREE|INDEX_FILE|OBJECT_DIRECTORY|ALTERNATE_OBJECT_DIRECTORIES|COMMON_DIR|CONFIG|GRAFT_FILE|SHALLOW_FILE|NAMESPACE|PREFIX|QUARANTINE_PATH|REPLACE_REF_BASE|TEMPLATE_DIR|DEFAULT_HASH|\w+_PATHSPECS)$/;
 
-/** For work that decides hashes: no setting of the user's or the machine's reaches git. */
+/** The environment for work that decides hashes: no setting of the user's or the machine's reaches git. */
 export function isolatedEnvironment(): Environment {
   return {
     ...inherit((name) => !name.startsWith("GIT_") || name === "GIT_EXEC_PATH"),
@@ -14,7 +14,7 @@ export function isolatedEnvironment(): Environment {
     GIT_CONFIG_GLOBAL: devNull,
     GIT_ATTR_NOSYSTEM: "1",
     GIT_NO_LAZY_FETCH: "1",
-    // Without it, git writes each line of a long listing to a pipe by itself.
+    // By default, git flushes after each line that it writes to a pipe, which slows long listings.
     GIT_FLUSH: "0",
     // glibc otherwise returns zlib's buffers to the kernel after each object, which slows fast-import several times.
     MALLOC_TRIM_THRESHOLD_: "268435456",
@@ -22,7 +22,7 @@ export function isolatedEnvironment(): Environment {
   };
 }
 
-/** For the network and for people's work trees, where their credentials, proxies and filters must apply. */
+/** The environment for the network and for people's work trees, where their credentials and filters must apply. */
 export function userEnvironment(mayPrompt = false): Environment {
   const environment = inherit((name) => !REPOSITORY_VARIABLE.test(name));
   if (mayPrompt) return environment;
@@ -41,6 +41,6 @@ export const USER_OVERRIDES = [
 
 function inherit(keep: (name: string) => boolean): Environment {
   const kept = Object.entries(process.env).filter(([name, value]) => value !== undefined && keep(name));
-  // Failures are told apart by git's English words.
+  // Failures are recognized by git's messages, so those must not be translated.
   return { ...(Object.fromEntries(kept) as Environment), LC_ALL: "C" };
 }

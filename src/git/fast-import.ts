@@ -7,7 +7,7 @@ import type { Git } from "./git.js";
 
 /**
  * Commits are written under these refs, which are never stored: refs are set afterwards, all at once. Moving a ref to
- * another parent makes fast-import read that commit back, so the timeline has one to itself.
+ * another parent makes fast-import read that commit back, so the timeline has a ref to itself.
  */
 export const IMPORT_REF = "refs/merge-repos/import";
 export const SIDE_REF = "refs/merge-repos/import-side";
@@ -15,29 +15,28 @@ export const SIDE_REF = "refs/merge-repos/import-side";
 /** The default date format refuses time zones that `git fsck` accepts. */
 export const IMPORT_ARGS = ["fast-import", "--quiet", "--date-format=raw-permissive"];
 
-/** Answers that come in a burst wake this process once, and not once for each commit. */
-const IDS_PER_QUESTION = 1024;
+/** Commit ids are asked for in batches, so that the answers wake this process once and not for each commit. */
+const IDS_PER_REQUEST = 1024;
 
-/** Once git has answered it has nothing left to do, so the batches start small again and then double. */
+/** Git is idle after it has answered, so the next batch is small to get it working soon. Later batches double. */
 const FIRST_BATCH_BYTES = 1024;
 
 /** A running `git fast-import` that can be asked about what it has written. */
 export class FastImport {
-  /** Of the commits, in the order of writing, as far as they are known. */
+  /** The ids of the commits written so far, in order. The list lags behind `commit`; see `awaitIds`. */
   readonly ids: string[] = [];
-  readonly #unasked: number[] = [];
+  readonly #marksWithoutId: number[] = [];
   readonly #process: GitProcess;
   readonly #encoder = new RecordEncoder();
-  /** Who gets each answer, in the order of the questions. */
-  #listeners: ((line: string) => void)[] = [];
-  #answered = 0;
+  /** A callback for each unanswered question, in the order in which they were asked. */
+  readonly #listeners: ((line: string) => void)[] = [];
   #batchBytes = FIRST_BATCH_BYTES;
   #wake: (() => void) | undefined;
   #ended = false;
 
   constructor(git: Git) {
-    // With ignorecase, as git sets it on macOS, a file `F` would replace `f`. Commits and trees gain little from
-    // more compression than the least.
+    // With ignorecase, which git sets on macOS, a file `F` would replace `f`. The lowest compression level is enough,
+    // because commits and trees gain little from a higher one.
     this.#process = git.start([...IMPORT_ARGS, "--done"], {
       config: ["core.ignorecase=false", "fastimport.unpackLimit=0", "pack.compression=1"],
     });
@@ -45,9 +44,8 @@ export class FastImport {
     this.#process.stdout.setEncoding("latin1").on("data", (text: string) => {
       const lines = (rest + text).split("\n");
       rest = lines.pop()!;
-      for (const line of lines) this.#listeners[this.#answered++]!(line);
-      this.#listeners = this.#listeners.slice(this.#answered);
-      this.#answered = 0;
+      const listeners = this.#listeners.splice(0, lines.length);
+      for (const [index, line] of lines.entries()) listeners[index]!(line);
       this.#wake?.();
     });
     const end = (): void => {
@@ -64,17 +62,17 @@ export class FastImport {
 
   /** Writes a commit that has a mark. Its id will be in `ids`. */
   commit(record: Commit & { mark: number }): void {
-    // Without a parent, it would follow whatever the ref had last.
+    // fast-import gives a commit without `from` the ref's current tip as its parent, unless the ref is reset.
     if (record.from === undefined) this.write({ type: "reset", ref: record.ref });
     this.write(record);
-    if (this.#unasked.push(record.mark) >= IDS_PER_QUESTION) this.#askForIds();
+    if (this.#marksWithoutId.push(record.mark) >= IDS_PER_REQUEST) this.#askForIds();
   }
 
-  /** Waits until `ids` has at least this many. */
+  /** Waits until `ids` has at least `count` entries. */
   async awaitIds(count: number): Promise<void> {
     if (this.ids.length >= count) return;
     this.#askForIds();
-    await this.#until(() => this.ids.length >= count);
+    await this.#waitUntil(() => this.ids.length >= count);
     this.#batchBytes = FIRST_BATCH_BYTES;
   }
 
@@ -82,7 +80,7 @@ export class FastImport {
   async entry(commit: string, path: string): Promise<{ mode: string; id: string } | undefined> {
     let answer: string | undefined;
     this.#ask({ type: "ls", root: commit, path }, (line) => (answer = line));
-    await this.#until(() => answer !== undefined);
+    await this.#waitUntil(() => answer !== undefined);
     this.#batchBytes = FIRST_BATCH_BYTES;
     const [mode, , id] = answer!.split(/[ \t]/);
     return mode === "missing" ? undefined : { mode: mode!, id: id! };
@@ -98,7 +96,7 @@ export class FastImport {
         () => this.#wake?.(),
         () => {},
       );
-    await this.#until(() => !this.#ended && stdin.writable && !stdin.writableNeedDrain);
+    await this.#waitUntil(() => !this.#ended && stdin.writable && !stdin.writableNeedDrain);
   }
 
   async finish(): Promise<void> {
@@ -108,11 +106,11 @@ export class FastImport {
     this.#send();
     this.#process.stdin.end();
     await this.#process.exit;
-    await this.#until(() => this.#listeners.length === 0);
+    await this.#waitUntil(() => this.#listeners.length === 0);
   }
 
   /** Waits until enough answers have come for `done` to hold. */
-  async #until(done: () => boolean): Promise<void> {
+  async #waitUntil(done: () => boolean): Promise<void> {
     while (!done()) {
       this.#send();
       if (this.#ended) {
@@ -125,7 +123,7 @@ export class FastImport {
 
   #askForIds(): void {
     const collect = (id: string): void => void this.ids.push(id);
-    for (const mark of this.#unasked.splice(0)) this.#ask({ type: "get-mark", mark }, collect);
+    for (const mark of this.#marksWithoutId.splice(0)) this.#ask({ type: "get-mark", mark }, collect);
   }
 
   /** Asks a question whose answer is one line, and does not wait for it. */

@@ -2,20 +2,21 @@ import type { Readable, Writable } from "node:stream";
 import type { Environment } from "./environment.js";
 
 export interface GitOptions {
-  /** A list is written as lines. */
+  /** What git reads on stdin. A list is written with one item on each line. */
   input?: readonly string[] | Buffer | Readable;
-  config?: string[];
+  /** Settings such as `core.ignorecase=false`, each passed with `-c`. */
+  config?: readonly string[];
   env?: Environment;
   workTree?: string;
   /** Apply the user's git config, which is otherwise shut out. */
   asUser?: boolean;
   /** Apply replace refs, which are otherwise ignored. */
   replace?: boolean;
-  /** Exit codes besides 0 that are answers and not failures. */
-  allow?: number[];
+  /** GitExit codes besides 0 that are answers and not failures. */
+  allow?: readonly number[];
 }
 
-export interface Exit {
+export interface GitExit {
   code: number;
   stderr: string;
 }
@@ -23,8 +24,8 @@ export interface Exit {
 export interface GitProcess {
   stdin: Writable;
   stdout: Readable;
-  /** Rejects, with git's own words, if git fails. */
-  exit: Promise<Exit>;
+  /** Rejects if git fails, with the end of its stderr in the message. */
+  exit: Promise<GitExit>;
   kill: () => void;
 }
 

@@ -4,13 +4,13 @@ import { chunks } from "../collections.js";
 import { MergeReposError } from "../errors.js";
 import { toBytes, toText } from "../text/bytes.js";
 import { USER_OVERRIDES, userEnvironment } from "./environment.js";
-import type { Exit, GitOptions, GitProcess, GitStarter } from "./git-process.js";
+import type { GitExit, GitOptions, GitProcess, GitStarter } from "./git-process.js";
 import type { ObjectFormat } from "./object-id.js";
 import type { Processes } from "./processes.js";
 
 export type { GitOptions };
 
-const MOST_STDERR = 64 * 1024;
+const MAX_STDERR_LENGTH = 64 * 1024;
 
 /** Runs git on one repository. Every failure throws; nothing goes through a shell. */
 export class Git implements GitStarter {
@@ -20,31 +20,31 @@ export class Git implements GitStarter {
     readonly format: ObjectFormat = "sha1",
   ) {}
 
-  async run(args: readonly string[], options: GitOptions = {}): Promise<Exit & { stdout: Buffer }> {
+  async run(args: readonly string[], options: GitOptions = {}): Promise<GitExit & { stdout: Buffer }> {
     const running = this.start(args, { input: [], ...options });
     const output: Buffer[] = [];
     running.stdout.on("data", (chunk: Buffer) => output.push(chunk));
     return { ...(await running.exit), stdout: Buffer.concat(output) };
   }
 
-  /** The output, less its last line break. */
+  /** Returns stdout without its last line break. */
   async text(args: readonly string[], options?: GitOptions): Promise<string> {
     return toText((await this.run(args, options)).stdout).replace(/\n$/, "");
   }
 
-  /** The output's lines, or its NUL-separated fields if `args` has `-z`. */
+  /** Returns the lines of stdout, or its NUL-separated fields if `args` has `-z`. */
   async list(args: readonly string[], options?: GitOptions): Promise<string[]> {
     const fields = toText((await this.run(args, options)).stdout).split(args.includes("-z") ? "\0" : "\n");
     if (fields.at(-1) === "") fields.pop();
     return fields;
   }
 
-  /** Whether git exits with 0 and not 1. */
+  /** Runs a command that answers by its exit code: 0 is true, 1 is false, and any other is a failure. */
   async test(args: readonly string[], options?: GitOptions): Promise<boolean> {
     return (await this.run(args, { ...options, allow: [1] })).code === 0;
   }
 
-  /** The output as it comes. Leaving the loop early ends the process. */
+  /** Yields stdout as it arrives. Leaving the loop early ends the process. */
   async *stream(args: readonly string[], options: GitOptions = {}): AsyncGenerator<Buffer> {
     const running = this.start(args, { input: [], ...options });
     try {
@@ -62,7 +62,7 @@ export class Git implements GitStarter {
     onCommand?.(`git ${args.join(" ")}`);
     const child = execa("git", [...this.#globalArgs(options), ...args], {
       cwd: options.workTree,
-      env: { ...(options.asUser ? userEnvironment() : this.processes.isolated), ...options.env },
+      env: { ...(options.asUser ? userEnvironment() : this.processes.isolatedEnvironment), ...options.env },
       extendEnv: false,
       buffer: false,
       reject: false,
@@ -71,18 +71,19 @@ export class Git implements GitStarter {
       cleanup: false,
     });
     let stderr = "";
-    child.stderr.on("data", (chunk: Buffer) => (stderr = (stderr + toText(chunk)).slice(-MOST_STDERR)));
-    // When git stops reading, its exit code and words say why; the broken pipe does not.
+    child.stderr.on("data", (chunk: Buffer) => (stderr = (stderr + toText(chunk)).slice(-MAX_STDERR_LENGTH)));
+    // When git stops reading, its exit code and stderr say why; the broken pipe does not.
     child.stdin.on("error", () => {});
-    if (options.input) feed(child.stdin, options.input);
+    if (options.input) writeInput(child.stdin, options.input);
 
-    const exit = child.then(({ exitCode, signal: killedBy, originalMessage }): Exit => {
+    const exit = child.then(({ exitCode, signal: killedBy, originalMessage }): GitExit => {
       signal.throwIfAborted();
-      if (exitCode === 0 || options.allow?.includes(exitCode ?? -1)) return { code: exitCode!, stderr };
-      const how = killedBy
+      if (exitCode !== undefined && (exitCode === 0 || options.allow?.includes(exitCode)))
+        return { code: exitCode, stderr };
+      const outcome = killedBy
         ? `was killed by ${killedBy}`
         : `failed (${exitCode === undefined ? originalMessage : `exit code ${exitCode}`})`;
-      throw new MergeReposError("git", `git ${args[0]} ${how}${formatStderr(stderr)}`, { stderr });
+      throw new MergeReposError("git", `git ${args[0]} ${outcome}${formatStderr(stderr)}`, { stderr });
     });
     return {
       stdin: child.stdin,
@@ -102,7 +103,7 @@ export class Git implements GitStarter {
   }
 }
 
-/** Git's last words, as lines below a message. */
+/** Formats the last lines of git's stderr, indented, to follow an error message. */
 export function formatStderr(stderr: string): string {
   const lines = stderr.split(/[\r\n]+/).filter((line) => line.trim() && !/dumping crash report/.test(line));
   return lines
@@ -111,7 +112,7 @@ export function formatStderr(stderr: string): string {
     .join("");
 }
 
-function feed(stdin: Writable, input: NonNullable<GitOptions["input"]>): void {
+function writeInput(stdin: Writable, input: NonNullable<GitOptions["input"]>): void {
   if (Buffer.isBuffer(input)) stdin.end(input);
   else if (input instanceof Readable) input.on("error", () => stdin.destroy()).pipe(stdin);
   else Readable.from(encodeLines(input)).pipe(stdin);

@@ -7,10 +7,10 @@ import { formatTree, type TreeEntry } from "./trees.js";
 
 const PACK_TYPE: Record<ObjectType, number> = { commit: 1, tree: 2, blob: 3, tag: 4 };
 
-/** Most of the bytes are hashes, in which a search for repeats takes long and finds nothing. */
+/** Trees and commits consist largely of hashes, in which zlib's search for repeats is slow and finds nothing. */
 const COMPRESSION = { strategy: constants.Z_HUFFMAN_ONLY };
 
-/** Objects that are made here and stored with one git process, however many there are. */
+/** Collects new objects and stores them as one pack, with one git process however many there are. */
 export class ObjectBatch {
   readonly #packed = new Map<string, Buffer>();
 
@@ -40,7 +40,10 @@ export class ObjectBatch {
   }
 }
 
-/** The type and the size's low four bits, then seven bits a byte. A set top bit means that more follows. */
+/**
+ * A pack entry's header has the type and the size's low four bits, and then seven more bits of the size in each byte.
+ * The top bit of a byte says that another follows.
+ */
 function entryHeader(type: ObjectType, size: number): Buffer {
   const bytes = [(PACK_TYPE[type] << 4) | (size % 16)];
   for (let rest = Math.floor(size / 16); rest > 0; rest = Math.floor(rest / 128)) {

@@ -5,15 +5,15 @@ import { Readers } from "./readers.js";
 /** The git processes of one run, so that it can end them all and wait until they are gone. */
 export class Processes {
   readonly signal: AbortSignal;
-  /** Worked out once, as reading `process.env` is slow. */
-  readonly isolated = isolatedEnvironment();
+  /** The environment without the user's git settings. It is built once, because reading `process.env` is slow. */
+  readonly isolatedEnvironment = isolatedEnvironment();
   readonly readers: Readers;
   readonly #stop = new AbortController();
   readonly #running = new Set<Promise<unknown>>();
 
   constructor(
     interrupt?: AbortSignal,
-    /** Told of each command as it starts. */
+    /** Called with each command line as its process starts. */
     readonly onCommand?: (command: string) => void,
   ) {
     this.signal = interrupt ? AbortSignal.any([interrupt, this.#stop.signal]) : this.#stop.signal;
@@ -21,6 +21,7 @@ export class Processes {
     this.readers = new Readers(this.signal);
   }
 
+  /** Makes `stop` wait for `work`, and returns `work`. */
   track<T>(work: Promise<T>): Promise<T> {
     const forget = (): void => void this.#running.delete(settled);
     const settled: Promise<void> = work.then(forget, forget);

@@ -1,4 +1,4 @@
-import { CatFile, type Visit } from "./cat-file.js";
+import { CatFile, type ObjectVisitor } from "./cat-file.js";
 import type { Git } from "./git.js";
 import type { ObjectType } from "./object-id.js";
 
@@ -8,13 +8,13 @@ export interface ObjectInfo {
   size: number;
 }
 
-/** Shows each object to `visit`, in order. A missing one is an error. */
-export async function readObjects(git: Git, names: readonly string[], visit: Visit): Promise<void> {
+/** Passes each object to `visit`, in order. A missing object is an error. */
+export async function readObjects(git: Git, names: readonly string[], visit: ObjectVisitor): Promise<void> {
   if (names.length > 0) await git.processes.readers.use(git, (reader) => reader.contents(names, visit));
 }
 
-/** As `readObjects`, with replace refs applied. Git reads those only once, so the process is not kept. */
-export async function readReplacedObjects(git: Git, names: readonly string[], visit: Visit): Promise<void> {
+/** Like `readObjects`, with replace refs applied. Git reads those only at its start, so the process is not reused. */
+export async function readReplacedObjects(git: Git, names: readonly string[], visit: ObjectVisitor): Promise<void> {
   const reader = new CatFile(git, { replace: true });
   await reader.contents(names, visit).finally(() => reader.end());
 }
@@ -31,17 +31,17 @@ export async function loadObject(git: Git, name: string): Promise<Buffer> {
   return (await loadObjects(git, [name])).get(name)!;
 }
 
-/** What each name stands for; undefined if it is missing or ambiguous. */
+/** Returns the id, type and size for each name, or undefined where the name is missing or ambiguous. */
 export async function describeObjects(git: Git, names: readonly string[]): Promise<(ObjectInfo | undefined)[]> {
   if (names.length === 0) return [];
   const rows = await git.processes.readers.use(git, (reader) => reader.info(names));
   return rows.map((row) => {
-    const match = /^([0-9a-f]+) (commit|tree|blob|tag) (\d+)$/.exec(row);
-    return match ? { id: match[1]!, type: match[2] as ObjectType, size: Number(match[3]) } : undefined;
+    const [, id, type, size] = /^([0-9a-f]+) (commit|tree|blob|tag) (\d+)$/.exec(row) ?? [];
+    return id ? { id, type: type as ObjectType, size: Number(size) } : undefined;
   });
 }
 
-/** Those of the ids that the repository has. */
+/** Returns those of `ids` that the repository has. */
 export async function existingObjects(git: Git, ids: Iterable<string>): Promise<Set<string>> {
   const found = await describeObjects(git, [...new Set(ids)]);
   return new Set(found.flatMap((object) => object?.id ?? []));

@@ -1,13 +1,16 @@
 import { CatFile } from "./cat-file.js";
 import type { GitStarter } from "./git-process.js";
 
-/** Enough for the sources that are worked on at once, and the output. */
-const MOST_IDLE = 10;
+/** This allows a reader for each source that is worked on at once, and one for the output. */
+const MAX_IDLE_READERS = 10;
 
-/** An idle one holds git's caches, and keeps Node.js from noticing that a hook waits for nothing. */
-const IDLE_MILLISECONDS = 1000;
+/**
+ * An idle reader is ended soon: it holds memory, and it keeps the event loop alive, so that Node.js would not notice a
+ * hook whose promise never settles.
+ */
+const IDLE_TIMEOUT_MS = 1000;
 
-interface Idle {
+interface IdleReader {
   dir: string;
   reader: CatFile;
   timer: NodeJS.Timeout;
@@ -15,8 +18,8 @@ interface Idle {
 
 /** Keeps `git cat-file` processes between uses, as starting one takes longer than most of what is asked of it. */
 export class Readers {
-  /** The longest unused comes first. */
-  readonly #idle = new Set<Idle>();
+  /** The reader that has been idle longest comes first. */
+  readonly #idle = new Set<IdleReader>();
 
   constructor(private readonly signal: AbortSignal) {}
 
@@ -28,9 +31,10 @@ export class Readers {
       await reader.end();
       throw error;
     });
-    const timer = setTimeout(() => void this.#take(idle).end(), IDLE_MILLISECONDS).unref();
-    const idle: Idle = { dir: git.dir, reader, timer };
-    if (this.#idle.add(idle).size > MOST_IDLE) void this.#take([...this.#idle][0]!).end();
+    const timer = setTimeout(() => void this.#take(idle).end(), IDLE_TIMEOUT_MS).unref();
+    const idle: IdleReader = { dir: git.dir, reader, timer };
+    const [oldest] = this.#idle.add(idle);
+    if (oldest && this.#idle.size > MAX_IDLE_READERS) void this.#take(oldest).end();
     return result;
   }
 
@@ -39,7 +43,7 @@ export class Readers {
     await Promise.all([...this.#idle].map((idle) => this.#take(idle).end()));
   }
 
-  #take(idle: Idle): CatFile {
+  #take(idle: IdleReader): CatFile {
     this.#idle.delete(idle);
     clearTimeout(idle.timer);
     return idle.reader;

@@ -8,7 +8,7 @@ import type { Processes } from "./processes.js";
 
 export interface Repository {
   git: Git;
-  /** Where the objects are. It differs from `git.dir` in a linked work tree. */
+  /** The folder with the objects and shared refs. It differs from `git.dir` in a linked work tree. */
   commonDir: string;
   workTree: string | undefined;
   shallow: boolean;
@@ -20,12 +20,12 @@ export async function openRepository(path: string, processes: Processes): Promis
   if (!hasWorkTree && !(existsSync(join(path, "HEAD")) && existsSync(join(path, "objects")))) return undefined;
   const probe = new Git(hasWorkTree ? join(path, ".git") : path, processes);
   const workTree = hasWorkTree ? path : undefined;
-  if (isOrdinary(probe.dir)) {
+  if (isPlainGitDir(probe.dir)) {
     const real = realpathSync(probe.dir);
     return { git: new Git(real, processes), commonDir: real, workTree, shallow: false };
   }
-  const questions = ["--show-object-format", "--is-shallow-repository", "--absolute-git-dir", "--git-common-dir"];
-  const [format, shallow, dir, commonDir] = await probe.list(["rev-parse", ...questions]);
+  const flags = ["--show-object-format", "--is-shallow-repository", "--absolute-git-dir", "--git-common-dir"];
+  const [format, shallow, dir, commonDir] = await probe.list(["rev-parse", ...flags]);
   return {
     git: new Git(dir!, processes, format as ObjectFormat),
     commonDir: resolve(commonDir!),
@@ -34,27 +34,27 @@ export async function openRepository(path: string, processes: Processes): Promis
   };
 }
 
-/** Whether a git directory is surely whole, SHA-1 and no link to another, so that git need not be started to ask. */
-function isOrdinary(dir: string): boolean {
+/** Whether a git directory is certainly SHA-1, not shallow and not a linked work tree, which saves asking git. */
+function isPlainGitDir(dir: string): boolean {
   const has = (name: string): boolean => existsSync(join(dir, name));
   if (!["HEAD", "objects", "refs"].every(has) || has("commondir") || has("shallow")) return false;
   try {
     return !/objectformat/i.test(readFileSync(join(dir, "config"), "latin1"));
   } catch {
-    // Git knows whether that matters, and how to say it.
+    // The config cannot be read. Git is asked instead, and gives the better error message.
     return false;
   }
 }
 
 /**
- * An empty bare repository that can read the objects of others. Their config, hooks, grafts and promisor remotes do
- * not apply in it, and what is written to it leaves them untouched.
+ * Creates an empty bare repository that can read the objects of `alternates`. Their config, hooks, grafts and promisor
+ * remotes do not apply in it, and what is written to it leaves them untouched.
  */
 export async function createView(
   dir: string,
   processes: Processes,
   format: ObjectFormat,
-  lenders: string[],
+  alternates: readonly string[],
 ): Promise<Git> {
   await mkdir(join(dir, "objects", "info"), { recursive: true });
   const extension = format === "sha1" ? "" : `[extensions]\nobjectformat = ${format}\n`;
@@ -63,17 +63,17 @@ export async function createView(
     mkdir(join(dir, "objects", "pack")),
     writeFile(join(dir, "HEAD"), "ref: refs/heads/main\n"),
     writeFile(join(dir, "config"), `[core]\nrepositoryformatversion = 1\nbare = true\n${extension}`),
-    borrowObjects(dir, lenders),
+    writeAlternates(dir, alternates),
   ]);
   return new Git(dir, processes, format);
 }
 
-async function borrowObjects(gitDir: string, lenders: string[]): Promise<void> {
-  const lines = lenders.map((lender) => `${alwaysQuotePath(join(lender, "objects"))}\n`);
+async function writeAlternates(gitDir: string, alternates: readonly string[]): Promise<void> {
+  const lines = alternates.map((alternate) => `${alwaysQuotePath(join(alternate, "objects"))}\n`);
   await writeFile(join(gitDir, "objects", "info", "alternates"), lines.join(""));
 }
 
-/** A repository for people to use, made by git itself so that its config suits the file system. */
+/** Creates a repository for people to use. `git init` makes it, so that its config suits the file system. */
 export async function initRepository(
   path: string,
   processes: Processes,

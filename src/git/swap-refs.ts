@@ -8,9 +8,9 @@ import type { Repository } from "./repositories.js";
 
 export interface RefUpdate {
   ref: string;
-  /** What it must be now; undefined if it must not exist. */
+  /** The id that the ref must have now, or undefined if the ref must not exist. */
   from: string | undefined;
-  /** Undefined deletes it. */
+  /** The new id, or undefined to delete the ref. */
   to: string | undefined;
 }
 
@@ -20,8 +20,8 @@ export interface RefUpdate {
  */
 export async function swapRefs({ git, commonDir }: Repository, updates: readonly RefUpdate[]): Promise<void> {
   if (existsSync(join(commonDir, "reftable"))) {
-    const none = "0".repeat((updates[0]?.to ?? updates[0]?.from ?? "").length);
-    const input = updates.map(({ ref, from, to }) => `update ${ref} ${to ?? none} ${from ?? none}`);
+    const zeroId = "0".repeat((updates[0]?.to ?? updates[0]?.from ?? "").length);
+    const input = updates.map(({ ref, from, to }) => `update ${ref} ${to ?? zeroId} ${from ?? zeroId}`);
     await git.run(["update-ref", "--stdin"], { input, asUser: true });
     return;
   }
@@ -29,13 +29,13 @@ export async function swapRefs({ git, commonDir }: Repository, updates: readonly
   await git.run(["pack-refs", "--all"], { asUser: true });
   const [packed, lock] = [join(commonDir, "packed-refs"), join(commonDir, "packed-refs.lock")];
   const file = await open(lock, "wx").catch((error: unknown) => {
-    throw systemCode(error) === "EEXIST" ? busy(`${lock} exists`) : error;
+    throw systemCode(error) === "EEXIST" ? busyError(`${lock} exists`) : error;
   });
   try {
-    const refs = parseRefLines(toText(await readFile(packed)));
+    const refs = new Map(parseRefLines(toText(await readFile(packed))));
     for (const { ref, from, to } of updates) {
       const isLoose = statSync(toBytes(join(commonDir, ref)), { throwIfNoEntry: false })?.isFile();
-      if (isLoose || refs.get(ref) !== from) throw busy(`${ref} moved during the update`);
+      if (isLoose || refs.get(ref) !== from) throw busyError(`${ref} moved during the update`);
       if (to) refs.set(ref, to);
       else refs.delete(ref);
     }
@@ -50,7 +50,7 @@ export async function swapRefs({ git, commonDir }: Repository, updates: readonly
   }
 }
 
-function busy(cause: string): MergeReposError {
+function busyError(cause: string): MergeReposError {
   return new MergeReposError(
     "refused",
     `Something else is using the output: ${cause}. No ref was moved; run the update again.`,

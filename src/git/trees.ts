@@ -13,7 +13,7 @@ export type EntryKind = "folder" | "file" | "link" | "submodule";
 
 export interface TreeEntry {
   mode: string;
-  /** A name within one tree; in a listing, a whole path. */
+  /** The name within one tree. In listings and diffs, it is the whole path. */
   name: string;
   id: string;
 }
@@ -29,7 +29,7 @@ export function parseTree(data: Buffer, format: ObjectFormat): TreeEntry[] {
   return entries;
 }
 
-/** Git sorts a folder as if its name ended in a slash. */
+/** Makes the bytes of a tree object, in git's order: a folder sorts as if its name ended in a slash. */
 export function formatTree(entries: readonly TreeEntry[]): Buffer {
   const keyed = entries.map((entry) => ({ entry, key: toBytes(isFolder(entry) ? `${entry.name}/` : entry.name) }));
   keyed.sort((a, b) => a.key.compare(b.key));
@@ -38,7 +38,7 @@ export function formatTree(entries: readonly TreeEntry[]): Buffer {
   );
 }
 
-/** What git takes an entry for, however odd its mode. */
+/** The kind of entry that git sees in a mode, even a nonstandard one such as 100664. */
 export function entryKind(mode: number): EntryKind {
   const type = mode & 0o170000;
   return type === 0o100000 ? "file" : type === 0o40000 ? "folder" : type === 0o120000 ? "link" : "submodule";
@@ -69,7 +69,7 @@ export async function listFiles(git: Git, tree: string): Promise<TreeEntry[]> {
 export async function findEntries(
   git: Git,
   trees: Iterable<string>,
-  paths: string[],
+  paths: readonly string[],
 ): Promise<Map<string, TreeEntry[]>> {
   const ids = [...new Set(trees)];
   const wanted = groupBy(paths, (path) => path.split("/")[0]!);
@@ -101,9 +101,12 @@ export async function findEntries(
   return new Map([...found].filter(([, entries]) => entries.length > 0));
 }
 
-/** `needle` is the name between a space and a NUL. Without those, a short one would turn up in every tree's ids. */
+/**
+ * `needle` is the name with the space before it and the NUL after it. A short name alone would match by chance in the
+ * binary ids of most trees.
+ */
 function entryNamed(data: Buffer, needle: Buffer, format: ObjectFormat): TreeEntry | undefined {
-  // Most trees lack the name, which a search tells much sooner than a walk.
+  // Most trees lack the name, and a byte search shows that much faster than parsing the entries.
   const span = data.includes(needle) ? findSpan(data, needle.subarray(1, -1), idBytes(format)) : undefined;
   return span && entryAt(data, span);
 }

@@ -2,16 +2,16 @@ import { MergeReposError, messageOf } from "../errors.js";
 import { Git } from "./git.js";
 import type { Processes } from "./processes.js";
 
-const OLDEST = { major: 2, minor: 39 };
+const MIN_VERSION = { major: 2, minor: 39 };
 
 export async function requireGit(processes: Processes): Promise<void> {
-  const fix = `Install git ${OLDEST.major}.${OLDEST.minor} or later, and put it on the PATH.`;
+  const fix = `Install git ${MIN_VERSION.major}.${MIN_VERSION.minor} or later, and put it on the PATH.`;
   const banner = await new Git("", processes).text(["version"]).catch((error: unknown) => {
     const cause = messageOf(error).includes("ENOENT") ? "git was not found." : messageOf(error);
     throw new MergeReposError("git", `${cause}\n${fix}`);
   });
   const [major = 0, minor = 0] = /(\d+)\.(\d+)/.exec(banner)?.slice(1).map(Number) ?? [];
-  if (major < OLDEST.major || (major === OLDEST.major && minor < OLDEST.minor)) {
+  if (major < MIN_VERSION.major || (major === MIN_VERSION.major && minor < MIN_VERSION.minor)) {
     throw new MergeReposError("git", `${banner} is too old.\n${fix}`);
   }
 }

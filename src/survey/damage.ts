@@ -11,7 +11,7 @@ export function throwDamaged(cause: string): never {
   throw new MergeReposError("source", `objects are missing or damaged: ${cause}\n${FIX}`);
 }
 
-/** Adds the fix to a git command that failed on an object that it could not read. */
+/** Rethrows an error, with advice added if git failed on an object that it could not read. */
 export function explainMissing(error: unknown): never {
   const unreadable = /bad (tree )?object|could not read|missing|unable to (read|parse)|corrupt|failed to traverse/i;
   if (error instanceof MergeReposError && error.code === "git" && unreadable.test(error.message))

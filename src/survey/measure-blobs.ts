@@ -6,18 +6,18 @@ import type { TreeSurvey } from "./survey-trees.js";
 
 export interface MeasuredBlob {
   id: string;
-  /** One that it has. */
+  /** One path at which this blob appears. */
   path: string;
   size: number;
 }
 
-const SIZES_PER_QUESTION = 16_384;
+const BLOBS_PER_REQUEST = 16_384;
 
-/** The blobs that a survey found. A missing one is an error. */
+/** Finds the size of each blob in a survey. A missing blob is an error. */
 export async function measureBlobs(git: Git, { objects }: TreeSurvey): Promise<MeasuredBlob[]> {
   const listed = objects.filter(({ isTree }) => !isTree);
   const blobs: MeasuredBlob[] = [];
-  for (const group of chunks(listed, SIZES_PER_QUESTION)) {
+  for (const group of chunks(listed, BLOBS_PER_REQUEST)) {
     const ids = group.map(({ id }) => id);
     const found = await describeObjects(git, ids).catch(explainMissing);
     for (const [index, { id, path }] of group.entries()) {

@@ -9,29 +9,30 @@ import type { Commits } from "../model/commit.js";
 import { throwDamaged, explainMissing } from "./damage.js";
 import { rootsOf } from "./roots.js";
 import { type SpecialEntry, specialName } from "./special-files.js";
-import { SubfolderLog, withHolders } from "./subfolder-log.js";
-import { type EntryVisitor, TreeSeries } from "./tree-series.js";
+import { SubfolderLog, withContainingTrees } from "./subfolder-log.js";
+import { TreeSeries } from "./tree-series.js";
 
 export interface ListedObject {
   id: string;
   isTree: boolean;
-  /** One that it has in `root`. */
+  /** One path at which this object appears in `root`. */
   path: string;
-  /** A commit's or tag's tree that holds it. */
+  /** The root tree of a commit, or a tagged tree, that contains this object. */
   root: string;
 }
 
 export interface TreeSurvey {
   /** Every tree and blob, once. */
   objects: ListedObject[];
-  /** Trees that are not as git would write them, and the trees that hold one of those. */
+  /** The trees that are not as git would write them, and the trees that contain one of those. */
   suspects: ListedObject[];
-  /** Each distinct one. */
+  /** The entries that git treats specially, once for each combination of name, mode and id. */
   special: SpecialEntry[];
-  /** The `.gitmodules` file of each root that has one. */
+  /** The blob id of `.gitmodules`, by the id of each root tree that has that file. */
   gitmodules: Map<string, string>;
 }
 
+/** What is known of one path while its trees are read. */
 interface Folder {
   series: TreeSeries;
   log: SubfolderLog<ListedObject>;
@@ -49,23 +50,21 @@ export async function surveyTrees(
   return new Surveyor(git, roots, onStep).run();
 }
 
-class Surveyor implements EntryVisitor {
+class Surveyor {
   readonly #objects = new Map<string, ListedObject>();
   readonly #special = new Map<string, SpecialEntry>();
   readonly #gitmodules = new Map<string, string>();
   readonly #irregular: ListedObject[] = [];
   readonly #logs: Folder["log"][] = [];
-  /** In the order of reading. Each tree adds its new subfolders. */
+  /** The queue of trees to read. Reading a tree appends those of its subtrees that are new. */
   readonly #trees: ListedObject[];
 
-  // The tree that is being read, its folder's log, and the `.gitmodules` files that the root has by now.
-  #tree!: ListedObject;
-  #log!: Folder["log"];
-  readonly #rootModules: string[] = [];
+  /** The blob ids of `.gitmodules` in the root tree that is being read. A broken tree can have several. */
+  readonly #rootGitmodules: string[] = [];
 
   constructor(
     private readonly git: Git,
-    roots: string[],
+    roots: readonly string[],
     private readonly onStep: OnStep,
   ) {
     this.#trees = roots.map((id) => ({ id, isTree: true, path: "", root: id }));
@@ -81,26 +80,26 @@ class Surveyor implements EntryVisitor {
         if (done % 1024 === 0) this.onStep("trees", done, trees.length);
         const tree = trees[done++]!;
         if (type !== "tree") throwDamaged(`${tree.id} is named as a tree, but is a ${type}`);
-        this.#read(tree, data, folders);
+        this.#read(tree, data, folders.get(tree.path) ?? this.#addFolder(folders, tree.path));
       }).catch(explainMissing);
     }
     return {
       objects: [...this.#objects.values()],
-      suspects: [...withHolders(this.#irregular, this.#logs)],
+      suspects: [...withContainingTrees(this.#irregular, this.#logs)],
       special: [...this.#special.values()],
       gitmodules: this.#gitmodules,
     };
   }
 
-  added(data: Buffer, entry: EntrySpan): void {
-    const { path, root } = this.#tree;
+  #entryAdded(tree: ListedObject, { log }: Folder, data: Buffer, entry: EntrySpan): void {
+    const { path, root } = tree;
     const kind = entryKind(entry.mode);
     const id = idAt(data, entry);
     const name = specialName(data, entry);
     if (name !== undefined) {
       const key = `${id} ${entry.mode} ${name}`;
       if (!this.#special.has(key)) this.#special.set(key, { name, kind, id, path: joinPath(path, name), root });
-      if (this.#isRootModules(data, entry)) this.#rootModules.push(id);
+      if (isRootGitmodules(tree, data, entry)) this.#rootGitmodules.push(id);
     }
     if (kind === "submodule") return;
 
@@ -113,32 +112,35 @@ class Surveyor implements EntryVisitor {
     } else if (object.isTree !== isTree) {
       throwDamaged(`${id} is named both as a tree and as a file`);
     }
-    if (isTree) this.#log.gained(object);
+    if (isTree) log.added(object);
   }
 
-  removed(data: Buffer, entry: EntrySpan): void {
-    if (entryKind(entry.mode) === "folder") this.#log.lost(this.#objects.get(idAt(data, entry))!);
-    else if (this.#isRootModules(data, entry))
-      this.#rootModules.splice(this.#rootModules.indexOf(idAt(data, entry)), 1);
+  #entryRemoved(tree: ListedObject, { log }: Folder, data: Buffer, entry: EntrySpan): void {
+    if (entryKind(entry.mode) === "folder") log.removed(this.#objects.get(idAt(data, entry))!);
+    else if (isRootGitmodules(tree, data, entry))
+      this.#rootGitmodules.splice(this.#rootGitmodules.indexOf(idAt(data, entry)), 1);
   }
 
-  #read(tree: ListedObject, data: Buffer, folders: Map<string, Folder>): void {
-    let folder = folders.get(tree.path);
-    if (!folder) {
-      folder = { series: new TreeSeries(idBytes(this.git.format)), log: new SubfolderLog() };
-      folders.set(tree.path, folder);
-      this.#logs.push(folder.log);
-    }
-    this.#tree = tree;
-    this.#log = folder.log;
-    const form = folder.series.next(data, this);
+  #read(tree: ListedObject, data: Buffer, folder: Folder): void {
+    const form = folder.series.next(data, {
+      added: (bytes, entry) => this.#entryAdded(tree, folder, bytes, entry),
+      removed: (bytes, entry) => this.#entryRemoved(tree, folder, bytes, entry),
+    });
     if (form === "unreadable") throwDamaged(`the tree ${tree.id} cannot be parsed`);
     if (form === "irregular") this.#irregular.push(tree);
-    folder.log.reached(tree);
-    if (tree.path === "" && this.#rootModules.length > 0) this.#gitmodules.set(tree.id, this.#rootModules.at(-1)!);
+    folder.log.completed(tree);
+    const gitmodules = tree.path === "" ? this.#rootGitmodules.at(-1) : undefined;
+    if (gitmodules) this.#gitmodules.set(tree.id, gitmodules);
   }
 
-  #isRootModules(data: Buffer, entry: EntrySpan): boolean {
-    return this.#tree.path === "" && entryKind(entry.mode) === "file" && specialName(data, entry) === ".gitmodules";
+  #addFolder(folders: Map<string, Folder>, path: string): Folder {
+    const folder: Folder = { series: new TreeSeries(idBytes(this.git.format)), log: new SubfolderLog() };
+    folders.set(path, folder);
+    this.#logs.push(folder.log);
+    return folder;
   }
+}
+
+function isRootGitmodules(tree: ListedObject, data: Buffer, entry: EntrySpan): boolean {
+  return tree.path === "" && entryKind(entry.mode) === "file" && specialName(data, entry) === ".gitmodules";
 }
