@@ -5,14 +5,14 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
-const changed = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
+const modifiedAt = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
 const node = (...args) => execFileSync(process.execPath, args, { stdio: ["ignore", 2, 2] });
 const tsc = "node_modules/typescript/bin/tsc";
 
 // During `npm install`, npm is still writing its record of what it installed.
 const outdated =
   process.env.npm_lifecycle_event !== "prepare" &&
-  changed("package-lock.json") > changed("node_modules/.package-lock.json") + 1000;
+  modifiedAt("package-lock.json") > modifiedAt("node_modules/.package-lock.json") + 1000;
 if (outdated || !existsSync(tsc)) {
   // `npm install --global <git URL>` hands its own settings down, and has not installed the compiler here.
   node(
@@ -33,7 +33,7 @@ const inputs = [
   "package-lock.json",
   "scripts/bundle-cli.js",
 ];
-if (inputs.some((file) => changed(file) > changed("dist/schema.json"))) {
+if (inputs.some((file) => modifiedAt(file) > modifiedAt("dist/schema.json"))) {
   rmSync("dist", { recursive: true, force: true });
   node(tsc);
   await (await import("./bundle-cli.js")).bundleCli();

@@ -2,7 +2,7 @@ import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { rolldown } from "rolldown";
 
-/** These are loaded only for remote sources and for a terminal, and stay in node_modules. */
+/** These packages are loaded only for remote sources or for a terminal, so they stay in node_modules. */
 const ON_DEMAND = ["simple-git", "listr2"];
 
 /**

@@ -21,12 +21,15 @@ export function sum<T>(values: Iterable<T>, amountOf: (value: T) => number): num
   return total;
 }
 
-/** The first index at which `reached` holds, given that it holds from there on; `length` if there is none. */
-export function bisect(length: number, reached: (index: number) => boolean): number {
+/**
+ * Binary search for the first index at which `isReached` is true, or `length` if there is none. `isReached` must stay
+ * true for all later indexes.
+ */
+export function bisect(length: number, isReached: (index: number) => boolean): number {
   let [low, high] = [0, length];
   while (low < high) {
     const middle = (low + high) >>> 1;
-    if (reached(middle)) high = middle;
+    if (isReached(middle)) high = middle;
     else low = middle + 1;
   }
   return low;

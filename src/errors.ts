@@ -32,12 +32,12 @@ export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
 
-/** The `ENOENT` or the like of a failed system call. */
+/** The code of a failed system call, such as `ENOENT`. Any other error gives undefined. */
 export function systemCode(error: unknown): string | undefined {
   return error instanceof Error && "syscall" in error ? (error as NodeJS.ErrnoException).code : undefined;
 }
 
-/** Names the repo in a failure that arose while working on it. */
+/** Runs `work`, and puts the repo's name before the message of any expected failure. */
 export async function inRepo<T>(name: string, work: () => T | Promise<T>): Promise<T> {
   try {
     return await work();

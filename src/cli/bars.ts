@@ -15,16 +15,16 @@ const TITLES: Record<Stage, string> = {
 const TITLE_WIDTH = 16;
 const FRAME_MS = 80;
 /** However many sources there are, the display must fit on the screen. */
-const MOST_SOURCE_LINES = 8;
+const MAX_SOURCE_LINES = 8;
 
-/** A line for each stage, and below the running one, a line for each source at work. */
+/** Draws a progress bar for each stage and, below the running stage, one for each source that is being worked on. */
 export class Bars implements ProgressDisplay {
   readonly #totals = new Map<Stage, ProgressEvent>();
   readonly #active = new Map<string, ProgressEvent>();
   #drawing: Promise<unknown> | undefined;
   #stopping = false;
 
-  constructor(private readonly stages: Stage[]) {}
+  constructor(private readonly stages: readonly Stage[]) {}
 
   update(event: ProgressEvent): void {
     if (event.repo === undefined) this.#totals.set(event.stage, event);
@@ -34,9 +34,9 @@ export class Bars implements ProgressDisplay {
 
   start(): void {
     this.#stopping = false;
-    const logger = new ListrLogger({ processOutput: new StandardError() });
+    const logger = new ListrLogger({ processOutput: new StderrOutput() });
     this.#drawing = new Listr(
-      this.stages.map((stage) => ({ title: TITLES[stage], task: (_, task) => this.#follow(stage, task) })),
+      this.stages.map((stage) => ({ title: TITLES[stage], task: (_, task) => this.#drawUntilFinished(stage, task) })),
       // listr2 would otherwise ask whether stdout is a terminal, and exit by itself on SIGINT.
       {
         forceTTY: true,
@@ -51,19 +51,19 @@ export class Bars implements ProgressDisplay {
     await this.#drawing;
   }
 
-  async #follow(stage: Stage, task: { title: string; output: string }): Promise<void> {
+  async #drawUntilFinished(stage: Stage, task: { title: string; output: string }): Promise<void> {
     for (;;) {
       const total = this.#totals.get(stage);
-      task.title = line(TITLES[stage], total, 3);
+      task.title = formatLine(TITLES[stage], total, 3);
       if (total?.finished || this.#stopping) return;
-      const sources = [...this.#active.values()].filter((event) => event.stage === stage).slice(0, MOST_SOURCE_LINES);
-      if (sources.length > 0) task.output = sources.map((event) => line(event.repo!, event, 5)).join("\n");
+      const sources = [...this.#active].filter(([, event]) => event.stage === stage).slice(0, MAX_SOURCE_LINES);
+      if (sources.length > 0) task.output = sources.map(([repo, event]) => formatLine(repo, event, 5)).join("\n");
       await sleep(FRAME_MS);
     }
   }
 }
 
-function line(label: string, event: ProgressEvent | undefined, indent: number): string {
+function formatLine(label: string, event: ProgressEvent | undefined, indent: number): string {
   const room = (process.stderr.columns || 80) - indent - 1;
   const { done = 0, total = 0, step = "" } = event ?? {};
   const width = Math.max(0, Math.min(24, room - TITLE_WIDTH - 28));
@@ -74,8 +74,8 @@ function line(label: string, event: ProgressEvent | undefined, indent: number): 
   return clip(`${clip(label, labelWidth).padEnd(labelWidth)} ${bar}${step}`.trimEnd(), room);
 }
 
-/** Draws on stderr, and leaves stdout to the result. */
-class StandardError extends ProcessOutput {
+/** Makes listr2 draw on stderr, so that stdout has only the result. */
+class StderrOutput extends ProcessOutput {
   constructor() {
     super(process.stderr, process.stderr);
   }

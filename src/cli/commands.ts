@@ -24,7 +24,7 @@ import { tuneEngine } from "./tune-engine.js";
 tuneEngine();
 
 export async function merge([config]: string[], flags: Flags, signal: AbortSignal): Promise<void> {
-  const writePage = pageWriter(flags.report);
+  const writePage = preparePageWriter(flags.report);
   const report = await withProgress(["clone", "read", "import", "verify"], flags, (display) =>
     mergeRepos(config!, { ...flags, ...display, signal }),
   );
@@ -34,7 +34,7 @@ export async function merge([config]: string[], flags: Flags, signal: AbortSigna
 }
 
 export async function analyze([config]: string[], flags: Flags, signal: AbortSignal): Promise<void> {
-  const writePage = pageWriter(flags.report);
+  const writePage = preparePageWriter(flags.report);
   const analysis = await withProgress(["clone", "read"], flags, (display) =>
     analyzeSources(config!, { ...flags, ...display, signal }),
   );
@@ -68,9 +68,9 @@ export async function lookup([config, ...hashes]: string[], flags: Flags, signal
 }
 
 export function init(urls: string[], { write }: Flags): void {
-  const file = write === undefined ? undefined : resolvePath(".", write);
-  const text = toJson(initConfig(urls, { folder: file && dirname(file) }));
-  if (!file) return print(text);
+  if (write === undefined) return print(toJson(initConfig(urls)));
+  const file = resolvePath(".", write);
+  const text = toJson(initConfig(urls, { folder: dirname(file) }));
   try {
     writeFileSync(file, `${text}\n`, { flag: "wx" });
   } catch (error) {
@@ -81,7 +81,7 @@ export function init(urls: string[], { write }: Flags): void {
         : messageOf(error),
     );
   }
-  print(`Wrote ${printable(write!)}. To see what it would make: merge-repos ${printable(write!)} --dry-run`);
+  print(`Wrote ${printable(write)}. To see what it would make: merge-repos ${printable(write)} --dry-run`);
 }
 
 function describeLookup({ hash, status, matches }: LookupResult): string[] {
@@ -93,8 +93,11 @@ function describeLookup({ hash, status, matches }: LookupResult): string[] {
   return status === "ambiguous" ? [`${hash} is ambiguous:`, ...lines.map((line) => `  ${line}`)] : lines;
 }
 
-/** Checks the page's path before the work starts, so that a long run does not end on a typo. */
-function pageWriter(written: string | undefined): ((page: string) => void) | undefined {
+/**
+ * Returns a function that writes the `--report` page. The path is checked now, so that a long run does not end on a
+ * typo.
+ */
+function preparePageWriter(written: string | undefined): ((page: string) => void) | undefined {
   if (written === undefined) return undefined;
   const file = resolve(resolvePath(".", written));
   const refuse = (cause: string): never => {

@@ -7,9 +7,9 @@ import { printableLines } from "../text/display.js";
 import { createProgram } from "./program.js";
 
 const EXIT_CODES: Partial<Record<ErrorCode, number>> = { usage: 2, config: 2, conflict: 3 };
-const SIGNAL_CODES = { SIGHUP: 129, SIGINT: 130, SIGTERM: 143 };
+const SIGNAL_EXIT_CODES = { SIGHUP: 129, SIGINT: 130, SIGTERM: 143 };
 
-// When a reader such as `head` has had enough, the work still finishes.
+// A reader such as `head` may close the pipe early. That must not stop the work or count as a failure.
 for (const stream of [process.stdout, process.stderr]) {
   stream.on("error", (error: NodeJS.ErrnoException) => {
     if (error.code !== "EPIPE") process.exitCode ||= 1;
@@ -17,25 +17,25 @@ for (const stream of [process.stdout, process.stderr]) {
 }
 
 const interrupt = new AbortController();
-for (const [name, code] of Object.entries(SIGNAL_CODES)) process.on(name, () => interrupt.abort(code));
+for (const [name, code] of Object.entries(SIGNAL_EXIT_CODES)) process.on(name, () => interrupt.abort(code));
 
 try {
   await createProgram(interrupt.signal).parseAsync();
 } catch (error) {
-  process.exitCode = fail(error);
+  process.exitCode = reportFailure(error);
 }
 
-/** The one place where a failure becomes words and an exit code. */
-function fail(error: unknown): number {
+/** Prints a failure and returns its exit code. No other place does either. */
+function reportFailure(error: unknown): number {
   if (error instanceof CommanderError && error.exitCode === 0) return 0;
-  const { code, message, details } = describe(error);
+  const { code, message, details } = describeError(error);
   process.stderr.write(`error: ${printableLines(withoutCredentials(message))}\n`);
   if (process.argv.includes("--json"))
     process.stdout.write(`${toJson({ ok: false, error: { code, message, ...details } }, withoutCredentials)}\n`);
   return code === "interrupted" ? (interrupt.signal.reason as number) : (EXIT_CODES[code as ErrorCode] ?? 1);
 }
 
-function describe(error: unknown): { code: string; message: string; details?: object } {
+function describeError(error: unknown): { code: string; message: string; details?: object } {
   if (error instanceof MergeReposError) return error;
   if (error instanceof CommanderError)
     return { code: "usage", message: `${error.message.replace(/^error: /, "")}\nSee "merge-repos --help".` };

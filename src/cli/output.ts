@@ -5,18 +5,18 @@ import { groupBy } from "../collections.js";
 import { formatNumber, printable } from "../text/display.js";
 import type { Flags } from "./flags.js";
 
-/** Of one kind. With hundreds of repos, one kind would bury the others. */
-const MOST_WARNINGS = 10;
+/** With hundreds of repos, the warnings of one kind would otherwise bury all others. */
+const MAX_WARNINGS_PER_CODE = 10;
 
 export function print(text: string): void {
   process.stdout.write(`${text}\n`);
 }
 
-export function tell(text: string): void {
+export function printToStderr(text: string): void {
   process.stderr.write(`${printable(text)}\n`);
 }
 
-/** Whether a stream is a screen that takes escape codes. */
+/** Whether a stream is a terminal that understands escape codes. */
 export function isTerminal(stream: NodeJS.WriteStream): boolean {
   return stream.isTTY && process.env.TERM !== "dumb";
 }
@@ -36,11 +36,13 @@ export function showResult<T>(
   else if (!quiet) print(format(result, layout));
 }
 
-export function showWarnings(warnings: Warning[], { verbose, dryRun }: Flags): void {
+export function showWarnings(warnings: readonly Warning[], { verbose, dryRun }: Flags): void {
   for (const group of groupBy(warnings, ({ code }) => code).values()) {
-    const shown = verbose || dryRun ? group : group.slice(0, MOST_WARNINGS);
-    for (const { repo, message } of shown) tell(`warning: ${repo ? `${repo}: ` : ""}${message}`);
+    const shown = verbose || dryRun ? group : group.slice(0, MAX_WARNINGS_PER_CODE);
+    for (const { repo, message } of shown) printToStderr(`warning: ${repo ? `${repo}: ` : ""}${message}`);
     if (shown.length < group.length)
-      tell(`warning: and ${formatNumber(group.length - shown.length)} more of that kind; the report has them all`);
+      printToStderr(
+        `warning: and ${formatNumber(group.length - shown.length)} more of that kind; the report has them all`,
+      );
   }
 }

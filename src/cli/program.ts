@@ -16,7 +16,7 @@ const OPTIONS = {
   verbose: ["-v, --verbose", "show whole lists, and each git command"],
 } as const satisfies Record<keyof Flags, readonly [string, string]>;
 
-const COMMON = ["json", "quiet", "verbose"] as const;
+const OUTPUT_FLAGS = ["json", "quiet", "verbose"] as const;
 
 export function createProgram(signal: AbortSignal): Command {
   const { version } = createRequire(import.meta.url)("../../package.json") as { version: string };
@@ -29,7 +29,7 @@ export function createProgram(signal: AbortSignal): Command {
   const define = (command: Command, name: keyof typeof Commands, flags: (keyof Flags)[], examples: string[]): void => {
     for (const flag of flags) {
       const [syntax, help] = OPTIONS[flag];
-      if (flag === "jobs") command.option(syntax, help, wholeNumber);
+      if (flag === "jobs") command.option(syntax, help, parseJobs);
       else command.option(syntax, help);
     }
     command.addHelpText("after", `\nExamples:${examples.map((example) => `\n  merge-repos ${example}`).join("")}`);
@@ -37,7 +37,7 @@ export function createProgram(signal: AbortSignal): Command {
       const given = command.optsWithGlobals<Flags>();
       const stray = (Object.keys(given) as (keyof Flags)[]).find((flag) => !flags.includes(flag));
       if (stray) command.error(`${OPTIONS[stray][0]} does not apply to "${command.name()}"`);
-      // Loading the rest only now keeps --help quick.
+      // The commands are loaded only when one runs, which keeps --help quick.
       await (await import("./commands.js"))[name](command.args, given, signal);
     });
   };
@@ -47,7 +47,7 @@ export function createProgram(signal: AbortSignal): Command {
       .description("Merge many git repositories into one, with their histories interleaved by date.")
       .argument("<config>", 'a JSON file; "init" writes one'),
     "merge",
-    ["output", "force", "update", "dryRun", "report", "jobs", ...COMMON],
+    ["output", "force", "update", "dryRun", "report", "jobs", ...OUTPUT_FLAGS],
     [
       "init ../api ../web --write config.json",
       "config.json --dry-run",
@@ -64,13 +64,13 @@ export function createProgram(signal: AbortSignal): Command {
   define(
     program.command("analyze <config>").description("show what the sources hold, to help choose filters"),
     "analyze",
-    ["report", "jobs", ...COMMON],
+    ["report", "jobs", ...OUTPUT_FLAGS],
     ["analyze config.json", "analyze config.json --report analysis.html"],
   );
   define(
     program.command("verify <config>").description("check the output against the sources"),
     "verify",
-    ["output", "jobs", ...COMMON],
+    ["output", "jobs", ...OUTPUT_FLAGS],
     ["verify config.json", "verify config.json --output fresh-clone"],
   );
   define(
@@ -82,13 +82,13 @@ export function createProgram(signal: AbortSignal): Command {
   define(
     program.command("push <config> <remote-url>").description("send the output, with its notes, LFS objects and state"),
     "push",
-    ["output", ...COMMON],
+    ["output", ...OUTPUT_FLAGS],
     ["push config.json git@github.com:acme/monorepo.git", "push config.json origin"],
   );
   return program;
 }
 
-function wholeNumber(text: string): number {
+function parseJobs(text: string): number {
   if (!/^[1-9]\d{0,5}$/.test(text)) throw new InvalidArgumentError("It must be a whole number of 1 or more.");
   return Number(text);
 }

@@ -3,14 +3,14 @@ import type { CommonOptions } from "../runtime/session.js";
 import type { Stage } from "../runtime/progress.js";
 import { formatCount, formatNumber } from "../text/display.js";
 import type { Flags } from "./flags.js";
-import { isTerminal, tell } from "./output.js";
+import { isTerminal, printToStderr } from "./output.js";
 import type { ProgressDisplay } from "./progress-display.js";
 
 type Callbacks = Pick<CommonOptions, "onProgress" | "prompt" | "onCommand">;
 
 /** Shows a command's progress on stderr: bars on a terminal, and otherwise plain lines. */
 export async function withProgress<T>(
-  stages: Stage[],
+  stages: readonly Stage[],
   { quiet, verbose }: Flags,
   work: (callbacks: Callbacks) => Promise<T>,
 ): Promise<T> {
@@ -34,7 +34,7 @@ export async function withProgress<T>(
         process.stdin.isTTY && process.stderr.isTTY && !inCi && process.env.GIT_TERMINAL_PROMPT !== "0"
           ? prompt
           : undefined,
-      onCommand: verbose ? (command) => tell(`$ ${command}`) : undefined,
+      onCommand: verbose ? (command) => printToStderr(`$ ${command}`) : undefined,
     });
   } finally {
     await display.stop();
@@ -57,7 +57,7 @@ function plainLines(quiet = false): ProgressDisplay {
       last = performance.now();
       const amount = total > 0 ? `${formatNumber(done)}/${formatNumber(total)}` : "";
       const outcome = stage === "clone" ? "done" : formatCount(total, "commit");
-      tell(`[${stage}] ${repo ? `${repo}: ` : ""}${finished ? outcome : `${step ?? ""} ${amount}`.trim()}`);
+      printToStderr(`[${stage}] ${repo ? `${repo}: ` : ""}${finished ? outcome : `${step ?? ""} ${amount}`.trim()}`);
     },
   };
 }

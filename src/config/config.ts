@@ -6,7 +6,7 @@ export type PruneMode = "auto" | "always" | "never";
 
 /** A checked config, with its defaults filled in, its paths absolute and its rule files read. */
 export interface Config {
-  /** The file that it was read from, if any. */
+  /** The file that the config was read from, or undefined if it was given as an object. */
   file: string | undefined;
   sources: SourceConfig[];
   output: string;
@@ -24,7 +24,7 @@ export interface Config {
 export interface SourceConfig {
   name: string;
   location: Location;
-  /** Empty for the root. */
+  /** The source's folder in the monorepo. The root is the empty string. */
   dir: string;
   branch: string | undefined;
   takesBranch: (branch: string) => boolean;
@@ -37,7 +37,7 @@ export interface SourceConfig {
   replaceMessage: Replacement[];
   stripBlobsBiggerThan: number | undefined;
   stripBlobIds: Set<string>;
-  /** The mailmap's text, or true for the source's own. */
+  /** The text of the mailmap, or true to use the source's own `.mailmap`. */
   mailmap: string | true | undefined;
   pruneEmpty: PruneMode;
   pruneDegenerate: PruneMode;
@@ -51,9 +51,12 @@ export interface SourceConfig {
   lfs: boolean;
   notes: boolean;
   hooksFile: string | undefined;
-  /** The keys that name a file with no rule in it. */
+  /** The config keys that name a rule file with no rule in it. */
   emptyFiles: string[];
-  /** For each key that shapes commits and is not at its default, a digest of its value: rules may hold secrets. */
+  /**
+   * A digest of the value of each key that affects commits and is not at its default. The values themselves are not
+   * kept, because rules may hold secrets.
+   */
   digests: Record<string, string>;
 }
 
@@ -61,15 +64,18 @@ export interface Location {
   /** A URL, or an absolute path if `local`. It may hold credentials. */
   url: string;
   local: boolean;
-  /** What may be shown and stored. */
+  /** The URL or path without credentials, which is safe to show and to store. */
   shown: string;
+  /** The parts of `url` that must be kept out of messages. */
   secrets: string[];
 }
 
 interface Rule {
-  /** Where it is written, such as `exclude[2]`. Messages give this and not the rule, which may be a secret. */
+  /** Where the rule is written, such as `exclude[2]`. Messages give this and not the rule, which may be a secret. */
   where: string;
-  /** `where` and the rule itself, for a path rule that matched nothing and so gives nothing away. */
+  /**
+   * `where` followed by the rule's text. It is shown only for a path rule that matched nothing, which reveals no path.
+   */
   label?: string;
 }
 
@@ -82,7 +88,7 @@ export interface PathRename extends Rule {
 }
 
 export interface PathRules {
-  /** Undefined keeps everything. */
+  /** The paths to keep, or undefined to keep all. */
   include: PathPattern[] | undefined;
   exclude: PathPattern[];
   subdirectory: string;
@@ -90,7 +96,7 @@ export interface PathRules {
 }
 
 export interface Replacement extends Rule {
-  /** Both it and `replacement` have one character for each byte. */
+  /** The text to look for. Like the result of `replacement`, it has one character for each byte. */
   pattern: string | ByteRegex;
   replacement: (match: RegExpExecArray | undefined) => string;
 }

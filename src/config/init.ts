@@ -12,11 +12,12 @@ export interface InitOptions {
   folder?: string;
 }
 
-const FORGE =
+/** The first group is the project's path, such as `owner/repo`. */
+const GITHUB_OR_GITLAB_URL =
   /^(?:[a-z+]+:\/\/)?(?:[^@/]+@)?(?:www\.)?(?:github|gitlab)\.[\w.-]+(?::\d+\/|[:/])([\w.-]+(?:\/[\w.-]+?)+)(?:\.git)?\/*$/i;
 
 /** A starting config for some URLs or paths. Credentials in them are left out, as a config tends to be shared. */
-export function initConfig(urls: string[], { folder = "." }: InitOptions = {}): ConfigInput {
+export function initConfig(urls: readonly string[], { folder = "." }: InitOptions = {}): ConfigInput {
   if (urls.length === 0) throw new MergeReposError("usage", "Name at least one URL or path.");
   const problems = new Problems();
   const locations = urls.flatMap(
@@ -26,23 +27,30 @@ export function initConfig(urls: string[], { folder = "." }: InitOptions = {}): 
 
   const names = distinctNames(locations);
   const repos = locations.map((location, index): RepoInput => {
-    const issueReferences = location.local ? undefined : FORGE.exec(withoutCredentials(location.url))?.[1];
+    const issueReferences = location.local
+      ? undefined
+      : GITHUB_OR_GITLAB_URL.exec(withoutCredentials(location.url))?.[1];
     const written = urls[index]!.trim();
-    return { url: spell(written, location, folder), name: names[index]!, ...(issueReferences && { issueReferences }) };
+    return {
+      url: urlForConfig(written, location, folder),
+      name: names[index]!,
+      ...(issueReferences && { issueReferences }),
+    };
   });
   return { $schema: schemaPath(folder), output: "monorepo", hoist: ["codeowners", "blameIgnoreRevs"], repos };
 }
 
-function spell(written: string, location: Location, folder: string): string {
+/** Keeps `${VARIABLE}` and `~` as they were written, drops credentials, and makes other paths relative to `folder`. */
+function urlForConfig(written: string, location: Location, folder: string): string {
   if (!location.local) return /\/\/[^/]*\$\{\w+\}@/.test(written) ? written : location.shown;
   return isAbsolute(written) || /^(~|\$\{)/.test(written) ? written : relativePath(folder, location.url);
 }
 
-/** Names that clash, even by case alone, take their owner's name before them, and then a number. */
-function distinctNames(locations: Location[]): string[] {
-  const tidy = (name: string): string =>
+/** Names that clash, even by case alone, get the repository's owner as a prefix, and a number if they still clash. */
+function distinctNames(locations: readonly Location[]): string[] {
+  const sanitize = (name: string): string =>
     name.replace(/[^\p{L}\p{N}_.-]+|\.{2,}|\.(?=lock$)/gu, "-").replace(/^[.-]+|[.-]+$/g, "") || "repo";
-  const plain = locations.map((location) => tidy(defaultName(location)));
+  const plain = locations.map((location) => sanitize(defaultName(location)));
   const taken = new Set<string>();
   return plain.map((name, index) => {
     const clashes = plain.some((other, at) => at !== index && other.toLowerCase() === name.toLowerCase());
@@ -50,7 +58,7 @@ function distinctNames(locations: Location[]): string[] {
       .split(/[/\\:]/)
       .filter((part) => part && part !== ".git")
       .at(-2);
-    const stem = clashes && owner ? tidy(`${owner}-${name}`) : name;
+    const stem = clashes && owner ? sanitize(`${owner}-${name}`) : name;
     let unique = stem;
     for (let suffix = 2; taken.has(unique.toLowerCase()); suffix++) unique = `${stem}-${suffix}`;
     taken.add(unique.toLowerCase());
@@ -58,7 +66,7 @@ function distinctNames(locations: Location[]): string[] {
   });
 }
 
-/** The schema that ships with this very version, so that editors need no network. */
+/** The path of the schema that ships with this version, so that editors need no network. */
 function schemaPath(folder: string): string {
   const url = new URL("../../dist/schema.json", import.meta.url);
   const path = relativePath(folder, fileURLToPath(url));

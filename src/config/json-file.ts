@@ -15,24 +15,25 @@ const HINTS: Record<string, string> = {
 export function readJsonFile(path: string, problems: Problems): { value: unknown } | undefined {
   const text = problems.attempt("file", () => readTextFile(path));
   if (text === undefined) return undefined;
-  const place = (line: number, column: number): string => `line ${line + 1}, column ${column + 1}`;
+  const position = (line: number, column: number): string => `line ${line + 1}, column ${column + 1}`;
   const options = { allowTrailingComma: true };
-  const objects: Set<string>[] = [];
+  const keysOfOpenObjects: Set<string>[] = [];
   let broken = false;
   jsonc.visit(
     text,
     {
-      onObjectBegin: () => void objects.push(new Set()),
-      onObjectEnd: () => void objects.pop(),
+      onObjectBegin: () => void keysOfOpenObjects.push(new Set()),
+      onObjectEnd: () => void keysOfOpenObjects.pop(),
       onObjectProperty(key, _offset, _length, line, column) {
-        if (objects.at(-1)!.has(key)) problems.add(place(line, column), `duplicate key "${key}"; keep one`);
-        objects.at(-1)!.add(key);
+        const keys = keysOfOpenObjects.at(-1);
+        if (keys?.has(key)) problems.add(position(line, column), `duplicate key "${key}"; keep one`);
+        keys?.add(key);
       },
       onError(code, _offset, _length, line, column) {
         const name = jsonc.printParseErrorCode(code);
         const words = name.replace(/\B[A-Z]/g, " $&").toLowerCase();
         // Later syntax errors mostly follow from the first.
-        if (!broken) problems.add(place(line, column), `not valid JSON: ${words}${HINTS[name] ?? ""}`);
+        if (!broken) problems.add(position(line, column), `not valid JSON: ${words}${HINTS[name] ?? ""}`);
         broken = true;
       },
     },

@@ -4,7 +4,7 @@ import type { Location } from "./config.js";
 import { BadValue } from "./problems.js";
 import { resolvePath } from "./text-file.js";
 
-/** A scheme, a remote helper or `host:path`: as for git, a colon before any slash, except after a drive letter. */
+/** Git takes anything with a colon before its first slash for a URL, unless the colon follows a drive letter. */
 const REMOTE = /^(?![a-z]:[/\\])[^/\\]+:/i;
 
 /** Reads a URL or path as a person wrote it, filling in `${VARIABLE}`. */
@@ -26,7 +26,7 @@ export function readLocation(written: string, base: string): Location {
   return { url, local: false, shown: withoutCredentials(written.trim()), secrets };
 }
 
-/** The URL's last part, less `.git`, and less its extension if it is a file. */
+/** A source's default name: the last part of its URL or path, without `.git` or a file's extension. */
 export function defaultName({ url, local }: Location): string {
   const last = withoutCredentials(url)
     .replace(/([/\\]+\.git)?[/\\]*$/, "")

@@ -5,10 +5,10 @@ import { compilePython, compileTemplate, globToPython } from "./byte-regex.js";
 import type { PathPattern, PathRename, PathRules } from "./config.js";
 import { BadValue, type Problems } from "./problems.js";
 import { applyReplacement } from "./replacements.js";
-import { type RuleLine, splitKind, splitRule } from "./rule-lines.js";
+import { type RuleLine, splitKind, splitRule, type WrittenPattern } from "./rule-lines.js";
 import type { RepoInput } from "./schema.js";
 
-/** A folder as a person may write it, as git names it. The root is the empty string. */
+/** Checks a folder from the config and normalizes it to git's form. The root becomes the empty string. */
 export function readFolder(written: string): string {
   const path = written.trim().replaceAll("\\", "/");
   const parts = path.split("/").filter((part) => part !== "" && part !== ".");
@@ -24,7 +24,7 @@ export function readFolder(written: string): string {
 
 export function readPathRules(
   repo: Partial<RepoInput>,
-  pathsFile: RuleLine[],
+  pathsFile: readonly RuleLine[],
   keyPath: (key: keyof RepoInput) => string,
   problems: Problems,
 ): PathRules {
@@ -57,19 +57,17 @@ export function readPathRules(
   return rules;
 }
 
-type Written = ReturnType<typeof splitKind>;
-
-function readPattern({ kind, pattern }: Written, where: string): PathPattern {
+function readPattern({ kind, pattern }: WrittenPattern, where: string): PathPattern {
   const label = `${where} ${quote(pattern)}`;
   if (kind === "literal") return { where, label, matches: literalMatcher(pattern) };
   const glob = withoutLeadingDot(pattern);
-  // A glob that names a folder takes what is in it.
+  // A glob that matches a folder also matches everything in that folder.
   const below = glob.endsWith("/") ? ".*" : "(?:/.*)?";
   const regex = compilePython(kind === "regex" ? pattern : `(?s)\\A${globToPython(glob)}${below}\\Z`);
   return { where, label, matches: (path) => toByteString(path).search(regex) >= 0 };
 }
 
-function readRename({ kind, pattern }: Written, to: string, where: string): PathRename {
+function readRename({ kind, pattern }: WrittenPattern, to: string, where: string): PathRename {
   if (kind === "glob") throw new BadValue("a glob cannot be renamed; use regex: with groups");
   if (kind === "regex") {
     const regex = compilePython(pattern);

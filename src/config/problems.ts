@@ -4,19 +4,19 @@ import { MergeReposError } from "../errors.js";
 import { withoutCredentials } from "../text/credentials.js";
 import { formatCount, printable } from "../text/display.js";
 
-/** A fault in one value. Whoever catches it knows the key's path. */
+/** Thrown for a wrong value. `Problems.attempt` catches it and adds the path of the key. */
 export class BadValue extends Error {}
 
-/** Gathers everything that is wrong with a config, so that it can all be told at once. */
+/** Gathers everything that is wrong with a config, so that it can all be reported at once. */
 export class Problems {
   readonly #found = new Map<string, { path: string; message: string }>();
 
   add(path: string, message: string): void {
-    // A fault in `defaults` is met again for each repo.
+    // A problem in `defaults` is found again for each repo, and must be listed only once.
     this.#found.set(`${path}: ${message}`, { path, message });
   }
 
-  /** What `read` returns, or undefined if it throws a `BadValue`. */
+  /** Returns what `read` returns. If it throws a `BadValue`, records the problem and returns undefined. */
   attempt<T>(path: string, read: () => T): T | undefined {
     try {
       return read();
@@ -27,7 +27,10 @@ export class Problems {
     }
   }
 
-  /** The keys of `input` that are right by the schema. Leaving out only the wrong ones lets later checks still run. */
+  /**
+   * Returns the keys of `input` that the schema accepts, and records a problem for each other key. Dropping only the
+   * wrong keys lets later checks run on the rest.
+   */
   validKeys<Shape extends Record<string, z.ZodType>>(
     path: string,
     input: unknown,
@@ -38,11 +41,12 @@ export class Problems {
     if (!isObject(input)) this.add(path, "must be an object");
     for (const [key, value] of Object.entries(isObject(input) ? input : {})) {
       const keyPath = path ? `${path}.${key}` : key;
-      if (!Object.hasOwn(shape, key)) {
+      const schema = Object.hasOwn(shape, key) ? shape[key] : undefined;
+      if (!schema) {
         this.add(keyPath, `unknown key${hint(key) ?? suggest(key, Object.keys(shape))}`);
         continue;
       }
-      const result = shape[key]!.safeParse(value);
+      const result = schema.safeParse(value);
       if (result.success && value !== undefined) valid[key] = result.data;
       for (const issue of result.error?.issues ?? []) {
         this.add(keyPath + issue.path.map((step) => `[${JSON.stringify(step)}]`).join(""), issue.message);
@@ -64,8 +68,8 @@ export function isObject(value: unknown): value is Record<string, unknown> {
   return typeof value === "object" && value !== null && !Array.isArray(value);
 }
 
-/** `; did you mean "x"?`, if one of `known` is near enough. */
-export function suggest(word: string, known: string[]): string {
+/** Returns `; did you mean "x"?` if one of `known` is close to `word`, and otherwise the empty string. */
+export function suggest(word: string, known: readonly string[]): string {
   const lower = known.map((candidate) => candidate.toLowerCase());
   const typed = word.toLowerCase();
   // Two swapped letters count as two edits, so a key with the same letters is looked for first.

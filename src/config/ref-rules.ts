@@ -3,8 +3,11 @@ import { fillTemplate } from "../text/template.js";
 import type { SourceConfig } from "./config.js";
 import type { RepoInput } from "./schema.js";
 
-/** `*` crosses slashes, as in git's own ref patterns. A list of exclusions alone starts from everything. */
-export function matchRefs(globs: string[] | undefined): (name: string) => boolean {
+/**
+ * Makes a test for ref names from globs. `*` matches slashes too, as in git's own ref patterns. A list that has only
+ * exclusions matches every other name.
+ */
+export function matchRefs(globs: readonly string[] | undefined): (name: string) => boolean {
   if (globs === undefined) return () => true;
   const matcher = (list: string[]): ((name: string) => boolean) =>
     picomatch(list, { bash: true, dot: true, nonegate: true });
@@ -27,7 +30,7 @@ export function readRefRules(
     takesTag: matchRefs(repo.tags),
     branchName: (branch) => fill(repo.branchName ?? "{name}/{branch}", { branch }),
     tagName(tag) {
-      if (from !== undefined) return tag.startsWith(from) ? fill(to!) + tag.slice(from.length) : tag;
+      if (from !== undefined && to !== undefined) return tag.startsWith(from) ? fill(to) + tag.slice(from.length) : tag;
       return fill(repo.tagName ?? "{name}/{tag}", { tag, version: tag.replace(/^v(?=\d)/, "") });
     },
   };

@@ -4,17 +4,17 @@ import type { Replacement } from "./config.js";
 import { BadValue, type Problems } from "./problems.js";
 import { type RuleLine, splitRule } from "./rule-lines.js";
 
-const REMOVED = "***REMOVED***";
+const DEFAULT_REPLACEMENT = "***REMOVED***";
 
 /** Reads git-filter-repo's expressions format, in the order that it applies them: literals first, then patterns. */
-export function readReplacements(lines: RuleLine[], problems: Problems): Replacement[] {
+export function readReplacements(lines: readonly RuleLine[], problems: Problems): Replacement[] {
   const rules = lines.flatMap((line) => problems.attempt(line.where, () => readReplacement(line)) ?? []);
   const isLiteral = (rule: Replacement): boolean => typeof rule.pattern === "string";
   return [...rules.filter(isLiteral), ...rules.filter((rule) => !isLiteral(rule))];
 }
 
 function readReplacement({ text, where }: RuleLine): Replacement {
-  const { kind, pattern, replacement = REMOVED } = splitRule(text);
+  const { kind, pattern, replacement = DEFAULT_REPLACEMENT } = splitRule(text);
   if (pattern === "") throw new BadValue("there is no text to look for");
   if (kind === "literal") {
     const bytes = toByteString(replacement);
@@ -24,7 +24,7 @@ function readReplacement({ text, where }: RuleLine): Replacement {
   return { where, pattern: regex, replacement: compileTemplate(replacement, regex) };
 }
 
-/** Applies one rule to a string that has one character for each byte. Undefined if it does not match. */
+/** Applies one rule to a string that has one character for each byte. Returns undefined if the rule does not match. */
 export function applyReplacement(
   { pattern, replacement }: Omit<Replacement, "where">,
   bytes: string,

@@ -3,10 +3,17 @@ import { readTextFile, resolvePath } from "./text-file.js";
 
 export interface RuleLine {
   text: string;
+  /** The key, and for a file also its name and the line's number, for use in messages. */
   where: string;
 }
 
-/** The lines of a rule file, or of a list that stands for one, each with where it is written. Blank ones are left out. */
+export interface WrittenPattern {
+  /** `regex`, `glob` or `literal`. */
+  kind: string;
+  pattern: string;
+}
+
+/** Reads the lines of a rule file, or of a list given in its place. Blank lines are left out. */
 export function readRuleLines(
   value: string | string[] | undefined,
   key: string,
@@ -20,7 +27,7 @@ export function readRuleLines(
 }
 
 /** Splits `regex:old==>new` into its parts, at the last arrow. */
-export function splitRule(line: string): { kind: string; pattern: string; replacement: string | undefined } {
+export function splitRule(line: string): WrittenPattern & { replacement: string | undefined } {
   const arrow = line.lastIndexOf("==>");
   return {
     ...splitKind(arrow < 0 ? line : line.slice(0, arrow)),
@@ -28,7 +35,8 @@ export function splitRule(line: string): { kind: string; pattern: string; replac
   };
 }
 
-export function splitKind(text: string): { kind: string; pattern: string } {
+/** Splits off a prefix such as `glob:`. Text without one is a literal. */
+export function splitKind(text: string): WrittenPattern {
   const kind = /^(regex|glob|literal):/.exec(text)?.[1];
   return { kind: kind ?? "literal", pattern: kind ? text.slice(kind.length + 1) : text };
 }

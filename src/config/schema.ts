@@ -11,16 +11,6 @@ const fileOrLines = z.union([text, lines], "must be a file's path or a list of l
 const branch = text.refine((name) => isValidRef(`refs/heads/${name}`) && name !== "HEAD", "is not a valid branch name");
 const SIZE_HELP = 'must be a size such as "10M", "500K" or "1G"';
 
-function oneOf<const T extends readonly [string, ...string[]]>(...values: T): z.ZodEnum<{ [K in T[number]]: K }> {
-  return z.enum(values, `must be one of ${values.map((value) => `"${value}"`).join(", ")}`);
-}
-
-function template(...keys: string[]): z.ZodString {
-  const known = (value: string): boolean =>
-    [...value.matchAll(/\{(\w+)\}/g)].every((match) => keys.includes(match[1]!));
-  return text.refine(known, `can use only ${keys.map((key) => `{${key}}`).join(", ")}`);
-}
-
 /** The keys that a repo shares with `defaults`. */
 const settings = {
   dir: text.describe(
@@ -122,4 +112,15 @@ export type RepoInput = z.infer<typeof repoSchema>;
 
 export function jsonSchema(): object {
   return { title: "merge-repos config", ...z.toJSONSchema(configSchema, { target: "draft-7" }) };
+}
+
+function oneOf<const T extends readonly [string, ...string[]]>(...values: T): z.ZodEnum<{ [K in T[number]]: K }> {
+  return z.enum(values, `must be one of ${values.map((value) => `"${value}"`).join(", ")}`);
+}
+
+/** A string whose `{placeholders}` are all among `keys`. */
+function template(...keys: string[]): z.ZodString {
+  const known = (value: string): boolean =>
+    [...value.matchAll(/\{\w+\}/g)].every(([placeholder]) => keys.includes(placeholder.slice(1, -1)));
+  return text.refine(known, `can use only ${keys.map((key) => `{${key}}`).join(", ")}`);
 }

@@ -6,8 +6,9 @@ import { messageOf, systemCode } from "../errors.js";
 import { formatSize } from "../text/display.js";
 import { BadValue } from "./problems.js";
 
-const MOST_BYTES = 64 * 1024 * 1024;
+const MAX_FILE_BYTES = 64 * 1024 * 1024;
 
+/** Resolves a path against `base`. A leading `~` is the home folder, since no shell expands it in a config. */
 export function resolvePath(base: string, path: string): string {
   return resolve(
     base,
@@ -18,14 +19,14 @@ export function resolvePath(base: string, path: string): string {
 /** Reads a file as editors and shells save it: UTF-8 or UTF-16, with or without a byte-order mark, any line ending. */
 export function readTextFile(path: string): string {
   const text = decode(readBytes(path), path).replace(/\r*\n|\r/g, "\n");
-  // Files joined with `cat` keep a mark at the start of each part.
+  // Files joined with `cat` keep a byte-order mark at the start of each part.
   return text.replace(/^\ufeff+/gm, "");
 }
 
 function readBytes(path: string): Buffer {
   try {
-    if (statSync(path).size > MOST_BYTES)
-      throw new BadValue(`${path} is larger than the limit of ${formatSize(MOST_BYTES)}`);
+    if (statSync(path).size > MAX_FILE_BYTES)
+      throw new BadValue(`${path} is larger than the limit of ${formatSize(MAX_FILE_BYTES)}`);
     return readFileSync(path);
   } catch (error) {
     const code = systemCode(error);

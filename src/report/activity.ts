@@ -2,12 +2,15 @@ import type { Report } from "./report.js";
 
 const ACTIVITY_STEPS = 120;
 
-const YEAR = 365 * 24 * 3600;
+const YEAR_SECONDS = 365 * 24 * 3600;
 
-/** The span of the dates, less those of wrong clocks, which would squeeze all others into a corner. */
+/**
+ * The period that the dates cover. Dates in 1970 or far in the future come from wrong clocks and are left out, because
+ * they would squeeze all others into a corner of the chart.
+ */
 export function periodOf(dates: readonly number[]): Report["period"] {
   const sorted = Float64Array.from(dates).sort();
-  const plausible = sorted.filter((date) => date > YEAR && date < Date.now() / 1000 + YEAR);
+  const plausible = sorted.filter((date) => date > YEAR_SECONDS && date < Date.now() / 1000 + YEAR_SECONDS);
   const used = plausible.length > 0 ? plausible : sorted;
   return { from: used[0] ?? 0, to: used.at(-1) ?? 0 };
 }

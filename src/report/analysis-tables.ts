@@ -2,13 +2,13 @@ import { formatCount, printable, shortHash, formatSize } from "../text/display.j
 import type { Analysis, RepoAnalysis, Sized } from "./analysis.js";
 import { type TerminalLayout, section, table } from "./terminal.js";
 
-const SHOWN = 10;
+const MAX_ROWS = 10;
 
 export interface AnalysisTable {
   title: string;
   rows: string[][];
   /** Whether the first column is a size. */
-  sized?: boolean;
+  startsWithSize?: boolean;
 }
 
 export function analysisHeadline({ commits, branches, tags, bytes, lfsObjects, signatures }: RepoAnalysis): string {
@@ -16,14 +16,14 @@ export function analysisHeadline({ commits, branches, tags, bytes, lfsObjects, s
   return `${formatCount(commits, "commit")}, ${refs}, ${formatSize(bytes)} in all versions of all files, ${formatCount(lfsObjects, "LFS object")}, ${formatCount(signatures, "signature")}`;
 }
 
-/** What the terminal and the page both show of a source. */
+/** The tables for one source, which both the terminal and the HTML page show. */
 export function analysisTables(repo: RepoAnalysis): AnalysisTable[] {
   const row = ({ bytes, name, exists }: Sized): string[] => [formatSize(bytes), name, exists ? "" : "deleted"];
   const tables: AnalysisTable[] = [
-    { title: "Largest files", sized: true, rows: repo.largest.map((file) => [...row(file), file.blob]) },
-    { title: "By path", sized: true, rows: repo.paths.map(row) },
-    { title: "By folder", sized: true, rows: repo.folders.map(row) },
-    { title: "By extension", sized: true, rows: repo.extensions.map(row) },
+    { title: "Largest files", startsWithSize: true, rows: repo.largest.map((file) => [...row(file), file.blob]) },
+    { title: "By path", startsWithSize: true, rows: repo.paths.map(row) },
+    { title: "By folder", startsWithSize: true, rows: repo.folders.map(row) },
+    { title: "By extension", startsWithSize: true, rows: repo.extensions.map(row) },
     { title: "Renames", rows: repo.renames.map(({ from, to }) => [from, "→", to]) },
     { title: "People under several names, as mailmap lines", rows: repo.mailmap.map((line) => [line]) },
     { title: "Submodules", rows: repo.submodules.map(({ path, url }) => [path, url]) },
@@ -38,10 +38,13 @@ export function analysisTables(repo: RepoAnalysis): AnalysisTable[] {
 export function formatAnalysis({ repos }: Analysis, layout: TerminalLayout): string {
   const describe = (repo: RepoAnalysis): string[] => [
     layout.bold(`${printable(repo.name)}: ${analysisHeadline(repo)}`),
-    ...analysisTables(repo).flatMap(({ title, rows, sized }) => {
+    ...analysisTables(repo).flatMap(({ title, rows, startsWithSize }) => {
       // Rows that are not shown must not set the widths.
-      const lines = [...table(rows.slice(0, SHOWN), sized ? [0] : []), ...table(rows.slice(SHOWN), sized ? [0] : [])];
-      return section(layout, title, layout.verbose ? table(rows, sized ? [0] : []) : lines, SHOWN);
+      const lines = [
+        ...table(rows.slice(0, MAX_ROWS), startsWithSize ? [0] : []),
+        ...table(rows.slice(MAX_ROWS), startsWithSize ? [0] : []),
+      ];
+      return section(layout, title, layout.verbose ? table(rows, startsWithSize ? [0] : []) : lines, MAX_ROWS);
     }),
   ];
   return repos.map((repo) => describe(repo).join("\n")).join("\n\n");

@@ -12,12 +12,12 @@ export interface RepoAnalysis {
   commits: number;
   branches: number;
   tags: number;
-  /** Of all versions of all files, uncompressed. */
+  /** The uncompressed size of all versions of all files. */
   bytes: number;
   paths: Sized[];
   folders: Sized[];
   extensions: Sized[];
-  /** Single versions of files. `exists` is whether the default branch has that path. */
+  /** The largest single versions of files. `exists` says whether the default branch has that path. */
   largest: (Sized & { blob: string })[];
   renames: { from: string; to: string }[];
   /** Lines for a mailmap, which give each person the name and e-mail that they use most. */
@@ -31,6 +31,6 @@ export interface RepoAnalysis {
 export interface Sized {
   name: string;
   bytes: number;
-  /** Whether the default branch still has any of it. */
+  /** Whether the default branch still has this path, or a file in this folder or with this extension. */
   exists: boolean;
 }

@@ -7,6 +7,7 @@ export class Html {
 
 type Part = Html | string | number | false | undefined | readonly Part[];
 
+/** A template tag that escapes every value that is not already `Html`. */
 export function markup(strings: TemplateStringsArray, ...parts: Part[]): Html {
   return new Html(strings.reduce((page, text, index) => page + render(parts[index - 1]) + text));
 }
@@ -19,12 +20,12 @@ function render(part: Part): string {
     : printable(String(part)).replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
 }
 
-export function htmlTable(rows: Part[][], heads: string[] = [], className = ""): Html {
+export function htmlTable(rows: readonly (readonly Part[])[], heads: readonly string[] = [], className = ""): Html {
   const head = heads.length > 0 && markup`<thead><tr>${heads.map((name) => markup`<th>${name}</th>`)}</tr></thead>`;
   return markup`<table class="${className}">${head}<tbody>${rows.map((row) => markup`<tr>${row.map((cell) => markup`<td>${cell}</td>`)}</tr>`)}</tbody></table>`;
 }
 
-export function folded(summary: Part, content: Part, open = false): Html {
+export function collapsible(summary: Part, content: Part, open = false): Html {
   return markup`<details ${open && "open"}><summary>${summary}</summary><div class="scroll">${content}</div></details>`;
 }
 

@@ -1,4 +1,4 @@
-/** JSON that is safe to show: JSON.stringify leaves the C1 controls as they are, and terminals obey them. */
+/** Formats JSON that is safe to print. `JSON.stringify` does not escape C1 controls, and terminals obey them. */
 export function toJson(value: unknown, mapText?: (text: string) => string): string {
   const escape = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
   const text = JSON.stringify(

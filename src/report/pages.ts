@@ -1,13 +1,13 @@
 import { formatCount, formatDay, shortHash } from "../text/display.js";
 import { analysisHeadline, analysisTables } from "./analysis-tables.js";
 import type { Analysis } from "./analysis.js";
-import { folded, type Html, htmlTable, markup, page } from "./html.js";
+import { collapsible, type Html, htmlTable, markup, page } from "./html.js";
 import { lanes } from "./lanes.js";
 import type { Report, Warning } from "./report.js";
 import { headline, sideEffects } from "./summary.js";
 
 /** Lists of up to this many rows start open. */
-const FEW = 10;
+const MAX_OPEN_ROWS = 10;
 
 export function reportPage(report: Report): string {
   const { repos, period, verification, repairs, citations, todo } = report;
@@ -17,10 +17,10 @@ export function reportPage(report: Report): string {
     ...sideEffects(report),
   ];
   const tasks = todo.map(({ message, paths }) =>
-    folded(`${message} (${formatCount(paths.length, "path")})`, list(paths.map(code)), paths.length <= 3),
+    collapsible(`${message} (${formatCount(paths.length, "path")})`, list(paths.map(code)), paths.length <= 3),
   );
   const refs = repos.map(({ name, url, dir, branch, refs: renamed }) =>
-    folded(
+    collapsible(
       markup`<b>${name}</b> in ${code(dir)} <span class="faint">from ${url}, branch ${branch}; ${formatCount(renamed.length, "renamed ref")}</span>`,
       htmlTable(
         renamed.map(({ from, to }) => [from, to]),
@@ -43,34 +43,34 @@ export function reportPage(report: Report): string {
     markup`<p class="faint">${facts.join(" · ")}</p>
 ${report.commits > 0 && markup`<h2>Commits from ${formatDay(period.from)} to ${formatDay(period.to)}</h2>${lanes(report)}`}
 <h2>Left to do</h2>${tasks.length > 0 ? tasks : markup`<p>Nothing was found.</p>`}
-${warnings(report.warnings)}
+${warningsSection(report.warnings)}
 <h2>Verification</h2><p>${formatCount(verification.commits, "commit")} and ${formatCount(verification.refs, "ref")} were checked against the sources:</p>${list(verification.compared)}
-${verification.notCompared.length > 0 && folded("Not compared", list(verification.notCompared), verification.notCompared.length <= FEW)}
-<h2>Repairs</h2>${repairs.length > 0 ? folded(formatCount(repairs.length, "repair"), repaired, repairs.length <= FEW) : markup`<p>None was needed.</p>`}
-${citations.left.length > 0 && folded(`${formatCount(citations.left.length, "word that looks like a hash was", "words that look like hashes were")} left unchanged`, left)}
+${verification.notCompared.length > 0 && collapsible("Not compared", list(verification.notCompared), verification.notCompared.length <= MAX_OPEN_ROWS)}
+<h2>Repairs</h2>${repairs.length > 0 ? collapsible(formatCount(repairs.length, "repair"), repaired, repairs.length <= MAX_OPEN_ROWS) : markup`<p>None was needed.</p>`}
+${citations.left.length > 0 && collapsible(`${formatCount(citations.left.length, "word that looks like a hash was", "words that look like hashes were")} left unchanged`, left)}
 <h2>Folders and renamed refs</h2>${refs}`,
   );
 }
 
 export function analysisPage({ repos, warnings: found }: Analysis): string {
   const sections = repos.map((repo) => {
-    const tables = analysisTables(repo).map(({ title, rows, sized }, index) =>
-      folded(
+    const tables = analysisTables(repo).map(({ title, rows, startsWithSize }, index) =>
+      collapsible(
         `${title} (${rows.length})`,
-        htmlTable(rows, [], sized ? "code sized" : "code"),
-        index === 0 && repos.length <= FEW,
+        htmlTable(rows, [], startsWithSize ? "code sized" : "code"),
+        index === 0 && repos.length <= MAX_OPEN_ROWS,
       ),
     );
     return markup`<h2>${repo.name}</h2><p class="faint">${analysisHeadline(repo)}</p>${tables}`;
   });
-  return page(`Analysis of ${formatCount(repos.length, "repo")}`, markup`${warnings(found)}${sections}`);
+  return page(`Analysis of ${formatCount(repos.length, "repo")}`, markup`${warningsSection(found)}${sections}`);
 }
 
-function warnings(found: Warning[]): Html | false {
+function warningsSection(found: readonly Warning[]): Html | false {
   const items = found.map(({ repo, message }) => markup`${repo && markup`<b>${repo}</b>: `}${message}`);
   return (
     found.length > 0 &&
-    markup`<h2>Warnings</h2>${folded(formatCount(found.length, "warning"), list(items), found.length <= FEW)}`
+    markup`<h2>Warnings</h2>${collapsible(formatCount(found.length, "warning"), list(items), found.length <= MAX_OPEN_ROWS)}`
   );
 }
 

@@ -32,7 +32,7 @@ export function sideEffects({ repos, citations, repairs }: Report): string[] {
   return totals.filter(([total]) => total > 0).map((total) => formatCount(...total));
 }
 
-/** The result for a terminal. A dry run also shows the plan. */
+/** Formats a run's result for a terminal. A dry run also shows the plan. */
 export function formatSummary(report: Report, layout: TerminalLayout): string {
   const title = layout.bold(`${headline(report)} (${report.seconds.toFixed(1)} s)`);
   if (report.status === "unchanged") return title;
@@ -59,7 +59,7 @@ export function formatSummary(report: Report, layout: TerminalLayout): string {
     ),
     "",
     ...(effects.length > 0 ? [`${effects.join(", ")}.`] : []),
-    `${checked(report.verification)} ${formatCount(report.warnings.length, "warning")}.`,
+    `${formatChecked(report.verification)} ${formatCount(report.warnings.length, "warning")}.`,
     report.dryRun
       ? `Dry run: nothing was written to ${printable(report.output)}`
       : `Result: ${printable(report.output)}`,
@@ -67,15 +67,15 @@ export function formatSummary(report: Report, layout: TerminalLayout): string {
 }
 
 export function formatVerification(verification: Verification, layout: TerminalLayout): string {
-  const list = (items: string[]): string[] => items.map((item) => `  ${printable(item)}`);
+  const list = (items: readonly string[]): string[] => items.map((item) => `  ${printable(item)}`);
   const lines = [
     ...section(layout, "Compared", list(verification.compared)),
     ...section(layout, "Not compared", list(verification.notCompared)),
   ];
-  return [layout.bold(`No faults. ${checked(verification)}`), ...lines].join("\n");
+  return [layout.bold(`No faults. ${formatChecked(verification)}`), ...lines].join("\n");
 }
 
-function checked({ commits, refs }: Verification): string {
+function formatChecked({ commits, refs }: Verification): string {
   return `Checked ${formatCount(commits, "commit")} and ${formatCount(refs, "ref")} against the sources.`;
 }
 

@@ -9,12 +9,12 @@ export interface TerminalLayout {
 
 const BARS = "▁▂▃▄▅▆▇█";
 
-/** Counts as one line of bars, `width` wide. Any activity at all shows. */
+/** Draws counts as a line of `width` bars. Every count above zero gets a visible bar. */
 export function sparkline(counts: readonly number[], width: number): string {
   const cells = new Array<number>(width).fill(0);
   for (const [index, value] of counts.entries()) cells[Math.floor((index * width) / counts.length)]! += value;
-  const most = Math.max(...cells);
-  return cells.map((value) => (value === 0 ? "·" : BARS[Math.ceil((value / most) * BARS.length) - 1])).join("");
+  const highest = Math.max(...cells);
+  return cells.map((value) => (value === 0 ? "·" : BARS[Math.ceil((value / highest) * BARS.length) - 1])).join("");
 }
 
 /** One line of at most `width` characters. */
@@ -35,10 +35,15 @@ export function table(rows: string[][], right: number[] = []): string[] {
   return cells.map((row) => `  ${row.map(pad).join("  ")}`.trimEnd());
 }
 
-/** A heading and its lines, or nothing if there are none. Unless `verbose`, no more than `most` lines. */
-export function section(layout: TerminalLayout, heading: string, lines: string[], most = Infinity): string[] {
+/** A heading and its lines, or nothing if there are no lines. Without `verbose`, at most `maxLines` are shown. */
+export function section(
+  layout: TerminalLayout,
+  heading: string,
+  lines: readonly string[],
+  maxLines = Infinity,
+): string[] {
   if (lines.length === 0) return [];
-  const shown = layout.verbose ? lines : lines.slice(0, most);
+  const shown = layout.verbose ? lines : lines.slice(0, maxLines);
   const rest = lines.length - shown.length;
   return [
     "",

@@ -1,18 +1,18 @@
 export type Stage = "clone" | "read" | "import" | "verify" | "push";
 
-/** How far one stage is; with `repo`, how far it is with one source. */
+/** The progress of one stage or, if `repo` is set, of one source in that stage. */
 export interface ProgressEvent {
   stage: Stage;
   repo?: string;
-  /** What is going on, such as `trees`. */
+  /** The name of the current step, such as `trees`. */
   step?: string;
   done: number;
-  /** Zero if it is not known. */
+  /** The amount of work in all, or zero if that is not known. */
   total: number;
   finished?: boolean;
 }
 
 export type OnProgress = (event: ProgressEvent) => void;
 
-/** Reports one source's steps. */
+/** Reports the progress of a step for one source. */
 export type OnStep = (step: string, done?: number, total?: number) => void;

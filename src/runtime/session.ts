@@ -9,7 +9,7 @@ import type { OnProgress, OnStep, Stage } from "./progress.js";
 import { claimScratch, temporaryScratch } from "./scratch.js";
 
 export interface CommonOptions {
-  /** In place of the config's `output`. */
+  /** The monorepo's folder, in place of the config's `output`. */
   output?: string;
   /** How many sources to work on at once. */
   jobs?: number;
@@ -21,7 +21,7 @@ export interface CommonOptions {
   onCommand?: (command: string) => void;
 }
 
-/** What one command has while it runs: a scratch folder, its git processes, and a way to tell of its progress. */
+/** What one command has while it runs: a scratch folder, its git processes, and a way to report progress. */
 export class Session {
   readonly remote: RemoteOptions;
   readonly onProgress: OnProgress;
@@ -50,7 +50,7 @@ export class Session {
   ): Promise<R[]> {
     let done = 0;
     this.onProgress({ stage, done, total: items.length });
-    const one = async (item: T, index: number): Promise<R> => {
+    const runOne = async (item: T, index: number): Promise<R> => {
       this.processes.signal.throwIfAborted();
       const repo = nameOf(item);
       let last = { done: 0, total: 0 };
@@ -61,7 +61,7 @@ export class Session {
       this.onProgress({ stage, done: ++done, total: items.length });
       return result;
     };
-    return Promise.all(items.map((item, index) => this.processes.track(this.#limit(one, item, index))));
+    return Promise.all(items.map((item, index) => this.processes.track(this.#limit(runOne, item, index))));
   }
 
   finished(stage: Stage, total: number): void {

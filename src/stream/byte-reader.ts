@@ -5,8 +5,11 @@ const LF = 0x0a;
 const COMMENT = 0x23;
 
 /** Thrown when the bytes so far end inside a record. The parser starts that record again once it has more. */
-export class Incomplete extends Error {
-  constructor(readonly needed: number) {
+export class IncompleteRecord extends Error {
+  constructor(
+    /** The least length that the reader's bytes must have for the parser to get further. */
+    readonly needed: number,
+  ) {
     super("incomplete record");
   }
 }
@@ -21,14 +24,14 @@ export class ByteReader {
     /** Where `bytes` starts in the stream. */
     private readonly offset: number,
     /** Whether the stream ends with `bytes`. */
-    private readonly last: boolean,
+    private readonly isLastPart: boolean,
   ) {}
 
-  /** The next line that is no comment; undefined at the end of the stream. */
+  /** Reads the next line that is not a comment. Returns undefined at the end of the stream. */
   line(): string | undefined {
     for (;;) {
       this.#lineStart = this.at;
-      if (this.at === this.bytes.length && this.last) return undefined;
+      if (this.at === this.bytes.length && this.isLastPart) return undefined;
       const end = this.#lineEnd();
       this.at = end + 1;
       if (this.bytes[this.#lineStart] !== COMMENT) return toText(this.bytes, this.#lineStart, end);
@@ -52,11 +55,11 @@ export class ByteReader {
     return this.optional(prefix) ?? this.fail(`expected "${prefix.trim()}"`);
   }
 
-  /** A `data` command, counted or delimited. */
+  /** Reads a `data` command, in either form: with a byte count, or with `<<` and a delimiter. */
   data(): Buffer {
     const header = this.required("data ");
     const data = header.startsWith("<<") ? this.#delimited(header.slice(2)) : this.#counted(header);
-    if (this.at === this.bytes.length && !this.last) throw new Incomplete(this.at + 1);
+    if (this.at === this.bytes.length && !this.isLastPart) throw new IncompleteRecord(this.at + 1);
     if (this.bytes[this.at] === LF) this.at++;
     return data;
   }
@@ -69,7 +72,7 @@ export class ByteReader {
   #counted(header: string): Buffer {
     if (!/^\d+$/.test(header)) this.fail("the length of the data is not a number");
     const end = this.at + Number(header);
-    if (end > this.bytes.length) this.#need(end, `it ends inside ${header} bytes of data`);
+    if (end > this.bytes.length) this.#requireLength(end, `it ends inside ${header} bytes of data`);
     return this.bytes.subarray(this.at, (this.at = end));
   }
 
@@ -83,11 +86,11 @@ export class ByteReader {
 
   #lineEnd(): number {
     const end = this.bytes.indexOf(LF, this.at);
-    return end >= 0 ? end : this.#need(this.bytes.length + 1, "it ends in the middle of a command");
+    return end >= 0 ? end : this.#requireLength(this.bytes.length + 1, "it ends in the middle of a command");
   }
 
-  #need(length: number, problem: string): never {
-    if (this.last) this.fail(problem);
-    throw new Incomplete(length);
+  #requireLength(length: number, problem: string): never {
+    if (this.isLastPart) this.fail(problem);
+    throw new IncompleteRecord(length);
   }
 }

@@ -3,9 +3,9 @@ import { quote } from "../text/display.js";
 import type { Identity } from "./records.js";
 
 export interface GitDate {
-  /** Since 1970, UTC. */
+  /** Seconds since 1970, in UTC. */
   seconds: number;
-  /** East of UTC. */
+  /** The time zone, in minutes east of UTC. */
   offsetMinutes: number;
 }
 
@@ -35,7 +35,7 @@ export function formatIdentity({ name, email, date }: Identity): string {
   return `${name} <${email}> ${date}`;
 }
 
-/** The time in a well-formed `Name <email> seconds zone`. */
+/** The seconds since 1970 in a well-formed `Name <email> seconds zone`. */
 export function secondsOf(line: string): number {
   return parseInt(line.slice(line.lastIndexOf(">") + 2));
 }

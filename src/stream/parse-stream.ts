@@ -1,4 +1,4 @@
-import { ByteReader, Incomplete } from "./byte-reader.js";
+import { ByteReader, IncompleteRecord } from "./byte-reader.js";
 import { parseRecord } from "./parse-record.js";
 import type { StreamRecord } from "./records.js";
 
@@ -13,7 +13,7 @@ export async function* parseStream(input: Chunks): AsyncGenerator<StreamRecord> 
   let [length, needed, offset] = [0, 0, 0];
   let mustEndWithDone = false;
 
-  for await (const chunk of thenEnd(input)) {
+  for await (const chunk of withEndMarker(input)) {
     if (chunk) {
       pending.push(chunk);
       length += chunk.length;
@@ -23,12 +23,12 @@ export async function* parseStream(input: Chunks): AsyncGenerator<StreamRecord> 
     const reader = new ByteReader(bytes, offset, !chunk);
     for (;;) {
       const start = reader.at;
-      const record = attempt(reader);
-      if (record instanceof Incomplete) {
+      const record = tryParseRecord(reader);
+      if (record instanceof IncompleteRecord) {
         pending = [bytes.subarray(start)];
         length = bytes.length - start;
         offset += start;
-        // Waiting for twice as much keeps the repeated parsing of one long record linear.
+        // A long record is parsed from its start at each try. Waiting for twice the bytes keeps the total time linear.
         needed = Math.max(record.needed - start, length * 2);
         break;
       }
@@ -40,16 +40,16 @@ export async function* parseStream(input: Chunks): AsyncGenerator<StreamRecord> 
   }
 }
 
-async function* thenEnd(input: Chunks): AsyncGenerator<Uint8Array | undefined> {
+async function* withEndMarker(input: Chunks): AsyncGenerator<Uint8Array | undefined> {
   yield* input;
   yield undefined;
 }
 
-function attempt(reader: ByteReader): StreamRecord | Incomplete | undefined {
+function tryParseRecord(reader: ByteReader): StreamRecord | IncompleteRecord | undefined {
   try {
     return parseRecord(reader);
   } catch (error) {
-    if (error instanceof Incomplete) return error;
+    if (error instanceof IncompleteRecord) return error;
     throw error;
   }
 }

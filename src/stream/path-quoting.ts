@@ -1,7 +1,7 @@
 import { fromByteString, toByteString } from "../text/bytes.js";
 
 const ESCAPES: Record<string, string> = { a: "\x07", b: "\b", f: "\f", n: "\n", r: "\r", t: "\t", v: "\v" };
-const QUOTED = /^"((?:[^"\\]|\\[abfnrtv"\\]|\\[0-3][0-7]{2})*)"/;
+const QUOTED = /^"(?:[^"\\]|\\[abfnrtv"\\]|\\[0-3][0-7]{2})*"/;
 
 /** Quotes a path as C does, where it would otherwise be misread. */
 export function quotePath(path: string): string {
@@ -15,12 +15,12 @@ export function alwaysQuotePath(path: string): string {
   return `"${escaped}"`;
 }
 
-/** Reads the quoted path that `text` starts with. Undefined if its quoting is broken. */
+/** Reads the quoted path that `text` starts with. Returns undefined if the quoting is broken. */
 export function unquotePath(text: string): { path: string; rest: string } | undefined {
-  const match = QUOTED.exec(text);
-  if (!match) return undefined;
-  const bytes = toByteString(match[1]!).replace(/\\([0-7]{3}|.)/g, (_, code: string) =>
+  const [quoted] = QUOTED.exec(text) ?? [];
+  if (!quoted) return undefined;
+  const bytes = toByteString(quoted.slice(1, -1)).replace(/\\([0-7]{3}|.)/g, (_, code: string) =>
     code.length === 3 ? String.fromCharCode(parseInt(code, 8)) : (ESCAPES[code] ?? code),
   );
-  return { path: fromByteString(bytes), rest: text.slice(match[0].length) };
+  return { path: fromByteString(bytes), rest: text.slice(quoted.length) };
 }

@@ -5,23 +5,23 @@ import { formatIdentity } from "./identity.js";
 import { alwaysQuotePath, quotePath } from "./path-quoting.js";
 import type { Commit, Content, Identity, StreamRecord } from "./records.js";
 
-/** Large enough to keep the number of writes low. */
+/** Records are written in batches of about this size, which keeps the number of system calls low. */
 export const BATCH_BYTES = 64 * 1024;
 
 /** Turns records into bytes, and gathers them until they are taken. */
 export class RecordEncoder {
   #buffers: Buffer[] = [];
-  #buffered = 0;
+  #bufferedBytes = 0;
   #text = "";
 
   /** About how many bytes are waiting. */
   get size(): number {
-    return this.#buffered + this.#text.length;
+    return this.#bufferedBytes + this.#text.length;
   }
 
   take(): Buffer[] {
     this.#flushText();
-    this.#buffered = 0;
+    this.#bufferedBytes = 0;
     return this.#buffers.splice(0);
   }
 
@@ -86,7 +86,7 @@ export class RecordEncoder {
   #change(change: Commit["changes"][number]): void {
     switch (change.type) {
       case "modify":
-        return this.#withContent(`M ${oneLine(change.mode)}`, change.content, quotePath(change.path));
+        return this.#withContent(`M ${requireOneLine(change.mode)}`, change.content, quotePath(change.path));
       case "note":
         return this.#withContent("N", change.content, change.commit);
       case "delete":
@@ -104,7 +104,7 @@ export class RecordEncoder {
   }
 
   #withContent(command: string, content: Content, target: string): void {
-    this.#line(command, `${typeof content === "string" ? oneLine(content) : "inline"} `, target);
+    this.#line(command, `${typeof content === "string" ? requireOneLine(content) : "inline"} `, target);
     if (typeof content !== "string") this.#data(content);
   }
 
@@ -117,7 +117,7 @@ export class RecordEncoder {
   }
 
   #line(command: string, value: string | undefined, rest = ""): void {
-    if (value !== undefined) this.#text += `${command} ${oneLine(value)}${oneLine(rest)}\n`;
+    if (value !== undefined) this.#text += `${command} ${requireOneLine(value)}${requireOneLine(rest)}\n`;
   }
 
   #data(data: string | Buffer): void {
@@ -128,19 +128,19 @@ export class RecordEncoder {
     this.#text += `data ${data.length}\n`;
     this.#flushText();
     this.#buffers.push(data);
-    this.#buffered += data.length;
+    this.#bufferedBytes += data.length;
     this.#text = "\n";
   }
 
   #flushText(): void {
     if (this.#text) this.#buffers.push(toBytes(this.#text));
-    this.#buffered += this.#text.length;
+    this.#bufferedBytes += this.#text.length;
     this.#text = "";
   }
 }
 
 /** A line break in a name would let the rest of it be read as commands. */
-function oneLine(value: string): string {
+function requireOneLine(value: string): string {
   if (value.includes("\n")) throw new MergeReposError("stream", `${quote(value)} cannot hold a line break here`);
   return value;
 }

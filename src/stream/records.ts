@@ -3,7 +3,7 @@
 export interface Identity {
   name: string;
   email: string;
-  /** As in the stream, such as `1600000000 +0200`. See `parseDate`. */
+  /** The date as the stream spells it, such as `1600000000 +0200`. See `parseDate`. */
   date: string;
 }
 
@@ -72,7 +72,7 @@ export interface Checkpoint {
 
 export interface Ls {
   type: "ls";
-  /** Left out inside a commit, to ask about that commit. */
+  /** The commit or tree to look in. Inside a commit it may be left out, to ask about that commit. */
   root?: string;
   path: string;
 }

@@ -2,7 +2,7 @@ import { isUtf8 } from "node:buffer";
 
 // Git's paths, names and messages are bytes: usually UTF-8, but not always. A byte that is no part of valid UTF-8 is
 // held as the lone surrogate U+DC00 + byte, which decoding never yields otherwise. So all bytes survive as a string.
-const ESCAPE = 0xdc00;
+const ESCAPE_BASE = 0xdc00;
 const ESCAPED_BYTE = /([\udc80-\udcff])/u;
 
 /** Decodes UTF-8 without loss: `toBytes` gives back the same bytes, valid or not. */
@@ -15,14 +15,16 @@ export function toText(bytes: Buffer, start = 0, end = bytes.length): string {
 export function toBytes(text: string): Buffer {
   if (!hasEscapes(text)) return Buffer.from(text);
   const parts = text.split(ESCAPED_BYTE);
-  return Buffer.concat(parts.map((part, i) => (i % 2 ? Buffer.of(part.charCodeAt(0) - ESCAPE) : Buffer.from(part))));
+  return Buffer.concat(
+    parts.map((part, i) => (i % 2 ? Buffer.of(part.charCodeAt(0) - ESCAPE_BASE) : Buffer.from(part))),
+  );
 }
 
 export function byteLength(text: string): number {
   return hasEscapes(text) ? toBytes(text).length : Buffer.byteLength(text);
 }
 
-/** One character for each byte, which is what a regular expression over bytes needs. */
+/** Returns a string with one character for each byte, which is what a regular expression over bytes needs. */
 export function toByteString(text: string): string {
   return toBytes(text).toString("latin1");
 }
@@ -31,28 +33,28 @@ export function fromByteString(bytes: string): string {
   return toText(Buffer.from(bytes, "latin1"));
 }
 
-/** Git's order, which no locale changes. */
+/** Compares by bytes, as git does, so that no locale changes the order. */
 export function compareBytes(a: string, b: string): number {
   return toBytes(a).compare(toBytes(b));
 }
 
-/** The first test takes no time for a string that V8 holds in one byte a character, as it does most. */
+/** The regular expression comes first because V8 answers it at once for Latin-1 strings, which most are. */
 function hasEscapes(text: string): boolean {
   return /[\udc80-\udcff]/.test(text) && !text.isWellFormed();
 }
 
 function decodeEscaping(bytes: Buffer): string {
   let text = "";
-  let valid = 0;
+  let validFrom = 0;
   for (let at = 0; at < bytes.length;) {
     const lead = bytes[at]!;
     const width = lead < 0x80 ? 1 : lead < 0xe0 ? 2 : lead < 0xf0 ? 3 : 4;
     if (width === 1 || isUtf8(bytes.subarray(at, at + width))) {
       at += width;
     } else {
-      text += bytes.toString("utf8", valid, at) + String.fromCharCode(ESCAPE + lead);
-      valid = ++at;
+      text += bytes.toString("utf8", validFrom, at) + String.fromCharCode(ESCAPE_BASE + lead);
+      validFrom = ++at;
     }
   }
-  return text + bytes.toString("utf8", valid);
+  return text + bytes.toString("utf8", validFrom);
 }

@@ -10,7 +10,7 @@ export function withoutCredentials(text: string): string {
     .replace(QUERY, "$1");
 }
 
-/** The parts of a URL that may be secret, for `hide`. Git and servers repeat them outside any URL. */
+/** The parts of a URL that may be secret, for `redactSecrets`. Git and servers repeat them outside any URL. */
 export function secretsOf(url: string): string[] {
   const userInfo = /^(?!ssh)[a-z][a-z0-9+.-]*:\/\/(.*)@/is.exec(url)?.[1] ?? "";
   const query = /^https?:[^?]*\?(.*)/is.exec(url)?.[1] ?? "";

@@ -1,7 +1,7 @@
 /** Control characters, overrides of the writing direction, and bytes that are not UTF-8. */
 const UNPRINTABLE = /[\p{Cc}\u202a-\u202e\u2066-\u2069\ud800-\udfff]/gu;
 
-/** Spells out whatever would steer a terminal or hide from a reader. The result is one line. */
+/** Escapes every character that could control a terminal or mislead a reader. The result is one line. */
 export function printable(text: string): string {
   return text.replace(UNPRINTABLE, (character) => {
     const code = character.charCodeAt(0);
@@ -34,15 +34,15 @@ export function formatSize(bytes: number): string {
 
 export function formatDay(seconds: number): string {
   const date = new Date(seconds * 1000);
-  return Number.isNaN(date.getTime()) ? "unknown" : date.toISOString().split("T")[0]!;
+  return Number.isNaN(date.getTime()) ? "unknown" : date.toISOString().replace(/T.*/, "");
 }
 
 export function shortHash(id: string): string {
   return id.slice(0, 12);
 }
 
-/** The first few items, and how many more there are. */
-export function formatList(items: readonly string[], most = 5): string {
-  const shown = items.slice(0, most).map(printable).join(", ");
-  return items.length > most ? `${shown} and ${formatNumber(items.length - most)} more` : shown;
+/** Lists the first `limit` items, and says how many more there are. */
+export function formatList(items: readonly string[], limit = 5): string {
+  const shown = items.slice(0, limit).map(printable).join(", ");
+  return items.length > limit ? `${shown} and ${formatNumber(items.length - limit)} more` : shown;
 }

@@ -1,5 +1,7 @@
 // Paths inside a repository. The root folder is the empty string.
 
+import { append } from "../collections.js";
+
 export function joinPath(folder: string, path: string): string {
   return folder && path ? `${folder}/${path}` : folder || path;
 }
@@ -13,21 +15,21 @@ export function relativeTo(path: string, folder: string): string {
   return folder === "" ? path : path.slice(folder.length + 1);
 }
 
-/** `a` and `a/b` for `a/b/c`. */
+/** The folders above a path, outermost first: `a` and `a/b` for `a/b/c`. */
 export function parentFolders(path: string): string[] {
   const folders: string[] = [];
   for (let at = path.indexOf("/"); at >= 0; at = path.indexOf("/", at + 1)) folders.push(path.slice(0, at));
   return folders;
 }
 
-/** For each of some folders, those of them that lie directly inside it, with no other between. */
+/** Maps each folder of a set to the folders of that set that lie inside it with no other one in between. */
 export type Nesting = ReadonlyMap<string, string[]>;
 
 export function nestingOf(folders: readonly { dir: string }[]): Nesting {
   const nesting = new Map(folders.map(({ dir }): [string, string[]] => [dir, []]));
   for (const dir of nesting.keys()) {
     const outer = ["", ...parentFolders(dir)].findLast((parent) => parent !== dir && nesting.has(parent));
-    if (outer !== undefined) nesting.get(outer)!.push(dir);
+    if (outer !== undefined) append(nesting, outer, dir);
   }
   return nesting;
 }
@@ -36,7 +38,10 @@ export function hasInnerFolders(nesting: Nesting): boolean {
   return [...nesting.values()].some((inner) => inner.length > 0);
 }
 
-/** Whether some file system takes this name for `.git`: NTFS drops trailing dots, HFS+ drops some invisible characters. */
+/**
+ * Whether some file system takes this name for `.git`. NTFS ignores trailing dots and has the short name `git~1`; HFS+
+ * ignores some invisible characters.
+ */
 export function isDotGit(name: string): boolean {
   const visible = name.replace(/[\u200c-\u200f\u202a-\u202e\u206a-\u206f\ufeff]/g, "");
   return /(^|\\)(\.git|git~1)[. ]*($|[:\\])/i.test(visible);

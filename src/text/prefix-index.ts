@@ -1,8 +1,9 @@
-/** Git's shortest default abbreviation. Shorter words are too often something else. */
+/** The length of git's shortest default abbreviation. Shorter hex words are too often not hashes. */
 export const SHORTEST_HASH = 7;
 
 /** Finds object ids by an abbreviation of at least `SHORTEST_HASH` digits. */
 export class PrefixIndex {
+  /** Nearly every bucket has one id, which is stored without an array to save memory. */
   readonly #buckets = new Map<number, string | string[]>();
 
   constructor(ids: Iterable<string> = []) {
