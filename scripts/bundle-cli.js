@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { rolldown } from "rolldown";
 
 /** These packages are loaded only for remote sources or for a terminal, so they stay in node_modules. */
-const ON_DEMAND = ["simple-git", "listr2"];
+const ON_DEMAND = ["simple-git", "p-retry", "listr2"];
 
 /**
  * Replaces dist/cli with a few files that hold all that the command line loads. Node.js takes longer to find and read
