@@ -6,7 +6,7 @@ import { Processes } from "../git/processes.js";
 import type { Prompt, RemoteOptions } from "../git/remote.js";
 import { requireGit } from "../git/version.js";
 import type { OnProgress, OnStep, Stage } from "./progress.js";
-import { claimScratch, temporaryScratch } from "./scratch.js";
+import { claimScratch, type Scratch, temporaryScratch } from "./scratch.js";
 
 export interface CommonOptions {
   /** The monorepo's folder, in place of the config's `output`. */
@@ -28,7 +28,7 @@ export class Session {
   readonly #limit: LimitFunction;
 
   constructor(
-    private readonly scratch: string,
+    private readonly scratch: Scratch,
     readonly processes: Processes,
     { jobs = Math.max(4, Math.min(8, availableParallelism())), onProgress = () => {}, prompt }: CommonOptions,
   ) {
@@ -37,8 +37,15 @@ export class Session {
     this.#limit = pLimit(jobs);
   }
 
+  /** A path in the scratch folder. Like `requireLock`, it throws if the folder was taken away. */
   path(...parts: string[]): string {
-    return join(this.scratch, ...parts);
+    this.requireLock();
+    return join(this.scratch.path, ...parts);
+  }
+
+  /** Throws if another run has taken over the output. Call it just before changing the output. */
+  requireLock(): void {
+    this.scratch.requireOwnership();
   }
 
   /** Works on the sources in parallel, as one stage. Results come in the order of `items`. */
@@ -84,9 +91,13 @@ export async function withSession<T>(
   const processes = new Processes(options.signal, options.onCommand);
   try {
     await requireGit(processes);
-    const scratch = await (claim === undefined ? temporaryScratch() : claimScratch(claim));
+    const scratch = await (claim === undefined ? temporaryScratch() : claimScratch(claim, options.signal));
     try {
-      return await work(new Session(scratch.path, processes, options));
+      return await work(new Session(scratch, processes, options));
+    } catch (error) {
+      // Losing the scratch folder makes some later step fail, with a message that would not name the cause.
+      scratch.requireOwnership();
+      throw error;
     } finally {
       await processes.stop();
       await scratch.remove();
