@@ -9,6 +9,9 @@ export const LOCK_SUFFIX = ".lock";
 const BEAT_MS = 1000;
 const POLL_MS = 100;
 
+/** A thread takes some 40 ms of CPU to start, which a short run need not pay. Other runs wait far longer than this. */
+const FIRST_BEAT_AFTER_MS = 2000;
+
 /**
  * The source of the worker thread. It is a string so that it needs no file of its own in the bundled command line.
  *
@@ -37,16 +40,12 @@ const WORKER_SOURCE = `
  */
 export function startHeartbeat(path: string): () => Promise<void> {
   const library = createRequire(import.meta.url).resolve("proper-lockfile");
-  const worker = new Worker(WORKER_SOURCE, {
-    eval: true,
-    // The host's flags, such as --input-type or --import, are not meant for this thread.
-    execArgv: [],
-    workerData: { library, path, lockfilePath: path + LOCK_SUFFIX, update: BEAT_MS },
-  });
-  // Without a heartbeat the run is still safe: if another run takes over, `Scratch.requireOwnership` stops this one.
-  worker.on("error", () => {});
-  worker.unref();
-  return async () => void (await worker.terminate());
+  let worker: Worker | undefined;
+  const timer = setTimeout(() => (worker = startWorker(library, path)), FIRST_BEAT_AFTER_MS).unref();
+  return async () => {
+    clearTimeout(timer);
+    await worker?.terminate();
+  };
 }
 
 /**
@@ -73,6 +72,22 @@ export async function watchHeartbeat(
 export async function heartbeatAge(path: string): Promise<number> {
   const times = await Promise.all([path, path + LOCK_SUFFIX].map(modifiedAt));
   return Date.now() - Math.max(...times.map((time) => time ?? -Infinity));
+}
+
+/** A thread that fails is no reason to stop: if another run then takes over, `Scratch.requireOwnership` notices. */
+function startWorker(library: string, path: string): Worker | undefined {
+  try {
+    const worker = new Worker(WORKER_SOURCE, {
+      eval: true,
+      // The host's flags, such as --input-type or --import, are not meant for this thread.
+      execArgv: [],
+      workerData: { library, path, lockfilePath: path + LOCK_SUFFIX, update: BEAT_MS },
+    });
+    worker.on("error", () => {}).unref();
+    return worker;
+  } catch {
+    return undefined;
+  }
 }
 
 function modifiedAt(path: string): Promise<number | undefined> {

@@ -67,7 +67,7 @@ test("exactly one of several runs that start together gets the lock", async () =
   expect(winners).toHaveLength(1);
 });
 
-test.each([0, 20, 50, 1200])("a run of %i ms leaves nothing, not even the output's new parent", async (duration) => {
+test.each([0, 2020, 2500])("a run of %i ms leaves nothing, not even the output's new parent", async (duration) => {
   const { dir } = makeFolder();
   await withSession({}, join(dir, "new/monorepo"), () => sleep(duration));
   expect(readdirSync(dir)).toEqual([]);
@@ -175,8 +175,9 @@ describe.runIf(hasContainers).concurrent("a run in another container", () => {
       context,
       "Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0);",
     );
+    await vi.waitFor(() => statSync(`${run.scratch}.lock`), { timeout: 30_000 });
     void run.resume();
-    await sleep(3000);
+    await sleep(2000);
     await context.expect(claimScratch(output)).rejects.toThrow(REFUSAL);
   });
 
