@@ -1,7 +1,8 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { Listr, ListrLogger, ProcessOutput } from "listr2";
+import stringWidth from "string-width";
 import type { ProgressEvent, Stage } from "../runtime/progress.js";
-import { clip } from "../report/terminal.js";
+import { clip, padding } from "../report/terminal.js";
 import { formatNumber } from "../text/display.js";
 import type { ProgressDisplay } from "./progress-display.js";
 
@@ -71,7 +72,8 @@ function formatLine(label: string, event: ProgressEvent | undefined, indent: num
   const bar =
     total > 0 ? `${"█".repeat(filled)}${"░".repeat(width - filled)} ${formatNumber(done)}/${formatNumber(total)} ` : "";
   const labelWidth = TITLE_WIDTH + 5 - indent;
-  return clip(`${clip(label, labelWidth).padEnd(labelWidth)} ${bar}${step}`.trimEnd(), room);
+  const name = clip(label, labelWidth, stringWidth);
+  return clip(`${name}${padding(name, labelWidth, stringWidth)} ${bar}${step}`.trimEnd(), room, stringWidth);
 }
 
 /** Makes listr2 draw on stderr, so that stdout has only the result. */

@@ -30,7 +30,7 @@ export async function merge([config]: string[], flags: Flags, signal: AbortSigna
   );
   showWarnings(report.warnings, flags);
   writePage?.(reportPage(report));
-  showResult(report, flags, formatSummary);
+  await showResult(report, flags, formatSummary);
 }
 
 export async function analyze([config]: string[], flags: Flags, signal: AbortSignal): Promise<void> {
@@ -40,21 +40,21 @@ export async function analyze([config]: string[], flags: Flags, signal: AbortSig
   );
   showWarnings(analysis.warnings, flags);
   writePage?.(analysisPage(analysis));
-  showResult(analysis, flags, formatAnalysis);
+  await showResult(analysis, flags, formatAnalysis);
 }
 
 export async function verify([config]: string[], flags: Flags, signal: AbortSignal): Promise<void> {
   const verification = await withProgress(["clone", "read", "verify"], flags, (display) =>
     verifyMerge(config!, { ...flags, ...display, signal }),
   );
-  showResult({ ok: true, ...verification }, flags, formatVerification);
+  await showResult({ ok: true, ...verification }, flags, formatVerification);
 }
 
 export async function push([config, url]: string[], flags: Flags, signal: AbortSignal): Promise<void> {
   const result = await withProgress(["push"], flags, (display) =>
     pushMerge(config!, url!, { ...flags, ...display, signal }),
   );
-  showResult(result, flags, ({ refs, lfsObjects, batches, remote }) => {
+  await showResult(result, flags, ({ refs, lfsObjects, batches, remote }) => {
     if (refs.length === 0) return `Nothing to push: ${printable(remote)} is up to date.`;
     return `Pushed ${formatCount(refs.length, "ref")} and ${formatCount(lfsObjects, "LFS object")} to ${printable(remote)} in ${formatCount(batches, "batch", "batches")}.`;
   });
@@ -63,7 +63,7 @@ export async function push([config, url]: string[], flags: Flags, signal: AbortS
 export async function lookup([config, ...hashes]: string[], flags: Flags, signal: AbortSignal): Promise<void> {
   const results = await lookupHashes(config!, hashes, { ...flags, signal });
   const ok = results.every(({ status }) => status === "found" || status === "pruned");
-  showResult({ ok, results }, flags, () => results.flatMap(describeLookup).join("\n"));
+  await showResult({ ok, results }, flags, () => results.flatMap(describeLookup).join("\n"));
   if (!ok) process.exitCode = 1;
 }
 

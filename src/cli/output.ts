@@ -1,6 +1,6 @@
 import { toJson } from "../report/json.js";
 import type { Warning } from "../report/report.js";
-import type { TerminalLayout } from "../report/terminal.js";
+import { chooseWidthOf, type TerminalLayout } from "../report/terminal.js";
 import { groupBy } from "../collections.js";
 import { formatNumber, printable } from "../text/display.js";
 import type { Flags } from "./flags.js";
@@ -21,19 +21,21 @@ export function isTerminal(stream: NodeJS.WriteStream): boolean {
   return stream.isTTY && process.env.TERM !== "dumb";
 }
 
-export function showResult<T>(
+export async function showResult<T extends object>(
   result: T,
   { json, quiet, verbose = false }: Flags,
   format: (result: T, layout: TerminalLayout) => string,
-): void {
+): Promise<void> {
+  if (json) return print(toJson(result));
+  if (quiet) return;
   const styled = isTerminal(process.stdout) && !process.env.NO_COLOR;
   const layout: TerminalLayout = {
     columns: process.stdout.columns || 100,
+    widthOf: await chooseWidthOf(result),
     verbose,
     bold: (text) => (styled ? `\x1b[1m${text}\x1b[22m` : text),
   };
-  if (json) print(toJson(result));
-  else if (!quiet) print(format(result, layout));
+  print(format(result, layout));
 }
 
 export function showWarnings(warnings: readonly Warning[], { verbose, dryRun }: Flags): void {

@@ -39,12 +39,12 @@ export function formatAnalysis({ repos }: Analysis, layout: TerminalLayout): str
   const describe = (repo: RepoAnalysis): string[] => [
     layout.bold(`${printable(repo.name)}: ${analysisHeadline(repo)}`),
     ...analysisTables(repo).flatMap(({ title, rows, startsWithSize }) => {
+      const format = (part: string[][]): string[] => table(layout, part, startsWithSize ? [0] : []);
       // Rows that are not shown must not set the widths.
-      const lines = [
-        ...table(rows.slice(0, MAX_ROWS), startsWithSize ? [0] : []),
-        ...table(rows.slice(MAX_ROWS), startsWithSize ? [0] : []),
-      ];
-      return section(layout, title, layout.verbose ? table(rows, startsWithSize ? [0] : []) : lines, MAX_ROWS);
+      const lines = layout.verbose
+        ? format(rows)
+        : [...format(rows.slice(0, MAX_ROWS)), ...format(rows.slice(MAX_ROWS))];
+      return section(layout, title, lines, MAX_ROWS);
     }),
   ];
   return repos.map((repo) => describe(repo).join("\n")).join("\n\n");

@@ -79,14 +79,16 @@ function formatChecked({ commits, refs }: Verification): string {
   return `Checked ${formatCount(commits, "commit")} and ${formatCount(refs, "ref")} against the sources.`;
 }
 
-function repoLines({ repos }: Report, { columns }: TerminalLayout): string[] {
+function repoLines({ repos }: Report, layout: TerminalLayout): string[] {
+  const { columns, widthOf } = layout;
   const label = (name: string, dir: string): string =>
-    clip(name === dir ? name : `${name} → ${dir}`, Math.max(12, columns >> 1));
+    clip(name === dir ? name : `${name} → ${dir}`, Math.max(12, columns >> 1), widthOf);
   const rows = table(
+    layout,
     repos.map(({ name, dir, commits }) => [label(name, dir), formatNumber(commits)]),
     [1],
   );
-  const width = Math.min(60, columns - rows[0]!.length - 3);
+  const width = Math.min(60, columns - widthOf(rows[0]!) - 3);
   return width < 8 ? rows : rows.map((row, index) => `${row}  ${sparkline(repos[index]!.activity, width)}`);
 }
 
@@ -100,12 +102,22 @@ function planLines({ repos, timeline, repairs }: Report, layout: TerminalLayout)
     repo,
     subject,
   ];
-  const entries = table([...timeline.first, ...timeline.last].map(entry)).map((line) => clip(line, layout.columns));
+  const entries = table(layout, [...timeline.first, ...timeline.last].map(entry)).map((line) =>
+    clip(line, layout.columns, layout.widthOf),
+  );
   if (timeline.commits > entries.length)
     entries.splice(timeline.first.length, 0, `  … ${formatNumber(timeline.commits - entries.length)} more`);
   return [
-    ...section(layout, "Renamed refs", table(refs), 20),
+    ...section(layout, "Renamed refs", table(layout, refs), 20),
     ...section(layout, "Timeline", entries),
-    ...section(layout, "Repairs", table(repairs.map(({ repo, object, what }) => [repo, shortHash(object), what])), 10),
+    ...section(
+      layout,
+      "Repairs",
+      table(
+        layout,
+        repairs.map(({ repo, object, what }) => [repo, shortHash(object), what]),
+      ),
+      10,
+    ),
   ];
 }

@@ -1,13 +1,25 @@
 import { formatNumber, printable } from "../text/display.js";
 
+/** Gives the number of terminal columns that a printable text fills. */
+export type WidthOf = (text: string) => number;
+
 /** How much room there is, and whether lists are cut short. */
 export interface TerminalLayout {
   columns: number;
+  widthOf: WidthOf;
   verbose: boolean;
   bold: (text: string) => string;
 }
 
 const BARS = "▁▂▃▄▅▆▇█";
+
+/**
+ * Chooses how to measure the lines that will show `data`. string-width takes tens of milliseconds to load, so it is
+ * loaded only if `data` has more than ASCII. The symbols that this tool adds, such as `→`, are all one column wide.
+ */
+export async function chooseWidthOf(data: object): Promise<WidthOf> {
+  return /[^\0-\x7f]/.test(JSON.stringify(data)) ? (await import("string-width")).default : (text) => text.length;
+}
 
 /** Draws counts as a line of `width` bars. Every count above zero gets a visible bar. */
 export function sparkline(counts: readonly number[], width: number): string {
@@ -17,21 +29,43 @@ export function sparkline(counts: readonly number[], width: number): string {
   return cells.map((value) => (value === 0 ? "·" : BARS[Math.ceil((value / highest) * BARS.length) - 1])).join("");
 }
 
-/** One line of at most `width` characters. */
-export function clip(text: string, width: number): string {
-  const characters = [...printable(text)];
-  return characters.length <= width ? characters.join("") : `${characters.slice(0, Math.max(0, width - 1)).join("")}…`;
+/**
+ * Makes a text one printable line that fills at most `width` terminal columns. cli-truncate 5 does not serve here: it
+ * overruns the width when the cut falls inside a wide character.
+ */
+export function clip(text: string, width: number, widthOf: WidthOf): string {
+  const line = printable(text);
+  if (widthOf(line) <= width) return line;
+  let kept = "";
+  let room = width - 1;
+  for (const { segment } of new Intl.Segmenter().segment(line)) {
+    room -= widthOf(segment);
+    if (room < 0) break;
+    kept += segment;
+  }
+  return `${kept}…`;
 }
 
-/** Indented rows in aligned columns. Those in `right` are aligned to the right. */
-export function table(rows: string[][], right: number[] = []): string[] {
+/** The spaces that make a printable text fill `width` terminal columns. */
+export function padding(text: string, width: number, widthOf: WidthOf): string {
+  return " ".repeat(Math.max(0, width - widthOf(text)));
+}
+
+/** Lays out indented rows in aligned columns. `rightAligned` has the indexes of the columns to align to the right. */
+export function table(
+  { widthOf }: TerminalLayout,
+  rows: readonly (readonly string[])[],
+  rightAligned: readonly number[] = [],
+): string[] {
   const cells = rows.map((row) => row.map(printable));
   const widths = cells.reduce<number[]>(
-    (most, row) => row.map((cell, column) => Math.max(cell.length, most[column] ?? 0)),
+    (widest, row) => row.map((cell, column) => Math.max(widthOf(cell), widest[column] ?? 0)),
     [],
   );
-  const pad = (cell: string, column: number): string =>
-    right.includes(column) ? cell.padStart(widths[column]!) : cell.padEnd(widths[column]!);
+  const pad = (cell: string, column: number): string => {
+    const spaces = padding(cell, widths[column]!, widthOf);
+    return rightAligned.includes(column) ? spaces + cell : cell + spaces;
+  };
   return cells.map((row) => `  ${row.map(pad).join("  ")}`.trimEnd());
 }
 
