@@ -1,6 +1,6 @@
 import { execFileSync, spawnSync } from "node:child_process";
-import { mkdirSync, writeFileSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { dirname, join, relative } from "node:path";
 import { toBytes, toText } from "../../src/text/bytes.js";
 
 export function gitBytes(dir, args, input?) {
@@ -19,6 +19,24 @@ export const paths = (dir, rev = "main") => lines(dir, "ls-tree", "-r", "-z", "-
 export const refNames = (dir) => lines(dir, "for-each-ref", "--format=%(refname)", "refs/heads", "refs/tags");
 export const allRefs = (dir) => git(dir, "for-each-ref");
 export const show = (dir, name) => toText(gitBytes(dir, ["cat-file", "-p", name]));
+export const messageOf = (dir, rev) => show(dir, rev).split("\n\n").slice(1).join("\n\n");
+export const gitStatus = (dir) => git(dir, "status", "--porcelain");
+
+/** Git itself, for a script that stands in its place on the PATH. */
+export const REAL_GIT = `${git(".", "--exec-path")}/git`;
+
+/** Like `show` for many blobs, commits or tags, with one process. */
+export function showAll(dir, names) {
+  const output = gitBytes(dir, ["cat-file", "--batch=%(objectsize)"], names.map((name) => `${name}\n`).join(""));
+  let at = 0;
+  return names.map((name) => {
+    const start = output.indexOf("\n", at) + 1;
+    const size = Number(output.toString("latin1", at, start));
+    if (Number.isNaN(size)) throw new Error(`${dir} has no ${name}`);
+    at = start + size + 1;
+    return toText(output.subarray(start, start + size));
+  });
+}
 
 /** Every object, reachable or not. */
 export const allObjects = (dir) => gitBytes(dir, ["cat-file", "--batch-all-objects", "--batch"]).toString("latin1");
@@ -36,6 +54,14 @@ export function write(dir, files) {
     mkdirSync(dirname(join(dir, path)), { recursive: true });
     writeFileSync(join(dir, path), typeof text === "string" ? toBytes(text) : text);
   }
+}
+
+/** The contents of every file below a folder, by its path. */
+export function readAll(dir) {
+  const files = readdirSync(dir, { recursive: true, withFileTypes: true })
+    .filter((entry) => entry.isFile())
+    .map((entry) => join(entry.parentPath, entry.name));
+  return Object.fromEntries(files.map((file) => [relative(dir, file), readFileSync(file, "latin1")]));
 }
 
 /** A person's commit in a work tree. */

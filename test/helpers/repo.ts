@@ -1,9 +1,9 @@
 import { createHash } from "node:crypto";
-import { existsSync, rmSync } from "node:fs";
+import { existsSync, mkdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { deflateSync } from "node:zlib";
 import { toBytes } from "../../src/text/bytes.js";
-import { git, write } from "./git.js";
+import { write } from "./git.js";
 
 export const START = 1_600_000_000;
 export const person = (hour = 0) => `Ada <ada@example.com> ${START + hour * 3600} +0000`;
@@ -20,7 +20,22 @@ export class Repo {
     public path,
     public format = "sha1",
   ) {
-    git(".", "init", "--bare", "--template=", "-b", "main", `--object-format=${format}`, path);
+    if (existsSync(join(path, "HEAD"))) return;
+    // What `git init --bare` writes, without the cost of a process.
+    for (const folder of ["objects/info", "objects/pack", "refs/heads", "refs/tags"])
+      mkdirSync(join(path, folder), { recursive: true });
+    const version = format === "sha1" ? "0" : `1\n[extensions]\n\tobjectformat = ${format}`;
+    write(path, {
+      HEAD: "ref: refs/heads/main\n",
+      config: `[core]\n\tbare = true\n\trepositoryformatversion = ${version}\n`,
+    });
+  }
+
+  /** The builder for a copy of this repository, which carries on from the same commit and hour. */
+  at(path) {
+    const repo = new Repo(path, this.format);
+    [repo.ids, repo.files, repo.#last, repo.#hour] = [{ ...this.ids }, { ...this.files }, this.#last, this.#hour];
+    return repo;
   }
 
   /**

@@ -27,6 +27,9 @@ export function readGraph(dir) {
   );
 }
 
+const readRefs = (dir) =>
+  new Map(lines(dir, "for-each-ref", "--format=%(refname) %(objectname)").map((row) => row.split(" ")));
+
 function firstParents(graph, tip) {
   const chain = [];
   for (let id = tip; id; id = graph.get(id).parents[0]) chain.unshift(id);
@@ -35,7 +38,8 @@ function firstParents(graph, tip) {
 
 export function expectRules(box, names, history = "interleave") {
   const out = readGraph(box.out);
-  const head = git(box.out, "rev-parse", "main");
+  const refs = readRefs(box.out);
+  const head = refs.get("refs/heads/main");
   const line = firstParents(out, head);
   const hasTimeline = history === "interleave" || history === "linear";
   const anchors = new Map();
@@ -43,27 +47,19 @@ export function expectRules(box, names, history = "interleave") {
     const inherited = Math.max(-1, ...parents.map((parent) => anchors.get(parent).own));
     anchors.set(id, { inherited, own: hasTimeline && line.includes(id) ? line.indexOf(id) : inherited });
   }
+  const questions = names.flatMap((name) => [...out.keys()].map((id) => `${id}:${name}\n`));
+  const answers = `${gitBytes(box.out, ["cat-file", "--batch-check=%(objectname)"], questions.join(""))}`.split("\n");
+  const trees = answers.map((answer) => (answer.endsWith("missing") ? undefined : answer));
   const folders = Object.fromEntries(
-    names.map((name) => {
-      const found = gitBytes(
-        box.out,
-        ["cat-file", "--batch-check=%(objectname)"],
-        [...out.keys()].map((id) => `${id}:${name}\n`).join(""),
-      )
-        .toString()
-        .split("\n");
-      return [
-        name,
-        new Map([...out.keys()].map((id, at) => [id, found[at].endsWith("missing") ? undefined : found[at]])),
-      ];
-    }),
+    names.map((name, index) => [name, new Map([...out.keys()].map((id, at) => [id, trees[index * out.size + at]]))]),
   );
 
   const images = new Set();
   const dated = [];
   for (const [order, name] of names.entries()) {
     const [source, map] = [readGraph(box.path(name)), box.commitMap(name)];
-    const mainline = firstParents(source, git(box.path(name), "rev-parse", "main"));
+    const sourceRefs = readRefs(box.path(name));
+    const mainline = firstParents(source, sourceRefs.get("refs/heads/main"));
     expect(Object.keys(map).sort()).toEqual([...source.keys()].sort());
     expect(folders[name].get(head)).toBe(source.get(mainline.at(-1)).tree);
 
@@ -88,12 +84,11 @@ export function expectRules(box, names, history = "interleave") {
         expect(folders[other].get(map[id])).toBe(folders[other].get(line[anchors.get(map[id]).inherited]));
       }
     }
-    for (const row of lines(box.path(name), "for-each-ref", "--format=%(objectname) %(refname)").filter(
-      (each) => !each.endsWith("heads/main"),
-    )) {
-      const [id, ref] = row.split(" ");
-      const tip = git(box.out, "rev-parse", ref.replace(/^refs\/\w+\//, `$&${name}/`));
-      expect([tip, out.get(tip).text]).toEqual([map[id], source.get(id).text]);
+    for (const [ref, id] of sourceRefs) {
+      if (ref === "refs/heads/main") continue;
+      const tip = refs.get(ref.replace(/^refs\/\w+\//, `$&${name}/`));
+      expect(tip).toBe(map[id]);
+      expect(out.get(tip).text).toBe(source.get(id).text);
     }
     if (!hasTimeline) continue;
 

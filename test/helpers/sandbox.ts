@@ -1,23 +1,51 @@
-import { chmodSync, existsSync, mkdtempSync, readdirSync, readFileSync, realpathSync, rmSync } from "node:fs";
+import { randomBytes } from "node:crypto";
+import { chmodSync, cpSync, existsSync, mkdirSync, readdirSync, readFileSync, realpathSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { execa } from "execa";
-import { onTestFinished } from "vitest";
+import { afterAll, beforeAll, onTestFinished, vi } from "vitest";
 import { mergeRepos, pushMerge, verifyMerge } from "../../src/index.js";
-import { git, write } from "./git.js";
+import { git, REAL_GIT, write } from "./git.js";
 import { Repo } from "./repo.js";
+import { serveHttp } from "./servers.js";
 
 export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
+export const SHAPES = ["interleave", "linear", "merge", "subtree"];
 
-/** A folder for one test, with its sources, config and output. */
+/** A folder with sources, a config and an output. `new Sandbox()` lasts for one test. */
 export class Sandbox {
-  dir = realpathSync(mkdtempSync(join(tmpdir(), "merge-repos-test-")));
+  dir = join(realpathSync(tmpdir()), `merge-repos-test-${randomBytes(6).toString("hex")}`);
   out = this.path("monorepo");
   file = this.path("config.json");
+  /** What `repo()` made, by name. */
+  repos = {};
+  #servers = [];
 
-  constructor() {
-    onTestFinished(() => rmSync(this.dir, { recursive: true, force: true, maxRetries: 5 }));
+  constructor(onStart = (create) => create(), onEnd = onTestFinished) {
+    onStart(() => void mkdirSync(this.dir));
+    onEnd(() => {
+      for (const server of this.#servers) server.close();
+      rmSync(this.dir, { recursive: true, force: true, maxRetries: 5 });
+    });
+  }
+
+  /**
+   * A sandbox for all tests of the `describe` or file that calls this. `prepare` runs once before them. They only read
+   * it: a test that changes something takes a `copy()`, and a further step is the `beforeAll` of a last, inner `describe`.
+   */
+  static shared(prepare) {
+    const box = new Sandbox(beforeAll, afterAll);
+    beforeAll(async () => void (await prepare(box)));
+    return box;
+  }
+
+  /** A copy for one test, which is much faster than merging again. Absolute paths still lead to the original. */
+  copy() {
+    const box = new Sandbox();
+    cpSync(this.dir, box.dir, { recursive: true, verbatimSymlinks: true });
+    for (const [name, repo] of Object.entries(this.repos)) box.repos[name] = repo.at(box.path(name));
+    return box;
   }
 
   path(...parts) {
@@ -25,8 +53,22 @@ export class Sandbox {
   }
 
   repo(name, graph?, format?) {
-    const repo = new Repo(this.path(name), format);
+    const repo = (this.repos[name] = new Repo(this.path(name), format));
     return graph ? repo.graph(graph) : repo;
+  }
+
+  /** Writes a shell script, and returns its path. */
+  script(name, body) {
+    this.write({ [name]: `#!/bin/sh\n${body}\n` });
+    chmodSync(this.path(name), 0o755);
+    return this.path(name);
+  }
+
+  /** Serves this folder's repositories over HTTP on loopback, for as long as the sandbox lasts. */
+  async serve(intercept?) {
+    const server = await serveHttp(this.dir, intercept);
+    this.#servers.push(server);
+    return server;
   }
 
   write(files) {
@@ -65,8 +107,7 @@ export class Sandbox {
 
   /** An environment in which a shell script runs before each real git command, to fail or wait at a chosen one. */
   wrapGit(script) {
-    this.write({ "bin/git": `#!/bin/sh\n${script}\nexec "${git(".", "--exec-path")}/git" "$@"\n` });
-    chmodSync(this.path("bin/git"), 0o755);
+    this.script("bin/git", `${script}\nexec "${REAL_GIT}" "$@"`);
     return { PATH: `${this.path("bin")}:${process.env.PATH}` };
   }
 
@@ -111,3 +152,5 @@ export const failure = (promise) =>
 
 export const warnings = (report, code) =>
   report.warnings.filter((warning) => warning.code === code).map(({ message }) => message);
+
+export const until = (check) => vi.waitFor(check, { timeout: 60_000 });

@@ -1,7 +1,6 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { createServer } from "node:http";
-import { onTestFinished } from "vitest";
 
 /** Serves the repositories in a folder with `git http-backend` on loopback. `intercept` may answer first. */
 export async function serveHttp(root, intercept = () => false) {
@@ -42,12 +41,12 @@ export async function serveHttp(root, intercept = () => false) {
     });
   });
   await once(server.listen(0, "127.0.0.1"), "listening");
-  onTestFinished(() => {
+  const close = () => {
     server.closeAllConnections();
     server.close();
-  });
+  };
   const host = `127.0.0.1:${server.address().port}`;
-  return { host, url: `http://${host}`, requests };
+  return { host, url: `http://${host}`, requests, close };
 }
 
 /** An `intercept` that lets only this `user:password` through. */
