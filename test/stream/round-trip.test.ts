@@ -3,9 +3,10 @@ import { buffer } from "node:stream/consumers";
 import { setImmediate } from "node:timers/promises";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { formatDate, parseDate, parseStream, toBytes, toText, writeStream } from "../../src/index.js";
+import { parseStream, writeStream } from "../../src/index.js";
 import { git, gitBytes } from "../helpers/git.js";
 import { failure, Sandbox } from "../helpers/sandbox.js";
+import { anyRecords } from "./arbitraries.js";
 
 async function parse(chunks) {
   const records = [];
@@ -18,71 +19,11 @@ async function format(records) {
   return (await Promise.all([buffer(pipe), writeStream(records, pipe)]))[0];
 }
 
-const bytes = fc
-  .oneof(
-    fc.uint8Array(),
-    fc.constantFrom("\n", "done\n", "#x", '"', "a b\\", "é").map((sample) => Buffer.from(sample)),
-  )
-  .map((data) => Buffer.from(data));
-const text = bytes.map((data) => toText(data));
-const line = text.map((value) => value.replaceAll("\n", ""));
-const optional = (arbitrary) => fc.option(arbitrary, { nil: undefined });
-const mark = fc.integer({ min: 1, max: 1e9 });
-const ref = fc.oneof(
-  mark.map((number) => `:${number}`),
-  fc.constant("a".repeat(40)),
-);
-const name = line.map((value) => value.replace(/[<>]/g, ""));
-const identity = fc.record({ name, email: name, date: fc.constant("5 -0130") });
-const kind = (type, fields = {}) => fc.record({ type: fc.constant(type), ...fields });
-const content = fc.oneof(ref, bytes);
-const queries = [kind("ls", { root: optional(ref), path: text }), kind("cat-blob", { blob: ref })];
-const change = fc.oneof(
-  kind("modify", { mode: fc.constant("100644"), path: text, content }),
-  kind("delete", { path: text }),
-  kind("copy", { from: text, path: text }),
-  kind("rename", { from: text, path: text }),
-  kind("note", { commit: ref, content }),
-  kind("deleteall"),
-  ...queries,
-);
-const shared = { mark: optional(mark), originalId: optional(line) };
-const records = fc.array(
-  fc.oneof(
-    kind("blob", { ...shared, data: bytes }),
-    kind("commit", {
-      ...shared,
-      ref: line,
-      author: optional(identity),
-      committer: identity,
-      signatures: optional(fc.array(fc.record({ kind: line, data: text }), { minLength: 1 })),
-      encoding: optional(line),
-      message: text,
-      from: optional(ref),
-      merges: fc.array(ref),
-      changes: fc.array(change),
-    }),
-    kind("tag", { ...shared, name: line, from: ref, tagger: optional(identity), message: text }),
-    kind("reset", { ref: line, from: optional(ref) }),
-    kind("alias", { mark, to: ref }),
-    kind("get-mark", { mark }),
-    kind("checkpoint"),
-    ...["progress", "option"].map((type) => kind(type, { text: line })),
-    ...queries,
-  ),
-);
 const framed = (list) => [{ type: "feature", text: "done" }, ...list, { type: "done" }];
-
-test("any bytes survive as text", () => {
-  fc.assert(
-    fc.property(bytes, (data) => toBytes(toText(data)).equals(data)),
-    { seed: 1, numRuns: 2000 },
-  );
-});
 
 test("any records round-trip, at any chunk boundaries", async () => {
   const property = fc.asyncProperty(
-    records,
+    anyRecords,
     fc.array(fc.integer({ min: 1, max: 40 }), { minLength: 1 }),
     async (list, sizes) => {
       const stream = await format(framed(list));
@@ -96,7 +37,7 @@ test("any records round-trip, at any chunk boundaries", async () => {
 });
 
 test("a cut stream is an error with its byte offset", async () => {
-  const property = fc.asyncProperty(records, fc.nat(), async (list, place) => {
+  const property = fc.asyncProperty(anyRecords, fc.nat(), async (list, place) => {
     const stream = await format(framed(list));
     const start = "feature done\n".length;
     const end = start + (place % (stream.length - start));
@@ -109,7 +50,7 @@ test("a cut stream is an error with its byte offset", async () => {
 
 test("a garbled stream is read, or is an error with its byte offset", async () => {
   let errors = 0;
-  const property = fc.asyncProperty(records, fc.nat(), fc.nat(255), async (list, place, byte) => {
+  const property = fc.asyncProperty(anyRecords, fc.nat(), fc.nat(255), async (list, place, byte) => {
     const stream = await format(framed(list));
     stream[place % stream.length] = byte;
     await parse([stream]).catch((error) => {
@@ -119,6 +60,9 @@ test("a garbled stream is read, or is an error with its byte offset", async () =
   });
   await fc.assert(property, { seed: 4, numRuns: 300 });
   expect(errors).toBeGreaterThan(50);
+});
+
+test("an error's offset counts from the start of the stream, not of its chunk", async () => {
   expect((await failure(parse([Buffer.from("checkpoint\n"), Buffer.from("blob\ndata x\n")]))).details.offset).toBe(16);
 });
 
@@ -156,9 +100,4 @@ test("a line break in a name cannot become a command", async () => {
   expect(await failure(format([{ type: "reset", ref: "refs/heads/a\nreset refs/heads/b" }]))).toMatchObject({
     code: "stream",
   });
-});
-
-test("dates", () => {
-  expect(parseDate("5 -0130")).toEqual({ seconds: 5, offsetMinutes: -90 });
-  expect(formatDate({ seconds: 5, offsetMinutes: 345 })).toBe("5 +0545");
 });
