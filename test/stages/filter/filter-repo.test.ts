@@ -1,8 +1,8 @@
 import { createHash } from "node:crypto";
 import { describe, expect, test } from "vitest";
-import { git, installed, lines, show } from "../helpers/git.js";
-import { person } from "../helpers/repo.js";
-import { Sandbox } from "../helpers/sandbox.js";
+import { git, gitBytes, installed, lines, showAll, subjects } from "../../helpers/git.js";
+import { person } from "../../helpers/repo.js";
+import { Sandbox } from "../../helpers/sandbox.js";
 
 function source(box) {
   const repo = box.repo("a");
@@ -33,25 +33,36 @@ function source(box) {
   );
 }
 
+const EMPTY_TREE = "4b825dc642cb6eb9a060e54bf8d69288fbee4904";
+
 /** Each ref with a digest of its whole history: trees, people, messages and graph. */
 function describeRefs(dir, folder) {
+  const rows = lines(dir, "log", "--branches", "--tags", "--topo-order", "--reverse", "--format=%H %T %P").map((row) =>
+    row.trim().split(" "),
+  );
+  const commits = showAll(
+    dir,
+    rows.map(([id]) => id),
+  );
+  // A comparison with the empty tree lists every file, and one process can make them all.
+  const pairs = rows.map(([, tree]) => `${EMPTY_TREE} ${tree}\n`).join("");
+  const listings = `${gitBytes(dir, ["diff-tree", "--stdin", "-r"], pairs)}`
+    .split(new RegExp(`^${EMPTY_TREE} .*\n`, "m"))
+    .slice(1);
   const digests = {};
-  for (const row of lines(dir, "rev-list", "--branches", "--tags", "--topo-order", "--reverse", "--parents")) {
-    const [id, ...parents] = row.split(" ");
-    const files = git(dir, "ls-tree", "-r", id).replaceAll(`\t${folder}`, "\t");
+  for (const [at, [id, , ...parents]] of rows.entries()) {
     const content = [
-      files,
-      show(dir, id).replace(/^(tree|parent) .*\n/gm, ""),
+      listings[at].replaceAll(`\t${folder}`, "\t"),
+      commits[at].replace(/^(tree|parent) .*\n/gm, ""),
       parents.map((parent) => digests[parent]),
     ];
     digests[id] = createHash("sha1").update(JSON.stringify(content)).digest("hex");
   }
-  return lines(dir, "for-each-ref", "--format=%(refname) %(tagger) %(subject)", "refs/heads", "refs/tags").map(
-    (row) => {
-      const ref = row.split(" ")[0];
-      return [row, git(dir, "log", "--topo-order", "--format=%s", ref), digests[git(dir, "rev-parse", `${ref}^{}`)]];
-    },
-  );
+  const format = "--format=%(refname)|%(objectname)|%(*objectname)|%(tagger) %(subject)";
+  return lines(dir, "for-each-ref", format, "refs/heads", "refs/tags").map((row) => {
+    const [ref, id, tagged, text] = row.split("|");
+    return { ref, text, subjects: subjects(dir, ref), digest: digests[tagged || id] };
+  });
 }
 
 const FILES = {
@@ -59,6 +70,7 @@ const FILES = {
   expressions: "hunter2/&\\==>$1$&\\1\nhunter2\nregex:(?im)^(?P<k>key): (\\w+)==>\\g<k>=\\2\\2\nglob:tok?n==>t\n",
   mailmap: "New Name <new@example.com> Old Name <old@example.com>\nLady Ada <ada@example.com>\n",
 };
+
 const SRC = [{ include: ["src"] }, "--path src"];
 const withSrc = (keys, flags) => [{ ...SRC[0], ...keys }, `${SRC[1]} ${flags}`];
 

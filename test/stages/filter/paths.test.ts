@@ -1,0 +1,49 @@
+import { expect, test } from "vitest";
+import { paths, timeline } from "../../helpers/git.js";
+import { failure, Sandbox, warnings } from "../../helpers/sandbox.js";
+
+test.each([
+  ["different files", { "y/f": "2" }, /"x\/f" and "y\/f" would both land on "f"/],
+  ["a file and a folder", { "y/f/g": "2" }, /"y\/f\/g" and "x\/f" would both land on "f"/],
+])("%s on one path are an error that names both and the commit", async (_, files, message) => {
+  const box = new Sandbox();
+  const a = box.repo("a").commit("A", { "x/f": "1" }).commit("B", files);
+  const error = await failure(box.merge([{ url: "a", rename: { "x/": "", "y/": "" } }]));
+  expect(error.message).toMatch(message);
+  expect(error.message).toContain(a.ids.B);
+});
+
+test("equal files may share a path, which lasts until both are gone", async () => {
+  const box = new Sandbox();
+  box
+    .repo("a")
+    .commit("A", { "x/f": "1", k: "1" })
+    .commit("B", { "y/f": "1", k: "2" })
+    .commit("C", { "x/f": null, k: "3" })
+    .commit("D", { "y/f": null });
+  await box.merge([{ url: "a", rename: { "x/": "", "y/": "" } }]);
+  expect(paths(box.out, "main~")).toEqual(["a/f", "a/k"]);
+  expect(paths(box.out)).toEqual(["a/k"]);
+});
+
+test("a ref with no kept ancestor is dropped with a warning", async () => {
+  const box = new Sandbox();
+  box.repo("a", "A B tags/early=A");
+  expect(warnings(await box.merge([{ url: "a", include: ["B"] }]), "ref-dropped")).toEqual([
+    expect.stringContaining("early"),
+  ]);
+});
+
+test("filters that leave nothing are an error", async () => {
+  const box = new Sandbox();
+  box.repo("a", "A B tags/early=A");
+  expect((await failure(box.merge([{ url: "a", include: ["none"] }]))).message).toMatch(/leave no commit/);
+});
+
+test("the timeline interleaves what remains", async () => {
+  const box = new Sandbox();
+  box.repo("a", "A@1 gone@3 S@4:A M@6:gone,S");
+  box.repo("b", "x@2 y@5");
+  await box.merge([{ url: "a", exclude: ["gone", "M"] }, "b"]);
+  expect(timeline(box.out)).toBe("A x S y");
+});
