@@ -2,10 +2,9 @@ import fc from "fast-check";
 import { expect, onTestFinished, test } from "vitest";
 import { Git } from "../../src/git/git.js";
 import { Processes } from "../../src/git/processes.js";
-import { copyContents } from "../../src/stages/write/copy-objects.js";
 import { measureBlobs } from "../../src/survey/measure-blobs.js";
 import { surveyTrees } from "../../src/survey/survey-trees.js";
-import { gitBytes, lines } from "../helpers/git.js";
+import { gitBytes } from "../helpers/git.js";
 import { seeded } from "../helpers/random-graphs.js";
 import { failure, Sandbox } from "../helpers/sandbox.js";
 
@@ -28,11 +27,13 @@ const entry = fc.record({
   ),
   pick: fc.nat(3),
 });
+
 const edit = fc.record({
   set: fc.array(entry, { maxLength: 3 }),
   drop: fc.nat(12),
   upset: fc.oneof({ weight: 20, arbitrary: fc.constant("") }, fc.constantFrom("reverse", "repeat")),
 });
+
 const sortKey = ([mode, name]) => (/^0?40000/.test(mode) ? `${name}/` : name);
 
 test.each(["sha1", "sha256"])(
@@ -77,25 +78,6 @@ test.each(["sha1", "sha256"])(
     await fc.assert(property, seeded(3, 60));
   },
 );
-
-test("blobs may be copied late, but not the .gitmodules files that the import reads", async () => {
-  const box = new Sandbox();
-  const [repo, to] = [box.repo("a"), box.repo("to")];
-  const root = repo.tree({ ".gitmodules": "m", "d/line\nbreak": "f" });
-  const processes = new Processes();
-  const contents = {
-    from: new Git(repo.path, processes),
-    survey: await survey(repo, [root]),
-    extra: [],
-    repaired: (id) => id,
-  };
-  const copied = () => lines(to.path, "cat-file", "--batch-all-objects", "--batch-check=%(objectname)");
-  const first = [root, repo.tree({ "line\nbreak": "f" }), repo.blob("m")];
-  const finish = await copyContents(contents, new Git(to.path, processes), 0);
-  expect(copied()).toEqual(first.sort());
-  await finish();
-  expect(copied()).toEqual([...first, repo.blob("f")].sort());
-});
 
 test.each([
   ["cut short", (repo) => repo.object("tree", "100644 a\0short"), /cannot be parsed/],

@@ -1,0 +1,35 @@
+import { expect, test } from "vitest";
+import { fsck, paths } from "../../helpers/git.js";
+import { ODD_HISTORIES } from "../../helpers/odd-histories.js";
+import { person } from "../../helpers/repo.js";
+import { expectRules } from "../../helpers/rules.js";
+import { Sandbox } from "../../helpers/sandbox.js";
+
+test("a source with over 50,000 files loses none", async () => {
+  const box = new Sandbox();
+  const files = Array.from(
+    { length: 50_001 },
+    (_, index) => `M 644 inline ${index % 250}/${index}\ndata <<E\n${index}\nE\n`,
+  );
+  box.write({ "a.fi": `commit refs/heads/main\ncommitter ${person()}\ndata 0\n${files.join("")}` });
+  await box.merge({ repos: ["a.fi"], bare: true });
+  expect(paths(box.out).length).toBe(50_001);
+  expect(fsck(box.out)).toBe("");
+});
+
+test("a very long path survives the repack that nested sources need", async () => {
+  const box = new Sandbox();
+  ODD_HISTORIES["a path longer than git's line buffers"](box.repo("a"));
+  box.repo("b", "x");
+  await box.merge([{ url: "a", dir: "." }, "b"]);
+  expect(paths(box.out)).toEqual(["b/x", "f"]);
+  expect(fsck(box.out)).toBe("");
+});
+
+test("the history rules hold with more sources than git should have packs", async () => {
+  const box = new Sandbox();
+  const names = Array.from({ length: 14 }, (_, index) => `r${index}`);
+  for (const [index, name] of names.entries()) box.repo(name, `A${index}@${index} B${index}@${30 - index}`);
+  await box.merge(names);
+  expectRules(box, names);
+});
