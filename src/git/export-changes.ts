@@ -2,12 +2,11 @@ import { rm } from "node:fs/promises";
 import { join } from "node:path";
 import { MergeReposError } from "../errors.js";
 import type { Git } from "./git.js";
-import { formatCommit } from "./headers.js";
-import { ObjectBatch } from "./object-batch.js";
+import { NOBODY, placeTree, writeCommits } from "./write-commits.js";
 import { REPLACE, writeRefs } from "./refs.js";
 import type { OnStep } from "../runtime/progress.js";
 import { parseStream } from "../stream/parse-stream.js";
-import type { Commits } from "../model/commit.js";
+import type { Commits, SourceCommit } from "../model/commit.js";
 
 /** A file's new state in a commit. A deletion has no `file`. */
 export interface PathChange {
@@ -25,16 +24,19 @@ export type ChangesByCommit = Map<string, PathChange[]>;
 export async function exportChanges(
   git: Git,
   commits: Commits,
-  altered: Iterable<string>,
+  altered: readonly SourceCommit[],
   onStep?: OnStep,
 ): Promise<ChangesByCommit> {
-  const batch = new ObjectBatch(git);
-  const standIns = new Map<string, string>();
-  for (const id of altered) {
-    const { tree, parents, committer } = commits.get(id)!;
-    standIns.set(REPLACE + id, batch.add("commit", formatCommit(tree, parents, committer, id)));
-  }
-  await Promise.all([batch.flush(), writeRefs(git, standIns), rm(join(git.dir, "info", "grafts"), { force: true })]);
+  const drafts = altered.map(({ id, tree, parents }) => ({
+    parents,
+    committer: NOBODY,
+    message: id,
+    changes: [placeTree("", tree, git.format)],
+    startsEmpty: true,
+  }));
+  const standIns = await writeCommits(git, drafts);
+  await writeRefs(git, new Map(standIns.map((standIn, index) => [REPLACE + drafts[index]!.message, standIn])));
+  await rm(join(git.dir, "info", "grafts"), { force: true });
 
   // Tips are given as ids: with ref names, fast-export takes time that grows with refs times commits.
   const tips = new Set(commits.keys());

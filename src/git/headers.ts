@@ -64,11 +64,6 @@ export function parseTag(data: Buffer): RawTag {
   return tag;
 }
 
-export function formatCommit(tree: string, parents: readonly string[], identity: string, message: string): string {
-  const parentLines = parents.map((parent) => `parent ${parent}\n`).join("");
-  return `tree ${tree}\n${parentLines}author ${identity}\ncommitter ${identity}\n\n${message}`;
-}
-
 export function formatTag({ object, type, name, tagger, message }: RawTag): string {
   return `object ${object}\ntype ${type}\ntag ${name}\n${tagger === undefined ? "" : `tagger ${tagger}\n`}\n${message}`;
 }

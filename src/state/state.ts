@@ -93,6 +93,10 @@ export function versionsOf(entry: MapEntry | undefined): MapEntry[] {
   return entry ? [entry, ...versionsOf(entry.earlier)] : [];
 }
 
+export function lastRunOf(state: State): State["runs"][number] {
+  return state.runs.at(-1)!;
+}
+
 export function importedTipOf(source: StoredSource): string {
   return source.tips.at(-1)!.id;
 }

@@ -1,31 +1,35 @@
 import type { Git } from "../git/git.js";
-import type { ObjectBatch } from "../git/object-batch.js";
-import { describeObjects, loadObject } from "../git/read-objects.js";
-import { MODE, parseTree, type TreeEntry } from "../git/trees.js";
-import type { State, StoredState } from "./state.js";
+import { placeFile, writeGeneratedCommit } from "../git/write-commits.js";
+import { mustGet } from "../maps.js";
+import type { FileChange } from "../stream/records.js";
+import { toBytes } from "../text/bytes.js";
+import { type CommitMap, lastRunOf, STATE_FORMAT, type StoredState } from "./state.js";
 
-/** The tree of a state commit. Each run adds only its own part of the maps, so an update stores little. */
-export async function writeStateTree(
+/** Writes a state commit on top of `parent`. A run adds only its own lines of the maps, so an update stores little. */
+export async function writeState(
   git: Git,
-  batch: ObjectBatch,
-  state: State,
-  maps: StoredState["maps"],
-  previous: string | undefined,
-): Promise<string> {
+  { state, maps }: Omit<StoredState, "id">,
+  parent: string | undefined,
+  committer: string,
+): Promise<StoredState> {
   const run = state.runs.length - 1;
-  const parts = state.sources.flatMap(({ name }, index): TreeEntry | [] => {
-    const lines: string[] = [];
-    for (const [old, { to, role, rank, run: of }] of maps.get(name)!) {
-      if (of === run) lines.push(`${old} ${to ?? "0".repeat(old.length)} ${role[0]} ${rank}\n`);
-    }
-    return lines.length > 0 ? { mode: MODE.file, name: String(index), id: batch.add("blob", lines.join("")) } : [];
+  const mapFiles = state.sources.flatMap(({ name }, index): FileChange | [] => {
+    const lines = formatMapLines(mustGet(maps, name), run);
+    return lines === "" ? [] : placeFile(`runs/${run}/${index}`, Buffer.from(lines, "latin1"));
   });
+  const id = await writeGeneratedCommit(git, {
+    parents: parent ? [parent] : [],
+    changes: [placeFile("state.json", toBytes(`${JSON.stringify(state)}\n`)), ...mapFiles],
+    message: `State of merge-repos, format ${STATE_FORMAT}\n`,
+    committer,
+    datedBy: [lastRunOf(state).tip],
+  });
+  return { id, state, maps };
+}
 
-  const [earlier] = await describeObjects(git, previous ? [`${previous}:runs`] : []);
-  const runs = earlier ? parseTree(await loadObject(git, earlier.id), git.format) : [];
-  if (parts.length > 0) runs.push({ mode: MODE.folder, name: String(run), id: batch.addTree(parts) });
-  return batch.addTree([
-    { mode: MODE.file, name: "state.json", id: batch.add("blob", `${JSON.stringify(state)}\n`) },
-    { mode: MODE.folder, name: "runs", id: batch.addTree(runs) },
-  ]);
+function formatMapLines(map: CommitMap, run: number): string {
+  const lines: string[] = [];
+  for (const [old, entry] of map)
+    if (entry.run === run) lines.push(`${old} ${entry.to ?? "0".repeat(old.length)} ${entry.role[0]} ${entry.rank}\n`);
+  return lines.join("");
 }

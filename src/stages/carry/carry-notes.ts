@@ -1,10 +1,10 @@
-import { appendNote, type Notes, readNotes, writeNotesTree } from "../../git/notes.js";
+import { appendNote, type Notes, readNotes, notesFiles } from "../../git/notes.js";
 import { append } from "../../collections.js";
 import type { Git } from "../../git/git.js";
-import { ObjectBatch } from "../../git/object-batch.js";
+
 import { existingObjects } from "../../git/read-objects.js";
 import type { Refs } from "../../git/refs.js";
-import { writeToolCommit } from "../../git/tool-commit.js";
+import { writeGeneratedCommit } from "../../git/write-commits.js";
 import type { State, StoredRef } from "../../state/state.js";
 import { formatCount } from "../../text/display.js";
 import type { Prepared } from "../../commands/prepare-source.js";
@@ -45,7 +45,7 @@ export async function carryNotes(
   const refs: Refs = new Map();
   for (const [ref, lists] of incoming) {
     const parent = existing.get(ref);
-    const notes = parent ? await readNotes(git, parent) : (new Map() as Notes);
+    const notes = new Map(parent ? await readNotes(git, parent) : []);
     // Once people have written to this ref, a note may be theirs, and is only ever added to.
     const isOurs = parent === undefined || parent === state.notes[ref];
     const changed = lists
@@ -54,15 +54,16 @@ export async function carryNotes(
     if (changed.length === 0) continue;
     for (const [object] of isOurs ? changed : []) notes.delete(object);
     for (const [object, text] of changed) appendNote(notes, object, text);
-    const batch = new ObjectBatch(git);
+
     const commit = {
-      tree: writeNotesTree(batch, notes),
+      changes: notesFiles(notes),
+      startsEmpty: true,
       parents: parent ? [parent] : [],
       message: "Carry notes from the sources\n",
       committer,
       datedBy: [head],
     };
-    refs.set(ref, await writeToolCommit(git, commit, batch));
+    refs.set(ref, await writeGeneratedCommit(git, commit));
     if (isOurs) state.notes[ref] = refs.get(ref)!;
   }
   return { refs, counts };
@@ -79,7 +80,7 @@ async function attach({ prepared, refs }: NoteCarrier, notes: Notes, output: Git
     output,
     [...notes.keys()].filter((id) => !map.has(id)),
   );
-  const attached: Notes = new Map();
+  const attached = new Map<string, Buffer>();
   let homeless = 0;
   for (const [id, text] of notes) {
     const entry = map.get(id);

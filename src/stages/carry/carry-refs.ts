@@ -1,6 +1,6 @@
 import { ObjectBatch } from "../../git/object-batch.js";
 import { HEADS, type Refs, REPLACE } from "../../git/refs.js";
-import { writeToolCommit } from "../../git/tool-commit.js";
+
 import {
   STATE_FORMAT,
   hasImage,
@@ -11,7 +11,7 @@ import {
   type StoredSource,
   importedTipOf,
 } from "../../state/state.js";
-import { writeStateTree } from "../../state/write-state.js";
+import { writeState } from "../../state/write-state.js";
 import type { Building } from "../../commands/build.js";
 import { carryNotes } from "./carry-notes.js";
 import { carryRefs } from "../write/write-tags.js";
@@ -71,6 +71,7 @@ export async function finishRefs(
     state.flawed ||= source.prepared.flawed;
   }
   state.sources = [...records.values()];
+  await batch.flush();
 
   const made = [...plan.commits.filter(({ kind }) => kind === "join").map(idOf), ...merged.made];
   const mayHoist = merged.head !== output?.head || Object.keys(state.hoisted).length === 0;
@@ -99,16 +100,8 @@ export async function finishRefs(
 
   state.foreign ||= output?.head !== state.runs.at(-1)?.tip;
   state.runs.push({ base: output?.head ?? null, tip: head, made: hoisted ? [...made, hoisted] : made });
-  const tree = await writeStateTree(git, batch, state, maps, previous?.id);
-  const commit = {
-    tree,
-    parents: previous ? [previous.id] : [],
-    message: `State of merge-repos, format ${STATE_FORMAT}\n`,
-    committer: config.committer,
-    datedBy: [head],
-  };
-  const id = await writeToolCommit(git, commit, batch);
-  return { refs: refs.set(STATE_REF, id), stored: { id, state, maps }, results };
+  const stored = await writeState(git, { state, maps }, previous?.id, config.committer);
+  return { refs: refs.set(STATE_REF, stored.id), stored, results };
 }
 
 function firstState({ config: { history, orderBy, defaultBranch } }: Building): State {

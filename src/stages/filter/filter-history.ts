@@ -2,10 +2,10 @@ import type { FilterContext } from "./filtering.js";
 import { MetadataFilter } from "./metadata.js";
 import { isEmpty, prune, type Pruned } from "./prune.js";
 import { rewritesTrees, rewriteTrees } from "./rewrite-trees.js";
-import { formatCommit } from "../../git/headers.js";
-import { ObjectBatch } from "../../git/object-batch.js";
+import { NOBODY, placeTree, writeCommits } from "../../git/write-commits.js";
+import type { SourceCommit } from "../../model/commit.js";
 import { emptyTree } from "../../git/object-id.js";
-import { UNKNOWN_DATE } from "../../git/repair-identity.js";
+
 import { applyTreeRepairs, type Loaded } from "../read/read-source.js";
 import { targetsOfType } from "../read/read-commits.js";
 import { hasImage } from "../../state/state.js";
@@ -69,21 +69,28 @@ export async function filterHistory(member: Member, loaded: Loaded, filtering: F
 /** A tagged tree goes through the rules as a commit of its own. */
 async function filterFiles(
   loaded: Loaded,
-  altered: string[],
+  altered: SourceCommit[],
   tagged: Filtered["tagged"],
   filtering: FilterContext,
 ): Promise<void> {
   const { commits } = loaded;
   const ofType = (type: "tree" | "blob"): string[] => targetsOfType(loaded, type);
-  const batch = new ObjectBatch(filtering.source.git);
-  const nobody = ` <> ${UNKNOWN_DATE}`;
-  const carriers = ofType("tree").map((original) => {
-    const tree = tagged.get(original)!;
-    const id = batch.add("commit", formatCommit(tree, [], nobody, original));
-    commits.set(id, { id, tree, parents: [], author: nobody, committer: nobody, encoding: undefined, message: "" });
+  const { git } = filtering.source;
+  const trees = ofType("tree");
+  const ids = await writeCommits(
+    git,
+    trees.map((original) => ({
+      parents: [],
+      committer: NOBODY,
+      message: original,
+      changes: [placeTree("", tagged.get(original), git.format)],
+    })),
+  );
+  const carriers = trees.map((original, index) => {
+    const [id, tree] = [ids[index]!, tagged.get(original)!];
+    commits.set(id, { id, tree, parents: [], author: NOBODY, committer: NOBODY, encoding: undefined, message: "" });
     return { original, id };
   });
-  await batch.flush();
 
   const blobs = await rewriteTrees(commits, altered, ofType("blob"), filtering);
   for (const id of ofType("blob")) if (blobs.has(id)) tagged.set(id, blobs.get(id));

@@ -1,10 +1,11 @@
 import { hasPathRules, stripsBlobs } from "../../config/config.js";
 import { MergeReposError } from "../../errors.js";
-import { FastImport, IMPORT_REF } from "../../git/fast-import.js";
+import { FastImport } from "../../git/fast-import.js";
 import { parseCommit } from "../../git/headers.js";
 import { readObjects } from "../../git/read-objects.js";
+import { commitRecord, NOBODY } from "../../git/write-commits.js";
 import { MODE } from "../../git/trees.js";
-import type { Commits } from "../../model/commit.js";
+import type { Commits, SourceCommit } from "../../model/commit.js";
 import { type ChangesByCommit, exportChanges } from "../../git/export-changes.js";
 import type { FileChange } from "../../stream/records.js";
 import { quote } from "../../text/display.js";
@@ -12,8 +13,6 @@ import { rewriteBlobs } from "./contents.js";
 import { type PlacedChange, type CommitVisit, walkStates } from "./file-state.js";
 import type { FilterContext } from "./filtering.js";
 import { placeFiles } from "./place-files.js";
-
-const NOBODY = { name: "", email: "", date: "0 +0000" };
 
 /** Whether any rule needs the source's file lists. If none does, its trees are placed whole. */
 export function rewritesTrees({ source: { config }, hooks }: Pick<FilterContext, "source" | "hooks">): boolean {
@@ -28,7 +27,7 @@ export function rewritesTrees({ source: { config }, hooks }: Pick<FilterContext,
  */
 export async function rewriteTrees(
   commits: Commits,
-  altered: Iterable<string>,
+  altered: readonly SourceCommit[],
   taggedBlobs: string[],
   filtering: FilterContext,
 ): Promise<Map<string, string | undefined>> {
@@ -52,17 +51,8 @@ export async function rewriteTrees(
     const mark = marks.size + 1;
     const parent = marks.get(visit.commit.parents[0] ?? "");
     marks.set(visit.commit.id, mark);
-    const from = parent ? `:${parent}` : undefined;
-    importer.commit({
-      type: "commit",
-      ref: IMPORT_REF,
-      mark,
-      committer: NOBODY,
-      message: "",
-      from,
-      merges: [],
-      changes: fileChanges(visit),
-    });
+    const parents = parent ? [`:${parent}`] : [];
+    importer.commit(commitRecord({ parents, committer: NOBODY, message: "", changes: fileChanges(visit) }, mark));
     if (mark % 512 === 0) filtering.onStep("filtering", mark, commits.size);
     await importer.drain();
   }

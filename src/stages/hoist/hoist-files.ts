@@ -2,10 +2,10 @@ import { BLAME_IGNORE_REVS, combineIgnoredRevs } from "./blame-ignore-revs.js";
 import { CODEOWNERS_PATHS, combineCodeowners } from "./codeowners.js";
 import type { Config } from "../../config/config.js";
 import type { Git } from "../../git/git.js";
-import { ObjectBatch } from "../../git/object-batch.js";
+
 import { hashObject } from "../../git/object-id.js";
 import { describeObjects, loadObjects } from "../../git/read-objects.js";
-import { withFiles, writeToolCommit } from "../../git/tool-commit.js";
+import { placeFile, writeGeneratedCommit } from "../../git/write-commits.js";
 import type { Findings } from "../../model/findings.js";
 import { hasImage, type StoredState, type StoredSource } from "../../state/state.js";
 import { toBytes, toText } from "../../text/bytes.js";
@@ -50,8 +50,7 @@ export async function hoist(
     },
   };
 
-  const batch = new ObjectBatch(git);
-  const written: [string, string][] = [];
+  const written: [string, Buffer][] = [];
   for (const { paths, fresh, combine } of [...new Set(config.hoist)].sort().map((kind) => kinds[kind])) {
     const files = await findFiles(git, head, state.sources, paths);
     if (files.length === 0) continue;
@@ -80,12 +79,15 @@ export async function hoist(
         "hoist",
         `People wrote the root ${path}, so it is left alone. Bring the folders' copies into it by hand.`,
       );
-    } else written.push([path, (state.hoisted[path] = batch.add("blob", data))]);
+    } else {
+      state.hoisted[path] = hashObject(git.format, "blob", data);
+      written.push([path, data]);
+    }
   }
   if (written.length === 0) return undefined;
-  const tree = await withFiles(git, batch, `${head}^{tree}`, written);
+  const changes = written.map(([path, data]) => placeFile(path, data));
   const message = `Combine ${written.map(([path]) => path).join(" and ")} at the root\n`;
-  return writeToolCommit(git, { tree, parents: [head], message, committer: config.committer }, batch);
+  return writeGeneratedCommit(git, { changes, parents: [head], message, committer: config.committer });
 }
 
 /** Each source's first file among `paths`. That of a source at the root is read from before it was combined. */

@@ -1,5 +1,5 @@
 import type { OnStep } from "../../runtime/progress.js";
-import type { Commits } from "../../model/commit.js";
+import type { Commits, SourceCommit } from "../../model/commit.js";
 import type { OpenedSource } from "../open/open-source.js";
 import { type RawHistory, readHistory, targetsOfType } from "./read-commits.js";
 import { type Repaired, repairCommit } from "./repair-objects.js";
@@ -40,13 +40,13 @@ export async function loadSource(
 export function applyTreeRepairs(
   { replacements, grafts }: OpenedSource,
   { commits, commitRepairs, treeRepairs }: Loaded,
-): string[] {
-  const altered: string[] = [];
+): SourceCommit[] {
+  const altered: SourceCommit[] = [];
   for (const commit of commits.values()) {
     const { id, tree } = commit;
     commit.tree = treeRepairs.replaced.get(tree) ?? tree;
     if (commit.tree !== tree || commitRepairs.get(id)?.repairs.length || replacements.has(id) || grafts.has(id))
-      altered.push(id);
+      altered.push(commit);
   }
   return altered;
 }

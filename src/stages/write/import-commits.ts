@@ -3,13 +3,12 @@ import type { Folder } from "../../submodules/root-file.js";
 import type { Config } from "../../config/config.js";
 import { FastImport, IMPORT_REF, SIDE_REF } from "../../git/fast-import.js";
 import type { Git } from "../../git/git.js";
-import { readCommitters, toolIdentity } from "../../git/tool-commit.js";
-import { parseIdentity } from "../../stream/identity.js";
-import type { Commit } from "../../stream/records.js";
+import { commitRecord, readCommitters, generatedIdentity } from "../../git/write-commits.js";
+
 import { importOrder } from "./import-order.js";
 import type { Image, GeneratedMerge, NewCommit, OutputCommit, Plan } from "../../model/plan.js";
 import type { Citer } from "./citation-rewriter.js";
-import { FolderPlacer, type Placement, refOf } from "./folder-placer.js";
+import { FolderPlacer, refOf } from "./folder-placer.js";
 import type { Planned } from "../plan/plan-history.js";
 import type { Session } from "../../runtime/session.js";
 
@@ -72,7 +71,13 @@ export async function importPlan(
     if (at % 512 === 0) session.onProgress({ stage: "import", done: ids.length, total: order.length });
     const found = cited.get(node);
     const text = node.kind === "image" ? node.commit : { ...node, committer: identityOf(node) };
-    const record = commitRecord(node, text, await placer.place(node));
+    const { changes, inFull } = await placer.place(node);
+    const ref = node.kind === "image" && !node.onTimeline ? SIDE_REF : IMPORT_REF;
+    const record = commitRecord(
+      { ...text, parents: node.parents.map(refOf), changes, startsEmpty: inFull },
+      node.index + 1,
+      ref,
+    );
     if (found) record.message = await messageOf(node as Image, at, found);
     importer.commit(record);
     await importer.drain();
@@ -81,28 +86,6 @@ export async function importPlan(
   if (cited.size > 0) indexUpTo(ids.length);
   session.finished("import", order.length);
   return idOf;
-}
-
-function commitRecord(
-  node: NewCommit,
-  text: { author?: string; committer: string; encoding?: string; message: string },
-  { changes, inFull }: Placement,
-): Commit & { mark: number } {
-  // Without `from`, the first merge is the first parent, and the commit starts with no files.
-  const merges = node.parents.map(refOf);
-  const from = inFull ? undefined : merges.shift();
-  return {
-    type: "commit",
-    ref: node.kind === "image" && !node.onTimeline ? SIDE_REF : IMPORT_REF,
-    mark: node.index + 1,
-    author: parseIdentity(text.author ?? text.committer),
-    committer: parseIdentity(text.committer)!,
-    encoding: text.encoding,
-    message: text.message,
-    from,
-    merges,
-    changes,
-  };
 }
 
 async function joinIdentities(plan: Plan, git: Git, committer: string): Promise<(join: GeneratedMerge) => string> {
@@ -114,6 +97,6 @@ async function joinIdentities(plan: Plan, git: Git, committer: string): Promise<
   const identities = new Map<OutputCommit, string>();
   const committerOf = (node: OutputCommit): string | undefined =>
     node.kind === "known" ? known.get(node.id) : node.kind === "image" ? node.commit.committer : identities.get(node);
-  for (const join of joins) identities.set(join, toolIdentity(committer, join.parents.map(committerOf)));
+  for (const join of joins) identities.set(join, generatedIdentity(committer, join.parents.map(committerOf)));
   return (join) => identities.get(join)!;
 }

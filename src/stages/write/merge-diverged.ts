@@ -1,6 +1,6 @@
 import type { Git } from "../../git/git.js";
 import { isAncestor } from "../../git/refs.js";
-import { writeToolCommit } from "../../git/tool-commit.js";
+import { placeTree, writeGeneratedCommit } from "../../git/write-commits.js";
 import { toText } from "../../text/bytes.js";
 import { joinMessage } from "../../model/plan.js";
 import type { IdOf } from "./import-commits.js";
@@ -42,7 +42,12 @@ export async function mergeDiverged(
       merged.conflicts.push({ repo: source.name, tip: idOf(placed), files });
       continue;
     }
-    merged.head = await writeToolCommit(git, { tree: tree!, parents, message: joinMessage([source]), committer });
+    merged.head = await writeGeneratedCommit(git, {
+      changes: [placeTree("", tree, git.format)],
+      parents,
+      message: joinMessage([source]),
+      committer,
+    });
     merged.made.push(merged.head);
   }
   return merged;

@@ -3,7 +3,7 @@ import type { ObjectBatch } from "../../git/object-batch.js";
 import { loadObject } from "../../git/read-objects.js";
 import { TAGS } from "../../git/refs.js";
 import { identityDate } from "../../git/repair-identity.js";
-import { readCommitters } from "../../git/tool-commit.js";
+import { readCommitters } from "../../git/write-commits.js";
 import { describeRepair, type Repaired, repairTag } from "../read/repair-objects.js";
 import type { StoredRef } from "../../state/state.js";
 import { formatList } from "../../text/display.js";
