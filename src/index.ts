@@ -3,7 +3,7 @@
 export { initConfig, type InitOptions } from "./config/init.js";
 export type { ConfigInput, RepoInput } from "./config/schema.js";
 export { type ErrorCode, MergeReposError } from "./errors.js";
-export type { Hook, HookBlob, HookCommit, HookContext, Hooks, HookTag } from "./config/hooks.js";
+export type { Hook, HookBlob, HookCommit, HookContext, Hooks, HookTag } from "./hooks/hooks.js";
 export { analyzeSources } from "./commands/analyze.js";
 export { lookupHashes } from "./commands/lookup.js";
 export { type MergeOptions, mergeRepos } from "./commands/merge.js";

@@ -1,25 +1,43 @@
-import type { Config } from "../config/config.js";
 import { loadConfig } from "../config/load-config.js";
 import type { ConfigInput } from "../config/schema.js";
 import { MergeReposError } from "../errors.js";
-import type { Hooks } from "../config/hooks.js";
-import { dropUnreachable } from "../git/packs.js";
-import { writeRefs } from "../git/refs.js";
-import { createView, initRepository, type Repository } from "../git/repositories.js";
-import { Findings } from "../model/findings.js";
-import type { Report, Verification } from "../report/report.js";
-import { hasInnerFolders, nestingOf } from "../text/paths.js";
-import { verify } from "../stages/verify/verify.js";
-import { build, type Building, type Built } from "./build.js";
-import { isVacant, realPath, requireReplaceable } from "../output/replaceable.js";
-import { loadHookModules, type Member, toMembers } from "../stages/open/member.js";
-import type { OpenedOutput } from "../stages/open/open-output.js";
+import type { Hooks } from "../hooks/hooks.js";
+import { loadHooks } from "../hooks/load-hooks.js";
+import { mustGet } from "../maps.js";
+import type { Original, RawHistory } from "../model/history.js";
+import type { Run } from "../model/run.js";
+import type { RefSelection } from "../model/selection.js";
+import type { SourceResults } from "../model/source-results.js";
+import type { OpenedSource } from "../model/source.js";
+import { collectWarnings, type WithWarnings } from "../model/warning.js";
+import type { RefUpdates } from "../model/written.js";
+import { realPath } from "../output/location.js";
+import type { Report } from "../report/report.js";
+import type { OnStep } from "../runtime/progress.js";
+import { type CommonOptions, withSession } from "../runtime/session.js";
+import { carryLfsObjects } from "../stages/carry/carry-lfs.js";
+import { carryRefs } from "../stages/carry/carry-refs.js";
+import { compareFolders } from "../stages/compare/compare-folders.js";
+import { compareRefs } from "../stages/compare/compare-refs.js";
+import { describeRun, type RunDescription } from "../stages/describe/describe-run.js";
+import { filterSource } from "../stages/filter/filter-source.js";
+import { findLeftToDo } from "../stages/hoist/find-left-to-do.js";
+import { hoistFiles } from "../stages/hoist/hoist-files.js";
+import { inspectFiles } from "../stages/inspect/inspect-files.js";
+import { openDestination } from "../stages/open/open-destination.js";
 import { openSources } from "../stages/open/open-sources.js";
-import { checkOut, moveIntoPlace, writeRecords } from "../stages/publish/move-into-place.js";
-import { selectRefs } from "../stages/select/select-refs.js";
-import { type CommonOptions, type Session, withSession } from "../runtime/session.js";
-import { applyUpdate, stopAtConflicts } from "../stages/publish/update-in-place.js";
-import { checkSources, openForUpdate } from "../stages/open/update-preconditions.js";
+import { requireUpdatable } from "../stages/open/preconditions.js";
+import { startRun } from "../stages/open/start-run.js";
+import { planHistory } from "../stages/plan/plan-history.js";
+import { moveIntoPlace } from "../stages/publish/move-into-place.js";
+import { checkOut, stageRefs } from "../stages/publish/stage-result.js";
+import { stopAtConflicts, updateInPlace } from "../stages/publish/update-in-place.js";
+import { newPart } from "../stages/read/read-range.js";
+import { readSource } from "../stages/read/read-source.js";
+import { type SelectedRefs, selectRefs } from "../stages/select/select-refs.js";
+import { verifyRun } from "../stages/verify/verify-output.js";
+import { type CopiedObjects, copyObjects } from "../stages/write/copy-objects.js";
+import { writeHistory } from "../stages/write/write-history.js";
 
 export interface MergeOptions extends CommonOptions {
   /** Replace an earlier result. */
@@ -28,104 +46,104 @@ export interface MergeOptions extends CommonOptions {
   update?: boolean;
   /** Do all the work in a temporary folder and report on it, leaving the output as it is. */
   dryRun?: boolean;
-  /** For every source, after those of its `hooks` module. */
+  /** Hooks for every source. They run after those of its `hooks` module. */
   hooks?: Hooks;
 }
 
-/** Merges the sources of a config, given as an object or as a file's path. */
+/** Merges the sources of a config, given as an object or as a file's path. A first run is an update of nothing. */
 export async function mergeRepos(input: string | ConfigInput, options: MergeOptions = {}): Promise<Report> {
   const started = performance.now();
   const { force = false, update = false, dryRun = false } = options;
   if (force && update)
     throw new MergeReposError("usage", "--force replaces the output and --update adds to it. Choose one.");
-  const config = loadConfig(input, options.output);
-  config.output = realPath(config.output);
-  if (config.history === "subtree" && Object.keys(options.hooks ?? {}).length > 0) {
-    throw new MergeReposError(
-      "config",
-      'Hooks rewrite commits, which "history": "subtree" never does. Leave them out, or use "merge".',
-    );
-  }
-  const hookModules = await loadHookModules(config);
+  const loaded = loadConfig(input, options.output);
+  const config = { ...loaded, output: realPath(loaded.output) };
+  const hooks = await loadHooks(config, options.hooks);
 
   return withSession(options, dryRun ? undefined : config.output, async (session) => {
-    const findings = new Findings();
-    const output =
-      update && !(await isVacant(config.output)) ? await openForUpdate(config, session, dryRun) : undefined;
-    if (!output) await requireReplaceable(config, force, session);
+    const output = await openDestination(config, session, { force, update, dryRun });
+    const opened = await openSources(config, session, output?.stored, hooks);
+    const accepted = await requireUpdatable(opened.sources, output);
+    const selected = await selectRefs(config, opened.sources, await compareRefs(output));
+    const run = await startRun(config, session, output, opened);
 
-    const sources = await openSources(config, output?.stored?.state, session, findings);
-    const members = toMembers(sources, output?.stored, hookModules, options.hooks);
-    if (output) await checkSources(members, output, findings);
-    await selectRefs(config, members, output, findings);
-
-    const staging = await createStaging(config, members, output, session);
-    const building: Building = { config, git: staging.git, output, session, findings };
-    const built = await build(members, building);
-    if ("conflicts" in built) return stopAtConflicts(built.conflicts, building, dryRun);
-
-    await setRefs(built, building);
-    const hasLfs = built.description.repos.some(({ lfsObjects }) => lfsObjects > 0);
+    const { updates, description, todo, originals, ...built } = await build(run, opened.sources, selected, dryRun);
+    await stageRefs(run, updates, description.repos);
     const [verification] = await Promise.all([
-      check(built, members, building),
-      output || dryRun ? undefined : checkOut(staging, hasLfs),
+      verifyRun(run, updates, originals),
+      output || dryRun ? undefined : checkOut(run, description.repos),
     ]);
 
     const report: Report = {
       ok: true,
-      status: !output ? "merged" : built.refs.size > 0 ? "updated" : "unchanged",
+      status: !output ? "merged" : updates.refs.size > 0 ? "updated" : "unchanged",
       dryRun,
       output: config.output,
       history: config.history,
       defaultBranch: config.defaultBranch,
       seconds: Math.round(performance.now() - started) / 1000,
-      ...built.description,
+      ...description,
+      warnings: collectWarnings([opened, accepted, selected, built], config.sources),
+      todo,
       verification,
     };
     if (dryRun) return report;
-    if (output) await applyUpdate(built, report, building);
-    else {
-      await writeRecords(staging.git.dir, built.stored, report);
-      await moveIntoPlace(staging.workTree ?? staging.git.dir, config, force, session);
-    }
+    if (output) await updateInPlace(run, output, updates, report);
+    else await moveIntoPlace(run, updates, report, force);
     return report;
   });
 }
 
-async function createStaging(
-  config: Config,
-  members: Member[],
-  output: OpenedOutput | undefined,
-  session: Session,
-): Promise<Repository> {
-  const [path, { format }] = [session.path("staging"), members[0]!.source.git];
-  if (!output)
-    return initRepository(path, session.processes, { format, branch: config.defaultBranch, bare: config.bare });
+interface BuildResult extends WithWarnings, Pick<Report, "todo"> {
+  readonly updates: RefUpdates;
+  readonly description: RunDescription;
+  readonly originals: readonly Original[];
+}
+
+/** The stages that write new objects. They have a function to themselves so that the plan's memory is free before the check. */
+async function build(
+  run: Run,
+  sources: readonly OpenedSource[],
+  selected: SelectedRefs,
+  dryRun: boolean,
+): Promise<BuildResult> {
+  const results = await run.session.forEachSource("read", sources, (source, onStep) =>
+    prepareSource(run, source, mustGet(selected.bySource, source.name), onStep),
+  );
+  const histories = results.map(({ filtered }) => filtered);
+  const inspections = results.map(({ inspection }) => inspection);
+  const copies = results.map(({ copied }) => copied);
+
+  const plan = planHistory(run.config, histories, run.output, await compareFolders(run, histories));
+  const written = await writeHistory(run, plan, histories, copies);
+  if ("conflicts" in written) return stopAtConflicts(run, written.conflicts, dryRun);
+  const rootFiles = await hoistFiles(run, written);
+  const updates = await carryRefs(run, results, written, rootFiles);
+  const description = describeRun(run, results, plan, written, updates);
   return {
-    git: await createView(path, session.processes, format, [output.commonDir]),
-    commonDir: path,
-    workTree: undefined,
-    shallow: false,
+    updates,
+    description,
+    todo: await findLeftToDo(run, description.head, inspections),
+    originals: results.map(({ source, raw }) => ({ source, raw })),
+    warnings: [...histories, ...inspections, plan, written, rootFiles, updates].flatMap(({ warnings }) => warnings),
   };
 }
 
-async function setRefs({ refs, stored, description }: Built, { git, output }: Building): Promise<void> {
-  await writeRefs(git, new Map([...(output?.refs ?? []), ...refs]));
-  const nesting = nestingOf(stored.state.sources);
-  const isNested = hasInnerFolders(nesting);
-  // Some objects were copied for nothing: the trees of folded commits, trees that then had something put into them, and
-  // what only a dropped tag reaches. An update leaves those behind by itself, as it copies only what its refs reach.
-  const droppedRef = stored.state.sources.some((source) => source.refs.some((ref) => ref.new === null));
-  const hasSpare = isNested || nesting.has("") || droppedRef || description.repos.some(({ folded }) => folded > 0);
-  if (!output && hasSpare) await dropUnreachable(git, isNested);
-}
-
-async function check(
-  { refs, stored, histories }: Built,
-  members: Member[],
-  { config, git, session }: Building,
-): Promise<Verification> {
-  if (refs.size === 0) return { commits: 0, refs: 0, compared: [], notCompared: [] };
-  const sources = members.map(({ source }) => source);
-  return verify({ config, output: git, stored, sources, onProgress: session.onProgress, scope: { histories } });
+/** The stages that work on one source at a time. Its list of objects, which is large, does not outlive them. */
+async function prepareSource(
+  run: Run,
+  source: OpenedSource,
+  selection: RefSelection,
+  onStep: OnStep,
+): Promise<SourceResults & { raw: RawHistory; copied: CopiedObjects }> {
+  const history = await readSource(source, newPart(source, selection, run.shape), onStep);
+  const { filtered, kept } = await filterSource(source, selection, history, run.shape, onStep);
+  onStep("copying files");
+  // The copy starts first but is awaited last, because the inspection has the better words for a missing file.
+  const copying = run.session.processes.track(copyObjects(source.git, kept, run.staging.git));
+  const inspection = await inspectFiles(source, filtered.commits, kept, run.nesting);
+  await carryLfsObjects(run, source, inspection.lfsPointers, onStep);
+  const copied = await copying;
+  onStep("commits", filtered.commits.size, filtered.commits.size);
+  return { source, raw: history.raw, filtered, inspection, copied };
 }

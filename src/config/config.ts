@@ -65,7 +65,7 @@ export interface Location {
   url: string;
   local: boolean;
   /** The URL or path without credentials, which is safe to show and to store. */
-  shown: string;
+  displayUrl: string;
   /** The parts of `url` that must be kept out of messages. */
   secrets: string[];
 }

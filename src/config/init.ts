@@ -42,7 +42,7 @@ export function initConfig(urls: readonly string[], { folder = "." }: InitOption
 
 /** Keeps `${VARIABLE}` and `~` as they were written, drops credentials, and makes other paths relative to `folder`. */
 function urlForConfig(written: string, location: Location, folder: string): string {
-  if (!location.local) return /\/\/[^/]*\$\{\w+\}@/.test(written) ? written : location.shown;
+  if (!location.local) return /\/\/[^/]*\$\{\w+\}@/.test(written) ? written : location.displayUrl;
   return isAbsolute(written) || /^(~|\$\{)/.test(written) ? written : relativePath(folder, location.url);
 }
 

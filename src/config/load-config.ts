@@ -1,11 +1,13 @@
 import { dirname, resolve } from "node:path";
 import { formatNumber, quote } from "../text/display.js";
-import type { Config, SourceConfig } from "./config.js";
+import type { Config, Location, SourceConfig } from "./config.js";
 import { readJsonFile } from "./json-file.js";
+import { readLocation } from "./location.js";
+import { shapeOf } from "../shapes/index.js";
 import { isObject, Problems } from "./problems.js";
 import { readSource, type SourceContext } from "./read-source.js";
 import { matchRefs } from "./ref-rules.js";
-import { type ConfigInput, configSchema, defaultsSchema, MOST_REPOS, type RepoInput, repoSchema } from "./schema.js";
+import { type ConfigInput, configSchema, defaultsSchema, MAX_REPOS, type RepoInput, repoSchema } from "./schema.js";
 import { resolvePath } from "./text-file.js";
 
 const topLevel = configSchema.omit({ repos: true, defaults: true });
@@ -29,8 +31,8 @@ export function loadConfig(input: string | ConfigInput, output?: string): Config
     Object.hasOwn(defaultsSchema.shape, key) ? '; it belongs in a repo, or in "defaults"' : undefined,
   );
   const history = top.history ?? "interleave";
-  if (history === "subtree" && top.replaceRefs)
-    problems.add("replaceRefs", 'has no use with "history": "subtree", where hashes stay');
+  if (!shapeOf(history).rewritesCommits && top.replaceRefs)
+    problems.add("replaceRefs", `has no use with "history": "${history}", where hashes stay`);
   const shared = {
     base,
     history,
@@ -56,10 +58,18 @@ export function loadConfig(input: string | ConfigInput, output?: string): Config
   };
 }
 
+/** Reads the URL or path to push to, as it was given on the command line. */
+export function loadRemoteLocation(written: string): Location {
+  const problems = new Problems();
+  const location = problems.attempt("the URL", () => readLocation(written, "."));
+  problems.throwIfAny("The remote");
+  return location!;
+}
+
 function readSources(repos: unknown, shared: Omit<SourceContext, "path">): SourceConfig[] {
   const { problems } = shared;
-  if (!Array.isArray(repos) || repos.length === 0 || repos.length > MOST_REPOS) {
-    problems.add("repos", `must be a list of 1 to ${formatNumber(MOST_REPOS)} sources, such as ["../api", "../web"]`);
+  if (!Array.isArray(repos) || repos.length === 0 || repos.length > MAX_REPOS) {
+    problems.add("repos", `must be a list of 1 to ${formatNumber(MAX_REPOS)} sources, such as ["../api", "../web"]`);
     return [];
   }
   const taken = { name: new Map<string, string>(), dir: new Map<string, string>() };

@@ -18,12 +18,12 @@ export function readLocation(written: string, base: string): Location {
   });
   if (url === "" || /[\0\r\n]/.test(url)) throw new BadValue("must be one line that is not blank");
   const path = resolvePath(base, url);
-  if (!REMOTE.test(url) || existsSync(path)) return { url: path, local: true, shown: written.trim(), secrets: [] };
+  if (!REMOTE.test(url) || existsSync(path)) return { url: path, local: true, displayUrl: written.trim(), secrets: [] };
   if (/^https?:\/\/[^/@[]*:[^/@]*[^/@\d][^/@]*\/.*@/i.test(url)) {
     throw new BadValue("its password holds a slash; write that as %2F");
   }
   const secrets = [...values.filter((value) => value.length >= 6), ...secretsOf(url)];
-  return { url, local: false, shown: withoutCredentials(written.trim()), secrets };
+  return { url, local: false, displayUrl: withoutCredentials(written.trim()), secrets };
 }
 
 /** A source's default name: the last part of its URL or path, without `.git` or a file's extension. */

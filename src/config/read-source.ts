@@ -1,4 +1,5 @@
 import { createHash } from "node:crypto";
+import { shapeOf } from "../shapes/index.js";
 import { quote } from "../text/display.js";
 import { fillTemplate } from "../text/template.js";
 import type { HistoryShape, SourceConfig } from "./config.js";
@@ -14,8 +15,9 @@ import { readTextFile, resolvePath } from "./text-file.js";
 type Key = keyof RepoInput;
 
 export interface SourceContext {
-  /** Such as `repos[2]`. */
+  /** Where the entry is in the config, such as `repos[2]`. */
   path: string;
+  /** The folder that relative paths start at. */
   base: string;
   defaults: Partial<RepoInput>;
   history: HistoryShape;
@@ -38,8 +40,9 @@ const DEFAULTS = {
 } as const;
 
 /** Keys that choose what is taken and from where, and so may change between updates. */
-const SELECTING: Key[] = ["url", "name", "dir", "branch", "branches", "tags", "lfs", "notes"];
-const NAMING: Key[] = ["branchName", "tagName", "tagRename"];
+const SELECTION_KEYS: Key[] = ["url", "name", "dir", "branch", "branches", "tags", "lfs", "notes"];
+/** Keys that name refs and leave commits alone. */
+const REF_NAME_KEYS: Key[] = ["branchName", "tagName", "tagRename"];
 
 /** One entry of `repos`, with the defaults applied and its rule files read. Undefined if it lacks a usable URL. */
 export function readSource(own: Partial<RepoInput>, context: SourceContext): SourceConfig | undefined {
@@ -79,10 +82,15 @@ export function readSource(own: Partial<RepoInput>, context: SourceContext): Sou
     mailmap: typeof mailmap === "string" ? (mailmap.match(/\S.*\S/g) ?? []) : mailmap,
     hooks: repo.hooks && fileText("hooks", repo.hooks),
   });
-  if (context.history === "subtree") {
-    const rewriting = (Object.keys(digests) as Key[]).filter((key) => !NAMING.includes(key) && key !== "rewriteHashes");
+  if (!shapeOf(context.history).rewritesCommits) {
+    const rewriting = (Object.keys(digests) as Key[]).filter(
+      (key) => !REF_NAME_KEYS.includes(key) && key !== "rewriteHashes",
+    );
     for (const key of given.rewriteHashes ? [...rewriting, "rewriteHashes" as const] : rewriting) {
-      problems.add(keyPath(key), 'rewrites commits, which "history": "subtree" never does; remove it, or use "merge"');
+      problems.add(
+        keyPath(key),
+        `rewrites commits, which "history": "${context.history}" never does; remove it, or use "merge"`,
+      );
     }
   }
 
@@ -130,7 +138,7 @@ export function digest(value: unknown): string {
 function digestSettings(values: Record<string, unknown>): Record<string, string> {
   const isActive = ([key, value]: [string, unknown]): boolean =>
     value !== undefined &&
-    !SELECTING.includes(key as Key) &&
+    !SELECTION_KEYS.includes(key as Key) &&
     value !== DEFAULTS[key as keyof typeof DEFAULTS] &&
     !["[]", "{}"].includes(JSON.stringify(value));
   const active = Object.entries(values).filter(isActive);

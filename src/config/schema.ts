@@ -1,7 +1,7 @@
 import * as z from "zod";
 import { isValidRef } from "../text/ref-name.js";
 
-export const MOST_REPOS = 10_000;
+export const MAX_REPOS = 10_000;
 
 const text = z.string("must be a string").min(1, "must not be empty");
 const flag = z.boolean("must be true or false");
@@ -80,7 +80,7 @@ export const configSchema = z.strictObject({
   repos: z
     .array(z.union([url, repoSchema]))
     .min(1)
-    .max(MOST_REPOS)
+    .max(MAX_REPOS)
     .describe("The sources: URLs, paths, or objects with a url."),
   ...z
     .object({

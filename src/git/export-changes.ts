@@ -10,12 +10,12 @@ import type { Commits, SourceCommit } from "../model/commit.js";
 
 /** A file's new state in a commit. A deletion has no `file`. */
 export interface PathChange {
-  path: string;
-  file: { mode: string; id: string } | undefined;
+  readonly path: string;
+  readonly file: { mode: string; id: string } | undefined;
 }
 
 /** For each commit, its changes against its first parent, deletions first. */
-export type ChangesByCommit = Map<string, PathChange[]>;
+export type ChangesByCommit = ReadonlyMap<string, readonly PathChange[]>;
 
 /**
  * Reads the file lists of a whole history from `git fast-export`. `altered` are the commits that git must not read as
@@ -27,6 +27,7 @@ export async function exportChanges(
   altered: readonly SourceCommit[],
   onStep?: OnStep,
 ): Promise<ChangesByCommit> {
+  // Each altered commit is replaced by a stand-in with the right tree and parents. Its message keeps stand-ins apart.
   const drafts = altered.map(({ id, tree, parents }) => ({
     parents,
     committer: NOBODY,
@@ -35,16 +36,16 @@ export async function exportChanges(
     startsEmpty: true,
   }));
   const standIns = await writeCommits(git, drafts);
-  await writeRefs(git, new Map(standIns.map((standIn, index) => [REPLACE + drafts[index]!.message, standIn])));
+  await writeRefs(git, new Map(Array.from(standIns, ([{ message: id }, standIn]) => [REPLACE + id, standIn])));
   await rm(join(git.dir, "info", "grafts"), { force: true });
 
   // Tips are given as ids: with ref names, fast-export takes time that grows with refs times commits.
   const tips = new Set(commits.keys());
   for (const { parents } of commits.values()) for (const parent of parents) tips.delete(parent);
   const args = ["fast-export", "--no-data", "--show-original-ids", "--reencode=no", "--use-done-feature", "--stdin"];
-  const changes: ChangesByCommit = new Map();
+  const changes = new Map<string, PathChange[]>();
   for await (const record of parseStream(git.stream(args, { input: [...tips], replace: true }))) {
-    if (record.type !== "commit") continue;
+    if (record.type !== "commit" || !record.originalId) continue;
     const deleted: PathChange[] = [];
     const written: PathChange[] = [];
     for (const change of record.changes) {
@@ -54,7 +55,7 @@ export async function exportChanges(
       else throw new MergeReposError("git", `git fast-export wrote an unexpected "${change.type}"`);
     }
     // When a file becomes a folder, fast-export can write the deletion last, where it would remove the new folder.
-    changes.set(record.originalId!, deleted.concat(written));
+    changes.set(record.originalId, deleted.concat(written));
     if (changes.size % 512 === 0) onStep?.("file lists", changes.size, commits.size);
   }
   return changes;

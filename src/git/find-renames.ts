@@ -1,3 +1,4 @@
+import { mustGet } from "../maps.js";
 import { diffTrees } from "./diff-trees.js";
 import type { Git } from "./git.js";
 import type { Commits } from "../model/commit.js";
@@ -9,8 +10,12 @@ export async function findRenames(
   commits: Commits,
   changes: ChangesByCommit,
 ): Promise<Map<string, Map<string, string>>> {
-  const deleting = [...commits.values()].filter(({ id }) => changes.get(id)!.some((change) => !change.file));
-  const pairs = deleting.map(({ tree, parents }): [string, string] => [commits.get(parents[0]!)!.tree, tree]);
+  const deleting = [...commits.values()].flatMap(({ id, tree, parents: [parent] }) =>
+    parent && mustGet(changes, id).some(({ file }) => !file)
+      ? { id, tree, parentTree: mustGet(commits, parent).tree }
+      : [],
+  );
+  const pairs = deleting.map(({ parentTree, tree }): [string, string] => [parentTree, tree]);
   // The limit is given because its default differs between versions of git.
   const diffs = await diffTrees(git, pairs, ["--find-renames", "-l5000", "--diff-filter=R", "--no-rename-empty"]);
   return new Map(

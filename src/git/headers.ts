@@ -3,7 +3,7 @@ import { toText } from "../text/bytes.js";
 /** A commit object as it is stored, however broken. */
 export interface RawCommit {
   tree: string;
-  parents: string[];
+  parents: readonly string[];
   author: string | undefined;
   committer: string | undefined;
   encoding: string | undefined;
@@ -17,12 +17,12 @@ export interface RawTag {
   type: string;
   name: string;
   tagger: string | undefined;
-  otherHeaders: string[];
+  otherHeaders: readonly string[];
   message: string;
 }
 
-// A million commits are held at once. `push` would reserve room for 16 more items in each list, so they are concatenated.
-const NONE = Object.freeze([]) as never[];
+// A million commits are held at once. `push` would reserve room for 16 more items in each list, so lists are concatenated.
+const NONE: readonly string[] = [];
 
 /** The headers that nearly every commit starts with. One match reads them much sooner than a loop. */
 const USUAL_START = /^tree ([0-9a-f]+)\n((?:parent [0-9a-f]+\n)*)author ([^\n]*)\ncommitter ([^\n]*)\n/;
@@ -34,7 +34,7 @@ export function parseCommit(data: Buffer): RawCommit {
   const text = toText(data);
   const usual = USUAL_START.exec(text);
   const commit: RawCommit = {
-    // It outlives the rest, and as a slice of `text` would keep the whole commit in memory.
+    // As a slice of `text`, the id would keep the whole commit in memory for as long as anything holds the id.
     tree: usual ? data.toString("latin1", "tree ".length, "tree ".length + usual[1]!.length) : "",
     parents: usual?.[2] ? usual[2].slice("parent ".length, -1).split("\nparent ") : NONE,
     author: usual?.[3],
@@ -59,12 +59,12 @@ export function parseTag(data: Buffer): RawTag {
   tag.message = readHeaders(toText(data), 0, (key, value) => {
     if (key === "object" || key === "type" || key === "tagger") tag[key] ||= value;
     else if (key === "tag") tag.name ||= value;
-    else tag.otherHeaders.push(key);
+    else tag.otherHeaders = tag.otherHeaders.concat(key);
   });
   return tag;
 }
 
-export function formatTag({ object, type, name, tagger, message }: RawTag): string {
+export function formatTag({ object, type, name, tagger, message }: Readonly<RawTag>): string {
   return `object ${object}\ntype ${type}\ntag ${name}\n${tagger === undefined ? "" : `tagger ${tagger}\n`}\n${message}`;
 }
 

@@ -6,7 +6,7 @@ import { type Git, formatStderr } from "./git.js";
 import { existingObjects } from "./read-objects.js";
 
 /** Full ref names, and the ids that they point at. */
-export type Refs = Map<string, string>;
+export type Refs = ReadonlyMap<string, string>;
 
 export const HEADS = "refs/heads/";
 export const TAGS = "refs/tags/";
@@ -31,12 +31,13 @@ export async function listRefs(git: Git): Promise<RefListing> {
   if (broken.length > 0) {
     throw new MergeReposError("git", `some refs are broken. Repair or delete them:${formatStderr(broken.join("\n"))}`);
   }
-  const listing: RefListing = { refs: new Map(), head: undefined, originHead: undefined };
+  const refs = new Map<string, string>();
+  const listing: RefListing = { refs, head: undefined, originHead: undefined };
   for (const row of toText(stdout).split("\n").slice(0, -1)) {
     const [id, name, target, isHead] = row.split(" ") as [string, string, string, string];
     if (isHead) listing.head = name;
     if (name === `${ORIGIN}HEAD`) listing.originHead = target.slice(ORIGIN.length) || undefined;
-    else listing.refs.set(name, id);
+    else refs.set(name, id);
   }
   return listing;
 }
@@ -60,6 +61,7 @@ export async function checkedOutRef(git: Git): Promise<string | undefined> {
   return (await git.text(["symbolic-ref", "--quiet", "HEAD"], { allow: [1] })) || undefined;
 }
 
+/** Both commits must exist. */
 export function isAncestor(git: Git, ancestor: string, descendant: string): Promise<boolean> {
   return git.test(["merge-base", "--is-ancestor", ancestor, descendant]);
 }
@@ -71,7 +73,7 @@ export async function containsCommit(git: Git, tip: string | undefined, commit: 
 }
 
 /** Reads the `<id> <ref>` lines of a packed-refs file or of `git ls-remote`, and skips all others. */
-export function parseRefLines(text: string): Refs {
+export function parseRefLines(text: string): Map<string, string> {
   return new Map(Array.from(text.matchAll(/^([0-9a-f]+)[ \t]([^\n]+)$/gm), (row) => [row[2]!, row[1]!]));
 }
 

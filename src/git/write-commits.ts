@@ -1,9 +1,11 @@
-import { parseIdentity, secondsOf } from "../stream/identity.js";
-import type { Commit, FileChange, Identity } from "../stream/records.js";
+import { mustGet } from "../maps.js";
+import { secondsOf } from "../stream/identity.js";
+import type { Commit, FileChange } from "../stream/records.js";
 import { FastImport, IMPORT_REF } from "./fast-import.js";
 import type { Git } from "./git.js";
 import { parseCommit } from "./headers.js";
 import { emptyTree, type ObjectFormat } from "./object-id.js";
+import { splitIdentity } from "./people.js";
 import { loadObjects } from "./read-objects.js";
 import { identityDate, UNKNOWN_DATE } from "./repair-identity.js";
 
@@ -32,31 +34,29 @@ export interface GeneratedCommit extends Pick<CommitDraft, "parents" | "message"
 /** The identity on scratch commits, which exist only to carry a tree. */
 export const NOBODY = ` <> ${UNKNOWN_DATE}`;
 
-/** Writes commits in one fast-import run, and returns their ids. */
-export async function writeCommits(git: Git, drafts: readonly CommitDraft[]): Promise<string[]> {
-  if (drafts.length === 0) return [];
+/** Writes commits in one fast-import run, and returns the id of each. */
+export async function writeCommits<T extends CommitDraft>(git: Git, drafts: readonly T[]): Promise<Map<T, string>> {
+  if (drafts.length === 0) return new Map();
   const importer = new FastImport(git);
   for (const [index, draft] of drafts.entries()) {
     importer.commit(commitRecord(draft, index + 1));
     await importer.drain();
   }
   await importer.finish();
-  return importer.ids;
+  return new Map(drafts.map((draft, index) => [draft, importer.ids[index]!]));
 }
 
 export async function writeGeneratedCommit(git: Git, commit: GeneratedCommit): Promise<string> {
   const committers = await readCommitters(git, commit.datedBy ?? commit.parents);
-  const [id] = await writeCommits(git, [
-    { ...commit, committer: generatedIdentity(commit.committer, [...committers.values()]) },
-  ]);
-  return id!;
+  const draft = { ...commit, committer: generatedIdentity(commit.committer, [...committers.values()]) };
+  return mustGet(await writeCommits(git, [draft]), draft);
 }
 
 export function commitRecord(draft: CommitDraft, mark: number, ref = IMPORT_REF): Commit & { mark: number } {
   const { parents, committer, author = committer, encoding, message, changes, startsEmpty } = draft;
   // Without `from`, fast-import takes the first `merge` as the first parent, and starts with no files.
   const [from, merges] = startsEmpty ? [undefined, [...parents]] : [parents[0], parents.slice(1)];
-  const people = { author: toIdentity(author), committer: toIdentity(committer) };
+  const people = { author: splitIdentity(author), committer: splitIdentity(committer) };
   return { type: "commit", ref, mark, ...people, encoding, message, from, merges, changes };
 }
 
@@ -79,10 +79,4 @@ export function generatedIdentity(committer: string, parentCommitters: readonly 
 /** The committer line of each commit, by its id. A broken commit may have none. */
 export async function readCommitters(git: Git, ids: Iterable<string>): Promise<Map<string, string | undefined>> {
   return new Map([...(await loadObjects(git, ids))].map(([id, data]) => [id, parseCommit(data).committer]));
-}
-
-function toIdentity(line: string): Identity {
-  const identity = parseIdentity(line);
-  if (!identity) throw new Error("An identity reached fast-import without being repaired.");
-  return identity;
 }

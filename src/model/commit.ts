@@ -1,14 +1,14 @@
-/** A source's commit, with what git would reject repaired. Filters change it in place. */
+/** A source's commit, with whatever git would reject repaired. */
 export interface SourceCommit {
   readonly id: string;
-  tree: string;
-  parents: string[];
+  readonly tree: string;
+  readonly parents: readonly string[];
   /** `Name <email> seconds zone` */
-  author: string;
-  committer: string;
-  encoding: string | undefined;
-  message: string;
+  readonly author: string;
+  readonly committer: string;
+  readonly encoding: string | undefined;
+  readonly message: string;
 }
 
-/** By id, parents first. In an update, a parent may be missing here because it was imported before. */
-export type Commits = Map<string, SourceCommit>;
+/** Commits by id, parents first. In an update, a parent may be missing here because an earlier run imported it. */
+export type Commits = ReadonlyMap<string, SourceCommit>;

@@ -1,141 +1,87 @@
-import type { Commits, SourceCommit } from "./commit.js";
+import type { SourceCommit } from "./commit.js";
+import type { Folder } from "./folder.js";
+import type { WithWarnings } from "./warning.js";
 
-// A plan is the output's new commits as plain data. Each commit's tree is that of its `base` with some folders replaced.
+// A plan lists the output's new commits. Each has the tree of its `base`, with some folders replaced.
+// docs/history.md defines mainline, timeline and image.
 
-/** A commit that is already in the output. */
-export interface ExistingCommit {
-  kind: "known";
-  id: string;
-  /** The place on the timeline of its newest timeline ancestor, itself included; -1 if it has none. */
-  rank: number;
-}
-
-export interface Image {
-  kind: "image";
-  /** Its place in `Plan.commits`. */
-  index: number;
-  source: PlanSource;
-  commit: SourceCommit;
-  parents: OutputCommit[];
-  base: OutputCommit | undefined;
-  rank: number;
-  onTimeline: boolean;
-  /** What its own folder holds in its first parent, where that is known and the rest is as in `base`. */
-  previousTree: string | undefined;
-}
-
-/** A commit that the tool makes. */
-export interface GeneratedMerge {
-  kind: "join";
-  index: number;
-  parents: OutputCommit[];
-  base: OutputCommit | undefined;
-  rank: number;
-  /** The folders to replace, each with the commit that has its new state. */
-  takes: { source: PlanSource; from: OutputCommit }[];
-  message: string;
-}
-
-export type NewCommit = Image | GeneratedMerge;
-export type OutputCommit = ExistingCommit | NewCommit;
-
-export interface PlanSource {
-  name: string;
-  dir: string;
-  commits: Commits;
-  /** The tip of its default branch; undefined if filters left nothing. */
-  tip: string | undefined;
-  /** The commits that its other refs lead to. */
-  refTips: string[];
-  /** Undefined for a source that no earlier run imported. */
-  earlier: Earlier | undefined;
-}
-
-export interface Earlier {
-  tip: string | undefined;
-  /** The image that an earlier run gave a commit. */
-  imageOf: (id: string) => ExistingCommit | undefined;
-  /** Whether an earlier run saw the commit, even if only to fold it. */
-  has: (id: string) => boolean;
-  /** The last commit of the output that has the folder as the source had it. */
-  placed: string | undefined;
-  /** People have changed the folder since, so new commits must come in through a three-way merge. */
-  diverged: boolean;
-  /** The ranks of its commits on the timeline. */
-  ranks: () => number[];
-}
-
-/** What became of one source's commits. */
-export interface Outcome {
-  images: Map<string, OutputCommit>;
-  /** The source's parents of each timeline image, less the one that the previous timeline commit stands for. */
-  merges: Map<Image, string[]>;
-  /** With linear history, the image that absorbed each commit that has none. */
-  folded: Map<string, Image>;
-  /** The commit that has the folder at the new tip; undefined if the mainline did not move. */
-  placed: OutputCommit | undefined;
-}
-
-export interface Plan {
-  commits: NewCommit[];
+export interface Plan extends WithWarnings {
+  /** Parents first. */
+  readonly commits: readonly NewCommit[];
   /** The new tip of the default branch, before any three-way merge. */
-  head: OutputCommit | undefined;
-  outcomes: Map<PlanSource, Outcome>;
-  /** The new timeline commits, oldest first. */
-  timeline: Image[];
-  /** The timeline commit of each rank, old or new. */
-  atRank: (rank: number) => OutputCommit | undefined;
+  readonly head: OutputCommit;
+  /** The new commits of the timeline, oldest first. */
+  readonly timeline: readonly Image[];
+  /** By the source's name. */
+  readonly sources: ReadonlyMap<string, SourcePlan>;
+  /** The new tip of each shared branch that moves. */
+  readonly sharedBranches: ReadonlyMap<string, OutputCommit>;
+}
+
+/** What becomes of one source's commits in this run. */
+export interface SourcePlan {
+  /** By the id of the source's commit. */
+  readonly images: ReadonlyMap<string, OutputCommit>;
+  /** For each commit that gets no image of its own, the image that absorbs it. */
+  readonly folded: ReadonlyMap<string, Image>;
+  /** The commit that has the source's folder as of its new tip; undefined if its default branch did not move. */
+  readonly syncedCommit: OutputCommit | undefined;
+  /** People have changed the folder, so `syncedCommit` is not on the default branch until it is merged. */
+  readonly diverged: boolean;
+}
+
+export type OutputCommit = ExistingCommit | NewCommit;
+export type NewCommit = Image | GeneratedMerge;
+
+interface Ranked {
+  /** The position on the timeline of the newest timeline commit among this one and its ancestors; -1 if there is none. */
+  readonly rank: number;
+}
+
+/** A commit that is in the output before the import starts. */
+export interface ExistingCommit extends Ranked {
+  readonly kind: "existing";
+  readonly id: string;
+}
+
+interface PlannedCommit extends Ranked {
+  /** Its position in `Plan.commits`. */
+  readonly index: number;
+  readonly parents: readonly OutputCommit[];
+  /** The commit that supplies the folders which this one does not replace. */
+  readonly base: OutputCommit | undefined;
+}
+
+/** The commit that stands for a source's commit in the output. */
+export interface Image extends PlannedCommit {
+  readonly kind: "image";
+  readonly folder: Folder;
+  readonly commit: SourceCommit;
+  readonly onTimeline: boolean;
+  /** The tree of its own folder in its first parent, if that is known and the parent's other folders are those of `base`. */
+  readonly previousTree: string | undefined;
+}
+
+/** A commit that merge-repos adds, to bring folders from other lines of history into one tree. */
+export interface GeneratedMerge extends PlannedCommit {
+  readonly kind: "merge";
+  readonly takes: readonly TakenFolder[];
+  readonly message: string;
+}
+
+/** A folder to replace, and the commit that has its new state. */
+export interface TakenFolder {
+  readonly folder: Folder;
+  readonly from: OutputCommit;
 }
 
 export function existingCommit(id: string, rank = -1): ExistingCommit {
-  return { kind: "known", id, rank };
+  return { kind: "existing", id, rank };
 }
 
-export function nodeOf(plan: Plan, source: PlanSource, id: string): OutputCommit | undefined {
-  return plan.outcomes.get(source)!.images.get(id) ?? source.earlier?.imageOf(id);
-}
-
-export function addImage(plan: Plan, source: PlanSource, id: string): Image {
-  const image: Image = {
-    kind: "image",
-    index: plan.commits.length,
-    source,
-    commit: source.commits.get(id)!,
-    parents: [],
-    base: undefined,
-    rank: -1,
-    onTimeline: false,
-    previousTree: undefined,
-  };
-  plan.commits.push(image);
-  plan.outcomes.get(source)!.images.set(id, image);
-  return image;
-}
-
-/** The parents are `first`, if there is one, and then the commits that the folders come from. */
-export function addJoin(
-  plan: Plan,
-  first: OutputCommit | undefined,
-  takes: GeneratedMerge["takes"],
-  message: string,
-): GeneratedMerge {
-  const all = [...(first ? [first] : []), ...takes.map(({ from }) => from)];
-  const parents = [...new Map(all.map((node) => [node.kind === "known" ? node.id : node, node])).values()];
-  const join: GeneratedMerge = {
-    kind: "join",
-    index: plan.commits.length,
-    parents,
-    base: first,
-    rank: -1,
-    takes,
-    message,
-  };
-  plan.commits.push(join);
-  return join;
-}
-
-export function joinMessage(sources: readonly { name: string }[], what = ""): string {
-  const names = sources.map(({ name }) => name);
+/** The message of a generated merge. `what` goes before the sources' names, as in `develop of `. */
+export function mergeMessage(folders: readonly Pick<Folder, "name">[], what = ""): string {
+  const names = folders.map(({ name }) => name);
   if (names.length <= 4) return `Merge ${what}${names.join(", ")}\n`;
   return `Merge ${what}${names.length} repositories\n\n${names.join("\n")}\n`;
 }

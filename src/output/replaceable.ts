@@ -1,42 +1,25 @@
-import { existsSync, realpathSync } from "node:fs";
-import { readdir, stat } from "node:fs/promises";
-import { basename, dirname, isAbsolute, join, relative, sep } from "node:path";
+import { existsSync } from "node:fs";
+import { readdir } from "node:fs/promises";
+import { join } from "node:path";
 import type { Config } from "../config/config.js";
 import { MergeReposError } from "../errors.js";
-import { HEADS, listRefs, refsUnder, TAGS } from "../git/refs.js";
+import { HEADS, listRefs, type Refs, refsUnder, TAGS } from "../git/refs.js";
 import { openRepository, type Repository } from "../git/repositories.js";
 import { recordPath } from "../state/map-files.js";
 import { readState } from "../state/read-state.js";
 import { STATE_REF, writtenTips } from "../state/state.js";
 import { shortHash, formatList } from "../text/display.js";
+import { containsPath, isVacant } from "./location.js";
 import type { Session } from "../runtime/session.js";
 
 /** What a bare repository holds when nobody has put anything of their own there. */
 const GIT_FILES =
   /^(HEAD|FETCH_HEAD|config|description|packed-refs|gc\.(log|pid)|objects|refs|hooks|info|logs|lfs|branches|merge-repos)$/;
 
-/** The path with its links followed, as far as it exists. */
-export function realPath(path: string): string {
-  return existsSync(path) ? realpathSync(path) : join(realPath(dirname(path)), basename(path));
-}
-
-export async function isVacant(path: string): Promise<boolean> {
-  if (!existsSync(path)) return true;
-  const info = await stat(path);
-  if (!info.isDirectory()) throw new MergeReposError("output", `${path} is a file. Choose another output.`);
-  if (info.dev !== (await stat(dirname(path))).dev) {
-    throw new MergeReposError(
-      "output",
-      `${path} is a mount point, so nothing can be renamed into its place. Name a folder inside it as the output.`,
-    );
-  }
-  return (await readdir(path)).length === 0;
-}
-
 /** Throws unless the output is free, or may be replaced with nothing of anyone's lost. */
 export async function requireReplaceable(config: Config, force: boolean, session: Session): Promise<void> {
   const { output } = config;
-  if (config.cacheDir && holds(output, config.cacheDir))
+  if (config.cacheDir && containsPath(output, config.cacheDir))
     throw new MergeReposError("config", "cacheDir is inside the output. Put it elsewhere.");
   if (await isVacant(output)) return;
   if (!force) {
@@ -54,12 +37,12 @@ export async function requireReplaceable(config: Config, force: boolean, session
 }
 
 async function whyIrreplaceable({ output, file, sources }: Config, session: Session): Promise<string | undefined> {
-  if (file && holds(output, file)) return "it holds the config";
-  const source = sources.find(({ location }) => location.local && holds(output, location.url));
+  if (file && containsPath(output, file)) return "it holds the config";
+  const source = sources.find(({ location }) => location.local && containsPath(output, location.url));
   if (source) return `it holds the source ${source.name}`;
   const repository = await openRepository(output, session.processes);
-  const refs = repository && (await listRefs(repository.git)).refs;
-  const state = refs?.get(STATE_REF);
+  const refs: Refs = repository ? (await listRefs(repository.git)).refs : new Map();
+  const state = refs.get(STATE_REF);
   if (!repository || !state || !existsSync(recordPath(repository.commonDir, "report.json")))
     return "merge-repos did not make it";
 
@@ -76,7 +59,7 @@ async function whyIrreplaceable({ output, file, sources }: Config, session: Sess
     HEADS + stored.state.defaultBranch,
     ...stored.state.sources.flatMap((record) => record.refs.map(({ to }) => to)),
   ]);
-  const added = [...refsUnder(refs!, HEADS, TAGS).keys()].filter((ref) => !names.has(ref));
+  const added = [...refsUnder(refs, HEADS, TAGS).keys()].filter((ref) => !names.has(ref));
   if (added.length > 0) return `it has refs that merge-repos did not make (${formatList(added, 3)})`;
   const files = await strayFiles(repository);
   return files.length > 0 ? `it has uncommitted files (${formatList(files, 3)})` : undefined;
@@ -86,9 +69,4 @@ async function strayFiles({ git, workTree }: Repository): Promise<string[]> {
   if (!workTree) return (await readdir(git.dir)).filter((name) => !GIT_FILES.test(name));
   const args = ["status", "--porcelain", "-z", "--no-renames", "--untracked-files=normal", "--ignored"];
   return (await git.list(args, { workTree, env: { GIT_OPTIONAL_LOCKS: "0" } })).map((row) => row.slice(3));
-}
-
-export function holds(folder: string, path: string): boolean {
-  const way = relative(folder, realPath(path));
-  return !isAbsolute(way) && way.split(sep)[0] !== "..";
 }

@@ -16,14 +16,15 @@ import { formatList } from "../text/display.js";
 // Refs move in one step, but a work tree cannot. A journal says which commits it lies between, so that the run after a
 // kill can tell a half-done checkout from people's changes, and finish it.
 
-interface Journal {
-  from?: string;
-  to?: string;
+/** The commits that a work tree is being moved between. The journal holds this, or `{}` if only other refs move. */
+interface Checkout {
+  from: string;
+  to: string;
 }
 
 const journalPath = ({ commonDir }: Repository): string => recordPath(commonDir, "journal.json");
 
-/** The user's filters and line endings apply. */
+/** Options for git in people's work tree, where their own filters and line endings must apply. */
 const inWorkTree = ({ workTree }: Repository): GitOptions => ({
   workTree,
   asUser: true,
@@ -38,6 +39,7 @@ export async function uncommittedChanges(repository: Repository): Promise<string
   return (await repository.git.list(args, inWorkTree(repository))).map((row) => row.slice(3));
 }
 
+/** Moves refs all at once, and then the work tree if its branch is among them. Call `endTransaction` afterwards. */
 export async function moveRefsAndWorkTree(repository: Repository, updates: RefUpdate[]): Promise<void> {
   const { git, workTree } = repository;
   const head = workTree && (await checkedOutRef(git));
@@ -46,18 +48,18 @@ export async function moveRefsAndWorkTree(repository: Repository, updates: RefUp
     updates.filter(({ ref }) => ref !== head),
   );
   const moving = updates.find(({ ref }) => ref === head);
-  const journal: Journal = moving ? { from: moving.from ?? emptyTree(git.format), to: moving.to } : {};
-  const checkOut = (...flags: string[]): Promise<unknown> =>
-    git.run(
-      ["read-tree", "-m", "-u", "--no-recurse-submodules", ...flags, journal.from!, journal.to!],
-      inWorkTree(repository),
-    );
+  const checkout = moving?.to ? { from: moving.from ?? emptyTree(git.format), to: moving.to } : undefined;
+  const readTree = ({ from, to }: Checkout, ...flags: string[]): Promise<unknown> =>
+    git.run(["read-tree", "-m", "-u", "--no-recurse-submodules", ...flags, from, to], inWorkTree(repository));
 
-  await writeRecord(journalPath(repository), JSON.stringify(journal));
+  await writeRecord(journalPath(repository), JSON.stringify(checkout ?? {}));
   try {
-    if (moving) {
+    if (checkout) {
       await git.run(["update-index", "-q", "--refresh", "--ignore-submodules"], inWorkTree(repository));
-      const inTheWay = await checkOut("--dry-run").then(() => ignoredInTheWay(repository, journal), messageOf);
+      const inTheWay = await readTree(checkout, "--dry-run").then(
+        () => ignoredInTheWay(repository, checkout),
+        messageOf,
+      );
       if (inTheWay)
         throw new MergeReposError(
           "refused",
@@ -69,14 +71,14 @@ export async function moveRefsAndWorkTree(repository: Repository, updates: RefUp
     await endTransaction(repository);
     throw error;
   }
-  if (moving) await checkOut();
+  if (checkout) await readTree(checkout);
 }
 
-/** Git itself overwrites an ignored file without a word. */
-async function ignoredInTheWay(repository: Repository, { from, to }: Journal): Promise<string> {
+/** The ignored files that a checkout would overwrite, as a list to show. Git itself would do so without a word. */
+async function ignoredInTheWay(repository: Repository, { from, to }: Checkout): Promise<string> {
   const { git, workTree } = repository;
-  const added = await git.list(["diff-tree", "-r", "-z", "--name-only", "--diff-filter=A", from!, to!]);
-  const present = added.filter((path) => existsSync(toBytes(join(workTree!, path))));
+  const added = await git.list(["diff-tree", "-r", "-z", "--name-only", "--diff-filter=A", from, to]);
+  const present = added.filter((path) => workTree && existsSync(toBytes(join(workTree, path))));
   if (present.length === 0) return "";
   const input = toBytes(`${present.join("\0")}\0`);
   return formatList(
@@ -92,7 +94,7 @@ export async function endTransaction(repository: Repository): Promise<void> {
 export async function recoverWorkTree(repository: Repository): Promise<void> {
   const { git, commonDir, workTree } = repository;
   if (!existsSync(journalPath(repository))) return;
-  const { from, to } = JSON.parse(await readFile(journalPath(repository), "utf8")) as Journal;
+  const { from, to } = JSON.parse(await readFile(journalPath(repository), "utf8")) as Partial<Checkout>;
   await Promise.all([removeRefLocks(commonDir), rm(join(git.dir, "index.lock"), { force: true })]);
 
   if (workTree && from && to && (await git.text(["rev-parse", "--verify", "--quiet", "HEAD"], { allow: [1] })) === to) {

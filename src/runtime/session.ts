@@ -48,18 +48,18 @@ export class Session {
     this.scratch.requireOwnership();
   }
 
-  /** Works on the sources in parallel, as one stage. Results come in the order of `items`. */
-  async each<T, R>(
+  /** Works on the sources in parallel, as one stage of the progress display. Results come in the order of `items`. */
+  async forEachSource<T extends { readonly name: string }, R>(
     stage: Stage,
     items: readonly T[],
-    nameOf: (item: T) => string,
+
     work: (item: T, onStep: OnStep, index: number) => Promise<R>,
   ): Promise<R[]> {
     let done = 0;
     this.onProgress({ stage, done, total: items.length });
     const runOne = async (item: T, index: number): Promise<R> => {
       this.processes.signal.throwIfAborted();
-      const repo = nameOf(item);
+      const repo = item.name;
       let last = { done: 0, total: 0 };
       const onStep: OnStep = (step, stepDone = 0, total = 0) =>
         this.onProgress({ stage, repo, step, ...(last = { done: stepDone, total }) });
@@ -68,7 +68,11 @@ export class Session {
       this.onProgress({ stage, done: ++done, total: items.length });
       return result;
     };
-    return Promise.all(items.map((item, index) => this.processes.track(this.#limit(runOne, item, index))));
+    const results = await Promise.all(
+      items.map((item, index) => this.processes.track(this.#limit(runOne, item, index))),
+    );
+    this.finished(stage, items.length);
+    return results;
   }
 
   finished(stage: Stage, total: number): void {

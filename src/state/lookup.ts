@@ -21,28 +21,29 @@ export interface LookupResult {
   matches: LookupMatch[];
 }
 
-const SHORTEST = 4;
+const MIN_DIGITS = 4;
 
 export function checkHashes(hashes: readonly string[]): void {
-  const bad = hashes.find((hash) => !new RegExp(`^[0-9a-f]{${SHORTEST},64}$`, "i").test(hash));
+  const bad = hashes.find((hash) => !new RegExp(`^[0-9a-f]{${MIN_DIGITS},64}$`, "i").test(hash));
   if (bad !== undefined)
     throw new MergeReposError(
       "usage",
-      `${quote(bad)} is not a commit hash; give at least ${SHORTEST} hexadecimal digits.`,
+      `${quote(bad)} is not a commit hash; give at least ${MIN_DIGITS} hexadecimal digits.`,
     );
 }
 
+/** Searches the commit maps for each hash, among both the old commits and the new ones. */
 export function lookUp({ maps }: StoredState, hashes: readonly string[]): LookupResult[] {
   const results = hashes.map((hash): LookupResult => ({ hash: hash.toLowerCase(), status: "unknown", matches: [] }));
-  const asked = groupBy(results, ({ hash }) => hash.slice(0, SHORTEST));
+  const asked = groupBy(results, ({ hash }) => hash.slice(0, MIN_DIGITS));
   const offer = (id: string, match: LookupMatch): void => {
-    for (const result of asked.get(id.slice(0, SHORTEST)) ?? [])
+    for (const result of asked.get(id.slice(0, MIN_DIGITS)) ?? [])
       if (id.startsWith(result.hash)) result.matches.push(match);
   };
   for (const [repo, map] of maps) {
     for (const [old, entry] of map) {
       const kind = entry.role === "pruned" || entry.role === "folded" ? entry.role : "image";
-      offer(old, { repo, matched: "old", old, new: kind === "pruned" ? null : entry.to!, kind });
+      offer(old, { repo, matched: "old", old, new: kind === "pruned" ? null : (entry.to ?? null), kind });
       for (const { to } of versionsOf(entry).filter(hasImage))
         if (to !== old) offer(to, { repo, matched: "new", old, new: to, kind: "image" });
     }

@@ -1,7 +1,10 @@
 import { mkdir, rename, writeFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
+import { mustGet } from "../maps.js";
+import { toJson } from "../report/json.js";
+import type { Report } from "../report/report.js";
 import { toBytes } from "../text/bytes.js";
-import { type StoredState, importedTipOf } from "./state.js";
+import { type StoredState, importedTipOf, lastRunOf } from "./state.js";
 
 /** A file that a run leaves in the output's git directory. */
 export function recordPath(gitDir: string, ...parts: string[]): string {
@@ -16,16 +19,22 @@ export async function writeRecord(path: string, text: string): Promise<void> {
   await rename(partial, path);
 }
 
-/** The commit maps and ref maps, in git-filter-repo's formats. */
-export async function writeMapFiles(gitDir: string, { id, state, maps }: StoredState): Promise<void> {
+/** Writes the files that a run leaves for people and other tools: the maps and the report. */
+export async function writeRecords(gitDir: string, stored: StoredState, report: Report): Promise<void> {
+  await writeMapFiles(gitDir, stored);
+  await writeRecord(recordPath(gitDir, "report.json"), `${toJson(report)}\n`);
+}
+
+/** The commit maps and ref maps have git-filter-repo's formats. */
+async function writeMapFiles(gitDir: string, { id, state, maps }: StoredState): Promise<void> {
   const none = "0".repeat(id.length);
   for (const source of state.sources) {
     const commits = Array.from(
-      maps.get(source.name)!,
+      mustGet(maps, source.name),
       ([old, { to, role }]) => `${old} ${role === "pruned" ? none : to}\n`,
     );
     await writeRecord(recordPath(gitDir, "commit-map", source.name), `old new\n${commits.join("")}`);
-    const main = { old: importedTipOf(source), new: state.runs.at(-1)!.tip, to: `refs/heads/${state.defaultBranch}` };
+    const main = { old: importedTipOf(source), new: lastRunOf(state).tip, to: `refs/heads/${state.defaultBranch}` };
     const refs = [main, ...source.refs].map((ref) => `${ref.old} ${ref.new ?? none} ${ref.to}\n`);
     await writeRecord(recordPath(gitDir, "ref-map", source.name), `old new ref\n${refs.join("")}`);
   }

@@ -1,9 +1,9 @@
 import { MergeReposError, messageOf } from "../errors.js";
 import type { Git } from "../git/git.js";
 import { loadObject, readObjects } from "../git/read-objects.js";
+import { mustGet } from "../maps.js";
 import { listFiles } from "../git/trees.js";
 import {
-  type CommitMap,
   type MapEntry,
   STATE_FORMAT,
   type CommitRole,
@@ -18,16 +18,16 @@ const ROLES: Record<string, CommitRole> = { l: "line", s: "side", p: "pruned", f
 export async function readState(git: Git, id: string): Promise<StoredState> {
   const files = await listFiles(git, id);
   const state = parseState(
-    await loadObject(git, files.find(({ name }) => name === "state.json")?.id ?? damaged("it has no state.json")),
+    await loadObject(git, files.find(({ name }) => name === "state.json")?.id ?? throwDamaged("it has no state.json")),
   );
-  const maps = new Map(state.sources.map(({ name }): [string, CommitMap] => [name, new Map<string, MapEntry>()]));
+  const maps = new Map(state.sources.map(({ name }) => [name, new Map<string, MapEntry>()]));
   const parts = files.flatMap((file) => {
     const [, run, source] = /^runs\/(\d+)\/(\d+)$/.exec(file.name) ?? [];
     return run
       ? {
           id: file.id,
           run: Number(run),
-          name: state.sources[Number(source)]?.name ?? damaged(`${file.name} has no source`),
+          name: state.sources[Number(source)]?.name ?? throwDamaged(`${file.name} has no source`),
         }
       : [];
   });
@@ -37,7 +37,7 @@ export async function readState(git: Git, id: string): Promise<StoredState> {
     parts.map((part) => part.id),
     (data, index) => {
       const { run, name } = parts[index]!;
-      addEntries(maps.get(name)!, data.toString("latin1"), run, id.length);
+      addEntries(mustGet(maps, name), data.toString("latin1"), run, id.length);
     },
   );
   return { id, state, maps };
@@ -48,7 +48,7 @@ function parseState(data: Buffer): State {
   try {
     json = JSON.parse(data.toString()) as typeof json;
   } catch (error) {
-    return damaged(messageOf(error));
+    return throwDamaged(messageOf(error));
   }
   if (typeof json?.format === "number" && json.format > STATE_FORMAT) {
     throw new MergeReposError(
@@ -57,21 +57,21 @@ function parseState(data: Buffer): State {
     );
   }
   const { data: state, error } = stateSchema.safeParse(json);
-  return state ?? damaged(`${error.issues[0]!.path.join(".")}: ${error.issues[0]!.message}`);
+  return state ?? throwDamaged(`${error.issues[0]!.path.join(".")}: ${error.issues[0]!.message}`);
 }
 
 /** Each line is `<old> <new> <role> <rank>`. */
-function addEntries(map: CommitMap, text: string, run: number, width: number): void {
+function addEntries(map: Map<string, MapEntry>, text: string, run: number, width: number): void {
   const none = "0".repeat(width);
   for (let at = 0, end; (end = text.indexOf("\n", at)) >= 0; at = end + 1) {
     const [old, to] = [text.slice(at, at + width), text.slice(at + width + 1, at + 2 * width + 1)];
-    const role = ROLES[text[at + 2 * width + 2]!] ?? damaged(`a map of run ${run} has a bad line`);
+    const role = ROLES[text[at + 2 * width + 2]!] ?? throwDamaged(`a map of run ${run} has a bad line`);
     const rank = Number(text.slice(at + 2 * width + 4, end));
     map.set(old, { to: to === none ? undefined : to, role, rank, run, earlier: run > 0 ? map.get(old) : undefined });
   }
 }
 
-function damaged(cause: string): never {
+function throwDamaged(cause: string): never {
   throw new MergeReposError(
     "refused",
     `${STATE_REF} is damaged: ${cause}. Fetch it again from where the monorepo was pushed.`,

@@ -56,32 +56,39 @@ export const stateSchema = z.object({
   hoisted: z.record(z.string(), id),
 });
 
-export type State = z.infer<typeof stateSchema>;
-export type StoredSource = z.infer<typeof storedSource>;
-export type StoredRef = z.infer<typeof storedRef>;
+type DeepReadonly<T> = { readonly [Key in keyof T]: DeepReadonly<T[Key]> };
 
-/** `line`: an image on the timeline. `side`: any other image. The other two have none, and `to` stands in for them. */
+export type State = DeepReadonly<z.infer<typeof stateSchema>>;
+export type StoredSource = DeepReadonly<z.infer<typeof storedSource>>;
+export type StoredRef = DeepReadonly<z.infer<typeof storedRef>>;
+
+/**
+ * What became of a source's commit. `line` is an image on the timeline, and `side` any other image. A `pruned` or
+ * `folded` commit has no image of its own, and another commit stands in for it.
+ */
 export type CommitRole = "line" | "side" | "pruned" | "folded";
 
 export interface MapEntry {
-  /** Undefined for a pruned commit with no kept ancestor. */
-  to: string | undefined;
-  role: CommitRole;
-  rank: number;
-  run: number;
+  /** The image, or the commit that stands in; undefined for a pruned commit with no kept ancestor. */
+  readonly to: string | undefined;
+  readonly role: CommitRole;
+  /** The position on the timeline of the newest timeline commit among `to` and its ancestors; -1 if there is none. */
+  readonly rank: number;
+  /** The run that made this entry, counted from 0. */
+  readonly run: number;
   /** What an earlier run had made of the same commit. */
-  earlier: MapEntry | undefined;
+  readonly earlier: MapEntry | undefined;
 }
 
 /** What became of each commit of one source. */
-export type CommitMap = Map<string, MapEntry>;
+export type CommitMap = ReadonlyMap<string, MapEntry>;
 
 export interface StoredState {
-  /** The commit that holds it. */
-  id: string;
-  state: State;
+  /** The id of the state commit. */
+  readonly id: string;
+  readonly state: State;
   /** By the source's name. */
-  maps: Map<string, CommitMap>;
+  readonly maps: ReadonlyMap<string, CommitMap>;
 }
 
 export function hasImage(entry: MapEntry | undefined): entry is MapEntry & { to: string } {
@@ -97,8 +104,19 @@ export function lastRunOf(state: State): State["runs"][number] {
   return state.runs.at(-1)!;
 }
 
+/** The run that first imported the source, and the tip that it took. */
+export function firstImportOf(source: StoredSource): StoredSource["tips"][number] {
+  return source.tips[0]!;
+}
+
+/** The last run that moved the source's default branch, and the tip that it took. */
+export function lastImportOf(source: StoredSource): StoredSource["tips"][number] {
+  return source.tips.at(-1)!;
+}
+
+/** The last commit of the source's default branch that a run imported. */
 export function importedTipOf(source: StoredSource): string {
-  return source.tips.at(-1)!.id;
+  return lastImportOf(source).id;
 }
 
 /** The ids of the timeline's images, by rank. */
@@ -107,7 +125,7 @@ export function timelineOf(maps: StoredState["maps"]): string[] {
   for (const map of maps.values()) {
     for (const newest of map.values()) {
       for (let entry: MapEntry | undefined = newest; entry; entry = entry.earlier)
-        if (entry.role === "line") ids[entry.rank] = entry.to!;
+        if (entry.role === "line" && entry.to) ids[entry.rank] = entry.to;
     }
   }
   return ids;

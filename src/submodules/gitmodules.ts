@@ -2,11 +2,15 @@ import { append } from "../collections.js";
 import type { Git } from "../git/git.js";
 import { toText } from "../text/bytes.js";
 
+export const GITMODULES = ".gitmodules";
+
 export interface Submodule {
-  name: string;
+  readonly name: string;
   /** In the order of the file. Keys are in lower case. */
-  settings: [key: string, value: string][];
+  readonly settings: readonly Setting[];
 }
+
+type Setting = readonly [key: string, value: string];
 
 /** Reads a `.gitmodules` blob with git's own parser. Undefined if git cannot read it. */
 export async function readGitmodules(git: Git, blob: string): Promise<Submodule[] | undefined> {
@@ -14,10 +18,10 @@ export async function readGitmodules(git: Git, blob: string): Promise<Submodule[
     allow: [1, 128],
   });
   if (code !== 0) return undefined;
-  const sections = new Map<string, Submodule["settings"]>();
+  const sections = new Map<string, Setting[]>();
   for (const row of toText(stdout).split("\0")) {
-    const match = /^submodule\.([^\n]*)\.([^.\n]+)(?:\n([^]*))?$/.exec(row);
-    if (match) append(sections, match[1]!, [match[2]!, match[3] ?? "true"]);
+    const [, name, key, value = "true"] = /^submodule\.([^\n]*)\.([^.\n]+)(?:\n([^]*))?$/.exec(row) ?? [];
+    if (name !== undefined && key !== undefined) append(sections, name, [key, value]);
   }
   return [...sections].map(([name, settings]) => ({ name, settings }));
 }
@@ -30,7 +34,19 @@ export function formatGitmodules(submodules: readonly Submodule[]): string {
   return submodules.map(section).join("");
 }
 
-/** As for git, the last value counts. */
+/** The value of a key. As in git, the last one counts if the key is given twice. */
 export function settingOf({ settings }: Submodule, key: string): string | undefined {
   return settings.findLast(([name]) => name === key)?.[1];
+}
+
+/** Why a server that checks objects would refuse a `.gitmodules` file, given what `readGitmodules` made of it. */
+export function findProblem(submodules: readonly Submodule[] | undefined): string | undefined {
+  if (!submodules) return "cannot be parsed, so its submodules are not listed at the root";
+  return submodules.some(isUnsafe) ? "has a name, path, URL or update command that git refuses" : undefined;
+}
+
+function isUnsafe(submodule: Submodule): boolean {
+  const [path = "", url = "", update = ""] = ["path", "url", "update"].map((key) => settingOf(submodule, key));
+  const badUrl = /^-|\n|%0a|^https?:\/\/(\/|$)|^(\.\.?\/)*\.\.\/[:/]/i.test(url);
+  return /^$|(^|[/\\])\.\.($|[/\\])/.test(submodule.name) || path.startsWith("-") || badUrl || update.startsWith("!");
 }

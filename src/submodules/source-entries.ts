@@ -1,87 +1,56 @@
-import { isAbsolute, resolve } from "node:path";
-import { isRelativeUrl } from "./root-file.js";
-import { hasPathRules } from "../config/config.js";
-import type { FilterContext } from "../stages/filter/filtering.js";
-import { isExcluded } from "../stages/filter/paths.js";
-import { targetOf } from "../stages/filter/place-files.js";
-import { readGitmodules, settingOf, type Submodule } from "./gitmodules.js";
-import type { Loaded } from "../stages/read/read-source.js";
-import type { OpenedSource } from "../stages/open/open-source.js";
-import { fromByteString, toByteString } from "../text/bytes.js";
-import { withoutCredentials } from "../text/credentials.js";
+import { type Submodule, settingOf } from "./gitmodules.js";
 
-/** A source's submodules, with paths from its folder. */
+/** A source's submodules, with their paths relative to its folder. */
 export interface SourceSubmodules {
-  /** By a commit's final tree. Commits with the same `.gitmodules` share one list. */
-  byTree: Map<string, Submodule[]>;
+  /** By a commit's filtered tree. Commits with the same `.gitmodules` share one list, so lists can be compared by identity. */
+  readonly byTree: ReadonlyMap<string, readonly Submodule[]>;
   /** Where relative URLs start. */
-  url: string;
+  readonly baseUrl: string;
+  /** Whether rules may have changed or moved the source's own `.gitmodules`, so that it no longer says the same as these lists. */
+  readonly isFileFiltered: boolean;
+}
+
+/** A source's rules, as far as they bear on submodules. */
+export interface EntryRules {
+  /** Where a submodule's path goes; undefined if it is dropped. */
+  readonly mapPath: (path: string, commit: string) => Promise<string | undefined>;
+  readonly replaceText: (text: string) => string;
+}
+
+/** A kept commit, with what its `.gitmodules` listed in the source. */
+export interface ListingCommit {
+  readonly id: string;
+  readonly tree: string;
+  readonly listed: readonly Submodule[];
 }
 
 /**
- * Reads each commit's `.gitmodules` as the source had it, and puts the entries through its rules: a submodule that
- * they move or keep needs its entry, whatever they do to that file. `parsed` has the files that were already read.
+ * Puts the entries of each commit's `.gitmodules` through the source's rules. A submodule that the rules keep or move
+ * needs its entry, whatever they do to the file itself.
  */
-export async function sourceSubmodules(
-  loaded: Loaded,
-  parsed: Map<string, Submodule[]>,
-  filtering: FilterContext,
-): Promise<SourceSubmodules> {
-  const { source, usage } = filtering;
-  const byTree = new Map<string, Submodule[]>();
-  const byBlob = new Map<string, Submodule[]>();
-  const isUnwanted = loaded.survey.gitmodules.size === 0 || isExcluded(".gitmodules", source.config.paths, usage);
-  for (const { id, tree } of isUnwanted ? [] : loaded.commits.values()) {
-    const blob = loaded.survey.gitmodules.get(loaded.raw.get(id)!.tree);
-    if (blob === undefined || source.config.stripBlobIds.has(blob)) continue;
-    if (!byBlob.has(blob))
-      byBlob.set(
-        blob,
-        await applyRules(parsed.get(blob) ?? (await readGitmodules(source.git, blob)) ?? [], id, filtering),
-      );
-    byTree.set(tree, byBlob.get(blob)!);
+export async function filterEntries(
+  commits: Iterable<ListingCommit>,
+  rules: EntryRules,
+): Promise<SourceSubmodules["byTree"]> {
+  const byTree = new Map<string, readonly Submodule[]>();
+  const filtered = new Map<readonly Submodule[], readonly Submodule[]>();
+  for (const { id, tree, listed } of commits) {
+    const entries = filtered.get(listed) ?? (await applyRules(listed, id, rules));
+    filtered.set(listed, entries);
+    byTree.set(tree, entries);
   }
-  return { byTree, url: await baseUrl(source, [...byBlob.values()].flat()) };
+  return byTree;
 }
 
-async function applyRules(submodules: Submodule[], commit: string, filtering: FilterContext): Promise<Submodule[]> {
-  const {
-    source: { config },
-    hooks,
-    usage,
-  } = filtering;
-  const clean = (text: string): string => fromByteString(usage.replace(config.replaceText, toByteString(text)));
+async function applyRules(submodules: readonly Submodule[], commit: string, rules: EntryRules): Promise<Submodule[]> {
   const kept: Submodule[] = [];
   for (const submodule of submodules) {
-    const written = settingOf(submodule, "path") ?? "";
-    const path =
-      hasPathRules(config.paths) || hooks.has("filename") ? await targetOf(written, commit, filtering) : written;
+    const path = await rules.mapPath(settingOf(submodule, "path") ?? "", commit);
     if (path === undefined) continue;
     kept.push({
-      name: clean(submodule.name),
-      settings: submodule.settings.map(([key, value]) => [key, key === "path" ? path : clean(value)]),
+      name: rules.replaceText(submodule.name),
+      settings: submodule.settings.map(([key, value]) => [key, key === "path" ? path : rules.replaceText(value)]),
     });
   }
   return kept;
-}
-
-/** The source's own URL, or for a local clone, its origin's. */
-async function baseUrl(
-  { config: { location }, origin, findings }: OpenedSource,
-  submodules: Submodule[],
-): Promise<string> {
-  if (!submodules.some((submodule) => isRelativeUrl(settingOf(submodule, "url") ?? "")))
-    return withoutCredentials(location.url);
-  const originUrl =
-    origin.kind === "local" ? await origin.git.text(["config", "remote.origin.url"], { allow: [1] }) : "";
-  const url = isRelativeUrl(originUrl)
-    ? resolve(location.url, originUrl)
-    : withoutCredentials(originUrl || location.url);
-  if (isAbsolute(url)) {
-    findings.warn(
-      "submodule-url",
-      "Its relative submodule URLs become paths on this machine. To get URLs that work elsewhere, give the source an origin, or name its URL in the config.",
-    );
-  }
-  return url;
 }

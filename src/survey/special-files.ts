@@ -2,27 +2,29 @@ import type { Git } from "../git/git.js";
 import { loadObjects } from "../git/read-objects.js";
 import type { EntrySpan } from "../git/tree-spans.js";
 import type { EntryKind } from "../git/trees.js";
+import { explainMissing } from "./damage.js";
 import { toText } from "../text/bytes.js";
 import { isDotGit } from "../text/paths.js";
-import { readGitmodules, settingOf, type Submodule } from "../submodules/gitmodules.js";
+import { findProblem, GITMODULES, readGitmodules, type Submodule } from "../submodules/gitmodules.js";
 
 /** An entry that git treats specially, such as `.gitmodules` or `.git`. */
 export interface SpecialEntry {
   name: string;
   kind: EntryKind;
   id: string;
-  /** One that it has in the tree `root`. */
+  /** One path at which the entry appears, in the commit or tag whose tree is `root`. */
   path: string;
   root: string;
 }
 
 /** What the special files of a source hold. */
 export interface SpecialFiles {
-  /** The submodules of each `.gitmodules` blob. */
-  submodules: Map<string, Submodule[]>;
-  usesLfs: boolean;
-  /** What a server that checks objects will refuse, and only a change of content could mend. */
-  faults: { entry: SpecialEntry; problem: string }[];
+  /** The submodules of each `.gitmodules` blob; undefined for one that git cannot parse. */
+  readonly submodules: ReadonlyMap<string, readonly Submodule[] | undefined>;
+  /** Whether any `.gitattributes` hands files to Git LFS. */
+  readonly usesLfs: boolean;
+  /** The entries that a server which checks objects will refuse, and that only dropping them could repair. */
+  readonly faults: readonly { entry: SpecialEntry; problem: string }[];
 }
 
 /** Git refuses longer lines in `.gitattributes`. */
@@ -41,36 +43,31 @@ export function specialName(data: Buffer, { name, nul }: EntrySpan): string | un
   return SPECIAL.test(text) || isDotGit(text) ? text : undefined;
 }
 
-export async function readSpecialFiles(git: Git, special: SpecialEntry[]): Promise<SpecialFiles> {
-  const result: SpecialFiles = { submodules: new Map(), usesLfs: false, faults: [] };
+/** Reads and judges the special entries of a survey. `parsed` has `.gitmodules` files that need not be read again. */
+export async function readSpecialFiles(
+  git: Git,
+  entries: readonly SpecialEntry[],
+  parsed?: SpecialFiles["submodules"],
+): Promise<SpecialFiles> {
+  const attributeFiles = entries.filter(({ name, kind }) => name === ".gitattributes" && kind === "file");
   const attributes = await loadObjects(
     git,
-    special.filter(({ name, kind }) => name === ".gitattributes" && kind === "file").map(({ id }) => id),
-  );
+    attributeFiles.map(({ id }) => id),
+  ).catch(explainMissing);
+  const textOf = (id: string): string => attributes.get(id)?.toString("latin1") ?? "";
+  const submodules = new Map<string, readonly Submodule[] | undefined>();
 
-  for (const entry of special) {
-    let problem: string | undefined;
-    if (entry.name === ".gitattributes") {
-      const text = attributes.get(entry.id)?.toString("latin1") ?? "";
-      result.usesLfs ||= /\bfilter=lfs\b/.test(text);
-      if (LONG_LINE.test(text)) problem = "has a line that is too long";
-    } else if (entry.name !== ".gitmodules") {
-      problem = "has a name that git reserves";
-    } else if (entry.kind !== "file") {
-      problem = "is not a regular file";
-    } else {
-      const submodules = await readGitmodules(git, entry.id);
-      result.submodules.set(entry.id, submodules ?? []);
-      if (!submodules) problem = "cannot be parsed, so its submodules are not listed at the root";
-      else if (submodules.some(isUnsafe)) problem = "has a name, path, URL or update command that git refuses";
-    }
-    if (problem) result.faults.push({ entry, problem });
+  const judge = async ({ name, kind, id }: SpecialEntry): Promise<string | undefined> => {
+    if (name === ".gitattributes") return LONG_LINE.test(textOf(id)) ? "has a line that is too long" : undefined;
+    if (name !== GITMODULES) return "has a name that git reserves";
+    if (kind !== "file") return "is not a regular file";
+    submodules.set(id, parsed?.get(id) ?? (await readGitmodules(git, id)));
+    return findProblem(submodules.get(id));
+  };
+  const faults = [];
+  for (const entry of entries) {
+    const problem = await judge(entry);
+    if (problem) faults.push({ entry, problem });
   }
-  return result;
-}
-
-function isUnsafe(submodule: Submodule): boolean {
-  const [path = "", url = "", update = ""] = ["path", "url", "update"].map((key) => settingOf(submodule, key));
-  const badUrl = /^-|\n|%0a|^https?:\/\/(\/|$)|^(\.\.?\/)*\.\.\/[:/]/i.test(url);
-  return /^$|(^|[/\\])\.\.($|[/\\])/.test(submodule.name) || path.startsWith("-") || badUrl || update.startsWith("!");
+  return { submodules, usesLfs: attributeFiles.some(({ id }) => /\bfilter=lfs\b/.test(textOf(id))), faults };
 }

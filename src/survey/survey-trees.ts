@@ -25,9 +25,9 @@ export interface TreeSurvey {
   /** Every tree and blob, once. */
   objects: ListedObject[];
   /** The trees that are not as git would write them, and the trees that contain one of those. */
-  suspects: ListedObject[];
+  irregularTrees: ListedObject[];
   /** The entries that git treats specially, once for each combination of name, mode and id. */
-  special: SpecialEntry[];
+  specialEntries: SpecialEntry[];
   /** The blob id of `.gitmodules`, by the id of each root tree that has that file. */
   gitmodules: Map<string, string>;
 }
@@ -85,8 +85,8 @@ class Surveyor {
     }
     return {
       objects: [...this.#objects.values()],
-      suspects: [...withContainingTrees(this.#irregular, this.#logs)],
-      special: [...this.#special.values()],
+      irregularTrees: [...withContainingTrees(this.#irregular, this.#logs)],
+      specialEntries: [...this.#special.values()],
       gitmodules: this.#gitmodules,
     };
   }

@@ -1,7 +1,7 @@
 /** The length of git's shortest default abbreviation. Shorter hex words are too often not hashes. */
-export const SHORTEST_HASH = 7;
+export const MIN_HASH_LENGTH = 7;
 
-/** Finds object ids by an abbreviation of at least `SHORTEST_HASH` digits. */
+/** Finds object ids by an abbreviation of at least `MIN_HASH_LENGTH` digits. */
 export class PrefixIndex {
   /** Nearly every bucket has one id, which is stored without an array to save memory. */
   readonly #buckets = new Map<number, string | string[]>();
@@ -23,5 +23,5 @@ export class PrefixIndex {
 }
 
 function keyOf(id: string): number {
-  return parseInt(id.slice(0, SHORTEST_HASH), 16);
+  return parseInt(id.slice(0, MIN_HASH_LENGTH), 16);
 }

@@ -35,7 +35,7 @@ describe("paths and URLs as people write them", () => {
   });
 
   test("a URL is shown without its credentials", () => {
-    expect(config.sources[3].location.shown).toBe("https://host/cli/");
+    expect(config.sources[3].location.displayUrl).toBe("https://host/cli/");
   });
 
   test("the output is relative to the config", () => {

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { resolveUrl } from "../../src/submodules/root-file.js";
+import { resolveUrl } from "../../src/submodules/urls.js";
 import { git, show } from "../helpers/git.js";
 import { Sandbox } from "../helpers/sandbox.js";
 

@@ -71,7 +71,7 @@ test.each(["sha1", "sha256"])(
         .split("\n");
       const ids = (objects) => objects.map(({ id }) => id).sort();
       expect(ids(found.objects)).toEqual(listed.sort());
-      expect(ids(found.suspects)).toEqual(listed.filter((id) => suspects.has(id)));
+      expect(ids(found.irregularTrees)).toEqual(listed.filter((id) => suspects.has(id)));
       expect(found.gitmodules).toEqual(new Map([...gitmodules].filter(([id]) => roots.includes(id))));
       expect(new Set(found.blobs.map(({ size }) => size))).toEqual(new Set(found.blobs.length > 0 ? [1] : []));
     });

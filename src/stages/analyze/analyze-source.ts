@@ -1,48 +1,46 @@
-import { findLfsPointers } from "../../lfs/store.js";
 import { sum } from "../../collections.js";
-import { personOf } from "../filter/mailmap.js";
-import { HEADS, refsUnder, TAGS } from "../../git/refs.js";
-import { listFiles } from "../../git/trees.js";
-import type { RepoAnalysis } from "../../report/analysis.js";
-import type { OnStep } from "../../runtime/progress.js";
 import { exportChanges } from "../../git/export-changes.js";
 import { findRenames } from "../../git/find-renames.js";
+import { personOf } from "../../git/people.js";
+import { HEADS, refsUnder, TAGS } from "../../git/refs.js";
+import { listFiles } from "../../git/trees.js";
+import { findLfsPointers } from "../../lfs/pointers.js";
+import { describeRepair, type SourceHistory } from "../../model/history.js";
+import type { OpenedSource } from "../../model/source.js";
+import type { RepoAnalysis } from "../../report/analysis.js";
+import type { OnStep } from "../../runtime/progress.js";
 import { settingOf } from "../../submodules/gitmodules.js";
-import { applyTreeRepairs, loadSource } from "../read/read-source.js";
 import { measureBlobs } from "../../survey/measure-blobs.js";
-import type { OpenedSource } from "../open/open-source.js";
-import { describeRepair, repairTag } from "../read/repair-objects.js";
-import { readSpecialFiles } from "../../survey/special-files.js";
 import { withoutCredentials } from "../../text/credentials.js";
 import { quote } from "../../text/display.js";
-import { measureSizes, MOST_ROWS } from "./sizes.js";
+import { measureSizes, MAX_ROWS } from "./sizes.js";
 
-export interface Analyzed extends Omit<RepoAnalysis, "mailmap"> {
+export interface SourceAnalysis extends Omit<RepoAnalysis, "mailmap"> {
   /** How often each `Name <email>` is an author or committer. */
-  people: Map<string, number>;
+  people: ReadonlyMap<string, number>;
 }
 
 /** Describes a source as it is, before any filter. */
-export async function analyzeSource(source: OpenedSource, onStep: OnStep): Promise<Analyzed> {
+export async function analyzeSource(
+  source: OpenedSource,
+  history: SourceHistory,
+  onStep: OnStep,
+): Promise<SourceAnalysis> {
   const { git, refs } = source;
-  const loaded = await loadSource(source, [...refs.values()], undefined, onStep);
-  const { commits, survey, treeRepairs } = loaded;
+  const { commits, survey, treeRepairs, specialFiles: special } = history;
   const blobs = await measureBlobs(git, survey);
-  const changes = await exportChanges(git, commits, applyTreeRepairs(source, loaded), onStep);
+  const changes = await exportChanges(git, commits, history.alteredCommits, onStep);
   onStep("renames");
   const renames = [...(await findRenames(git, commits, changes)).values()].flatMap((moves) =>
     [...moves].map(([to, from]) => ({ from, to })),
   );
-  const current = new Set((await listFiles(git, refs.get(source.branch)!)).map(({ name }) => name));
+  const current = new Set((await listFiles(git, source.tip)).map(({ name }) => name));
   const sizes = new Map(blobs.map(({ id, size }) => [id, size]));
-  const special = await readSpecialFiles(git, survey.special);
+
   const submodules = [...special.submodules.values()]
-    .flat()
+    .flatMap((entries) => entries ?? [])
     .map((entry) => ({ path: settingOf(entry, "path") ?? "", url: withoutCredentials(settingOf(entry, "url") ?? "") }));
-  const repaired = [
-    ...loaded.commitRepairs,
-    ...[...loaded.tags].map(([id, tag]) => [id, repairTag(tag, undefined)] as const),
-  ];
+  const repaired = [...history.commitRepairs, ...history.tags];
 
   const people = new Map<string, number>();
   for (const { author, committer } of commits.values()) {
@@ -50,7 +48,7 @@ export async function analyzeSource(source: OpenedSource, onStep: OnStep): Promi
   }
   onStep("commits", commits.size, commits.size);
   return {
-    name: source.config.name,
+    name: source.name,
     commits: commits.size,
     branches: refsUnder(refs, HEADS).size,
     tags: refsUnder(refs, TAGS).size,
@@ -79,5 +77,5 @@ export async function analyzeSource(source: OpenedSource, onStep: OnStep): Promi
 }
 
 function distinct<T>(rows: T[]): T[] {
-  return [...new Map(rows.map((row) => [JSON.stringify(row), row])).values()].slice(0, MOST_ROWS);
+  return [...new Map(rows.map((row) => [JSON.stringify(row), row])).values()].slice(0, MAX_ROWS);
 }

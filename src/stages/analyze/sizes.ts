@@ -4,7 +4,7 @@ import type { ChangesByCommit } from "../../git/export-changes.js";
 import { compareBytes } from "../../text/bytes.js";
 import { parentFolders } from "../../text/paths.js";
 
-export const MOST_ROWS = 1000;
+export const MAX_ROWS = 1000;
 
 /** Adds up the distinct versions of each path. `current` has the paths of the default branch. */
 export function measureSizes(
@@ -39,5 +39,5 @@ export function measureSizes(
 }
 
 function largestFirst<T extends Sized>(rows: T[]): T[] {
-  return rows.sort((a, b) => b.bytes - a.bytes || compareBytes(a.name, b.name)).slice(0, MOST_ROWS);
+  return rows.sort((a, b) => b.bytes - a.bytes || compareBytes(a.name, b.name)).slice(0, MAX_ROWS);
 }

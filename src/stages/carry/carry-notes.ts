@@ -1,99 +1,114 @@
-import { appendNote, type Notes, readNotes, notesFiles } from "../../git/notes.js";
 import { append } from "../../collections.js";
 import type { Git } from "../../git/git.js";
-
+import { appendNote, type Notes, notesFiles, readNotes } from "../../git/notes.js";
 import { existingObjects } from "../../git/read-objects.js";
 import type { Refs } from "../../git/refs.js";
 import { writeGeneratedCommit } from "../../git/write-commits.js";
-import type { State, StoredRef } from "../../state/state.js";
+import { mustGet } from "../../maps.js";
+
+import type { Run } from "../../model/run.js";
+import type { SourceResults } from "../../model/source-results.js";
+import { warning, type WithWarnings } from "../../model/warning.js";
+import type { WrittenHistory } from "../../model/written.js";
+import type { Warning } from "../../report/report.js";
+import type { CommitMap, State, StoredSource } from "../../state/state.js";
 import { formatCount } from "../../text/display.js";
-import type { Prepared } from "../../commands/prepare-source.js";
 
-export interface NoteCarrier {
-  prepared: Prepared;
-  refs: StoredRef[];
-  /** Whether this run imported any of its commits. */
-  hasNews: boolean;
+interface CarriedNotes extends WithWarnings {
+  /** The notes refs that move. */
+  readonly refs: Refs;
+  /** Those of them that only merge-repos has ever written to. */
+  readonly untouchedRefs: State["notes"];
+  /** How many notes each source gave. */
+  readonly counts: ReadonlyMap<string, number>;
 }
 
-interface Carrying {
-  git: Git;
-  existing: Refs;
-  /** Its `notes` are brought up to date. */
-  state: State;
-  committer: string;
-  head: string;
-}
-
-/** Attaches the sources' notes to the images, under the same notes refs. Returns the refs that move, and counts. */
+/** Attaches the sources' notes to the images, under the same notes refs. The notes commits take the date of `head`. */
 export async function carryNotes(
-  carriers: NoteCarrier[],
-  { git, existing, state, committer, head }: Carrying,
-): Promise<{ refs: Refs; counts: Map<string, number> }> {
+  { staging: { git }, output, config }: Run,
+  sources: readonly SourceResults[],
+  records: ReadonlyMap<string, StoredSource>,
+  written: WrittenHistory,
+  head: string,
+): Promise<CarriedNotes> {
   const incoming = new Map<string, Notes[]>();
   const counts = new Map<string, number>();
-  for (const carrier of carriers) {
-    const { name, source, record } = carrier.prepared;
-    for (const [ref, tip] of source.notes) {
-      if (!carrier.hasNews && record?.notes[ref] === tip) continue;
-      const notes = await attach(carrier, await readNotes(source.git, tip), git);
-      append(incoming, ref, notes);
-      counts.set(name, (counts.get(name) ?? 0) + notes.size);
+  const warnings: Warning[] = [];
+  for (const { source, filtered } of sources) {
+    const { name, previous } = source;
+    const hasNewCommits = mustGet(written.sources, name).counts.commits > 0;
+    for (const [ref, notes] of filtered.notes) {
+      if (!hasNewCommits && previous?.record.notes[ref] === source.notes.get(ref)) continue;
+      const { attached, orphans } = await attachToImages(
+        git,
+        notes,
+        mustGet(written.maps, name),
+        mustGet(records, name),
+      );
+      append(incoming, ref, attached);
+      counts.set(name, (counts.get(name) ?? 0) + attached.size);
+      const message = `${formatCount(orphans, "note is", "notes are")} left out, being about commits or files that are not in the output.`;
+      if (orphans > 0) warnings.push(warning("notes", message, name));
     }
   }
 
-  const refs: Refs = new Map();
+  const refs = new Map<string, string>();
+  const untouchedRefs: Record<string, string> = {};
   for (const [ref, lists] of incoming) {
-    const parent = existing.get(ref);
-    const notes = new Map(parent ? await readNotes(git, parent) : []);
-    // Once people have written to this ref, a note may be theirs, and is only ever added to.
-    const isOurs = parent === undefined || parent === state.notes[ref];
-    const changed = lists
-      .flatMap((list) => [...list])
-      .filter(([object, text]) => !(isOurs ? notes.get(object)?.equals(text) : notes.get(object)?.includes(text)));
-    if (changed.length === 0) continue;
-    for (const [object] of isOurs ? changed : []) notes.delete(object);
-    for (const [object, text] of changed) appendNote(notes, object, text);
-
-    const commit = {
+    const parent = output?.refs.get(ref);
+    const isUntouched = parent === undefined || parent === output?.stored?.state.notes[ref];
+    const notes = addNotes(parent ? await readNotes(git, parent) : new Map(), lists, isUntouched);
+    if (!notes) continue;
+    const commit = await writeGeneratedCommit(git, {
+      parents: parent ? [parent] : [],
       changes: notesFiles(notes),
       startsEmpty: true,
-      parents: parent ? [parent] : [],
       message: "Carry notes from the sources\n",
-      committer,
+      committer: config.committer,
       datedBy: [head],
-    };
-    refs.set(ref, await writeGeneratedCommit(git, commit));
-    if (isOurs) state.notes[ref] = refs.get(ref)!;
+    });
+    refs.set(ref, commit);
+    if (isUntouched) untouchedRefs[ref] = commit;
   }
-  return { refs, counts };
+  return { refs, untouchedRefs, counts, warnings };
 }
 
-async function attach({ prepared, refs }: NoteCarrier, notes: Notes, output: Git): Promise<Notes> {
-  const {
-    map,
-    filtering,
-    source: { config, findings },
-  } = prepared;
-  const tags = new Map(refs.map((ref) => [ref.old, ref.new]));
+/** Moves each note to the output's counterpart of its commit, tag or file. `orphans` counts those that have none. */
+async function attachToImages(
+  output: Git,
+  notes: Notes,
+  map: CommitMap,
+  record: StoredSource,
+): Promise<{ attached: Notes; orphans: number }> {
+  const tags = new Map(record.refs.map((ref) => [ref.old, ref.new]));
   const files = await existingObjects(
     output,
     [...notes.keys()].filter((id) => !map.has(id)),
   );
   const attached = new Map<string, Buffer>();
-  let homeless = 0;
+  let orphans = 0;
   for (const [id, text] of notes) {
     const entry = map.get(id);
     const object = entry ? entry.role !== "pruned" && entry.to : (tags.get(id) ?? (files.has(id) && id));
-    // A secret is as much a secret in a note.
-    const clean = filtering.usage.replace([...config.replaceText, ...config.replaceMessage], text.toString("latin1"));
-    if (object) appendNote(attached, object, Buffer.from(clean, "latin1"));
-    else homeless++;
+    if (object) appendNote(attached, object, text);
+    else orphans++;
   }
-  if (homeless > 0)
-    findings.warn(
-      "notes",
-      `${formatCount(homeless, "note is", "notes are")} left out, being about commits or files that are not in the output.`,
+  return { attached, orphans };
+}
+
+/**
+ * The notes with the incoming ones added; undefined if none is new. Once people have written to a notes ref, any note
+ * there may be theirs, so without `mayReplace` a note is only ever added to.
+ */
+function addNotes(existing: Notes, incoming: readonly Notes[], mayReplace: boolean): Notes | undefined {
+  const changed = incoming
+    .flatMap((notes) => [...notes])
+    .filter(
+      ([object, text]) => !(mayReplace ? existing.get(object)?.equals(text) : existing.get(object)?.includes(text)),
     );
-  return attached;
+  if (changed.length === 0) return undefined;
+  const notes = new Map(existing);
+  if (mayReplace) for (const [object] of changed) notes.delete(object);
+  for (const [object, text] of changed) appendNote(notes, object, text);
+  return notes;
 }

@@ -1,111 +1,88 @@
-import { TAGS } from "../../git/refs.js";
+import { sum } from "../../collections.js";
+import { HEADS, TAGS } from "../../git/refs.js";
+import { mustGet } from "../../maps.js";
+import type { FilteredHistory } from "../../model/filtered.js";
+import type { Image, Plan } from "../../model/plan.js";
+import type { Run } from "../../model/run.js";
+import type { SourceResults } from "../../model/source-results.js";
+import type { RefUpdates, WrittenHistory } from "../../model/written.js";
 import { activity, periodOf } from "../../report/activity.js";
-import type { RepoReport, Report, TimelineEntry } from "../../report/report.js";
+import type { RenamedRef, RepoReport, Report, TimelineEntry } from "../../report/report.js";
+import { lastRunOf } from "../../state/state.js";
 import { secondsOf } from "../../stream/identity.js";
-import { formatCount } from "../../text/display.js";
 import { shortRef } from "../../text/ref-name.js";
-import type { Image } from "../../model/plan.js";
-import type { Building } from "../../commands/build.js";
-import type { Citer } from "../write/citation-rewriter.js";
-import { findLeftovers } from "../hoist/find-left-to-do.js";
-import type { Finished } from "../carry/carry-refs.js";
-import type { IdOf } from "../write/import-commits.js";
-import type { Planned, RunPlan } from "../plan/plan-history.js";
-
-export type Description = Omit<
-  Report,
-  "ok" | "status" | "dryRun" | "output" | "history" | "defaultBranch" | "seconds" | "verification"
->;
-
-const TIMELINE_ENDS = 5;
-
-interface Done extends RunPlan {
-  citer: Citer;
-  idOf: IdOf;
-  finished: Finished;
-}
 
 /** The part of the report that tells what was built. */
-export async function describeRun(
-  { plan, sources, citer, idOf, finished }: Done,
-  building: Building,
-): Promise<Description> {
-  const { config, findings } = building;
-  const head = finished.stored.state.runs.at(-1)!.tip;
-  const dateOf = (source: Planned, id: string): number | undefined => {
-    const commit = source.commits.get(id);
+export type RunDescription = Pick<
+  Report,
+  "head" | "commits" | "branches" | "tags" | "repos" | "period" | "timeline" | "citations" | "repairs"
+>;
+
+/** How many commits the report shows from each end of the timeline. */
+const TIMELINE_SAMPLE = 5;
+
+export function describeRun(
+  { config }: Run,
+  sources: readonly SourceResults[],
+  plan: Plan,
+  written: WrittenHistory,
+  updates: RefUpdates,
+): RunDescription {
+  const dateOf = ({ commits }: FilteredHistory, id: string | undefined): number | undefined => {
+    const commit = id === undefined ? undefined : commits.get(id);
     return commit && secondsOf(commit[config.orderBy]);
   };
-  const dates = sources.map((source) => {
-    const { images, folded } = plan.outcomes.get(source)!;
-    return [...images.keys(), ...folded.keys()].map((id) => dateOf(source, id)!);
-  });
-  const period = periodOf(dates.flat());
-
-  const repos = sources.map((source, index): RepoReport => {
-    const { name, dir, bytes, lfsPointers, peeled, source: opened } = source.prepared;
-    const { refs, ...counts } = finished.results.get(source)!;
-    warnOfRules(source, plan.outcomes.get(source)!.images);
+  const dated = sources.map((results) => {
+    const { images, folded } = mustGet(plan.sources, results.source.name);
     return {
-      name,
-      url: opened.config.location.shown,
-      dir: dir || ".",
-      branch: shortRef(opened.branch),
+      ...results,
+      dates: [...images.keys(), ...folded.keys()].flatMap((id) => dateOf(results.filtered, id) ?? []),
+    };
+  });
+  const period = periodOf(dated.flatMap(({ dates }) => dates));
+
+  const repos = dated.map(({ source, filtered, inspection, dates }): RepoReport => {
+    const { counts, movedRefs } = mustGet(written.sources, source.name);
+    const commitsByRef = new Map(filtered.movedRefs.map(({ move, commit }) => [move.from, commit]));
+    return {
+      name: source.name,
+      url: source.config.location.displayUrl,
+      dir: source.dir || ".",
+      branch: shortRef(source.branch),
       ...counts,
-      bytes,
-      signaturesRemoved: opened.findings.signaturesRemoved,
-      lfsObjects: lfsPointers.length,
-      refs: refs.flatMap(({ from, to, old, new: id }) =>
-        id ? { from, to, date: dateOf(source, peeled.get(old)!.id) } : [],
+      notes: updates.noteCounts.get(source.name) ?? 0,
+      bytes: inspection.bytes,
+      signaturesRemoved: filtered.signaturesRemoved,
+      lfsObjects: inspection.lfsPointers.length,
+      refs: movedRefs.flatMap(({ from, to, new: id }): RenamedRef | [] =>
+        id ? { from, to, date: dateOf(filtered, commitsByRef.get(from)) } : [],
       ),
-      activity: activity(dates[index]!, period),
+      activity: activity(dates, period),
     };
   });
 
-  const { rewritten, left } = citer.citations;
-  const unresolved = left.filter(({ reason }) => reason !== "unknown").length;
-  if (unresolved > 0)
-    findings.warn(
-      "citations",
-      `${formatCount(unresolved, "cited hash", "cited hashes")} could not be rewritten. The report lists them.`,
-    );
-
-  const entry = (image: Image): TimelineEntry => ({
-    repo: image.source.name,
-    commit: idOf(image),
-    date: secondsOf(image.commit[config.orderBy]),
-    subject: image.commit.message.trimStart().split("\n", 1)[0]!,
+  const toEntry = ({ folder, commit }: Image): TimelineEntry => ({
+    repo: folder.name,
+    commit: mustGet(mustGet(written.maps, folder.name), commit.id).to!,
+    date: secondsOf(commit[config.orderBy]),
+    subject: commit.message.trimStart().replace(/\n[^]*/, ""),
   });
   const { timeline } = plan;
   const moved = new Set(repos.flatMap(({ refs }) => refs.map(({ to }) => to)));
   const tags = [...moved].filter((ref) => ref.startsWith(TAGS)).length;
-  const all = [findings, ...sources.map(({ prepared }) => prepared.source.findings)];
   return {
-    head,
-    commits: repos.reduce((total, repo) => total + repo.commits, 0),
-    branches: moved.size - tags + Number(finished.refs.has(`refs/heads/${config.defaultBranch}`)),
+    head: lastRunOf(updates.stored.state).tip,
+    commits: sum(repos, ({ commits }) => commits),
+    branches: moved.size - tags + Number(updates.refs.has(HEADS + config.defaultBranch)),
     tags,
     repos,
     period,
     timeline: {
       commits: timeline.length,
-      first: timeline.slice(0, TIMELINE_ENDS).map(entry),
-      last: timeline.slice(TIMELINE_ENDS).slice(-TIMELINE_ENDS).map(entry),
+      first: timeline.slice(0, TIMELINE_SAMPLE).map(toEntry),
+      last: timeline.slice(TIMELINE_SAMPLE).slice(-TIMELINE_SAMPLE).map(toEntry),
     },
-    citations: { rewritten, left },
-    repairs: all.flatMap(({ repairs }) => repairs),
-    warnings: all.flatMap(({ warnings }) => warnings),
-    todo: await findLeftovers(
-      head,
-      sources.map(({ prepared }) => prepared),
-      building,
-    ),
+    citations: written.citations,
+    repairs: sources.flatMap(({ filtered }) => filtered.repairs),
   };
-}
-
-function warnOfRules({ prepared, earlier }: Planned, images: Map<string, unknown>): void {
-  const { source, metadata, filtering, tags } = prepared;
-  metadata.warnOfBareReferences((id) => images.has(id) || tags.has(id));
-  // An update sees only some commits, so there a rule may well match nothing.
-  if (!earlier) filtering.usage.warnOfUnused(source.config, source.findings);
 }

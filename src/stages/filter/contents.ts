@@ -4,40 +4,43 @@ import type { FastImport } from "../../git/fast-import.js";
 import type { Git } from "../../git/git.js";
 import { hashObject } from "../../git/object-id.js";
 import { describeObjects, readObjects } from "../../git/read-objects.js";
+import { mustGet } from "../../maps.js";
 import { throwMissing } from "../../survey/damage.js";
 import { formatSize } from "../../text/display.js";
-import type { FilterContext } from "./filtering.js";
+import type { FilterContext } from "./filter-context.js";
 
 /** The largest file that is read into memory for `replaceText` or a blob hook. */
-const LARGEST_READ = 256 * 1024 * 1024;
+const MAX_READ_BYTES = 256 * 1024 * 1024;
 /** A file over this size has its start read first, so that a binary one is never read whole. */
-const SNIFF_ABOVE = 8 * 1024 * 1024;
+const SNIFF_ABOVE_BYTES = 8 * 1024 * 1024;
 /** As in git-filter-repo, a NUL within this many bytes makes a file binary. */
 const SNIFF_BYTES = 8192;
 
 /**
- * Applies the content rules to each blob once, and writes the changed ones to `importer`. `blobs` tells where each is
- * used, for errors. Returns the new id of each that changed, and undefined for each that is stripped.
+ * Applies the content rules to each blob once, and writes the changed ones to `importer`. `blobs` gives, for error
+ * messages, a place where each is used. Returns the new id of each that changed, and undefined for each that is stripped.
  */
 export async function rewriteBlobs(
-  blobs: Map<string, string>,
-  { source: { git, config }, hooks, usage, onStep }: FilterContext,
+  blobs: ReadonlyMap<string, string>,
+  { source: { git, config, hooks }, usage, onStep }: FilterContext,
   importer: FastImport,
 ): Promise<Map<string, string | undefined>> {
   const result = new Map<string, string | undefined>();
-  const reads = config.replaceText.length > 0 || hooks.has("blob");
+  const readsContents = config.replaceText.length > 0 || hooks.has("blob");
   const ids = [...blobs.keys()];
-  const described = reads || config.stripBlobsBiggerThan !== undefined ? await describeObjects(git, ids) : undefined;
+  const described =
+    readsContents || config.stripBlobsBiggerThan !== undefined ? await describeObjects(git, ids) : undefined;
 
   const toRead: string[] = [];
   for (const [index, id] of ids.entries()) {
     const bytes = described ? (described[index] ?? throwMissing(id)).size : 0;
-    usage.use(config.stripBlobIds.has(id) && id);
+    if (config.stripBlobIds.has(id)) usage.use(id);
     if (isStripped(config, id, bytes)) result.set(id, undefined);
-    else if (!reads || (bytes > SNIFF_ABOVE && !hooks.has("blob") && (await startsBinary(git, id)))) continue;
-    else if (bytes <= LARGEST_READ) toRead.push(id);
+    else if (!readsContents || (bytes > SNIFF_ABOVE_BYTES && !hooks.has("blob") && (await startsBinary(git, id))))
+      continue;
+    else if (bytes <= MAX_READ_BYTES) toRead.push(id);
     else {
-      const limit = `over the ${formatSize(LARGEST_READ)} that replaceText and blob hooks can read`;
+      const limit = `over the ${formatSize(MAX_READ_BYTES)} that replaceText and blob hooks can read`;
       throw new MergeReposError(
         "filter",
         `${blobs.get(id)} is ${formatSize(bytes)}, ${limit}. Drop it with "exclude" or "stripBlobsBiggerThan".`,
@@ -54,7 +57,7 @@ export async function rewriteBlobs(
       const replaced = usage.replace(config.replaceText, text);
       if (replaced !== text) data = Buffer.from(replaced, "latin1");
     }
-    if (hooks.has("blob")) data = (await hooks.run("blob", { id, data: Buffer.from(data) }, blobs.get(id)!))?.data;
+    if (hooks.has("blob")) data = (await hooks.run("blob", { id, data: Buffer.from(data) }, mustGet(blobs, id)))?.data;
     if (data?.equals(original)) return;
     result.set(id, data && hashObject(git.format, "blob", data));
     if (data) importer.write({ type: "blob", data });

@@ -1,6 +1,7 @@
 import { append, groupBy } from "../../collections.js";
 import type { Commits, SourceCommit } from "../../model/commit.js";
 import type { PathChange } from "../../git/export-changes.js";
+import { mustGet } from "../../maps.js";
 import { isWithin, parentFolders } from "../../text/paths.js";
 
 /** A change to a source's path, and the path that the file has in the output. */
@@ -11,6 +12,7 @@ export interface PlacedChange extends PathChange {
 /** The files of one commit, by their paths in the source and in the output. */
 export class FileState<T extends PlacedChange> {
   readonly files = new Map<string, T>();
+  /** The files that land on each path of the output. */
   readonly #claims = new Map<string, T[]>();
   /** How many files are below each folder of the output. */
   readonly #folders = new Map<string, number>();
@@ -66,7 +68,7 @@ export interface CommitVisit<T extends PlacedChange> {
  */
 export function* walkStates<T extends PlacedChange>(
   commits: Commits,
-  changesOf: Map<string, T[]>,
+  changesOf: ReadonlyMap<string, T[]>,
 ): Generator<CommitVisit<T>> {
   const children = groupBy(commits.values(), (commit) => commit.parents[0]);
   const state = new FileState<T>();
@@ -76,7 +78,7 @@ export function* walkStates<T extends PlacedChange>(
       for (let at = next.changes.length - 1; at >= 0; at--) state.set(next.changes[at]!.path, next.replaced[at]);
       continue;
     }
-    const changes = changesOf.get(next.id)!;
+    const changes = mustGet(changesOf, next.id);
     const replaced = changes.map((change) => state.set(change.path, change.file && change));
     const visit = { commit: next, changes, replaced, state };
     yield visit;

@@ -1,32 +1,34 @@
 import { append } from "../../collections.js";
+import { mustGet } from "../../maps.js";
 import { MODE } from "../../git/trees.js";
 import type { Commits } from "../../model/commit.js";
 import type { ChangesByCommit } from "../../git/export-changes.js";
-import { ancestorsOf } from "../../timeline/ancestry.js";
+import { ancestorsOf } from "../../graph/ancestry.js";
 import { type PlacedChange, walkStates } from "./file-state.js";
 
-/** A file's stay at one path, from the commit that puts it there. */
+/** The time that a file spends at one path, from the commit that puts it there until it is moved or deleted. */
 interface PathTenure {
   path: string;
-  /** Which of two stays began later. */
+  /** The position in history of the commit that began it. */
   order: number;
-  /** Another stay of the same file, leading in the end to its last one. */
+  /** A later tenure of the same file. Following these leads to its final one. */
   next?: PathTenure;
-  /** It keeps its own path: it is at the tip, or its final path was taken. */
+  /** The file keeps this path, because it has it at the tip or because its final path was taken. */
   fixed?: boolean;
 }
 
 interface TrackedChange extends PlacedChange {
-  stay?: PathTenure;
+  tenure?: PathTenure;
 }
 
 export interface FollowedRenames {
   /** Each change, with the final path of its file as its target. */
   changes: Map<string, PlacedChange[]>;
   /** Files that stay where they were, because their final path was taken at the time. */
-  left: { path: string; target: string; commit: string }[];
+  blocked: { path: string; target: string; commit: string }[];
 }
 
+/** Gives every version of a file the path that the file has in the end. `renames` has each commit's old paths by new path. */
 export function followRenames(
   commits: Commits,
   changes: ChangesByCommit,
@@ -36,31 +38,32 @@ export function followRenames(
   const tracked = new Map(
     [...changes].map(([id, list]) => [id, list.map((change): TrackedChange => ({ ...change, target: change.path }))]),
   );
-  linkStays(commits, tracked, renames, tip);
+  linkTenures(commits, tracked, renames, tip);
 
-  const left: FollowedRenames["left"] = [];
+  const blocked: FollowedRenames["blocked"] = [];
   // A file that stays behind can be in the way of another, so this repeats until nothing more collides.
-  for (let known = -1; known < left.length;) {
-    known = left.length;
+  for (let known = -1; known < blocked.length;) {
+    known = blocked.length;
     for (const list of tracked.values()) {
       for (const change of list)
-        if (change.stay) change.target = (change.stay.fixed ? change.stay : last(change.stay)).path;
+        if (change.tenure) change.target = (change.tenure.fixed ? change.tenure : finalTenure(change.tenure)).path;
     }
     for (const { commit, changes: list, state } of walkStates(commits, tracked)) {
       for (const change of list.filter(({ file }) => file)) {
         const rivals = state.rivalsOf(change);
-        for (const { path, target, stay } of rivals.length > 0 ? [change, ...rivals] : []) {
-          if (path === target || stay!.fixed) continue;
-          stay!.fixed = true;
-          left.push({ path, target, commit: commit.id });
+        for (const { path, target, tenure } of rivals.length > 0 ? [change, ...rivals] : []) {
+          if (path === target || !tenure || tenure.fixed) continue;
+          tenure.fixed = true;
+          blocked.push({ path, target, commit: commit.id });
         }
       }
     }
   }
-  return { changes: tracked, left };
+  return { changes: tracked, blocked };
 }
 
-function linkStays(
+/** Gives each written file its tenure, and links the tenures that belong to one file. */
+function linkTenures(
   commits: Commits,
   tracked: Map<string, TrackedChange[]>,
   renames: Map<string, Map<string, string>>,
@@ -74,39 +77,39 @@ function linkStays(
   const brought = new Map<string, PathTenure[]>();
 
   for (const { commit, changes, replaced } of walkStates(commits, tracked)) {
-    const before = new Map(replaced.flatMap((file) => (file ? [[file.path, file.stay!] as const] : [])));
+    const before = new Map(replaced.flatMap((file) => (file?.tenure ? [[file.path, file.tenure] as const] : [])));
     for (const change of changes.filter(({ file }) => file)) {
-      change.stay = before.get(change.path);
-      if (change.stay) continue;
-      change.stay = { path: change.path, order: order.get(commit.id)! };
+      change.tenure = before.get(change.path);
+      if (change.tenure) continue;
+      change.tenure = { path: change.path, order: mustGet(order, commit.id) };
       // A submodule's path is also written in .gitmodules, so it stays.
       const origin =
-        merged.has(commit.id) && change.file!.mode !== MODE.submodule
+        merged.has(commit.id) && change.file?.mode !== MODE.submodule
           ? before.get(renames.get(commit.id)?.get(change.path) ?? "")
           : undefined;
-      if (origin) links.push([origin, change.stay]);
-      for (const parent of commit.parents.slice(1)) append(brought, parent, change.stay);
+      if (origin) links.push([origin, change.tenure]);
+      for (const parent of commit.parents.slice(1)) append(brought, parent, change.tenure);
     }
   }
   for (const { commit, state } of walkStates(commits, tracked)) {
-    for (const stay of brought.get(commit.id) ?? []) {
-      const origin = state.files.get(stay.path)?.stay;
-      if (origin) links.push([origin, stay]);
+    for (const tenure of brought.get(commit.id) ?? []) {
+      const origin = state.files.get(tenure.path)?.tenure;
+      if (origin) links.push([origin, tenure]);
     }
-    if (commit.id === tip) for (const file of state.files.values()) file.stay!.fixed = true;
+    if (commit.id === tip) for (const { tenure } of state.files.values()) if (tenure) tenure.fixed = true;
   }
-  // A file that was split has two stays at the tip. Its past goes with the one that it became first.
-  for (const link of links.sort(([, a], [, b]) => a.order - b.order)) {
-    const [earlier, later] = link
-      .map(last)
-      .sort((a, b) => Number(a.fixed ?? 0) - Number(b.fixed ?? 0) || a.order - b.order);
-    if (earlier !== later && !earlier!.fixed) earlier!.next = later;
+  // A file that was split has two tenures at the tip. Its past goes with the one that it became first.
+  for (const [from, to] of links.sort(([, a], [, b]) => a.order - b.order)) {
+    const [a, b] = [finalTenure(from), finalTenure(to)];
+    const isInOrder = (Number(a.fixed ?? 0) - Number(b.fixed ?? 0) || a.order - b.order) <= 0;
+    const [earlier, later] = isInOrder ? [a, b] : [b, a];
+    if (earlier !== later && !earlier.fixed) earlier.next = later;
   }
 }
 
-function last(stay: PathTenure): PathTenure {
-  let end = stay;
+function finalTenure(tenure: PathTenure): PathTenure {
+  let end = tenure;
   while (end.next) end = end.next;
-  if (end !== stay) stay.next = end;
+  if (end !== tenure) tenure.next = end;
   return end;
 }

@@ -1,143 +1,139 @@
-import { sum } from "../../collections.js";
 import { MergeReposError } from "../../errors.js";
-import type { RawTag } from "../../git/headers.js";
-import type { SourceCommit } from "../../model/commit.js";
+import { personOf, splitIdentity } from "../../git/people.js";
 import { isValidIdentity } from "../../git/repair-identity.js";
-import { formatIdentity, parseIdentity } from "../../stream/identity.js";
+import { withValues } from "../../maps.js";
+import type { Commits, SourceCommit } from "../../model/commit.js";
+import type { ValidTag } from "../../model/history.js";
+import type { OpenedSource } from "../../model/source.js";
+import { formatIdentity } from "../../stream/identity.js";
+import type { Identity } from "../../stream/records.js";
 import { fromByteString, toByteString } from "../../text/bytes.js";
-import { formatCount, quote, shortHash } from "../../text/display.js";
-import type { FilterContext } from "./filtering.js";
+import { quote, shortHash } from "../../text/display.js";
+import type { FilterContext } from "./filter-context.js";
 import { replaceIssueReferences } from "./issue-references.js";
-import { mapPeople, personOf } from "./mailmap.js";
+import { mapPeople } from "./mailmap.js";
 import { reencode } from "./reencode.js";
 import { addTrailer } from "./trailer.js";
 
-/** Applies the rules for people and messages to one source's commits and tags, in place. */
+/** Whether a rule may change a name or an e-mail address, in which case the old ones must not be shown. */
+export function changesPeople({ config, hooks }: OpenedSource): boolean {
+  return config.mailmap !== undefined || hooks.has("name", "email", "commit", "tag");
+}
+
+/** Applies the rules for people and messages to one source's commits and tags. */
 export class MetadataFilter {
+  /** How many references such as `#12` were left in each commit or tag. */
+  readonly bareIssueReferences = new Map<string, number>();
+  /** What the mailmap makes of each `Name <email>`. */
   readonly #people = new Map<string, string>();
-  readonly #bareReferences = new Map<string, number>();
+  readonly #changesPeople: boolean;
 
-  constructor(private readonly filtering: FilterContext) {}
-
-  /** Whether a name or an e-mail may change, in which case the old ones are not to be shown. */
-  get changesPeople(): boolean {
-    return (
-      this.filtering.source.config.mailmap !== undefined || this.filtering.hooks.has("name", "email", "commit", "tag")
-    );
+  constructor(private readonly context: FilterContext) {
+    this.#changesPeople = changesPeople(context.source);
   }
 
-  /** Call this before `commit`, with all the commits. */
-  async prepare(commits: SourceCommit[]): Promise<void> {
-    const { source } = this.filtering;
-    for (const commit of source.config.reencode ? commits.filter((each) => !reencode(each)) : []) {
-      source.findings.warn(
-        "reencode",
-        `Commit ${shortHash(commit.id)} cannot be read as ${quote(commit.encoding!)}, and keeps its encoding.`,
-      );
+  /** `dropped` are the commits that a hook drops. They are still in `commits`, as pruning needs their parents. */
+  async commits(original: Commits): Promise<{ commits: Commits; dropped: ReadonlySet<string> }> {
+    const commits = this.#reencode(original);
+    if (this.#changesPeople)
+      await this.learnPeople([...commits.values()].flatMap(({ author, committer }) => [author, committer]));
+    const changed = new Map<string, SourceCommit>();
+    const dropped = new Set<string>();
+    for (const commit of commits.values()) {
+      const edit = await this.#commit(commit);
+      if (!edit) dropped.add(commit.id);
+      else if (edit.message !== commit.message || edit.author !== commit.author || edit.committer !== commit.committer)
+        changed.set(commit.id, { ...commit, ...edit });
     }
-    await this.learnPeople(commits.flatMap(({ author, committer }) => [author, committer]));
+    return { commits: withValues(commits, changed), dropped };
   }
 
   /** Looks people up in the mailmap, all at once. Call this before `tag`, with all the taggers. */
-  async learnPeople(identities: string[]): Promise<void> {
-    const { source } = this.filtering;
-    if (source.config.mailmap === undefined) return;
+  async learnPeople(identities: readonly string[]): Promise<void> {
+    if (this.context.source.config.mailmap === undefined) return;
     const unknown = new Set(identities.map(personOf).filter((person) => !this.#people.has(person)));
-    if (unknown.size > 0)
-      for (const [person, mapped] of await mapPeople(source, unknown)) this.#people.set(person, mapped);
-  }
-
-  /** Returns false if a hook drops the commit. */
-  async commit(commit: SourceCommit): Promise<boolean> {
-    const {
-      source: { config },
-      hooks,
-    } = this.filtering;
-    const where = `commit ${commit.id}`;
-    commit.message = await this.#message(commit.message, commit.id, where);
-    if (this.changesPeople) {
-      commit.author = await this.#person(commit.author, where);
-      commit.committer = await this.#person(commit.committer, where);
-    }
-    if (hooks.has("commit")) {
-      const { id, parents, author, committer, message } = commit;
-      const shown = {
-        id,
-        parents: [...parents],
-        author: parseIdentity(author)!,
-        committer: parseIdentity(committer)!,
-        message,
-      };
-      const result = await hooks.run("commit", shown, where);
-      if (!result) return false;
-      commit.author = checked(formatIdentity(result.author), where);
-      commit.committer = checked(formatIdentity(result.committer), where);
-      commit.message = withoutNul(result.message, where);
-    }
-    commit.message = config.messagePrefix + commit.message;
-    if (config.originTrailer) commit.message = addTrailer(commit.message, `Source-Commit: ${config.name}@${commit.id}`);
-    return true;
+    if (unknown.size === 0) return;
+    for (const [person, mapped] of await mapPeople(unknown, this.context)) this.#people.set(person, mapped);
   }
 
   /** Undefined if a hook drops the tag. */
-  async tag(id: string, tag: RawTag): Promise<RawTag | undefined> {
+  async tag(id: string, tag: ValidTag): Promise<ValidTag | undefined> {
     const where = `tag ${quote(tag.name)}`;
-    const tagger = parseIdentity(await this.#person(tag.tagger!, where))!;
+    const tagger = splitIdentity(await this.#person(tag.tagger, where));
     const message = await this.#message(tag.message, id, where);
-    const result = await this.filtering.hooks.run("tag", { id, name: tag.name, tagger, message }, where);
-    return result
-      ? { ...tag, tagger: checked(formatIdentity(result.tagger), where), message: withoutNul(result.message, where) }
-      : undefined;
+    const result = await this.context.source.hooks.run("tag", { id, name: tag.name, tagger, message }, where);
+    if (!result) return undefined;
+    return { ...tag, tagger: requireValid(result.tagger, where), message: requireNoNul(result.message, where) };
   }
 
-  /** Pushed to a new repository, `Fixes #12` closes that repository's issue 12. */
-  warnOfBareReferences(isCarried: (id: string) => boolean): void {
-    const total = sum(this.#bareReferences, ([id, references]) => (isCarried(id) ? references : 0));
-    if (total === 0) return;
-    const fix = 'Set "issueReferences": "owner/repo" to keep them pointing at the old issues.';
-    this.filtering.source.findings.warn(
-      "issue-references",
-      `${formatCount(total, "issue reference")} such as #12 will point at the new repository. ${fix}`,
-    );
+  #reencode(commits: Commits): Commits {
+    const { source, warn } = this.context;
+    const converted = new Map<string, SourceCommit>();
+    for (const commit of source.config.reencode ? commits.values() : []) {
+      const { id, encoding } = commit;
+      if (encoding === undefined) continue;
+      const inUtf8 = reencode(commit, encoding);
+      if (inUtf8) converted.set(id, inUtf8);
+      else warn("reencode", `Commit ${shortHash(id)} cannot be read as ${quote(encoding)}, and keeps its encoding.`);
+    }
+    return withValues(commits, converted);
+  }
+
+  /** Undefined if a hook drops the commit. */
+  async #commit(commit: SourceCommit): Promise<Pick<SourceCommit, "author" | "committer" | "message"> | undefined> {
+    const { name, config, hooks } = this.context.source;
+    const { id } = commit;
+    const where = `commit ${id}`;
+    let message = await this.#message(commit.message, id, where);
+    let author = this.#changesPeople ? await this.#person(commit.author, where) : commit.author;
+    let committer = this.#changesPeople ? await this.#person(commit.committer, where) : commit.committer;
+    if (hooks.has("commit")) {
+      const people = { author: splitIdentity(author), committer: splitIdentity(committer) };
+      const result = await hooks.run("commit", { id, parents: [...commit.parents], ...people, message }, where);
+      if (!result) return undefined;
+      author = requireValid(result.author, where);
+      committer = requireValid(result.committer, where);
+      message = requireNoNul(result.message, where);
+    }
+    message = config.messagePrefix + message;
+    if (config.originTrailer) message = addTrailer(message, `Source-Commit: ${name}@${id}`);
+    return { author, committer, message };
   }
 
   async #message(original: string, id: string, where: string): Promise<string> {
-    const {
-      source: { config },
-      hooks,
-      usage,
-    } = this.filtering;
+    const { source, usage } = this.context;
+    const { replaceMessage, issueReferences } = source.config;
     let message = original;
-    if (config.replaceMessage.length > 0)
-      message = fromByteString(usage.replace(config.replaceMessage, toByteString(message)));
-    if (hooks.has("message")) message = (await hooks.run("message", message, where)) ?? "";
-    return replaceIssueReferences(withoutNul(message, where), (reference) => {
-      if (!config.issueReferences) this.#bareReferences.set(id, (this.#bareReferences.get(id) ?? 0) + 1);
-      return (config.issueReferences ?? "") + reference;
+    if (replaceMessage.length > 0) message = fromByteString(usage.replace(replaceMessage, toByteString(message)));
+    if (source.hooks.has("message")) message = (await source.hooks.run("message", message, where)) ?? "";
+    return replaceIssueReferences(requireNoNul(message, where), (reference) => {
+      if (!issueReferences) this.bareIssueReferences.set(id, (this.bareIssueReferences.get(id) ?? 0) + 1);
+      return (issueReferences ?? "") + reference;
     });
   }
 
   async #person(identity: string, where: string): Promise<string> {
-    const { hooks } = this.filtering;
+    const { hooks } = this.context.source;
     const person = personOf(identity);
     const mapped = (this.#people.get(person) ?? person) + identity.slice(person.length);
     if (!hooks.has("name", "email")) return mapped;
-    const parts = parseIdentity(mapped)!;
+    const parts = splitIdentity(mapped);
     const name = (await hooks.run("name", parts.name, where)) ?? "";
     const email = (await hooks.run("email", parts.email, where)) ?? "";
-    return checked(formatIdentity({ ...parts, name, email }), where);
+    return requireValid({ ...parts, name, email }, where);
   }
 }
 
-function checked(identity: string, where: string): string {
-  if (isValidIdentity(identity)) return identity;
+function requireValid(identity: Identity, where: string): string {
+  const line = formatIdentity(identity);
+  if (isValidIdentity(line)) return line;
   throw new MergeReposError(
     "hook",
-    `a hook gave ${quote(identity)} at ${where}, but git needs "Name <email> seconds +zone".`,
+    `a hook gave ${quote(line)} at ${where}, but git needs "Name <email> seconds +zone".`,
   );
 }
 
-function withoutNul(message: string, where: string): string {
+function requireNoNul(message: string, where: string): string {
   if (!message.includes("\0")) return message;
   throw new MergeReposError("filter", `a rule or hook put a NUL byte in the message of ${where}, which git refuses.`);
 }

@@ -5,7 +5,7 @@ import { findRenames } from "../../git/find-renames.js";
 import { quote, shortHash } from "../../text/display.js";
 import { isDotGit } from "../../text/paths.js";
 import type { PlacedChange } from "./file-state.js";
-import type { FilterContext } from "./filtering.js";
+import type { FilterContext } from "./filter-context.js";
 import { followRenames } from "./follow-renames.js";
 import { isExcluded, mapPath } from "./paths.js";
 
@@ -13,12 +13,14 @@ import { isExcluded, mapPath } from "./paths.js";
 export async function placeFiles(
   commits: Commits,
   changes: ChangesByCommit,
-  filtering: FilterContext,
+  context: FilterContext,
 ): Promise<Map<string, PlacedChange[]>> {
-  const { source, usage } = filtering;
+  const { source, usage, warn } = context;
   const { paths } = source.config;
+  // The paths as of the first run are the final ones, so that a later rename does not change commits that are imported.
+  const firstTip = source.previous?.record.tips[0]?.id ?? source.tip;
   const followed = source.config.followRenames
-    ? followRenames(commits, changes, await findRenames(source.git, commits, changes), filtering.firstTip)
+    ? followRenames(commits, changes, await findRenames(source.git, commits, changes), firstTip)
     : undefined;
 
   const targets = new Map<string, string | undefined>();
@@ -28,19 +30,19 @@ export async function placeFiles(
     for (const change of list) {
       const { path, file } = change;
       const final = (change as Partial<PlacedChange>).target ?? path;
-      if (file && !targets.has(final)) targets.set(final, await targetOf(final, commit, filtering));
+      if (file && !targets.has(final)) targets.set(final, await targetOf(final, commit, context));
       // An excluded path must not come back under a later name.
       const target = final !== path && isExcluded(path, paths, usage) ? undefined : targets.get(final);
-      // A dropped version still ends the stay of whatever was at its path.
+      // A dropped version still replaces whatever was at its path, so it counts as a deletion.
       kept.push(target === undefined ? { path, file: undefined, target: "" } : { path, file, target });
     }
     placed.set(commit, kept);
   }
 
-  for (const { path, target, commit } of followed?.left ?? []) {
+  for (const { path, target, commit } of followed?.blocked ?? []) {
     if (targets.get(path) === undefined || targets.get(target) === undefined) continue;
     const cause = `its final path ${quote(target)} is taken in commit ${shortHash(commit)}`;
-    source.findings.warn("rename-not-followed", `${quote(path)} stays where it was: ${cause}.`);
+    warn("rename-not-followed", `${quote(path)} stays where it was: ${cause}.`);
   }
   return placed;
 }
@@ -49,11 +51,11 @@ export async function placeFiles(
 export async function targetOf(
   path: string,
   commit: string,
-  { source, hooks, usage }: FilterContext,
+  { source, usage }: FilterContext,
 ): Promise<string | undefined> {
   const mapped = mapPath(path, source.config.paths, usage);
   if (mapped === undefined) return undefined;
-  const target = await hooks.run("filename", mapped, `${quote(path)} in commit ${commit}`);
+  const target = await source.hooks.run("filename", mapped, `${quote(path)} in commit ${commit}`);
   if (target === null) return undefined;
   const isInvalid = (part: string): boolean => /^\.{0,2}$|\0/.test(part) || isDotGit(part);
   if (target !== path && target.split("/").some(isInvalid)) {

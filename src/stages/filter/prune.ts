@@ -1,46 +1,46 @@
 import type { SourceConfig } from "../../config/config.js";
+import { Ancestry } from "../../graph/ancestry.js";
 import type { Commits, SourceCommit } from "../../model/commit.js";
-import { Ancestry } from "../../timeline/ancestry.js";
-
-/** For each pruned commit, the kept commit that stands in for it; undefined if no ancestor is kept. */
-export type Pruned = Map<string, string | undefined>;
+import { keptCommit } from "../../model/filtered.js";
 
 export interface PruneOptions extends Pick<SourceConfig, "pruneEmpty" | "pruneDegenerate" | "noFastForward"> {
-  emptyTree: string;
-  /** Commits that changed nothing before any filter ran. */
-  beganEmpty: Set<string>;
-  /** Commits that a hook dropped. */
-  dropped: Set<string>;
+  readonly emptyTree: string;
+  /** The commits that changed nothing before any filter ran. */
+  readonly beganEmpty: ReadonlySet<string>;
+  /** The commits that a hook dropped. */
+  readonly dropped: ReadonlySet<string>;
   /** Whether an earlier run gave the commit an image, which must then stay. */
-  isPublished: (id: string) => boolean;
+  readonly isPublished: (id: string) => boolean;
 }
 
 interface Parent {
-  original: string;
-  id: string;
-}
-
-export function isEmpty({ tree, parents }: SourceCommit, commits: Commits, emptyTree: string): boolean {
-  return tree === (parents.length > 0 ? commits.get(parents[0]!)?.tree : emptyTree);
+  /** The parent that the source's commit names. */
+  readonly original: string;
+  /** The kept commit that stands in for it. */
+  readonly id: string;
 }
 
 /** Removes the empty commits and pointless merges from a whole history, by git-filter-repo's rules. */
-export function prune(commits: Commits, options: PruneOptions): Pruned {
-  const pruned: Pruned = new Map();
-  const [before, after] = [new Ancestry(commits), new Ancestry(new Map())];
+export function prune(
+  filtered: Commits,
+  options: PruneOptions,
+): { commits: Map<string, SourceCommit>; pruned: Map<string, string | undefined> } {
+  const commits = new Map<string, SourceCommit>();
+  const pruned = new Map<string, string | undefined>();
+  const [before, after] = [new Ancestry(filtered), new Ancestry(new Map())];
   const always = options.pruneDegenerate === "always";
 
-  /** The parents less those that add nothing: repeats, and ancestors of another. */
-  const needed = (parents: Parent[]): Parent[] => {
+  /** The parents less those that add nothing: repeats, and ancestors of another parent. */
+  const neededParents = (parents: Parent[]): Parent[] => {
     if (parents.length < 2 || options.pruneDegenerate === "never") return parents;
     const mayGo = ({ original }: Parent): boolean => always || pruned.has(original);
     const distinct = parents.filter(
       (parent, at) => !mayGo(parent) || parents.findIndex(({ id }) => id === parent.id) === at,
     );
     const isCovered = (parent: Parent, other: Parent): boolean =>
-      // A merge that was made with --no-ff on purpose had this shape from the start.
       other !== parent &&
       after.reaches(other.id, parent.id) &&
+      // A merge that was made with --no-ff on purpose had this shape from the start.
       (always || !before.reaches(other.original, parent.original));
     return distinct.filter(
       (parent, at) =>
@@ -48,28 +48,36 @@ export function prune(commits: Commits, options: PruneOptions): Pruned {
     );
   };
 
-  const isPrunable = (commit: SourceCommit, parents: Parent[]): boolean => {
-    if (options.pruneEmpty === "never" || parents.length > 1) return false;
-    if (commit.tree !== (parents[0] ? commits.get(parents[0].id)!.tree : options.emptyTree)) return false;
+  const isPrunable = (commit: SourceCommit, [parent, ...others]: Parent[]): boolean => {
+    if (options.pruneEmpty === "never" || others.length > 0) return false;
+    if (commit.tree !== (parent ? commits.get(parent.id)?.tree : options.emptyTree)) return false;
     if (options.pruneEmpty === "always" || !options.beganEmpty.has(commit.id)) return true;
-    // One that began empty marks the commit before it, and goes when that one does.
-    return commit.parents.length > 1 || commit.parents.some((parent) => pruned.has(parent));
+    // A commit that was empty from the start marks the one before it, as a release marker does, and goes with that one.
+    return commit.parents.length > 1 || commit.parents.some((id) => pruned.has(id));
   };
 
-  for (const commit of commits.values()) {
+  for (const commit of filtered.values()) {
     const parents = commit.parents.flatMap((original) => {
-      const id = pruned.has(original) ? pruned.get(original) : original;
+      const id = keptCommit(pruned, original);
       return id === undefined ? [] : { original, id };
     });
-    const fewer = needed(parents);
-    if ((options.dropped.has(commit.id) || isPrunable(commit, fewer)) && !options.isPublished(commit.id)) {
-      pruned.set(commit.id, fewer[0]?.id);
-      commits.delete(commit.id);
+    const needed = neededParents(parents);
+    if ((options.dropped.has(commit.id) || isPrunable(commit, needed)) && !options.isPublished(commit.id)) {
+      pruned.set(commit.id, needed[0]?.id);
     } else {
       // A merge that changes something stays a merge.
-      commit.parents = (fewer.length < 2 ? parents : fewer).map(({ id }) => id);
-      after.add(commit.id, commit.parents);
+      const ids = (needed.length < 2 ? parents : needed).map(({ id }) => id);
+      commits.set(commit.id, { ...commit, parents: ids });
+      after.add(commit.id, ids);
     }
   }
-  return pruned;
+  return { commits, pruned };
+}
+
+/** The commits that have the same files as their first parent. */
+export function findEmptyCommits(commits: Commits, emptyTree: string): Set<string> {
+  const empty = new Set<string>();
+  for (const { id, tree, parents } of commits.values())
+    if (tree === (parents[0] === undefined ? emptyTree : commits.get(parents[0])?.tree)) empty.add(id);
+  return empty;
 }

@@ -1,76 +1,51 @@
-import { groupBy } from "../../collections.js";
 import type { Commits } from "../../model/commit.js";
-import type { Loaded } from "../read/read-source.js";
-import { describeRepair } from "../read/repair-objects.js";
-import type { TreeRepairs } from "../read/repair-trees.js";
-import type { SpecialFiles } from "../../survey/special-files.js";
+import type { FilteredHistory } from "../../model/filtered.js";
+import { describeRepair, type SourceHistory } from "../../model/history.js";
+import { rewritesTrees } from "../../model/source.js";
+import { sum } from "../../collections.js";
+import type { Shape } from "../../shapes/shape.js";
 import { formatCount, quote, shortHash } from "../../text/display.js";
-import { joinPath } from "../../text/paths.js";
-import type { Member } from "../open/member.js";
+import type { FilterContext } from "./filter-context.js";
+import { changesPeople } from "./metadata.js";
 
-interface Options {
-  /** False with `subtree`, where nothing can be repaired. */
-  rewrites: boolean;
-  /** False where rules may be there to remove those very names. */
-  showPeople: boolean;
-  showPaths: boolean;
-}
-
-/** Lists the repairs to what this run imports. Returns whether broken objects stay as they are. */
+/** Lists the repairs to the commits and trees that this run imports. Names and paths that a rule may hide are left out. */
 export function reportRepairs(
-  { source: { findings }, map }: Member,
-  loaded: Loaded,
-  { rewrites, showPeople, showPaths }: Options,
-): boolean {
-  const commits = [...loaded.commitRepairs].filter(([id]) => loaded.commits.has(id) && !map.has(id));
-  const trees = loaded.treeRepairs.repairs;
-  if (!rewrites) {
-    const broken = commits
-      .filter(([, { repairs }]) => repairs.some(({ harmless }) => !harmless))
-      .map(([id]) => id)
-      .concat(trees.map(({ tree }) => tree.id));
-    if (broken.length > 0) {
-      const found = `${formatCount(broken.length, "object")} that git finds fault with, such as ${shortHash(broken[0]!)}`;
-      findings.warn(
+  { commitRepairs, treeRepairs }: SourceHistory,
+  kept: Commits,
+  shape: Shape,
+  { source, warn }: FilterContext,
+): Pick<FilteredHistory, "repairs" | "signaturesRemoved" | "hasUnrepairedObjects"> {
+  const commits = [...commitRepairs].filter(([id]) => kept.has(id) && !source.previous?.map.has(id));
+  if (!shape.rewritesCommits) {
+    const broken = [
+      ...commits.flatMap(([id, { repairs }]) => (repairs.some(({ harmless }) => !harmless) ? id : [])),
+      ...treeRepairs.repairs.map(({ tree }) => tree.id),
+    ];
+    const [example] = broken;
+    if (example) {
+      const found = `${formatCount(broken.length, "object")} that git finds fault with, such as ${shortHash(example)}`;
+      warn(
         "unrepairable",
         `It has ${found}. "subtree" keeps them as they are, so a server may refuse the push; "merge" repairs them.`,
       );
     }
-    return broken.length > 0;
+    return { repairs: [], signaturesRemoved: 0, hasUnrepairedObjects: broken.length > 0 };
   }
-  for (const [id, { repairs, signatures }] of commits) {
-    findings.signaturesRemoved += signatures;
-    for (const repair of repairs) findings.repaired(id, describeRepair(repair, showPeople));
-  }
-  for (const { tree, what } of trees)
-    findings.repaired(tree.id, showPaths ? `${what} in the folder ${quote(tree.path || ".")}` : what);
-  return false;
-}
 
-/** Warns of what only a change of content could mend. Returns whether there is any. */
-export function reportFlaws(
-  { source: { findings } }: Member,
-  commits: Commits,
-  faults: SpecialFiles["faults"],
-  duplicates: TreeRepairs["duplicates"],
-  repaired: (tree: string) => string,
-): boolean {
-  const flaws = [
-    ...faults.map(({ entry, problem }) => ({ ...entry, problem })),
-    ...duplicates.map(({ tree, name }) => ({
-      root: tree.root,
-      path: joinPath(tree.path, name),
-      problem: "is there twice, with different content",
-    })),
-  ];
-  const byTree = groupBy(flaws.length > 0 ? commits.values() : [], ({ tree }) => tree);
-  for (const { root, path, problem } of flaws) {
-    const commit = byTree.get(repaired(root))?.[0];
-    const where = commit ? `commit ${commit.id}` : `the tagged tree ${root}`;
-    findings.warn(
-      "unrepairable",
-      `${quote(path)} in ${where} ${problem}. A server that checks objects may refuse the push; "exclude" drops it.`,
-    );
-  }
-  return flaws.length > 0;
+  const repo = source.name;
+  const [showPeople, showPaths] = [!changesPeople(source), !rewritesTrees(source)];
+  return {
+    repairs: [
+      ...commits.flatMap(([object, { repairs }]) =>
+        repairs.map((repair) => ({ repo, object, what: describeRepair(repair, showPeople) })),
+      ),
+      ...treeRepairs.repairs.map(({ tree, what }) => ({
+        repo,
+        object: tree.id,
+        what: showPaths ? `${what} in the folder ${quote(tree.path || ".")}` : what,
+      })),
+    ],
+    signaturesRemoved: sum(commits, ([, { signatures }]) => signatures),
+    hasUnrepairedObjects: false,
+  };
 }

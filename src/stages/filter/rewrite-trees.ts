@@ -1,4 +1,3 @@
-import { hasPathRules, stripsBlobs } from "../../config/config.js";
 import { MergeReposError } from "../../errors.js";
 import { FastImport } from "../../git/fast-import.js";
 import { parseCommit } from "../../git/headers.js";
@@ -11,34 +10,34 @@ import type { FileChange } from "../../stream/records.js";
 import { quote } from "../../text/display.js";
 import { rewriteBlobs } from "./contents.js";
 import { type PlacedChange, type CommitVisit, walkStates } from "./file-state.js";
-import type { FilterContext } from "./filtering.js";
+import type { FilterContext } from "./filter-context.js";
 import { placeFiles } from "./place-files.js";
 
-/** Whether any rule needs the source's file lists. If none does, its trees are placed whole. */
-export function rewritesTrees({ source: { config }, hooks }: Pick<FilterContext, "source" | "hooks">): boolean {
-  const contentRules = config.replaceText.length > 0 || stripsBlobs(config);
-  return hasPathRules(config.paths) || config.followRenames || contentRules || hooks.has("filename", "blob");
+export interface RewrittenTrees {
+  /** The new tree of each commit, by the commit's id. */
+  readonly trees: ReadonlyMap<string, string>;
+  /** The new id of each blob that changed; undefined for one that was dropped. */
+  readonly blobs: ReadonlyMap<string, string | undefined>;
 }
 
 /**
- * Runs a whole history's fast-export stream through the path and content rules, and sets each commit's tree to the
- * result. The trees are built in the source's scratch repository, so what is dropped never comes near the output.
- * Returns what became of the blobs that changed, `taggedBlobs` among them.
+ * Runs a whole history's fast-export stream through the path and content rules. The new trees are
+ * built in the source's scratch repository, so what is dropped never comes near the output.
  */
 export async function rewriteTrees(
   commits: Commits,
   altered: readonly SourceCommit[],
-  taggedBlobs: string[],
-  filtering: FilterContext,
-): Promise<Map<string, string | undefined>> {
-  const { git } = filtering.source;
-  const exported = await exportChanges(git, commits, altered, filtering.onStep);
-  const placed = await placeFiles(commits, exported, filtering);
+  taggedBlobs: readonly string[],
+  context: FilterContext,
+): Promise<RewrittenTrees> {
+  const { git } = context.source;
+  const exported = await exportChanges(git, commits, altered, context.onStep);
+  const placed = await placeFiles(commits, exported, context);
   // A tag must not bring back a file that the path rules dropped everywhere.
   const kept = usedAmong(taggedBlobs, placed);
   const dropped = [...usedAmong(taggedBlobs, exported)].filter((id) => !kept.has(id));
   const importer = new FastImport(git);
-  const blobs = await rewriteBlobs(listBlobs(placed, taggedBlobs), filtering, importer);
+  const blobs = await rewriteBlobs(listBlobs(placed, taggedBlobs), context, importer);
   for (const id of dropped) blobs.set(id, undefined);
   for (const [commit, changes] of placed)
     placed.set(
@@ -53,17 +52,19 @@ export async function rewriteTrees(
     marks.set(visit.commit.id, mark);
     const parents = parent ? [`:${parent}`] : [];
     importer.commit(commitRecord({ parents, committer: NOBODY, message: "", changes: fileChanges(visit) }, mark));
-    if (mark % 512 === 0) filtering.onStep("filtering", mark, commits.size);
+    if (mark % 512 === 0) context.onStep("filtering", mark, commits.size);
     await importer.drain();
   }
   await importer.finish();
 
   const ids = [...marks.keys()];
-  await readObjects(git, importer.ids, (data, index) => void (commits.get(ids[index]!)!.tree = parseCommit(data).tree));
-  return blobs;
+  const trees = new Map<string, string>();
+  await readObjects(git, importer.ids, (data, index) => void trees.set(ids[index]!, parseCommit(data).tree));
+  return { trees, blobs };
 }
 
-function usedAmong(blobs: string[], changes: ChangesByCommit): Set<string> {
+/** Those of the blobs that some commit has as a file. */
+function usedAmong(blobs: readonly string[], changes: ChangesByCommit): Set<string> {
   const [wanted, used] = [new Set(blobs), new Set<string>()];
   for (const list of wanted.size > 0 ? changes.values() : [])
     for (const { file } of list) if (file && wanted.has(file.id)) used.add(file.id);
@@ -71,7 +72,7 @@ function usedAmong(blobs: string[], changes: ChangesByCommit): Set<string> {
 }
 
 /** Each blob with a place that it is used. The versions of one file come together, as they compress best that way. */
-function listBlobs(placed: Map<string, PlacedChange[]>, tagged: string[]): Map<string, string> {
+function listBlobs(placed: Map<string, PlacedChange[]>, tagged: readonly string[]): Map<string, string> {
   const uses = new Map<string, { path: string; commit: string }>();
   for (const [commit, changes] of placed) {
     for (const { path, file } of changes)
@@ -89,20 +90,21 @@ function withNewBlob(change: PlacedChange, blobs: Map<string, string | undefined
   return id === undefined ? [] : { ...change, file: { mode: change.file.mode, id } };
 }
 
+/** What one commit changes in the filtered folder. It throws if two different files land on one path. */
 function fileChanges({ commit, changes, replaced, state }: CommitVisit<PlacedChange>): FileChange[] {
   const touched = new Set([...replaced, ...changes].flatMap((change) => (change?.file ? change.target : [])));
   const deleted: FileChange[] = [];
   const written: FileChange[] = [];
   for (const path of touched) {
     const [first] = state.at(path);
-    if (!first) {
+    if (!first?.file) {
       deleted.push({ type: "delete", path });
       continue;
     }
-    const { mode, id } = first.file!;
+    const { mode, id } = first.file;
     const rival = state
       .rivalsOf(first)
-      .find(({ target, file }) => target !== path || file!.id !== id || file!.mode !== mode);
+      .find(({ target, file }) => target !== path || file?.id !== id || file.mode !== mode);
     if (rival) {
       const clash = `${quote(first.path)} and ${quote(rival.path)} would both land on ${quote(path.length < rival.target.length ? path : rival.target)}`;
       throw new MergeReposError("filter", `${clash} in commit ${commit.id}. Exclude or rename one of them.`);

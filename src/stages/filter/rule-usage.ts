@@ -1,6 +1,5 @@
 import type { Replacement, SourceConfig } from "../../config/config.js";
 import { applyReplacement } from "../../config/replacements.js";
-import type { Findings } from "../../model/findings.js";
 
 /** Notes which of a source's rules have matched. One that never does is probably a mistake. */
 export class RuleUsage {
@@ -21,15 +20,15 @@ export class RuleUsage {
     return bytes;
   }
 
-  warnOfUnused(
-    { paths, replaceText, replaceMessage, stripBlobIds, emptyFiles }: SourceConfig,
-    findings: Findings,
-  ): void {
+  /** How to name, in a warning, each rule that has not matched. */
+  unusedRules({ paths, replaceText, replaceMessage, stripBlobIds, emptyFiles }: SourceConfig): string[] {
     const rules = [...(paths.include ?? []), ...paths.exclude, ...paths.rename, ...replaceText, ...replaceMessage];
     const unused = rules.filter((rule) => !this.#used.has(rule)).map((rule) => rule.label ?? rule.where);
     if (paths.subdirectory && !this.#used.has("subdirectory")) unused.push(`subdirectory "${paths.subdirectory}"`);
-    unused.push(...[...stripBlobIds].filter((id) => !this.#used.has(id)).map((id) => `stripBlobIds ${id}`));
-    unused.push(...emptyFiles.map((key) => `${key} is an empty file, and so`));
-    for (const rule of unused) findings.warn("unused-rule", `${rule} matched nothing.`);
+    return [
+      ...unused,
+      ...[...stripBlobIds].filter((id) => !this.#used.has(id)).map((id) => `stripBlobIds ${id}`),
+      ...emptyFiles.map((key) => `${key} is an empty file, and so`),
+    ];
   }
 }

@@ -1,26 +1,26 @@
-export const BLAME_IGNORE_REVS = ".git-blame-ignore-revs";
+import { hasImage } from "../../state/state.js";
+import type { FolderCopy, RootFile } from "./root-file.js";
 
-export interface IgnoredRevs {
-  name: string;
-  text: string;
-  /** The image of a listed commit, if it has one of its own. */
-  imageOf: (id: string) => string | undefined;
-}
+const PATH = ".git-blame-ignore-revs";
 
-/** One list with the new hashes. A hash with no image becomes a comment, as git refuses a list with a bad one. */
-export function combineIgnoredRevs(lists: IgnoredRevs[]): string {
-  const convert = ({ name, text, imageOf }: IgnoredRevs): string => {
-    const lines = text
-      .replace(/^\ufeff/, "")
-      .trim()
-      .split(/\r?\n/)
-      .map((line) => {
-        const [, id, comment] = /^\s*([^\s#]+)(.*)$/.exec(line) ?? [];
-        if (id === undefined) return line;
-        const image = imageOf(id.toLowerCase());
-        return image ? image + comment : `# not in this history: ${line.trim()}`;
-      });
-    return `# ${name}\n${lines.join("\n")}\n`;
+/** One list of the commits that `git blame` is to skip, with their new hashes. */
+export const blameIgnoreRevs: RootFile = {
+  paths: [PATH],
+  defaultPath: PATH,
+  combine: (copies) => copies.map(convertList).join("\n"),
+};
+
+/** A hash with no image becomes a comment, because git refuses a list that has a bad one. */
+function convertList({ name, text, map }: FolderCopy): string {
+  const convertLine = (line: string): string => {
+    const [, id, comment] = /^\s*([^\s#]+)(.*)$/.exec(line) ?? [];
+    if (id === undefined) return line;
+    const entry = map.get(id.toLowerCase());
+    return hasImage(entry) ? entry.to + comment : `# not in this history: ${line.trim()}`;
   };
-  return lists.map(convert).join("\n");
+  const lines = text
+    .replace(/^\ufeff/, "")
+    .trim()
+    .split(/\r?\n/);
+  return `# ${name}\n${lines.map(convertLine).join("\n")}\n`;
 }

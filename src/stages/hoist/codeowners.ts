@@ -1,20 +1,20 @@
-/** Where forges look for the file; the first that exists counts. */
-export const CODEOWNERS_PATHS = [".github/CODEOWNERS", "CODEOWNERS", "docs/CODEOWNERS", ".gitlab/CODEOWNERS"];
+import type { Config } from "../../config/config.js";
+import { warning } from "../../model/warning.js";
+import type { Warning } from "../../report/report.js";
+import type { FolderCopy, RootFile } from "./root-file.js";
 
-export interface OwnedFolder {
-  name: string;
-  dir: string;
-  /** The folders of other sources directly inside it. */
-  inner: string[];
-  path: string;
-  text: string;
-}
+export const codeowners: RootFile = {
+  paths: [".github/CODEOWNERS", "CODEOWNERS", "docs/CODEOWNERS", ".gitlab/CODEOWNERS"],
+  defaultPath: "CODEOWNERS",
+  combine: combineCodeowners,
+  warnings: warnOfRenamedPaths,
+};
 
 /** GitLab's `[Name]`, `^[Name]` and `[Name][2] @owner`. */
 const SECTION = /^(\^?\[)([^\]]+\](?:\[\d+\])?(?:\s.*)?)$/;
 
 /** One file in which each source's patterns match the same files as before, and no others. */
-export function combineCodeowners(folders: OwnedFolder[]): string {
+export function combineCodeowners(folders: readonly Omit<FolderCopy, "map" | "blob">[]): string {
   const plain: string[] = [];
   // A section lasts until the next one, so the rules that are in none must all come first.
   const sections: string[] = [];
@@ -26,6 +26,7 @@ export function combineCodeowners(folders: OwnedFolder[]): string {
       .map((line) => line.trim());
     const gitlab = path.startsWith(".gitlab/") || lines.some((line) => SECTION.test(line));
     let target = plain;
+    // A pattern without an owner takes the other sources' folders out of this one's rules.
     const endBlock = (): unknown =>
       target.push(...inner.map((folder) => `${gitlab ? "!" : ""}/${escape(folder)}/`), "");
     plain.push(`# ${name}`);
@@ -50,6 +51,13 @@ export function combineCodeowners(folders: OwnedFolder[]): string {
     endBlock();
   }
   return [...plain, ...sections].join("\n").replace(/\n{3,}/g, "\n\n");
+}
+
+function warnOfRenamedPaths(copies: readonly FolderCopy[], { sources }: Config): Warning[] {
+  const message = 'Its CODEOWNERS patterns name paths as they were before "rename". Correct those that moved.';
+  return sources
+    .filter(({ name, paths }) => paths.rename.length > 0 && copies.some((copy) => copy.name === name))
+    .map(({ name }) => warning("hoist", message, name));
 }
 
 function movePattern(pattern: string, dir: string, gitlab: boolean): string {

@@ -1,17 +1,18 @@
 import { leftToDo } from "./left-to-do.js";
-import { withoutLfsAttribute } from "../../lfs/store.js";
+import { withoutLfsAttribute } from "../../lfs/pointers.js";
 import { loadObjects } from "../../git/read-objects.js";
 import { isRegularFile, listFiles, type TreeEntry } from "../../git/trees.js";
 import type { Todo } from "../../report/report.js";
 import { isWithin } from "../../text/paths.js";
-import type { Building } from "../../commands/build.js";
-import type { Prepared } from "../../commands/prepare-source.js";
+import { mustGet } from "../../maps.js";
+import type { Inspection } from "../../model/inspection.js";
+import type { Run } from "../../model/run.js";
 
 /** Looks through the tip of the default branch for what a person must still do. */
-export async function findLeftovers(
+export async function findLeftToDo(
+  { config, staging: { git }, session }: Run,
   head: string,
-  sources: Prepared[],
-  { config, git, session }: Building,
+  sources: readonly Inspection[],
 ): Promise<Todo[]> {
   const files = (await listFiles(git, head)).filter(isRegularFile);
   const dirs = sources.map(({ dir }) => dir);
@@ -28,13 +29,15 @@ export async function findLeftovers(
     dirs,
     hoisted: config.hoist,
     largeFiles: [...new Set(sources.flatMap((source) => largePaths(source, files)))],
-    macroFiles: attributes.filter(({ id }) => /^\s*\[attr\]/m.test(texts.get(id)!.toString())).map(({ name }) => name),
+    macroFiles: attributes
+      .filter(({ id }) => /^\s*\[attr\]/m.test(mustGet(texts, id).toString()))
+      .map(({ name }) => name),
     untrackedPointers: await withoutLfsAttribute(git, head, pointerPaths, session.path("index")),
   });
 }
 
 /** A file that is still there is named by where it is now. */
-function largePaths({ largeFiles, dir }: Prepared, files: TreeEntry[]): string[] {
+function largePaths({ largeFiles, dir }: Inspection, files: TreeEntry[]): string[] {
   if (largeFiles.length === 0) return [];
   const current = new Map(files.filter(({ name }) => isWithin(name, dir)).map(({ id, name }) => [id, name]));
   return largeFiles.map(({ id, path }) => current.get(id) ?? path);

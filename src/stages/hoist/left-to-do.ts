@@ -1,10 +1,6 @@
-import type { Config } from "../../config/config.js";
 import type { Todo } from "../../report/report.js";
 import { parentFolders, relativeTo } from "../../text/paths.js";
-import { BLAME_IGNORE_REVS } from "./blame-ignore-revs.js";
-import { CODEOWNERS_PATHS } from "./codeowners.js";
-
-export const GITHUB_FILE_LIMIT = 100 * 1024 * 1024;
+import { ROOT_FILES } from "./kinds.js";
 
 const CI_FILE =
   /^(\.(github|gitea|forgejo)\/workflows\/[^/]+\.ya?ml|(\.gitlab-ci|\.circleci\/config|\.travis|\.drone|\.cirrus|\.woodpecker|\.?appveyor|\.?azure-pipelines|bitbucket-pipelines|\.buildkite\/pipeline)\.ya?ml|Jenkinsfile)$/;
@@ -14,10 +10,11 @@ const ROOT_ONLY =
 export interface Leftovers {
   /** The files at the tip of the default branch. */
   paths: string[];
+  /** The sources' folders. */
   dirs: string[];
-  /** What this run combined at the root. */
-  hoisted: Config["hoist"];
-  /** Anywhere in history. */
+  /** The values of the `hoist` key. */
+  hoisted: readonly string[];
+  /** The files that are over GitHub's size limit, anywhere in history. */
   largeFiles: string[];
   /** `.gitattributes` files that define macros. */
   macroFiles: string[];
@@ -35,8 +32,7 @@ export function leftToDo({ paths, dirs, hoisted, largeFiles, macroFiles, untrack
   const where = (test: (inside: string) => boolean): string[] =>
     moved.filter(({ inside }) => test(inside)).map(({ path }) => path);
   const isHoistable = (inside: string): boolean =>
-    (CODEOWNERS_PATHS.includes(inside) && !hoisted.includes("codeowners")) ||
-    (inside === BLAME_IGNORE_REVS && !hoisted.includes("blameIgnoreRevs"));
+    Object.entries(ROOT_FILES).some(([name, kind]) => kind.paths.includes(inside) && !hoisted.includes(name));
 
   const all: Todo[] = [
     {

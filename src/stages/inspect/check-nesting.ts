@@ -3,14 +3,15 @@ import { findEntries, MODE } from "../../git/trees.js";
 import type { Commits } from "../../model/commit.js";
 import { quote } from "../../text/display.js";
 import { joinPath, type Nesting, relativeTo } from "../../text/paths.js";
-import type { Member } from "../open/member.js";
+import { mustGet } from "../../maps.js";
+import type { OpenedSource } from "../../model/source.js";
 
 /** A source inside another's folder owns that place. The outer one may have a submodule there, and nothing else. */
-export async function checkNesting({ source, dir }: Member, commits: Commits, nesting: Nesting): Promise<void> {
-  const inner = nesting.get(dir)!.map((folder) => relativeTo(folder, dir));
+export async function checkNesting({ git, dir }: OpenedSource, commits: Commits, nesting: Nesting): Promise<void> {
+  const inner = mustGet(nesting, dir).map((folder) => relativeTo(folder, dir));
   if (inner.length === 0) return;
   const found = await findEntries(
-    source.git,
+    git,
     Array.from(commits.values(), ({ tree }) => tree),
     inner,
   );

@@ -1,43 +1,51 @@
 import { MergeReposError } from "../../errors.js";
 import { HEADS, type RefListing, type Refs, refsUnder, TAGS } from "../../git/refs.js";
-import type { Findings } from "../../model/findings.js";
-import { quote, formatList } from "../../text/display.js";
+import { mustGet } from "../../maps.js";
+import type { SourceRepository } from "../../model/source.js";
+import { formatList, quote } from "../../text/display.js";
 import { shortRef } from "../../text/ref-name.js";
-import type { SourceRepository } from "./fetch-source.js";
 
-const USUAL = ["main", "master", "trunk", "develop"];
+const USUAL_DEFAULT_BRANCHES = ["main", "master", "trunk", "develop"];
 
-export interface Choice {
-  branch: string;
-  tip: string;
-  /** Where HEAD is, if it is on no branch. */
-  detached?: string;
+export interface DefaultBranch {
+  /** The full name. */
+  readonly branch: string;
+  readonly tip: string;
+  /** The commit that HEAD is at, if it is on no branch. */
+  readonly detachedHead?: string;
+  /** Why this may not be the branch that the user means. */
+  readonly caution?: string;
 }
 
-/** The source's default branch. Undefined if the source is empty. */
+/** The source's default branch: `wanted` if that is given, and otherwise by its HEAD. Undefined if the source is empty. */
 export async function chooseBranch(
   origin: SourceRepository,
   refs: Refs,
   wanted: string | undefined,
   { head, originHead }: RefListing,
-  findings: Findings,
-): Promise<Choice | undefined> {
-  const detached = head
+): Promise<DefaultBranch | undefined> {
+  const detachedHead = head
     ? undefined
     : (await origin.git.text(["rev-parse", "--verify", "--quiet", "HEAD"], { allow: [1] })) || undefined;
   const names = [...refsUnder(refs, HEADS).keys()].map(shortRef);
-  const choice = (name: string): Choice => ({ branch: HEADS + name, tip: refs.get(HEADS + name)!, detached });
+  const choose = (name: string, caution?: string): DefaultBranch => ({
+    branch: HEADS + name,
+    tip: mustGet(refs, HEADS + name),
+    detachedHead,
+    caution,
+  });
 
-  if (names.length === 0) {
-    if (detached && (wanted ?? "HEAD") === "HEAD") {
-      findings.warn("head", "It has no branch, so its detached HEAD is taken as the mainline.");
-      return { branch: `${HEADS}HEAD`, tip: detached };
+  const [anyBranch] = names;
+  if (anyBranch === undefined) {
+    if (detachedHead && (wanted ?? "HEAD") === "HEAD") {
+      const caution = "It has no branch, so its detached HEAD is taken as the mainline.";
+      return { branch: `${HEADS}HEAD`, tip: detachedHead, caution };
     }
-    if (!detached && refsUnder(refs, TAGS, "refs/remotes/").size === 0) return undefined;
+    if (!detachedHead && refsUnder(refs, TAGS, "refs/remotes/").size === 0) return undefined;
     throw new MergeReposError("source", 'it has commits but no branch. Create one with "git branch main <commit>".');
   }
   if (wanted !== undefined) {
-    if (names.includes(wanted)) return choice(wanted);
+    if (names.includes(wanted)) return choose(wanted);
     throw new MergeReposError(
       "source",
       `it has no branch ${quote(wanted)}. Set "branch" to one of: ${formatList(names, 10)}.`,
@@ -45,19 +53,15 @@ export async function chooseBranch(
   }
   if (head?.startsWith(HEADS) && refs.has(head)) {
     const checkedOut = shortRef(head);
-    if (originHead && originHead !== checkedOut) {
-      const fix = `Set "branch": ${quote(originHead)} if origin's default branch is meant.`;
-      findings.warn("head", `${quote(checkedOut)} is checked out, and is taken as the mainline. ${fix}`);
-    }
-    return choice(checkedOut);
+    if (!originHead || originHead === checkedOut) return choose(checkedOut);
+    const fix = `Set "branch": ${quote(originHead)} if origin's default branch is meant.`;
+    return choose(checkedOut, `${quote(checkedOut)} is checked out, and is taken as the mainline. ${fix}`);
   }
 
-  const usual = [originHead ?? [], USUAL].flat().filter((name) => names.includes(name));
-  const name = usual[0] ?? names.find((other) => refs.get(HEADS + other) === detached) ?? names[0]!;
-  // A stream has no HEAD, so only a choice that could go either way is worth a word.
-  if (origin.kind !== "stream" || (names.length > 1 && usual.length !== 1)) {
-    const cause = detached ? "is detached" : "names no branch";
-    findings.warn("head", `HEAD ${cause}, so ${quote(name)} is taken as the mainline. Set "branch" to choose another.`);
-  }
-  return choice(name);
+  const usual = [originHead ?? [], USUAL_DEFAULT_BRANCHES].flat().filter((name) => names.includes(name));
+  const name = usual[0] ?? names.find((other) => refs.get(HEADS + other) === detachedHead) ?? anyBranch;
+  // A stream never has a HEAD, so there only a choice that could go either way is worth a warning.
+  if (origin.kind === "stream" && (names.length === 1 || usual.length === 1)) return choose(name);
+  const cause = detachedHead ? "is detached" : "names no branch";
+  return choose(name, `HEAD ${cause}, so ${quote(name)} is taken as the mainline. Set "branch" to choose another.`);
 }

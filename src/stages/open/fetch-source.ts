@@ -8,16 +8,13 @@ import { IMPORT_ARGS } from "../../git/fast-import.js";
 import { Git } from "../../git/git.js";
 import { HEADS, NOTES, ORIGIN, removeRefLocks, REPLACE, TAGS } from "../../git/refs.js";
 import { Remote, type RemoteOptions } from "../../git/remote.js";
-import { createView, openRepository, type Repository } from "../../git/repositories.js";
+import { createView, openRepository } from "../../git/repositories.js";
+import type { SourceRepository } from "../../model/source.js";
 import { withoutCredentials } from "../../text/credentials.js";
 import { quote } from "../../text/display.js";
 
-export interface SourceRepository extends Repository {
-  kind: "local" | "remote" | "bundle" | "stream";
-}
-
 export interface FetchOptions extends RemoteOptions {
-  /** A path that this source may fill. */
+  /** A path in the scratch folder that is for this source alone. */
   scratch: string;
   cacheDir: string | undefined;
 }
@@ -102,7 +99,7 @@ function oneAtATime<T>(dir: string, work: () => Promise<T>): Promise<T> {
 
 async function importStream(file: string, { scratch, processes }: FetchOptions): Promise<string> {
   const git = await createView(scratch, processes, "sha1", []);
-  // A stream has no HEAD, and this one names no branch.
+  // A stream has no HEAD. One that names no branch leaves the choice of the default branch open.
   await writeFile(join(scratch, "HEAD"), `ref: ${HEADS}merge-repos/none\n`);
   await git.run(IMPORT_ARGS, { input: createReadStream(file) }).catch((error: unknown) => {
     if (!(error instanceof MergeReposError)) throw error;
@@ -124,7 +121,7 @@ async function isBundle(path: string): Promise<boolean> {
   }
 }
 
-function explainFailure({ shown }: Location): (error: unknown) => never {
+function explainFailure({ displayUrl: shown }: Location): (error: unknown) => never {
   return (error) => {
     if (!(error instanceof MergeReposError)) throw error;
     const fix = "Check the URL, the network, and that git has credentials for it.";

@@ -5,28 +5,19 @@ import type { Git } from "../../git/git.js";
 import { containsCommit, HEADS, isAncestor, listRefs, NOTES, type Refs, withOriginBranches } from "../../git/refs.js";
 import { listRemoteRefs, Remote } from "../../git/remote.js";
 import { openRepository, type Repository } from "../../git/repositories.js";
+import type { MergedOutput, OpenedOutput } from "../../model/output.js";
 import { readState } from "../../state/read-state.js";
-import { STATE_REF, type StoredState } from "../../state/state.js";
+import { STATE_REF, lastRunOf } from "../../state/state.js";
 import type { Session } from "../../runtime/session.js";
-
-/** An output that exists: a run's result, a clone of one, or someone's own repository. */
-export interface OpenedOutput extends Repository {
-  /** As they are stored. */
-  ownRefs: Refs;
-  /** With origin's branches where it has none of that name. */
-  refs: Refs;
-  /** The tip of the default branch. */
-  head: string | undefined;
-  stored: StoredState | undefined;
-}
 
 export interface OutputOptions {
   /** Ask origin for a newer state even if there is one here. */
   refresh?: boolean;
-  /** Move no ref to what is fetched. */
+  /** Fetch objects, but leave every ref of the output as it is. */
   readOnly?: boolean;
 }
 
+/** Lists an output's refs and reads its state, which a clone must first fetch from its origin. */
 export async function openOutput(
   config: Config,
   repository: Repository,
@@ -40,7 +31,7 @@ export async function openOutput(
       `${config.output} is a shallow clone. Run "git fetch --unshallow" in it; with actions/checkout, set fetch-depth: 0.`,
     );
   }
-  const { refs: ownRefs } = await listRefs(git);
+  const ownRefs = new Map((await listRefs(git)).refs);
   const head = withOriginBranches(ownRefs).get(HEADS + config.defaultBranch);
   if (options.refresh || !ownRefs.has(STATE_REF)) {
     const fetched = await fetchState(git, ownRefs, head, session).catch((error: unknown) => {
@@ -61,8 +52,8 @@ export async function openOutput(
   };
 }
 
-/** For the commands that need a finished merge. */
-export async function openMerged(config: Config, session: Session): Promise<OpenedOutput & { stored: StoredState }> {
+/** Opens the output for the commands that need a finished merge. */
+export async function openMerged(config: Config, session: Session): Promise<MergedOutput> {
   const repository = existsSync(config.output) ? await openRepository(config.output, session.processes) : undefined;
   if (!repository)
     throw new MergeReposError(
@@ -102,7 +93,7 @@ async function fetchState(
     if (
       own &&
       ref === STATE_REF &&
-      !(await containsCommit(git, head, (await readState(git, id)).state.runs.at(-1)!.tip))
+      !(await containsCommit(git, head, lastRunOf((await readState(git, id)).state).tip))
     ) {
       throw new MergeReposError("refused", "origin has a newer update than this clone. Pull its default branch first.");
     }

@@ -1,56 +1,64 @@
 import type { Config } from "../../config/config.js";
 import { MergeReposError } from "../../errors.js";
-import type { Findings } from "../../model/findings.js";
-import { openSource, type OpenedSource } from "./open-source.js";
-import type { State } from "../../state/state.js";
-import { formatList } from "../../text/display.js";
-import { shortRef } from "../../text/ref-name.js";
+import { type LoadedHooks, NO_HOOKS } from "../../hooks/load-hooks.js";
+import { byName, mustGet } from "../../maps.js";
+import type { OpenedSource } from "../../model/source.js";
+import { warning, type WithWarnings } from "../../model/warning.js";
+import type { ObjectFormat } from "../../git/object-id.js";
 import type { Session } from "../../runtime/session.js";
+import type { StoredState } from "../../state/state.js";
+import { formatList } from "../../text/display.js";
+import { openSource } from "./open-source.js";
 
-/** Clones or opens every source. Empty ones are left out, with a warning. */
+export interface OpenedSources extends WithWarnings {
+  /** In the order of the config. Empty sources are left out, with a warning. */
+  readonly sources: readonly OpenedSource[];
+  /** The hash function that they all use. */
+  readonly format: ObjectFormat;
+}
+
+/** Clones or opens every source. `stored` is the output's state, if it has one. */
 export async function openSources(
   config: Config,
-  state: State | undefined,
   session: Session,
-  findings: Findings,
-): Promise<OpenedSource[]> {
-  const branches = new Map(state?.sources.map(({ name, branch }) => [name, shortRef(branch)]));
-  const opened = await session.each(
-    "clone",
-    config.sources,
-    ({ name }) => name,
-    async (source, onStep, index) => {
-      onStep(source.location.local ? "opening" : "cloning");
-      const result = await openSource(source, {
-        ...session.remote,
-        scratch: session.path("sources", String(index)),
-        cacheDir: config.cacheDir,
-        previousBranch: branches.get(source.name),
-        onProgress: (done, total) => onStep("cloning", done, total),
-        onRetry: () => onStep("network error, trying again"),
-      });
-      if (!result && branches.has(source.name))
-        throw new MergeReposError("refused", "it is empty now, but had commits before. Check its URL.");
-      return result;
-    },
-  );
-  session.finished("clone", opened.length);
+  stored?: StoredState,
+  hooks: LoadedHooks = NO_HOOKS,
+): Promise<OpenedSources> {
+  const records = byName(stored?.state.sources ?? []);
+  const results = await session.forEachSource("clone", config.sources, async (sourceConfig, onStep, index) => {
+    const { name, location } = sourceConfig;
+    const record = records.get(name);
+    onStep(location.local ? "opening" : "cloning");
+    const opened = await openSource(sourceConfig, {
+      ...session.remote,
+      scratch: session.path("sources", String(index)),
+      cacheDir: config.cacheDir,
+      hooks,
+      previous: stored && record && { record, map: mustGet(stored.maps, name) },
+      onProgress: (done, total) => onStep("cloning", done, total),
+      onRetry: () => onStep("network error, trying again"),
+    });
+    if (!opened && record)
+      throw new MergeReposError("refused", "it is empty now, but had commits before. Check its URL.");
+    return opened ?? { source: undefined, warnings: [warning("empty", "It has no commits, and is skipped.", name)] };
+  });
 
-  for (const { name } of config.sources.filter((_, index) => !opened[index]))
-    findings.warn("empty", "It has no commits, and is skipped.", name);
-  const sources = opened.filter((source) => source !== undefined);
-  if (sources.length === 0)
+  const sources = results.flatMap(({ source }) => source ?? []);
+  return { sources, format: commonFormat(sources), warnings: results.flatMap(({ warnings }) => warnings) };
+}
+
+function commonFormat(sources: readonly OpenedSource[]): ObjectFormat {
+  const [first] = sources;
+  if (!first)
     throw new MergeReposError("source", "Every source is empty, so there is nothing to merge. Check the URLs.");
+  if (sources.every(({ git }) => git.format === first.git.format)) return first.git.format;
 
-  const named = (format: string): string[] =>
-    sources.filter(({ git }) => git.format === format).map((source) => source.config.name);
-  if (named("sha1").length > 0 && named("sha256").length > 0) {
-    const fix =
-      'Convert one kind first: pipe "git fast-export --all" into "git fast-import" in a new repository made with --object-format.';
-    throw new MergeReposError(
-      "source",
-      `One repository cannot hold both SHA-1 (${formatList(named("sha1"))}) and SHA-256 (${formatList(named("sha256"))}).\n${fix}`,
-    );
-  }
-  return sources;
+  const using = (format: ObjectFormat): string =>
+    formatList(sources.filter(({ git }) => git.format === format).map(({ name }) => name));
+  const fix =
+    'Convert one kind first: pipe "git fast-export --all" into "git fast-import" in a new repository made with --object-format.';
+  throw new MergeReposError(
+    "source",
+    `One repository cannot hold both SHA-1 (${using("sha1")}) and SHA-256 (${using("sha256")}).\n${fix}`,
+  );
 }

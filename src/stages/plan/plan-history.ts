@@ -1,131 +1,100 @@
-import { groupBy } from "../../collections.js";
 import type { Config } from "../../config/config.js";
-import { existingObjects } from "../../git/read-objects.js";
-import type { Findings } from "../../model/findings.js";
-import { type MapEntry, type StoredState, timelineOf, importedTipOf } from "../../state/state.js";
-import { formatCount, quote } from "../../text/display.js";
-import type { Nesting } from "../../text/paths.js";
-import { shortRef } from "../../text/ref-name.js";
-import { planHistory } from "../../timeline/side-commits.js";
-import {
-  type Earlier,
-  existingCommit,
-  type OutputCommit,
-  nodeOf,
-  type Plan,
-  type PlanSource,
-} from "../../model/plan.js";
-import { planSharedBranch } from "./shared-branches.js";
-import type { OpenedOutput } from "../open/open-output.js";
-import { keptCommit, type Prepared } from "../../commands/prepare-source.js";
-import { hasDiverged } from "../compare/divergence.js";
+import { MergeReposError } from "../../errors.js";
+import { type FilteredHistory, keptCommit, type Pruned } from "../../model/filtered.js";
+import type { FolderStatus, OpenedOutput } from "../../model/output.js";
+import { existingCommit, type Plan, type SourcePlan } from "../../model/plan.js";
+import { warning } from "../../model/warning.js";
+import { shapeOf } from "../../shapes/index.js";
+import { type CommitMap, importedTipOf, type MapEntry, type StoredSource, timelineOf } from "../../state/state.js";
+import { byName, mustGet } from "../../maps.js";
+import { imageOf, movedSources, type PlanDraft, type PreviousImages, type SourceDraft } from "../../timeline/draft.js";
+import { planSharedBranches } from "./shared-branches.js";
 
-export interface Planned extends PlanSource {
-  prepared: Prepared;
-}
+type History = Pick<FilteredHistory, "name" | "dir" | "commits" | "pruned" | "tip" | "movedRefs" | "unmovedRefs">;
 
-export interface RunPlan {
-  plan: Plan;
-  sources: Planned[];
-  /** The new tip of each shared branch that moves. */
-  shared: Map<string, OutputCommit>;
-}
+const NO_COMMITS =
+  'The filters leave no commit on any default branch. Check the paths in the config; "merge-repos analyze" lists what the sources have.';
 
-/** Hands the prepared sources and the earlier runs to the timeline, as plain data. */
-export async function planRun(
-  config: Config,
-  members: Prepared[],
-  output: OpenedOutput | undefined,
-  nesting: Nesting,
-  findings: Findings,
-): Promise<RunPlan> {
-  const sources: Planned[] = [];
-  for (const prepared of members) {
-    const { name, dir, commits, moves, peeled } = prepared;
-    const refTips = moves
-      .map(({ old }) => peeled.get(old)!)
-      .flatMap(({ id, type }) => (type === "commit" && keptCommit(prepared, id)) || []);
-    const earlier = prepared.record && (await describeEarlier(prepared, output!, nesting));
-    const tip = keptCommit(prepared, prepared.tip);
-    if (!tip) prepared.source.findings.warn("empty", "Its filters leave nothing of its default branch.");
-    sources.push({ name, dir, commits, tip, refTips, earlier, prepared });
-  }
-  const timeline = output?.stored ? timelineOf(output.stored.maps) : [];
-  const plan = planHistory(sources, { ...config, head: output?.head, timeline });
-  return { plan, sources, shared: planShared(plan, sources, output?.stored, config, findings) };
-}
+/**
+ * Works out every new commit of the output: its parents, and where its folders come from. It reads nothing from git.
+ * `statuses` has an entry for each source that an earlier run imported.
+ */
+export function planHistory(
+  { history, orderBy }: Pick<Config, "history" | "orderBy">,
+  histories: readonly History[],
+  output?: Pick<OpenedOutput, "head" | "stored">,
+  statuses: ReadonlyMap<string, FolderStatus> = new Map(),
+): Plan {
+  const stored = output?.stored;
+  const records = byName(stored?.state.sources ?? []);
+  const members = histories.map((filtered) => {
+    const { name, pruned } = filtered;
+    const record = records.get(name);
+    const previous =
+      stored && record && previousImages(record, mustGet(stored.maps, name), pruned, mustGet(statuses, name));
+    return { history: filtered, source: startSource(filtered, previous) };
+  });
+  const draft: PlanDraft = {
+    orderBy,
+    sources: members.map(({ source }) => source),
+    previousTimeline: stored ? timelineOf(stored.maps) : [],
+    timeline: [],
+    commits: [],
+    head: output?.head === undefined ? undefined : existingCommit(output.head),
+  };
 
-async function describeEarlier(prepared: Prepared, output: OpenedOutput, nesting: Nesting): Promise<Earlier> {
-  const { map, commits } = prepared;
-  const record = prepared.record!;
-  // Once people delete a branch, its images may be gone from a clone. They are made again if they are needed.
-  const atRisk = [...commits.keys()].flatMap((id) => (map.get(id)?.role === "side" ? map.get(id)!.to! : []));
-  const present = await existingObjects(output.git, atRisk);
-  const lost = new Set(atRisk.filter((id) => !present.has(id)));
-  const entryOf = (id: string): MapEntry | undefined => (lost.has(map.get(id)?.to ?? "") ? undefined : map.get(id));
-  const placed = record.placed ?? undefined;
+  const shape = shapeOf(history);
+  shape.plan(draft);
+  if (!draft.head) throw new MergeReposError("filter", NO_COMMITS);
+  for (const source of movedSources(draft)) source.syncedCommit ??= imageOf(source, source.tip);
+  const shared = planSharedBranches(draft, members, stored?.state, shape);
+
+  const emptied = draft.sources.filter(({ tip }) => tip === undefined);
   return {
-    tip: keptCommit(prepared, importedTipOf(record)),
+    commits: draft.commits,
+    head: draft.head,
+    timeline: draft.timeline,
+    sources: new Map(draft.sources.map((source) => [source.folder.name, finishSource(source)])),
+    sharedBranches: shared.tips,
+    warnings: [
+      ...shared.warnings,
+      ...emptied.map(({ folder }) => warning("empty", "Its filters leave nothing of its default branch.", folder.name)),
+    ],
+  };
+}
+
+function startSource({ name, dir, commits, pruned, tip, movedRefs }: History, previous?: PreviousImages): SourceDraft {
+  return {
+    folder: { name, dir },
+    commits,
+    tip: keptCommit(pruned, tip),
+    refTips: movedRefs.flatMap(({ commit }) => (commit && keptCommit(pruned, commit)) ?? []),
+    previous,
+    images: new Map(),
+    folded: new Map(),
+    syncedCommit: undefined,
+  };
+}
+
+function finishSource({ images, folded, syncedCommit, previous }: SourceDraft): SourcePlan {
+  return { images, folded, syncedCommit, diverged: previous?.diverged ?? false };
+}
+
+function previousImages(record: StoredSource, map: CommitMap, pruned: Pruned, status: FolderStatus): PreviousImages {
+  // A commit whose image is gone counts as new, so that it is imported again if anything needs it.
+  const entryOf = (id: string): MapEntry | undefined => {
+    const entry = map.get(id);
+    return entry?.to && status.lostImages.has(entry.to) ? undefined : entry;
+  };
+  return {
+    tip: keptCommit(pruned, importedTipOf(record)),
     imageOf(id) {
       const entry = entryOf(id);
       return entry?.to && entry.role !== "folded" ? existingCommit(entry.to, entry.rank) : undefined;
     },
     has: (id) => entryOf(id) !== undefined,
-    placed,
-    diverged:
-      prepared.tip !== importedTipOf(record) &&
-      placed !== undefined &&
-      (await hasDiverged(output, prepared, placed, nesting)),
-    ranks: () => [...map.values()].flatMap(({ role, rank }) => (role === "line" ? rank : [])),
+    lastSyncedCommit: record.placed ?? undefined,
+    diverged: status.diverged,
+    timelineRanks: () => [...map.values()].flatMap(({ role, rank }) => (role === "line" ? rank : [])),
   };
-}
-
-function planShared(
-  plan: Plan,
-  sources: Planned[],
-  stored: StoredState | undefined,
-  { history }: Config,
-  findings: Findings,
-): Map<string, OutputCommit> {
-  const moving = new Set(
-    sources.flatMap(({ prepared }) => prepared.moves.flatMap(({ to, shared }) => (shared ? to : []))),
-  );
-  const refs = sources.flatMap((source) => {
-    const { moves, unmoved } = source.prepared;
-    return [...moves, ...unmoved].filter(({ to, shared }) => shared && moving.has(to)).map((ref) => ({ source, ref }));
-  });
-
-  const names = new Set(sources.map(({ name }) => name));
-  const dropped = new Set(
-    stored?.state.sources.flatMap((record) => (names.has(record.name) ? [] : record.refs.map(({ to }) => to))),
-  );
-  const tips = new Map<string, OutputCommit>();
-  for (const [ref, group] of groupBy(refs, (each) => each.ref.to)) {
-    const members = group.flatMap(({ source, ref: { old } }) => {
-      const tip = keptCommit(source.prepared, old);
-      return tip && nodeOf(plan, source, tip) ? { source, tip } : [];
-    });
-    if (members.length === 0) continue;
-    const last = stored?.state.shared[ref];
-    const { tip, behind } = planSharedBranch(
-      plan,
-      {
-        name: shortRef(ref),
-        members,
-        previous: last && existingCommit(last.id, last.rank),
-        hasDropped: dropped.has(ref),
-      },
-      history === "subtree",
-    );
-    tips.set(ref, tip);
-    for (const { source, commits } of behind) {
-      const trap = `The shared branch ${quote(shortRef(ref))} has ${formatCount(commits, "newer mainline commit")} of ${source.name} as ancestors, but not their changes`;
-      findings.warn(
-        "shared-branch-behind",
-        `${trap}. Merging it into the default branch would undo them. Merge that source's default branch into its ${quote(shortRef(ref))} first.`,
-        source.name,
-      );
-    }
-  }
-  return tips;
 }

@@ -1,59 +1,97 @@
+import { groupBy } from "../../collections.js";
+import { type FilteredHistory, keptCommit } from "../../model/filtered.js";
+import { existingCommit, mergeMessage, type OutputCommit, type TakenFolder } from "../../model/plan.js";
+import { warning, type WithWarnings } from "../../model/warning.js";
+import type { Warning } from "../../report/report.js";
+import type { Shape } from "../../shapes/shape.js";
+import type { State } from "../../state/state.js";
+import { formatCount, quote } from "../../text/display.js";
+import { shortRef } from "../../text/ref-name.js";
 import {
-  addJoin,
-  joinMessage,
-  type ExistingCommit,
-  type OutputCommit,
-  nodeOf,
-  type Plan,
-  type PlanSource,
-} from "../../model/plan.js";
+  addMerge,
+  findImage,
+  newestRank,
+  type PlanDraft,
+  type SourceDraft,
+  timelineCommitAt,
+} from "../../timeline/draft.js";
 
-export interface SharedBranch {
-  name: string;
-  /** Each source that has it, with its tip there. */
-  members: { source: PlanSource; tip: string }[];
-  /** Its tip in the output, from an earlier run. */
-  previous: ExistingCommit | undefined;
-  /** Sources that are no longer in the config have folders there, which must stay. */
-  hasDropped: boolean;
+interface Member {
+  readonly source: SourceDraft;
+  readonly history: Pick<FilteredHistory, "pruned" | "movedRefs" | "unmovedRefs">;
 }
 
-export interface SharedPlan {
-  tip: OutputCommit;
-  /** Sources whose newer mainline commits the branch has as ancestors, but not in its folder. */
-  behind: { source: PlanSource; commits: number }[];
+/** One source's part of a shared branch. */
+interface BranchPart extends TakenFolder {
+  readonly source: SourceDraft;
 }
 
-/** `placesFolders` is for commits that have their files at the root, so that even one source needs a join. */
-export function planSharedBranch(
-  plan: Plan,
-  { name, members, previous, hasDropped }: SharedBranch,
-  placesFolders: boolean,
-): SharedPlan {
-  const takes = members.map(({ source, tip }) => ({ source, from: nodeOf(plan, source, tip)! }));
-  if (takes.length === 1 && !placesFolders && !hasDropped) return { tip: takes[0]!.from, behind: [] };
+/** Plans the new tip of each shared branch that has moved in any source: a merge of all the sources' branches of that name. */
+export function planSharedBranches(
+  draft: PlanDraft,
+  members: readonly Member[],
+  state: State | undefined,
+  shape: Shape,
+): WithWarnings & { tips: ReadonlyMap<string, OutputCommit> } {
+  const names = new Set(members.map(({ source }) => source.folder.name));
+  const formerSources = state?.sources.filter(({ name }) => !names.has(name)) ?? [];
+  const refsOfFormerSources = new Set(formerSources.flatMap(({ refs }) => refs.map(({ to }) => to)));
+  const tips = new Map<string, OutputCommit>();
+  const warnings: Warning[] = [];
 
-  const join = addJoin(
-    plan,
-    previous,
-    takes,
-    joinMessage(
-      members.map(({ source }) => source),
-      `${name} of `,
-    ),
+  for (const [ref, parts] of findMovingBranches(members)) {
+    const [first, second] = parts;
+    if (!first) continue;
+    // The folder of a source that has left the config must stay on the branch, and only the branch's old tip has it.
+    const keepsOldFolders = refsOfFormerSources.has(ref);
+    if (!second && shape.rewritesCommits && !keepsOldFolders) {
+      tips.set(ref, first.from);
+      continue;
+    }
+    const last = state?.shared[ref];
+    const oldTip = last && existingCommit(last.id, last.rank);
+    const takes = parts.map(({ folder, from }) => ({ folder, from }));
+    const message = mergeMessage(
+      parts.map(({ folder }) => folder),
+      `${shortRef(ref)} of `,
+    );
+    const merge = addMerge(draft, oldTip, takes, message);
+    merge.rank = newestRank(merge.parents);
+    merge.base = keepsOldFolders ? oldTip : timelineCommitAt(draft, merge.rank);
+    tips.set(ref, merge);
+    warnings.push(...parts.flatMap((part) => warnIfBehind(ref, part, merge.rank)));
+  }
+  return { tips, warnings };
+}
+
+function findMovingBranches(members: readonly Member[]): Map<string, BranchPart[]> {
+  const moving = new Set(
+    members.flatMap(({ history }) => history.movedRefs.flatMap(({ move }) => (move.shared ? move.to : []))),
   );
-  join.rank = join.parents.reduce((newest, parent) => Math.max(newest, parent.rank), -1);
-  join.base = hasDropped ? previous : plan.atRank(join.rank);
-  const behind = takes.map(({ source, from }) => {
-    const ranks = [
-      ...(source.earlier?.ranks() ?? []),
-      ...[...plan.outcomes.get(source)!.images.values()].flatMap(timelineRank),
-    ];
-    return { source, commits: ranks.filter((rank) => rank > from.rank && rank <= join.rank).length };
-  });
-  return { tip: join, behind: behind.filter(({ commits }) => commits > 0) };
+  const refs = members.flatMap(({ source, history }) =>
+    [...history.movedRefs.map(({ move }) => move), ...history.unmovedRefs]
+      .filter(({ to, shared }) => shared && moving.has(to))
+      .map(({ to, old }) => ({ to, source, tip: keptCommit(history.pruned, old) })),
+  );
+  const toPart = ({ source, tip }: (typeof refs)[number]): BranchPart | [] => {
+    const from = tip && findImage(source, tip);
+    return from ? { source, folder: source.folder, from } : [];
+  };
+  return new Map([...groupBy(refs, ({ to }) => to)].map(([ref, group]) => [ref, group.flatMap(toPart)]));
 }
 
-function timelineRank(node: OutputCommit): number | [] {
-  return node.kind === "image" && node.onTimeline ? node.rank : [];
+/** Through another source's branch, the merge can have mainline commits as ancestors that this source's part lacks. */
+function warnIfBehind(ref: string, { source, folder, from }: BranchPart, mergeRank: number): Warning | [] {
+  const ranks = [
+    ...(source.previous?.timelineRanks() ?? []),
+    ...[...source.images.values()].flatMap((image) => (image.kind === "image" && image.onTimeline ? image.rank : [])),
+  ];
+  const missed = ranks.filter((rank) => rank > from.rank && rank <= mergeRank).length;
+  if (missed === 0) return [];
+  const branch = quote(shortRef(ref));
+  return warning(
+    "shared-branch-behind",
+    `The shared branch ${branch} has ${formatCount(missed, "newer mainline commit")} of ${folder.name} as ancestors, but not their changes. Merging it into the default branch would undo them. Merge that source's default branch into its ${branch} first.`,
+    folder.name,
+  );
 }

@@ -5,7 +5,7 @@ import { existingObjects } from "../../git/read-objects.js";
 import type { Refs } from "../../git/refs.js";
 import type { Remote } from "../../git/remote.js";
 import { formatSize } from "../../text/display.js";
-import type { RefPush } from "./plan-push.js";
+import type { RefPush } from "../../model/push.js";
 
 /** Parts of a large push wait under these refs, which is also how a later push knows what has arrived. */
 const UPLOADS = "refs/merge-repos/upload/";
@@ -38,7 +38,7 @@ export class Pusher {
     this.#sent = await existingObjects(this.git, this.remoteRefs.values());
     for (const group of chunks(pushes, REFS_PER_PUSH)) {
       const tips = group.flatMap(({ id }) => id ?? []);
-      if (await this.#attempt(tips, group)) continue;
+      if (await this.#tryPush(tips, group)) continue;
       await this.#uploadCommits(tips);
       await this.#push(group);
     }
@@ -47,7 +47,7 @@ export class Pusher {
   }
 
   async #uploadCommits(tips: string[]): Promise<void> {
-    const rows = await this.#walk(["--topo-order", "--reverse", "--parents"], tips);
+    const rows = await this.#listUnsent(["--topo-order", "--reverse", "--parents"], tips);
     const commits = rows.map((row) => row.split(" ") as [string, ...string[]]);
     const headsOf = (part: typeof commits): string[] => {
       const parents = new Set(part.flatMap((commit) => commit.slice(1)));
@@ -63,30 +63,31 @@ export class Pusher {
 
   /** One commit can be too large by itself, as the first of an imported project often is. */
   async #uploadFilesFirst(commit: string): Promise<void> {
-    const blobs = await this.#walk(
+    const blobs = await this.#listUnsent(
       ["--objects", "--no-object-names", "--filter=object:type=blob", "--filter-provided-objects"],
       [commit],
     );
     await this.#upload(
       blobs,
       (part) => part,
-      (blob) => this.#insist(blob),
+      (blob) => this.#pushAlone(blob),
     );
-    await this.#insist(commit);
+    await this.#pushAlone(commit);
   }
 
-  /** Sends the units in order, in runs that are halved until they fit and doubled while they do. */
+  /** Sends commits or blobs in order, in batches that are halved until they fit and doubled while they do. */
   async #upload<T>(
     units: T[],
     headsOf: (part: T[]) => string[],
-    alone: (unit: T) => Promise<void>,
+    sendAlone: (unit: T) => Promise<void>,
     onDone?: (done: number) => void,
   ): Promise<void> {
     for (let done = 0, step = units.length; done < units.length; onDone?.(done)) {
       const part = units.slice(done, done + step);
+      const [only] = part;
       const heads = headsOf(part);
-      if (heads.length <= REFS_PER_PUSH && (await this.#attempt(heads, heads.map(toUpload)))) step *= 2;
-      else if (part.length === 1) await alone(part[0]!);
+      if (heads.length <= REFS_PER_PUSH && (await this.#tryPush(heads, heads.map(toUpload)))) step *= 2;
+      else if (only !== undefined && part.length === 1) await sendAlone(only);
       else {
         step = Math.ceil(part.length / 2);
         continue;
@@ -95,9 +96,9 @@ export class Pusher {
     }
   }
 
-  /** False if it is too large. */
-  async #attempt(tips: string[], pushes: RefPush[]): Promise<boolean> {
-    const bytes = Number((await this.#walk(["--objects", "--disk-usage"], tips))[0] ?? 0);
+  /** Pushes what `tips` reach, unless that is too large for one push. Returns whether it did. */
+  async #tryPush(tips: string[], pushes: RefPush[]): Promise<boolean> {
+    const bytes = Number((await this.#listUnsent(["--objects", "--disk-usage"], tips))[0] ?? 0);
     if (bytes > this.#limit) return false;
     try {
       await this.#push(pushes);
@@ -109,7 +110,8 @@ export class Pusher {
     }
   }
 
-  async #insist(id: string): Promise<void> {
+  /** Pushes one object, which cannot be split any further. */
+  async #pushAlone(id: string): Promise<void> {
     await this.#push([toUpload(id)]).catch(async (error: unknown) => {
       if (!isTooLarge(error)) throw error;
       const bytes = formatSize(Number(await this.git.text(["cat-file", "-s", id])));
@@ -142,7 +144,8 @@ export class Pusher {
     }
   }
 
-  #walk(flags: string[], tips: string[]): Promise<string[]> {
+  /** Runs `git rev-list` over what `tips` reach and the server lacks. */
+  #listUnsent(flags: string[], tips: string[]): Promise<string[]> {
     if (tips.length === 0) return Promise.resolve([]);
     return this.git.list(["rev-list", ...flags, "--stdin"], {
       input: [...tips, ...[...this.#sent].map((id) => `^${id}`)],

@@ -1,52 +1,63 @@
-import type { OnStep } from "../../runtime/progress.js";
+import type { Git } from "../../git/git.js";
+import { type Notes, readNotes } from "../../git/notes.js";
+import { type RefTargets, targetsOfType } from "../../git/ref-targets.js";
+import { identityDate } from "../../git/repair-identity.js";
+import { readCommitters } from "../../git/write-commits.js";
+import { withValues } from "../../maps.js";
 import type { Commits, SourceCommit } from "../../model/commit.js";
-import type { OpenedSource } from "../open/open-source.js";
-import { type RawHistory, readHistory, targetsOfType } from "./read-commits.js";
-import { type Repaired, repairCommit } from "./repair-objects.js";
-import { repairTrees, type TreeRepairs } from "./repair-trees.js";
-import { type TreeSurvey, surveyTrees } from "../../survey/survey-trees.js";
+import type { RepairedTag, SourceHistory } from "../../model/history.js";
+import type { OpenedSource } from "../../model/source.js";
+import type { OnStep } from "../../runtime/progress.js";
+import { readSpecialFiles } from "../../survey/special-files.js";
+import { surveyTrees } from "../../survey/survey-trees.js";
+import { readRawHistory } from "./read-commits.js";
+import type { ReadRange } from "./read-range.js";
+import { repairCommits, repairTag } from "./repair-objects.js";
+import { repairTrees } from "./repair-trees.js";
 
-/** A source's history as it is stored, and the repairs that it needs. */
-export interface Loaded extends RawHistory {
-  /** Repaired, except for their trees. */
-  commits: Commits;
-  /** Of the commits that had a repair or a signature. */
-  commitRepairs: Map<string, Omit<Repaired<unknown>, "value">>;
-  survey: TreeSurvey;
-  treeRepairs: TreeRepairs;
+/** Reads a source's commits, tags, trees and notes, and repairs what git would reject. */
+export async function readSource(source: OpenedSource, range: ReadRange, onStep: OnStep): Promise<SourceHistory> {
+  const { git, replacements, grafts } = source;
+  const raw = await readRawHistory(source, range, onStep);
+  const repaired = repairCommits(raw.commits);
+  const survey = await surveyTrees(git, repaired.commits, targetsOfType(raw, "tree"), onStep);
+  const treeRepairs = await repairTrees(git, survey.irregularTrees);
+  const replaced = range.repairsTrees ? treeRepairs.replaced : new Map<string, string>();
+  const withNewTree = replaceTrees(repaired.commits, replaced);
+  const commits = withValues(repaired.commits, withNewTree);
+  const isAltered = ({ id }: SourceCommit): boolean =>
+    withNewTree.has(id) || Boolean(repaired.logs.get(id)?.repairs.length) || replacements.has(id) || grafts.has(id);
+
+  const notes = new Map<string, Notes>();
+  for (const [ref, tip] of range.notes) notes.set(ref, await readNotes(git, tip));
+  return {
+    raw,
+    commits,
+    alteredCommits: [...commits.values()].filter(isAltered),
+    commitRepairs: repaired.logs,
+    tags: await repairTags(git, raw),
+    survey,
+    treeRepairs: { ...treeRepairs, replaced },
+    specialFiles: await readSpecialFiles(git, survey.specialEntries),
+    notes,
+  };
 }
 
-/** Reads what the objects `tips` reach, less the history of the commit `known`. */
-export async function loadSource(
-  source: OpenedSource,
-  tips: string[],
-  known: string | undefined,
-  onStep: OnStep,
-): Promise<Loaded> {
-  const history = await readHistory(source, tips, known, onStep);
-  const commits: Commits = new Map();
-  const commitRepairs: Loaded["commitRepairs"] = new Map();
-  for (const [id, raw] of history.raw) {
-    const { value, repairs, signatures } = repairCommit(id, raw);
-    commits.set(id, value);
-    if (repairs.length + signatures > 0) commitRepairs.set(id, { repairs, signatures });
+/** The commits whose tree was replaced, each with its new tree. */
+function replaceTrees(commits: Commits, replaced: ReadonlyMap<string, string>): Commits {
+  const changed = new Map<string, SourceCommit>();
+  for (const commit of replaced.size > 0 ? commits.values() : []) {
+    const tree = replaced.get(commit.tree);
+    if (tree) changed.set(commit.id, { ...commit, tree });
   }
-
-  const survey = await surveyTrees(source.git, commits, targetsOfType(history, "tree"), onStep);
-  return { ...history, commits, commitRepairs, survey, treeRepairs: await repairTrees(source.git, survey.suspects) };
+  return changed;
 }
 
-/** Gives the commits their repaired trees. Returns those that git would now read differently than they are here. */
-export function applyTreeRepairs(
-  { replacements, grafts }: OpenedSource,
-  { commits, commitRepairs, treeRepairs }: Loaded,
-): SourceCommit[] {
-  const altered: SourceCommit[] = [];
-  for (const commit of commits.values()) {
-    const { id, tree } = commit;
-    commit.tree = treeRepairs.replaced.get(tree) ?? tree;
-    if (commit.tree !== tree || commitRepairs.get(id)?.repairs.length || replacements.has(id) || grafts.has(id))
-      altered.push(commit);
-  }
-  return altered;
+async function repairTags(git: Git, { tags }: RefTargets): Promise<Map<string, RepairedTag>> {
+  const undated = [...tags.values()].filter(({ tagger, type }) => type === "commit" && !identityDate(tagger));
+  const committers = await readCommitters(
+    git,
+    undated.map(({ object }) => object),
+  );
+  return new Map([...tags].map(([id, tag]) => [id, repairTag(tag, identityDate(committers.get(tag.object)))]));
 }

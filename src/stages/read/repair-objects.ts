@@ -1,78 +1,71 @@
-import type { RawCommit, RawTag } from "../../git/headers.js";
-import { quote } from "../../text/display.js";
-import type { SourceCommit } from "../../model/commit.js";
+import type { RawTag } from "../../git/headers.js";
 import { identityDate, isValidIdentity, repairIdentity, UNKNOWN_DATE } from "../../git/repair-identity.js";
-
-export interface Repaired<T> {
-  value: T;
-  repairs: ObjectRepair[];
-  signatures: number;
-}
-
-export interface ObjectRepair {
-  what: string;
-  /** For a name or date: from what to what. */
-  change?: string;
-  /** Git would have accepted the object as it was. */
-  harmless?: boolean;
-}
-
-export function describeRepair({ what, change }: ObjectRepair, showPeople: boolean): string {
-  return change && showPeople ? `${what}: ${change}` : what;
-}
+import { withValues } from "../../maps.js";
+import type { Commits, SourceCommit } from "../../model/commit.js";
+import type { ObjectRepair, RepairedTag, RepairLog } from "../../model/history.js";
+import { quote } from "../../text/display.js";
+import type { IdentifiedCommit } from "./read-commits.js";
 
 const SIGNATURE_HEADERS = ["gpgsig", "gpgsig-sha256", "mergetag"];
-const SIGNATURE =
+const TAG_SIGNATURE =
   /^-----BEGIN (PGP SIGNATURE|PGP MESSAGE|SSH SIGNATURE|SIGNED MESSAGE)-----\r?\n[^]*?^-----END \1-----[^\n]*\n?/gm;
-const NOBODY = "unknown <>";
+const UNKNOWN_PERSON = "unknown <>";
 
-export function repairCommit(id: string, raw: RawCommit): Repaired<SourceCommit> {
-  const result = start<SourceCommit>(raw);
-  const author = identity(result, "author", raw.author, raw.committer);
-  const committer = identity(result, "committer", raw.committer, raw.author);
-  const message = withoutNul(result, raw.message);
-  result.value = { id, tree: raw.tree, parents: raw.parents, author, committer, encoding: raw.encoding, message };
-  return result;
-}
-
-/** `date` is that of what it tags, for a tagger who has none. */
-export function repairTag(raw: RawTag, date: string | undefined): Repaired<RawTag> {
-  const result = start<RawTag>(raw);
-  const tagger = identity(result, "tagger", raw.tagger, `${NOBODY} ${date ?? UNKNOWN_DATE}`);
-  const message = withoutNul(result, raw.message).replace(SIGNATURE, () => (result.signatures++, ""));
-  result.value = { ...raw, tagger, otherHeaders: [], message };
-  return result;
-}
-
-function start<T>({ otherHeaders }: RawCommit | RawTag): Repaired<T> {
-  const result = { repairs: [], signatures: 0 } as unknown as Repaired<T>;
-  for (const header of otherHeaders) {
-    if (SIGNATURE_HEADERS.includes(header)) result.signatures++;
-    else
-      result.repairs.push({
-        what: `dropped the extra header ${quote(header)}, which fast-import cannot write`,
-        harmless: true,
-      });
+/** Repairs people and messages. `logs` has only the commits that needed a repair or had a signature. */
+export function repairCommits(raw: ReadonlyMap<string, IdentifiedCommit>): {
+  commits: Commits;
+  logs: ReadonlyMap<string, RepairLog>;
+} {
+  const repaired = new Map<string, SourceCommit>();
+  const logs = new Map<string, RepairLog>();
+  for (const commit of raw.values()) {
+    const log = new Repairer(commit.otherHeaders);
+    const author = log.identity("author", commit.author, commit.committer);
+    const committer = log.identity("committer", commit.committer, commit.author);
+    const message = log.message(commit.message);
+    if (log.repairs.length > 0) repaired.set(commit.id, { ...commit, author, committer, message });
+    if (log.repairs.length + log.signatures > 0) logs.set(commit.id, log);
   }
-  return result;
+  // A commit that needed no repair has an author and a committer, so it serves as it is and is not held twice.
+  return { commits: withValues(raw as Commits, repaired), logs };
 }
 
-function identity(
-  result: Repaired<unknown>,
-  role: string,
-  line: string | undefined,
-  other: string | undefined,
-): string {
-  if (line !== undefined && isValidIdentity(line)) return line;
-  const repaired = repairIdentity(line ?? other ?? NOBODY, identityDate(other));
-  const [what, from] =
-    line === undefined ? [`added the missing ${role}`, ""] : [`repaired the ${role}`, `${quote(line)} became `];
-  result.repairs.push({ what, change: from + quote(repaired) });
-  return repaired;
+/** `date` is that of the tagged commit, for a tagger who has none. */
+export function repairTag(raw: Readonly<RawTag>, date: string | undefined): RepairedTag {
+  const log = new Repairer(raw.otherHeaders);
+  const tagger = log.identity("tagger", raw.tagger, `${UNKNOWN_PERSON} ${date ?? UNKNOWN_DATE}`);
+  const message = log.message(raw.message).replace(TAG_SIGNATURE, () => (log.signatures++, ""));
+  return { tag: { ...raw, tagger, otherHeaders: [], message }, repairs: log.repairs, signatures: log.signatures };
 }
 
-function withoutNul(result: Repaired<unknown>, message: string): string {
-  if (!message.includes("\0")) return message;
-  result.repairs.push({ what: "removed NUL bytes from the message" });
-  return message.replaceAll("\0", "");
+/** Repairs the parts of one commit or tag, and keeps a log of what it changed. */
+class Repairer implements RepairLog {
+  readonly repairs: ObjectRepair[] = [];
+  signatures = 0;
+
+  constructor(otherHeaders: readonly string[]) {
+    for (const header of otherHeaders) {
+      if (SIGNATURE_HEADERS.includes(header)) this.signatures++;
+      else
+        this.repairs.push({
+          what: `dropped the extra header ${quote(header)}, which fast-import cannot write`,
+          harmless: true,
+        });
+    }
+  }
+
+  /** `fallback` supplies what `line` lacks: the whole identity, or its date. */
+  identity(role: string, line: string | undefined, fallback: string | undefined): string {
+    if (line !== undefined && isValidIdentity(line)) return line;
+    const repaired = repairIdentity(line ?? fallback ?? UNKNOWN_PERSON, identityDate(fallback));
+    const what = line === undefined ? `added the missing ${role}` : `repaired the ${role}`;
+    this.repairs.push({ what, change: { from: line, to: repaired } });
+    return repaired;
+  }
+
+  message(message: string): string {
+    if (!message.includes("\0")) return message;
+    this.repairs.push({ what: "removed NUL bytes from the message" });
+    return message.replaceAll("\0", "");
+  }
 }

@@ -1,38 +1,102 @@
 import { groupBy } from "../../collections.js";
-import { quote } from "../../text/display.js";
+import { MergeReposError } from "../../errors.js";
+import { HEADS, type Refs, refsUnder, TAGS } from "../../git/refs.js";
+import type { RefSelection } from "../../model/selection.js";
+import type { OpenedSource } from "../../model/source.js";
+import { warning } from "../../model/warning.js";
+import type { Warning } from "../../report/report.js";
+import { formatCount, formatList, quote } from "../../text/display.js";
 import { parentFolders } from "../../text/paths.js";
-import { isValidRef } from "../../text/ref-name.js";
+import { isValidRef, shortRef } from "../../text/ref-name.js";
 
-export interface NamedRef {
-  name: string;
-  /** Whose it is, for a person: `tag "v1" of api`. */
-  origin: string;
-  /** It is in the output already, and is not this run's to judge. */
-  existing?: boolean;
+interface SourceMoves extends Pick<RefSelection, "moves"> {
+  readonly source: Pick<OpenedSource, "name" | "dir" | "previous">;
 }
 
-/** What git would refuse about a set of final ref names. */
-export function findRefProblems(refs: readonly NamedRef[]): string[] {
+interface NamedRef {
+  readonly name: string;
+  /** Whose ref it is, in words: `tag "v1" of api`. */
+  readonly owner: string;
+  /** It is in the output already, so its name is not this run's fault. */
+  readonly exists?: boolean;
+}
+
+const MAX_PROBLEMS_SHOWN = 20;
+
+/** Throws if git would refuse the refs that the output is about to have, and warns of names that differ only by case. */
+export function checkNames(defaultBranch: string, selections: readonly SourceMoves[], existing: Refs): Warning[] {
+  const refs = listFinalRefs(defaultBranch, selections, existing);
+  const problems = findProblems(refs);
+  if (problems.length > 0) {
+    const shown = problems.slice(0, MAX_PROBLEMS_SHOWN).map((problem) => `\n  ${problem}`);
+    const fix =
+      'Set "tagName" or "branchName" to a template that keeps them apart, such as "{name}/{tag}" or "{name}-{branch}"; give the repo another "name"; or leave refs out with "tags" or "branches".';
+    const message = `The new ref names have ${formatCount(problems.length, "problem")}:${shown.join("")}\n${fix}`;
+    throw new MergeReposError("refs", message, { problems });
+  }
+  return [
+    ...warnOfCaseTwins(
+      "refs",
+      refs.map(({ name }) => name),
+    ),
+    ...warnOfCaseTwins(
+      "folders",
+      selections.map(({ source }) => source.dir),
+    ),
+  ];
+}
+
+/** `tag "v1"` or `branch "fix"`. */
+export function describeRef(ref: string): string {
+  return `${ref.startsWith(TAGS) ? "tag" : "branch"} ${quote(shortRef(ref))}`;
+}
+
+function listFinalRefs(defaultBranch: string, selections: readonly SourceMoves[], existing: Refs): NamedRef[] {
+  const refs = [...refsUnder(existing, HEADS, TAGS).keys()].map((name): NamedRef => ({
+    name,
+    owner: "a ref that the output has",
+    exists: true,
+  }));
+  if (!existing.has(defaultBranch)) refs.push({ name: defaultBranch, owner: "the default branch" });
+  const recordsOf = ({ source }: SourceMoves): RefSelection["unmoved"] => source.previous?.record.refs ?? [];
+  const sharedBranches = new Set(selections.flatMap(recordsOf).flatMap(({ shared, to }) => (shared ? to : [])));
+  for (const selection of selections) {
+    const recorded = new Set(recordsOf(selection).map(({ from }) => from));
+    for (const { from, to, shared } of selection.moves) {
+      if (recorded.has(from) || (shared && sharedBranches.has(to))) continue;
+      if (shared) sharedBranches.add(to);
+      refs.push({ name: to, owner: `${describeRef(from)} of ${selection.source.name}` });
+    }
+  }
+  return refs;
+}
+
+function findProblems(refs: readonly NamedRef[]): string[] {
   const byName = groupBy(refs, (ref) => ref.name);
   const problems: string[] = [];
-  for (const [name, [first, ...others]] of byName) {
-    const ref = first!;
-    if (!ref.existing && (!isValidRef(name) || name === "refs/heads/HEAD")) {
-      problems.push(`${ref.origin} would be ${quote(name)}, which is not a valid ref name`);
-    }
-    for (const other of others) problems.push(`${ref.origin} and ${other.origin} would both be ${quote(name)}`);
+  for (const [name, [ref, ...others]] of byName) {
+    if (!ref) continue;
+    if (!ref.exists && (!isValidRef(name) || name === `${HEADS}HEAD`))
+      problems.push(`${ref.owner} would be ${quote(name)}, which is not a valid ref name`);
+    for (const other of others) problems.push(`${ref.owner} and ${other.owner} would both be ${quote(name)}`);
     for (const above of parentFolders(name).flatMap((folder) => byName.get(folder) ?? [])) {
-      if (ref.existing && above.existing) continue;
+      if (ref.exists && above.exists) continue;
       problems.push(
-        `${above.origin} would be ${quote(above.name)} and ${ref.origin} ${quote(name)}, but a ref cannot also be a folder of refs`,
+        `${above.owner} would be ${quote(above.name)} and ${ref.owner} ${quote(name)}, but a ref cannot also be a folder of refs`,
       );
     }
   }
   return problems;
 }
 
-/** Names, or folders of names, that macOS and Windows take for the same. */
-export function findCaseTwins(names: Iterable<string>): string[][] {
-  const spellings = new Set([...names].flatMap((name) => [...parentFolders(name), name]));
-  return [...groupBy(spellings, (name) => name.normalize().toLowerCase()).values()].filter((twins) => twins.length > 1);
+function warnOfCaseTwins(what: string, names: readonly string[]): Warning[] {
+  const spellings = new Set(names.flatMap((name) => [...parentFolders(name), name]));
+  return [...groupBy(spellings, (name) => name.normalize().toLowerCase()).values()]
+    .filter((twins) => twins.length > 1)
+    .map((twins) =>
+      warning(
+        "case",
+        `The ${what} ${formatList(twins)} differ only by case. That works here, but macOS and Windows take them for one.`,
+      ),
+    );
 }

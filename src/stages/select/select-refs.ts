@@ -1,159 +1,103 @@
 import type { Config } from "../../config/config.js";
 import { inRepo, MergeReposError } from "../../errors.js";
-import { containsCommit, HEADS, refsUnder, TAGS } from "../../git/refs.js";
-import type { Findings } from "../../model/findings.js";
+import { HEADS, TAGS } from "../../git/refs.js";
+import type { RefStatus } from "../../model/output.js";
+import type { RefMove, RefSelection } from "../../model/selection.js";
+import { type OpenedSource, selectsRef } from "../../model/source.js";
+import { warning, type WithWarnings } from "../../model/warning.js";
+import type { Warning } from "../../report/report.js";
 import type { StoredRef } from "../../state/state.js";
-import { formatCount, quote, formatList } from "../../text/display.js";
+import { formatList, quote } from "../../text/display.js";
 import { shortRef } from "../../text/ref-name.js";
-import { findCaseTwins, findRefProblems, type NamedRef } from "./ref-names.js";
-import type { Member, RefMove } from "../open/member.js";
-import type { OpenedOutput } from "../open/open-output.js";
+import { checkNames, describeRef } from "./ref-names.js";
 
-const MOST_PROBLEMS = 20;
+type Source = Pick<OpenedSource, "name" | "dir" | "config" | "branch" | "refs" | "hooks" | "previous">;
+type Naming = Pick<Config, "defaultBranch" | "isSharedBranch">;
 
-/** Decides which refs this run sets and under what names, and checks those names before anything is written. */
-export async function selectRefs(
-  config: Config,
-  members: Member[],
-  output: OpenedOutput | undefined,
-  findings: Findings,
-): Promise<void> {
-  for (const member of members) await inRepo(member.name, () => selectMoves(config, member, output));
-
-  const main = HEADS + config.defaultBranch;
-  const existing = refsUnder(output?.refs ?? new Map<string, string>(), HEADS, TAGS);
-  const named: NamedRef[] = [...existing.keys()].map((name) => ({
-    name,
-    origin: "a ref that the output has",
-    existing: true,
-  }));
-  if (!existing.has(main)) named.push({ name: main, origin: "the default branch" });
-  const shared = new Set(
-    members.flatMap(({ record }) => record?.refs.flatMap((ref) => (ref.shared ? ref.to : [])) ?? []),
-  );
-  for (const { name, moves, record } of members) {
-    const recorded = new Set(record?.refs.map(({ from }) => from));
-    for (const move of moves.filter(({ from }) => !recorded.has(from))) {
-      if (move.shared && shared.has(move.to)) continue;
-      if (move.shared) shared.add(move.to);
-      named.push({ name: move.to, origin: `${describe(move.from)} of ${name}` });
-    }
-  }
-
-  const problems = findRefProblems(named);
-  if (problems.length > 0) {
-    const shown = problems
-      .slice(0, MOST_PROBLEMS)
-      .map((problem) => `\n  ${problem}`)
-      .join("");
-    const fix =
-      'Set "tagName" or "branchName" to a template that keeps them apart, such as "{name}/{tag}" or "{name}-{branch}"; give the repo another "name"; or leave refs out with "tags" or "branches".';
-    throw new MergeReposError(
-      "refs",
-      `The new ref names have ${formatCount(problems.length, "problem")}:${shown}\n${fix}`,
-      {
-        problems,
-      },
-    );
-  }
-  const warnOfTwins = (what: string, names: string[]): void => {
-    for (const twins of findCaseTwins(names)) {
-      findings.warn(
-        "case",
-        `The ${what} ${formatList(twins)} differ only by case. That works here, but macOS and Windows take them for one.`,
-      );
-    }
-  };
-  warnOfTwins(
-    "refs",
-    named.map(({ name }) => name),
-  );
-  warnOfTwins(
-    "folders",
-    members.map(({ dir }) => dir),
-  );
+export interface SelectedRefs extends WithWarnings {
+  /** By the source's name. */
+  readonly bySource: ReadonlyMap<string, RefSelection>;
 }
 
-async function selectMoves(config: Config, member: Member, output: OpenedOutput | undefined): Promise<void> {
-  const { refs, findings, config: rules } = member.source;
-  const records = new Map(member.record?.refs.map((ref) => [ref.from, ref]));
-  const keep = (record: StoredRef): unknown =>
-    member.unmoved.push({ ...record, removed: (record.new !== null && !output!.refs.has(record.to)) || undefined });
-  const hold = (from: string, to: string): void =>
-    findings.warn(
+/** Decides which refs this run sets and under what names, and checks those names. It reads nothing from git. */
+export async function selectRefs(config: Naming, sources: readonly Source[], status: RefStatus): Promise<SelectedRefs> {
+  const selections = [];
+  for (const source of sources)
+    selections.push({ source, ...(await inRepo(source.name, () => selectMoves(config, source, status))) });
+  return {
+    bySource: new Map(selections.map(({ source, moves, unmoved }) => [source.name, { moves, unmoved }])),
+    warnings: [
+      ...checkNames(HEADS + config.defaultBranch, selections, status.refs),
+      ...selections.flatMap(({ warnings }) => warnings),
+    ],
+  };
+}
+
+async function selectMoves(config: Naming, source: Source, status: RefStatus): Promise<RefSelection & WithWarnings> {
+  const records = new Map(source.previous?.record.refs.map((record) => [record.from, record]));
+  const moves: RefMove[] = [];
+  const unmoved: StoredRef[] = [];
+  const warnings: Warning[] = [];
+  const warn = (code: string, message: string): void => void warnings.push(warning(code, message, source.name));
+  const keep = (record: StoredRef): void =>
+    void unmoved.push({ ...record, removed: (record.new !== null && !status.refs.has(record.to)) || undefined });
+  const warnOfHeld = (from: string, to: string): void =>
+    warn(
       "branch-held",
-      `The ${describe(from)} moved in the source, but people committed to ${quote(shortRef(to))}, so it stays. Rename or delete it to get the source's.`,
+      `The ${describeRef(from)} moved in the source, but people committed to ${quote(shortRef(to))}, so it stays. Rename or delete it to get the source's.`,
     );
 
-  for (const [from, old] of refs) {
+  for (const [from, old] of source.refs) {
     const record = records.get(from);
-    records.delete(from);
     if (!record) {
-      const move = await nameRef(config, member, from, old);
+      const move = await nameRef(config, source, from, old);
       // Other sources may have brought this shared branch already.
-      const joined = move?.shared ? output?.stored?.state.shared[move.to]?.id : undefined;
-      if (joined && (await hasForeignCommits(output!, from, joined))) hold(from, from);
-      else if (move) member.moves.push(move);
+      if (move?.shared && status.editedBranches.has(move.to)) warnOfHeld(from, move.to);
+      else if (move) moves.push(move);
     } else if (record.old === old) {
       keep(record);
     } else if (from.startsWith(TAGS)) {
-      findings.warn(
+      warn(
         "tag-moved",
-        `The ${describe(from)} moved in the source. ${quote(shortRef(record.to))} stays where it is.`,
+        `The ${describeRef(from)} moved in the source. ${quote(shortRef(record.to))} stays where it is.`,
       );
       keep(record);
-    } else if (await hasForeignCommits(output!, record.to, record.new ?? undefined)) {
-      hold(from, record.to);
+    } else if (status.editedBranches.has(record.to)) {
+      warnOfHeld(from, record.to);
       keep(record);
     } else {
-      member.moves.push({ from, old, to: record.to, shared: record.shared });
+      moves.push({ from, old, to: record.to, shared: record.shared });
     }
   }
 
-  for (const record of records.values()) keep(record);
-  const isTaken = (ref: string): boolean => (ref.startsWith(TAGS) ? rules.takesTag : rules.takesBranch)(shortRef(ref));
-  const gone = [...records.values()]
-    .filter(({ from, to }) => isTaken(from) && output!.refs.has(to))
-    .map(({ to }) => shortRef(to));
-  if (gone.length > 0) findings.warn("ref-gone", `Deleted in the source, and kept here: ${formatList(gone, 20)}.`);
+  const absent = [...records.values()].filter(({ from }) => !source.refs.has(from));
+  for (const record of absent) keep(record);
+  const deleted = absent.filter(({ from, to }) => selectsRef(source.config, from) && status.refs.has(to));
+  if (deleted.length > 0)
+    warn(
+      "ref-gone",
+      `Deleted in the source, and kept here: ${formatList(
+        deleted.map(({ to }) => shortRef(to)),
+        20,
+      )}.`,
+    );
+  return { moves, unmoved, warnings };
 }
 
-async function hasForeignCommits(
-  { git, refs }: OpenedOutput,
-  branch: string,
-  written: string | undefined,
-): Promise<boolean> {
-  const current = refs.get(branch);
-  return current !== undefined && !(await containsCommit(git, written, current));
-}
-
-/** Undefined for a ref that gets no name of its own: the default branch, or one that a hook drops. */
-async function nameRef(
-  config: Config,
-  { source, hooks }: Member,
-  from: string,
-  old: string,
-): Promise<RefMove | undefined> {
+/** Undefined for a ref that gets no name of its own: the default branch, or a ref that a hook drops. */
+async function nameRef(config: Naming, source: Source, from: string, old: string): Promise<RefMove | undefined> {
   const name = shortRef(from);
-  const space = from.startsWith(TAGS) ? TAGS : HEADS;
-  const shared = space === HEADS && config.isSharedBranch(name) && name !== config.defaultBranch;
+  const namespace = from.startsWith(TAGS) ? TAGS : HEADS;
+  const shared = namespace === HEADS && config.isSharedBranch(name) && name !== config.defaultBranch;
   if (shared) return { from, old, to: from, shared };
   if (from === source.branch) return undefined;
 
-  const to = await hooks.run(
-    "refname",
-    space + (space === TAGS ? source.config.tagName(name) : source.config.branchName(name)),
-    describe(from),
-  );
+  const renamed = namespace === TAGS ? source.config.tagName(name) : source.config.branchName(name);
+  const to = await source.hooks.run("refname", namespace + renamed, describeRef(from));
   if (to === null) return undefined;
-  if (!to.startsWith(space))
-    throw new MergeReposError(
-      "hook",
-      `the refname hook made ${quote(to)} of ${describe(from)}, which must stay under ${space}.`,
-    );
-  return { from, old, to };
-}
-
-function describe(ref: string): string {
-  return `${ref.startsWith(TAGS) ? "tag" : "branch"} ${quote(shortRef(ref))}`;
+  if (to.startsWith(namespace)) return { from, old, to };
+  throw new MergeReposError(
+    "hook",
+    `the refname hook made ${quote(to)} of ${describeRef(from)}, which must stay under ${namespace}.`,
+  );
 }

@@ -2,7 +2,7 @@ import { changedPaths } from "../../git/diff-trees.js";
 import { parseCommit } from "../../git/headers.js";
 import { existingObjects, loadObjects } from "../../git/read-objects.js";
 import { containsCommit, HEADS } from "../../git/refs.js";
-import { hasImage, importedTipOf } from "../../state/state.js";
+import { hasImage, importedTipOf, lastImportOf, lastRunOf } from "../../state/state.js";
 import { formatCount, quote, formatList } from "../../text/display.js";
 import type { CheckedCommits } from "./check-commits.js";
 import type { Checker } from "./checker.js";
@@ -15,7 +15,7 @@ export async function checkDefaultBranch(checker: Checker): Promise<void> {
     stored: { state },
   } = checker;
   const head = refs.get(HEADS + state.defaultBranch);
-  const { tip } = state.runs.at(-1)!;
+  const { tip } = lastRunOf(state);
   if (!head) checker.fault({ message: `the branch ${quote(state.defaultBranch)} is missing` });
   else if (!(await containsCommit(output, head, tip))) await explainRewrite(checker, head, tip);
   else if (head !== tip || state.foreign) checker.notCompared.add("the commits that people made in the monorepo");
@@ -48,23 +48,23 @@ async function explainRewrite(checker: Checker, head: string, tip: string): Prom
 }
 
 /** Each source's mainline must be among the ancestors of the default branch, and a hoist may change only its files. */
-export async function checkJoined(checker: Checker, results: CheckedCommits[]): Promise<void> {
+export async function checkJoined(checker: Checker, results: readonly CheckedCommits[]): Promise<void> {
   const {
     output,
     firstRun,
     stored: { state },
   } = checker;
   const runs = state.runs.slice(firstRun);
-  const tips = results.flatMap(({ subject: { record, map } }) => {
+  const tips = results.flatMap(({ checked: { record, map } }) => {
     const image = map.get(importedTipOf(record))?.to;
-    return record.tips.at(-1)!.run >= firstRun && image ? { repo: record.name, image } : [];
+    return lastImportOf(record).run >= firstRun && image ? { repo: record.name, image } : [];
   });
   // The timeline has been followed commit by commit, so only what is joined to it needs a walk.
   const onTimeline = new Set(
     firstRun === 0 && runs.length === 1 ? results.flatMap(({ line }) => line.at(-1)?.id ?? []) : [],
   );
   const joined = tips.filter(({ image }) => !onTimeline.has(image));
-  const input = [...joined.map(({ image }) => image), `^${runs.at(-1)!.tip}`];
+  const input = [...joined.map(({ image }) => image), `^${lastRunOf(state).tip}`];
   const outside = new Set(joined.length > 0 ? await output.list(["rev-list", "--stdin"], { input }) : []);
   for (const { repo, image } of joined.filter((each) => outside.has(each.image))) {
     checker.fault({
@@ -77,9 +77,9 @@ export async function checkJoined(checker: Checker, results: CheckedCommits[]): 
   const last = runs.filter(({ tip, made }) => made.includes(tip)).map(({ tip }) => tip);
   const placed = new Set(state.sources.map((record) => record.placed));
   for (const [id, data] of await loadObjects(output, last)) {
-    const { parents } = parseCommit(data);
-    if (parents.length > 1 || placed.has(id) || state.history === "subtree") continue;
-    const path = (await changedPaths(output, parents[0]!, id)).find((changed) => !(changed in state.hoisted));
+    const [parent, ...others] = parseCommit(data).parents;
+    if (!parent || others.length > 0 || placed.has(id) || checker.promises.keepsHashes) continue;
+    const path = (await changedPaths(output, parent, id)).find((changed) => !(changed in state.hoisted));
     if (path)
       checker.fault({ commit: id, path, message: `commit ${id} should only hoist files, but changes ${quote(path)}` });
   }

@@ -1,5 +1,5 @@
 import type { Git } from "../../git/git.js";
-import { idBytes, type ObjectFormat } from "../../git/object-id.js";
+import { emptyTree, idBytes, type ObjectFormat } from "../../git/object-id.js";
 import { readObjects } from "../../git/read-objects.js";
 import { findSpan, idAt, type EntrySpan } from "../../git/tree-spans.js";
 import { entryKind, parseTree } from "../../git/trees.js";
@@ -7,7 +7,7 @@ import { toText } from "../../text/bytes.js";
 
 /** Two trees, or names for them, to follow down a path together. Undefined is no tree. */
 export interface Descent {
-  /** The names on the way. */
+  /** The names of the folders on the way. */
   path: Buffer[];
   before: string | undefined;
   after: string | undefined;
@@ -15,43 +15,37 @@ export interface Descent {
   compare: boolean;
 }
 
-interface Named {
-  name: string | undefined;
-  data: Buffer;
-}
-
-const NO_TREE: Named = { name: undefined, data: Buffer.alloc(0) };
+const NO_TREE = Buffer.alloc(0);
 
 /** Moves each job's `before` and `after` down to the end of its path, and tells of any difference beside the way. */
 export async function descend<T extends Descent>(
   git: Git,
-  all: T[],
+  all: readonly T[],
   onDifference: (job: T, path: string) => void,
 ): Promise<void> {
-  for (let depth = 0, jobs = all; (jobs = jobs.filter(({ path }) => path.length > depth)).length > 0; depth++) {
-    // The walk asks for its trees one by one. A first pass that reads nothing collects what it will ask for.
-    const walk = step(jobs, (job, before, after) => compareLevel(job, depth, before, after, git.format, onDifference));
-    const names = Array.from(step(jobs, () => {}) as Iterable<string>);
-    walk.next();
-    await readObjects(git, names, (data) => void walk.next(data));
-  }
+  for (let depth = 0, jobs = all; (jobs = jobs.filter(({ path }) => path.length > depth)).length > 0; depth++)
+    await readPairs(git, jobs, (job, before, after) =>
+      compareLevel(job, depth, before, after, git.format, onDifference),
+    );
 }
 
-/** Yields the name of each tree that it needs. Neighbouring jobs mostly share one, which is then not asked for again. */
-function* step<T extends Descent>(
-  jobs: T[],
+/** Shows each job the contents of its two trees. Along the timeline, a job's `before` is the last one's `after`, and is not read again. */
+async function readPairs<T extends Descent>(
+  git: Git,
+  jobs: readonly T[],
   visit: (job: T, before: Buffer, after: Buffer) => void,
-): Generator<string, void, Buffer> {
-  let lastBefore = NO_TREE;
-  let lastAfter = NO_TREE;
-  const kept = (name: string | undefined): Named | undefined =>
-    [lastAfter, lastBefore, NO_TREE].find((tree) => tree.name === name);
-  for (const job of jobs) {
-    const before = kept(job.before) ?? { name: job.before, data: yield job.before! };
-    lastAfter = job.after === job.before ? before : (kept(job.after) ?? { name: job.after, data: yield job.after! });
-    lastBefore = before;
-    visit(job, before.data, lastAfter.data);
-  }
+): Promise<void> {
+  const emptyTreeId = emptyTree(git.format);
+  const continues = jobs.map((job, index) => index > 0 && job.before === jobs[index - 1]?.after);
+  const names = jobs.flatMap(({ before = emptyTreeId, after = emptyTreeId }, index) =>
+    continues[index] ? after : [before, after],
+  );
+  let [index, hasBefore, previous]: [number, boolean, Buffer] = [0, false, NO_TREE];
+  await readObjects(git, names, (data) => {
+    if (hasBefore) visit(jobs[index++]!, previous, data);
+    hasBefore = !hasBefore || Boolean(continues[index]);
+    previous = data;
+  });
 }
 
 function compareLevel<T extends Descent>(

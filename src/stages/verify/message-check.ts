@@ -35,6 +35,7 @@ export class MessageCheck {
     return oldParts.length === newParts.length && oldParts.every(isSame);
   }
 
+  /** Whether `newWord` abbreviates an image of a commit that `oldWord` abbreviates. */
   #leadsTo(oldWord: string, newWord: string): boolean {
     const maps = [...this.maps.values()];
     this.#oldIds ??= new PrefixIndex(maps.flatMap((map) => [...map.keys()]));

@@ -1,7 +1,9 @@
-import { type MapEntry, hasImage, importedTipOf, versionsOf } from "../../state/state.js";
+import { mustGet } from "../../maps.js";
+import { firstImportOf, type MapEntry, hasImage, importedTipOf, versionsOf } from "../../state/state.js";
 import type { Checker, CheckedSource } from "./checker.js";
 
-/** Rule 4, and each mainline's own order. It is shown a source's commits parents first, and then their images. */
+/** Checks that each image has the images of its commit's parents as parents, and that a mainline keeps its order.
+ * It is shown a source's commits parents first, and then their images. */
 export class ParentCheck {
   /** The source's last image on the timeline so far, in the run that first imported it. */
   #last: MapEntry | undefined;
@@ -14,18 +16,18 @@ export class ParentCheck {
 
   constructor(
     private readonly checker: Checker,
-    private readonly subject: CheckedSource,
+    private readonly checked: CheckedSource,
   ) {
-    this.#linear = checker.config.history === "linear";
+    this.#linear = checker.promises.foldsMerges;
     this.#prunes =
-      [...subject.map.values()].some(({ role }) => role === "pruned") ||
-      subject.source.config.pruneDegenerate === "always";
+      [...checked.map.values()].some(({ role }) => role === "pruned") ||
+      checked.source.config.pruneDegenerate === "always";
   }
 
-  see(id: string, parents: string[]): void {
+  see(id: string, parents: readonly string[]): void {
     if (!this.#linear) return;
-    const { map } = this.subject;
-    const entry = map.get(id)!;
+    const { map } = this.checked;
+    const entry = mustGet(map, id);
     if (entry.role === "folded" && entry.run >= this.checker.firstRun) this.#absorbed.set(id, false);
     for (const parent of parents) {
       // A pruned child hands its parents on, and its own stand-in says nothing about them.
@@ -47,9 +49,10 @@ export class ParentCheck {
     return !this.#onFolded.has(id);
   }
 
-  problem(id: string, sourceParents: string[], actual: string[]): string | undefined {
-    const { map, record } = this.subject;
-    const entry = map.get(id)!;
+  /** What is wrong with the parents `actual` of the image of commit `id`, if anything. */
+  problem(id: string, sourceParents: readonly string[], actual: readonly string[]): string | undefined {
+    const { map, record } = this.checked;
+    const entry = mustGet(map, id);
     // For each parent, what it may have become.
     const expected = sourceParents
       .map((parent) => versionsOf(map.get(parent)).filter(({ to }) => to))
@@ -63,7 +66,7 @@ export class ParentCheck {
     }
 
     const last = this.#last;
-    const isFirstRun = entry.run === record.tips[0]!.run;
+    const isFirstRun = entry.run === firstImportOf(record).run;
     if (isFirstRun) this.#last = entry;
     if (isFirstRun && last && last.rank > entry.rank) return "is out of its source's order";
     if (this.#linear) return actual.length > 1 ? "is a merge, but the history should be linear" : undefined;
@@ -74,24 +77,24 @@ export class ParentCheck {
       : expected.length === 0;
     if (!follows) return "does not follow its source's previous mainline commit";
     const others = expected.toSpliced(
-      expected.findIndex((versions) => versions[0]!.to === last?.to),
+      expected.findIndex((versions) => versions[0]?.to === last?.to),
       1,
     );
     return this.#match(others, actual.slice(1), 0) ? undefined : "has the wrong parents";
   }
 
   finish(): void {
-    const { map, record } = this.subject;
+    const { map, record } = this.checked;
     const fault = (commit: string, message: string): void => this.checker.fault({ repo: record.name, commit, message });
     for (const [id, absorbed] of this.#absorbed)
       if (!absorbed) fault(id, `commit ${id} is mapped to a commit that did not absorb it`);
-    const tip = map.get(record.tips[0]!.id);
+    const tip = map.get(firstImportOf(record).id);
     if (this.#last && hasImage(tip) && tip.to !== this.#last.to)
-      fault(importedTipOf(record), `the timeline does not end with the image of ${record.tips[0]!.id}`);
+      fault(importedTipOf(record), `the timeline does not end with the image of ${firstImportOf(record).id}`);
   }
 
   /** The entries that `actual` are, if they are the expected ones in order, less at most `spare`. */
-  #match(expected: MapEntry[][], actual: string[], spare: number): MapEntry[] | undefined {
+  #match(expected: MapEntry[][], actual: readonly string[], spare: number): MapEntry[] | undefined {
     const found: MapEntry[] = [];
     for (const versions of expected) {
       const entry = versions.find(({ to }) => to === actual[found.length]);
@@ -101,7 +104,7 @@ export class ParentCheck {
     if (expected.length - found.length <= spare) return found;
     // Pruning drops a parent that has become the ancestor of another, which takes a merge of three or more.
     if (!this.#prunes || found.length + spare === 0 || expected.length < 2) return undefined;
-    this.checker.skip(this.subject, "the parents that pruning took from octopus merges");
+    this.checker.skip(this.checked, "the parents that pruning took from octopus merges");
     return found;
   }
 }

@@ -11,12 +11,13 @@ export function packPrefixes(ids: readonly string[]): Float64Array {
 /** Shortens the hashes of the output's commits, no further than keeps them apart from its other objects. */
 export class Abbreviator {
   readonly commits = new PrefixIndex();
-  readonly #contents: Float64Array;
+  /** The packed prefixes of the ids of all trees and blobs, sorted. */
+  readonly #prefixes: Float64Array;
 
-  constructor(contents: readonly Float64Array[]) {
-    this.#contents = new Float64Array(sum(contents, (part) => part.length));
-    contents.reduce((at, part) => (this.#contents.set(part, at), at + part.length), 0);
-    this.#contents.sort();
+  constructor(prefixes: readonly Float64Array[]) {
+    this.#prefixes = new Float64Array(sum(prefixes, (part) => part.length));
+    prefixes.reduce((at, part) => (this.#prefixes.set(part, at), at + part.length), 0);
+    this.#prefixes.sort();
   }
 
   abbreviate(id: string, shortest: number): string {
@@ -28,7 +29,9 @@ export class Abbreviator {
   #isShared(id: string, prefix: string): boolean {
     if (this.commits.find(prefix).some((other) => other !== id)) return true;
     if (prefix.length > PACKED_DIGITS) return false;
-    const [low, high] = ["0", "f"].map((digit) => parseInt(prefix.padEnd(PACKED_DIGITS, digit), 16));
-    return this.#contents[bisect(this.#contents.length, (at) => this.#contents[at]! >= low!)]! <= high!;
+    const bound = (digit: string): number => parseInt(prefix.padEnd(PACKED_DIGITS, digit), 16);
+    const [low, high] = [bound("0"), bound("f")];
+    const next = this.#prefixes[bisect(this.#prefixes.length, (at) => this.#prefixes[at]! >= low)];
+    return next !== undefined && next <= high;
   }
 }

@@ -1,76 +1,119 @@
+import { byName, mustGet } from "../../maps.js";
+import type { FilteredHistory } from "../../model/filtered.js";
+import { existingCommit, type OutputCommit, type Plan, type SourcePlan } from "../../model/plan.js";
+import { warning } from "../../model/warning.js";
+import type { LeftCitation, Warning } from "../../report/report.js";
+import type { CommitMap, StoredState } from "../../state/state.js";
+import { formatCount } from "../../text/display.js";
 import { Abbreviator } from "./abbreviator.js";
-import { type CitableSource, type Citation, Citations } from "./find-citations.js";
-import type { StoredState } from "../../state/state.js";
-import { type Image, existingCommit, type OutputCommit, type Plan } from "../../model/plan.js";
-import type { Planned } from "../plan/plan-history.js";
+import { type CitableSource, CitationFinder, type HashWord } from "./find-citations.js";
 
-/** Rewrites the hashes that a run's messages cite, among its own commits and those of earlier runs. */
-export class Citer {
-  readonly citations: Citations;
-  readonly #sources: Map<string, CitableSource>;
+/** A message that cites commits. */
+export interface CitingMessage {
+  readonly repo: string;
+  /** The source's commit or tag that has the message. */
+  readonly object: string;
+  readonly message: string;
+  readonly citations: readonly Citation[];
+}
+
+type Citation = HashWord & { readonly target: OutputCommit };
+
+/** Rewrites the hashes that a run's messages cite, of its own commits and of those of earlier runs, and counts them. */
+export class CitationRewriter {
+  rewritten = 0;
+  readonly left: LeftCitation[] = [];
+  readonly #histories: ReadonlyMap<string, FilteredHistory>;
+  readonly #sources: ReadonlyMap<string, CitableSource>;
+  readonly #finder: CitationFinder;
   #abbreviator: Abbreviator | undefined;
 
   constructor(
-    plan: Plan,
-    private readonly planned: Planned[],
+    private readonly plan: Plan,
+    histories: readonly FilteredHistory[],
     private readonly stored: StoredState | undefined,
+    private readonly objectIdPrefixes: readonly Float64Array[],
   ) {
-    const byName = new Map(planned.map((source) => [source.name, source]));
-    const names = new Set([...byName.keys(), ...(stored?.maps.keys() ?? [])]);
-    this.#sources = new Map([...names].map((name) => [name, citable(name, plan, byName.get(name), stored)]));
-    this.citations = new Citations([...this.#sources.values()]);
+    this.#histories = byName(histories);
+    const names = new Set([...this.#histories.keys(), ...(stored?.maps.keys() ?? [])]);
+    const toCitable = (name: string): CitableSource =>
+      citable(this.#histories.get(name), plan.sources.get(name), stored?.maps.get(name));
+    this.#sources = new Map([...names].map((name) => [name, toCitable(name)]));
+    this.#finder = new CitationFinder([...this.#sources.values()]);
   }
 
-  /** Made on first use: most updates cite nothing. */
+  /** This is built on first use, because most updates cite nothing. */
   get abbreviator(): Abbreviator {
     if (this.#abbreviator) return this.#abbreviator;
-    this.#abbreviator = new Abbreviator(this.planned.map(({ prepared }) => prepared.prefixes));
+    this.#abbreviator = new Abbreviator(this.objectIdPrefixes);
     for (const map of this.stored?.maps.values() ?? [])
       for (const { to } of map.values()) if (to) this.#abbreviator.commits.add(to);
     return this.#abbreviator;
   }
 
-  find(source: Planned, object: string, message: string): Citation[] {
-    if (!source.prepared.source.config.rewriteHashes) return [];
-    const found = this.citations.find(this.#sources.get(source.name)!, object, message);
-    // A person may merge these commits after a conflict, so the next update must make the very same ones again,
-    // whatever the other sources have gained by then.
-    const isStable = ({ target }: Citation): boolean => target.kind === "known" || (target as Image).source === source;
-    return source.earlier?.diverged ? found.filter(isStable) : found;
+  /** Undefined if the message has no hash to rewrite. */
+  find(repo: string, object: string, message: string): CitingMessage | undefined {
+    if (!mustGet(this.#histories, repo).rewritesHashes) return undefined;
+    const citations: Citation[] = [];
+    for (const { at, word, target } of this.#finder.find(mustGet(this.#sources, repo), message)) {
+      if (typeof target === "string") this.left.push({ repo, object, word, reason: target });
+      else if (this.#isRepeatable(repo, target)) citations.push({ at, word, target });
+    }
+    return citations.length > 0 ? { repo, object, message, citations } : undefined;
   }
 
+  /** `idOf` gives undefined for a commit that cannot be written before the one that cites it. */
   rewrite(
-    source: Planned,
-    object: string,
-    message: string,
-    found: Citation[],
-    idOf: (node: OutputCommit) => string | undefined,
+    { repo, object, message, citations }: CitingMessage,
+    idOf: (commit: OutputCommit) => string | undefined,
   ): string {
-    return this.citations.rewrite(source.name, object, message, found, ({ target, word }) => {
+    let result = "";
+    let end = 0;
+    for (const { at, word, target } of citations) {
       const id = idOf(target);
-      return id && this.abbreviator.abbreviate(id, word.length);
-    });
+      if (id) this.rewritten++;
+      else this.left.push({ repo, object, word, reason: "circular" });
+      result += message.slice(end, at) + (id ? this.abbreviator.abbreviate(id, word.length) : word);
+      end = at + word.length;
+    }
+    return result + message.slice(end);
+  }
+
+  warnings(): Warning[] {
+    const unresolved = this.left.filter(({ reason }) => reason !== "unknown").length;
+    if (unresolved === 0) return [];
+    return [
+      warning(
+        "citations",
+        `${formatCount(unresolved, "cited hash", "cited hashes")} could not be rewritten. The report lists them.`,
+      ),
+    ];
+  }
+
+  /**
+   * After a conflict a person may merge a diverged source's new commits, so the next update must make the very same
+   * ones again. They therefore cannot cite other sources' new commits, whose hashes may be different by then.
+   */
+  #isRepeatable(repo: string, target: OutputCommit): boolean {
+    return !mustGet(this.plan.sources, repo).diverged || target.kind !== "image" || target.folder.name === repo;
   }
 }
 
+/** `history` and `plan` are undefined for a source that has left the config, and `map` for a new one. */
 function citable(
-  name: string,
-  plan: Plan,
-  source: Planned | undefined,
-  stored: StoredState | undefined,
+  history: FilteredHistory | undefined,
+  plan: SourcePlan | undefined,
+  map: CommitMap | undefined,
 ): CitableSource {
-  const outcome = source && plan.outcomes.get(source)!;
-  const map = stored?.maps.get(name);
   return {
-    name,
     *ids() {
-      for (const part of [map, source?.commits, source?.prepared.pruned]) yield* part?.keys() ?? [];
+      for (const part of [map, history?.commits, history?.pruned]) yield* part?.keys() ?? [];
     },
     resolve(id) {
-      const node = outcome?.images.get(id) ?? outcome?.folded.get(id);
+      const planned = plan?.images.get(id) ?? plan?.folded.get(id);
       const entry = map?.get(id);
-      if (node || !entry) return node ?? (source?.prepared.pruned.has(id) ? "pruned" : undefined);
-      return entry.role === "pruned" ? "pruned" : existingCommit(entry.to!);
+      if (planned || !entry) return planned ?? (history?.pruned.has(id) ? "pruned" : undefined);
+      return entry.role === "pruned" || !entry.to ? "pruned" : existingCommit(entry.to);
     },
   };
 }

@@ -1,38 +1,53 @@
 import type { Git } from "../../git/git.js";
-import { packObjects, objectLine } from "../../git/packs.js";
-import type { ListedObject, TreeSurvey } from "../../survey/survey-trees.js";
+import { consolidatePacks, objectLine, packObjects } from "../../git/packs.js";
+import type { KeptObjects } from "../../model/filtered.js";
+import type { ListedObject } from "../../survey/survey-trees.js";
+import { packPrefixes } from "./abbreviator.js";
 
-/** What one source gives the output, besides the commits that the import writes. */
-export interface Contents {
-  from: Git;
-  survey: TreeSurvey;
-  /** Ids of what no commit's tree holds. */
-  extra: string[];
-  /** The id that an object has in the output. */
-  repaired: (id: string) => string;
+/** What is left to know of a source's trees and blobs once the first of them are in the staging repository. */
+export interface CopiedObjects {
+  readonly from: Git;
+  /** The blobs that are yet to be copied, as input for `git pack-objects`. One string takes far less memory than a list. */
+  readonly deferredBlobs: string;
+  /** The first digits of each object's id, which abbreviated commit hashes must not clash with. */
+  readonly objectIdPrefixes: Float64Array;
 }
 
-/** The import keeps only one core busy, so more blobs than this are better copied beside it than before it. */
-const MANY_BLOBS = 50_000;
+/** The import keeps only one core busy, so more blobs than this are better copied during it than before it. */
+const MAX_BLOBS_BEFORE_IMPORT = 50_000;
 
-/** Copies what the import reads, which is trees and `.gitmodules` files. Returns the work that is left. */
-export async function copyContents(
-  { from, survey, extra, repaired }: Contents,
+/** Copies a source's kept objects with their deltas. Of a large source, it copies only what the import reads. */
+export async function copyObjects(
+  from: Git,
+  { survey, treeRepairs, otherIds }: KeptObjects,
   to: Git,
-  mostBlobs = MANY_BLOBS,
-): Promise<() => Promise<void>> {
-  const line = ({ id, path }: ListedObject): string => objectLine(repaired(id), path);
+  maxBlobs = MAX_BLOBS_BEFORE_IMPORT,
+): Promise<CopiedObjects> {
+  const idOf = ({ id }: ListedObject): string => treeRepairs.replaced.get(id) ?? id;
+  const lineOf = (object: ListedObject): string => objectLine(idOf(object), object.path);
   const gitmodules = new Set(survey.gitmodules.values());
   const canWait = ({ id, isTree }: ListedObject): boolean => !isTree && !gitmodules.has(id);
   const waiting = survey.objects.filter(canWait);
-  const defers = waiting.length > mostBlobs;
+  const defers = waiting.length > maxBlobs;
   const first = defers ? survey.objects.filter((object) => !canWait(object)) : survey.objects;
-  await copyLines(from, to, extra.concat(first.map(line)));
-  // A closure would keep the whole survey in memory.
-  return copyLines.bind(undefined, from, to, defers ? waiting.map(line) : []);
+  if (otherIds.length + first.length > 0) await packObjects(from, to.dir, otherIds.concat(first.map(lineOf)));
+  return {
+    from,
+    deferredBlobs: defers ? waiting.map(lineOf).join("\n") : "",
+    objectIdPrefixes: packPrefixes(survey.objects.map(idOf)),
+  };
 }
 
-/** It empties `lines`, so that their memory is free again. */
-async function copyLines(from: Git, to: Git, lines: string[]): Promise<void> {
-  if (lines.length > 0) await packObjects(from, to.dir, lines.splice(0));
+/** Runs the import, and meanwhile copies the blobs that `copyObjects` left. */
+export async function withRemainingBlobs<T>(
+  copies: readonly CopiedObjects[],
+  to: Git,
+  runImport: () => Promise<T>,
+): Promise<T> {
+  await consolidatePacks(to);
+  const copyAll = async (): Promise<void> => {
+    for (const { from, deferredBlobs } of copies) if (deferredBlobs) await packObjects(from, to.dir, [deferredBlobs]);
+  };
+  const [result] = await Promise.all([runImport(), to.processes.track(copyAll())]);
+  return result;
 }

@@ -1,80 +1,56 @@
-import type { LeftCitation } from "../../report/report.js";
-import { PrefixIndex, SHORTEST_HASH } from "../../text/prefix-index.js";
 import type { OutputCommit } from "../../model/plan.js";
+import type { LeftCitation } from "../../report/report.js";
+import { PrefixIndex, MIN_HASH_LENGTH } from "../../text/prefix-index.js";
 
-/** A word in a message that is the hash of a source's commit. */
-export interface Citation {
-  at: number;
-  word: string;
-  target: OutputCommit;
+/** A word in a message that looks like a commit hash. */
+export interface HashWord {
+  /** Its offset in the message. */
+  readonly at: number;
+  readonly word: string;
+  /** The output's commit for the one that it names, or why there is none. */
+  readonly target: OutputCommit | LeftCitation["reason"];
 }
 
 export interface CitableSource {
-  name: string;
-  ids: () => Iterable<string>;
+  readonly ids: () => Iterable<string>;
   /** Undefined if the commit is not one of this source's. */
-  resolve: (id: string) => OutputCommit | "pruned" | undefined;
+  readonly resolve: (id: string) => OutputCommit | "pruned" | undefined;
 }
 
-const HASH_WORD = new RegExp(`\\b[0-9a-f]{${SHORTEST_HASH},64}\\b`, "g");
-/** This trailer is there to name the old hash. */
+const HASH_WORD = new RegExp(`\\b[0-9a-f]{${MIN_HASH_LENGTH},64}\\b`, "g");
+/** The purpose of this trailer is to name the old hash, so that hash must stay. */
 const ORIGIN_TRAILER = /^Source-Commit: .*@$/;
-/** A run of digits is more often a ticket, a date or a size. Only its length or its context marks it as a hash. */
-const SURE_DIGITS = 12;
-const BEFORE_HASH = /\b(commit|revert\w*|cherry.pick\w*|sha1?|hash)[\s:/]+$/i;
+/** A run of digits is more often a ticket, a date or a size. Only this length, or the words around it, make it a hash. */
+const UNMISTAKABLE_DIGITS = 12;
+const WORD_BEFORE_HASH = /\b(commit|revert\w*|cherry.pick\w*|sha1?|hash)[\s:/]+$/i;
 
-/** Finds the commit hashes that messages cite, and keeps count of what became of them. */
-export class Citations {
-  rewritten = 0;
-  readonly left: LeftCitation[] = [];
+/** Finds the commits that messages cite, in any source. */
+export class CitationFinder {
   #index: PrefixIndex | undefined;
 
   constructor(private readonly sources: readonly CitableSource[]) {}
 
-  /** `object` is the commit or tag that has the message. */
-  find(source: CitableSource, object: string, message: string): Citation[] {
-    const found: Citation[] = [];
+  /** The hashes in a message of `source`. An unknown word of only letters or only digits is no hash, and is left out. */
+  find(source: CitableSource, message: string): HashWord[] {
+    const found: HashWord[] = [];
     for (const { 0: word, index: at } of message.matchAll(HASH_WORD)) {
       if (message[at - 1] === "@" && ORIGIN_TRAILER.test(message.slice(message.lastIndexOf("\n", at) + 1, at)))
         continue;
       let target = this.#resolve(source, word);
       if (typeof target !== "string" && isJustANumber(word, message, at)) target = "number";
-      if (typeof target !== "string") found.push({ at, word, target });
-      else if (target !== "unknown" || (/\d/.test(word) && /[a-f]/.test(word)))
-        this.left.push({ repo: source.name, object, word, reason: target });
+      if (target !== "unknown" || (/\d/.test(word) && /[a-f]/.test(word))) found.push({ at, word, target });
     }
     return found;
   }
 
-  /** `spell` gives the new hash for a citation, or undefined if its commit cannot be written first. */
-  rewrite(
-    repo: string,
-    object: string,
-    message: string,
-    found: Citation[],
-    spell: (citation: Citation) => string | undefined,
-  ): string {
-    let result = "";
-    let end = 0;
-    for (const citation of found) {
-      const { at, word } = citation;
-      const hash = spell(citation);
-      if (hash) this.rewritten++;
-      else this.left.push({ repo, object, word, reason: "circular" });
-      result += message.slice(end, at) + (hash ?? word);
-      end = at + word.length;
-    }
-    return result + message.slice(end);
-  }
-
   /** The source's own commits come first, as the message was written among them. */
-  #resolve(source: CitableSource, word: string): OutputCommit | LeftCitation["reason"] {
+  #resolve(source: CitableSource, word: string): HashWord["target"] {
     this.#index ??= this.#buildIndex();
     const ids = this.#index.find(word);
     const own = ids.flatMap((id) => source.resolve(id) ?? []);
     if (own.length > 1) return "ambiguous";
     if (own[0] && own[0] !== "pruned") return own[0];
-    // A commit that was pruned here may live on in another part of the same repository.
+    // A commit that was pruned here may live on in another source that takes another part of the same repository.
     const candidates = own[0] ? ids.filter((id) => source.resolve(id)) : ids;
     const all = candidates.flatMap((id) => this.sources.flatMap((other) => other.resolve(id) ?? []));
     const images = all.filter((target) => target !== "pruned");
@@ -89,6 +65,6 @@ export class Citations {
 }
 
 function isJustANumber(word: string, message: string, at: number): boolean {
-  if (word.length >= SURE_DIGITS || /[a-f]/.test(word)) return false;
-  return !BEFORE_HASH.test(message.slice(Math.max(0, at - 20), at)) && !message.startsWith(" (", at + word.length);
+  if (word.length >= UNMISTAKABLE_DIGITS || /[a-f]/.test(word)) return false;
+  return !WORD_BEFORE_HASH.test(message.slice(Math.max(0, at - 20), at)) && !message.startsWith(" (", at + word.length);
 }

@@ -29,11 +29,12 @@ export function importOrder(
         status[commit.index] = PLACED;
         order.push(commit);
         stack.pop();
-      } else if (needed.kind === "known" || status[needed.index] === PLACED) continue;
+      } else if (needed.kind === "existing" || status[needed.index] === PLACED) continue;
       else if (status[needed.index] === WAITING) start(needed);
       else {
         // Parents never form a circle, so the way here went through a citation. Go back to the last one.
-        while (stack.at(-1)!.next <= stack.at(-1)!.commit.parents.length) status[stack.pop()!.commit.index] = WAITING;
+        for (let last; (last = stack.at(-1)) && last.next <= last.commit.parents.length; stack.pop())
+          status[last.commit.index] = WAITING;
       }
     }
   }

@@ -1,54 +1,48 @@
-import type { Git } from "../../git/git.js";
 import { isAncestor } from "../../git/refs.js";
 import { placeTree, writeGeneratedCommit } from "../../git/write-commits.js";
+import { mergeMessage, type Plan } from "../../model/plan.js";
+import type { Run } from "../../model/run.js";
+import type { Conflict } from "../../model/written.js";
 import { toText } from "../../text/bytes.js";
-import { joinMessage } from "../../model/plan.js";
-import type { IdOf } from "./import-commits.js";
-import type { RunPlan } from "../plan/plan-history.js";
+import type { IdOf } from "./commit-ids.js";
 
-export interface Conflict {
-  repo: string;
-  /** The last of its new commits. */
-  tip: string;
-  files: string[];
-}
-
-export interface Merged {
-  head: string;
-  /** The merge commits. */
-  made: string[];
-  conflicts: Conflict[];
+interface ThreeWayMerges {
+  /** The tip of the default branch after them. */
+  readonly head: string;
+  readonly merges: readonly string[];
+  readonly conflicts: readonly Conflict[];
 }
 
 /** Brings in the new commits of each source whose folder people have changed, by a three-way merge. */
 export async function mergeDiverged(
-  git: Git,
-  { plan, sources }: RunPlan,
+  { staging: { git }, config }: Run,
+  plan: Plan,
   idOf: IdOf,
-  committer: string,
-): Promise<Merged> {
-  const merged: Merged = { head: idOf(plan.head!), made: [], conflicts: [] };
-  for (const source of sources) {
-    const { placed } = plan.outcomes.get(source)!;
-    // After a conflict, a person has merged these very commits.
-    if (!source.earlier?.diverged || !placed || (await isAncestor(git, idOf(placed), merged.head))) continue;
-    const parents = [merged.head, idOf(placed)];
-    const { code, stdout } = await git.run(
-      ["merge-tree", "--write-tree", "-z", "--name-only", "--no-messages", ...parents],
-      { allow: [1] },
-    );
+): Promise<ThreeWayMerges> {
+  let head = idOf(plan.head);
+  const merges: string[] = [];
+  const conflicts: Conflict[] = [];
+  for (const [name, { diverged, syncedCommit }] of plan.sources) {
+    if (!diverged || !syncedCommit) continue;
+    const tip = idOf(syncedCommit);
+    // After a conflict, a person may have merged these very commits.
+    if (await isAncestor(git, tip, head)) continue;
+    const parents = [head, tip];
+    const args = ["merge-tree", "--write-tree", "-z", "--name-only", "--no-messages", ...parents];
+    const { code, stdout } = await git.run(args, { allow: [1] });
     const [tree, ...files] = toText(stdout).split("\0").filter(Boolean);
     if (code !== 0) {
-      merged.conflicts.push({ repo: source.name, tip: idOf(placed), files });
+      conflicts.push({ repo: name, tip, files });
       continue;
     }
-    merged.head = await writeGeneratedCommit(git, {
-      changes: [placeTree("", tree, git.format)],
+    const changes = [placeTree("", tree, git.format)];
+    head = await writeGeneratedCommit(git, {
       parents,
-      message: joinMessage([source]),
-      committer,
+      changes,
+      message: mergeMessage([{ name }]),
+      committer: config.committer,
     });
-    merged.made.push(merged.head);
+    merges.push(head);
   }
-  return merged;
+  return { head, merges, conflicts };
 }

@@ -26,7 +26,6 @@ test.each(["interleave", "merge"])(
         { url: "b", dir: "team/b" },
       ];
       await box.merge({ repos, history, bare: true });
-      // Only a new output's forks are written in full.
       const existing = box.repo("existing").path;
       expect((await box.update({ output: existing })).status).toBe("updated");
       expect(allRefs(existing)).toBe(allRefs(box.out));

@@ -1,5 +1,9 @@
-import { expect, test } from "vitest";
-import { fsck, paths } from "../../helpers/git.js";
+import { expect, onTestFinished, test } from "vitest";
+import { Git } from "../../../src/git/git.js";
+import { Processes } from "../../../src/git/processes.js";
+import { copyObjects, withRemainingBlobs } from "../../../src/stages/write/copy-objects.js";
+import { surveyTrees } from "../../../src/survey/survey-trees.js";
+import { fsck, lines, paths } from "../../helpers/git.js";
 import { ODD_HISTORIES } from "../../helpers/odd-histories.js";
 import { person } from "../../helpers/repo.js";
 import { expectRules } from "../../helpers/rules.js";
@@ -15,6 +19,23 @@ test("a source with over 50,000 files loses none", async () => {
   await box.merge({ repos: ["a.fi"], bare: true });
   expect(paths(box.out).length).toBe(50_001);
   expect(fsck(box.out)).toBe("");
+});
+
+test("blobs may be copied during the import, but not the .gitmodules files that it reads", async () => {
+  const box = new Sandbox();
+  const [source, target] = [box.repo("a"), box.repo("to")];
+  const root = source.tree({ ".gitmodules": "m", "d/line\nbreak": "f" });
+  const processes = new Processes();
+  onTestFinished(() => processes.stop());
+  const [from, to] = [new Git(source.path, processes), new Git(target.path, processes)];
+  const survey = await surveyTrees(from, new Map(), [root], () => {});
+  const copied = () => lines(target.path, "cat-file", "--batch-all-objects", "--batch-check=%(objectname)");
+  const first = [root, source.tree({ "line\nbreak": "f" }), source.blob("m")];
+
+  const copy = await copyObjects(from, { survey, treeRepairs: { replaced: new Map() }, otherIds: [] }, to, 0);
+  expect(copied()).toEqual(first.sort());
+  await withRemainingBlobs([copy], to, async () => {});
+  expect(copied()).toEqual([...first, source.blob("f")].sort());
 });
 
 test("a very long path survives the repack that nested sources need", async () => {

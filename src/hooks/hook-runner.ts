@@ -1,52 +1,6 @@
-import { pathToFileURL } from "node:url";
-import { suggest } from "./problems.js";
 import { MergeReposError, messageOf } from "../errors.js";
 import type { Identity } from "../stream/records.js";
-
-export interface HookContext {
-  /** The source's name. */
-  repo: string;
-  /** Its folder; empty for the root. */
-  dir: string;
-}
-
-/** Return a new value, or null to drop it. Returning nothing keeps the value, with any change made to it in place. */
-export type Hook<T> = (value: T, context: HookContext) => T | null | void | Promise<T | null | void>;
-
-export interface HookBlob {
-  readonly id: string;
-  data: Buffer;
-}
-
-export interface HookCommit {
-  readonly id: string;
-  readonly parents: readonly string[];
-  author: Identity;
-  committer: Identity;
-  message: string;
-}
-
-export interface HookTag {
-  readonly id: string;
-  /** The new name, without `refs/tags/`. */
-  readonly name: string;
-  tagger: Identity;
-  message: string;
-}
-
-interface HookValues {
-  filename: string;
-  message: string;
-  name: string;
-  email: string;
-  refname: string;
-  blob: HookBlob;
-  commit: HookCommit;
-  tag: HookTag;
-}
-
-export type Hooks = { [Name in keyof HookValues]?: Hook<HookValues[Name]> };
-export type HookName = keyof Hooks;
+import type { HookContext, HookName, Hooks, HookValues } from "./hooks.js";
 
 const isText = (value: unknown): boolean => typeof value === "string";
 const isIdentity = (value: Partial<Identity> | undefined): boolean =>
@@ -62,18 +16,18 @@ const IS_VALID: { [Name in HookName]: (value: HookValues[Name]) => boolean } = {
   commit: (commit) => isText(commit.message) && isIdentity(commit.author) && isIdentity(commit.committer),
   tag: (tag) => isText(tag.message) && isIdentity(tag.tagger),
 };
-const NAMES = Object.keys(IS_VALID) as HookName[];
+export const HOOK_NAMES = Object.keys(IS_VALID) as HookName[];
 
 /** One source's hooks: those of its module, then those given to the library. */
 export class HookRunner {
   constructor(
-    private readonly sets: Hooks[],
+    private readonly sets: readonly Hooks[],
     private readonly context: HookContext,
     private readonly signal: AbortSignal,
   ) {}
 
   get names(): HookName[] {
-    return NAMES.filter((name) => this.has(name));
+    return HOOK_NAMES.filter((name) => this.has(name));
   }
 
   has(...names: HookName[]): boolean {
@@ -102,6 +56,7 @@ export class HookRunner {
   }
 }
 
+/** A way to fail each hook whose promise is pending. */
 const waiting = new Set<(error: Error) => void>();
 const giveUp = (): void => waiting.forEach((reject) => reject(new Error("its promise never settled")));
 
@@ -118,23 +73,4 @@ async function unlessStuck<T>(answer: Promise<T>, signal: AbortSignal): Promise<
     signal.removeEventListener("abort", interrupt);
     if (waiting.delete(fail) && waiting.size === 0) process.off("beforeExit", giveUp);
   }
-}
-
-export async function importHooks(file: string): Promise<Hooks> {
-  const fail = (problem: string): never => {
-    throw new MergeReposError("config", `the hooks module ${file} ${problem}`);
-  };
-  const loaded = (await import(pathToFileURL(file).href).catch((error: unknown) =>
-    fail(`cannot be loaded: ${messageOf(error)}`),
-  )) as Record<string, unknown>;
-  // A CommonJS module's exports arrive as its default export.
-  const exported = { ...(loaded.default as object), ...loaded } as Record<string, unknown>;
-  for (const [name, value] of Object.entries(exported)) {
-    const isHook = NAMES.includes(name as HookName);
-    if (isHook && typeof value !== "function") fail(`exports "${name}", which is not a function`);
-    // A misspelt hook would silently do nothing.
-    if (!isHook && typeof value === "function") fail(`exports "${name}", which is no hook${suggest(name, NAMES)}`);
-  }
-  if (!NAMES.some((name) => name in exported)) fail(`exports none of ${NAMES.join(", ")}`);
-  return exported;
 }

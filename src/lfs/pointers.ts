@@ -1,0 +1,49 @@
+import type { Git } from "../git/git.js";
+import { readObjects } from "../git/read-objects.js";
+import type { MeasuredBlob } from "../survey/measure-blobs.js";
+import { toBytes } from "../text/bytes.js";
+
+const POINTER =
+  /^version https:\/\/(?:git-lfs|hawser)\.github\.com\/spec\/v1\r?\n(?:ext-.*\r?\n)*oid sha256:([0-9a-f]{64})\r?\nsize [1-9]/;
+const POINTER_BYTES = { min: 100, max: 1024 };
+
+export interface LfsPointer {
+  /** The id of the pointer file. */
+  readonly blob: string;
+  /** The SHA-256 of the LFS object that it points at. */
+  readonly oid: string;
+  /** One path at which the pointer appears. */
+  readonly path: string;
+}
+
+export async function findLfsPointers(git: Git, blobs: readonly MeasuredBlob[]): Promise<LfsPointer[]> {
+  const small = blobs.filter(({ size }) => size >= POINTER_BYTES.min && size <= POINTER_BYTES.max);
+  const pointers: LfsPointer[] = [];
+  await readObjects(
+    git,
+    small.map(({ id }) => id),
+    (data, index) => {
+      const oid = POINTER.exec(data.toString("latin1"))?.[1];
+      const { id, path } = small[index]!;
+      if (oid) pointers.push({ blob: id, oid, path });
+    },
+  );
+  return pointers;
+}
+
+/** Those of a commit's paths that its attributes do not hand to LFS. */
+export async function withoutLfsAttribute(
+  git: Git,
+  commit: string,
+  paths: string[],
+  scratchIndex: string,
+): Promise<string[]> {
+  if (paths.length === 0) return [];
+  const env = { GIT_INDEX_FILE: scratchIndex };
+  await git.run(["read-tree", commit], { env });
+  const fields = await git.list(["check-attr", "--cached", "-z", "--stdin", "filter"], {
+    env,
+    input: toBytes(`${paths.join("\0")}\0`),
+  });
+  return paths.filter((_, index) => fields[index * 3 + 2] !== "lfs");
+}

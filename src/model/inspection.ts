@@ -1,0 +1,14 @@
+import type { LfsPointer } from "../lfs/pointers.js";
+import type { Folder } from "./folder.js";
+import type { WithWarnings } from "./warning.js";
+
+/** Facts about the files that one source brings into the output. */
+export interface Inspection extends Folder, WithWarnings {
+  /** The size of all versions of all files, uncompressed. */
+  readonly bytes: number;
+  /** The blobs that GitHub would refuse, each with one path that it has had in the output. */
+  readonly largeFiles: readonly { id: string; path: string }[];
+  readonly lfsPointers: readonly LfsPointer[];
+  /** It has files that `git fsck` rejects, and that only dropping them could repair. */
+  readonly hasInvalidFiles: boolean;
+}

@@ -1,0 +1,23 @@
+import type { Config } from "../config/config.js";
+import type { Repository } from "../git/repositories.js";
+import type { Session } from "../runtime/session.js";
+import type { Shape } from "../shapes/shape.js";
+import type { Nesting } from "../text/paths.js";
+import type { Folder } from "./folder.js";
+import type { OpenedOutput } from "./output.js";
+
+/** What is fixed once a merge has opened its sources and its output. */
+export interface Run {
+  readonly config: Config;
+  readonly shape: Shape;
+  readonly session: Session;
+  /** Undefined in a first run. */
+  readonly output: OpenedOutput | undefined;
+  /** The scratch repository that the result is built in. In an update it borrows the output's objects. */
+  readonly staging: Repository;
+  /** The folders of all sources in the order of the state, including sources that have left the config. */
+  readonly folders: readonly Folder[];
+  readonly nesting: Nesting;
+  /** How many runs came before this one. */
+  readonly number: number;
+}

@@ -1,0 +1,61 @@
+import { hasPathRules, type SourceConfig, stripsBlobs } from "../config/config.js";
+import type { Git } from "../git/git.js";
+import { type Refs, TAGS } from "../git/refs.js";
+import { shortRef } from "../text/ref-name.js";
+import type { Repository } from "../git/repositories.js";
+import type { HookRunner } from "../hooks/hook-runner.js";
+import type { CommitMap, StoredSource } from "../state/state.js";
+import type { Folder } from "./folder.js";
+
+/** A source that is on this machine and ready to be read. */
+export interface OpenedSource extends Folder {
+  readonly config: SourceConfig;
+  /** A scratch repository that borrows the source's objects. The source itself is never written to. */
+  readonly git: Git;
+  readonly origin: SourceRepository;
+  /** The full name of the default branch, and the commit that it points at. */
+  readonly branch: string;
+  readonly tip: string;
+  /** The branches and tags that the config selects, the default branch among them. */
+  readonly refs: Refs;
+  readonly notes: Refs;
+  /** With `applyReplaceRefs`: the commit to read in place of another, and the parents that grafts give a commit. */
+  readonly replacements: ReadonlyMap<string, string>;
+  readonly grafts: ReadonlyMap<string, readonly string[]>;
+  /** Only a merge loads hooks. For the other commands this has none. */
+  readonly hooks: HookRunner;
+  /** A digest of each setting that shapes the source's commits. */
+  readonly settings: Readonly<Record<string, string>>;
+  /** Undefined if no earlier run imported the source. */
+  readonly previous: PreviousImport | undefined;
+}
+
+/** The source itself if it is a local repository, and otherwise a clone of it. */
+export interface SourceRepository extends Repository {
+  readonly kind: "local" | "remote" | "bundle" | "stream";
+}
+
+/** What the output's state records of one source. */
+export interface PreviousImport {
+  readonly record: StoredSource;
+  readonly map: CommitMap;
+}
+
+/** Whether the `branches` or `tags` key takes a ref, given by its full name. */
+export function selectsRef(config: SourceConfig, ref: string): boolean {
+  return ref.startsWith(TAGS) ? config.takesTag(shortRef(ref)) : config.takesBranch(shortRef(ref));
+}
+
+type Rules = Pick<OpenedSource, "config" | "hooks">;
+
+/** Whether any rule can change the source's files. If none can, its trees go into the output whole. */
+export function rewritesTrees({ config, hooks }: Rules): boolean {
+  const hasContentRules = config.replaceText.length > 0 || stripsBlobs(config);
+  return hasPathRules(config.paths) || config.followRenames || hasContentRules || hooks.has("filename", "blob");
+}
+
+/** Whether any rule can drop one of the source's commits. */
+export function mayPrune(source: Rules): boolean {
+  const { pruneEmpty, pruneDegenerate } = source.config;
+  return rewritesTrees(source) || source.hooks.has("commit") || pruneEmpty === "always" || pruneDegenerate === "always";
+}

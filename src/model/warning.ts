@@ -1,0 +1,18 @@
+import type { Warning } from "../report/report.js";
+
+/** What every stage returns beside its result. No stage shows a warning itself. */
+export interface WithWarnings {
+  readonly warnings: readonly Warning[];
+}
+
+/** `repo` is the name of the source that the warning is about, if there is one. */
+export function warning(code: string, message: string, repo?: string): Warning {
+  return { code, repo, message };
+}
+
+/** The warnings of several stages: first those about the whole run, then each source's, in the order of the config. */
+export function collectWarnings(results: readonly WithWarnings[], sources: readonly { name: string }[]): Warning[] {
+  const positions = new Map<string | undefined, number>(sources.map(({ name }, index) => [name, index]));
+  const positionOf = ({ repo }: Warning): number => positions.get(repo) ?? -1;
+  return results.flatMap(({ warnings }) => warnings).sort((a, b) => positionOf(a) - positionOf(b));
+}

@@ -1,0 +1,63 @@
+import { createHash } from "node:crypto";
+import { createReadStream, createWriteStream, existsSync } from "node:fs";
+import { join } from "node:path";
+import { pipeline } from "node:stream/promises";
+import { MergeReposError, messageOf } from "../../errors.js";
+import { Remote } from "../../git/remote.js";
+import type { LfsPointer } from "../../lfs/pointers.js";
+import { lfsObjectPath, lfsStore, moveFile, requireLfs } from "../../lfs/store.js";
+import type { Run } from "../../model/run.js";
+import type { OpenedSource } from "../../model/source.js";
+import type { OnStep } from "../../runtime/progress.js";
+import { formatCount, formatList } from "../../text/display.js";
+
+/** Copies the LFS objects that some pointers name into the staging repository, and checks each against its hash. */
+export async function carryLfsObjects(
+  { staging, session }: Run,
+  source: OpenedSource,
+  pointers: readonly LfsPointer[],
+  onStep: OnStep,
+): Promise<void> {
+  if (pointers.length === 0) return;
+  onStep("LFS objects");
+  const { origin, config } = source;
+  await requireLfs(source.git, 'or set "lfs": false to carry only the pointer files');
+  let fetchFailure = "";
+  if (origin.kind === "remote") {
+    const remote = new Remote(config.location.url, { ...session.remote, secrets: config.location.secrets });
+    // The fetch may fail on objects that the filters dropped. Only those that are kept must arrive, which is checked below.
+    await remote
+      .run(origin.git.dir, ["lfs", "fetch", "--all"])
+      .catch((error: unknown) => (fetchFailure = `\n${messageOf(error)}`));
+  }
+
+  const store = await lfsStore(origin);
+  const missing: string[] = [];
+  for (const { oid, path } of pointers) {
+    session.processes.signal.throwIfAborted();
+    const target = lfsObjectPath(join(staging.git.dir, "lfs"), oid);
+    if (existsSync(target)) continue;
+    const from = lfsObjectPath(store, oid);
+    if (!existsSync(from) || (await copyAndHash(from, target, source.git.dir)) !== oid)
+      missing.push(`${path} (${oid.slice(0, 12)})`);
+  }
+  if (missing.length === 0) return;
+  const fix =
+    'Run "git lfs fetch --all" in a clone that can reach them, and merge that. If they are gone for good, drop those files with "exclude" or "stripBlobIds", or set "lfs": false.';
+  throw new MergeReposError(
+    "source",
+    `${formatCount(missing.length, "LFS object is", "LFS objects are")} missing or damaged: ${formatList(missing)}.${fetchFailure}\n${fix}`,
+    { missing },
+  );
+}
+
+async function copyAndHash(from: string, to: string, scratch: string): Promise<string> {
+  const hash = createHash("sha256");
+  const partial = join(scratch, "lfs-object");
+  await pipeline(
+    createReadStream(from).on("data", (chunk) => hash.update(chunk)),
+    createWriteStream(partial),
+  );
+  await moveFile(partial, to);
+  return hash.digest("hex");
+}

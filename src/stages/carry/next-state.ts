@@ -1,0 +1,60 @@
+import { byName, mustGet } from "../../maps.js";
+
+import type { Run } from "../../model/run.js";
+import type { SourceResults } from "../../model/source-results.js";
+import type { WrittenHistory } from "../../model/written.js";
+import { lastRunOf, type State, STATE_FORMAT, type StoredRef, type StoredSource } from "../../state/state.js";
+
+/** What one run adds to the state. */
+interface RunRecord extends Pick<State, "sources" | "shared" | "notes" | "hoisted" | "flawed"> {
+  readonly head: string;
+  /** The commits that merge-repos added. */
+  readonly generated: readonly string[];
+}
+
+export function nextState({ config, output }: Run, record: RunRecord): State {
+  const previous = output?.stored?.state;
+  return {
+    format: STATE_FORMAT,
+    history: config.history,
+    orderBy: config.orderBy,
+    defaultBranch: config.defaultBranch,
+    foreign: Boolean(previous?.foreign) || output?.head !== (previous && lastRunOf(previous).tip),
+    flawed: Boolean(previous?.flawed) || record.flawed,
+    runs: [...(previous?.runs ?? []), { base: output?.head ?? null, tip: record.head, made: record.generated }],
+    sources: record.sources,
+    shared: { ...previous?.shared, ...record.shared },
+    notes: { ...previous?.notes, ...record.notes },
+    hoisted: record.hoisted,
+  };
+}
+
+/** The records of all sources by name, in the state's order. That of a source which has left the config stays as it is. */
+export function nextSourceRecords(
+  run: Run,
+  sources: readonly SourceResults[],
+  written: WrittenHistory,
+): ReadonlyMap<string, StoredSource> {
+  const records = new Map(byName(run.output?.stored?.state.sources ?? []));
+  // A shared branch moves for all of its sources when one of them moves it.
+  const followShared = (ref: StoredRef): StoredRef => {
+    const moved = ref.shared && written.sharedBranches[ref.to];
+    return moved ? { ...ref, new: moved.id } : ref;
+  };
+  for (const { source, filtered } of sources) {
+    const { name, dir, branch, settings, tip } = source;
+    const tips = source.previous?.record.tips ?? [];
+    records.set(name, {
+      name,
+      dir,
+      branch,
+      settings,
+      hooks: source.hooks.names,
+      tips: tips.at(-1)?.id === tip ? tips : [...tips, { run: run.number, id: tip }],
+      placed: written.lastSyncedCommits.get(name) ?? null,
+      refs: [...filtered.unmovedRefs.map(followShared), ...mustGet(written.sources, name).movedRefs],
+      notes: Object.fromEntries(source.notes),
+    });
+  }
+  return records;
+}

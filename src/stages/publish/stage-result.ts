@@ -1,0 +1,41 @@
+import { MergeReposError } from "../../errors.js";
+import { dropUnreachable } from "../../git/packs.js";
+import { writeRefs } from "../../git/refs.js";
+import { installLfs, KEEP_POINTERS } from "../../lfs/store.js";
+import type { Run } from "../../model/run.js";
+import type { RefUpdates } from "../../model/written.js";
+import type { RepoReport } from "../../report/report.js";
+import { hasInnerFolders } from "../../text/paths.js";
+
+/** Gives the staging repository the refs that the output is to have, so that it can be checked as if it were the output. */
+export async function stageRefs(
+  { staging, output, nesting }: Run,
+  { refs, stored }: RefUpdates,
+  repos: readonly RepoReport[],
+): Promise<void> {
+  await writeRefs(staging.git, new Map([...(output?.refs ?? []), ...refs]));
+  // An update takes from the staging repository only what its refs reach.
+  if (output) return;
+  // Some objects were copied for nothing: trees that then had another folder put into them, the trees of folded
+  // commits, and what only a dropped tag reaches.
+  const isNested = hasInnerFolders(nesting);
+  const hasDroppedRef = stored.state.sources.some((source) => source.refs.some((ref) => ref.new === null));
+  if (isNested || nesting.has("") || hasDroppedRef || repos.some(({ folded }) => folded > 0))
+    await dropUnreachable(staging.git, isNested);
+}
+
+/** Fills the work tree of a new output, while it is still in the scratch folder. */
+export async function checkOut({ staging }: Run, repos: readonly RepoReport[]): Promise<void> {
+  const { git, workTree } = staging;
+  if (repos.some(({ lfsObjects }) => lfsObjects > 0)) await installLfs(staging);
+  if (!workTree) return;
+  await git
+    .run(["read-tree", "--reset", "-u", "HEAD"], { workTree, env: KEEP_POINTERS, config: ["checkout.workers=0"] })
+    .catch((error: unknown) => {
+      if (!(error instanceof MergeReposError && /invalid path|name too long/.test(error.message))) throw error;
+      throw new MergeReposError(
+        "git",
+        `${error.message}\nDrop or move that path with "exclude" or "rename", or set "bare": true.`,
+      );
+    });
+}

@@ -1,0 +1,44 @@
+import { existingObjects } from "../../git/read-objects.js";
+import type { Refs } from "../../git/refs.js";
+import type { RefSelection } from "../../model/selection.js";
+import { mayPrune, type OpenedSource } from "../../model/source.js";
+import type { Shape } from "../../shapes/shape.js";
+import { importedTipOf } from "../../state/state.js";
+
+/** Which part of a source to read. */
+export interface ReadRange {
+  /** The objects whose history is read. */
+  readonly tips: readonly string[];
+  /** A commit whose history is left out, because an earlier run has imported it. */
+  readonly imported?: string;
+  readonly notes: Refs;
+  /** Whether commits are to get repaired trees. If not, broken trees are only listed. */
+  readonly repairsTrees: boolean;
+}
+
+/** As little as a merge needs: nothing of a source that has not moved, and otherwise what is new, if that is enough. */
+export function newPart(source: OpenedSource, { moves }: RefSelection, shape: Shape): ReadRange {
+  const record = source.previous?.record;
+  const repairsTrees = shape.rewritesCommits;
+  if (record && source.tip === importedTipOf(record) && moves.length === 0)
+    return {
+      tips: [],
+      notes: new Map([...source.notes].filter(([ref, id]) => record.notes[ref] !== id)),
+      repairsTrees,
+    };
+  // Whether a commit is pruned depends on all of its history.
+  const imported = record && !mayPrune(source) && !shape.needsWholeHistory ? importedTipOf(record) : undefined;
+  return { tips: [source.tip, ...moves.map(({ old }) => old)], imported, notes: source.notes, repairsTrees };
+}
+
+/** All selected branches and tags, without notes. */
+export function wholeHistory({ refs }: OpenedSource): ReadRange {
+  return { tips: [...refs.values()], notes: new Map(), repairsTrees: true };
+}
+
+/** What the source's refs pointed at when they were imported, as far as the source still has those objects. */
+export async function importedPart({ git, previous }: OpenedSource): Promise<Pick<ReadRange, "tips">> {
+  if (!previous) return { tips: [] };
+  const refs = previous.record.refs.filter(({ removed }) => !removed);
+  return { tips: [...(await existingObjects(git, [importedTipOf(previous.record), ...refs.map(({ old }) => old)]))] };
+}

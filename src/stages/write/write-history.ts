@@ -1,0 +1,95 @@
+import { sum } from "../../collections.js";
+import { mustGet } from "../../maps.js";
+import type { FilteredHistory } from "../../model/filtered.js";
+import type { Plan } from "../../model/plan.js";
+import type { Run } from "../../model/run.js";
+import { warning } from "../../model/warning.js";
+import type { Conflict, WrittenHistory, WrittenSource } from "../../model/written.js";
+import { ObjectBatch } from "../../git/object-batch.js";
+import type { Warning } from "../../report/report.js";
+import { formatCount, formatList } from "../../text/display.js";
+import { shortRef } from "../../text/ref-name.js";
+import { CitationRewriter } from "./citation-rewriter.js";
+import { extendCommitMap } from "./commit-map.js";
+import { type CopiedObjects, withRemainingBlobs } from "./copy-objects.js";
+import { importCommits } from "./import-commits.js";
+import { mergeDiverged } from "./merge-diverged.js";
+import { resolveRefs } from "./write-tags.js";
+
+/** Writes the planned commits, any three-way merges, and the annotated tags into the staging repository. */
+export async function writeHistory(
+  run: Run,
+  plan: Plan,
+  histories: readonly FilteredHistory[],
+  copies: readonly CopiedObjects[],
+): Promise<WrittenHistory | { conflicts: readonly Conflict[] }> {
+  const { git } = run.staging;
+  const stored = run.output?.stored;
+  const citations = new CitationRewriter(
+    plan,
+    histories,
+    stored,
+    copies.map(({ objectIdPrefixes }) => objectIdPrefixes),
+  );
+  const idOf = await withRemainingBlobs(copies, git, () => importCommits(run, plan, histories, citations));
+  const { head, merges, conflicts } = await mergeDiverged(run, plan, idOf);
+  if (conflicts.length > 0) return { conflicts };
+
+  const sharedBranches = Object.fromEntries(
+    Array.from(plan.sharedBranches, ([ref, tip]) => [ref, { id: idOf(tip), rank: tip.rank }]),
+  );
+  const maps = new Map(stored?.maps);
+  const lastSyncedCommits = new Map(
+    stored?.state.sources.flatMap(({ name, placed }) => (placed ? [[name, placed] as const] : [])),
+  );
+  const sources = new Map<string, WrittenSource>();
+  const batch = new ObjectBatch(git);
+  const warnings: Warning[] = [];
+  for (const history of histories) {
+    const { name } = history;
+    const sourcePlan = mustGet(plan.sources, name);
+    const { map, counts } = extendCommitMap(maps.get(name), sourcePlan, history.pruned, idOf, run.number);
+    const movedRefs = resolveRefs(history, { map, sharedBranches, batch, citations, idOf, run: run.number });
+    maps.set(name, map);
+    sources.set(name, { counts, movedRefs });
+    if (sourcePlan.syncedCommit) lastSyncedCommits.set(name, idOf(sourcePlan.syncedCommit));
+    const isTag = (id: string): boolean => !history.commits.has(id) && !history.pruned.has(id);
+    const isWritten = (id: string): boolean => sourcePlan.images.has(id) || isTag(id);
+    warnings.push(...warnOfDroppedRefs(name, movedRefs), ...warnOfIssueReferences(history, isWritten));
+  }
+  await batch.flush();
+
+  return {
+    head,
+    generatedMerges: [...plan.commits.filter(({ kind }) => kind === "merge").map(idOf), ...merges],
+    maps,
+    lastSyncedCommits,
+    sources,
+    sharedBranches,
+    citations: { rewritten: citations.rewritten, left: citations.left },
+    warnings: [...warnings, ...citations.warnings()],
+  };
+}
+
+function warnOfDroppedRefs(repo: string, refs: WrittenSource["movedRefs"]): Warning[] {
+  const dropped = refs.filter((ref) => ref.new === null).map(({ from }) => shortRef(from));
+  if (dropped.length === 0) return [];
+  return [warning("ref-dropped", `Filters left nothing for these refs to point at: ${formatList(dropped, 20)}.`, repo)];
+}
+
+/** Pushed to a new repository, `Fixes #12` closes that repository's issue 12. */
+function warnOfIssueReferences(
+  { name, bareIssueReferences }: FilteredHistory,
+  isWritten: (id: string) => boolean,
+): Warning[] {
+  const total = sum(bareIssueReferences, ([id, references]) => (isWritten(id) ? references : 0));
+  if (total === 0) return [];
+  const fix = 'Set "issueReferences": "owner/repo" to keep them pointing at the old issues.';
+  return [
+    warning(
+      "issue-references",
+      `${formatCount(total, "issue reference")} such as #12 will point at the new repository. ${fix}`,
+      name,
+    ),
+  ];
+}
