@@ -5,6 +5,7 @@ import { defineConfig } from "vitest/config";
 const HEAVY = [
   "test/release/interface.test.ts",
   "test/report/page.test.ts",
+  "test/scripts/eslint-no-cycle.test.ts",
   "test/stages/filter/contents.test.ts",
   "test/stages/hoist/left-to-do.test.ts",
   "test/stages/write/copy-objects.test.ts",
