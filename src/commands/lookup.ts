@@ -12,5 +12,7 @@ export async function lookupHashes(
 ): Promise<LookupResult[]> {
   checkHashes(hashes);
   const config = loadConfig(input, options.output);
-  return withSession(options, undefined, async (session) => lookUp((await openMerged(config, session)).stored, hashes));
+  return withSession(options, undefined, async (session) =>
+    lookUp((await openMerged(config, session, { stateOnly: true })).stored, hashes),
+  );
 }

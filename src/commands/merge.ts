@@ -5,10 +5,11 @@ import type { Hooks } from "../hooks/hooks.js";
 import { loadHooks } from "../hooks/load-hooks.js";
 import { mustGet } from "../maps.js";
 import type { Original, RawHistory } from "../model/history.js";
+import type { RefStatus } from "../model/output.js";
 import type { Run } from "../model/run.js";
 import type { RefSelection } from "../model/selection.js";
 import type { SourceResults } from "../model/source-results.js";
-import type { OpenedSource } from "../model/source.js";
+import { changedSettings, type OpenedSource } from "../model/source.js";
 import { collectWarnings, type WithWarnings } from "../model/warning.js";
 import type { RefUpdates } from "../model/written.js";
 import { realPath } from "../output/location.js";
@@ -17,8 +18,10 @@ import type { OnStep } from "../runtime/progress.js";
 import { type CommonOptions, withSession } from "../runtime/session.js";
 import { carryLfsObjects } from "../stages/carry/carry-lfs.js";
 import { carryRefs } from "../stages/carry/carry-refs.js";
+import { recordConflicts } from "../stages/carry/record-conflicts.js";
 import { compareFolders } from "../stages/compare/compare-folders.js";
 import { compareRefs } from "../stages/compare/compare-refs.js";
+import { requireSameImages } from "../stages/compare/compare-rules.js";
 import { describeRun, type RunDescription } from "../stages/describe/describe-run.js";
 import { filterSource } from "../stages/filter/filter-source.js";
 import { findLeftToDo } from "../stages/hoist/find-left-to-do.js";
@@ -31,8 +34,9 @@ import { startRun } from "../stages/open/start-run.js";
 import { planHistory } from "../stages/plan/plan-history.js";
 import { moveIntoPlace } from "../stages/publish/move-into-place.js";
 import { checkOut, stageRefs } from "../stages/publish/stage-result.js";
-import { stopAtConflicts, updateInPlace } from "../stages/publish/update-in-place.js";
-import { newPart } from "../stages/read/read-range.js";
+import { stopAtConflicts } from "../stages/publish/stop-at-conflicts.js";
+import { updateInPlace } from "../stages/publish/update-in-place.js";
+import { importedPart, newPart } from "../stages/read/read-range.js";
 import { readSource } from "../stages/read/read-source.js";
 import { type SelectedRefs, selectRefs } from "../stages/select/select-refs.js";
 import { verifyRun } from "../stages/verify/verify-output.js";
@@ -64,10 +68,15 @@ export async function mergeRepos(input: string | ConfigInput, options: MergeOpti
     const output = await openDestination(config, session, { force, update, dryRun });
     const opened = await openSources(config, session, output?.stored, hooks);
     const accepted = await requireUpdatable(opened.sources, output);
-    const selected = await selectRefs(config, opened.sources, await compareRefs(output));
+    const refStatus = await compareRefs(output, opened.sources);
+    const selected = await selectRefs(config, opened.sources, refStatus);
     const run = await startRun(config, session, output, opened);
 
-    const { updates, description, todo, originals, ...built } = await build(run, opened.sources, selected, dryRun);
+    const { updates, description, todo, originals, ...built } = await build(run, opened.sources, {
+      selected,
+      refStatus,
+      dryRun,
+    });
     await stageRefs(run, updates, description.repos);
     const [verification] = await Promise.all([
       verifyRun(run, updates, originals),
@@ -104,8 +113,7 @@ interface BuildResult extends WithWarnings, Pick<Report, "todo"> {
 async function build(
   run: Run,
   sources: readonly OpenedSource[],
-  selected: SelectedRefs,
-  dryRun: boolean,
+  { selected, refStatus, dryRun }: { selected: SelectedRefs; refStatus: RefStatus; dryRun: boolean },
 ): Promise<BuildResult> {
   const results = await run.session.forEachSource("read", sources, (source, onStep) =>
     prepareSource(run, source, mustGet(selected.bySource, source.name), onStep),
@@ -114,9 +122,11 @@ async function build(
   const inspections = results.map(({ inspection }) => inspection);
   const copies = results.map(({ copied }) => copied);
 
-  const plan = planHistory(run.config, histories, run.output, await compareFolders(run, histories));
+  const folderStatuses = await compareFolders(run, histories);
+  const plan = planHistory(run.config, histories, run.output, folderStatuses, refStatus.unreachable);
   const written = await writeHistory(run, plan, histories, copies);
-  if ("conflicts" in written) return stopAtConflicts(run, written.conflicts, dryRun);
+  if ("conflicts" in written)
+    return stopAtConflicts(run, written.conflicts, await recordConflicts(run, written.conflicts), dryRun);
   const rootFiles = await hoistFiles(run, written);
   const updates = await carryRefs(run, results, written, rootFiles);
   const description = describeRun(run, results, plan, written, updates);
@@ -136,6 +146,7 @@ async function prepareSource(
   selection: RefSelection,
   onStep: OnStep,
 ): Promise<SourceResults & { raw: RawHistory; copied: CopiedObjects }> {
+  if (changedSettings(source).length > 0) await tryNewRules(run, source, onStep);
   const history = await readSource(source, newPart(source, selection, run.shape), onStep);
   const { filtered, kept } = await filterSource(source, selection, history, run.shape, onStep);
   onStep("copying files");
@@ -146,4 +157,13 @@ async function prepareSource(
   const copied = await copying;
   onStep("commits", filtered.commits.size, filtered.commits.size);
   return { source, raw: history.raw, filtered, inspection, copied };
+}
+
+/** Runs changed filter rules over what is already imported, which must come out as it is in the output. */
+async function tryNewRules(run: Run, source: OpenedSource, onStep: OnStep): Promise<void> {
+  const imported = await importedPart(source);
+  const history = await readSource(source, imported, onStep);
+  // With an empty commit map, pruning does not spare the commits that have images.
+  const afresh = { ...source, previous: source.previous && { ...source.previous, map: new Map() } };
+  await requireSameImages(run, source, (await filterSource(afresh, imported, history, run.shape, onStep)).filtered);
 }

@@ -27,7 +27,7 @@ export async function pushMerge(
   return withSession(options, undefined, async (session) => {
     const output = await openMerged(config, session);
     const server = await openRemote(output.git, url, location, session);
-    const plan = await planPush(output, server.refs);
+    const plan = await planPush(output, config.defaultBranch, server.refs);
     const lfsObjects = await sendLfsObjects(output, server, plan);
     const batches = await sendRefs(output, server, plan, session);
     const refs = [...plan.pushes, ...plan.deletions].map(({ ref }) => ref);

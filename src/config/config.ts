@@ -46,6 +46,8 @@ export interface SourceConfig {
   reencode: boolean;
   issueReferences: string | undefined;
   messagePrefix: string;
+  /** What the keys that may hold `{dir}` come to with another folder, such as one that the source had before it was moved. */
+  withDir: (dir: string) => Pick<SourceConfig, "branchName" | "tagName" | "messagePrefix">;
   originTrailer: boolean;
   applyReplaceRefs: boolean;
   lfs: boolean;

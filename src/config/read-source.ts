@@ -94,8 +94,13 @@ export function readSource(own: Partial<RepoInput>, context: SourceContext): Sou
     }
   }
 
+  const withDir = (at: string): ReturnType<typeof readRefRules> & Pick<SourceConfig, "messagePrefix"> => ({
+    ...readRefRules(repo, name, at),
+    messagePrefix: fillTemplate(repo.messagePrefix ?? "", { name, dir: at || "." }),
+  });
   const rules = {
-    ...readRefRules(repo, name, dir ?? ""),
+    ...withDir(dir ?? ""),
+    withDir,
     paths: readPathRules(repo, files.pathsFile, keyPath, problems),
     replaceText: readReplacements(files.replaceText, problems),
     replaceMessage: readReplacements(files.replaceMessage, problems),
@@ -117,7 +122,7 @@ export function readSource(own: Partial<RepoInput>, context: SourceContext): Sou
     rewriteHashes: repo.rewriteHashes,
     reencode: repo.reencode,
     issueReferences: repo.issueReferences,
-    messagePrefix: fillTemplate(repo.messagePrefix ?? "", { name, dir: dir || "." }),
+
     originTrailer: repo.originTrailer,
     applyReplaceRefs: repo.applyReplaceRefs,
     lfs: repo.lfs,

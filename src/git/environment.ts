@@ -13,6 +13,12 @@ export function isolatedEnvironment(): Environment {
     GIT_CONFIG_NOSYSTEM: "1",
     GIT_CONFIG_GLOBAL: devNull,
     GIT_ATTR_NOSYSTEM: "1",
+    // Git reads these two from ~/.config/git/ even when it reads no config file.
+    GIT_CONFIG_COUNT: "2",
+    GIT_CONFIG_KEY_0: "core.attributesFile",
+    GIT_CONFIG_VALUE_0: devNull,
+    GIT_CONFIG_KEY_1: "core.excludesFile",
+    GIT_CONFIG_VALUE_1: devNull,
     GIT_NO_LAZY_FETCH: "1",
     // By default, git flushes after each line that it writes to a pipe, which slows long listings.
     GIT_FLUSH: "0",

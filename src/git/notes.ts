@@ -12,16 +12,18 @@ export type Notes = ReadonlyMap<string, Buffer>;
 /** Above this many notes, git splits the tree into folders by the first two digits of each id. */
 const MAX_FLAT_NOTES = 256;
 
-export async function readNotes(git: Git, tip: string): Promise<Notes> {
+/** The id of each note's blob, by the id of the object that it is about. */
+export async function listNotes(git: Git, tip: string): Promise<ReadonlyMap<string, string>> {
   const files = (await listFiles(git, tip))
     .filter(isRegularFile)
-    .map((file) => ({ ...file, name: file.name.replaceAll("/", "") }));
-  const notes = files.filter(({ name }) => name.length === idBytes(git.format) * 2 && /^[0-9a-f]+$/.test(name));
-  const texts = await loadObjects(
-    git,
-    notes.map(({ id }) => id),
-  );
-  return new Map(notes.map(({ name, id }) => [name, mustGet(texts, id)]));
+    .map(({ name, id }) => [name.replaceAll("/", ""), id] as const);
+  return new Map(files.filter(([name]) => name.length === idBytes(git.format) * 2 && /^[0-9a-f]+$/.test(name)));
+}
+
+export async function readNotes(git: Git, tip: string): Promise<Notes> {
+  const blobs = await listNotes(git, tip);
+  const texts = await loadObjects(git, blobs.values());
+  return new Map(Array.from(blobs, ([object, blob]) => [object, mustGet(texts, blob)]));
 }
 
 /** Adds a note below the one that the object has, as `git notes append` does, unless that has the text already. */

@@ -1,7 +1,7 @@
 import { MergeReposError } from "../errors.js";
 import type { Git } from "./git.js";
 import { emptyTree } from "./object-id.js";
-import { describeObjects } from "./read-objects.js";
+import { describeObjects, existingObjects } from "./read-objects.js";
 
 /** The id of a commit's tree. No commit has the empty tree. */
 export async function treeOf(git: Git, commit: string | undefined): Promise<string> {
@@ -9,4 +9,37 @@ export async function treeOf(git: Git, commit: string | undefined): Promise<stri
   const [tree] = await describeObjects(git, [`${commit}^{tree}`]);
   if (!tree) throw new MergeReposError("git", `object ${commit} is missing`, { missing: commit });
   return tree.id;
+}
+
+/** The tree that a commit has at a path, or the empty tree if there is no folder there. */
+export async function folderOf(git: Git, commit: string | undefined, dir: string): Promise<string> {
+  const [object] = await describeObjects(git, commit === undefined ? [] : [`${commit}:${dir}`]);
+  return object?.type === "tree" ? object.id : emptyTree(git.format);
+}
+
+/** The blob that a commit has at a path, if it has one. */
+export async function fileOf(git: Git, commit: string | undefined, path: string): Promise<string | undefined> {
+  const [object] = await describeObjects(git, commit === undefined ? [] : [`${commit}:${path}`]);
+  return object?.type === "blob" ? object.id : undefined;
+}
+
+/** Those of the commits that none of `tips` reaches, whether or not the repository still has them. */
+export async function unreachableCommits(
+  git: Git,
+  commits: Iterable<string>,
+  tips: Iterable<string>,
+): Promise<Set<string>> {
+  const reaching = new Set(tips);
+  const asked = [...new Set(commits)].filter((id) => !reaching.has(id));
+  const present = await existingObjects(git, asked);
+  const input = [...present, ...[...reaching].map((id) => `^${id}`)];
+  const unreached = new Set(
+    present.size > 0 ? await git.list(["rev-list", "--ignore-missing", "--stdin"], { input }) : [],
+  );
+  return new Set(asked.filter((id) => !present.has(id) || unreached.has(id)));
+}
+
+/** The best common ancestors of `commit` and a merge of all the `others`. */
+export function mergeBases(git: Git, commit: string, others: readonly string[]): Promise<string[]> {
+  return git.list(["merge-base", "--all", commit, ...others], { allow: [1] });
 }

@@ -29,7 +29,7 @@ export async function swapRefs({ git, commonDir }: Repository, updates: readonly
   await git.run(["pack-refs", "--all"], { asUser: true });
   const [packed, lock] = [join(commonDir, "packed-refs"), join(commonDir, "packed-refs.lock")];
   const file = await open(lock, "wx").catch((error: unknown) => {
-    throw systemCode(error) === "EEXIST" ? busyError(`${lock} exists`) : error;
+    throw systemCode(error) === "EEXIST" ? busyError(`${lock} exists (if no git is running, delete that file)`) : error;
   });
   try {
     const refs = new Map(parseRefLines(toText(await readFile(packed))));
@@ -48,6 +48,8 @@ export async function swapRefs({ git, commonDir }: Repository, updates: readonly
     await rm(lock);
     throw error;
   }
+  // Git deletes a reflog with its ref. One that stayed would be in the way of the reflogs of refs below that name.
+  for (const { ref, to } of updates) if (!to) await rm(toBytes(join(commonDir, "logs", ref)), { force: true });
 }
 
 function busyError(cause: string): MergeReposError {

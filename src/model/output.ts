@@ -1,12 +1,13 @@
 import type { Refs } from "../git/refs.js";
 import type { Repository } from "../git/repositories.js";
 import type { StoredState } from "../state/state.js";
+import type { WithWarnings } from "./warning.js";
 
 /** An output that already exists: a run's result, a clone of one, or someone's own repository. */
-export interface OpenedOutput extends Repository {
+export interface OpenedOutput extends Repository, WithWarnings {
   /** The refs as the repository stores them. */
   readonly ownRefs: Refs;
-  /** The same, with origin's branches wherever the repository has no branch of that name. */
+  /** The monorepo's refs. In a clone, they are its own and its origin's taken together, and all their objects are here. */
   readonly refs: Refs;
   /** The tip of the default branch. */
   readonly head: string | undefined;
@@ -23,13 +24,15 @@ export interface MergedOutput extends OpenedOutput {
 export interface FolderStatus {
   /** People have changed the folder, so the source's new commits must come in through a three-way merge. */
   readonly diverged: boolean;
-  /** Images that the state names but the output no longer has, because people deleted their branch. */
+  /** Images that the state names but no ref reaches, because people deleted or rewrote their branch. */
   readonly lostImages: ReadonlySet<string>;
 }
 
 /** The output's refs, and what has happened to them since the last run. */
 export interface RefStatus {
   readonly refs: Refs;
-  /** The branches that a run set and people have since committed to. */
-  readonly editedBranches: ReadonlySet<string>;
+  /** Those of the commits that runs set branches to which no branch or tag reaches any more. */
+  readonly unreachable: ReadonlySet<string>;
+  /** The branches that a run moved without that ever reaching this repository. */
+  readonly undelivered: ReadonlySet<string>;
 }

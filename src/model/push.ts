@@ -18,7 +18,7 @@ export interface RefPush {
 }
 
 export interface PushPlan {
-  /** The default branch and the state come first. */
+  /** The state comes last. */
   readonly pushes: readonly RefPush[];
   readonly deletions: readonly RefPush[];
   /** The refs at which the server has work that a push would overwrite. */

@@ -3,7 +3,7 @@ import type { Repository } from "../git/repositories.js";
 import type { Session } from "../runtime/session.js";
 import type { Shape } from "../shapes/shape.js";
 import type { Nesting } from "../text/paths.js";
-import type { Folder } from "./folder.js";
+import type { Layouts, MovableFolder } from "../state/layouts.js";
 import type { OpenedOutput } from "./output.js";
 
 /** What is fixed once a merge has opened its sources and its output. */
@@ -16,7 +16,9 @@ export interface Run {
   /** The scratch repository that the result is built in. In an update it borrows the output's objects. */
   readonly staging: Repository;
   /** The folders of all sources in the order of the state, including sources that have left the config. */
-  readonly folders: readonly Folder[];
+  readonly folders: readonly MovableFolder[];
+  /** Where those folders are in the commits of earlier runs. */
+  readonly layouts: Layouts;
   readonly nesting: Nesting;
   /** How many runs came before this one. */
   readonly number: number;

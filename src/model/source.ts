@@ -3,6 +3,7 @@ import type { Git } from "../git/git.js";
 import { type Refs, TAGS } from "../git/refs.js";
 import { shortRef } from "../text/ref-name.js";
 import type { Repository } from "../git/repositories.js";
+import { INLINE_HOOKS } from "../hooks/load-hooks.js";
 import type { HookRunner } from "../hooks/hook-runner.js";
 import type { CommitMap, StoredSource } from "../state/state.js";
 import type { Folder } from "./folder.js";
@@ -44,6 +45,28 @@ export interface PreviousImport {
 /** Whether the `branches` or `tags` key takes a ref, given by its full name. */
 export function selectsRef(config: SourceConfig, ref: string): boolean {
   return ref.startsWith(TAGS) ? config.takesTag(shortRef(ref)) : config.takesBranch(shortRef(ref));
+}
+
+/** The settings that may change between updates, provided that they leave the imported commits as they are. */
+export const FILTER_KEYS = [
+  "include",
+  "exclude",
+  "subdirectory",
+  "rename",
+  "pathsFile",
+  "replaceText",
+  "replaceMessage",
+  "stripBlobsBiggerThan",
+  "stripBlobIds",
+  "mailmap",
+  "hooks",
+  INLINE_HOOKS,
+];
+
+/** The keys of the settings that are not as they were in the last run. */
+export function changedSettings({ settings, previous }: OpenedSource): string[] {
+  const before = previous?.record.settings ?? settings;
+  return Object.keys({ ...before, ...settings }).filter((key) => before[key] !== settings[key]);
 }
 
 type Rules = Pick<OpenedSource, "config" | "hooks">;

@@ -1,6 +1,6 @@
 import type { Refs } from "../git/refs.js";
 import type { Report } from "../report/report.js";
-import type { State, StoredRef, StoredState } from "../state/state.js";
+import type { State, StoredMerge, StoredRef, StoredState } from "../state/state.js";
 import type { WithWarnings } from "./warning.js";
 
 /** The commits and tags that a run has put into the staging repository. No ref points at them yet. */
@@ -8,6 +8,8 @@ export interface WrittenHistory extends WithWarnings {
   /** The new tip of the default branch, before root files are added. */
   readonly head: string;
   readonly generatedMerges: readonly string[];
+  /** Those of them that took a three-way merge. */
+  readonly threeWayMerges: readonly StoredMerge[];
   /** The commit maps of all sources, with this run's commits in them. */
   readonly maps: StoredState["maps"];
   /** For all sources by name, the last commit that has the folder exactly as the source had it. */
@@ -27,9 +29,17 @@ export interface WrittenSource {
 /** A source whose new commits could not be merged with what people did to its folder. */
 export interface Conflict {
   readonly repo: string;
-  /** The last of the new commits. */
+  readonly dir: string;
+  /** The source's tip, and the commit that has its files in the folder. */
+  readonly commit: string;
   readonly tip: string;
   readonly files: readonly string[];
+  /** The tip of an earlier conflict that people have resolved without a merge. */
+  readonly resolvedTip: string | undefined;
+  /** What a person's `git merge` needs to keep to the folder. */
+  readonly mergeFlags: readonly string[];
+  /** False if the conflict's branch has work of people's on it. */
+  readonly canMoveBranch: boolean;
 }
 
 /** The generated files at the root of the output. */

@@ -5,10 +5,12 @@ import type { Config } from "../config/config.js";
 import { MergeReposError } from "../errors.js";
 import { HEADS, listRefs, type Refs, refsUnder, TAGS } from "../git/refs.js";
 import { openRepository, type Repository } from "../git/repositories.js";
+import { locationOf } from "../state/claimed-refs.js";
 import { recordPath } from "../state/map-files.js";
 import { readState } from "../state/read-state.js";
 import { STATE_REF, writtenTips } from "../state/state.js";
 import { shortHash, formatList } from "../text/display.js";
+import { workTreeStatus } from "./edits.js";
 import { containsPath, isVacant } from "./location.js";
 import type { Session } from "../runtime/session.js";
 
@@ -57,7 +59,7 @@ async function whyIrreplaceable({ output, file, sources }: Config, session: Sess
   if (foreign) return `it has commits or tags that merge-repos did not make, such as ${shortHash(foreign)}`;
   const names = new Set([
     HEADS + stored.state.defaultBranch,
-    ...stored.state.sources.flatMap((record) => record.refs.map(({ to }) => to)),
+    ...stored.state.sources.flatMap((record) => record.refs.flatMap((ref) => [ref.to, locationOf(ref)])),
   ]);
   const added = [...refsUnder(refs, HEADS, TAGS).keys()].filter((ref) => !names.has(ref));
   if (added.length > 0) return `it has refs that merge-repos did not make (${formatList(added, 3)})`;
@@ -65,8 +67,7 @@ async function whyIrreplaceable({ output, file, sources }: Config, session: Sess
   return files.length > 0 ? `it has uncommitted files (${formatList(files, 3)})` : undefined;
 }
 
-async function strayFiles({ git, workTree }: Repository): Promise<string[]> {
-  if (!workTree) return (await readdir(git.dir)).filter((name) => !GIT_FILES.test(name));
-  const args = ["status", "--porcelain", "-z", "--no-renames", "--untracked-files=normal", "--ignored"];
-  return (await git.list(args, { workTree, env: { GIT_OPTIONAL_LOCKS: "0" } })).map((row) => row.slice(3));
+async function strayFiles(repository: Repository): Promise<readonly string[]> {
+  if (!repository.workTree) return (await readdir(repository.git.dir)).filter((name) => !GIT_FILES.test(name));
+  return (await workTreeStatus(repository, true)).edited;
 }

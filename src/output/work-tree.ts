@@ -1,17 +1,20 @@
 import { existsSync, lstatSync } from "node:fs";
-import { readFile, rm } from "node:fs/promises";
+import { copyFile, readFile, rm } from "node:fs/promises";
 import { join } from "node:path";
-import { KEEP_POINTERS } from "../lfs/store.js";
-import { MergeReposError, messageOf } from "../errors.js";
+import { messageOf } from "../errors.js";
 import { changedPaths } from "../git/diff-trees.js";
-import type { GitOptions } from "../git/git.js";
 import { emptyTree } from "../git/object-id.js";
 import { checkedOutRef, removeRefLocks } from "../git/refs.js";
 import type { Repository } from "../git/repositories.js";
+import { fileOf } from "../git/revisions.js";
 import { type RefUpdate, swapRefs } from "../git/swap-refs.js";
-import { recordPath, writeRecord } from "../state/map-files.js";
+import { recordPath, invalidateRecords, writeRecord } from "../state/map-files.js";
 import { toBytes } from "../text/bytes.js";
 import { formatList } from "../text/display.js";
+import { shortRef } from "../text/ref-name.js";
+import { inWorkTree, isAsCheckedOut, workTreeStatus } from "./edits.js";
+import { findOperations, howToEnd } from "./operations.js";
+import { refuse } from "./refusal.js";
 
 // Refs move in one step, but a work tree cannot. A journal says which commits it lies between, so that the run after a
 // kill can tell a half-done checkout from people's changes, and finish it.
@@ -23,67 +26,39 @@ interface Checkout {
 }
 
 const journalPath = ({ commonDir }: Repository): string => recordPath(commonDir, "journal.json");
+const READ_TREE = ["read-tree", "-m", "-u", "--no-recurse-submodules"];
 
-/** Options for git in people's work tree, where their own filters and line endings must apply. */
-const inWorkTree = ({ workTree }: Repository): GitOptions => ({
-  workTree,
-  asUser: true,
-  env: { ...KEEP_POINTERS, GIT_OPTIONAL_LOCKS: "0" },
-});
-
-/** Tracked files that differ from HEAD. Untracked ones matter only if the update would overwrite them. */
-export async function uncommittedChanges(repository: Repository): Promise<string[]> {
-  if (!repository.workTree) return [];
-  if (existsSync(join(repository.git.dir, "MERGE_HEAD"))) return ["an unfinished merge"];
-  const args = ["status", "--porcelain", "-z", "--no-renames", "--untracked-files=no", "--ignore-submodules=all"];
-  return (await repository.git.list(args, inWorkTree(repository))).map((row) => row.slice(3));
+/** Refuses a work tree in which someone is in the middle of something. Untracked files matter only if they are in the way. */
+export async function requireNoEdits(repository: Repository, path: string): Promise<void> {
+  const { edited } = await workTreeStatus(repository);
+  const operation = findOperations(repository).find(({ gitDir }) => gitDir === repository.git.dir);
+  if (operation && (edited.length > 0 || operation.name === "merge"))
+    refuse(`${path} has uncommitted changes, in an unfinished ${operation.name}. ${howToEnd(operation)}`);
+  if (edited.length > 0)
+    refuse(`${path} has uncommitted changes (${formatList(edited, 3)}). Commit or stash them first.`);
 }
 
 /** Moves refs all at once, and then the work tree if its branch is among them. Call `endTransaction` afterwards. */
-export async function moveRefsAndWorkTree(repository: Repository, updates: RefUpdate[]): Promise<void> {
+export async function moveRefsAndWorkTree(repository: Repository, updates: readonly RefUpdate[]): Promise<void> {
   const { git, workTree } = repository;
   const head = workTree && (await checkedOutRef(git));
-  await refuseOtherWorkTrees(
-    repository,
-    updates.filter(({ ref }) => ref !== head),
-  );
+  await requireIdleBranches(repository, updates, head);
   const moving = updates.find(({ ref }) => ref === head);
   const checkout = moving?.to ? { from: moving.from ?? emptyTree(git.format), to: moving.to } : undefined;
-  const readTree = ({ from, to }: Checkout, ...flags: string[]): Promise<unknown> =>
-    git.run(["read-tree", "-m", "-u", "--no-recurse-submodules", ...flags, from, to], inWorkTree(repository));
 
   await writeRecord(journalPath(repository), JSON.stringify(checkout ?? {}));
+  let untouched: readonly string[] = [];
   try {
-    if (checkout) {
-      await git.run(["update-index", "-q", "--refresh", "--ignore-submodules"], inWorkTree(repository));
-      const inTheWay = await readTree(checkout, "--dry-run").then(
-        () => ignoredInTheWay(repository, checkout),
-        messageOf,
-      );
-      if (inTheWay)
-        throw new MergeReposError(
-          "refused",
-          `Uncommitted files in the work tree are in the way. Move or commit them.\n${inTheWay}`,
-        );
-    }
+    if (checkout) untouched = await rehearse(repository, checkout);
     await swapRefs(repository, updates);
   } catch (error) {
     await endTransaction(repository);
     throw error;
   }
-  if (checkout) await readTree(checkout);
-}
-
-/** The ignored files that a checkout would overwrite, as a list to show. Git itself would do so without a word. */
-async function ignoredInTheWay(repository: Repository, { from, to }: Checkout): Promise<string> {
-  const { git, workTree } = repository;
-  const added = await git.list(["diff-tree", "-r", "-z", "--name-only", "--diff-filter=A", from, to]);
-  const present = added.filter((path) => workTree && existsSync(toBytes(join(workTree, path))));
-  if (present.length === 0) return "";
-  const input = toBytes(`${present.join("\0")}\0`);
-  return formatList(
-    await git.list(["check-ignore", "-z", "--stdin"], { ...inWorkTree(repository), input, allow: [1] }),
-  );
+  if (!checkout || !workTree) return;
+  // Git will not replace a file that it calls modified, but does not mind one that is missing.
+  for (const path of untouched) await rm(toBytes(join(workTree, path)), { force: true });
+  await git.run([...READ_TREE, checkout.from, checkout.to], inWorkTree(repository));
 }
 
 export async function endTransaction(repository: Repository): Promise<void> {
@@ -98,32 +73,110 @@ export async function recoverWorkTree(repository: Repository): Promise<void> {
   await Promise.all([removeRefLocks(commonDir), rm(join(git.dir, "index.lock"), { force: true })]);
 
   if (workTree && from && to && (await git.text(["rev-parse", "--verify", "--quiet", "HEAD"], { allow: [1] })) === to) {
-    const differing = (commit: string): Promise<string[]> =>
-      git.list(["diff", "-z", "--name-only", "--no-renames", "--ignore-submodules", commit], inWorkTree(repository));
-    const [fromOld, updated] = [new Set(await differing(from)), new Set(await changedPaths(git, from, to))];
-    const isCutShort = (path: string): boolean =>
-      updated.has(path) && !lstatSync(toBytes(join(workTree, path)), { throwIfNoEntry: false })?.size;
-    const edited = (await differing(to)).filter((path) => fromOld.has(path) && !isCutShort(path));
+    const edited = await findEditsDuring(repository, workTree, { from, to });
     if (edited.length > 0) {
-      throw new MergeReposError(
-        "refused",
+      refuse(
         `An update was killed while it checked files out, and there are uncommitted changes too (${formatList(edited, 3)}). Copy what you need, run "git reset --hard", and update again.`,
       );
     }
     await git.run(["read-tree", "--reset", "-u", "--no-recurse-submodules", to], inWorkTree(repository));
   }
-  // Without its report, the output gets its maps written again.
-  await rm(recordPath(commonDir, "report.json"), { force: true });
+  await invalidateRecords(commonDir);
   await endTransaction(repository);
 }
 
-async function refuseOtherWorkTrees({ git, commonDir }: Repository, updates: RefUpdate[]): Promise<void> {
+/** The files that are neither as before a checkout nor as after it, nor were being written when it was killed. */
+async function findEditsDuring(repository: Repository, workTree: string, { from, to }: Checkout): Promise<string[]> {
+  const { git } = repository;
+  const differingFrom = (commit: string): Promise<string[]> =>
+    git.list(["diff", "-z", "--name-only", "--no-renames", "--ignore-submodules", commit], inWorkTree(repository));
+  const isAsIn = async (commit: string, path: string): Promise<boolean> => {
+    const blob = await fileOf(git, commit, path);
+    return blob !== undefined && isAsCheckedOut(repository, path, blob);
+  };
+  const [notOld, updated] = [new Set(await differingFrom(from)), new Set(await changedPaths(git, from, to))];
+  const edited: string[] = [];
+  for (const path of (await differingFrom(to)).filter((each) => notOld.has(each))) {
+    const isCutShort = updated.has(path) && !lstatSync(toBytes(join(workTree, path)), { throwIfNoEntry: false })?.size;
+    if (!isCutShort && !(await isAsIn(from, path)) && !(await isAsIn(to, path))) edited.push(path);
+  }
+  return edited;
+}
+
+/** Refuses if a checkout would overwrite anything of anyone's. Returns the files that it changes and git wrongly calls modified. */
+async function rehearse(repository: Repository, checkout: Checkout): Promise<string[]> {
+  const { git, commonDir } = repository;
+  const options = inWorkTree(repository);
+  await git.run(["update-index", "-q", "--refresh", "--ignore-submodules"], options);
+  const { untouched } = await workTreeStatus(repository);
+  const changing = new Set(untouched.length > 0 ? await changedPaths(git, checkout.from, checkout.to) : []);
+  const toReplace = untouched.filter((path) => changing.has(path));
+
+  // Those files would stop the rehearsal too, so it starts from a copy of the index that has them as they are.
+  const index = recordPath(commonDir, "rehearsal-index");
+  const inCopy =
+    toReplace.length > 0
+      ? { ...options, env: { ...options.env, GIT_INDEX_FILE: index }, config: ["core.safecrlf=false"] }
+      : options;
+  try {
+    let { from } = checkout;
+    if (toReplace.length > 0) {
+      await copyFile(join(git.dir, "index"), index);
+      await git.run(["update-index", "--force-remove", "-z", "--stdin"], { ...inCopy, input: toNulList(toReplace) });
+      await git.run(["update-index", "--add", "-z", "--stdin"], { ...inCopy, input: toNulList(toReplace) });
+      from = await git.text(["write-tree"], inCopy);
+    }
+    const inTheWay = await git
+      .run([...READ_TREE, "--dry-run", from, checkout.to], inCopy)
+      .then(() => ignoredInTheWay(repository, checkout), messageOf);
+    if (inTheWay) refuse(`Uncommitted files in the work tree are in the way. Move or commit them.\n${inTheWay}`);
+  } finally {
+    await rm(index, { force: true });
+  }
+  return toReplace;
+}
+
+/** The ignored files that a checkout would overwrite, as a list to show. Git itself would do so without a word. */
+async function ignoredInTheWay(repository: Repository, { from, to }: Checkout): Promise<string> {
+  const { git, workTree } = repository;
+  const added = await git.list(["diff-tree", "-r", "-z", "--name-only", "--diff-filter=A", from, to]);
+  const present = added.filter((path) => workTree && existsSync(toBytes(join(workTree, path))));
+  if (present.length === 0) return "";
+  return formatList(
+    await git.list(["check-ignore", "-z", "--stdin"], {
+      ...inWorkTree(repository),
+      input: toNulList(present),
+      allow: [1],
+    }),
+  );
+}
+
+/** A branch must not move under a rebase or the like, nor under a work tree that this run does not update. */
+async function requireIdleBranches(
+  repository: Repository,
+  updates: readonly RefUpdate[],
+  head: string | undefined,
+): Promise<void> {
+  const { git, commonDir } = repository;
+  for (const operation of findOperations(repository)) {
+    const branches = operation.branches ?? (operation.gitDir === git.dir ? [head] : []);
+    const busy = updates.find(({ ref }) => branches.includes(ref));
+    if (busy)
+      refuse(`${shortRef(busy.ref)} would move, but is in the middle of a ${operation.name}. ${howToEnd(operation)}`);
+  }
+  if (updates.some(({ ref, to }) => ref === head && !to))
+    refuse(
+      `The checked-out branch was deleted on origin, and its name is in the way of a new one. Check out another branch first.`,
+    );
   if (!existsSync(join(commonDir, "worktrees"))) return;
   const rows = new Set(await git.list(["worktree", "list", "--porcelain", "-z"]));
-  const busy = updates.find(({ ref }) => rows.has(`branch ${ref}`));
+  const busy = updates.find(({ ref }) => ref !== head && rows.has(`branch ${ref}`));
   if (busy)
-    throw new MergeReposError(
-      "refused",
-      `${busy.ref} would move, but is checked out in another work tree. Detach that one first.`,
+    refuse(
+      `${busy.ref} would move, but is checked out in another work tree. Run "git switch --detach" there, or remove that work tree.`,
     );
+}
+
+function toNulList(paths: readonly string[]): Buffer {
+  return toBytes(`${paths.join("\0")}\0`);
 }

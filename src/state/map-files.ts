@@ -1,9 +1,11 @@
-import { mkdir, rename, writeFile } from "node:fs/promises";
+import { existsSync } from "node:fs";
+import { mkdir, readFile, rename, rm, writeFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { mustGet } from "../maps.js";
 import { toJson } from "../report/json.js";
 import type { Report } from "../report/report.js";
 import { toBytes } from "../text/bytes.js";
+import { locationOf } from "./claimed-refs.js";
 import { type StoredState, importedTipOf, lastRunOf } from "./state.js";
 
 /** A file that a run leaves in the output's git directory. */
@@ -21,8 +23,21 @@ export async function writeRecord(path: string, text: string): Promise<void> {
 
 /** Writes the files that a run leaves for people and other tools: the maps and the report. */
 export async function writeRecords(gitDir: string, stored: StoredState, report: Report): Promise<void> {
+  await invalidateRecords(gitDir);
   await writeMapFiles(gitDir, stored);
   await writeRecord(recordPath(gitDir, "report.json"), `${toJson(report)}\n`);
+  await writeRecord(recordPath(gitDir, "state-id"), `${stored.id}\n`);
+}
+
+/** The id of the state that the map files were written from. Undefined if there are none, or if a release of format 1 wrote them. */
+export async function recordedStateId(gitDir: string): Promise<string | undefined> {
+  const file = recordPath(gitDir, "state-id");
+  return existsSync(file) ? (await readFile(file, "latin1")).trim() : undefined;
+}
+
+/** Marks the map files as not to be trusted, so that the next update writes them again. */
+export async function invalidateRecords(gitDir: string): Promise<void> {
+  await Promise.all(["state-id", "report.json"].map((file) => rm(recordPath(gitDir, file), { force: true })));
 }
 
 /** The commit maps and ref maps have git-filter-repo's formats. */
@@ -34,8 +49,13 @@ async function writeMapFiles(gitDir: string, { id, state, maps }: StoredState): 
       ([old, { to, role }]) => `${old} ${role === "pruned" ? none : to}\n`,
     );
     await writeRecord(recordPath(gitDir, "commit-map", source.name), `old new\n${commits.join("")}`);
-    const main = { old: importedTipOf(source), new: lastRunOf(state).tip, to: `refs/heads/${state.defaultBranch}` };
-    const refs = [main, ...source.refs].map((ref) => `${ref.old} ${ref.new ?? none} ${ref.to}\n`);
+    const main = {
+      at: undefined,
+      old: importedTipOf(source),
+      new: lastRunOf(state).tip,
+      to: `refs/heads/${state.defaultBranch}`,
+    };
+    const refs = [main, ...source.refs].map((ref) => `${ref.old} ${ref.new ?? none} ${locationOf(ref)}\n`);
     await writeRecord(recordPath(gitDir, "ref-map", source.name), `old new ref\n${refs.join("")}`);
   }
 }

@@ -2,6 +2,7 @@ import { MergeReposError, messageOf } from "../errors.js";
 import type { Git } from "../git/git.js";
 import { loadObject, readObjects } from "../git/read-objects.js";
 import { mustGet } from "../maps.js";
+import { fileOf } from "../git/revisions.js";
 import { listFiles } from "../git/trees.js";
 import {
   type MapEntry,
@@ -10,16 +11,15 @@ import {
   type State,
   STATE_REF,
   stateSchema,
+  type StoredRef,
   type StoredState,
 } from "./state.js";
 
 const ROLES: Record<string, CommitRole> = { l: "line", s: "side", p: "pruned", f: "folded" };
 
 export async function readState(git: Git, id: string): Promise<StoredState> {
+  const state = await readStateRecord(git, id);
   const files = await listFiles(git, id);
-  const state = parseState(
-    await loadObject(git, files.find(({ name }) => name === "state.json")?.id ?? throwDamaged("it has no state.json")),
-  );
   const maps = new Map(state.sources.map(({ name }) => [name, new Map<string, MapEntry>()]));
   const parts = files.flatMap((file) => {
     const [, run, source] = /^runs\/(\d+)\/(\d+)$/.exec(file.name) ?? [];
@@ -43,6 +43,29 @@ export async function readState(git: Git, id: string): Promise<StoredState> {
   return { id, state, maps };
 }
 
+/** A state commit's `state.json`, without its commit maps. */
+export async function readStateRecord(git: Git, id: string): Promise<State> {
+  return parseState(
+    await loadObject(git, (await fileOf(git, id, "state.json")) ?? throwDamaged("it has no state.json")),
+  );
+}
+
+/** What the state said of a source's ref before the run that last set it. Undefined if that run created it. */
+export async function readRefBefore(
+  git: Git,
+  { id, state }: StoredState,
+  name: string,
+  ref: StoredRef,
+): Promise<StoredRef | undefined> {
+  // Every run has added one state commit, and every conflict too.
+  for (const commit of await git.list(["rev-list", `--skip=${state.runs.length - ref.run}`, id])) {
+    const { runs, sources } = await readStateRecord(git, commit);
+    if (runs.length <= ref.run)
+      return sources.find((source) => source.name === name)?.refs.find(({ from }) => from === ref.from);
+  }
+  return undefined;
+}
+
 function parseState(data: Buffer): State {
   let json: { format?: unknown } | null;
   try {
@@ -53,7 +76,7 @@ function parseState(data: Buffer): State {
   if (typeof json?.format === "number" && json.format > STATE_FORMAT) {
     throw new MergeReposError(
       "refused",
-      `${STATE_REF} has the newer format ${json.format}, and this release reads format ${STATE_FORMAT}. Upgrade merge-repos.`,
+      `${STATE_REF} has the newer format ${json.format}, and this release reads up to format ${STATE_FORMAT}. Upgrade merge-repos.`,
     );
   }
   const { data: state, error } = stateSchema.safeParse(json);
@@ -74,6 +97,6 @@ function addEntries(map: Map<string, MapEntry>, text: string, run: number, width
 function throwDamaged(cause: string): never {
   throw new MergeReposError(
     "refused",
-    `${STATE_REF} is damaged: ${cause}. Fetch it again from where the monorepo was pushed.`,
+    `${STATE_REF} is damaged: ${cause}. Fetch it again from where the monorepo was pushed: "git fetch origin +${STATE_REF}:${STATE_REF}".`,
   );
 }

@@ -3,7 +3,7 @@ import * as z from "zod";
 // What a run stores under STATE_REF. docs/state.md describes it; every later release must be able to read it.
 
 export const STATE_REF = "refs/merge-repos/state";
-export const STATE_FORMAT = 1;
+export const STATE_FORMAT = 2;
 
 const id = z.string().regex(/^([0-9a-f]{40}|[0-9a-f]{64})$/);
 
@@ -14,6 +14,8 @@ const storedRef = z.object({
   /** Its name and object in the output; null if filters left nothing for it to point at. */
   to: z.string(),
   new: id.nullable(),
+  /** The ref beside `to` that has `new` instead, because `to` is taken or people have changed it. */
+  at: z.string().optional(),
   /** The run that last set it. */
   run: z.int(),
   shared: z.boolean().optional(),
@@ -21,11 +23,30 @@ const storedRef = z.object({
   removed: z.boolean().optional(),
 });
 
+const storedConflict = z.object({
+  /** The source's tip at the time, and the commit that the conflict's branch was set to. */
+  commit: id,
+  tip: id,
+  /** The tip of the default branch and the source's folder at the time. */
+  head: id,
+  dir: z.string(),
+  files: z.array(z.string()),
+  /** People resolved it without a merge, and then a newer conflict stopped the update. */
+  resolved: z.boolean().optional(),
+});
+
+const storedMerge = z.object({
+  id,
+  source: z.string(),
+  /** The image up to which people had resolved a conflict without a merge, and which so counted as merged. */
+  resolved: id.optional(),
+});
+
 const storedSource = z.object({
   name: z.string(),
   dir: z.string(),
   branch: z.string(),
-  /** Digests of the settings that shaped its commits. */
+  /** Digests of the settings that shaped its commits, and the names of all hooks that have ever run on it. */
   settings: z.record(z.string(), z.string()),
   hooks: z.array(z.string()),
   /** The tip of its default branch, after each run that moved it. */
@@ -34,10 +55,15 @@ const storedSource = z.object({
   placed: id.nullable(),
   refs: z.array(storedRef),
   notes: z.record(z.string(), id),
+  /** Its folder was at `from` in the runs before `run`. */
+  moves: z.array(z.object({ run: z.int(), from: z.string() })).default([]),
+  /** The conflicts that have stopped updates since the last run, oldest first. */
+  conflicts: z.array(storedConflict).default([]),
 });
 
+/** Format 2 only adds fields, so reading format 1 is a matter of their defaults. */
 export const stateSchema = z.object({
-  format: z.literal(STATE_FORMAT),
+  format: z.literal([1, STATE_FORMAT]),
   history: z.string(),
   orderBy: z.string(),
   defaultBranch: z.string(),
@@ -45,8 +71,11 @@ export const stateSchema = z.object({
   foreign: z.boolean(),
   /** It holds objects that `git fsck` rejects, and that were reported as beyond repair. */
   flawed: z.boolean(),
-  /** The default branch before and after each run, and the commits that the tool made in it. */
-  runs: z.array(z.object({ base: id.nullable(), tip: id, made: z.array(id) })).min(1),
+  /** The default branch before and after each run, and the commits that the tool made in it.
+   * Of those, `merges` are the three-way merges; a run of format 1 does not say. */
+  runs: z
+    .array(z.object({ base: id.nullable(), tip: id, made: z.array(id), merges: z.array(storedMerge).optional() }))
+    .min(1),
   sources: z.array(storedSource),
   /** The tip of each shared branch. */
   shared: z.record(z.string(), z.object({ id, rank: z.int() })),
@@ -60,6 +89,8 @@ type DeepReadonly<T> = { readonly [Key in keyof T]: DeepReadonly<T[Key]> };
 
 export type State = DeepReadonly<z.infer<typeof stateSchema>>;
 export type StoredSource = DeepReadonly<z.infer<typeof storedSource>>;
+export type StoredConflict = DeepReadonly<z.infer<typeof storedConflict>>;
+export type StoredMerge = DeepReadonly<z.infer<typeof storedMerge>>;
 export type StoredRef = DeepReadonly<z.infer<typeof storedRef>>;
 
 /**

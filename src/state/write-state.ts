@@ -9,10 +9,8 @@ import { type CommitMap, lastRunOf, STATE_FORMAT, type StoredState } from "./sta
 export async function writeState(
   git: Git,
   { state, maps }: Omit<StoredState, "id">,
-  parent: string | undefined,
-  committer: string,
+  { run, parent, committer }: { run: number; parent: string | undefined; committer: string },
 ): Promise<StoredState> {
-  const run = state.runs.length - 1;
   const mapFiles = state.sources.flatMap(({ name }, index): FileChange | [] => {
     const lines = formatMapLines(mustGet(maps, name), run);
     return lines === "" ? [] : placeFile(`runs/${run}/${index}`, Buffer.from(lines, "latin1"));

@@ -1,6 +1,6 @@
 import { append } from "../collections.js";
 import type { Git } from "../git/git.js";
-import { toText } from "../text/bytes.js";
+import { compareBytes, toText } from "../text/bytes.js";
 
 export const GITMODULES = ".gitmodules";
 
@@ -26,7 +26,38 @@ export async function readGitmodules(git: Git, blob: string): Promise<Submodule[
   return [...sections].map(([name, settings]) => ({ name, settings }));
 }
 
-export function formatGitmodules(submodules: readonly Submodule[]): string {
+export interface GitmodulesFile {
+  readonly text: string;
+  readonly entries: readonly Submodule[];
+}
+
+/** The text of a file with these entries, in the order of their names. */
+export function formatSorted(entries: readonly Submodule[]): string {
+  return formatGitmodules(entries.toSorted((a, b) => compareBytes(a.name, b.name)));
+}
+
+/** The text of a file with its entries changed to these. If people wrote it, their comments and other entries stay as they are. */
+export function editGitmodules({ text, entries: before }: GitmodulesFile, after: readonly Submodule[]): string {
+  if (text === formatSorted(before)) return formatSorted(after);
+  const notAmong = (entries: readonly Submodule[], others: readonly Submodule[]): Submodule[] =>
+    entries.filter((entry) => !others.some((other) => formatGitmodules([other]) === formatGitmodules([entry])));
+  const removed = new Set(notAmong(before, after).map(({ name }) => name));
+  let isInRemoved = false;
+  const kept = text
+    .split(/(?<=\n)/)
+    .filter((line) => {
+      if (/^\s*\[/.test(line)) {
+        const name = /^\s*\[submodule\s+"((?:\\.|[^"])*)"/i.exec(line)?.[1]?.replace(/\\(.)/g, "$1");
+        isInRemoved = name !== undefined && removed.has(name);
+      }
+      return !isInRemoved || /^\s*[#;]/.test(line);
+    })
+    .join("");
+  const added = formatSorted(notAmong(after, before));
+  return kept + (added && kept && !kept.endsWith("\n") ? "\n" : "") + added;
+}
+
+function formatGitmodules(submodules: readonly Submodule[]): string {
   const escape = (text: string): string => text.replace(/["\\]/g, "\\$&").replaceAll("\n", "\\n");
   const value = (text: string): string => (/^\s|\s$|[#;\t\r]/.test(text) ? `"${escape(text)}"` : escape(text));
   const section = ({ name, settings }: Submodule): string =>

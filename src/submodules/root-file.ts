@@ -4,16 +4,27 @@ import { placeFile } from "../git/write-commits.js";
 import { mustGet } from "../maps.js";
 import type { Folder } from "../model/folder.js";
 import type { FileChange } from "../stream/records.js";
-import { compareBytes, toBytes } from "../text/bytes.js";
+import { toBytes, toText } from "../text/bytes.js";
 import { withoutCredentials } from "../text/credentials.js";
 import { isWithin, joinPath } from "../text/paths.js";
-import { formatGitmodules, GITMODULES, readGitmodules, settingOf, type Submodule } from "./gitmodules.js";
+import {
+  editGitmodules,
+  formatSorted,
+  GITMODULES,
+  type GitmodulesFile,
+  readGitmodules,
+  type Submodule,
+} from "./gitmodules.js";
+import { loadObject } from "../git/read-objects.js";
+import type { MovableFolder } from "../state/layouts.js";
+import type { StoredState } from "../state/state.js";
+import { entriesOf, findOwner } from "./ownership.js";
 import type { SourceSubmodules } from "./source-entries.js";
 import { resolveUrl } from "./urls.js";
 
 /** The entries that one folder is to have in the root file. */
 interface FolderEntries {
-  readonly dir: string;
+  readonly name: string;
   readonly entries: readonly Submodule[];
   /** For a source at the root: what its own file lists, which placing its tree has just put where the root file goes. */
   readonly alreadyListed?: readonly Submodule[];
@@ -29,15 +40,15 @@ const DELETE: FileChange = { type: "delete", path: GITMODULES };
 
 /** Git reads only the `.gitmodules` at the root. This keeps that file listing the submodules of all folders, in every commit. */
 export class RootGitmodules {
-  readonly #parsed = new Map<string, readonly Submodule[]>();
+  readonly #files = new Map<string, GitmodulesFile>();
 
   constructor(
     private readonly git: Git,
-    private readonly folders: readonly Folder[],
+    private readonly folders: readonly MovableFolder[],
     /** By the source's name. */
     private readonly sources: ReadonlyMap<string, SourceSubmodules>,
-    /** The names of the sources whose older commits, which this run has not read, may have had submodules. */
-    private readonly importedBefore: ReadonlySet<string>,
+    /** In an update, people may have edited the file, and commits that this run has not read may have had submodules. */
+    private readonly output: { readonly stored: StoredState | undefined } | undefined,
   ) {}
 
   /**
@@ -54,7 +65,7 @@ export class RootGitmodules {
     const own = byTree.get(tree);
     const mayChange =
       previousTree === undefined
-        ? this.importedBefore.has(folder.name) || byTree.size > 0
+        ? this.output?.stored?.maps.has(folder.name) || byTree.size > 0
         : byTree.get(previousTree) !== own;
     // Placing a source at the root overwrites the file. Any other source can change it only through its own copy.
     const isAtRoot = folder.dir === "";
@@ -64,7 +75,7 @@ export class RootGitmodules {
     const removal = !isAtRoot && previousTree && byTree.get(previousTree)?.length ? [DELETE] : [];
     const entries = this.#moveToRoot(folder, own ?? []);
     const alreadyListed = isAtRoot && !isFileFiltered ? own : undefined;
-    return [...removal, ...(await this.#replace(await baseFile(), [{ dir: folder.dir, entries, alreadyListed }]))];
+    return [...removal, ...(await this.#replace(await baseFile(), [{ name: folder.name, entries, alreadyListed }]))];
   }
 
   /** The changes for a generated merge. With `fromSources`, the folders come from commits that have their files at the root. */
@@ -75,43 +86,54 @@ export class RootGitmodules {
   ): Promise<FileChange[]> {
     const replaced: FolderEntries[] = [];
     for (const { folder, blob } of taken) {
-      const listed = await this.#read(blob);
+      const listed = (await this.#read(blob)).entries;
       const entries = fromSources ? this.#moveToRoot(folder, listed) : listed;
-      replaced.push({ dir: folder.dir, entries, alreadyListed: folder.dir === "" ? listed : undefined });
+      replaced.push({ name: folder.name, entries, alreadyListed: folder.dir === "" ? listed : undefined });
     }
     return this.#replace(baseFile, replaced);
   }
 
-  /** The change that turns the root file `base` into one with the entries of some folders replaced. */
-  async #replace(base: string | undefined, replaced: readonly FolderEntries[]): Promise<FileChange[]> {
-    if (base === undefined && replaced.every(({ entries }) => entries.length === 0)) return [];
-    const combined = (await this.#read(base)).filter(
-      (entry) => !replaced.some(({ dir }) => dir === this.#ownerOf(entry)),
-    );
-    // A submodule that lies in another source's folder has been replaced by that source.
-    for (const { dir, entries } of replaced) combined.push(...entries.filter((entry) => this.#ownerOf(entry) === dir));
-    const text = formatSorted(combined);
+  /** The changes that give a folder exactly the entries of the blob `entries`, which has them as the root file would. */
+  async changesForEntries(
+    baseFile: string | undefined,
+    { name }: Folder,
+    entries: string | undefined,
+  ): Promise<FileChange[]> {
+    return this.#replace(baseFile, [{ name, entries: (await this.#read(entries)).entries }]);
+  }
+
+  /** The change that turns the root file `baseBlob` into one with the entries of some folders replaced. */
+  async #replace(baseBlob: string | undefined, replaced: readonly FolderEntries[]): Promise<FileChange[]> {
+    if (baseBlob === undefined && replaced.every(({ entries }) => entries.length === 0)) return [];
+    const base = await this.#read(baseBlob);
+    const names = new Set<string | undefined>(replaced.map(({ name }) => name));
+    const entries = [
+      ...base.entries.filter((entry) => !names.has(findOwner(entry, this.folders).owner)),
+      // A submodule that lies in another source's folder has been replaced by that source, and so is not this one's.
+      ...replaced.flatMap((folder) => entriesOf(folder.entries, folder.name, this.folders)),
+    ];
     // A root source's own file keeps its comments and layout for as long as it says all that there is to say.
-    if (replaced.some(({ alreadyListed }) => alreadyListed && formatSorted(alreadyListed) === text)) return [];
-    if (combined.length === 0) return [DELETE];
+    if (replaced.some(({ alreadyListed }) => alreadyListed && formatSorted(alreadyListed) === formatSorted(entries)))
+      return [];
+    const replacesRoot = this.folders.some(({ name, dir }) => dir === "" && names.has(name));
+    const isEmptied = entries.length === 0 && (base.entries.length > 0 || replacesRoot);
+    const keepsText = this.output !== undefined && !isEmptied;
+    const text = keepsText ? editGitmodules(base, entries) : formatSorted(entries);
+    if (text === "") return [DELETE];
     const data = toBytes(text);
     // Git cannot read this blob until the import has ended.
-    this.#parsed.set(hashObject(this.git.format, "blob", data), combined);
+    this.#files.set(hashObject(this.git.format, "blob", data), { text, entries });
     return [placeFile(GITMODULES, data)];
   }
 
-  async #read(blob: string | undefined): Promise<readonly Submodule[]> {
-    if (blob === undefined) return [];
-    const entries = this.#parsed.get(blob) ?? (await readGitmodules(this.git, blob)) ?? [];
-    this.#parsed.set(blob, entries);
-    return entries;
-  }
-
-  /** The innermost source folder that holds the submodule. */
-  #ownerOf(entry: Submodule): string | undefined {
-    const path = settingOf(entry, "path") ?? "";
-    const around = this.folders.map(({ dir }) => dir).filter((dir) => isWithin(path, dir));
-    return around.sort((a, b) => b.length - a.length)[0];
+  async #read(blob: string | undefined): Promise<GitmodulesFile> {
+    if (blob === undefined) return { text: "", entries: [] };
+    const file = this.#files.get(blob) ?? {
+      text: toText(await loadObject(this.git, blob)),
+      entries: (await readGitmodules(this.git, blob)) ?? [],
+    };
+    this.#files.set(blob, file);
+    return file;
   }
 
   /** A source's entries with the names, paths and URLs that they have in the root file. */
@@ -130,22 +152,4 @@ export class RootGitmodules {
       settings: settings.map(([key, value]) => [key, moveValue(key, value)]),
     }));
   }
-}
-
-/** Whether two versions of the root file differ in the submodules whose paths `isOwn` holds for. */
-export async function changesEntriesOf(
-  git: Git,
-  isOwn: (path: string) => boolean,
-  before: string | undefined,
-  after: string | undefined,
-): Promise<boolean> {
-  const ownEntries = async (blob: string | undefined): Promise<string> => {
-    const entries = (blob && (await readGitmodules(git, blob))) || [];
-    return formatGitmodules(entries.filter((entry) => isOwn(settingOf(entry, "path") ?? "")));
-  };
-  return (await ownEntries(before)) !== (await ownEntries(after));
-}
-
-function formatSorted(entries: readonly Submodule[]): string {
-  return formatGitmodules(entries.toSorted((a, b) => compareBytes(a.name, b.name)));
 }

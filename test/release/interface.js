@@ -119,7 +119,7 @@ async function listRuns(root) {
   try {
     for (const name of ["a", "empty", "server"]) await git(`init --bare -b main ${name}`);
     await git("-C a fast-import", SOURCE);
-    save("config.json", '{"repos": ["a", "empty"]}');
+    save("config.json", '{"repos": [{"url": "a", "replaceMessage": ["Start==>Begin"]}, "empty"]}');
     const { timeline } = await run("a merge", "config.json");
     await run("analyze", "analyze config.json");
     await run("verify", "verify config.json");

@@ -1,6 +1,6 @@
 import { append } from "../../collections.js";
 import type { Git } from "../../git/git.js";
-import { appendNote, type Notes, notesFiles, readNotes } from "../../git/notes.js";
+import { appendNote, listNotes, type Notes, notesFiles, readNotes } from "../../git/notes.js";
 import { existingObjects } from "../../git/read-objects.js";
 import type { Refs } from "../../git/refs.js";
 import { writeGeneratedCommit } from "../../git/write-commits.js";
@@ -8,6 +8,7 @@ import { mustGet } from "../../maps.js";
 
 import type { Run } from "../../model/run.js";
 import type { SourceResults } from "../../model/source-results.js";
+import { changedSettings, type OpenedSource } from "../../model/source.js";
 import { warning, type WithWarnings } from "../../model/warning.js";
 import type { WrittenHistory } from "../../model/written.js";
 import type { Warning } from "../../report/report.js";
@@ -25,26 +26,24 @@ interface CarriedNotes extends WithWarnings {
 
 /** Attaches the sources' notes to the images, under the same notes refs. The notes commits take the date of `head`. */
 export async function carryNotes(
-  { staging: { git }, output, config }: Run,
+  run: Run,
   sources: readonly SourceResults[],
   records: ReadonlyMap<string, StoredSource>,
   written: WrittenHistory,
   head: string,
 ): Promise<CarriedNotes> {
+  const { output, config } = run;
+  const { git } = run.staging;
   const incoming = new Map<string, Notes[]>();
   const counts = new Map<string, number>();
   const warnings: Warning[] = [];
   for (const { source, filtered } of sources) {
-    const { name, previous } = source;
-    const hasNewCommits = mustGet(written.sources, name).counts.commits > 0;
+    const { name } = source;
+    const [map, record] = [mustGet(written.maps, name), mustGet(records, name)];
     for (const [ref, notes] of filtered.notes) {
-      if (!hasNewCommits && previous?.record.notes[ref] === source.notes.get(ref)) continue;
-      const { attached, orphans } = await attachToImages(
-        git,
-        notes,
-        mustGet(written.maps, name),
-        mustGet(records, name),
-      );
+      const due = await findNewNotes(run, source, ref, map, record);
+      if (due.size === 0) continue;
+      const { attached, orphans } = await attachToImages(git, notes, due, map, record);
       append(incoming, ref, attached);
       counts.set(name, (counts.get(name) ?? 0) + attached.size);
       const message = `${formatCount(orphans, "note is", "notes are")} left out, being about commits or files that are not in the output.`;
@@ -73,27 +72,58 @@ export async function carryNotes(
   return { refs, untouchedRefs, counts, warnings };
 }
 
-/** Moves each note to the output's counterpart of its commit, tag or file. `orphans` counts those that have none. */
+/** The objects whose notes this run carries. An old note is not carried again, as people may have edited or removed it. */
+async function findNewNotes(
+  { output, number }: Run,
+  source: OpenedSource,
+  ref: string,
+  map: CommitMap,
+  record: StoredSource,
+): Promise<Set<string>> {
+  const [tip, carriedTip] = [mustGet(source.notes, ref), source.previous?.record.notes[ref]];
+  const notes = await listNotes(source.git, tip);
+  const startsOver =
+    !carriedTip ||
+    !output?.refs.has(ref) ||
+    changedSettings(source).length > 0 ||
+    (await existingObjects(source.git, [carriedTip])).size === 0;
+  const carried = startsOver
+    ? new Map<string, string>()
+    : carriedTip === tip
+      ? notes
+      : await listNotes(source.git, carriedTip);
+  const newTags = new Set(record.refs.flatMap(({ old, run }) => (run === number ? old : [])));
+  const isNew = (id: string, blob: string): boolean =>
+    carried.get(id) !== blob || (map.has(id) ? map.get(id)?.run === number : newTags.has(id));
+  return new Set([...notes].flatMap(([id, blob]) => (isNew(id, blob) ? id : [])));
+}
+
+/** Moves the notes on the objects `due` to the output's counterparts of those. `orphans` counts the objects that have none. */
 async function attachToImages(
   output: Git,
   notes: Notes,
+  due: ReadonlySet<string>,
   map: CommitMap,
   record: StoredSource,
 ): Promise<{ attached: Notes; orphans: number }> {
   const tags = new Map(record.refs.map((ref) => [ref.old, ref.new]));
   const files = await existingObjects(
     output,
-    [...notes.keys()].filter((id) => !map.has(id)),
+    [...due].filter((id) => !map.has(id)),
   );
-  const attached = new Map<string, Buffer>();
-  let orphans = 0;
-  for (const [id, text] of notes) {
+  const counterpartOf = (id: string): string | undefined => {
     const entry = map.get(id);
-    const object = entry ? entry.role !== "pruned" && entry.to : (tags.get(id) ?? (files.has(id) && id));
-    if (object) appendNote(attached, object, text);
-    else orphans++;
+    if (entry) return entry.role === "pruned" ? undefined : entry.to;
+    return tags.get(id) ?? (files.has(id) ? id : undefined);
+  };
+  // Several commits may be folded into one, whose note is then made of all of theirs.
+  const targets = new Set([...due].map(counterpartOf));
+  const attached = new Map<string, Buffer>();
+  for (const [id, text] of notes) {
+    const object = counterpartOf(id);
+    if (object && targets.has(object)) appendNote(attached, object, text);
   }
-  return { attached, orphans };
+  return { attached, orphans: [...due].filter((id) => !counterpartOf(id)).length };
 }
 
 /**

@@ -1,12 +1,13 @@
-import { HEADS, type Refs, REPLACE } from "../../git/refs.js";
-
+import { HEADS, type Refs, REPLACE, TAGS } from "../../git/refs.js";
 import type { Run } from "../../model/run.js";
 import type { SourceResults } from "../../model/source-results.js";
+import { changedSettings } from "../../model/source.js";
 import type { RefUpdates, RootFiles, WrittenHistory } from "../../model/written.js";
-import { hasImage, importedTipOf, STATE_REF, type StoredState } from "../../state/state.js";
+import { hasImage, importedTipOf, STATE_REF, type StoredRef, type StoredState } from "../../state/state.js";
 import { writeState } from "../../state/write-state.js";
 import { carryNotes } from "./carry-notes.js";
 import { nextSourceRecords, nextState } from "./next-state.js";
+import { placeRefs } from "./place-refs.js";
 
 /** Writes the notes and the next state, and lists every ref that the run moves. */
 export async function carryRefs(
@@ -18,34 +19,52 @@ export async function carryRefs(
   const { config, output, staging } = run;
   const previous = output?.stored;
   const head = rootFiles.commit ?? written.head;
-  const records = nextSourceRecords(run, sources, written);
+  const placed = await placeRefs(run, written);
+  const records = nextSourceRecords(run, sources, written, placed.records);
   const notes = await carryNotes(run, sources, records, written, head);
 
-  const wanted = new Map([[HEADS + config.defaultBranch, head], ...notes.refs]);
+  const wanted = new Map([[HEADS + config.defaultBranch, head], ...notes.refs, ...placed.refs]);
   if (config.replaceRefs) for (const [ref, id] of replaceRefs(written.maps, run.number)) wanted.set(ref, id);
-  for (const { movedRefs } of written.sources.values())
-    for (const ref of movedRefs) if (ref.new) wanted.set(ref.to, ref.new);
   const refs = new Map([...wanted].filter(([ref, id]) => output?.refs.get(ref) !== id));
-  const result = { refs, noteCounts: notes.counts, warnings: notes.warnings };
-  if (previous && refs.size === 0 && !sources.some(hasMoved)) return { ...result, stored: previous };
+  const result = { refs, noteCounts: notes.counts, warnings: [...placed.warnings, ...notes.warnings] };
+  if (previous?.state.defaultBranch === config.defaultBranch && refs.size === 0 && !sources.some(hasNewsForState))
+    return { ...result, stored: previous };
 
   const state = nextState(run, {
     head,
     generated: [...written.generatedMerges, ...(rootFiles.commit ? [rootFiles.commit] : [])],
+    merges: written.threeWayMerges,
     sources: [...records.values()],
     shared: written.sharedBranches,
     notes: notes.untouchedRefs,
     hoisted: rootFiles.blobs,
     flawed: sources.some(({ filtered, inspection }) => filtered.hasUnrepairedObjects || inspection.hasInvalidFiles),
   });
-  const stored = await writeState(staging.git, { state, maps: written.maps }, previous?.id, config.committer);
+  const stored = await writeState(
+    staging.git,
+    { state, maps: written.maps },
+    { run: run.number, parent: previous?.id, committer: config.committer },
+  );
   refs.set(STATE_REF, stored.id);
   return { ...result, stored };
 }
 
-/** A source can move without any ref of the output moving, if its new commits are all pruned. The state must still say so. */
-function hasMoved({ source: { previous, tip }, filtered }: SourceResults): boolean {
-  return !previous || tip !== importedTipOf(previous.record) || filtered.movedRefs.length > 0;
+/** The state can have something to record although no ref moves, as when all of a source's new commits are pruned. */
+function hasNewsForState({ source, filtered }: SourceResults): boolean {
+  const record = source.previous?.record;
+  if (!record || source.tip !== importedTipOf(record) || filtered.movedRefs.length > 0) return true;
+  // `verify` passes a missing tag only once the state says that it was deleted.
+  const removedTags = (refs: readonly StoredRef[]): string =>
+    refs
+      .flatMap(({ to, removed }) => (removed && to.startsWith(TAGS) ? to : []))
+      .sort()
+      .join(" ");
+  return (
+    source.branch !== record.branch ||
+    source.dir !== record.dir ||
+    changedSettings(source).length > 0 ||
+    removedTags(record.refs) !== removedTags(filtered.unmovedRefs)
+  );
 }
 
 /** The refs that let git accept the old hashes of the commits that the run numbered `run` imported. */

@@ -3,13 +3,21 @@ import { byName, mustGet } from "../../maps.js";
 import type { Run } from "../../model/run.js";
 import type { SourceResults } from "../../model/source-results.js";
 import type { WrittenHistory } from "../../model/written.js";
-import { lastRunOf, type State, STATE_FORMAT, type StoredRef, type StoredSource } from "../../state/state.js";
+import {
+  lastRunOf,
+  type State,
+  STATE_FORMAT,
+  type StoredMerge,
+  type StoredRef,
+  type StoredSource,
+} from "../../state/state.js";
 
 /** What one run adds to the state. */
 interface RunRecord extends Pick<State, "sources" | "shared" | "notes" | "hoisted" | "flawed"> {
   readonly head: string;
   /** The commits that merge-repos added. */
   readonly generated: readonly string[];
+  readonly merges: readonly StoredMerge[];
 }
 
 export function nextState({ config, output }: Run, record: RunRecord): State {
@@ -21,7 +29,10 @@ export function nextState({ config, output }: Run, record: RunRecord): State {
     defaultBranch: config.defaultBranch,
     foreign: Boolean(previous?.foreign) || output?.head !== (previous && lastRunOf(previous).tip),
     flawed: Boolean(previous?.flawed) || record.flawed,
-    runs: [...(previous?.runs ?? []), { base: output?.head ?? null, tip: record.head, made: record.generated }],
+    runs: [
+      ...(previous?.runs ?? []),
+      { base: output?.head ?? null, tip: record.head, made: record.generated, merges: record.merges },
+    ],
     sources: record.sources,
     shared: { ...previous?.shared, ...record.shared },
     notes: { ...previous?.notes, ...record.notes },
@@ -29,18 +40,24 @@ export function nextState({ config, output }: Run, record: RunRecord): State {
   };
 }
 
-/** The records of all sources by name, in the state's order. That of a source which has left the config stays as it is. */
+/** The records of all sources by name, in the state's order.  A source that has left the config keeps its record. */
 export function nextSourceRecords(
   run: Run,
   sources: readonly SourceResults[],
   written: WrittenHistory,
+  movedRefs: ReadonlyMap<string, readonly StoredRef[]>,
 ): ReadonlyMap<string, StoredSource> {
   const records = new Map(byName(run.output?.stored?.state.sources ?? []));
   // A shared branch moves for all of its sources when one of them moves it.
+  const sharedRefs = new Map(
+    [...movedRefs.values()].flat().flatMap((ref) => (ref.shared && ref.new ? [[ref.to, ref] as const] : [])),
+  );
   const followShared = (ref: StoredRef): StoredRef => {
-    const moved = ref.shared && written.sharedBranches[ref.to];
-    return moved ? { ...ref, new: moved.id } : ref;
+    const moved = ref.shared && sharedRefs.get(ref.to);
+    return moved ? { ...ref, new: moved.new, at: moved.at, removed: undefined } : ref;
   };
+  for (const [name, record] of records) records.set(name, { ...record, refs: record.refs.map(followShared) });
+  const folders = byName(run.folders);
   for (const { source, filtered } of sources) {
     const { name, dir, branch, settings, tip } = source;
     const tips = source.previous?.record.tips ?? [];
@@ -49,11 +66,13 @@ export function nextSourceRecords(
       dir,
       branch,
       settings,
-      hooks: source.hooks.names,
+      hooks: [...new Set([...(source.previous?.record.hooks ?? []), ...source.hooks.names])],
       tips: tips.at(-1)?.id === tip ? tips : [...tips, { run: run.number, id: tip }],
       placed: written.lastSyncedCommits.get(name) ?? null,
-      refs: [...filtered.unmovedRefs.map(followShared), ...mustGet(written.sources, name).movedRefs],
+      refs: [...filtered.unmovedRefs.map(followShared), ...mustGet(movedRefs, name)],
       notes: Object.fromEntries(source.notes),
+      moves: mustGet(folders, name).moves,
+      conflicts: [],
     });
   }
   return records;

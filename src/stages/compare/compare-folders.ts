@@ -1,40 +1,46 @@
-import { diffTrees } from "../../git/diff-trees.js";
-import { existingObjects } from "../../git/read-objects.js";
-import { treeOf } from "../../git/revisions.js";
+import { inRepo } from "../../errors.js";
+import { type Difference, diffTrees } from "../../git/diff-trees.js";
+import { HEADS, refsUnder, TAGS } from "../../git/refs.js";
+import { fileOf, folderOf, unreachableCommits } from "../../git/revisions.js";
 import { byName, mustGet } from "../../maps.js";
 import type { FilteredHistory } from "../../model/filtered.js";
-import type { Folder } from "../../model/folder.js";
-import type { FolderStatus, OpenedOutput } from "../../model/output.js";
+import type { FolderStatus, MergedOutput } from "../../model/output.js";
 import type { Run } from "../../model/run.js";
-import { conflictBranch } from "../../output/conflict-branch.js";
-import { type CommitMap, importedTipOf } from "../../state/state.js";
+import { conflictBranch } from "../../state/claimed-refs.js";
+import { dirIn, innerFolders } from "../../state/layouts.js";
+import { type CommitMap, importedTipOf, type StoredSource } from "../../state/state.js";
 import { GITMODULES } from "../../submodules/gitmodules.js";
-import { changesEntriesOf } from "../../submodules/root-file.js";
-import { isWithin, type Nesting } from "../../text/paths.js";
+import { formatEntriesOf } from "../../submodules/ownership.js";
+import { isWithin } from "../../text/paths.js";
+import { requireFolderInPlace } from "./moved-folder.js";
 
 /** Finds out what has happened in the output to each source that an earlier run imported. */
 export async function compareFolders(
-  { output, nesting }: Run,
+  run: Run,
   histories: readonly FilteredHistory[],
 ): Promise<ReadonlyMap<string, FolderStatus>> {
   const statuses = new Map<string, FolderStatus>();
-  if (!output?.stored) return statuses;
+  if (!run.output?.stored) return statuses;
+  const output = { ...run.output, stored: run.output.stored };
   const records = byName(output.stored.state.sources);
   for (const history of histories) {
-    const record = records.get(history.name);
+    const { name } = history;
+    const record = records.get(name);
     if (!record) continue;
-    const hasMoved = history.tip !== importedTipOf(record);
-    statuses.set(history.name, {
-      diverged: hasMoved && record.placed !== null && (await hasDiverged(output, history, record.placed, nesting)),
-      lostImages: await findLostImages(output, history, mustGet(output.stored.maps, history.name)),
+    statuses.set(name, {
+      diverged: history.tip !== importedTipOf(record) && (await inRepo(name, () => hasDiverged(run, output, record))),
+      lostImages: await findLostImages(output, history, mustGet(output.stored.maps, name)),
     });
   }
   return statuses;
 }
 
-/** Once people delete a branch, a clone no longer gets the images that only that branch had. */
-async function findLostImages(
-  { git }: OpenedOutput,
+/**
+ * Once people delete or rebase a branch, no ref has its images. Whether an old clone still holds those objects must not
+ * matter, so they count as lost either way.
+ */
+function findLostImages(
+  { git, refs }: MergedOutput,
   { commits }: FilteredHistory,
   map: CommitMap,
 ): Promise<Set<string>> {
@@ -42,29 +48,46 @@ async function findLostImages(
     const entry = map.get(id);
     return (entry?.role === "side" && entry.to) || [];
   });
-  const present = await existingObjects(git, offTimeline);
-  return new Set(offTimeline.filter((id) => !present.has(id)));
+  return unreachableCommits(git, offTimeline, refsUnder(refs, HEADS, TAGS).values());
 }
 
-async function hasDiverged(
-  { git, head, refs, stored }: OpenedOutput,
-  { name, dir }: Folder,
-  lastSyncedCommit: string,
-  nesting: Nesting,
-): Promise<boolean> {
-  if (refs.has(conflictBranch(name))) return true;
-  const innerFolders = mustGet(nesting, dir);
-  const isOwn = (path: string): boolean => isWithin(path, dir) && !innerFolders.some((inner) => isWithin(path, inner));
-  const pathspec = dir === "" ? [] : ["--", `:(literal)${dir}`, GITMODULES];
-  const diffs = await diffTrees(git, [[await treeOf(git, lastSyncedCommit), await treeOf(git, head)]], pathspec);
-  for (const { before, after } of diffs.flat()) {
-    const path = (before ?? after)!.name;
-    // The folder's entries in the root .gitmodules are part of it. A hoisted file is merge-repos' own work.
-    const isChanged =
-      path === GITMODULES
-        ? await changesEntriesOf(git, isOwn, before?.id, after?.id)
-        : isOwn(path) && !(after && after.id === stored?.state.hoisted[path]);
-    if (isChanged) return true;
-  }
-  return false;
+/** Whether the folder differs from what the source last put there. It throws if the folder is no longer where the config says. */
+async function hasDiverged(run: Run, output: MergedOutput, record: StoredSource): Promise<boolean> {
+  const { git, head, refs } = output;
+  const { name } = record;
+  const changes = await findOwnChanges(run, output, record);
+  await requireFolderInPlace(run, output, record, changes);
+  // After a conflict, people may merge the source's commits at any time, so the run must make those very commits again.
+  if (changes.length > 0 || record.conflicts.length > 0 || refs.has(conflictBranch(name))) return true;
+  // The folder's entries in the root .gitmodules are part of it.
+  const [before, after] = [
+    await fileOf(git, record.placed ?? undefined, GITMODULES),
+    await fileOf(git, head, GITMODULES),
+  ];
+  return (
+    before !== after &&
+    (await formatEntriesOf(git, before, name, run.folders)) !== (await formatEntriesOf(git, after, name, run.folders))
+  );
+}
+
+/** What people did to the folder's files, by paths from the folder. Other sources' folders and generated files do not count. */
+async function findOwnChanges(
+  { layouts }: Run,
+  { git, head, stored }: MergedOutput,
+  { name, placed }: StoredSource,
+): Promise<Difference[]> {
+  const [then, now] = [placed ? layouts.of(placed) : layouts.current, layouts.current];
+  const trees = [
+    await folderOf(git, placed ?? undefined, dirIn(then, name)),
+    await folderOf(git, head, dirIn(now, name)),
+  ] as const;
+  if (trees[0] === trees[1]) return [];
+  const isAtRoot = dirIn(now, name) === "";
+  const [innerThen, innerNow] = [innerFolders(then, name), innerFolders(now, name)];
+  const isOwn = (path: string | undefined, inner: string[]): boolean =>
+    path !== undefined && !inner.some((dir) => isWithin(path, dir)) && !(isAtRoot && path === GITMODULES);
+  return (await diffTrees(git, [[...trees]])).flat().filter(({ before, after }) => {
+    const isHoisted = isAtRoot && after !== undefined && after.id === stored.state.hoisted[after.name];
+    return !isHoisted && (isOwn(before?.name, innerThen) || isOwn(after?.name, innerNow));
+  });
 }

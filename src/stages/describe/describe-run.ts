@@ -1,6 +1,6 @@
 import { sum } from "../../collections.js";
 import { HEADS, TAGS } from "../../git/refs.js";
-import { mustGet } from "../../maps.js";
+import { byName, mustGet } from "../../maps.js";
 import type { FilteredHistory } from "../../model/filtered.js";
 import type { Image, Plan } from "../../model/plan.js";
 import type { Run } from "../../model/run.js";
@@ -8,6 +8,7 @@ import type { SourceResults } from "../../model/source-results.js";
 import type { RefUpdates, WrittenHistory } from "../../model/written.js";
 import { activity, periodOf } from "../../report/activity.js";
 import type { RenamedRef, RepoReport, Report, TimelineEntry } from "../../report/report.js";
+import { locationOf } from "../../state/claimed-refs.js";
 import { lastRunOf } from "../../state/state.js";
 import { secondsOf } from "../../stream/identity.js";
 import { shortRef } from "../../text/ref-name.js";
@@ -22,7 +23,7 @@ export type RunDescription = Pick<
 const TIMELINE_SAMPLE = 5;
 
 export function describeRun(
-  { config }: Run,
+  { config, number }: Run,
   sources: readonly SourceResults[],
   plan: Plan,
   written: WrittenHistory,
@@ -41,8 +42,10 @@ export function describeRun(
   });
   const period = periodOf(dated.flatMap(({ dates }) => dates));
 
+  const records = byName(updates.stored.state.sources);
   const repos = dated.map(({ source, filtered, inspection, dates }): RepoReport => {
-    const { counts, movedRefs } = mustGet(written.sources, source.name);
+    const { counts } = mustGet(written.sources, source.name);
+    const movedRefs = mustGet(records, source.name).refs.filter(({ run }) => run === number);
     const commitsByRef = new Map(filtered.movedRefs.map(({ move, commit }) => [move.from, commit]));
     return {
       name: source.name,
@@ -54,8 +57,8 @@ export function describeRun(
       bytes: inspection.bytes,
       signaturesRemoved: filtered.signaturesRemoved,
       lfsObjects: inspection.lfsPointers.length,
-      refs: movedRefs.flatMap(({ from, to, new: id }): RenamedRef | [] =>
-        id ? { from, to, date: dateOf(filtered, commitsByRef.get(from)) } : [],
+      refs: movedRefs.flatMap(({ from, new: id, ...ref }): RenamedRef | [] =>
+        id ? { from, to: locationOf(ref), date: dateOf(filtered, commitsByRef.get(from)) } : [],
       ),
       activity: activity(dates, period),
     };

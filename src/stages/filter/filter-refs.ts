@@ -12,6 +12,7 @@ import type { RefSelection } from "../../model/selection.js";
 import type { OpenedSource } from "../../model/source.js";
 import type { Repair } from "../../report/report.js";
 import type { Shape } from "../../shapes/shape.js";
+import { locationOf } from "../../state/claimed-refs.js";
 import { isValidRef, shortRef } from "../../text/ref-name.js";
 import type { FilteredFiles } from "./filter-files.js";
 import { changesPeople, type MetadataFilter } from "./metadata.js";
@@ -40,7 +41,7 @@ export async function filterRefs(input: RefInput): Promise<FilteredRefs> {
   for (const move of selection.moves) {
     const { id, type } = mustGet(history.raw.peeled, move.old);
     // A branch must point at a commit, even if the source's pointed at a tag.
-    const target = await filter.target(move.to.startsWith(TAGS) ? move.old : id, shortRef(move.to));
+    const target = await filter.target(move.to.startsWith(TAGS) ? move.old : id, shortRef(locationOf(move)));
     movedRefs.push({ move, commit: type === "commit" ? id : undefined, target });
   }
   const { repairs, signaturesRemoved, unchangedTags } = filter;
@@ -59,7 +60,7 @@ class TargetFilter {
   constructor(private readonly input: RefInput) {
     const { moves, unmoved } = input.selection;
     const tagRefs = [...moves, ...unmoved].filter(({ from }) => from.startsWith(TAGS));
-    this.#refsByTag = new Map(tagRefs.reverse().map(({ old, to }) => [old, to]));
+    this.#refsByTag = new Map(tagRefs.reverse().map((ref) => [ref.old, locationOf(ref)]));
   }
 
   /** What becomes of the source's object `id`; undefined if it is dropped. If it is a tag, `name` is its new name. */

@@ -1,5 +1,6 @@
 import { hashObject } from "../../git/object-id.js";
 import { describeObjects, loadObjects } from "../../git/read-objects.js";
+import { fileOf } from "../../git/revisions.js";
 import { placeFile, writeGeneratedCommit } from "../../git/write-commits.js";
 import { mustGet } from "../../maps.js";
 import type { Run } from "../../model/run.js";
@@ -33,6 +34,8 @@ export async function hoistFiles(run: Run, written: WrittenHistory): Promise<Roo
     const data = toBytes(kind.combine(copies));
     const blob = hashObject(git.format, "blob", data);
     if (current === blob) continue;
+    // A file that people deleted stays deleted.
+    if (!current && path in blobs && !(await fileOf(git, output?.head, path))) continue;
     const isFromRootSource = copies.some((copy) => copy.dir === "" && copy.blob === current);
     if (current && current !== blobs[path] && !isFromRootSource) {
       warnings.push(

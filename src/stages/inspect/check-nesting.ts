@@ -1,21 +1,25 @@
 import { MergeReposError } from "../../errors.js";
 import { findEntries, MODE } from "../../git/trees.js";
-import type { Commits } from "../../model/commit.js";
+import type { SourceCommit } from "../../model/commit.js";
 import { quote } from "../../text/display.js";
 import { joinPath, type Nesting, relativeTo } from "../../text/paths.js";
 import { mustGet } from "../../maps.js";
 import type { OpenedSource } from "../../model/source.js";
 
 /** A source inside another's folder owns that place. The outer one may have a submodule there, and nothing else. */
-export async function checkNesting({ git, dir }: OpenedSource, commits: Commits, nesting: Nesting): Promise<void> {
+export async function checkNesting(
+  { git, dir }: OpenedSource,
+  commits: readonly SourceCommit[],
+  nesting: Nesting,
+): Promise<void> {
   const inner = mustGet(nesting, dir).map((folder) => relativeTo(folder, dir));
   if (inner.length === 0) return;
   const found = await findEntries(
     git,
-    Array.from(commits.values(), ({ tree }) => tree),
+    commits.map(({ tree }) => tree),
     inner,
   );
-  for (const { id, tree } of commits.values()) {
+  for (const { id, tree } of commits) {
     const entry = found.get(tree)?.find(({ mode, name }) => mode !== MODE.submodule || !inner.includes(name));
     if (!entry) continue;
     const fix = `Drop it with "exclude": [${quote(entry.name)}], move it with "rename", or give the other source another "dir".`;

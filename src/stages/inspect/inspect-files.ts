@@ -22,7 +22,11 @@ export async function inspectFiles(
 ): Promise<Inspection> {
   const { name, dir, git, config } = source;
   const blobs = await measureBlobs(git, kept.survey);
-  await checkNesting(source, commits, nesting);
+  await checkNesting(
+    source,
+    [...commits.values()].filter(({ id }) => !source.previous?.map.has(id)),
+    nesting,
+  );
   const warnings = warnOfInvalidFiles(name, commits, kept);
   return {
     name,

@@ -1,8 +1,10 @@
 import { MergeReposError } from "../../errors.js";
-import { HEADS, type RefListing, type Refs, refsUnder, TAGS } from "../../git/refs.js";
+import type { Git } from "../../git/git.js";
+import { containsCommit, HEADS, type RefListing, type Refs, refsUnder, TAGS } from "../../git/refs.js";
 import { mustGet } from "../../maps.js";
 import type { SourceRepository } from "../../model/source.js";
-import { formatList, quote } from "../../text/display.js";
+import { importedTipOf, type StoredSource } from "../../state/state.js";
+import { formatList, quote, shortHash } from "../../text/display.js";
 import { shortRef } from "../../text/ref-name.js";
 
 const USUAL_DEFAULT_BRANCHES = ["main", "master", "trunk", "develop"];
@@ -24,9 +26,7 @@ export async function chooseBranch(
   wanted: string | undefined,
   { head, originHead }: RefListing,
 ): Promise<DefaultBranch | undefined> {
-  const detachedHead = head
-    ? undefined
-    : (await origin.git.text(["rev-parse", "--verify", "--quiet", "HEAD"], { allow: [1] })) || undefined;
+  const detachedHead = await findDetachedHead(origin, head);
   const names = [...refsUnder(refs, HEADS).keys()].map(shortRef);
   const choose = (name: string, caution?: string): DefaultBranch => ({
     branch: HEADS + name,
@@ -64,4 +64,50 @@ export async function chooseBranch(
   if (origin.kind === "stream" && (names.length === 1 || usual.length === 1)) return choose(name);
   const cause = detachedHead ? "is detached" : "names no branch";
   return choose(name, `HEAD ${cause}, so ${quote(name)} is taken as the mainline. Set "branch" to choose another.`);
+}
+
+/**
+ * The default branch of a source that was imported before, if the branch that the last run took is still there. A server's
+ * HEAD says which branch is the default. A work tree's only says what someone has checked out, so it is not followed.
+ */
+export async function followDefaultBranch(
+  git: Git,
+  origin: SourceRepository,
+  refs: Refs,
+  { head, originHead }: RefListing,
+  record: StoredSource,
+): Promise<DefaultBranch | undefined> {
+  const tip = refs.get(record.branch);
+  if (!tip) return undefined;
+  const kept = { branch: record.branch, tip, detachedHead: await findDetachedHead(origin, head) };
+  const other = [head, originHead && HEADS + originHead].find((ref) => ref && ref !== record.branch && refs.has(ref));
+  if (!other) return kept;
+
+  const [name, otherName, importedTip] = [
+    quote(shortRef(record.branch)),
+    quote(shortRef(other)),
+    importedTipOf(record),
+  ];
+  if (origin.workTree || other !== head) {
+    const sign = other === head ? "is checked out" : "is origin's default branch";
+    return {
+      ...kept,
+      caution: `${otherName} ${sign}, but the folder follows ${name} as before. Set "branch" to the one that it should follow.`,
+    };
+  }
+  const otherTip = mustGet(refs, other);
+  if (await containsCommit(git, otherTip, importedTip))
+    return {
+      branch: other,
+      tip: otherTip,
+      caution: `Its default branch has changed from ${name} to ${otherName}, which the folder now follows.`,
+    };
+  return {
+    ...kept,
+    caution: `Its default branch is now ${otherName}, which lacks the imported commit ${shortHash(importedTip)}, so the folder still follows ${name}. Merge that commit into ${otherName}, or set "branch": ${name}.`,
+  };
+}
+
+async function findDetachedHead({ git }: SourceRepository, head: string | undefined): Promise<string | undefined> {
+  return head ? undefined : (await git.text(["rev-parse", "--verify", "--quiet", "HEAD"], { allow: [1] })) || undefined;
 }

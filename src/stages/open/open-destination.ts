@@ -1,15 +1,13 @@
 import type { Config } from "../../config/config.js";
 import { refuse } from "../../output/refusal.js";
-import { containsCommit, HEADS, refsUnder } from "../../git/refs.js";
+
 import { openRepository } from "../../git/repositories.js";
 import type { OpenedOutput } from "../../model/output.js";
 import { isVacant, realPath } from "../../output/location.js";
 import { requireReplaceable } from "../../output/replaceable.js";
-import { recoverWorkTree, uncommittedChanges } from "../../output/work-tree.js";
+import { recoverWorkTree, requireNoEdits } from "../../output/work-tree.js";
 import type { Session } from "../../runtime/session.js";
-import { lastRunOf } from "../../state/state.js";
-import { formatList, quote, shortHash } from "../../text/display.js";
-import { shortRef } from "../../text/ref-name.js";
+import { requireDefaultBranch } from "./default-branch.js";
 import { openOutput } from "./open-output.js";
 import { requireSameShape } from "./preconditions.js";
 
@@ -40,24 +38,10 @@ async function openForUpdate(config: Config, session: Session, dryRun: boolean):
   if (self)
     refuse(`${self.name} is both a source and the output. Take it out of "repos": the output keeps its own history.`);
   if (!dryRun) await recoverWorkTree(repository);
-  const dirty = await uncommittedChanges(repository);
-  if (dirty.length > 0)
-    refuse(`${config.output} has uncommitted changes (${formatList(dirty, 3)}). Commit or stash them first.`);
+  await requireNoEdits(repository, config.output);
 
-  const output = await openOutput(config, repository, session, { refresh: true, readOnly: dryRun });
-  const state = output.stored?.state;
-  if (state) requireSameShape(config, state);
-  const branches = [...refsUnder(output.refs, HEADS).keys()].map(shortRef);
-  if (!output.head && branches.length > 0) {
-    refuse(
-      `${config.output} has no branch ${quote(config.defaultBranch)}. Set "defaultBranch" to one of: ${formatList(branches)}.`,
-    );
-  }
-  const lastTip = state && lastRunOf(state).tip;
-  if (lastTip && !(await containsCommit(output.git, output.head, lastTip))) {
-    refuse(
-      `The output's ${config.defaultBranch} lacks ${shortHash(lastTip)}, where the last run left it. Pull it, or undo the rewrite of that branch.`,
-    );
-  }
+  const output = await openOutput(config, repository, session, { forUpdate: true, readOnly: dryRun });
+  if (output.stored) requireSameShape(config, output.stored.state);
+  await requireDefaultBranch(config, output);
   return output;
 }

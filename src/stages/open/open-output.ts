@@ -2,65 +2,38 @@ import { existsSync } from "node:fs";
 import type { Config } from "../../config/config.js";
 import { MergeReposError } from "../../errors.js";
 import type { Git } from "../../git/git.js";
-import { containsCommit, HEADS, isAncestor, listRefs, NOTES, type Refs, withOriginBranches } from "../../git/refs.js";
-import { listRemoteRefs, Remote } from "../../git/remote.js";
+import { HEADS, isAncestor, listRefs, NOTES, type Refs, refsUnder, TAGS, withOriginBranches } from "../../git/refs.js";
 import { openRepository, type Repository } from "../../git/repositories.js";
 import type { MergedOutput, OpenedOutput } from "../../model/output.js";
-import { readState } from "../../state/read-state.js";
-import { STATE_REF, lastRunOf } from "../../state/state.js";
+import { warning } from "../../model/warning.js";
+import { refuse } from "../../output/refusal.js";
 import type { Session } from "../../runtime/session.js";
+import { locationOf } from "../../state/claimed-refs.js";
+import { readState, readStateRecord } from "../../state/read-state.js";
+import { type State, STATE_REF } from "../../state/state.js";
+import { formatList } from "../../text/display.js";
+import { shortRef } from "../../text/ref-name.js";
+import { fetchFromOrigin, findOrigin, type Origin, requireAllObjects } from "./origin.js";
+import { reconcileRefs } from "./reconcile-refs.js";
 
 export interface OutputOptions {
-  /** Ask origin for a newer state even if there is one here. */
-  refresh?: boolean;
+  /** Only the state is needed. Origin is then asked for nothing else, and for nothing at all if the state is here. */
+  readonly stateOnly?: boolean;
   /** Fetch objects, but leave every ref of the output as it is. */
-  readOnly?: boolean;
-}
-
-/** Lists an output's refs and reads its state, which a clone must first fetch from its origin. */
-export async function openOutput(
-  config: Config,
-  repository: Repository,
-  session: Session,
-  options: OutputOptions = {},
-): Promise<OpenedOutput> {
-  const { git } = repository;
-  if (repository.shallow) {
-    throw new MergeReposError(
-      "refused",
-      `${config.output} is a shallow clone. Run "git fetch --unshallow" in it; with actions/checkout, set fetch-depth: 0.`,
-    );
-  }
-  const ownRefs = new Map((await listRefs(git)).refs);
-  const head = withOriginBranches(ownRefs).get(HEADS + config.defaultBranch);
-  if (options.refresh || !ownRefs.has(STATE_REF)) {
-    const fetched = await fetchState(git, ownRefs, head, session).catch((error: unknown) => {
-      if (error instanceof MergeReposError && error.code === "git" && ownRefs.has(STATE_REF)) return [];
-      throw error;
-    });
-    const input = fetched.map(([ref, id]) => `update ${ref} ${id}`);
-    if (input.length > 0 && !options.readOnly) await git.run(["update-ref", "--stdin"], { input, asUser: true });
-    for (const [ref, id] of fetched) ownRefs.set(ref, id);
-  }
-  const state = ownRefs.get(STATE_REF);
-  return {
-    ...repository,
-    ownRefs,
-    refs: withOriginBranches(ownRefs),
-    head,
-    stored: state === undefined ? undefined : await readState(git, state),
-  };
+  readonly readOnly?: boolean;
+  /** A run will add to the state, so that must not have parted from origin's. */
+  readonly forUpdate?: boolean;
 }
 
 /** Opens the output for the commands that need a finished merge. */
-export async function openMerged(config: Config, session: Session): Promise<MergedOutput> {
+export async function openMerged(config: Config, session: Session, options?: OutputOptions): Promise<MergedOutput> {
   const repository = existsSync(config.output) ? await openRepository(config.output, session.processes) : undefined;
   if (!repository)
     throw new MergeReposError(
       "output",
       `There is no repository at ${config.output}. Run the merge first, or name it with --output.`,
     );
-  const { stored, ...output } = await openOutput(config, repository, session);
+  const { stored, ...output } = await openOutput(config, repository, session, options);
   if (stored) return { ...output, stored };
   throw new MergeReposError(
     "output",
@@ -68,36 +41,99 @@ export async function openMerged(config: Config, session: Session): Promise<Merg
   );
 }
 
-/** A clone gets neither the state nor the notes. Returns those of origin's that are missing or newer here. */
-async function fetchState(
-  git: Git,
-  refs: Refs,
-  head: string | undefined,
+/** Lists an output's refs and reads its state. A clone may lack any of them, or have old ones, so its origin is asked too. */
+export async function openOutput(
+  config: Config,
+  repository: Repository,
   session: Session,
-): Promise<[string, string][]> {
-  if (!(await git.test(["config", "remote.origin.url"]))) return [];
-  const origin = new Remote("origin", session.remote);
-  const offered = await listRemoteRefs(origin, git.dir, [STATE_REF, `${NOTES}*`]);
-  const different = [...offered].filter(([ref, id]) => refs.get(ref) !== id);
-  if (different.length === 0) return [];
-  await origin.run(
-    git.dir,
-    ["fetch", "--no-tags", "--no-write-fetch-head", "--no-recurse-submodules"],
-    different.map(([ref]) => ref),
-  );
+  options: OutputOptions = {},
+): Promise<OpenedOutput> {
+  const { git } = repository;
+  if (repository.shallow)
+    refuse(
+      `${config.output} is a shallow clone. Run "git fetch --unshallow" in it; with actions/checkout, set fetch-depth: 0.`,
+    );
+  const ownRefs = new Map((await listRefs(git)).refs);
+  const ownState = ownRefs.get(STATE_REF);
+  const origin =
+    options.stateOnly && ownState ? undefined : await findOrigin(git, config.defaultBranch, session.remote);
+  const originRefs = origin && (await askOrigin(git, origin, Boolean(ownState), options));
+  if (!options.stateOnly) await requireAllObjects(git, origin, config.output);
 
-  const newer: [string, string][] = [];
-  for (const [ref, id] of different) {
-    const own = refs.get(ref);
-    if (own && !(await isAncestor(git, own, id))) continue;
-    if (
-      own &&
-      ref === STATE_REF &&
-      !(await containsCommit(git, head, lastRunOf((await readState(git, id)).state).tip))
-    ) {
-      throw new MergeReposError("refused", "origin has a newer update than this clone. Pull its default branch first.");
-    }
-    newer.push([ref, id]);
+  const local = { refs: ownRefs, state: await readRecordAt(git, ownState) };
+  const remote = originRefs && { refs: originRefs, state: await readRecordAt(git, originRefs.get(STATE_REF)) };
+  const newer = remote ? await findNewerRefs(git, local, remote, options) : new Map<string, string>();
+  const input = [...newer].map(([ref, id]) => `update ${ref} ${id}`);
+  if (input.length > 0 && !options.readOnly) await git.run(["update-ref", "--stdin"], { input, asUser: true });
+  for (const [ref, id] of newer) ownRefs.set(ref, id);
+
+  const state = ownRefs.get(STATE_REF);
+  const stored = state === undefined ? undefined : await readState(git, state);
+  const refs = remote ? await reconcileRefs(git, local, remote, stored) : withOriginBranches(ownRefs);
+  const isOffline = origin !== undefined && !remote;
+  if (isOffline) requireClaimedRefs(config.output, refs, stored?.state);
+  const warnings = isOffline
+    ? [warning("origin", "The output's origin cannot be reached, so its refs are taken as they were last fetched.")]
+    : [];
+  return { ...repository, ownRefs, refs, head: refs.get(HEADS + config.defaultBranch), stored, warnings };
+}
+
+/** Undefined if origin cannot be reached, which only an output that has a state can do without. */
+async function askOrigin(
+  git: Git,
+  origin: Origin,
+  hasState: boolean,
+  { stateOnly }: OutputOptions,
+): Promise<Refs | undefined> {
+  const patterns = [STATE_REF, ...(stateOnly ? [] : [HEADS, TAGS, NOTES].map((prefix) => `${prefix}*`))];
+  return fetchFromOrigin(git, origin, patterns, { complete: !stateOnly }).catch((error: unknown) => {
+    if (!(error instanceof MergeReposError && error.code === "git")) throw error;
+    if (hasState) return undefined;
+    const fix = "A clone needs its origin for the state. Check the network, and that git has credentials for it.";
+    throw new MergeReposError("git", `${error.message}\n${fix}`, error.details);
+  });
+}
+
+async function readRecordAt(git: Git, id: string | undefined): Promise<State | undefined> {
+  return id === undefined ? undefined : readStateRecord(git, id);
+}
+
+/** A clone gets neither the state nor the notes. Returns those of origin's that are missing here, or newer. */
+async function findNewerRefs(
+  git: Git,
+  local: { refs: Refs; state: State | undefined },
+  origin: { refs: Refs; state: State | undefined },
+  { forUpdate }: OutputOptions,
+): Promise<Refs> {
+  const newer = new Map<string, string>();
+  for (const [ref, theirs] of refsUnder(origin.refs, STATE_REF, NOTES)) {
+    const ours = local.refs.get(ref);
+    if (ours === theirs) continue;
+    if (!ours || (await isAncestor(git, ours, theirs))) newer.set(ref, theirs);
+    else if (ref !== STATE_REF || (await isAncestor(git, theirs, ours))) continue;
+    // A run that stopped at a conflict adds to the state without importing anything, so nothing is lost by dropping it.
+    else if (hasAllRuns(origin.state, local.state)) newer.set(ref, theirs);
+    else if (forUpdate)
+      refuse(
+        "This clone has an update that was never pushed, and origin has had another one since. Merging the two would import commits twice. Update a fresh clone, and cherry-pick into it any commits of your own.",
+      );
   }
   return newer;
+}
+
+function hasAllRuns(state: State | undefined, other: State | undefined): boolean {
+  return JSON.stringify(state?.runs.slice(0, other?.runs.length)) === JSON.stringify(other?.runs);
+}
+
+/** Without origin, a ref that a clone lacks may have been deleted, or may never have been fetched. */
+function requireClaimedRefs(path: string, refs: Refs, state: State | undefined): void {
+  const records = state?.sources.flatMap((source) => source.refs) ?? [];
+  const missing = records.filter((ref) => ref.new && !ref.removed && !refs.has(locationOf(ref)));
+  if (missing.length === 0) return;
+  refuse(
+    `${path} lacks ${formatList(
+      missing.map((ref) => shortRef(locationOf(ref))),
+      3,
+    )}, and its origin cannot be reached to tell why. Try again once "git fetch" works in it. If origin is gone for good, run "git config --remove-section remote.origin" there.`,
+  );
 }

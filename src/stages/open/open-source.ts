@@ -13,7 +13,7 @@ import { warning, type WithWarnings } from "../../model/warning.js";
 import type { Warning } from "../../report/report.js";
 import { formatCount, formatList } from "../../text/display.js";
 import { shortRef } from "../../text/ref-name.js";
-import { chooseBranch } from "./choose-branch.js";
+import { chooseBranch, followDefaultBranch } from "./choose-branch.js";
 import { type FetchOptions, fetchSource } from "./fetch-source.js";
 
 export interface OpenOptions extends FetchOptions {
@@ -41,9 +41,9 @@ export async function openSource(
   const listing = await listRefs(origin.git);
   const git = await createView(join(scratch, "view.git"), processes, origin.git.format, [origin.commonDir]);
   const allRefs = withOriginBranches(listing.refs);
-  // The default branch that an earlier run took holds for as long as it exists, wherever HEAD goes.
-  const previousBranch = previous && allRefs.has(previous.record.branch) ? shortRef(previous.record.branch) : undefined;
-  const chosen = await chooseBranch(origin, allRefs, config.branch ?? previousBranch, listing);
+  const followed =
+    previous && !config.branch ? await followDefaultBranch(git, origin, allRefs, listing, previous.record) : undefined;
+  const chosen = followed ?? (await chooseBranch(origin, allRefs, config.branch, listing));
   if (!chosen) return undefined;
 
   const { branch, tip, detachedHead } = chosen;

@@ -39,7 +39,10 @@ export async function openSources(
       onRetry: () => onStep("network error, trying again"),
     });
     if (!opened && record)
-      throw new MergeReposError("refused", "it is empty now, but had commits before. Check its URL.");
+      throw new MergeReposError(
+        "refused",
+        "it is empty now, but had commits before. Correct its URL, or take it out of the config.",
+      );
     return opened ?? { source: undefined, warnings: [warning("empty", "It has no commits, and is skipped.", name)] };
   });
 

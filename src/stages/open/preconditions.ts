@@ -1,15 +1,15 @@
 import type { Config } from "../../config/config.js";
 import { inRepo } from "../../errors.js";
-import { refuse } from "../../output/refusal.js";
 import { containsCommit } from "../../git/refs.js";
-import { findEntries } from "../../git/trees.js";
 import { INLINE_HOOKS } from "../../hooks/load-hooks.js";
 import type { OpenedOutput } from "../../model/output.js";
-import type { OpenedSource } from "../../model/source.js";
+import { changedSettings, FILTER_KEYS, type OpenedSource } from "../../model/source.js";
 import { warning, type WithWarnings } from "../../model/warning.js";
-import { importedTipOf, STATE_REF, type State, type StoredSource } from "../../state/state.js";
+import { refuse } from "../../output/refusal.js";
+import { importedTipOf, type State } from "../../state/state.js";
 import { quote, shortHash } from "../../text/display.js";
 import { shortRef } from "../../text/ref-name.js";
+import { requireFreeFolder, requireMovedFolder } from "./folder-preconditions.js";
 
 const START_OVER = "Change it back, or merge into a new output.";
 
@@ -19,59 +19,58 @@ export async function requireUpdatable(
   output: OpenedOutput | undefined,
 ): Promise<WithWarnings> {
   if (!output) return { warnings: [] };
-  for (const source of sources) await inRepo(source.name, () => checkSource(source, output));
   const names = new Set(sources.map(({ name }) => name));
   const dropped = output.stored?.state.sources.filter(({ name }) => !names.has(name)) ?? [];
+  for (const source of sources) await inRepo(source.name, () => checkSource(source, output, [...sources, ...dropped]));
   const message = "It is no longer in the config. Its folder and refs stay as they are.";
-  return { warnings: dropped.map(({ name }) => warning("dropped", message, name)) };
+  return { warnings: [...output.warnings, ...dropped.map(({ name }) => warning("dropped", message, name))] };
 }
 
 export function requireSameShape(config: Config, state: State): void {
-  for (const key of ["history", "orderBy", "defaultBranch"] as const) {
+  for (const key of ["history", "orderBy"] as const) {
     if (config[key] !== state[key])
       refuse(`The config has another "${key}" than the output was made with, ${quote(state[key])}. ${START_OVER}`);
   }
 }
 
-/** For `verify`, which is not given the hooks that a program passed to the merge, and so cannot compare those. */
+/** For `verify`, which compares by the settings of the last run. It is not given the hooks that a program passed to that run. */
 export async function requireSameSettings(sources: readonly OpenedSource[]): Promise<void> {
-  for (const { name, dir, settings, previous } of sources) {
-    if (!previous) continue;
-    const inline = previous.record.settings[INLINE_HOOKS];
-    const current = { dir, settings: inline ? { ...settings, [INLINE_HOOKS]: inline } : settings };
-    await inRepo(name, () => checkSettings(previous.record, current));
+  for (const source of sources) {
+    const keys = changedSettings(source).filter((key) => key !== INLINE_HOOKS);
+    if (source.previous && source.previous.record.dir !== source.dir) keys.unshift("dir");
+    if (keys.length === 0) continue;
+    const message = `the config changes ${keys.map(quote).join(", ")} since the last run. Run with --update first, or change it back.`;
+    await inRepo(source.name, () => refuse(message));
   }
 }
 
-async function checkSource(source: OpenedSource, output: OpenedOutput): Promise<void> {
-  const { git, branch, tip, previous } = source;
+async function checkSource(
+  source: OpenedSource,
+  output: OpenedOutput,
+  folders: readonly { name: string; dir: string }[],
+): Promise<void> {
+  const { git, name, dir, branch, tip, previous } = source;
   if (git.format !== output.git.format)
-    refuse(`it uses ${git.format} hashes, and the output ${output.git.format}. One repository cannot hold both.`);
-  if (!previous) return checkFolderIsFree(source.dir, output);
-  checkSettings(previous.record, source);
+    refuse(
+      `it uses ${git.format} hashes, and the output ${output.git.format}. One repository cannot hold both. Take it out of the config, or merge into a new output.`,
+    );
+  const owner = folders.find((other) => other.dir === dir && other.name !== name);
+  if (owner) refuse(`its folder ${quote(dir || ".")} is already taken by ${owner.name}. Give it another "dir".`);
+  if (!previous) return requireFreeFolder(dir, output);
+
+  // Whether a changed filter alters an imported commit shows only once it has run.
+  const fixed = changedSettings(source).filter((key) => !FILTER_KEYS.includes(key));
+  if (fixed.length > 0)
+    refuse(
+      `the config changes ${fixed.map(quote).join(", ")}, which would alter commits or names that are already imported. ${START_OVER}`,
+    );
+  if (previous.record.dir !== dir) await requireMovedFolder(previous.record, dir, output);
   const importedTip = importedTipOf(previous.record);
   if (await containsCommit(git, tip, importedTip)) return;
+  const lacks = `${shortHash(importedTip)}, which is imported`;
   refuse(
-    `its ${shortRef(branch)} was force-pushed: it no longer has ${shortHash(importedTip)}, which is imported. Restore that commit in the source, take the repo out of the config, or merge into a new output.`,
-  );
-}
-
-function checkSettings(record: StoredSource, { dir, settings }: Pick<OpenedSource, "dir" | "settings">): void {
-  const keys = Object.keys({ ...record.settings, ...settings }).filter((key) => record.settings[key] !== settings[key]);
-  const changed = [...(record.dir === dir ? [] : ["dir"]), ...keys];
-  if (changed.length === 0) return;
-  refuse(
-    `the config changes ${changed.map(quote).join(", ")}, which would alter commits that are already imported. ${START_OVER}`,
-  );
-}
-
-async function checkFolderIsFree(dir: string, { git, head, stored }: OpenedOutput): Promise<void> {
-  const owner = stored?.state.sources.find((source) => source.dir === dir);
-  if (!owner && (!head || (dir !== "" && (await findEntries(git, [`${head}^{tree}`], [dir])).size === 0))) return;
-  const hint = stored
-    ? ""
-    : ` If merge-repos made this repository, its ${STATE_REF} is missing: "merge-repos push" sends it.`;
-  refuse(
-    `its folder ${quote(dir || ".")} is already taken${owner ? ` by ${owner.name}` : " in the output"}. Give it another "dir".${hint}`,
+    branch === previous.record.branch
+      ? `its ${shortRef(branch)} was force-pushed: it no longer has ${lacks}. In a clone of the source that has that commit, run "git merge -s ours --allow-unrelated-histories ${shortHash(importedTip)}" on ${shortRef(branch)} and push. Or take the repo out of the config, or merge into a new output.`
+      : `its default branch is now ${shortRef(branch)}, which lacks ${lacks}. Merge that commit into it, or set "branch" to one that has it.`,
   );
 }

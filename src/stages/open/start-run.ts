@@ -5,6 +5,8 @@ import type { OpenedOutput } from "../../model/output.js";
 import type { Run } from "../../model/run.js";
 import type { Session } from "../../runtime/session.js";
 import { shapeOf } from "../../shapes/index.js";
+import { byName } from "../../maps.js";
+import { Layouts } from "../../state/layouts.js";
 import { nestingOf } from "../../text/paths.js";
 import type { OpenedSources } from "./open-sources.js";
 
@@ -16,8 +18,15 @@ export async function startRun(
   { sources, format }: OpenedSources,
 ): Promise<Run> {
   const state = output?.stored?.state;
-  const added = sources.filter(({ previous }) => !previous);
-  const folders = [...(state?.sources ?? []), ...added].map(({ name, dir }) => ({ name, dir }));
+  const number = state?.runs.length ?? 0;
+  const configured = byName(sources);
+  const folders = [
+    ...(state?.sources ?? []).map(({ name, dir: from, moves }) => {
+      const dir = configured.get(name)?.dir ?? from;
+      return { name, dir, moves: dir === from ? moves : [...moves, { run: number, from }] };
+    }),
+    ...sources.filter(({ previous }) => !previous).map(({ name, dir }) => ({ name, dir, moves: [] })),
+  ];
   return {
     config,
     shape: shapeOf(config.history),
@@ -26,7 +35,8 @@ export async function startRun(
     staging: await createStaging(config, session, output, format),
     folders,
     nesting: nestingOf(folders),
-    number: state?.runs.length ?? 0,
+    layouts: new Layouts(folders, output?.stored?.maps, state?.runs),
+    number,
   };
 }
 

@@ -17,13 +17,14 @@ const NO_COMMITS =
 
 /**
  * Works out every new commit of the output: its parents, and where its folders come from. It reads nothing from git.
- * `statuses` has an entry for each source that an earlier run imported.
+ * `statuses` has an entry for each source that an earlier run imported, and `unreachable` the old branch tips that no ref reaches.
  */
 export function planHistory(
   { history, orderBy }: Pick<Config, "history" | "orderBy">,
   histories: readonly History[],
   output?: Pick<OpenedOutput, "head" | "stored">,
   statuses: ReadonlyMap<string, FolderStatus> = new Map(),
+  unreachable: ReadonlySet<string> = new Set(),
 ): Plan {
   const stored = output?.stored;
   const records = byName(stored?.state.sources ?? []);
@@ -47,7 +48,7 @@ export function planHistory(
   shape.plan(draft);
   if (!draft.head) throw new MergeReposError("filter", NO_COMMITS);
   for (const source of movedSources(draft)) source.syncedCommit ??= imageOf(source, source.tip);
-  const shared = planSharedBranches(draft, members, stored?.state, shape);
+  const shared = planSharedBranches(draft, members, stored?.state, shape, unreachable);
 
   const emptied = draft.sources.filter(({ tip }) => tip === undefined);
   return {

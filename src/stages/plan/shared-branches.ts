@@ -32,6 +32,7 @@ export function planSharedBranches(
   members: readonly Member[],
   state: State | undefined,
   shape: Shape,
+  unreachable: ReadonlySet<string>,
 ): WithWarnings & { tips: ReadonlyMap<string, OutputCommit> } {
   const names = new Set(members.map(({ source }) => source.folder.name));
   const formerSources = state?.sources.filter(({ name }) => !names.has(name)) ?? [];
@@ -42,14 +43,16 @@ export function planSharedBranches(
   for (const [ref, parts] of findMovingBranches(members)) {
     const [first, second] = parts;
     if (!first) continue;
+
+    const last = state?.shared[ref];
+    const oldTip = last && !unreachable.has(last.id) ? existingCommit(last.id, last.rank) : undefined;
     // The folder of a source that has left the config must stay on the branch, and only the branch's old tip has it.
-    const keepsOldFolders = refsOfFormerSources.has(ref);
+    const keepsOldFolders = oldTip !== undefined && refsOfFormerSources.has(ref);
     if (!second && shape.rewritesCommits && !keepsOldFolders) {
       tips.set(ref, first.from);
       continue;
     }
-    const last = state?.shared[ref];
-    const oldTip = last && existingCommit(last.id, last.rank);
+
     const takes = parts.map(({ folder, from }) => ({ folder, from }));
     const message = mergeMessage(
       parts.map(({ folder }) => folder),

@@ -3,56 +3,82 @@ import { containsCommit, HEADS, NOTES, type Refs, refsUnder, REPLACE, TAGS } fro
 import { mustGet } from "../../maps.js";
 import type { MergedOutput } from "../../model/output.js";
 import type { PushPlan, RefPush } from "../../model/push.js";
-import { conflictBranch } from "../../output/conflict-branch.js";
-import { hasImage, lastRunOf, STATE_REF, versionsOf } from "../../state/state.js";
+import { besideName, claimedRefs, conflictBranch, deliveredRefs, locationOf } from "../../state/claimed-refs.js";
+import { readStateRecord } from "../../state/read-state.js";
+import { hasImage, lastRunOf, type State, STATE_REF, versionsOf } from "../../state/state.js";
+
+type Verdict = "push" | "force" | "skip" | "blocked";
 
 /** Decides which refs to create, move and delete on a server. It throws if the default branch or the state would need force. */
-export async function planPush(output: MergedOutput, remoteRefs: Refs): Promise<PushPlan> {
+export async function planPush(output: MergedOutput, defaultBranch: string, remoteRefs: Refs): Promise<PushPlan> {
   const { git, head, stored } = output;
-  const defaultBranch = HEADS + stored.state.defaultBranch;
-  if (!head) throw new MergeReposError("push", `The output has no ${defaultBranch}.`);
-  // The default branch and the state go first, in one step, because an update needs them to agree.
-  const local = new Map([
-    [defaultBranch, head],
-    [STATE_REF, stored.id],
-    ...refsUnder(output.refs, HEADS, NOTES, TAGS, REPLACE),
-  ]);
-  const { finished, deletions } = await findFinishedConflicts(output, remoteRefs);
-  const mayReplace = await replaceableBranches(output, remoteRefs.get(STATE_REF));
+  const defaultRef = HEADS + defaultBranch;
+  if (!head)
+    throw new MergeReposError("push", `The output has no ${defaultRef}. Set "defaultBranch" to its default branch.`);
+  const remoteStateId = remoteRefs.get(STATE_REF);
+  const remoteState =
+    remoteStateId && (await containsCommit(git, stored.id, remoteStateId))
+      ? await readStateRecord(git, remoteStateId)
+      : undefined;
+  const [claims, delivered] = [claimedRefs(stored.state), deliveredRefs(remoteState)];
+  const mayReplace = replaceableBranches(output, remoteState);
+  const { finished, deletions } = await findFinishedConflicts(output, remoteRefs, remoteState);
 
+  const judge = async (ref: string, id: string, owned = ref): Promise<Verdict> => {
+    const theirs = remoteRefs.get(ref);
+    if (theirs === id || finished.has(ref)) return "skip";
+    // What the server had and no longer has, people have deleted.
+    if (theirs === undefined) return delivered.get(ref) === id ? "skip" : "push";
+    if (ref.startsWith(TAGS)) return "blocked";
+    if (await containsCommit(git, id, theirs)) return "push";
+    if (ref.startsWith(HEADS) && mayReplace(owned, theirs)) return "force";
+    return (await containsCommit(git, theirs, id)) ? "skip" : "blocked";
+  };
   const pushes: RefPush[] = [];
   const blocked: string[] = [];
-  for (const [ref, id] of local) {
-    const theirs = remoteRefs.get(ref);
-    if (theirs === id || finished.has(ref)) continue;
-    if (theirs === undefined) pushes.push({ ref, id });
-    else if (ref.startsWith(TAGS)) blocked.push(ref);
-    else if (await containsCommit(git, id, theirs)) pushes.push({ ref, id });
-    else if (ref.startsWith(HEADS) && mayReplace(ref, theirs)) pushes.push({ ref, id, replaces: theirs });
-    else if (!(await containsCommit(git, theirs, id))) blocked.push(ref);
+  const add = (ref: string, id: string, verdict: Verdict): void => {
+    if (verdict === "blocked") blocked.push(ref);
+    else if (verdict !== "skip")
+      pushes.push({ ref, id, replaces: verdict === "force" ? remoteRefs.get(ref) : undefined });
+  };
+
+  // A forge takes the first branch that it gets for the default one.
+  const isFirstPush = !remoteRefs.has(defaultRef);
+  if (isFirstPush) add(defaultRef, head, "push");
+  const others = [...refsUnder(output.refs, HEADS, NOTES, TAGS, REPLACE)].filter(([ref]) => ref !== defaultRef);
+  for (const [ref, id] of others) {
+    const verdict = await judge(ref, id);
+    add(ref, id, verdict);
+    // People got to this branch after the update. The state will say that its new commits are there, so they must be.
+    const isOwed =
+      verdict === "blocked" && ref.startsWith(HEADS) && claims.get(ref) === id && delivered.get(ref) !== id;
+    if (isOwed && !output.refs.has(besideName(ref))) add(besideName(ref), id, await judge(besideName(ref), id, ref));
   }
-  const essential = [defaultBranch, STATE_REF].find((ref) => blocked.includes(ref));
-  if (!essential) return { pushes, deletions, blocked };
-  throw new MergeReposError(
-    "push",
-    `The remote's ${essential} has commits that the output lacks, and it is never forced. Nothing was pushed. Pull those commits, update a fresh clone, or push to an empty repository.`,
-  );
+  // The state goes last, so that a push which is cut short leaves no state that names refs which the server lacks.
+  const last = new Map(isFirstPush ? [] : [[defaultRef, head]]).set(STATE_REF, stored.id);
+  for (const [ref, id] of last) {
+    const verdict = await judge(ref, id);
+    add(ref, id, verdict);
+    if (verdict !== "blocked") continue;
+    throw new MergeReposError(
+      "push",
+      `The remote's ${ref} has commits that the output lacks, and it is never forced. Nothing was pushed. Pull those commits with "git pull --no-rebase", update a fresh clone, or push to an empty repository.`,
+    );
+  }
+  return { pushes, deletions, blocked };
 }
 
-/** A branch may be forced only to where a run that the server has not seen moved it, and only from one of its source's images. */
-async function replaceableBranches(
-  { git, refs, stored: { id, state, maps } }: MergedOutput,
-  remoteState: string | undefined,
-): Promise<(ref: string, remoteId: string) => boolean> {
-  const runsOnServer =
-    remoteState && (await containsCommit(git, id, remoteState))
-      ? Number(await git.text(["rev-list", "--count", remoteState]))
-      : Infinity;
+/** A branch may be forced only to where a run that the server has not seen moved it, and only from what a run put there. */
+function replaceableBranches(
+  { refs, stored: { state, maps } }: MergedOutput,
+  remoteState: State | undefined,
+): (ref: string, remoteId: string) => boolean {
+  const runsOnServer = remoteState?.runs.length ?? Infinity;
   const owners = new Map(
     state.sources.flatMap(({ name, refs: records }) =>
       records
-        .filter((ref) => ref.run >= runsOnServer && ref.new === refs.get(ref.to))
-        .map(({ to }) => [to, name] as const),
+        .filter((ref) => ref.run >= runsOnServer && ref.new === refs.get(locationOf(ref)))
+        .map((ref) => [locationOf(ref), name] as const),
     ),
   );
   const imagesOf = (name: string): Set<string> =>
@@ -63,25 +89,32 @@ async function replaceableBranches(
         .map(({ to }) => to),
     );
   const images = new Map([...new Set(owners.values())].map((name) => [name, imagesOf(name)]));
+  const [claims, remoteClaims] = [claimedRefs(state), claimedRefs(remoteState)];
   return (ref, remoteId) => {
+    if (remoteClaims.get(ref) === remoteId && claims.get(ref) === refs.get(ref)) return true;
     const owner = owners.get(ref);
     return owner !== undefined && mustGet(images, owner).has(remoteId);
   };
 }
 
-/** A conflict's branch has done its job once a run has recorded its merge. It is not pushed then, and is deleted on the server. */
+/** A conflict's branch has done its job once a run has gone past it. It is not pushed then, and is deleted on the server. */
 async function findFinishedConflicts(
   { git, refs, stored: { state } }: MergedOutput,
   remoteRefs: Refs,
+  remoteState: State | undefined,
 ): Promise<{ finished: Set<string>; deletions: RefPush[] }> {
-  const isRecorded = (id: string): Promise<boolean> => containsCommit(git, lastRunOf(state).tip, id);
+  const remoteClaims = claimedRefs(remoteState);
   const finished = new Set<string>();
   const deletions: RefPush[] = [];
-  for (const ref of state.sources.map(({ name }) => conflictBranch(name))) {
+  for (const ref of state.sources.flatMap(({ name, conflicts }) =>
+    conflicts.length > 0 ? [] : conflictBranch(name),
+  )) {
+    const isDone = async (id: string): Promise<boolean> =>
+      id === remoteClaims.get(ref) || containsCommit(git, lastRunOf(state).tip, id);
     const [ours, theirs] = [refs.get(ref), remoteRefs.get(ref)];
-    if (ours && !(await isRecorded(ours))) continue;
+    if (ours && !(await isDone(ours))) continue;
     finished.add(ref);
-    if (theirs && (await isRecorded(theirs))) deletions.push({ ref, id: undefined, replaces: theirs });
+    if (theirs && (await isDone(theirs))) deletions.push({ ref, id: undefined, replaces: theirs });
   }
   return { finished, deletions };
 }

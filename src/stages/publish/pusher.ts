@@ -33,10 +33,10 @@ export class Pusher {
     this.#uploads = new Set([...remoteRefs.keys()].filter((ref) => ref.startsWith(UPLOADS)));
   }
 
-  /** The first refs, as many as fit in one push, move together or not at all. */
+  /** The last refs, as many as fit in one push, move together or not at all. */
   async send(pushes: RefPush[]): Promise<void> {
     this.#sent = await existingObjects(this.git, this.remoteRefs.values());
-    for (const group of chunks(pushes, REFS_PER_PUSH)) {
+    for (const group of [...chunks(pushes.toReversed(), REFS_PER_PUSH)].map((part) => part.reverse()).reverse()) {
       const tips = group.flatMap(({ id }) => id ?? []);
       if (await this.#tryPush(tips, group)) continue;
       await this.#uploadCommits(tips);

@@ -30,7 +30,7 @@ export async function sendRefs(
   session: Session,
 ): Promise<number> {
   const pusher = new Pusher(git, remote, refs, (done, total) => session.onProgress({ stage: "push", done, total }));
-  await pusher.send([...pushes, ...deletions]).catch((error: unknown) => {
+  await pusher.send([...deletions, ...pushes]).catch((error: unknown) => {
     if (!(error instanceof MergeReposError && error.code === "git")) throw error;
     throw new MergeReposError(
       "push",

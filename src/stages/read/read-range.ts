@@ -21,11 +21,7 @@ export function newPart(source: OpenedSource, { moves }: RefSelection, shape: Sh
   const record = source.previous?.record;
   const repairsTrees = shape.rewritesCommits;
   if (record && source.tip === importedTipOf(record) && moves.length === 0)
-    return {
-      tips: [],
-      notes: new Map([...source.notes].filter(([ref, id]) => record.notes[ref] !== id)),
-      repairsTrees,
-    };
+    return { tips: [], notes: source.notes, repairsTrees };
   // Whether a commit is pruned depends on all of its history.
   const imported = record && !mayPrune(source) && !shape.needsWholeHistory ? importedTipOf(record) : undefined;
   return { tips: [source.tip, ...moves.map(({ old }) => old)], imported, notes: source.notes, repairsTrees };
@@ -36,9 +32,18 @@ export function wholeHistory({ refs }: OpenedSource): ReadRange {
   return { tips: [...refs.values()], notes: new Map(), repairsTrees: true };
 }
 
-/** What the source's refs pointed at when they were imported, as far as the source still has those objects. */
-export async function importedPart({ git, previous }: OpenedSource): Promise<Pick<ReadRange, "tips">> {
-  if (!previous) return { tips: [] };
-  const refs = previous.record.refs.filter(({ removed }) => !removed);
-  return { tips: [...(await existingObjects(git, [importedTipOf(previous.record), ...refs.map(({ old }) => old)]))] };
+/** What the source's refs pointed at when they were imported, as far as the source still has those objects, and those refs. */
+export async function importedPart({ git, previous }: OpenedSource): Promise<ReadRange & RefSelection> {
+  const refs = previous?.record.refs ?? [];
+  const present = await existingObjects(
+    git,
+    previous ? [importedTipOf(previous.record), ...refs.map(({ old }) => old)] : [],
+  );
+  return {
+    tips: [...present],
+    notes: new Map(),
+    repairsTrees: true,
+    moves: refs.filter(({ old }) => present.has(old)),
+    unmoved: [],
+  };
 }

@@ -5,6 +5,7 @@ import type { RefSelection } from "../../model/selection.js";
 import type { OpenedSource } from "../../model/source.js";
 import { warning } from "../../model/warning.js";
 import type { Warning } from "../../report/report.js";
+import { locationOf } from "../../state/claimed-refs.js";
 import { formatCount, formatList, quote } from "../../text/display.js";
 import { parentFolders } from "../../text/paths.js";
 import { isValidRef, shortRef } from "../../text/ref-name.js";
@@ -29,16 +30,18 @@ export function checkNames(defaultBranch: string, selections: readonly SourceMov
   const problems = findProblems(refs);
   if (problems.length > 0) {
     const shown = problems.slice(0, MAX_PROBLEMS_SHOWN).map((problem) => `\n  ${problem}`);
-    const fix =
-      'Set "tagName" or "branchName" to a template that keeps them apart, such as "{name}/{tag}" or "{name}-{branch}"; give the repo another "name"; or leave refs out with "tags" or "branches".';
+    const isImported = selections.every(({ source }) => source.previous);
+    const fix = isImported
+      ? 'Rename or delete the refs that are in the way, in the output and on its server; or leave the new ones out with "tags" or "branches".'
+      : 'Set "tagName" or "branchName" to a template that keeps them apart, such as "{name}/{tag}" or "{name}-{branch}"; give the repo another "name"; or leave refs out with "tags" or "branches".';
     const message = `The new ref names have ${formatCount(problems.length, "problem")}:${shown.join("")}\n${fix}`;
     throw new MergeReposError("refs", message, { problems });
   }
   return [
-    ...warnOfCaseTwins(
-      "refs",
-      refs.map(({ name }) => name),
-    ),
+    ...warnOfCaseTwins("refs", [
+      ...refs.map(({ name }) => name),
+      ...selections.flatMap(({ moves }) => moves.map(locationOf)),
+    ]),
     ...warnOfCaseTwins(
       "folders",
       selections.map(({ source }) => source.dir),
@@ -60,15 +63,22 @@ function listFinalRefs(defaultBranch: string, selections: readonly SourceMoves[]
   if (!existing.has(defaultBranch)) refs.push({ name: defaultBranch, owner: "the default branch" });
   const recordsOf = ({ source }: SourceMoves): RefSelection["unmoved"] => source.previous?.record.refs ?? [];
   const sharedBranches = new Set(selections.flatMap(recordsOf).flatMap(({ shared, to }) => (shared ? to : [])));
-  for (const selection of selections) {
-    const recorded = new Set(recordsOf(selection).map(({ from }) => from));
-    for (const { from, to, shared } of selection.moves) {
-      if (recorded.has(from) || (shared && sharedBranches.has(to))) continue;
-      if (shared) sharedBranches.add(to);
-      refs.push({ name: to, owner: `${describeRef(from)} of ${selection.source.name}` });
+  for (const { source, moves } of selections) {
+    for (const move of moves) {
+      const name = locationOf(move);
+      if (move.shared && sharedBranches.has(name)) continue;
+      // Once a source is imported, its names cannot be changed. A branch whose name is taken then goes on a ref beside it,
+      // and a tag whose name is taken may turn out to be the same tag.
+      if (source.previous && isValidName(name) && (name.startsWith(HEADS) || existing.has(name))) continue;
+      if (move.shared) sharedBranches.add(name);
+      refs.push({ name, owner: `${describeRef(move.from)} of ${source.name}` });
     }
   }
   return refs;
+}
+
+function isValidName(ref: string): boolean {
+  return isValidRef(ref) && ref !== `${HEADS}HEAD`;
 }
 
 function findProblems(refs: readonly NamedRef[]): string[] {
@@ -76,7 +86,7 @@ function findProblems(refs: readonly NamedRef[]): string[] {
   const problems: string[] = [];
   for (const [name, [ref, ...others]] of byName) {
     if (!ref) continue;
-    if (!ref.exists && (!isValidRef(name) || name === `${HEADS}HEAD`))
+    if (!ref.exists && !isValidName(name))
       problems.push(`${ref.owner} would be ${quote(name)}, which is not a valid ref name`);
     for (const other of others) problems.push(`${ref.owner} and ${other.owner} would both be ${quote(name)}`);
     for (const above of parentFolders(name).flatMap((folder) => byName.get(folder) ?? [])) {

@@ -6,8 +6,9 @@ import type { RefMove, RefSelection } from "../../model/selection.js";
 import { type OpenedSource, selectsRef } from "../../model/source.js";
 import { warning, type WithWarnings } from "../../model/warning.js";
 import type { Warning } from "../../report/report.js";
+import { besideName, locationOf } from "../../state/claimed-refs.js";
 import type { StoredRef } from "../../state/state.js";
-import { formatList, quote } from "../../text/display.js";
+import { formatList, quote, shortHash } from "../../text/display.js";
 import { shortRef } from "../../text/ref-name.js";
 import { checkNames, describeRef } from "./ref-names.js";
 
@@ -21,9 +22,14 @@ export interface SelectedRefs extends WithWarnings {
 
 /** Decides which refs this run sets and under what names, and checks those names. It reads nothing from git. */
 export async function selectRefs(config: Naming, sources: readonly Source[], status: RefStatus): Promise<SelectedRefs> {
-  const selections = [];
+  const chosen = [];
   for (const source of sources)
-    selections.push({ source, ...(await inRepo(source.name, () => selectMoves(config, source, status))) });
+    chosen.push({ source, ...(await inRepo(source.name, () => selectMoves(config, source, status))) });
+  const moving = new Set(chosen.flatMap(({ moves }) => moves.flatMap(({ to, shared }) => (shared ? to : []))));
+  const selections = chosen.map((selection) => ({
+    ...selection,
+    ...withLostParts(selection.source, selection, moving, status),
+  }));
   return {
     bySource: new Map(selections.map(({ source, moves, unmoved }) => [source.name, { moves, unmoved }])),
     warnings: [
@@ -40,31 +46,26 @@ async function selectMoves(config: Naming, source: Source, status: RefStatus): P
   const warnings: Warning[] = [];
   const warn = (code: string, message: string): void => void warnings.push(warning(code, message, source.name));
   const keep = (record: StoredRef): void =>
-    void unmoved.push({ ...record, removed: (record.new !== null && !status.refs.has(record.to)) || undefined });
-  const warnOfHeld = (from: string, to: string): void =>
-    warn(
-      "branch-held",
-      `The ${describeRef(from)} moved in the source, but people committed to ${quote(shortRef(to))}, so it stays. Rename or delete it to get the source's.`,
-    );
+    void unmoved.push({
+      ...record,
+      removed: (record.new !== null && !status.refs.has(locationOf(record))) || undefined,
+    });
 
   for (const [from, old] of source.refs) {
     const record = records.get(from);
     if (!record) {
       const move = await nameRef(config, source, from, old);
-      // Other sources may have brought this shared branch already.
-      if (move?.shared && status.editedBranches.has(move.to)) warnOfHeld(from, move.to);
-      else if (move) moves.push(move);
-    } else if (record.old === old) {
+      if (move) moves.push(move);
+    } else if (record.old === old && !status.undelivered.has(locationOf(record))) {
       keep(record);
-    } else if (from.startsWith(TAGS)) {
+    } else if (from.startsWith(TAGS) && status.refs.has(record.to)) {
+      // Whoever has fetched a tag keeps it as it is, so a published one never moves.
+      const at = `${besideName(record.to)}-${shortHash(old)}`;
       warn(
         "tag-moved",
-        `The ${describeRef(from)} moved in the source. ${quote(shortRef(record.to))} stays where it is.`,
+        `The ${describeRef(from)} moved in the source. ${quote(shortRef(record.to))} stays where it is, and the new one is ${quote(shortRef(at))}.`,
       );
-      keep(record);
-    } else if (status.editedBranches.has(record.to)) {
-      warnOfHeld(from, record.to);
-      keep(record);
+      moves.push({ from, old, to: record.to, at });
     } else {
       moves.push({ from, old, to: record.to, shared: record.shared });
     }
@@ -72,16 +73,28 @@ async function selectMoves(config: Naming, source: Source, status: RefStatus): P
 
   const absent = [...records.values()].filter(({ from }) => !source.refs.has(from));
   for (const record of absent) keep(record);
-  const deleted = absent.filter(({ from, to }) => selectsRef(source.config, from) && status.refs.has(to));
+  const deleted = absent
+    .filter(({ from }) => selectsRef(source.config, from))
+    .map(locationOf)
+    .filter((ref) => status.refs.has(ref));
   if (deleted.length > 0)
-    warn(
-      "ref-gone",
-      `Deleted in the source, and kept here: ${formatList(
-        deleted.map(({ to }) => shortRef(to)),
-        20,
-      )}.`,
-    );
+    warn("ref-gone", `Deleted in the source, and kept here: ${formatList(deleted.map(shortRef), 20)}.`);
   return { moves, unmoved, warnings };
+}
+
+/** A shared branch that moves needs the part of each of its sources. Parts that people have deleted must be imported again. */
+function withLostParts(
+  source: Source,
+  { moves, unmoved }: RefSelection,
+  moving: ReadonlySet<string>,
+  status: RefStatus,
+): RefSelection {
+  const isLost = (ref: StoredRef): boolean =>
+    Boolean(ref.shared) && moving.has(ref.to) && source.refs.has(ref.from) && status.unreachable.has(ref.new ?? "");
+  return {
+    moves: [...moves, ...unmoved.filter(isLost).map(({ from, old, to, shared }) => ({ from, old, to, shared }))],
+    unmoved: unmoved.filter((ref) => !isLost(ref)),
+  };
 }
 
 /** Undefined for a ref that gets no name of its own: the default branch, or a ref that a hook drops. */

@@ -7,7 +7,7 @@ import type { MapEntry } from "../../state/state.js";
 import { secondsOf } from "../../stream/identity.js";
 import type { CheckedSource, Checker } from "./checker.js";
 import { collectClaims, type FolderClaim, type ImageClaim } from "./claims.js";
-import { MessageCheck } from "./message-check.js";
+import type { MessageCheck } from "./message-check.js";
 import { MetadataCheck } from "./metadata-check.js";
 import { ParentCheck } from "./parent-check.js";
 
@@ -24,13 +24,13 @@ export interface CheckedCommits {
 export async function checkCommits(
   checker: Checker,
   sources: readonly CheckedSource[],
+  { messages, lost }: { messages: MessageCheck; lost: ReadonlySet<string> },
   onProgress: OnProgress,
 ): Promise<CheckedCommits[]> {
-  const messages = new MessageCheck(checker.stored.maps);
   const checks = sources.map((checked) => {
     const parents = new ParentCheck(checker, checked);
     return {
-      ...collectClaims(checker, checked, parents),
+      ...collectClaims(checker, checked, parents, lost),
       checked,
       parents,
       metadata: new MetadataCheck(checker, checked, messages),

@@ -1,9 +1,9 @@
 import { changedPaths } from "../../git/diff-trees.js";
-import { parseCommit } from "../../git/headers.js";
-import { existingObjects, loadObjects } from "../../git/read-objects.js";
+import { unreachableCommits } from "../../git/revisions.js";
+import { existingObjects } from "../../git/read-objects.js";
 import { containsCommit, HEADS } from "../../git/refs.js";
 import { hasImage, importedTipOf, lastImportOf, lastRunOf } from "../../state/state.js";
-import { formatCount, quote, formatList } from "../../text/display.js";
+import { quote, formatList } from "../../text/display.js";
 import type { CheckedCommits } from "./check-commits.js";
 import type { Checker } from "./checker.js";
 
@@ -14,9 +14,13 @@ export async function checkDefaultBranch(checker: Checker): Promise<void> {
     refs,
     stored: { state },
   } = checker;
-  const head = refs.get(HEADS + state.defaultBranch);
+  const { defaultBranch } = checker.config;
+  const head = refs.get(HEADS + defaultBranch);
   const { tip } = lastRunOf(state);
-  if (!head) checker.fault({ message: `the branch ${quote(state.defaultBranch)} is missing` });
+  if (!head)
+    checker.fault({
+      message: `the branch ${quote(defaultBranch)} is missing. If it was renamed, set "defaultBranch" to its new name.`,
+    });
   else if (!(await containsCommit(output, head, tip))) await explainRewrite(checker, head, tip);
   else if (head !== tip || state.foreign) checker.notCompared.add("the commits that people made in the monorepo");
   checker.throwIfFaulty();
@@ -36,7 +40,7 @@ async function explainRewrite(checker: Checker, head: string, tip: string): Prom
     [...stored.maps].flatMap(([name, map]) =>
       [...map].filter(([, entry]) => hasImage(entry) && entry.to === lost).map(([id]) => [name, id]),
     )[0] ?? [];
-  let message = `commit ${lost}${old ? `, the image of ${old},` : ""} is no longer on ${stored.state.defaultBranch}`;
+  let message = `commit ${lost}${old ? `, the image of ${old},` : ""} is no longer on ${checker.config.defaultBranch}`;
   const paths = inItsPlace && hasTip ? await changedPaths(output, lost, inItsPlace) : [];
   if (inItsPlace) message += `; ${inItsPlace} is in its place`;
   if (inItsPlace && hasTip)
@@ -47,7 +51,7 @@ async function explainRewrite(checker: Checker, head: string, tip: string): Prom
   checker.fault({ repo, commit: lost, path: paths[0], message });
 }
 
-/** Each source's mainline must be among the ancestors of the default branch, and a hoist may change only its files. */
+/** Each source's mainline must be among the ancestors of the default branch. */
 export async function checkJoined(checker: Checker, results: readonly CheckedCommits[]): Promise<void> {
   const {
     output,
@@ -64,23 +68,16 @@ export async function checkJoined(checker: Checker, results: readonly CheckedCom
     firstRun === 0 && runs.length === 1 ? results.flatMap(({ line }) => line.at(-1)?.id ?? []) : [],
   );
   const joined = tips.filter(({ image }) => !onTimeline.has(image));
-  const input = [...joined.map(({ image }) => image), `^${lastRunOf(state).tip}`];
-  const outside = new Set(joined.length > 0 ? await output.list(["rev-list", "--stdin"], { input }) : []);
+  const outside = await unreachableCommits(
+    output,
+    joined.map(({ image }) => image),
+    [lastRunOf(state).tip],
+  );
   for (const { repo, image } of joined.filter((each) => outside.has(each.image))) {
     checker.fault({
       repo,
       commit: image,
-      message: `its tip's image ${image} is not on the default branch, nor are ${formatCount(outside.size - 1, "other commit")}`,
+      message: `its tip's image ${image} is not on the default branch`,
     });
-  }
-
-  const last = runs.filter(({ tip, made }) => made.includes(tip)).map(({ tip }) => tip);
-  const placed = new Set(state.sources.map((record) => record.placed));
-  for (const [id, data] of await loadObjects(output, last)) {
-    const [parent, ...others] = parseCommit(data).parents;
-    if (!parent || others.length > 0 || placed.has(id) || checker.promises.keepsHashes) continue;
-    const path = (await changedPaths(output, parent, id)).find((changed) => !(changed in state.hoisted));
-    if (path)
-      checker.fault({ commit: id, path, message: `commit ${id} should only hoist files, but changes ${quote(path)}` });
   }
 }

@@ -1,133 +1,154 @@
-import { hasPathRules, type PathRules, stripsBlobs } from "../../config/config.js";
+import { hasPathRules, stripsBlobs } from "../../config/config.js";
 import { type Difference, diffTrees } from "../../git/diff-trees.js";
 import { emptyTree } from "../../git/object-id.js";
-import { describeObjects } from "../../git/read-objects.js";
 import { listFiles, type TreeEntry } from "../../git/trees.js";
+import { dirIn } from "../../state/layouts.js";
+import { GITMODULES } from "../../submodules/gitmodules.js";
 import { quote } from "../../text/display.js";
-import { isWithin, joinPath, relativeTo } from "../../text/paths.js";
-import { mustGet } from "../../maps.js";
+import { joinPath } from "../../text/paths.js";
 import type { CheckedCommits } from "./check-commits.js";
+import { ownPathTest } from "./path-owners.js";
+import type { CheckedSource, Checker } from "./checker.js";
 import type { FolderClaim } from "./claims.js";
-import type { Checker, CheckedSource } from "./checker.js";
+import {
+  expectedBlobs,
+  expectedPath,
+  findSubstitutes,
+  newBlobsIn,
+  strippedBlobs,
+  type Substitutes,
+} from "./expected-files.js";
 
-/** How a file counts in a comparison; undefined if it does not. */
+/** A text that is equal for a file of the source and the file that it must have become; undefined for one that does not count. */
 type KeyOf = (file: TreeEntry) => string | undefined;
 
+interface Comparison {
+  readonly expected: KeyOf;
+  readonly actual: KeyOf;
+  /** The blobs that must be in no commit. */
+  readonly stripped: ReadonlySet<string>;
+}
+
+const NO_SUBSTITUTES: Substitutes = new Map();
+
 /**
- * Each folder must hold the source commit's files. Mostly the tree ids are equal. Where rules or repairs changed
- * them, each commit must change the same files as in the source, which by induction proves the whole folder.
+ * Each folder must hold the source commit's files. Mostly the tree ids are equal. Where rules or repairs changed them,
+ * each commit must change the same files as in the source, which by induction proves the whole folder.
  */
 export async function checkFiles(checker: Checker, { checked, claims }: CheckedCommits): Promise<void> {
-  const {
-    source: { git, config },
-    record,
-  } = checked;
-  const { output } = checker;
-  const hasHook = (name: string): boolean => record.hooks.includes(name);
+  const { source, record } = checked;
+  const { git, config } = source;
   const selects = hasPathRules(config.paths) || stripsBlobs(config);
-  if (hasHook("filename") || hasHook("blob") || (config.followRenames && selects)) {
+  if (record.hooks.includes("filename") || record.hooks.includes("blob") || (config.followRenames && selects))
     return checker.skip(
       checked,
       `files, as ${config.followRenames ? "followRenames with other rules" : "a hook"} decides their paths or contents`,
     );
-  }
   if (config.followRenames) checker.skip(checked, "the paths of files, which followRenames changes");
-  if (config.replaceText.length > 0) checker.skip(checked, "the contents of files, which replaceText changes");
+  if (config.replaceText.length > 0) checker.leaveToVerify("the contents of files, which replaceText changes", checked);
 
-  const differing = claims.filter(({ folder, sourceTree }) => selects || folder !== sourceTree);
+  const mustDiffer = selects || (config.replaceText.length > 0 && checker.isThorough);
+  const differing = claims.filter(({ folder, sourceTree }) => mustDiffer || folder !== sourceTree);
+  if (differing.length === 0) return;
   const empty = emptyTree(git.format);
-  const [inSource, inOutput] = await Promise.all([
+  const [asStored, inOutput] = await Promise.all([
     diffTrees(
       git,
       differing.map(({ previous, sourceTree }) => [previous?.sourceTree ?? empty, sourceTree]),
     ),
     diffTrees(
-      output,
+      checker.output,
       differing.map(({ previous, folder }) => [previous?.folder ?? empty, folder ?? empty]),
     ),
   ]);
-  const stripped = await findStripped(checked, inSource);
-  const { expected, actual } = comparisonKeys(checker, checked, stripped.paths);
+  const substitutes = stripsBlobs(config) && checker.isThorough ? await findSubstitutes(checked) : undefined;
+  const substitutesOf = (claim: FolderClaim | undefined): Substitutes =>
+    substitutes?.get(claim?.sourceCommit ?? "") ?? NO_SUBSTITUTES;
+  const inSource = differing.map((claim, index) =>
+    substitute(asStored[index] ?? [], substitutesOf(claim.previous), substitutesOf(claim)),
+  );
+  const comparison = await createComparison(checker, checked, inSource);
 
   for (const [index, claim] of differing.entries()) {
-    const kept = inOutput[index]!.find(({ after }) => after && stripped.ids.has(after.id))?.after;
+    const [wanted = [], made = []] = [inSource[index], inOutput[index]];
+    let path = made.find(({ after }) => after && comparison.stripped.has(after.id))?.after?.name;
     // Two equal files that land on one path, or a tree that was unsorted, upset the changes but not the full lists.
-    const path =
-      kept?.name ??
-      (isBalanced(inSource[index]!, expected, inOutput[index]!, actual)
-        ? undefined
-        : await firstDifference(checker, checked, claim, expected, actual));
+    if (!isBalanced(wanted, made, comparison))
+      path ??= await firstDifference(checker, checked, claim, substitutesOf(claim), comparison);
     if (path === undefined) continue;
-    const full = joinPath(record.dir, path);
-    checker.fault({
-      repo: record.name,
-      commit: claim.id,
-      path: full,
-      message: `commit ${claim.id || "(none)"} differs from the source's ${claim.sourceCommit} in ${quote(full)}`,
-    });
+    const full = joinPath(dirIn(checker.layouts.of(claim.id), record.name), path);
+    const message = `commit ${claim.id || "(none)"} differs from the source's ${claim.sourceCommit} in ${quote(full)}`;
+    checker.fault({ repo: record.name, commit: claim.id, path: full, message });
   }
 }
 
-function comparisonKeys(
-  checker: Checker,
-  { source: { config }, record }: CheckedSource,
-  ignored: Set<string>,
-): { expected: KeyOf; actual: KeyOf } {
-  const inner = mustGet(checker.nesting, record.dir).map((dir) => relativeTo(dir, record.dir));
-  const actual: KeyOf = ({ mode, id, name }) => {
-    if (record.dir === "" && name === ".gitmodules")
-      return void checker.notCompared.add("the root .gitmodules, which is made from the folders' copies");
-    if (ignored.has(name) || inner.some((dir) => isWithin(name, dir))) return undefined;
-    return `${mode} ${config.replaceText.length > 0 ? "" : id} ${config.followRenames ? "" : name}`;
-  };
-  const paths = new Map<string, string | undefined>();
-  const expected: KeyOf = (file) => {
-    if (!paths.has(file.name)) paths.set(file.name, expectedPath(file.name, config.paths));
-    const name = paths.get(file.name);
-    return name === undefined ? undefined : actual({ ...file, name });
-  };
-  return { expected, actual };
-}
-
-/** The manual's path rules, written apart from the filter's on purpose. */
-function expectedPath(path: string, { include, exclude, subdirectory, rename }: PathRules): string | undefined {
-  const prefix = subdirectory && `${subdirectory}/`;
-  if (!path.startsWith(prefix)) return undefined;
-  const inside = path.slice(prefix.length);
-  const named = (patterns: PathRules["exclude"]): boolean =>
-    patterns.some(({ matches }) => matches(path) || matches(inside));
-  return named(exclude) || (include && !named(include))
-    ? undefined
-    : rename.reduce((name, rule) => rule.apply(name), inside);
-}
-
-/** The stripped blobs, and the paths that had one: such a path keeps an older version, so it is not compared. */
-async function findStripped(
-  checked: CheckedSource,
-  diffs: Difference[][],
-): Promise<{ ids: Set<string>; paths: Set<string> }> {
-  const { git, config } = checked.source;
-  const files = stripsBlobs(config) ? diffs.flat().flatMap(({ after }) => after ?? []) : [];
-  const sizes = await describeObjects(git, [...new Set(files.map(({ id }) => id))]);
-  const isTooBig = (size: number): boolean => size > (config.stripBlobsBiggerThan ?? Infinity);
-  const ids = new Set(
-    sizes.flatMap((blob) =>
-      blob?.type === "blob" && (config.stripBlobIds.has(blob.id) || isTooBig(blob.size)) ? blob.id : [],
-    ),
+/** The differences between two commits, with each stripped version replaced by the one that stays in its place. */
+function substitute(differences: Difference[], before: Substitutes, after: Substitutes): Difference[] {
+  if (before.size + after.size === 0) return differences;
+  const byPath = new Map(
+    differences.map((difference) => [(difference.before ?? difference.after)?.name ?? "", difference]),
   );
-  return {
-    ids,
-    paths: new Set(files.flatMap(({ id, name }) => (ids.has(id) && expectedPath(name, config.paths)) || [])),
+  return [...new Set([...byPath.keys(), ...before.keys(), ...after.keys()])].map((path) => ({
+    before: before.has(path) ? before.get(path) : byPath.get(path)?.before,
+    after: after.has(path) ? after.get(path) : byPath.get(path)?.after,
+  }));
+}
+
+async function createComparison(
+  checker: Checker,
+  checked: CheckedSource,
+  diffs: readonly Difference[][],
+): Promise<Comparison> {
+  const { git, config, name: repo } = checked.source;
+  const paths = new Map<string, string | undefined>();
+  const pathOf = (path: string): string | undefined =>
+    (paths.has(path) ? paths : paths.set(path, expectedPath(path, config.paths))).get(path);
+  const keptFiles = (): TreeEntry[] =>
+    diffs.flatMap((list) => list.flatMap(({ after }) => (after && pathOf(after.name) !== undefined ? after : [])));
+
+  // Without the substitutes, which only `verify` works out, a path that had a stripped version cannot be compared.
+  const stripped =
+    stripsBlobs(config) && !checker.isThorough
+      ? await strippedBlobs(git, newBlobsIn(diffs), config)
+      : new Set<string>();
+  const unknowable = new Set(
+    stripped.size > 0 ? keptFiles().flatMap(({ id, name }) => (stripped.has(id) ? pathOf(name) : [])) : [],
+  );
+  if (unknowable.size > 0) checker.leaveToVerify("the files that had a stripped version", checked);
+  const comparesContents = config.replaceText.length === 0 || checker.isThorough;
+  const replaced =
+    config.replaceText.length > 0 && checker.isThorough
+      ? await expectedBlobs(
+          git,
+          keptFiles().map(({ id }) => id),
+          config,
+        )
+      : undefined;
+
+  const isOwn = ownPathTest(checker, repo);
+  const actual: KeyOf = ({ mode, id, name }) => {
+    if (name === GITMODULES && !isOwn(name)) checker.leaveToVerify("the root .gitmodules");
+    if (unknowable.has(name) || !isOwn(name)) return undefined;
+    return `${mode} ${comparesContents ? id : ""} ${config.followRenames ? "" : name}`;
   };
+  const expected: KeyOf = ({ mode, id, name }) => {
+    const path = pathOf(name);
+    return path === undefined ? undefined : actual({ mode, id: replaced?.get(id) ?? id, name: path });
+  };
+  return { expected, actual, stripped };
 }
 
 /** Whether a commit of the output adds and removes the same files as the source's commit. */
-function isBalanced(source: Difference[], expected: KeyOf, output: Difference[], actual: KeyOf): boolean {
+function isBalanced(
+  inSource: readonly Difference[],
+  inOutput: readonly Difference[],
+  { expected, actual }: Comparison,
+): boolean {
   const balance = new Map<string | undefined, number>();
   const add = (key: string | undefined, amount: number): unknown => balance.set(key, (balance.get(key) ?? 0) + amount);
   for (const [differences, keyOf, sign] of [
-    [source, expected, 1],
-    [output, actual, -1],
+    [inSource, expected, 1],
+    [inOutput, actual, -1],
   ] as const) {
     for (const { before, after } of differences) {
       add(before && keyOf(before), -sign);
@@ -142,12 +163,15 @@ async function firstDifference(
   { output }: Checker,
   { source }: CheckedSource,
   claim: FolderClaim,
-  expected: KeyOf,
-  actual: KeyOf,
+  substitutes: Substitutes,
+  { expected, actual }: Comparison,
 ): Promise<string | undefined> {
   const index = (files: TreeEntry[], keyOf: KeyOf): Map<string | undefined, string> =>
     new Map(files.map((file) => [keyOf(file), file.name]));
-  const want = index(await listFiles(source.git, claim.sourceTree), expected);
+  const sourceFiles = (await listFiles(source.git, claim.sourceTree)).flatMap((file) =>
+    substitutes.has(file.name) ? (substitutes.get(file.name) ?? []) : file,
+  );
+  const want = index(sourceFiles, expected);
   const have = index(await listFiles(output, claim.folder ?? emptyTree(output.format)), actual);
   const lacking = (from: typeof want, other: typeof want): string | undefined =>
     [...from].find(([key]) => key !== undefined && !other.has(key))?.[1];

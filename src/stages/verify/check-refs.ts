@@ -1,107 +1,113 @@
-import { containsCommit, HEADS, TAGS } from "../../git/refs.js";
+import { existingObjects } from "../../git/read-objects.js";
 import { readRefTargets, type RefTargets } from "../../git/ref-targets.js";
+import { HEADS, TAGS } from "../../git/refs.js";
 import { mustGet } from "../../maps.js";
-import { type StoredRef, importedTipOf, versionsOf } from "../../state/state.js";
+import { locationOf } from "../../state/claimed-refs.js";
+import { importedTipOf, type StoredRef, versionsOf } from "../../state/state.js";
 import { quote, shortHash } from "../../text/display.js";
 import { shortRef } from "../../text/ref-name.js";
-import type { Checker, CheckedSource } from "./checker.js";
+import { checkDelivery } from "./check-delivery.js";
+import { type CheckedSource, type Checker, RUN_UPDATE } from "./checker.js";
+import type { MessageCheck } from "./message-check.js";
+import { MetadataCheck } from "./metadata-check.js";
 
-const SIGNATURE = /^-----END (PGP SIGNATURE|SSH SIGNATURE|SIGNED MESSAGE)-----\s*$(?![^])/m;
-const RUN_UPDATE = "Run with --update to bring it in.";
-
-/** Each branch and tag must be there under its new name, and lead to the image. Returns how many there are. */
-export async function checkRefs(checker: Checker, sources: CheckedSource[]): Promise<number> {
-  const comparable: { checked: CheckedSource; ref: StoredRef }[] = [];
-  for (const checked of sources) {
-    const { record, raw } = checked;
-    const fault = (message: string): void => checker.fault({ repo: record.name, message });
-    checkNothingIsLeftOut(checker, checked, fault);
-    for (const ref of record.refs.filter(({ run }) => run >= checker.firstRun)) {
-      if (ref.removed) checker.skip(checked, `${shortRef(ref.to)}, which people deleted`);
-      else if (!raw.peeled.has(ref.old)) checker.skip(checked, `${shortRef(ref.to)}, which the source no longer has`);
-      else comparable.push({ checked, ref });
-      if (!ref.removed && ref.new !== null) await checkPresent(checker, ref.to, ref.new, fault);
-    }
-  }
+/** Each branch and tag must have reached the output under its new name, and lead to the image. Returns how many there are. */
+export async function checkRefs(
+  checker: Checker,
+  sources: readonly CheckedSource[],
+  messages: MessageCheck,
+): Promise<number> {
+  for (const checked of sources) checkNothingIsLeftOut(checker, checked);
+  const refs = sources.flatMap((checked) =>
+    checked.record.refs.filter(({ run }) => run >= checker.firstRun).map((ref) => ({ checked, ref })),
+  );
+  const delivered = await checkDelivery(checker, refs);
   checker.throwIfFaulty();
 
-  const carried = comparable.flatMap(({ ref }) => ref.new ?? []);
-  const inOutput = await readRefTargets(checker.output, carried);
-  for (const { checked, ref } of comparable.filter((each) => !each.ref.shared)) {
-    const problem = compareRef(checker, checked, ref, checked.raw, inOutput);
-    if (problem) checker.fault({ repo: checked.record.name, message: `${quote(shortRef(ref.to))} ${problem}` });
+  for (const { checked, ref } of delivered)
+    if (!checked.raw.peeled.has(ref.old))
+      checker.skip(checked, `${shortRef(locationOf(ref))}, which the source no longer has`);
+  const comparable = delivered.filter(({ checked, ref }) => checked.raw.peeled.has(ref.old));
+  const written = comparable.flatMap(({ ref }) => ref.new ?? []);
+  const inOutput = await readRefTargets(checker.output, await existingObjects(checker.output, written));
+  for (const checked of sources) {
+    const metadata = new MetadataCheck(checker, checked, messages);
+    for (const { ref } of comparable.filter((each) => each.checked === checked && !each.ref.shared)) {
+      const problem = findProblem(checker, checked, ref, inOutput) ?? findTagProblem(checked, ref, inOutput, metadata);
+      if (problem)
+        checker.fault({ repo: checked.record.name, message: `${quote(shortRef(locationOf(ref)))} ${problem}` });
+    }
   }
-  return carried.length;
+  return written.length;
 }
 
-function checkNothingIsLeftOut(checker: Checker, checked: CheckedSource, fault: (message: string) => void): void {
+/** Every ref that the config selects must be recorded, and at the object that the source has now. */
+function checkNothingIsLeftOut(checker: Checker, checked: CheckedSource): void {
   const { source, record } = checked;
-  const { shared } = checker.stored.state;
+  const fault = (message: string): void => checker.fault({ repo: record.name, message: `${message} ${RUN_UPDATE}` });
   const recorded = new Map(record.refs.map((ref) => [ref.from, ref]));
   for (const [from, id] of source.refs) {
     const [ref, name] = [recorded.get(from), quote(shortRef(from))];
     if (from === source.branch) {
-      if (id !== importedTipOf(record))
-        fault(
-          `its ${name} is at ${shortHash(id)}, but the output has it as of ${shortHash(importedTipOf(record))}. ${RUN_UPDATE}`,
-        );
-    } else if (!ref) {
-      if (record.hooks.includes("refname")) checker.skip(checked, "refs that the refname hook may have dropped");
-      else if (shared[from] && checker.refs.get(from) !== shared[from].id)
-        checker.skip(checked, `its ${name}, as people committed to the shared one`);
-      else fault(`${name} is not in the output. ${RUN_UPDATE}`);
-    } else if (ref.old !== id) {
-      const isHeld = from.startsWith(TAGS) || (checker.refs.get(ref.to) ?? ref.new) !== ref.new;
-      if (isHeld) checker.skip(checked, `where ${name} has moved to in the source`);
-      else fault(`${name} has moved in the source. ${RUN_UPDATE}`);
-    }
+      const tip = importedTipOf(record);
+      if (id !== tip) fault(`its ${name} is at ${shortHash(id)}, but the output has it as of ${shortHash(tip)}.`);
+    } else if (ref) {
+      if (ref.old !== id) fault(`${name} has moved in the source.`);
+    } else if (record.hooks.includes("refname"))
+      checker.skip(checked, `${shortRef(from)}, which the refname hook may have dropped`);
+    else fault(`${name} is not in the output.`);
   }
-  checker.throwIfFaulty();
 }
 
-async function checkPresent(
-  { output, refs }: Checker,
-  ref: string,
-  written: string,
-  fault: (message: string) => void,
-): Promise<void> {
-  const current = refs.get(ref);
-  if (current === written || (ref.startsWith(HEADS) && (await containsCommit(output, current, written)))) return;
-  fault(`${quote(shortRef(ref))} ${current ? `is at ${current}` : "is missing"}, and should be at ${written}`);
-}
-
-function compareRef(
+function findProblem(
   checker: Checker,
   checked: CheckedSource,
   ref: StoredRef,
-  before: RefTargets,
-  after: RefTargets,
+  inOutput: RefTargets,
 ): string | undefined {
-  const {
-    source: { config },
-    record,
-    map,
-  } = checked;
-  const target = mustGet(before.peeled, ref.old);
+  const { source, record, map, raw } = checked;
+  const target = mustGet(raw.peeled, ref.old);
   const images = versionsOf(map.get(target.id)).map(({ to }) => to);
-  if (ref.new === null)
-    return target.type !== "commit" || images.includes(undefined) || record.hooks.includes("tag")
-      ? undefined
-      : "was dropped, but its commit has an image";
+  if (ref.new === null) {
+    const mayBeDropped = target.type !== "commit" || images.includes(undefined) || record.hooks.includes("tag");
+    if (target.type !== "commit" || !images.includes(undefined))
+      checker.skip(checked, `${shortRef(ref.from)}, which filters dropped`);
+    return mayBeDropped ? undefined : "was dropped, but its commit has an image";
+  }
 
-  const isTag = ref.from.startsWith(TAGS);
-  const expected = isTag ? TAGS + config.tagName(shortRef(ref.from)) : HEADS + config.branchName(shortRef(ref.from));
-  if (ref.to !== expected && !record.hooks.includes("refname")) return `should be named ${quote(shortRef(expected))}`;
-  const reached = mustGet(after.peeled, ref.new);
+  // A ref keeps the name that it got, even if that holds a folder which has since moved.
+  const names = [record.dir, ...record.moves.map(({ from }) => from)]
+    .map(source.config.withDir)
+    .map(({ tagName, branchName }) =>
+      ref.from.startsWith(TAGS) ? TAGS + tagName(shortRef(ref.from)) : HEADS + branchName(shortRef(ref.from)),
+    );
+  if (!names.includes(ref.to) && !record.hooks.includes("refname"))
+    return `should be named ${names.map(shortRef).map(quote).join(" or ")}`;
+  const reached = inOutput.peeled.get(ref.new);
+  if (!reached) return `leads to ${ref.new}, which is missing`;
   if (reached.type !== target.type) return `leads to a ${reached.type}, not a ${target.type}`;
-  if (target.type === "commit" && !images.includes(reached.id))
-    return `leads to ${reached.id}, not to the image of ${target.id}`;
-  if (target.type !== "commit" && reached.id !== target.id)
+  if (target.type === "commit")
+    return images.includes(reached.id) ? undefined : `leads to ${reached.id}, not to the image of ${target.id}`;
+  if (reached.id !== target.id)
     checker.skip(checked, `the ${target.type} of ${shortRef(ref.to)}, which was filtered or repaired`);
+  return undefined;
+}
 
-  const [oldTag, newTag] = [isTag ? before.tags.get(ref.old) : undefined, after.tags.get(ref.new)];
-  if (Boolean(oldTag) !== Boolean(newTag)) return oldTag ? "is no longer annotated" : "has become annotated";
-  if (!newTag || ref.new === ref.old) return undefined;
-  if (newTag.name !== shortRef(ref.to)) return `has the name ${quote(newTag.name)} inside`;
-  return SIGNATURE.test(newTag.message) ? "still has its signature" : undefined;
+/** Compares an annotated tag, and any tags inside it. */
+function findTagProblem(
+  { raw }: CheckedSource,
+  ref: StoredRef,
+  inOutput: RefTargets,
+  metadata: MetadataCheck,
+): string | undefined {
+  if (ref.new === null || ref.new === ref.old) return undefined;
+  let [original, tag] = [ref.from.startsWith(TAGS) ? raw.tags.get(ref.old) : undefined, inOutput.tags.get(ref.new)];
+  if (tag && original && tag.name !== shortRef(locationOf(ref))) return `has the name ${quote(tag.name)} inside`;
+  while (original && tag) {
+    const problem = metadata.tagProblem(original, tag);
+    // An inner tag that came through unchanged keeps its signature.
+    if (problem || tag.object === original.object) return problem;
+    [original, tag] = [raw.tags.get(original.object), inOutput.tags.get(tag.object)];
+  }
+  return original ? "is no longer annotated" : tag && "has become annotated";
 }

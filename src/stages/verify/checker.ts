@@ -1,10 +1,12 @@
 import type { Config } from "../../config/config.js";
 import { MergeReposError } from "../../errors.js";
 import type { Git } from "../../git/git.js";
-import type { Refs } from "../../git/refs.js";
+
+import { type Layout, Layouts } from "../../state/layouts.js";
+import { HEADS, type Refs, refsUnder, TAGS } from "../../git/refs.js";
 import type { Original } from "../../model/history.js";
 import { SHAPE_PROMISES, type ShapePromises } from "./shape-promises.js";
-import { type CommitMap, type StoredState, type StoredSource, timelineOf } from "../../state/state.js";
+import { type CommitMap, firstImportOf, type StoredState, type StoredSource, timelineOf } from "../../state/state.js";
 import { formatCount } from "../../text/display.js";
 import { type Nesting, nestingOf } from "../../text/paths.js";
 
@@ -22,6 +24,8 @@ export interface CheckedSource extends Original {
   readonly map: CommitMap;
 }
 
+export const RUN_UPDATE = "Run with --update to bring it in.";
+
 const MAX_FAULTS = 20;
 
 /** What all the checks share, and what they find. */
@@ -29,6 +33,9 @@ export class Checker {
   readonly notCompared = new Set<string>();
   readonly nesting: Nesting;
   readonly promises: ShapePromises;
+  readonly layouts: Layouts;
+  /** What all branches and tags point at. */
+  readonly tips: readonly string[];
   /** The ids that the state claims for the timeline, by rank. */
   readonly timeline: string[];
   readonly #faults: Fault[] = [];
@@ -40,8 +47,12 @@ export class Checker {
     readonly stored: StoredState,
     /** The number of the first run to check. What earlier runs made is taken as right. */
     readonly firstRun: number,
+    /** True for `verify`, which also does the comparisons that would slow down every run. */
+    readonly isThorough: boolean,
   ) {
     this.promises = SHAPE_PROMISES[config.history];
+    this.layouts = new Layouts(stored.state.sources, stored.maps, stored.state.runs);
+    this.tips = [...refsUnder(refs, HEADS, TAGS).values()];
     this.nesting = nestingOf(stored.state.sources);
     this.timeline = timelineOf(stored.maps);
   }
@@ -53,6 +64,21 @@ export class Checker {
   /** Says what could not be compared for a source. */
   skip({ record }: CheckedSource, what: string): void {
     this.notCompared.add(`${record.name}: ${what}`);
+  }
+
+  /** Says what the check of a single run does not compare. */
+  leaveToVerify(what: string, checked?: CheckedSource): void {
+    if (!this.isThorough)
+      this.notCompared.add(`${checked ? `${checked.record.name}: ` : ""}${what} ("merge-repos verify" compares that)`);
+  }
+
+  /** The folders of the sources that had been imported by a run: as that run had them, or as one of its commits or bases has. */
+  layoutIn(run: number, commit?: string): Layout {
+    const layout = commit ? this.layouts.of(commit, this.layouts.inRun(run)) : this.layouts.inRun(run);
+    const later = this.stored.state.sources.filter((source) => firstImportOf(source).run > run);
+    return later.length === 0
+      ? layout
+      : new Map([...layout].filter(([name]) => !later.some((source) => source.name === name)));
   }
 
   throwIfFaulty(): void {

@@ -35,8 +35,13 @@ export interface SourceClaims {
   readonly images: readonly FolderClaim[];
 }
 
-/** Goes through a source's commits, parents first, and lists the output's commits that claim to hold their files. */
-export function collectClaims(checker: Checker, checked: CheckedSource, parents: ParentCheck): SourceClaims {
+/** Goes through a source's commits, parents first, and lists the output's commits that claim to hold their files. `lost` are those that no ref reaches. */
+export function collectClaims(
+  checker: Checker,
+  checked: CheckedSource,
+  parents: ParentCheck,
+  lost: ReadonlySet<string>,
+): SourceClaims {
   const { record, map, raw } = checked;
   const fault = (commit: string, message: string): void => checker.fault({ repo: record.name, commit, message });
   const tip = importedTipOf(record);
@@ -48,6 +53,7 @@ export function collectClaims(checker: Checker, checked: CheckedSource, parents:
   const claims: FolderClaim[] = [];
   const images: FolderClaim[] = [];
   let commits = 0;
+  let merged: ReadonlySet<string> | undefined;
   const carried = reachedByCarriedRefs(checked);
   for (const [id, commit] of raw.commits) {
     if (carried && !carried.has(id)) continue;
@@ -69,8 +75,17 @@ export function collectClaims(checker: Checker, checked: CheckedSource, parents:
       return claim;
     };
     const mayBeDropped = entry.role === "pruned" && record.hooks.includes("commit");
-    for (const { merge } of mergesOf.get(id) ?? []) if (merge !== entry.to && !mayBeDropped) addClaim(merge);
+    for (const { merge } of mergesOf.get(id) ?? [])
+      if (merge !== entry.to && !mayBeDropped && !lost.has(merge)) addClaim(merge);
     if (entry.run < checker.firstRun) continue;
+
+    if (entry.to && lost.has(entry.to)) {
+      // In linear history, the commit that merged it has its changes.
+      merged ??= reachedFrom(checked, [tip]);
+      if (merged.has(id) && !checker.promises.foldsMerges) fault(id, `the image of commit ${id} is on no branch`);
+      else if (!merged.has(id)) checker.skip(checked, "the commits of branches that people deleted or rewrote");
+      continue;
+    }
 
     commits++;
     let claim = nearest.get(commit.parents[0] ?? "");
@@ -88,6 +103,11 @@ export function collectClaims(checker: Checker, checked: CheckedSource, parents:
   return { commits, claims, images };
 }
 
+/** The commit whose other folders an image must have: its newest ancestor on the timeline. */
+export function baseOf({ timeline }: Checker, { image }: FolderClaim): string | undefined {
+  return image && (image.entry.role === "line" ? image.firstParent : timeline[image.entry.rank]);
+}
+
 /** The commits besides images that the state says hold a source commit's files: shared branches, and its last merge. */
 function claimedMerges({ firstRun }: Checker, { record }: CheckedSource): { commit: string; merge: string }[] {
   const merges = record.refs.flatMap((ref) =>
@@ -99,12 +119,17 @@ function claimedMerges({ firstRun }: Checker, { record }: CheckedSource): { comm
 }
 
 /** A tag that a hook drops takes along the commits that only it reached. Undefined if there is no such tag. */
-function reachedByCarriedRefs({ record, raw }: CheckedSource): Set<string> | undefined {
+function reachedByCarriedRefs(checked: CheckedSource): Set<string> | undefined {
+  const { record, raw } = checked;
   if (!record.hooks.includes("tag") || record.refs.every((ref) => ref.new !== null)) return undefined;
-  const reached = new Set([
+  return reachedFrom(checked, [
     importedTipOf(record),
     ...record.refs.flatMap((ref) => (ref.new && raw.peeled.get(ref.old)?.id) || []),
   ]);
+}
+
+function reachedFrom({ raw }: CheckedSource, tips: readonly string[]): Set<string> {
+  const reached = new Set(tips);
   for (const id of reached) for (const parent of raw.commits.get(id)?.parents ?? []) reached.add(parent);
   return reached;
 }

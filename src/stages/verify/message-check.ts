@@ -1,8 +1,14 @@
-import type { SourceConfig } from "../../config/config.js";
 import { type StoredState, versionsOf } from "../../state/state.js";
 import { PrefixIndex } from "../../text/prefix-index.js";
 
 const HASH = /\b([0-9a-f]{7,64})\b/;
+
+/** What the config adds to a message. */
+interface Additions {
+  readonly messagePrefix: string;
+  readonly trailer: string | undefined;
+  readonly issueReferences: string | undefined;
+}
 
 /** Compares messages by taking off what the config adds, and following each changed hash through the maps. */
 export class MessageCheck {
@@ -10,15 +16,9 @@ export class MessageCheck {
 
   constructor(private readonly maps: StoredState["maps"]) {}
 
-  matches(
-    id: string,
-    before: string,
-    after: string,
-    { name, messagePrefix, originTrailer, issueReferences }: SourceConfig,
-  ): boolean {
+  matches(before: string, after: string, { messagePrefix, trailer, issueReferences }: Additions): boolean {
     let [expected, actual] = [messagePrefix + before, after];
-    if (originTrailer) {
-      const trailer = `Source-Commit: ${name}@${id}\n`;
+    if (trailer) {
       if (!actual.endsWith(trailer)) return false;
       [expected, actual] = [expected.trimEnd(), actual.slice(0, -trailer.length).trimEnd()];
     }

@@ -1,7 +1,13 @@
-import type { RawCommit } from "../../git/headers.js";
+import type { RawCommit, RawTag } from "../../git/headers.js";
 import { isValidIdentity } from "../../git/repair-identity.js";
+import { mustGet } from "../../maps.js";
+import { dirIn } from "../../state/layouts.js";
 import type { CheckedSource, Checker } from "./checker.js";
 import type { MessageCheck } from "./message-check.js";
+
+const TAG_SIGNATURE_END = /^-----END (PGP SIGNATURE|SSH SIGNATURE|SIGNED MESSAGE)-----\s*$(?![^])/m;
+const ARMOURED_BLOCK =
+  /^-----BEGIN (PGP SIGNATURE|PGP MESSAGE|SSH SIGNATURE|SIGNED MESSAGE)-----\r?$[^]*?^-----END \1-----[^\n]*\n?/gm;
 
 /** Compares the people, dates and messages of one source, as far as its rules leave them comparable. */
 export class MetadataCheck {
@@ -29,7 +35,8 @@ export class MetadataCheck {
 
   /** How the image of the commit `id` differs from it, if it does. */
   commitProblem(id: string, original: RawCommit, image: RawCommit): string | undefined {
-    const { config } = this.checked.source;
+    const { source, map } = this.checked;
+    const { config } = source;
     const isConverted = config.reencode && original.encoding !== undefined && image.encoding === undefined;
     if (isConverted) this.checker.skip(this.checked, "names and messages that were converted to UTF-8");
     else if (original.encoding !== image.encoding) return "has another encoding";
@@ -37,7 +44,27 @@ export class MetadataCheck {
     if (!this.#isSamePerson(original.author, image.author, withName)) return "has another author or date";
     if (!this.#isSamePerson(original.committer, image.committer, withName)) return "has another committer or date";
     if (!this.#comparesMessages || isConverted) return undefined;
-    return this.messages.matches(id, original.message.replaceAll("\0", ""), image.message, config)
+    const { layouts } = this.checker;
+    const { messagePrefix } = layouts.hasMoves
+      ? config.withDir(dirIn(layouts.inRun(mustGet(map, id).run), source.name))
+      : config;
+    const trailer = config.originTrailer ? `Source-Commit: ${source.name}@${id}\n` : undefined;
+    const additions = { messagePrefix, trailer, issueReferences: config.issueReferences };
+    return this.messages.matches(original.message.replaceAll("\0", ""), image.message, additions)
+      ? undefined
+      : "has another message";
+  }
+
+  /** How an annotated tag differs from the source's, if it does. */
+  tagProblem(original: Readonly<RawTag>, tag: Readonly<RawTag>): string | undefined {
+    const { source, record } = this.checked;
+    if (TAG_SIGNATURE_END.test(tag.message)) return "still has its signature";
+    if (record.hooks.includes("tag"))
+      return void this.checker.skip(this.checked, "taggers and tag messages, which a hook changes");
+    if (!this.#isSamePerson(original.tagger, tag.tagger, this.#comparesNames)) return "has another tagger or date";
+    const unsigned = original.message.replaceAll("\0", "").replace(ARMOURED_BLOCK, "");
+    const additions = { messagePrefix: "", trailer: undefined, issueReferences: source.config.issueReferences };
+    return !this.#comparesMessages || this.messages.matches(unsigned, tag.message, additions)
       ? undefined
       : "has another message";
   }

@@ -1,7 +1,8 @@
 import { sum } from "../../collections.js";
 import type { Config } from "../../config/config.js";
-import type { Git } from "../../git/git.js";
-import { listRefs, withOriginBranches } from "../../git/refs.js";
+
+import { MergeReposError } from "../../errors.js";
+import { listRefs } from "../../git/refs.js";
 import { byName, mustGet } from "../../maps.js";
 import type { Original } from "../../model/history.js";
 import type { MergedOutput } from "../../model/output.js";
@@ -9,13 +10,20 @@ import type { Run } from "../../model/run.js";
 import type { RefUpdates } from "../../model/written.js";
 import type { Verification } from "../../report/report.js";
 import type { OnProgress } from "../../runtime/progress.js";
-import type { StoredState } from "../../state/state.js";
+
 import { checkCommits } from "./check-commits.js";
 import { checkDefaultBranch, checkJoined } from "./check-default-branch.js";
 import { checkFiles } from "./check-files.js";
 import { checkFolders } from "./check-folders.js";
 import { checkRefs } from "./check-refs.js";
-import { checkMapFiles, checkStore } from "./check-store.js";
+import { checkStore } from "./check-store.js";
+import { checkMapFiles } from "./check-map-files.js";
+import { checkGeneratedCommits } from "./check-generated.js";
+import { GitmodulesCheck } from "./check-gitmodules.js";
+import { checkNotes } from "./check-notes.js";
+import { listGeneratedCommits } from "./generated-commits.js";
+import { MessageCheck } from "./message-check.js";
+import { unreachableCommits } from "../../git/revisions.js";
 import { checkTimeline } from "./check-timeline.js";
 import { type CheckedSource, Checker } from "./checker.js";
 
@@ -29,7 +37,8 @@ export async function verifyRun(
   originals: readonly Original[],
 ): Promise<Verification> {
   if (refs.size === 0) return { commits: 0, refs: 0, compared: [], notCompared: [] };
-  const checker = await createChecker(run.config, run.staging.git, stored, run.number);
+  const { git } = run.staging;
+  const checker = new Checker(run.config, git, (await listRefs(git)).refs, stored, run.number, false);
   const counts = await checkHistory(checker, originals, run.session.onProgress);
   return conclude(checker, counts, [], run.session.onProgress);
 }
@@ -37,35 +46,60 @@ export async function verifyRun(
 /** Checks a whole output: what all runs have added, its object store and its map files. */
 export async function verifyOutput(
   config: Config,
-  { git, commonDir, stored }: MergedOutput,
+  { git, commonDir, refs, stored, warnings }: MergedOutput,
   originals: readonly Original[],
   onProgress: OnProgress,
 ): Promise<Verification> {
-  const checker = await createChecker(config, git, stored, 0);
-  const counts = await checkHistory(checker, originals, onProgress);
+  const checker = new Checker(config, git, refs, stored, 0, true);
+  if (warnings.length > 0) checker.notCompared.add("origin's refs, as it cannot be reached");
+  const counts = await checkHistory(checker, originals, onProgress).catch(async (error: unknown) => {
+    // A lost object makes some comparison fail in git's words. The store's check says what is wrong.
+    if (error instanceof MergeReposError && error.code === "git") await checkStore(checker, commonDir);
+    checker.throwIfFaulty();
+    throw error;
+  });
   await Promise.all([checkStore(checker, commonDir), checkMapFiles(checker, commonDir)]);
-  return conclude(checker, counts, ["the object store"], onProgress);
+  return conclude(
+    checker,
+    counts,
+    ["notes and the root .gitmodules", "the object store and the map files"],
+    onProgress,
+  );
 }
 
 type Counts = Pick<Verification, "commits" | "refs">;
 
-async function createChecker(config: Config, output: Git, stored: StoredState, firstRun: number): Promise<Checker> {
-  return new Checker(config, output, withOriginBranches((await listRefs(output)).refs), stored, firstRun);
-}
-
 async function checkHistory(checker: Checker, originals: readonly Original[], onProgress: OnProgress): Promise<Counts> {
   await checkDefaultBranch(checker);
   const sources = matchSources(checker, originals);
-  const refs = await checkRefs(checker, sources);
-  const results = await checkCommits(checker, sources, onProgress);
+  const messages = new MessageCheck(checker.stored.maps);
+  const refs = await checkRefs(checker, sources, messages);
+  const lost = await findLostCommits(checker);
+  const results = await checkCommits(checker, sources, { messages, lost }, onProgress);
   checker.throwIfFaulty();
 
   checkTimeline(checker, results);
   await checkJoined(checker, results);
   await checkFolders(checker, results);
   for (const result of results) await checkFiles(checker, result);
-  if (sources.some(({ source }) => source.notes.size > 0)) checker.notCompared.add("notes");
+  const bases = await checkGeneratedCommits(checker, await listGeneratedCommits(checker, lost));
+  if (checker.isThorough) {
+    const gitmodules = new GitmodulesCheck(checker);
+    for (const result of results) await gitmodules.checkImages(result);
+    for (const [commit, base] of bases) await gitmodules.checkGenerated(commit, base, sources);
+    await checkNotes(checker, sources);
+  } else if (sources.some(({ source }) => source.notes.size > 0)) checker.leaveToVerify("notes");
   return { commits: sum(results, ({ commits }) => commits), refs };
+}
+
+/** The commits off the default branch that runs made and that no ref reaches any more. A fresh clone does not have them. */
+function findLostCommits({ output, stored: { state, maps }, tips, isThorough }: Checker): Promise<Set<string>> {
+  const sharedTips = state.sources.flatMap(({ refs }) => refs.flatMap((ref) => (ref.shared && ref.new) || []));
+  if (!isThorough) return unreachableCommits(output, sharedTips, tips);
+  const offTimeline = [...maps.values()].flatMap((map) =>
+    [...map.values()].flatMap(({ role, to }) => (role !== "line" && to) || []),
+  );
+  return unreachableCommits(output, [...sharedTips, ...state.runs.flatMap(({ made }) => made), ...offTimeline], tips);
 }
 
 /** Pairs each source of the config with its record in the state. */
@@ -97,7 +131,8 @@ function conclude(
       "each commit's image: people, dates, message and parents",
       "each image's own folder, and that it changes no other",
       ...(checker.promises.hasTimeline ? ["the order of the timeline"] : []),
-      "branches and tags",
+      "the merges that merge-repos made",
+      "branches and tags, with their taggers and messages",
       ...alsoCompared,
     ],
     notCompared: [...checker.notCompared].sort(),

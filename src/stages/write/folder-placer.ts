@@ -4,6 +4,9 @@ import { mustGet } from "../../maps.js";
 import type { FilteredHistory } from "../../model/filtered.js";
 import type { GeneratedMerge, Image, NewCommit, OutputCommit } from "../../model/plan.js";
 import type { Run } from "../../model/run.js";
+import type { Folder } from "../../model/folder.js";
+import { dirIn, innerFolders, type Layout } from "../../state/layouts.js";
+import { isWithin, joinPath } from "../../text/paths.js";
 import type { FileChange } from "../../stream/records.js";
 import { GITMODULES } from "../../submodules/gitmodules.js";
 import { RootGitmodules, type TakenFile } from "../../submodules/root-file.js";
@@ -24,12 +27,7 @@ export class FolderPlacer {
     histories: readonly FilteredHistory[],
   ) {
     const submodules = new Map(histories.map(({ name, submodules }) => [name, submodules]));
-    this.#gitmodules = new RootGitmodules(
-      run.staging.git,
-      run.folders,
-      submodules,
-      new Set(run.output?.stored?.maps.keys()),
-    );
+    this.#gitmodules = new RootGitmodules(run.staging.git, run.folders, submodules, run.output);
   }
 
   /** The commit's parents and base must have been written. */
@@ -39,31 +37,63 @@ export class FolderPlacer {
 
   async #forImage({ folder, commit, parents, base, previousTree }: Image): Promise<FileChange[]> {
     const parentHasBase = previousTree !== undefined || parents[0] === base;
+    const layout = this.#layoutOf(base);
+    const formerDirs = movedAway([folder], layout);
     const changes = parentHasBase || folder.dir === "" ? [] : [this.#place("", await this.#rootTree(base))];
-    changes.push(this.#place(folder.dir, commit.tree));
-    // Placing a folder overwrites the other sources' folders inside it.
-    for (const dir of mustGet(this.run.nesting, folder.dir))
+    changes.push(...formerDirs.map((dir) => this.#place(dir, undefined)), this.#place(folder.dir, commit.tree));
+    for (const dir of this.#overwritten([folder], formerDirs, layout))
       changes.push(this.#place(dir, await this.#treeAt(base, dir)));
     const baseFile = (): Promise<string | undefined> => this.#gitmodulesOf(base);
     return changes.concat(await this.#gitmodules.changesForImage(folder, commit.tree, previousTree, baseFile));
   }
 
   async #forMerge({ base, takes }: GeneratedMerge): Promise<FileChange[]> {
-    const { shape, nesting } = this.run;
+    const { shape, layouts } = this.run;
     const trees = new Map<string, string | undefined>();
     const files: TakenFile[] = [];
     for (const { folder, from } of takes) {
-      trees.set(folder.dir, await this.#treeAt(from, shape.rewritesCommits ? folder.dir : ""));
+      const theirs = this.#layoutOf(from);
+      trees.set(folder.dir, await this.#treeAt(from, shape.rewritesCommits ? dirIn(theirs, folder.name) : ""));
       files.push({ folder, blob: await this.#gitmodulesOf(from) });
+      // A folder that lay inside this one then may lie elsewhere now.
+      for (const inner of layouts.hasMoves && shape.rewritesCommits ? innerFolders(theirs, folder.name) : [])
+        if (!trees.has(joinPath(folder.dir, inner))) trees.set(joinPath(folder.dir, inner), undefined);
     }
-    for (const dir of [...trees.keys()].flatMap((outer) => mustGet(nesting, outer)))
-      if (!trees.has(dir)) trees.set(dir, await this.#treeAt(base, dir));
+    const folders = takes.map(({ folder }) => folder);
+    const layout = this.#layoutOf(base);
+    const formerDirs = movedAway(folders, layout);
+    for (const dir of this.#overwritten(folders, formerDirs, layout)) trees.set(dir, await this.#treeAt(base, dir));
     const outerFirst = [...trees].sort(([a], [b]) => a.length - b.length);
     return [
       this.#place("", await this.#rootTree(base)),
+      ...formerDirs.map((dir) => this.#place(dir, undefined)),
       ...outerFirst.map(([dir, tree]) => this.#place(dir, tree)),
       ...(await this.#gitmodules.changesForMerge(await this.#gitmodulesOf(base), files, !shape.rewritesCommits)),
     ];
+  }
+
+  /** The other sources' folders that are lost when `folders` are placed and `formerDirs` deleted, outermost first. */
+  #overwritten(folders: readonly Folder[], formerDirs: readonly string[], layout: Layout): string[] {
+    const { nesting, layouts } = this.run;
+    const dirs = folders.map(({ dir }) => dir);
+    if (layout === layouts.current)
+      return dirs.flatMap((dir) => mustGet(nesting, dir)).filter((dir) => !dirs.includes(dir));
+    const others = [...layout].filter(
+      ([name, dir]) => !dirs.includes(dir) && !folders.some((folder) => folder.name === name),
+    );
+    return others
+      .map(([, dir]) => dir)
+      .filter((dir) => [...dirs, ...formerDirs].some((outer) => isWithin(dir, outer)))
+      .sort((a, b) => a.length - b.length);
+  }
+
+  /** Where a commit has the sources' folders. One from before people moved a folder still has it in the old place. */
+  #layoutOf(commit: OutputCommit | undefined): Layout {
+    const { layouts, output } = this.run;
+    if (!commit || !layouts.hasMoves || commit.kind === "merge") return layouts.current;
+    if (commit.kind === "existing") return commit.id === output?.head ? layouts.current : layouts.of(commit.id);
+    if (commit.onTimeline) return layouts.current;
+    return new Map(this.#layoutOf(commit.base)).set(commit.folder.name, commit.folder.dir);
   }
 
   #place(path: string, tree: string | undefined): FileChange {
@@ -86,4 +116,9 @@ export class FolderPlacer {
     const entry = commit && (await this.importer.entry(markOrId(commit), GITMODULES));
     return entry?.mode.startsWith("100") ? entry.id : undefined;
   }
+}
+
+/** Where a layout has those of the folders that are elsewhere now. */
+function movedAway(folders: readonly Folder[], layout: Layout): string[] {
+  return folders.flatMap(({ name, dir }) => (dirIn(layout, name) === dir ? [] : dirIn(layout, name)));
 }

@@ -1,48 +1,133 @@
-import { isAncestor } from "../../git/refs.js";
-import { placeTree, writeGeneratedCommit } from "../../git/write-commits.js";
+import { inRepo } from "../../errors.js";
+import { changedPaths } from "../../git/diff-trees.js";
+import { containsCommit, isAncestor } from "../../git/refs.js";
+import { fileOf } from "../../git/revisions.js";
+import { writeGeneratedCommit } from "../../git/write-commits.js";
+import { mustGet } from "../../maps.js";
+import type { FilteredHistory } from "../../model/filtered.js";
+import type { Folder } from "../../model/folder.js";
+import type { MergedOutput } from "../../model/output.js";
 import { mergeMessage, type Plan } from "../../model/plan.js";
 import type { Run } from "../../model/run.js";
+import { warning, type WithWarnings } from "../../model/warning.js";
 import type { Conflict } from "../../model/written.js";
-import { toText } from "../../text/bytes.js";
+import type { Warning } from "../../report/report.js";
+import { conflictBranch } from "../../state/claimed-refs.js";
+import { Layouts } from "../../state/layouts.js";
+import type { StoredMerge, StoredState } from "../../state/state.js";
+import type { FileChange } from "../../stream/records.js";
+import { GITMODULES } from "../../submodules/gitmodules.js";
+import { RootGitmodules } from "../../submodules/root-file.js";
+import { formatList } from "../../text/display.js";
+import { isWithin } from "../../text/paths.js";
+import { shortRef } from "../../text/ref-name.js";
 import type { IdOf } from "./commit-ids.js";
+import { findResolution } from "./find-resolution.js";
+import { type FolderMerge, FolderMerger } from "./folder-merger.js";
 
-interface ThreeWayMerges {
+interface ThreeWayMerges extends WithWarnings {
   /** The tip of the default branch after them. */
   readonly head: string;
-  readonly merges: readonly string[];
+  readonly merges: readonly StoredMerge[];
   readonly conflicts: readonly Conflict[];
 }
 
-/** Brings in the new commits of each source whose folder people have changed, by a three-way merge. */
+/** Brings in the new commits of each source whose folder people have changed, by a three-way merge. `maps` has this run's commits. */
 export async function mergeDiverged(
-  { staging: { git }, config }: Run,
+  run: Run,
   plan: Plan,
+  histories: readonly FilteredHistory[],
+  maps: StoredState["maps"],
   idOf: IdOf,
 ): Promise<ThreeWayMerges> {
-  let head = idOf(plan.head);
-  const merges: string[] = [];
-  const conflicts: Conflict[] = [];
-  for (const [name, { diverged, syncedCommit }] of plan.sources) {
+  const { git } = run.staging;
+  const result = {
+    head: idOf(plan.head),
+    merges: [] as StoredMerge[],
+    conflicts: [] as Conflict[],
+    warnings: [] as Warning[],
+  };
+  if (!run.output?.stored) return result;
+  const output = { ...run.output, stored: run.output.stored };
+  const layouts = new Layouts(run.folders, maps, output.stored.state.runs);
+
+  for (const { name, dir, tip: commit } of histories) {
+    const { diverged, syncedCommit } = mustGet(plan.sources, name);
     if (!diverged || !syncedCommit) continue;
     const tip = idOf(syncedCommit);
     // After a conflict, a person may have merged these very commits.
-    if (await isAncestor(git, tip, head)) continue;
-    const parents = [head, tip];
-    const args = ["merge-tree", "--write-tree", "-z", "--name-only", "--no-messages", ...parents];
-    const { code, stdout } = await git.run(args, { allow: [1] });
-    const [tree, ...files] = toText(stdout).split("\0").filter(Boolean);
-    if (code !== 0) {
-      conflicts.push({ repo: name, tip, files });
+    if (await isAncestor(git, tip, result.head)) continue;
+    const map = mustGet(maps, name);
+    const merger = new FolderMerger(run, layouts, { name, dir }, map);
+    const resolution = await inRepo(name, () => findResolution(run, output, merger, map));
+    const merged = await merger.merge(result.head, tip, resolution?.image);
+    if (!merged.isClean) {
+      const facts = { repo: name, dir, commit, tip, files: merged.conflicts, resolvedTip: resolution?.conflict.tip };
+      const mergeFlags = await flagsForPeople(run, output, { name, dir }, tip, merged);
+      result.conflicts.push({ ...facts, mergeFlags, canMoveBranch: await canMoveBranch(run, output, name, tip) });
       continue;
     }
-    const changes = [placeTree("", tree, git.format)];
-    head = await writeGeneratedCommit(git, {
-      parents,
-      changes,
+    result.head = await writeGeneratedCommit(git, {
+      parents: [result.head, tip],
+      changes: await toFileChanges(run, result.head, { name, dir }, merged),
       message: mergeMessage([{ name }]),
-      committer: config.committer,
+      committer: run.config.committer,
     });
-    merges.push(head);
+    result.merges.push({ id: result.head, source: name, resolved: resolution?.image });
+    if (resolution) {
+      const message = `Its conflict in ${formatList(resolution.conflict.files, 20)} was resolved without merging ${shortRef(conflictBranch(name))}. That resolution stands, and a merge now adds those commits to the history.`;
+      result.warnings.push(warning("conflict-resolved", message, name));
+    }
   }
-  return { head, merges, conflicts };
+  return result;
+}
+
+/** The changes that apply a merged folder to the whole commit `head`. */
+async function toFileChanges(run: Run, head: string, folder: Folder, { changes }: FolderMerge): Promise<FileChange[]> {
+  const { git } = run.staging;
+  const deletions: FileChange[] = [];
+  const writes: FileChange[] = [];
+  for (const { before, after } of changes) {
+    if ((before ?? after)?.name === GITMODULES) {
+      const gitmodules = new RootGitmodules(git, run.folders, new Map(), run.output);
+      writes.push(...(await gitmodules.changesForEntries(await fileOf(git, head, GITMODULES), folder, after?.id)));
+    } else if (after) writes.push({ type: "modify", mode: after.mode, path: after.name, content: after.id });
+    else if (before) deletions.push({ type: "delete", path: before.name });
+  }
+  return [...deletions, ...writes];
+}
+
+/** A person's `git merge` sees the whole tree. Where it would follow a supposed rename out of the folder, it must look for none. */
+async function flagsForPeople(
+  { staging: { git }, nesting }: Run,
+  { head }: MergedOutput,
+  { dir }: Folder,
+  tip: string,
+  merged: FolderMerge,
+): Promise<string[]> {
+  if (!merged.isRelated || !head) return ["--allow-unrelated-histories"];
+  const [tree = "", ...conflicts] = await git.list(
+    ["merge-tree", "--write-tree", "-z", "--name-only", "--no-messages", head, tip],
+    { allow: [1] },
+  );
+  const isOwn = (path: string): boolean =>
+    isWithin(path, dir) && !mustGet(nesting, dir).some((inner) => isWithin(path, inner));
+  const strays = [...conflicts, ...(await changedPaths(git, head, tree))].some(
+    (path) => path && path !== GITMODULES && !isOwn(path),
+  );
+  // Git's default strategy ignored this option before version 2.50.
+  return strays ? ["-s", "recursive", "-X", "no-renames"] : [];
+}
+
+/** The conflict's branch may be moved unless it has commits of people's that the default branch lacks. */
+async function canMoveBranch(
+  { staging: { git } }: Run,
+  { refs, head, stored }: MergedOutput,
+  name: string,
+  tip: string,
+): Promise<boolean> {
+  const current = refs.get(conflictBranch(name));
+  const raised = stored.state.sources.find((source) => source.name === name)?.conflicts ?? [];
+  if (!current || raised.some((conflict) => conflict.tip === current)) return true;
+  return (await containsCommit(git, tip, current)) || containsCommit(git, head, current);
 }

@@ -32,25 +32,29 @@ export async function writeHistory(
     copies.map(({ objectIdPrefixes }) => objectIdPrefixes),
   );
   const idOf = await withRemainingBlobs(copies, git, () => importCommits(run, plan, histories, citations));
-  const { head, merges, conflicts } = await mergeDiverged(run, plan, idOf);
-  if (conflicts.length > 0) return { conflicts };
+  const maps = new Map(stored?.maps);
+  const mapped = histories.map((history) => {
+    const sourcePlan = mustGet(plan.sources, history.name);
+    const { map, counts } = extendCommitMap(maps.get(history.name), sourcePlan, history.pruned, idOf, run.number);
+    maps.set(history.name, map);
+    return { history, sourcePlan, map, counts };
+  });
+  const merged = await mergeDiverged(run, plan, histories, maps, idOf);
+  if (merged.conflicts.length > 0) return { conflicts: merged.conflicts };
 
   const sharedBranches = Object.fromEntries(
     Array.from(plan.sharedBranches, ([ref, tip]) => [ref, { id: idOf(tip), rank: tip.rank }]),
   );
-  const maps = new Map(stored?.maps);
   const lastSyncedCommits = new Map(
     stored?.state.sources.flatMap(({ name, placed }) => (placed ? [[name, placed] as const] : [])),
   );
   const sources = new Map<string, WrittenSource>();
   const batch = new ObjectBatch(git);
   const warnings: Warning[] = [];
-  for (const history of histories) {
+  for (const { history, sourcePlan, map, counts } of mapped) {
     const { name } = history;
-    const sourcePlan = mustGet(plan.sources, name);
-    const { map, counts } = extendCommitMap(maps.get(name), sourcePlan, history.pruned, idOf, run.number);
     const movedRefs = resolveRefs(history, { map, sharedBranches, batch, citations, idOf, run: run.number });
-    maps.set(name, map);
+
     sources.set(name, { counts, movedRefs });
     if (sourcePlan.syncedCommit) lastSyncedCommits.set(name, idOf(sourcePlan.syncedCommit));
     const isTag = (id: string): boolean => !history.commits.has(id) && !history.pruned.has(id);
@@ -60,14 +64,18 @@ export async function writeHistory(
   await batch.flush();
 
   return {
-    head,
-    generatedMerges: [...plan.commits.filter(({ kind }) => kind === "merge").map(idOf), ...merges],
+    head: merged.head,
+    generatedMerges: [
+      ...plan.commits.filter(({ kind }) => kind === "merge").map(idOf),
+      ...merged.merges.map(({ id }) => id),
+    ],
+    threeWayMerges: merged.merges,
     maps,
     lastSyncedCommits,
     sources,
     sharedBranches,
     citations: { rewritten: citations.rewritten, left: citations.left },
-    warnings: [...warnings, ...citations.warnings()],
+    warnings: [...merged.warnings, ...warnings, ...citations.warnings()],
   };
 }
 

@@ -26,8 +26,9 @@ describe.each(SHAPES)("%s: a conflict", (history) => {
     expect(result.stderr).toContain("git merge merge-repos/a");
   });
 
-  test("moves no ref but its own branch", () => {
-    expect(allRefs(box.out).replace(/.*heads\/merge-repos\/a\n/, "")).toBe(before);
+  test("moves no ref but its own branch and the state", () => {
+    const others = (refs) => refs.split("\n").filter((row) => !row.includes("merge-repos/"));
+    expect(others(allRefs(box.out))).toEqual(others(before));
   });
 
   describe("once people have merged its branch, the next update", () => {

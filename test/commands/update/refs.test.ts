@@ -20,6 +20,7 @@ describe("after a source force-pushed branches, moved a tag and deleted a branch
   test.each([
     ["a force-pushed branch follows", "a/free", "A T"],
     ["a branch that people committed to stays", "a/held", "A S Ours"],
+    ["its source's commits go beside it", "merge-repos-upstream/a/held", "A T"],
     ["the deleted branch stays", "a/gone", "A S"],
     ["the moved tag stays", "a/v1", "A"],
   ])("%s", (_, ref, expected) => {
@@ -27,7 +28,7 @@ describe("after a source force-pushed branches, moved a tag and deleted a branch
   });
 
   test("each ref that stays gets a warning", () => {
-    expect(report.warnings.map(({ code }) => code)).toEqual(["branch-held", "tag-moved", "ref-gone"]);
+    expect(report.warnings.map(({ code }) => code)).toEqual(["tag-moved", "ref-gone", "branch-held"]);
   });
 
   test("the work tree follows the branch that is checked out", () => {

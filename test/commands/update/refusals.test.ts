@@ -7,7 +7,7 @@ const merged = Sandbox.shared(firstRun);
 
 function newerFormat({ out }) {
   git(out, "checkout", "refs/merge-repos/state");
-  git(out, "update-ref", "refs/merge-repos/state", commitFiles(out, "Future", { "state.json": '{"format":2}' }));
+  git(out, "update-ref", "refs/merge-repos/state", commitFiles(out, "Future", { "state.json": '{"format":3}' }));
   git(out, "checkout", "main");
 }
 
@@ -24,7 +24,7 @@ test.each([
   ["another folder", (box) => box.config([{ url: "a", dir: "z" }, "b"]), /^a: the config changes "dir"/],
   ["another shape", (box) => box.config({ repos: ["a", "b"], history: "linear" }), /another "history"/],
   ["a rewritten output", (box) => git(box.out, "reset", "--hard", "main~"), /where the last run left it/],
-  ["a newer format", newerFormat, /newer format 2.*Upgrade/],
+  ["a newer format", newerFormat, /newer format 3.*Upgrade/],
 ])("%s is refused, and nothing changes", async (_, spoil, message) => {
   const box = merged.copy();
   box.repos.a.graph("B");

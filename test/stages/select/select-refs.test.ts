@@ -6,7 +6,7 @@ import { selectRefs } from "../../../src/stages/select/select-refs.js";
 const toRefs = (refs) => new Map(Object.entries(refs).map(([name, id]) => [`refs/${name}`, id]));
 
 /** Selects the refs of one source, `a`, whose default branch is `main`. */
-async function select(refs, { keys = {}, hooks = {}, records = undefined, output = {}, edited = [] } = {}) {
+async function select(refs, { keys = {}, hooks = {}, records = undefined, output = {}, undelivered = [] } = {}) {
   const config = loadConfig({ repos: ["a"], ...keys });
   const source = {
     name: "a",
@@ -19,11 +19,12 @@ async function select(refs, { keys = {}, hooks = {}, records = undefined, output
   };
   const { bySource, warnings } = await selectRefs(config, [source], {
     refs: toRefs(output),
-    editedBranches: new Set(edited),
+    unreachable: new Set(),
+    undelivered: new Set(undelivered),
   });
   const { moves, unmoved } = bySource.get("a");
   return {
-    moves: moves.map(({ to, old }) => `${to.slice("refs/".length)}=${old}`),
+    moves: moves.map(({ to, at = to, old }) => `${at.slice("refs/".length)}=${old}`),
     unmoved,
     codes: warnings.map(({ code }) => code),
   };
@@ -65,11 +66,10 @@ describe("in an update", () => {
     expect((await select({ "heads/x": "2" }, withBranch)).moves).toEqual(["heads/a/x=2"]);
   });
 
-  test("a branch that people committed to stays, with a warning", async () => {
-    expect(await select({ "heads/x": "2" }, { ...withBranch, edited: ["refs/heads/a/x"] })).toMatchObject({
-      moves: [],
-      codes: ["branch-held"],
-    });
+  test("a branch whose last move never arrived is set again", async () => {
+    expect((await select({ "heads/x": "1" }, { ...withBranch, undelivered: ["refs/heads/a/x"] })).moves).toEqual([
+      "heads/a/x=1",
+    ]);
   });
 
   test("a branch that people deleted is recorded as removed", async () => {
@@ -82,8 +82,11 @@ describe("in an update", () => {
     expect(await select({}, withBranch)).toMatchObject({ unmoved: [record("heads")], codes: ["ref-gone"] });
   });
 
-  test("a tag that has moved stays, with a warning", async () => {
+  test("a tag that has moved arrives beside the old one, with a warning", async () => {
     const withTag = { records: [record("tags")], output: { "tags/a/x": "1'" } };
-    expect(await select({ "tags/x": "2" }, withTag)).toMatchObject({ moves: [], codes: ["tag-moved"] });
+    expect(await select({ "tags/x": "2" }, withTag)).toMatchObject({
+      moves: ["tags/merge-repos-upstream/a/x-2=2"],
+      codes: ["tag-moved"],
+    });
   });
 });

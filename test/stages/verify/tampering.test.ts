@@ -12,7 +12,7 @@ const merged = Sandbox.shared(async (box) => {
 
 test.each([
   ["a moved tag", (out) => git(out, "tag", "-f", "a/v1", "main"), /"a\/v1" is at .*, and should be at/],
-  ["a deleted branch", (out) => git(out, "branch", "-D", "a/open"), /"a\/open" is missing/],
+  ["a deleted tag", (out) => git(out, "tag", "-d", "a/v1"), /"a\/v1" is missing/],
   [
     "a dropped commit",
     (out) => git(out, "reset", "--hard", "main~"),

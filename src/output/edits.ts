@@ -1,0 +1,59 @@
+import { readFile } from "node:fs/promises";
+import { join } from "node:path";
+import type { GitOptions } from "../git/git.js";
+import { hashObject } from "../git/object-id.js";
+import type { Repository } from "../git/repositories.js";
+import { KEEP_POINTERS } from "../lfs/store.js";
+import { toBytes } from "../text/bytes.js";
+
+export interface WorkTreeStatus {
+  /** The files that a person has changed, staged or deleted, and if asked for, added. */
+  readonly edited: readonly string[];
+  /**
+   * The files that git calls modified although they are just as a checkout leaves them. A file that was committed with
+   * CRLF before a `text` attribute came is one: git would store it differently today.
+   */
+  readonly untouched: readonly string[];
+}
+
+/** Options for git in people's work tree, where their own filters and line endings must apply. */
+export function inWorkTree({ workTree }: Repository): GitOptions {
+  return { workTree, asUser: true, env: { ...KEEP_POINTERS, GIT_OPTIONAL_LOCKS: "0" } };
+}
+
+/** With `everything`, untracked and ignored files and submodules count too. */
+export async function workTreeStatus(repository: Repository, everything = false): Promise<WorkTreeStatus> {
+  const status = { edited: [] as string[], untouched: [] as string[] };
+  if (!repository.workTree) return status;
+  const scope = everything
+    ? ["--untracked-files=normal", "--ignored", "--ignore-submodules=none"]
+    : ["--untracked-files=no", "--ignore-submodules=all"];
+  for (const row of await repository.git.list(
+    ["status", "--porcelain=v2", "-z", "--no-renames", ...scope],
+    inWorkTree(repository),
+  )) {
+    if (row.startsWith("#")) continue;
+    const fields = row.split(" ");
+    const [kind, change, , , indexMode, fileMode, , blob = ""] = fields;
+    const path = fields.slice(kind === "1" ? 8 : kind === "u" ? 10 : 1).join(" ");
+    const onlyContentDiffers =
+      kind === "1" && change === ".M" && indexMode === fileMode && indexMode?.startsWith("100");
+    // One edit is enough to refuse, and a few are enough to show.
+    const isUntouched =
+      onlyContentDiffers && status.edited.length <= 3 && (await isAsCheckedOut(repository, path, blob));
+    (isUntouched ? status.untouched : status.edited).push(path);
+  }
+  return status;
+}
+
+/** Whether a file has the bytes of a blob, as it is or as a checkout converts it, with the user's settings or without. */
+export async function isAsCheckedOut(repository: Repository, path: string, blob: string): Promise<boolean> {
+  const { git, workTree = "" } = repository;
+  const data = await readFile(toBytes(join(workTree, path))).catch(() => undefined);
+  if (!data || hashObject(git.format, "blob", data) === blob) return data !== undefined;
+  for (const options of [inWorkTree(repository), { workTree, env: KEEP_POINTERS }]) {
+    const { stdout } = await git.run(["cat-file", "--filters", `--path=${path}`, blob], { ...options, allow: [128] });
+    if (stdout.length > 0 && stdout.equals(data)) return true;
+  }
+  return false;
+}

@@ -1,0 +1,140 @@
+import { MergeReposError } from "../../errors.js";
+import { RefNames } from "../../git/ref-clashes.js";
+import { containsCommit, HEADS, type Refs, TAGS } from "../../git/refs.js";
+import { mustGet } from "../../maps.js";
+import type { Run } from "../../model/run.js";
+import { warning, type WithWarnings } from "../../model/warning.js";
+import type { WrittenHistory } from "../../model/written.js";
+import type { Warning } from "../../report/report.js";
+import { besideName, locationOf } from "../../state/claimed-refs.js";
+import { hasImage, type StoredRef, versionsOf } from "../../state/state.js";
+import { quote } from "../../text/display.js";
+import { shortRef } from "../../text/ref-name.js";
+
+export interface PlacedRefs extends WithWarnings {
+  /** The branches and tags to set. */
+  readonly refs: Refs;
+  /** The records of each source's moving refs, with where each one went. */
+  readonly records: ReadonlyMap<string, readonly StoredRef[]>;
+}
+
+/** A source's branch on its way into the output. */
+interface IncomingBranch {
+  readonly repo: string;
+  readonly ref: StoredRef;
+  readonly id: string;
+}
+
+/** Decides which ref of the output takes each moving ref. No ref that people have changed or made is moved. */
+export async function placeRefs(run: Run, written: WrittenHistory): Promise<PlacedRefs> {
+  const placer = new RefPlacer(run, written);
+  const records = new Map<string, StoredRef[]>();
+  for (const [repo, { movedRefs }] of written.sources) {
+    const placed: StoredRef[] = [];
+    for (const ref of movedRefs) {
+      if (ref.new && ref.to.startsWith(TAGS)) placer.placeTag(repo, ref, ref.new);
+      const at = ref.new && ref.to.startsWith(HEADS) ? await placer.placeBranch({ repo, ref, id: ref.new }) : ref.to;
+      placed.push(at === ref.to ? ref : { ...ref, at });
+    }
+    records.set(repo, placed);
+  }
+  return { refs: placer.refs, records, warnings: placer.warnings };
+}
+
+class RefPlacer {
+  readonly refs = new Map<string, string>();
+  readonly warnings: Warning[] = [];
+  readonly #existing: Refs;
+  readonly #names: RefNames;
+  /** What the last run recorded of each branch, and which branch each ref of the output holds. Both go by `keyOf`. */
+  readonly #previous = new Map<string, StoredRef>();
+  readonly #owners = new Map<string, string>();
+  /** Where the shared branches went, as each of their sources asks. */
+  readonly #placed = new Map<string, string>();
+
+  constructor(
+    private readonly run: Run,
+    private readonly written: WrittenHistory,
+  ) {
+    const defaultBranch = HEADS + run.config.defaultBranch;
+    this.#existing = run.output?.refs ?? new Map();
+    this.#names = new RefNames([...this.#existing.keys(), defaultBranch]);
+    for (const { name, refs } of run.output?.stored?.state.sources ?? []) {
+      for (const ref of refs) {
+        this.#previous.set(keyOf(name, ref), ref);
+        if (!ref.removed && this.#existing.has(locationOf(ref))) this.#owners.set(locationOf(ref), keyOf(name, ref));
+      }
+    }
+    this.#owners.set(defaultBranch, "the default branch");
+  }
+
+  placeTag(repo: string, ref: StoredRef, id: string): void {
+    const name = locationOf(ref);
+    const current = this.#existing.get(name);
+    // A push that was cut short can leave a tag on the server that the state does not know of yet.
+    if (current === undefined || current === id) return void this.refs.set(name, id);
+    const problem = `tag ${quote(shortRef(ref.from))} of ${repo} would be ${quote(shortRef(name))}, which the output already has`;
+    const fix = 'Rename or delete that tag in the output and on its server, or leave the new one out with "tags".';
+    throw new MergeReposError("refs", `The ${problem}.\n${fix}`, { problems: [problem] });
+  }
+
+  /** Returns the ref that has the branch's commits: the one of its usual name if possible, and otherwise one beside it. */
+  async placeBranch(branch: IncomingBranch): Promise<string> {
+    const { repo, ref } = branch;
+    const key = keyOf(repo, ref);
+    let name = this.#placed.get(key);
+    if (name) return name;
+    const nested = besideName(ref.to);
+    const beside = this.#names.above(nested) ? HEADS + shortRef(nested).replaceAll("/", "-") : nested;
+    name = ref.to;
+    for (let attempt = 1; !(await this.#tryName(name, branch)); attempt++)
+      name = attempt === 1 ? beside : `${beside}-${attempt}`;
+    this.#placed.set(key, name);
+    this.#owners.set(name, key);
+    if (name !== ref.to) this.warnings.push(warning("branch-held", this.#explain(branch, name), repo));
+    this.#names.add(name);
+    return name;
+  }
+
+  async #tryName(name: string, branch: IncomingBranch): Promise<boolean> {
+    const { repo, ref, id } = branch;
+    if ((this.#owners.get(name) ?? keyOf(repo, ref)) !== keyOf(repo, ref)) return false;
+    const current = this.#existing.get(name);
+    const mayMove =
+      current === undefined ? !this.#names.clashWith(name) : await this.#hasNothingOfPeople(name, current, branch);
+    if (mayMove) this.refs.set(name, id);
+    // People may have brought the new commits onto their branch themselves.
+    return mayMove || containsCommit(this.run.staging.git, current, id);
+  }
+
+  async #hasNothingOfPeople(name: string, current: string, { repo, ref, id }: IncomingBranch): Promise<boolean> {
+    const { git } = this.run.staging;
+    const previous = this.#previous.get(keyOf(repo, ref));
+    if (previous?.new && locationOf(previous) === name)
+      return (await containsCommit(git, previous.new, current)) || containsCommit(git, id, current);
+    if (name === ref.to) return false;
+    // This is a ref beside the usual one that an earlier run left behind.
+    const isImage = [...mustGet(this.written.maps, repo).values()]
+      .flatMap(versionsOf)
+      .some((entry) => hasImage(entry) && entry.to === current);
+    return isImage || containsCommit(git, id, current);
+  }
+
+  #explain({ repo, ref }: IncomingBranch, name: string): string {
+    const [branch, usual] = [quote(shortRef(ref.from)), quote(shortRef(ref.to))];
+    const clash = this.#names.clashWith(ref.to);
+    const result = `The source's commits are on ${quote(shortRef(name))}.`;
+    if (clash) {
+      const other = quote(shortRef(clash));
+      return `The branch ${branch} cannot be ${usual} while there is a branch ${other}. ${result} Delete or rename ${other} to free the name for its next move.`;
+    }
+    return this.#previous.has(keyOf(repo, ref)) && [undefined, keyOf(repo, ref)].includes(this.#owners.get(ref.to))
+      ? `The branch ${branch} moved in the source, but people committed to ${usual}, so that stays. ${result}`
+      : `The branch ${branch} would be ${usual}, but that name is taken. ${result}`;
+  }
+}
+
+/** All sources of a shared branch have one ref between them. */
+function keyOf(repo: string, { from, to, shared }: StoredRef): string {
+  return shared ? to : `${repo}/${from}`;
+}

@@ -1,0 +1,33 @@
+import type { Run } from "../../model/run.js";
+import type { Conflict } from "../../model/written.js";
+import { STATE_FORMAT, type StoredSource } from "../../state/state.js";
+import { writeState } from "../../state/write-state.js";
+
+/**
+ * Writes a state that has the conflicts and is otherwise as it was, so that a later run can tell when people have resolved
+ * them by a squash. Returns its id, or undefined if the state has them all already.
+ */
+export async function recordConflicts(
+  { output, staging, config, number }: Run,
+  conflicts: readonly Conflict[],
+): Promise<string | undefined> {
+  if (!output?.stored || !output.head) return undefined;
+  const { head, stored } = output;
+  const withConflict = (record: StoredSource): StoredSource => {
+    const conflict = conflicts.find(({ repo }) => repo === record.name);
+    if (!conflict?.canMoveBranch || record.conflicts.at(-1)?.tip === conflict.tip) return record;
+    const { commit, tip, dir, files, resolvedTip } = conflict;
+    const earlier = record.conflicts.map((each) => (each.tip === resolvedTip ? { ...each, resolved: true } : each));
+    return { ...record, conflicts: [...earlier, { commit, tip, head, dir, files }] };
+  };
+  const sources = stored.state.sources.map(withConflict);
+  if (sources.every((record, index) => record === stored.state.sources[index])) return undefined;
+  const state = { ...stored.state, format: STATE_FORMAT, sources } as const;
+  return (
+    await writeState(
+      staging.git,
+      { state, maps: stored.maps },
+      { run: number, parent: stored.id, committer: config.committer },
+    )
+  ).id;
+}

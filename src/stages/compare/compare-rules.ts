@@ -1,0 +1,156 @@
+import { join } from "node:path";
+import { diffTrees } from "../../git/diff-trees.js";
+import type { Git } from "../../git/git.js";
+import { parseCommit } from "../../git/headers.js";
+import { emptyTree } from "../../git/object-id.js";
+import { describeObjects, existingObjects, readObjects } from "../../git/read-objects.js";
+import { readRefTargets } from "../../git/ref-targets.js";
+import { createView } from "../../git/repositories.js";
+import { INLINE_HOOKS } from "../../hooks/load-hooks.js";
+import { mustGet } from "../../maps.js";
+import type { SourceCommit } from "../../model/commit.js";
+import type { FilteredHistory, RefTarget } from "../../model/filtered.js";
+import type { Run } from "../../model/run.js";
+import { changedSettings, type OpenedSource, type PreviousImport } from "../../model/source.js";
+import { refuse } from "../../output/refusal.js";
+import { dirIn, innerFolders } from "../../state/layouts.js";
+import { hasImage } from "../../state/state.js";
+import { GITMODULES } from "../../submodules/gitmodules.js";
+import { quote, shortHash } from "../../text/display.js";
+import { isWithin } from "../../text/paths.js";
+import { shortRef } from "../../text/ref-name.js";
+
+/** An imported commit as the new rules leave it, and the image that the old rules gave it. */
+interface Pair {
+  readonly commit: SourceCommit;
+  readonly image: string;
+}
+
+/** Which parts of a commit or tag the changed rules bear on. */
+interface Affected {
+  readonly people: boolean;
+  readonly messages: boolean;
+}
+
+/**
+ * Refuses filter rules that have changed, unless they make the same of everything that is imported. `refiltered` is what
+ * they make of that. The state has only digests of the old rules, so it is compared with the output itself.
+ */
+export async function requireSameImages(run: Run, source: OpenedSource, refiltered: FilteredHistory): Promise<void> {
+  const { previous, git } = source;
+  if (!previous || !run.output) return;
+  const keys = changedSettings(source);
+  const changes = (key: string): boolean => [key, "hooks", INLINE_HOOKS].some((each) => keys.includes(each));
+  const affected = { people: changes("mailmap"), messages: changes("replaceMessage") };
+  const both = await createView(join(git.dir, "with-output.git"), git.processes, git.format, [
+    git.dir,
+    run.output.commonDir,
+  ]);
+  const pairs = await pairCommits(run.output.git, refiltered, previous);
+  const change =
+    (await findFileChange(run, both, source.name, pairs)) ??
+    findPruningChange(refiltered, previous) ??
+    (await findMetadataChange(both, pairs, affected)) ??
+    (await findTagChange(both, refiltered, previous, affected));
+  if (!change) return;
+  refuse(
+    `the config changes ${keys.map(quote).join(", ")}, which would alter ${change}, and that is already imported. Narrow the rule to what is new ("stripBlobIds" drops single versions of a file), change it back, or merge into a new output.`,
+  );
+}
+
+async function pairCommits(output: Git, { commits }: FilteredHistory, { map }: PreviousImport): Promise<Pair[]> {
+  const pairs = [...commits.values()].flatMap((commit) => {
+    const entry = map.get(commit.id);
+    return hasImage(entry) ? { commit, image: entry.to } : [];
+  });
+  const present = await existingObjects(
+    output,
+    pairs.map(({ image }) => image),
+  );
+  return pairs.filter(({ image }) => present.has(image));
+}
+
+function findPruningChange({ commits, pruned }: FilteredHistory, { map }: PreviousImport): string | undefined {
+  const [id] =
+    [...map].find(([old, entry]) =>
+      hasImage(entry) ? pruned.has(old) : entry.role === "pruned" && commits.has(old),
+    ) ?? [];
+  return id && `whether commit ${shortHash(id)} is kept`;
+}
+
+async function findFileChange(
+  { layouts }: Run,
+  git: Git,
+  name: string,
+  pairs: readonly Pair[],
+): Promise<string | undefined> {
+  const folders = await describeObjects(
+    git,
+    pairs.map(({ image }) => `${image}:${dirIn(layouts.of(image), name)}`),
+  );
+  const differing = pairs
+    .map((pair, index) => ({ ...pair, folder: folders[index]?.id ?? emptyTree(git.format) }))
+    .filter(({ commit, folder }) => commit.tree !== folder);
+  const diffs = await diffTrees(
+    git,
+    differing.map(({ commit, folder }) => [folder, commit.tree]),
+  );
+  for (const [index, { commit, image }] of differing.entries()) {
+    const layout = layouts.of(image);
+    const notOwn = [...innerFolders(layout, name), ...(dirIn(layout, name) === "" ? [GITMODULES] : [])];
+    const paths = diffs[index]?.flatMap(({ before, after }) => (before ?? after)?.name ?? []) ?? [];
+    const path = paths.find((changed) => !notOwn.some((other) => isWithin(changed, other)));
+    if (path) return `${quote(path)} in commit ${shortHash(commit.id)}`;
+  }
+  return undefined;
+}
+
+async function findMetadataChange(
+  git: Git,
+  pairs: readonly Pair[],
+  { people, messages }: Affected,
+): Promise<string | undefined> {
+  let change: string | undefined;
+  await readObjects(git, people || messages ? pairs.map(({ image }) => image) : [], (data, index) => {
+    const [image, { commit }] = [parseCommit(data), pairs[index]!];
+    if (people && (image.author !== commit.author || image.committer !== commit.committer))
+      change ??= `the author or committer of commit ${shortHash(commit.id)}`;
+    if (messages && !isSameApartFromHashes(image.message, commit.message))
+      change ??= `the message of commit ${shortHash(commit.id)}`;
+  });
+  return change;
+}
+
+async function findTagChange(
+  git: Git,
+  { movedRefs }: FilteredHistory,
+  { record }: PreviousImport,
+  affected: Affected,
+): Promise<string | undefined> {
+  const written = new Map(record.refs.map((ref) => [ref.from, ref.new]));
+  const present = await existingObjects(
+    git,
+    [...written.values()].flatMap((id) => id ?? []),
+  );
+  const { tags } = await readRefTargets(git, present);
+  const isSame = (target: RefTarget | undefined, id: string): boolean => {
+    const tag = tags.get(id);
+    if (target?.kind !== "tag" || !tag) return target?.kind === "commit" || target?.id === id;
+    if (affected.people && tag.tagger !== target.tag.tagger) return false;
+    return (
+      (!affected.messages || isSameApartFromHashes(tag.message, target.tag.message)) &&
+      isSame(target.target, tag.object)
+    );
+  };
+  const changed = movedRefs.find(({ move, target }) => {
+    const id = mustGet(written, move.from);
+    return id === null ? target !== undefined : present.has(id) && !isSame(target, id);
+  });
+  return changed && `the ref ${quote(shortRef(changed.move.from))}`;
+}
+
+/** An image's message has the new hashes of the commits that it cites. */
+function isSameApartFromHashes(a: string, b: string): boolean {
+  const mask = (message: string): string => message.replace(/\b[0-9a-f]{7,64}\b/g, "0000000");
+  return mask(a) === mask(b);
+}

@@ -1,0 +1,69 @@
+import { type Difference, diffTrees } from "../../git/diff-trees.js";
+import type { Git } from "../../git/git.js";
+import { folderOf, treeOf } from "../../git/revisions.js";
+import { findEntries, isFolder, listFiles } from "../../git/trees.js";
+import type { MergedOutput } from "../../model/output.js";
+import type { Run } from "../../model/run.js";
+import { refuse } from "../../output/refusal.js";
+import { dirIn, innerFolders } from "../../state/layouts.js";
+import type { StoredSource } from "../../state/state.js";
+import { quote } from "../../text/display.js";
+import { isWithin, parentFolders, relativeTo } from "../../text/paths.js";
+
+/**
+ * Refuses to bring new commits into a folder that people have moved or deleted, which would make the old one again.
+ * `changes` are what they did to its files.
+ */
+export async function requireFolderInPlace(
+  { layouts }: Run,
+  { git, head }: MergedOutput,
+  { name, placed }: StoredSource,
+  changes: readonly Difference[],
+): Promise<void> {
+  const dir = dirIn(layouts.current, name);
+  if (dir === "" || !head) return;
+  const [entry] = (await findEntries(git, [`${head}^{tree}`], [dir])).get(`${head}^{tree}`) ?? [];
+  if (entry && !isFolder(entry))
+    refuse(
+      `${quote(entry.name)} is a file in the output, and is in the way of its folder ${quote(dir)}. Move or delete that file, and commit.`,
+    );
+  const deleted = new Set(changes.flatMap(({ before, after }) => (before && !after ? before.name : [])));
+  if (!placed || deleted.size === 0) return;
+
+  const then = layouts.of(placed);
+  const inner = innerFolders(then, name);
+  const tree = await folderOf(git, placed, dirIn(then, name));
+  const total = (await listFiles(git, tree)).filter(
+    (file) => !inner.some((folder) => isWithin(file.name, folder)),
+  ).length;
+  if (deleted.size * 2 <= total) return;
+  const taken = new Set(layouts.current.values());
+  const places = await countReappearances(git, placed, head, deleted);
+  const [newDir] =
+    places.find(([place, files]) => files * 2 > total && !taken.has(place) && !isWithin(place, dir)) ?? [];
+  if (newDir)
+    refuse(
+      `its folder ${quote(dir)} was moved to ${quote(newDir)}. Set "dir": ${quote(newDir)} for it in the config, or move the folder back.`,
+    );
+  if (!entry) {
+    refuse(
+      `its folder ${quote(dir)} is gone from the default branch. If it was moved, set "dir" to where it is now. If it is no longer wanted, take the repo out of the config. To get it back, run "git read-tree -u --prefix=${dir}/ ${tree}" and commit.`,
+    );
+  }
+}
+
+/** The folders in which files with these paths were added between two commits, with how many. The fullest comes first. */
+async function countReappearances(
+  git: Git,
+  from: string,
+  to: string,
+  paths: ReadonlySet<string>,
+): Promise<[string, number][]> {
+  const counts = new Map<string, number>();
+  for (const { before, after } of (await diffTrees(git, [[await treeOf(git, from), await treeOf(git, to)]])).flat()) {
+    if (before || !after) continue;
+    for (const folder of parentFolders(after.name))
+      if (paths.has(relativeTo(after.name, folder))) counts.set(folder, (counts.get(folder) ?? 0) + 1);
+  }
+  return [...counts].sort(([, a], [, b]) => b - a);
+}

@@ -1,0 +1,33 @@
+import type { Config } from "../../config/config.js";
+import { existingObjects } from "../../git/read-objects.js";
+import { containsCommit, HEADS, refsUnder } from "../../git/refs.js";
+import type { OpenedOutput } from "../../model/output.js";
+import { refuse } from "../../output/refusal.js";
+import { lastRunOf } from "../../state/state.js";
+import { formatList, quote, shortHash } from "../../text/display.js";
+import { shortRef } from "../../text/ref-name.js";
+
+/** An update goes on from any branch that has the last run's tip, whatever that branch is called now. */
+export async function requireDefaultBranch(
+  { defaultBranch, output: path }: Config,
+  output: OpenedOutput,
+): Promise<void> {
+  const { git, head, refs, stored } = output;
+  const lastTip = stored && lastRunOf(stored.state).tip;
+  const branches = refsUnder(refs, HEADS);
+  if (lastTip ? await containsCommit(git, head, lastTip) : head || branches.size === 0) return;
+
+  const candidates: string[] = [];
+  for (const [ref, id] of branches)
+    if (!lastTip || (await containsCommit(git, id, lastTip))) candidates.push(shortRef(ref));
+  const choose = `Set "defaultBranch" to one of: ${formatList(candidates)}.`;
+  if (!lastTip || (!head && candidates.length > 0)) refuse(`${path} has no branch ${quote(defaultBranch)}. ${choose}`);
+
+  const tip = shortHash(lastTip);
+  const restore = head ? `"git merge ${tip}" on ${defaultBranch}` : `"git branch ${defaultBranch} ${tip}"`;
+  const where =
+    (await existingObjects(git, [lastTip])).size > 0 ? "" : " in a clone that still has that commit, and push";
+  refuse(
+    `The output's ${defaultBranch} lacks ${tip}, where the last run left it. Run ${restore}${where}.${candidates.length > 0 ? ` Or: ${choose}` : ""}`,
+  );
+}

@@ -1,0 +1,44 @@
+import { emptyTree } from "../../git/object-id.js";
+import { folderOf } from "../../git/revisions.js";
+import { findEntries, listFiles } from "../../git/trees.js";
+import type { OpenedOutput } from "../../model/output.js";
+import { refuse } from "../../output/refusal.js";
+import { dirIn, Layouts } from "../../state/layouts.js";
+import { STATE_REF, type StoredSource } from "../../state/state.js";
+import { quote } from "../../text/display.js";
+
+/** A new source's folder must not exist yet. */
+export async function requireFreeFolder(dir: string, { git, head, stored }: OpenedOutput): Promise<void> {
+  if (!head || (dir !== "" && (await findEntries(git, [`${head}^{tree}`], [dir])).size === 0)) return;
+  const hint = stored
+    ? ""
+    : ` If merge-repos made this repository, its ${STATE_REF} is missing: "merge-repos push" sends it.`;
+  refuse(`its folder ${quote(dir || ".")} is already taken in the output. Give it another "dir".${hint}`);
+}
+
+/** The config may give a source another `dir` only once people have moved its files there. */
+export async function requireMovedFolder(
+  record: StoredSource,
+  dir: string,
+  { git, head, stored }: OpenedOutput,
+): Promise<void> {
+  const change = `the config changes "dir" from ${quote(record.dir || ".")} to ${quote(dir || ".")}`;
+  if (record.dir === "" || dir === "")
+    refuse(
+      `${change}, but a source cannot move to or from the root. Change it back and undo any move of its files, or merge into a new output.`,
+    );
+  if (!record.placed || !stored) return;
+
+  const layout = new Layouts(stored.state.sources, stored.maps, stored.state.runs).of(record.placed);
+  const pathsIn = async (commit: string | undefined, folder: string): Promise<string[]> =>
+    (await listFiles(git, await folderOf(git, commit, folder))).map(({ name }) => name);
+  const imported = new Set(await pathsIn(record.placed, dirIn(layout, record.name)));
+  const countIn = async (folder: string): Promise<number> =>
+    (await pathsIn(head, folder)).filter((path) => imported.has(path)).length;
+  const [inOld, inNew] = [await countIn(record.dir), await countIn(dir)];
+  const exists = (await folderOf(git, head, dir)) !== emptyTree(git.format);
+  if (imported.size === 0 || inNew > inOld || (inOld === 0 && exists)) return;
+  refuse(
+    `${change}, but its files are not there. Move the folder on the default branch with "git mv" and commit, or change "dir" back.`,
+  );
+}

@@ -1,0 +1,61 @@
+import { chunks } from "../../collections.js";
+import type { Git } from "../../git/git.js";
+import { existingObjects } from "../../git/read-objects.js";
+import type { Refs } from "../../git/refs.js";
+import { listRemoteRefs, Remote, type RemoteOptions } from "../../git/remote.js";
+import { refuse } from "../../output/refusal.js";
+
+/** The remote that an output was cloned from. */
+export interface Origin {
+  readonly remote: Remote;
+  /** The output is a partial clone, which may lack any tree or blob. */
+  readonly isPartial: boolean;
+}
+
+/** This keeps a command line short enough for Windows. */
+const IDS_PER_FETCH = 400;
+
+/** Whatever the clone's settings say, these fetches take whole histories, and create, move and delete no ref. */
+const FETCH = ["fetch", "--no-tags", "--no-prune", "--no-filter", "--no-write-fetch-head", "--no-recurse-submodules"];
+
+/** The remote named origin, or else the one that the default branch follows. */
+export async function findOrigin(git: Git, defaultBranch: string, options: RemoteOptions): Promise<Origin | undefined> {
+  const keys = "^(remote\\..*\\.(url|promisor)|branch\\..*\\.remote|extensions\\.partialclone)$";
+  const rows = await git.list(["config", "-z", "--get-regexp", keys], { allow: [1] });
+  const settings = new Map(rows.map((row) => row.split("\n") as [string, string | undefined]));
+  const name = ["origin", settings.get(`branch.${defaultBranch}.remote`)].find((remote) =>
+    settings.has(`remote.${remote}.url`),
+  );
+  const isPartial = settings.has("extensions.partialclone") || settings.has(`remote.${name}.promisor`);
+  return name === undefined ? undefined : { remote: new Remote(name, options), isPartial };
+}
+
+/** Lists origin's refs that match the patterns, and fetches whatever the output lacks of them. */
+export async function fetchFromOrigin(
+  git: Git,
+  origin: Origin,
+  patterns: readonly string[],
+  { complete }: { complete: boolean },
+): Promise<Refs> {
+  const refs = await listRemoteRefs(origin.remote, git.dir, patterns);
+  const fetch = async (ids: readonly string[], ...flags: string[]): Promise<void> => {
+    for (const group of chunks(ids, IDS_PER_FETCH)) await origin.remote.run(git.dir, [...FETCH, ...flags], group);
+  };
+  const ids = [...new Set(refs.values())];
+  if (complete && origin.isPartial && (await lacksObjects(git))) await fetch(ids, "--refetch");
+  const present = await existingObjects(git, ids);
+  await fetch(ids.filter((id) => !present.has(id)));
+  return refs;
+}
+
+export async function requireAllObjects(git: Git, origin: Origin | undefined, path: string): Promise<void> {
+  if (origin?.isPartial && (await lacksObjects(git)))
+    refuse(
+      `${path} is a partial clone, and origin did not give all that it lacks. Use a full clone: "git clone" without --filter.`,
+    );
+}
+
+async function lacksObjects(git: Git): Promise<boolean> {
+  const args = ["rev-list", "--objects", "--branches", "--tags", "--quiet", "--missing=print"];
+  return (await git.list([...args, "--remotes"])).length > 0;
+}

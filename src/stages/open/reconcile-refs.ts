@@ -1,0 +1,61 @@
+import type { Git } from "../../git/git.js";
+import { containsCommit, HEADS, ORIGIN, type Refs, refsUnder, TAGS } from "../../git/refs.js";
+import { claimedRefs, deliveredRefs } from "../../state/claimed-refs.js";
+import { hasImage, type State, type StoredState, versionsOf } from "../../state/state.js";
+
+interface Side {
+  readonly refs: Refs;
+  readonly state: State | undefined;
+}
+
+/**
+ * The monorepo's refs, as a clone and its origin have them together. Origin's count, except where the clone has something
+ * that it has yet to push: someone's commits, or a run's. So a stale clone sees what a fresh one would.
+ */
+export async function reconcileRefs(
+  git: Git,
+  local: Side,
+  origin: Side,
+  stored: StoredState | undefined,
+): Promise<Refs> {
+  const localClaims = claimedRefs(local.state);
+  const [claims, originClaims, delivered] = [
+    claimedRefs(stored?.state),
+    claimedRefs(origin.state),
+    deliveredRefs(origin.state),
+  ];
+  let images: Set<string> | undefined;
+  const isFromARun = (ref: string, id: string): boolean =>
+    [localClaims, originClaims].some((each) => each.get(ref) === id) ||
+    ((originClaims.has(ref) || localClaims.has(ref)) && (images ??= listImages(stored)).has(id));
+
+  const choose = async (ref: string, ours: string, theirs: string | undefined): Promise<string | undefined> => {
+    const isBranch = ref.startsWith(HEADS);
+    if (!isFromARun(ref, ours)) return isBranch && (await containsCommit(git, theirs, ours)) ? theirs : ours;
+    const isUnpushed = claims.get(ref) === ours && originClaims.get(ref) !== ours;
+    if (theirs === undefined)
+      return isUnpushed || !(delivered.has(ref) || (localClaims.has(ref) && !claims.has(ref))) ? ours : undefined;
+    if (!isUnpushed) return theirs;
+    return theirs === originClaims.get(ref) || (isBranch && (await containsCommit(git, ours, theirs))) ? ours : theirs;
+  };
+
+  const refs = new Map([
+    ...refsUnder(origin.refs, HEADS, TAGS),
+    ...[...local.refs].filter(([ref]) => !ref.startsWith(ORIGIN)),
+  ]);
+  for (const [ref, ours] of refsUnder(local.refs, HEADS, TAGS)) {
+    const theirs = origin.refs.get(ref);
+    const chosen = ours === theirs ? ours : await choose(ref, ours, theirs);
+    if (chosen) refs.set(ref, chosen);
+    else refs.delete(ref);
+  }
+  return refs;
+}
+
+function listImages(stored: StoredState | undefined): Set<string> {
+  const entries = [...(stored?.maps.values() ?? [])].flatMap((map) => [...map.values()].flatMap(versionsOf));
+  return new Set([
+    ...entries.filter(hasImage).map(({ to }) => to),
+    ...(stored?.state.runs.flatMap(({ made }) => made) ?? []),
+  ]);
+}

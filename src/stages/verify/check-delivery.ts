@@ -1,0 +1,74 @@
+import { parseCommit } from "../../git/headers.js";
+import { existingObjects, loadObject } from "../../git/read-objects.js";
+import { containsCommit, HEADS, TAGS } from "../../git/refs.js";
+import { unreachableCommits } from "../../git/revisions.js";
+import { locationOf } from "../../state/claimed-refs.js";
+import { readRefBefore } from "../../state/read-state.js";
+import type { StoredRef } from "../../state/state.js";
+import { secondsOf } from "../../stream/identity.js";
+import { quote } from "../../text/display.js";
+import { shortRef } from "../../text/ref-name.js";
+import { type CheckedSource, type Checker, RUN_UPDATE } from "./checker.js";
+
+export interface CheckedRef {
+  readonly checked: CheckedSource;
+  readonly ref: StoredRef;
+}
+
+/**
+ * What a run set a ref to must have reached the output. What people did to a branch afterwards is listed, and is no
+ * fault. Returns the refs whose objects are still there to be compared.
+ */
+export async function checkDelivery(checker: Checker, refs: readonly CheckedRef[]): Promise<CheckedRef[]> {
+  const { output, config } = checker;
+  const branchTips = refs.flatMap(({ ref }) => (ref.new && ref.to.startsWith(HEADS) ? ref.new : []));
+  const unreachable = await unreachableCommits(output, branchTips, checker.tips);
+  const comparable: CheckedRef[] = [];
+  for (const each of refs) {
+    const { checked, ref } = each;
+    const name = shortRef(locationOf(ref));
+    const current = checker.refs.get(locationOf(ref));
+    const fault = (message: string): void =>
+      checker.fault({ repo: checked.record.name, message: `${quote(name)} ${message}` });
+    const isTag = ref.to.startsWith(TAGS);
+    if (ref.new === null || current === ref.new || (!isTag && (await containsCommit(output, current, ref.new)))) {
+      comparable.push(each);
+    } else if (isTag && ref.removed) {
+      checker.skip(checked, `${name}, which people deleted`);
+    } else if (isTag || !checker.isThorough) {
+      const fix = isTag
+        ? ` If that is meant, ${current ? "delete the tag and " : ""}run with --update to record its deletion.`
+        : "";
+      fault(`${current ? `is at ${current}` : "is missing"}, and should be at ${ref.new}.${fix}`);
+    } else if (!unreachable.has(ref.new)) {
+      const isMerged = await containsCommit(output, checker.refs.get(HEADS + config.defaultBranch), ref.new);
+      checker.skip(
+        checked,
+        `${name}, which people ${current ? "changed" : "deleted"}; its commits are on ${isMerged ? config.defaultBranch : "another ref"}`,
+      );
+      comparable.push(each);
+    } else if (current && (await neverArrived(checker, each, current))) {
+      fault(`never got the source's last commits. ${RUN_UPDATE}`);
+    } else {
+      checker.skip(
+        checked,
+        `${name}, which people ${current ? "rebased or reset" : "deleted"}; some of its commits are now on no ref`,
+      );
+    }
+  }
+  return comparable;
+}
+
+/** A branch that still has all that it had before a run, and neither that run's commits nor a rebased copy, never got them. */
+async function neverArrived(
+  { output, stored }: Checker,
+  { checked, ref }: CheckedRef,
+  current: string,
+): Promise<boolean> {
+  const { git } = checked.source;
+  const before = (await readRefBefore(output, stored, checked.record.name, ref))?.new;
+  if (!before || !(await containsCommit(output, current, before)) || (await existingObjects(git, [ref.old])).size === 0)
+    return false;
+  const authored = secondsOf(parseCommit(await loadObject(git, `${ref.old}^{commit}`)).author ?? "");
+  return !(await output.list(["log", "--format=%at", `${before}..${current}`])).map(Number).includes(authored);
+}

@@ -1,0 +1,121 @@
+import { diffTrees } from "../../git/diff-trees.js";
+import { fileOf, folderOf, treeOf } from "../../git/revisions.js";
+import { HEADS } from "../../git/refs.js";
+import { dirIn, type Layout } from "../../state/layouts.js";
+
+import { quote } from "../../text/display.js";
+import { joinPath } from "../../text/paths.js";
+import { findMergeFault } from "./check-three-way.js";
+import type { Checker } from "./checker.js";
+import { findStrayPaths, ownerOfPath, ownPathTest } from "./path-owners.js";
+import type { GeneratedCommit, TakenSource } from "./generated-commits.js";
+
+/**
+ * A merge that a run made must have the folders that it brings in, and leave all else as its base has it. A commit that
+ * hoists files may change only those. Returns each commit with the base that it was held against.
+ */
+export async function checkGeneratedCommits(
+  checker: Checker,
+  commits: readonly GeneratedCommit[],
+): Promise<Map<GeneratedCommit, string | undefined>> {
+  const { output } = checker;
+  const comparisons = commits.flatMap((commit) => commit.bases.map((base) => ({ commit, base })));
+  const pairs: [string, string][] = [];
+  for (const { commit, base } of comparisons) pairs.push([await treeOf(output, base), await treeOf(output, commit.id)]);
+  const diffs = await diffTrees(output, pairs);
+
+  // A shared branch's merge has either of two bases. The one that explains more of it is the one that it was made from.
+  const best = new Map<GeneratedCommit, { base: string | undefined; strays: string[] }>();
+  for (const [index, { commit, base }] of comparisons.entries()) {
+    const isHoisted = (path: string): boolean => commit.takes.length === 0 && path in checker.stored.state.hoisted;
+    const owners = commit.takes.map(({ name }) => name);
+    const strays = findStrayPaths(
+      diffs[index] ?? [],
+      owners,
+      baseLayout(checker, commit, base),
+      checker.layoutIn(commit.run),
+    ).filter((path) => !isHoisted(path));
+    if (strays.length < (best.get(commit)?.strays.length ?? Infinity)) best.set(commit, { base, strays });
+  }
+
+  for (const [commit, { base, strays }] of best) {
+    await reportStrays(checker, commit, strays);
+    for (const taken of commit.takes) await checkTakenFolder(checker, commit, base, taken);
+    if (commit.takes.length === 0) checker.notCompared.add("the contents of the files that hoist combines at the root");
+  }
+  return new Map(Array.from(best, ([commit, { base }]) => [commit, base]));
+}
+
+/** The tip that a run started from has the folders where that run's config had them, whichever run made that commit. */
+function baseLayout(checker: Checker, { run }: GeneratedCommit, base: string | undefined): Layout {
+  const isStart = base === undefined || base === checker.stored.state.runs[run]?.base;
+  return checker.layoutIn(run, isStart ? undefined : base);
+}
+
+async function reportStrays(
+  checker: Checker,
+  { id, run, takes }: GeneratedCommit,
+  strays: readonly string[],
+): Promise<void> {
+  const { output, config, refs, stored } = checker;
+  for (const path of strays) {
+    // Releases of format 1 merged whole trees, and followed files that people had moved out of the folder. Only an edit
+    // that strayed into another source's folder, and is still there, needs mending.
+    if (!stored.state.runs[run]?.merges && takes.length > 0) {
+      const isMended =
+        (await fileOf(output, id, path)) !== (await fileOf(output, refs.get(HEADS + config.defaultBranch), path));
+      if (isMended || ownerOfPath(checker.layoutIn(run), path) === undefined) {
+        checker.notCompared.add(
+          `${path} in the merge ${id}, where an earlier release wrote outside the source's folder`,
+        );
+        continue;
+      }
+    }
+    const should =
+      takes.length === 0
+        ? "should only hoist files"
+        : `should only bring in ${takes.map(({ name }) => name).join(", ")}`;
+    checker.fault({ commit: id, path, message: `commit ${id} ${should}, but changes ${quote(path)}` });
+  }
+}
+
+async function checkTakenFolder(
+  checker: Checker,
+  commit: GeneratedCommit,
+  base: string | undefined,
+  taken: TakenSource,
+): Promise<void> {
+  const { output, promises, stored } = checker;
+  const { id, run } = commit;
+  const { name } = taken;
+  const dir = dirIn(checker.layoutIn(run), name);
+  const result = await folderOf(output, id, dir);
+  const isOwn = ownPathTest(checker, name);
+  const folderIn = (other: string | undefined): Promise<string> => {
+    const hasFilesAtRoot = promises.keepsHashes && other !== undefined && stored.maps.get(name)?.has(other);
+    return folderOf(output, other, hasFilesAtRoot ? "" : dirIn(baseLayout(checker, commit, other), name));
+  };
+
+  const recorded = stored.state.runs[run]?.merges;
+  const threeWay = recorded?.find((merge) => merge.id === id);
+  let path: string | undefined;
+  for (const from of threeWay ? [] : [...taken.from, ...(taken.isCertain ? [] : [base])]) {
+    const expected = await folderIn(from);
+    const differences = expected === result ? [] : (await diffTrees(output, [[expected, result]])).flat();
+    path = differences.flatMap(({ before, after }) => (before ?? after)?.name ?? []).find(isOwn);
+    if (path === undefined) return;
+  }
+  const [theirs] = taken.from;
+  if (base && theirs && (threeWay || !recorded)) {
+    const isMerged = (file: string): boolean => isOwn(file) && !(dir === "" && file in stored.state.hoisted);
+    path = await findMergeFault(
+      checker,
+      { name, ours: base, theirs, resolved: threeWay?.resolved, result },
+      folderIn,
+      isMerged,
+    );
+  }
+  if (path === undefined) return;
+  const full = joinPath(dir, path);
+  checker.fault({ repo: name, commit: id, path: full, message: `the merge ${id} has the wrong ${quote(full)}` });
+}

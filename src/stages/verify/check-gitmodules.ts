@@ -1,0 +1,203 @@
+import { hasPathRules, stripsBlobs } from "../../config/config.js";
+import type { Git } from "../../git/git.js";
+import { describeObjects } from "../../git/read-objects.js";
+import { fileOf } from "../../git/revisions.js";
+import { dirIn, type Layout } from "../../state/layouts.js";
+import { formatSorted, GITMODULES, readGitmodules, settingOf, type Submodule } from "../../submodules/gitmodules.js";
+import { fromByteString, toByteString } from "../../text/bytes.js";
+import { withoutCredentials } from "../../text/credentials.js";
+import { joinPath } from "../../text/paths.js";
+import type { CheckedCommits } from "./check-commits.js";
+import type { CheckedSource, Checker } from "./checker.js";
+import { ownerOfPath } from "./path-owners.js";
+import { baseOf } from "./claims.js";
+import { expectedPath, expectedText } from "./expected-files.js";
+import type { GeneratedCommit } from "./generated-commits.js";
+
+type Blob = string | undefined;
+
+/** In each new commit, the root `.gitmodules` must list the submodules of its own source, and otherwise be as in its base. */
+export class GitmodulesCheck {
+  readonly #parsed = new Map<Blob, readonly Submodule[]>([[undefined, []]]);
+
+  constructor(private readonly checker: Checker) {}
+
+  async checkImages({ checked, claims }: CheckedCommits): Promise<void> {
+    const { checker } = this;
+    const { git, config, name } = checked.source;
+    const images = claims.filter(({ image }) => image);
+    const bases = images.map((claim) => baseOf(checker, claim));
+    const inSource = await blobsIn(
+      git,
+      images.map(({ sourceTree }) => sourceTree),
+    );
+    const inImage = await blobsIn(
+      checker.output,
+      images.map(({ id }) => id),
+    );
+    const inBase = await blobsIn(checker.output, bases);
+    // Where rules drop the file itself, commits with equal files can differ in it, and then share one version's entries.
+    const mayShareVersions =
+      stripsBlobs(config) || (hasPathRules(config.paths) && expectedPath(GITMODULES, config.paths) === undefined);
+    const versions = [...new Set(inSource)];
+    if (mayShareVersions && versions.length > 1)
+      checker.skip(checked, "which version of its .gitmodules each commit has in the root file");
+
+    const seen = new Set<string>();
+    for (const [index, { id, image }] of images.entries()) {
+      const run = image?.entry.run ?? 0;
+      const key = [
+        inSource[index],
+        inImage[index],
+        inBase[index],
+        run,
+        checker.layouts.hasMoves && bases[index],
+      ].join();
+      if (seen.has(key)) continue;
+      seen.add(key);
+      const layout = checker.layoutIn(run, id);
+      let listsOwn = false;
+      for (const version of mayShareVersions ? versions : [inSource[index]])
+        listsOwn ||= await this.#listsOwn(checked, version, inImage[index], layout);
+      if (!listsOwn || !(await this.#keepsOthers([name], inBase[index], inImage[index], layout))) this.#fault(id, name);
+    }
+  }
+
+  async checkGenerated(
+    { id, run, takes }: GeneratedCommit,
+    base: string | undefined,
+    sources: readonly CheckedSource[],
+  ): Promise<void> {
+    const { output, stored, promises } = this.checker;
+    const blob = await fileOf(output, id, GITMODULES);
+    const layout = this.checker.layoutIn(run);
+    if (
+      !(await this.#keepsOthers(
+        takes.map(({ name }) => name),
+        await fileOf(output, base, GITMODULES),
+        blob,
+        layout,
+      ))
+    )
+      this.#fault(id);
+
+    // A three-way merge may have the entries of either side, or some of each. A run of format 1 does not say which merges were such.
+    const merges = stored.state.runs[run]?.merges;
+    const mayBeThreeWay = merges ? merges.some((merge) => merge.id === id) : base !== undefined;
+    for (const { name, from, isCertain } of takes) {
+      const checked = sources.find(({ source }) => source.name === name);
+      const ownIn = async (file: Blob): Promise<string> =>
+        formatSorted(
+          (await this.#read(output, file))
+            .filter((entry) => this.#ownerOf(entry, layout) === name)
+            .map(this.#comparable),
+        );
+      const sides = [...from, ...(mayBeThreeWay || !isCertain ? [base] : [])];
+      const versions = new Set<string>();
+      let isRight = false;
+      for (const side of sides) {
+        const file = await fileOf(output, side, GITMODULES);
+        if (promises.keepsHashes && stored.maps.get(name)?.has(side ?? ""))
+          isRight ||= !checked || (await this.#listsOwn(checked, file, blob, layout));
+        else versions.add(await ownIn(file));
+      }
+      if (isRight || versions.has(await ownIn(blob))) continue;
+      if (mayBeThreeWay && versions.size > 1)
+        this.checker.notCompared.add(
+          `${name}: submodule entries that both people and the source changed, which git merged`,
+        );
+      else this.#fault(id, name);
+    }
+  }
+
+  /** Whether a root file lists, for this source, exactly the submodules of its own file. */
+  async #listsOwn(checked: CheckedSource, sourceBlob: Blob, rootBlob: Blob, layout: Layout): Promise<boolean> {
+    const { git, config, name } = checked.source;
+    if (checked.record.hooks.includes("filename")) {
+      if (sourceBlob) this.checker.skip(checked, "its entries in the root .gitmodules, whose paths a hook decides");
+      return true;
+    }
+    const isDropped =
+      config.paths.exclude.some(({ matches }) => matches(GITMODULES)) || config.stripBlobIds.has(sourceBlob ?? "");
+    const clean = (text: string): string => fromByteString(expectedText(toByteString(text), config.replaceText));
+    const expected = (isDropped ? [] : await this.#read(git, sourceBlob)).flatMap((entry) => {
+      const written = settingOf(entry, "path") ?? "";
+      const kept = hasPathRules(config.paths) ? expectedPath(written, config.paths) : written;
+      const path = kept === undefined ? undefined : joinPath(dirIn(layout, name), kept.replace(/^\.\/|\/+$/g, ""));
+      // An entry without a path keeps none, and so lies at the root.
+      return path !== undefined && ownerOfPath(layout, settingOf(entry, "path") === undefined ? "" : path) === name
+        ? { entry, path }
+        : [];
+    });
+    const actual = (await this.#read(this.checker.output, rootBlob)).filter(
+      (entry) => this.#ownerOf(entry, layout) === name,
+    );
+    const isSameValue = (key: string, before: string, after: string, path: string): boolean => {
+      if (key === "path") return after === path;
+      const relative = key === "url" ? /^(?:\.\.?\/)+(.*)$/s.exec(clean(before))?.[1] : undefined;
+      return relative === undefined
+        ? after === (key === "url" ? withoutCredentials(clean(before)) : clean(before))
+        : after.endsWith(relative);
+    };
+    const isListed = ({ entry, path }: (typeof expected)[number]): boolean =>
+      actual.some(
+        (other) =>
+          [`${name}/${clean(entry.name)}`, clean(entry.name)].includes(other.name) &&
+          other.settings.length === entry.settings.length &&
+          entry.settings.every(
+            ([key, value], at) =>
+              other.settings[at]?.[0] === key && isSameValue(key, value, other.settings[at][1], path),
+          ),
+      );
+    return expected.length === actual.length && expected.every(isListed);
+  }
+
+  async #keepsOthers(owners: readonly string[], baseBlob: Blob, rootBlob: Blob, layout: Layout): Promise<boolean> {
+    const othersIn = async (blob: Blob): Promise<string> =>
+      formatSorted(
+        (await this.#read(this.checker.output, blob)).filter(
+          (entry) => !owners.includes(this.#ownerOf(entry, layout) ?? ""),
+        ),
+      );
+    return baseBlob === rootBlob || (await othersIn(baseBlob)) === (await othersIn(rootBlob));
+  }
+
+  /** An entry of a source whose folder has moved may have any of its paths, and is known by its name. */
+  #ownerOf(entry: Submodule, layout: Layout): string | undefined {
+    const moved = this.checker.stored.state.sources.find(
+      ({ name, moves }) => moves.length > 0 && entry.name.startsWith(`${name}/`),
+    );
+    return moved?.name ?? ownerOfPath(layout, settingOf(entry, "path") ?? "");
+  }
+
+  readonly #comparable = (entry: Submodule): Submodule =>
+    this.checker.layouts.hasMoves ? { ...entry, settings: entry.settings.filter(([key]) => key !== "path") } : entry;
+
+  async #read(git: Git, blob: Blob): Promise<readonly Submodule[]> {
+    const entries = this.#parsed.get(blob) ?? ((blob && (await readGitmodules(git, blob))) || []);
+    this.#parsed.set(blob, entries);
+    return entries;
+  }
+
+  #fault(commit: string, repo?: string): void {
+    this.checker.fault({
+      repo,
+      commit,
+      path: GITMODULES,
+      message: `commit ${commit} has the wrong submodules in the root ${GITMODULES}`,
+    });
+  }
+}
+
+/** The `.gitmodules` at the root of each commit or tree. */
+async function blobsIn(git: Git, roots: readonly (string | undefined)[]): Promise<Blob[]> {
+  const distinct = [...new Set(roots)].flatMap((root) => root ?? []);
+  const found = await describeObjects(
+    git,
+    distinct.map((root) => `${root}:${GITMODULES}`),
+  );
+  const blobs = new Map(
+    distinct.map((root, index) => [root, found[index]?.type === "blob" ? found[index].id : undefined]),
+  );
+  return roots.map((root) => root && blobs.get(root));
+}

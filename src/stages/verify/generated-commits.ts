@@ -1,0 +1,96 @@
+import { append, groupBy } from "../../collections.js";
+import { parseCommit } from "../../git/headers.js";
+import { loadObjects } from "../../git/read-objects.js";
+import { HEADS } from "../../git/refs.js";
+import { mustGet } from "../../maps.js";
+import { firstImportOf, hasImage, type MapEntry } from "../../state/state.js";
+import type { Checker } from "./checker.js";
+
+/** A commit that a run added, and what its parents say that it is for. */
+export interface GeneratedCommit {
+  readonly id: string;
+  readonly run: number;
+  /** The commits, one of which must have supplied everything but the taken folders. Undefined stands for no files. */
+  readonly bases: readonly (string | undefined)[];
+  /** Empty for a commit that hoists files. */
+  readonly takes: readonly TakenSource[];
+}
+
+export interface TakenSource {
+  readonly name: string;
+  /** The parents, one of which must have supplied its folder. */
+  readonly from: readonly string[];
+  /** False if the parents may be there for another source's sake only. */
+  readonly isCertain: boolean;
+}
+
+interface ImageOf {
+  readonly name: string;
+  readonly entry: MapEntry;
+}
+
+/** Reads the commits that the checked runs added, less those that went with a branch that people deleted. */
+export async function listGeneratedCommits(checker: Checker, lost: ReadonlySet<string>): Promise<GeneratedCommit[]> {
+  const { stored, promises, timeline, firstRun } = checker;
+  const made = stored.state.runs.flatMap((record, run) =>
+    run < firstRun ? [] : record.made.filter((id) => !lost.has(id)).map((id) => ({ id, run, start: record.base })),
+  );
+  const objects = new Map(
+    [
+      ...(await loadObjects(
+        checker.output,
+        made.map(({ id }) => id),
+      )),
+    ].map(([id, data]) => [id, parseCommit(data)]),
+  );
+  const images = findImages(checker, new Set([...objects.values()].flatMap(({ parents }) => parents)));
+  const generated = new Map<string, GeneratedCommit>();
+  const ranks = new Map(Object.values(stored.state.shared).map(({ id, rank }) => [id, rank]));
+
+  for (const { id, run, start } of made) {
+    const { parents, message } = mustGet(objects, id);
+    const [first, ...others] = parents;
+    const isShared = Object.keys(stored.state.shared).some((ref) =>
+      message.startsWith(`Merge ${ref.slice(HEADS.length)} of `),
+    );
+    const isFirstMerge =
+      !promises.hasTimeline && !start && images.has(first ?? "") && (others.length > 0 || promises.keepsHashes);
+    const rank =
+      ranks.get(id) ??
+      Math.max(-1, ...parents.map((parent) => ranks.get(parent) ?? images.get(parent)?.[0]?.entry.rank ?? -1));
+    if (isShared) ranks.set(id, rank);
+
+    const suppliers = (isShared || isFirstMerge ? parents : others).flatMap((parent) => {
+      const owners = images.get(parent) ?? [];
+      // With `subtree`, a generated merge carries a source's commit into its folder, and is merged in its place.
+      const carried = isShared ? [] : (generated.get(parent)?.takes ?? []);
+      // New sources share a line of their own, whose last commit brings in all of them.
+      const endsNewLine = !isShared && owners.some(({ entry }) => entry.role === "line" && entry.run === run);
+      const added = endsNewLine ? stored.state.sources.filter((source) => firstImportOf(source).run === run) : [];
+      const names = new Set([...owners, ...carried, ...added].map(({ name }) => name));
+      return [...names].map((name) => ({ name, parent, isCertain: names.size === 1 || endsNewLine }));
+    });
+    const merged = stored.state.runs[run]?.merges?.find((merge) => merge.id === id)?.source;
+    const takes = [...groupBy(suppliers, ({ name }) => name)]
+      .filter(([name]) => name === (merged ?? name))
+      .map(([name, group]) => ({
+        name,
+        from: group.map(({ parent }) => parent),
+        isCertain: group.some(({ isCertain }) => isCertain),
+      }));
+    const bases = isShared ? [timeline[rank], first] : isFirstMerge ? [undefined] : [first];
+    generated.set(id, { id, run, bases, takes });
+  }
+  return [...generated.values()];
+}
+
+/** The sources that have these commits as images. With `subtree`, sources that share history have the same ones. */
+function findImages({ stored }: Checker, ids: ReadonlySet<string>): Map<string, ImageOf[]> {
+  const images = new Map<string, ImageOf[]>();
+  for (const [name, map] of ids.size > 0 ? stored.maps : []) {
+    for (const newest of map.values())
+      for (let entry: MapEntry | undefined = newest; entry; entry = entry.earlier)
+        if (hasImage(entry) && ids.has(entry.to)) append(images, entry.to, { name, entry });
+  }
+  return images;
+}

@@ -1,0 +1,136 @@
+import { mkdir, mkdtemp, writeFile } from "node:fs/promises";
+import { dirname, join, posix } from "node:path";
+import { type Difference, diffTrees } from "../../git/diff-trees.js";
+import type { Git } from "../../git/git.js";
+import { loadObject } from "../../git/read-objects.js";
+import { fileOf, folderOf, mergeBases, treeOf } from "../../git/revisions.js";
+import { isRegularFile, listFiles, MODE } from "../../git/trees.js";
+import { type CommitDraft, NOBODY, placeFile, placeTree, writeCommits } from "../../git/write-commits.js";
+import type { Folder } from "../../model/folder.js";
+import type { Run } from "../../model/run.js";
+import { dirIn, innerFolders, type Layouts } from "../../state/layouts.js";
+import type { CommitMap } from "../../state/state.js";
+import type { FileChange } from "../../stream/records.js";
+import { GITMODULES } from "../../submodules/gitmodules.js";
+import { formatEntriesOf } from "../../submodules/ownership.js";
+import { toBytes, toText } from "../../text/bytes.js";
+import { isDotGit, isWithin, joinPath } from "../../text/paths.js";
+
+export interface FolderMerge {
+  /** What the merge changes in our commit. `.gitmodules` here holds only this source's entries. */
+  readonly changes: readonly Difference[];
+  readonly conflicts: readonly string[];
+  readonly isClean: boolean;
+  /** Whether the two commits have any history in common. */
+  readonly isRelated: boolean;
+}
+
+/** Git's defaults for these have changed between versions. */
+const MERGE_SETTINGS = ["merge.renameLimit=7000", "merge.directoryRenames=conflict"];
+
+/**
+ * Merges one source's folder and nothing else. Given whole commits, git would take a file of another source for a renamed
+ * one of this source, and write into it. So it is given scratch commits that hold only the folder.
+ */
+export class FolderMerger {
+  readonly #git: Git;
+
+  constructor(
+    private readonly run: Run,
+    private readonly layouts: Layouts,
+    readonly folder: Folder,
+    private readonly map: CommitMap,
+  ) {
+    this.#git = run.staging.git;
+  }
+
+  /** `resolved` is an ancestor of `theirs` that people have brought into `ours` without a merge. */
+  async merge(ours: string, theirs: string, resolved?: string): Promise<FolderMerge> {
+    const git = this.#git;
+    const drafts: CommitDraft[] = [];
+    const bases = await mergeBases(git, theirs, resolved ? [ours, resolved] : [ours]);
+    const parents = await this.#addBases(bases, drafts);
+    const ourFolder = [
+      ...(await this.#isolate(ours, this.layouts.current)),
+      ...(await this.#hideHoistedFiles(ours, theirs)),
+    ];
+    drafts.push(
+      scratchCommit("ours", parents, ourFolder),
+      scratchCommit("theirs", parents, await this.#isolate(theirs)),
+    );
+    const pair = [...(await writeCommits(git, drafts)).values()].slice(-2);
+
+    const args = [
+      "merge-tree",
+      "--write-tree",
+      "-z",
+      "--name-only",
+      "--no-messages",
+      "--allow-unrelated-histories",
+      ...pair,
+    ];
+    const workTree = await this.#checkOutAttributes(ours);
+    const { code, stdout } = await git.run(args, { allow: [1], config: MERGE_SETTINGS, workTree });
+    const [tree = "", ...conflicts] = toText(stdout).split("\0").filter(Boolean);
+    const changes = (await diffTrees(git, [[await treeOf(git, pair[0]), tree]])).flat();
+    return { changes, conflicts, isClean: code === 0, isRelated: bases.length > 0 };
+  }
+
+  /** Adds a scratch commit for each merge base. Where there are several, git merges them first, and needs their bases too. */
+  async #addBases(bases: readonly string[], drafts: CommitDraft[]): Promise<string[]> {
+    const [first, ...others] = bases;
+    const parents =
+      first && others.length > 0 ? await this.#addBases(await mergeBases(this.#git, first, others), drafts) : [];
+    const marks: string[] = [];
+    for (const base of bases) marks.push(`:${drafts.push(scratchCommit(base, parents, await this.#isolate(base)))}`);
+    return marks;
+  }
+
+  /** The changes that give an empty tree this source's part of a commit, in its present folder. */
+  async #isolate(commit: string, layout = this.layouts.of(commit)): Promise<FileChange[]> {
+    const git = this.#git;
+    const { name, dir } = this.folder;
+    const hasFilesAtRoot = !this.run.shape.rewritesCommits && this.map.has(commit);
+    const tree = await folderOf(git, commit, hasFilesAtRoot ? "" : dirIn(layout, name));
+    const entries = hasFilesAtRoot
+      ? ""
+      : await formatEntriesOf(git, await fileOf(git, commit, GITMODULES), name, this.run.folders);
+    return [
+      placeTree(dir, tree, git.format),
+      ...innerFolders(layout, name).map((inner): FileChange => ({ type: "delete", path: joinPath(dir, inner) })),
+      entries ? placeFile(GITMODULES, toBytes(entries)) : { type: "delete", path: GITMODULES },
+    ];
+  }
+
+  /** A hoisted file lies in the folder of a source at the root, but is nobody's edit. The merge must leave it to the hoist. */
+  async #hideHoistedFiles(ours: string, theirs: string): Promise<FileChange[]> {
+    const changes: FileChange[] = [];
+    for (const [path, blob] of this.folder.dir === ""
+      ? Object.entries(this.run.output?.stored?.state.hoisted ?? {})
+      : []) {
+      if ((await fileOf(this.#git, ours, path)) !== blob) continue;
+      const content = await fileOf(this.#git, theirs, path);
+      changes.push(content ? { type: "modify", mode: MODE.file, path, content } : { type: "delete", path });
+    }
+    return changes;
+  }
+
+  /** Only in a work tree does every version of git read `.gitattributes`. This makes one with the files that bear on the folder. */
+  async #checkOutAttributes(commit: string): Promise<string> {
+    const workTree = await mkdtemp(this.run.session.path("attributes-"));
+    for (const file of await listFiles(this.#git, commit)) {
+      if (posix.basename(file.name) !== ".gitattributes" || !isRegularFile(file)) continue;
+      const folder = file.name.slice(0, -"/.gitattributes".length);
+      const applies = isWithin(folder, this.folder.dir) || isWithin(this.folder.dir, folder);
+      const leavesWorkTree = file.name.split(/[/\\]/).some((part) => part === ".." || isDotGit(part));
+      if (!applies || leavesWorkTree) continue;
+      await mkdir(toBytes(dirname(join(workTree, file.name))), { recursive: true });
+      await writeFile(toBytes(join(workTree, file.name)), await loadObject(this.#git, file.id));
+    }
+    return workTree;
+  }
+}
+
+function scratchCommit(message: string, parents: readonly string[], changes: FileChange[]): CommitDraft {
+  return { parents, committer: NOBODY, message, changes, startsEmpty: true };
+}
