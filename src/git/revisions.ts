@@ -39,6 +39,16 @@ export async function unreachableCommits(
   return new Set(asked.filter((id) => !present.has(id) || unreached.has(id)));
 }
 
+/** Those of the commits that are not ancestors of another one of them. */
+export async function newestCommits(git: Git, commits: readonly string[]): Promise<string[]> {
+  if (commits.length <= 1) return [...commits];
+  // Dropping the parents first keeps the command line short.
+  const parents = new Set(
+    (await git.text(["log", "--no-walk", "--format=%P", "--stdin"], { input: commits })).split(/\s/),
+  );
+  return git.list(["merge-base", "--independent", ...commits.filter((id) => !parents.has(id))]);
+}
+
 /** The best common ancestors of `commit` and a merge of all the `others`. */
 export function mergeBases(git: Git, commit: string, others: readonly string[]): Promise<string[]> {
   return git.list(["merge-base", "--all", commit, ...others], { allow: [1] });

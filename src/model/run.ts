@@ -19,6 +19,8 @@ export interface Run {
   readonly folders: readonly MovableFolder[];
   /** Where those folders are in the commits of earlier runs. */
   readonly layouts: Layouts;
+  /** The sources whose filter rules differ from the last run's. */
+  readonly withNewRules: ReadonlySet<string>;
   readonly nesting: Nesting;
   /** How many runs came before this one. */
   readonly number: number;

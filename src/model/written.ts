@@ -34,8 +34,12 @@ export interface Conflict {
   readonly commit: string;
   readonly tip: string;
   readonly files: readonly string[];
-  /** The tip of an earlier conflict that people have resolved without a merge. */
-  readonly resolvedTip: string | undefined;
+  /** An earlier conflict that people have resolved without a merge: its branch's tip, and this run's image of that. */
+  readonly resolved: { readonly tip: string; readonly image: string } | undefined;
+  /** The tip of an earlier conflict that is still open. */
+  readonly openTip: string | undefined;
+  /** The files that one side deleted, if a person's `git merge` has other merge bases and so may keep them. */
+  readonly deleted: readonly string[];
   /** What a person's `git merge` needs to keep to the folder. */
   readonly mergeFlags: readonly string[];
   /** False if the conflict's branch has work of people's on it. */

@@ -40,6 +40,8 @@ const storedMerge = z.object({
   source: z.string(),
   /** The image up to which people had resolved a conflict without a merge, and which so counted as merged. */
   resolved: id.optional(),
+  /** The tips of branches that people had merged, and that linear history then folded into the source's line. */
+  folded: z.array(id).optional(),
 });
 
 const storedSource = z.object({
@@ -67,6 +69,8 @@ export const stateSchema = z.object({
   history: z.string(),
   orderBy: z.string(),
   defaultBranch: z.string(),
+  /** The default branches of earlier runs, which a push must not make again. */
+  formerBranches: z.array(z.string()).default([]),
   /** The default branch has commits that people made. */
   foreign: z.boolean(),
   /** It holds objects that `git fsck` rejects, and that were reported as beyond repair. */

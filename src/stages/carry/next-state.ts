@@ -27,6 +27,9 @@ export function nextState({ config, output }: Run, record: RunRecord): State {
     history: config.history,
     orderBy: config.orderBy,
     defaultBranch: config.defaultBranch,
+    formerBranches: [...new Set(previous ? [...previous.formerBranches, previous.defaultBranch] : [])].filter(
+      (name) => name !== config.defaultBranch,
+    ),
     foreign: Boolean(previous?.foreign) || output?.head !== (previous && lastRunOf(previous).tip),
     flawed: Boolean(previous?.flawed) || record.flawed,
     runs: [

@@ -110,6 +110,8 @@ class RefPlacer {
   async #hasNothingOfPeople(name: string, current: string, { repo, ref, id }: IncomingBranch): Promise<boolean> {
     const { git } = this.run.staging;
     const previous = this.#previous.get(keyOf(repo, ref));
+    // Commits that a branch should have already never arrived, or people dropped them. Nothing tells which.
+    if (previous?.new === id && locationOf(previous) === name) return false;
     if (previous?.new && locationOf(previous) === name)
       return (await containsCommit(git, previous.new, current)) || containsCommit(git, id, current);
     if (name === ref.to) return false;
@@ -120,7 +122,7 @@ class RefPlacer {
     return isImage || containsCommit(git, id, current);
   }
 
-  #explain({ repo, ref }: IncomingBranch, name: string): string {
+  #explain({ repo, ref, id }: IncomingBranch, name: string): string {
     const [branch, usual] = [quote(shortRef(ref.from)), quote(shortRef(ref.to))];
     const clash = this.#names.clashWith(ref.to);
     const result = `The source's commits are on ${quote(shortRef(name))}.`;
@@ -128,6 +130,8 @@ class RefPlacer {
       const other = quote(shortRef(clash));
       return `The branch ${branch} cannot be ${usual} while there is a branch ${other}. ${result} Delete or rename ${other} to free the name for its next move.`;
     }
+    if (this.#previous.get(keyOf(repo, ref))?.new === id)
+      return `${usual} lacks the last commits of the branch ${branch}: they never arrived, or people dropped them. ${result}`;
     return this.#previous.has(keyOf(repo, ref)) && [undefined, keyOf(repo, ref)].includes(this.#owners.get(ref.to))
       ? `The branch ${branch} moved in the source, but people committed to ${usual}, so that stays. ${result}`
       : `The branch ${branch} would be ${usual}, but that name is taken. ${result}`;

@@ -16,8 +16,8 @@ export async function recordConflicts(
   const withConflict = (record: StoredSource): StoredSource => {
     const conflict = conflicts.find(({ repo }) => repo === record.name);
     if (!conflict?.canMoveBranch || record.conflicts.at(-1)?.tip === conflict.tip) return record;
-    const { commit, tip, dir, files, resolvedTip } = conflict;
-    const earlier = record.conflicts.map((each) => (each.tip === resolvedTip ? { ...each, resolved: true } : each));
+    const { commit, tip, dir, files, resolved } = conflict;
+    const earlier = record.conflicts.map((each) => (each.tip === resolved?.tip ? { ...each, resolved: true } : each));
     return { ...record, conflicts: [...earlier, { commit, tip, head, dir, files }] };
   };
   const sources = stored.state.sources.map(withConflict);

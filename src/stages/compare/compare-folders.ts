@@ -8,7 +8,7 @@ import type { FolderStatus, MergedOutput } from "../../model/output.js";
 import type { Run } from "../../model/run.js";
 import { conflictBranch } from "../../state/claimed-refs.js";
 import { dirIn, innerFolders } from "../../state/layouts.js";
-import { type CommitMap, importedTipOf, type StoredSource } from "../../state/state.js";
+import { type CommitMap, importedTipOf, lastRunOf, type StoredSource } from "../../state/state.js";
 import { GITMODULES } from "../../submodules/gitmodules.js";
 import { formatEntriesOf } from "../../submodules/ownership.js";
 import { isWithin } from "../../text/paths.js";
@@ -59,6 +59,7 @@ async function hasDiverged(run: Run, output: MergedOutput, record: StoredSource)
   await requireFolderInPlace(run, output, record, changes);
   // After a conflict, people may merge the source's commits at any time, so the run must make those very commits again.
   if (changes.length > 0 || record.conflicts.length > 0 || refs.has(conflictBranch(name))) return true;
+  if (await hasMergedBranch(output, record)) return true;
   // The folder's entries in the root .gitmodules are part of it.
   const [before, after] = [
     await fileOf(git, record.placed ?? undefined, GITMODULES),
@@ -68,6 +69,20 @@ async function hasDiverged(run: Run, output: MergedOutput, record: StoredSource)
     before !== after &&
     (await formatEntriesOf(git, before, name, run.folders)) !== (await formatEntriesOf(git, after, name, run.folders))
   );
+}
+
+/**
+ * Whether people have merged a branch that the source has not. The folder may look untouched, because they undid it since.
+ * That must hold when the source merges the branch too.
+ */
+async function hasMergedBranch(
+  { git, head, stored: { state, maps } }: MergedOutput,
+  { name, placed }: StoredSource,
+): Promise<boolean> {
+  if (!head || (!state.foreign && head === lastRunOf(state).tip)) return false;
+  const known = [placed, state.runs[0]?.tip].flatMap((id) => (id ? `^${id}` : []));
+  const since = new Set(await git.list(["rev-list", head, ...known]));
+  return [...mustGet(maps, name).values()].some(({ role, to }) => role === "side" && since.has(to ?? ""));
 }
 
 /** What people did to the folder's files, by paths from the folder. Other sources' folders and generated files do not count. */

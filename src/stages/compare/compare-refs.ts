@@ -1,13 +1,9 @@
-import { parseCommit } from "../../git/headers.js";
-import { existingObjects, loadObject } from "../../git/read-objects.js";
-import { containsCommit, HEADS, refsUnder, TAGS } from "../../git/refs.js";
+import { HEADS, refsUnder, TAGS } from "../../git/refs.js";
 import { unreachableCommits } from "../../git/revisions.js";
-import type { MergedOutput, OpenedOutput, RefStatus } from "../../model/output.js";
+import type { OpenedOutput, RefStatus } from "../../model/output.js";
 import type { OpenedSource } from "../../model/source.js";
 import { locationOf } from "../../state/claimed-refs.js";
-import { readRefBefore } from "../../state/read-state.js";
-import type { StoredRef } from "../../state/state.js";
-import { secondsOf } from "../../stream/identity.js";
+import { neverArrived } from "../../state/delivery.js";
 
 /** Finds out what has happened in the output to the branches that earlier runs set. */
 export async function compareRefs(
@@ -27,26 +23,10 @@ export async function compareRefs(
     branches.map(({ written }) => written),
     refsUnder(refs, HEADS, TAGS).values(),
   );
-  for (const { source, ref, written } of branches)
-    if (unreachable.has(written) && (await neverArrived({ ...output, stored }, source, ref)))
+  for (const { source, ref, written } of branches) {
+    const current = refs.get(locationOf(ref));
+    if (current && unreachable.has(written) && (await neverArrived(git, stored, source, ref, current)))
       undelivered.add(locationOf(ref));
+  }
   return { refs, unreachable, undelivered };
-}
-
-/**
- * Whether a branch lacks its source's last commits because they never got there, as when only the state was pushed. It
- * then still has what it had before them, and no copy of them that a rebase would have left.
- */
-async function neverArrived(
-  { git, refs, stored }: MergedOutput,
-  source: OpenedSource,
-  ref: StoredRef,
-): Promise<boolean> {
-  const current = refs.get(locationOf(ref));
-  const before = current && (await readRefBefore(git, stored, source.name, ref))?.new;
-  if (!current || !before || !(await containsCommit(git, current, before))) return false;
-  if ((await existingObjects(source.git, [ref.old])).size === 0) return false;
-  const { author = "" } = parseCommit(await loadObject(source.git, `${ref.old}^{commit}`));
-  const dates = await git.list(["log", "--format=%at", current, `^${before}`]);
-  return !dates.includes(String(secondsOf(author)));
 }

@@ -17,12 +17,12 @@ import { isWithin, parentFolders, relativeTo } from "../../text/paths.js";
 export async function requireFolderInPlace(
   { layouts }: Run,
   { git, head }: MergedOutput,
-  { name, placed }: StoredSource,
+  { name, placed, conflicts }: StoredSource,
   changes: readonly Difference[],
 ): Promise<void> {
   const dir = dirIn(layouts.current, name);
-  if (dir === "" || !head) return;
-  const [entry] = (await findEntries(git, [`${head}^{tree}`], [dir])).get(`${head}^{tree}`) ?? [];
+  if (!head) return;
+  const [entry] = (await findEntries(git, [`${head}^{tree}`], dir ? [dir] : [])).get(`${head}^{tree}`) ?? [];
   if (entry && !isFolder(entry))
     refuse(
       `${quote(entry.name)} is a file in the output, and is in the way of its folder ${quote(dir)}. Move or delete that file, and commit.`,
@@ -33,19 +33,34 @@ export async function requireFolderInPlace(
   const then = layouts.of(placed);
   const inner = innerFolders(then, name);
   const tree = await folderOf(git, placed, dirIn(then, name));
-  const total = (await listFiles(git, tree)).filter(
-    (file) => !inner.some((folder) => isWithin(file.name, folder)),
-  ).length;
-  if (deleted.size * 2 <= total) return;
+  const files = (await listFiles(git, tree))
+    .map(({ name: path }) => path)
+    .filter((path) => !inner.some((folder) => isWithin(path, folder)));
+  // Moving most files into a subfolder is ordinary work. Moving all that "git mv *" takes is a move of the folder.
+  const isEmptied = files.every((path) => deleted.has(path) || path.startsWith("."));
+  if (deleted.size * 2 <= files.length && !isEmptied) return;
   const taken = new Set(layouts.current.values());
   const places = await countReappearances(git, placed, head, deleted);
   const [newDir] =
-    places.find(([place, files]) => files * 2 > total && !taken.has(place) && !isWithin(place, dir)) ?? [];
+    places.find(
+      ([place, count]) =>
+        count * 2 > (isEmptied ? deleted.size : files.length) &&
+        !taken.has(place) &&
+        (isEmptied || !isWithin(place, dir)),
+    ) ?? [];
+  if (newDir && dir === "")
+    refuse(
+      `its files were moved from the root to ${quote(newDir)}, where updates cannot follow them. Move them back until the last update, or take the repo out of the config.`,
+    );
+  if (newDir && conflicts.length > 0)
+    refuse(
+      `its folder ${quote(dir)} was moved to ${quote(newDir)} before an update had gone past its conflict. Move it back, finish the update, and then move it again and set "dir".`,
+    );
   if (newDir)
     refuse(
       `its folder ${quote(dir)} was moved to ${quote(newDir)}. Set "dir": ${quote(newDir)} for it in the config, or move the folder back.`,
     );
-  if (!entry) {
+  if (!entry && dir !== "") {
     refuse(
       `its folder ${quote(dir)} is gone from the default branch. If it was moved, set "dir" to where it is now. If it is no longer wanted, take the repo out of the config. To get it back, run "git read-tree -u --prefix=${dir}/ ${tree}" and commit.`,
     );

@@ -1,5 +1,6 @@
 import type { Git } from "../../git/git.js";
 import { containsCommit, HEADS, ORIGIN, type Refs, refsUnder, TAGS } from "../../git/refs.js";
+import { unreachableCommits } from "../../git/revisions.js";
 import { claimedRefs, deliveredRefs } from "../../state/claimed-refs.js";
 import { hasImage, type State, type StoredState, versionsOf } from "../../state/state.js";
 
@@ -31,6 +32,7 @@ export async function reconcileRefs(
 
   const choose = async (ref: string, ours: string, theirs: string | undefined): Promise<string | undefined> => {
     const isBranch = ref.startsWith(HEADS);
+    if (theirs === undefined && (await isRenamedDefaultBranch(git, origin, ref, ours))) return undefined;
     if (!isFromARun(ref, ours)) return isBranch && (await containsCommit(git, theirs, ours)) ? theirs : ours;
     const isUnpushed = claims.get(ref) === ours && originClaims.get(ref) !== ours;
     if (theirs === undefined)
@@ -50,6 +52,12 @@ export async function reconcileRefs(
     else refs.delete(ref);
   }
   return refs;
+}
+
+/** A clone keeps its default branch under the old name when people rename it on origin. */
+async function isRenamedDefaultBranch(git: Git, { refs, state }: Side, ref: string, id: string): Promise<boolean> {
+  if (!state || ![state.defaultBranch, ...state.formerBranches].some((name) => HEADS + name === ref)) return false;
+  return (await unreachableCommits(git, [id], refsUnder(refs, HEADS).values())).size === 0;
 }
 
 function listImages(stored: StoredState | undefined): Set<string> {

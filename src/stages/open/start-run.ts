@@ -3,6 +3,7 @@ import type { ObjectFormat } from "../../git/object-id.js";
 import { createView, initRepository, type Repository } from "../../git/repositories.js";
 import type { OpenedOutput } from "../../model/output.js";
 import type { Run } from "../../model/run.js";
+import { changedSettings } from "../../model/source.js";
 import type { Session } from "../../runtime/session.js";
 import { shapeOf } from "../../shapes/index.js";
 import { byName } from "../../maps.js";
@@ -34,6 +35,7 @@ export async function startRun(
     output,
     staging: await createStaging(config, session, output, format),
     folders,
+    withNewRules: new Set(sources.filter((source) => changedSettings(source).length > 0).map(({ name }) => name)),
     nesting: nestingOf(folders),
     layouts: new Layouts(folders, output?.stored?.maps, state?.runs),
     number,

@@ -6,6 +6,8 @@ import type { PushPlan, RefPush } from "../../model/push.js";
 import { besideName, claimedRefs, conflictBranch, deliveredRefs, locationOf } from "../../state/claimed-refs.js";
 import { readStateRecord } from "../../state/read-state.js";
 import { hasImage, lastRunOf, type State, STATE_REF, versionsOf } from "../../state/state.js";
+import { formatList, quote, shortHash } from "../../text/display.js";
+import { shortRef } from "../../text/ref-name.js";
 
 type Verdict = "push" | "force" | "skip" | "blocked";
 
@@ -15,11 +17,22 @@ export async function planPush(output: MergedOutput, defaultBranch: string, remo
   const defaultRef = HEADS + defaultBranch;
   if (!head)
     throw new MergeReposError("push", `The output has no ${defaultRef}. Set "defaultBranch" to its default branch.`);
+  const { tip } = lastRunOf(stored.state);
+  if (!(await containsCommit(git, head, tip)))
+    throw new MergeReposError(
+      "push",
+      `The output's ${defaultBranch} lacks ${shortHash(tip)}, where the last run left it, as it would after "git pull --rebase". Nothing was pushed. Update a fresh clone and push from there, or undo the rewrite with "git reflog".`,
+    );
   const remoteStateId = remoteRefs.get(STATE_REF);
   const remoteState =
     remoteStateId && (await containsCommit(git, stored.id, remoteStateId))
       ? await readStateRecord(git, remoteStateId)
       : undefined;
+  if (remoteState?.defaultBranch === defaultBranch && !remoteRefs.has(defaultRef))
+    refuseToRestore(defaultBranch, remoteRefs);
+  const former = new Set(
+    remoteState ? [stored.state.defaultBranch, ...stored.state.formerBranches].map((name) => HEADS + name) : [],
+  );
   const [claims, delivered] = [claimedRefs(stored.state), deliveredRefs(remoteState)];
   const mayReplace = replaceableBranches(output, remoteState);
   const { finished, deletions } = await findFinishedConflicts(output, remoteRefs, remoteState);
@@ -28,7 +41,8 @@ export async function planPush(output: MergedOutput, defaultBranch: string, remo
     const theirs = remoteRefs.get(ref);
     if (theirs === id || finished.has(ref)) return "skip";
     // What the server had and no longer has, people have deleted.
-    if (theirs === undefined) return delivered.get(ref) === id ? "skip" : "push";
+    if (theirs === undefined)
+      return delivered.get(ref) === id || (former.has(ref) && claims.get(ref) !== id) ? "skip" : "push";
     if (ref.startsWith(TAGS)) return "blocked";
     if (await containsCommit(git, id, theirs)) return "push";
     if (ref.startsWith(HEADS) && mayReplace(owned, theirs)) return "force";
@@ -66,6 +80,15 @@ export async function planPush(output: MergedOutput, defaultBranch: string, remo
     );
   }
   return { pushes, deletions, blocked };
+}
+
+/** The server had the default branch and has it no longer, so people have renamed it. */
+function refuseToRestore(defaultBranch: string, remoteRefs: Refs): never {
+  const names = formatList([...refsUnder(remoteRefs, HEADS).keys()].map(shortRef));
+  throw new MergeReposError(
+    "push",
+    `The remote no longer has its default branch ${quote(defaultBranch)}. Nothing was pushed. If it was renamed, set "defaultBranch" to its new name and update a fresh clone; the remote has: ${names}. If it was deleted by mistake, restore it with "git push".`,
+  );
 }
 
 /** A branch may be forced only to where a run that the server has not seen moved it, and only from what a run put there. */

@@ -58,12 +58,12 @@ async function selectMoves(config: Naming, source: Source, status: RefStatus): P
       if (move) moves.push(move);
     } else if (record.old === old && !status.undelivered.has(locationOf(record))) {
       keep(record);
-    } else if (from.startsWith(TAGS) && status.refs.has(record.to)) {
-      // Whoever has fetched a tag keeps it as it is, so a published one never moves.
+    } else if (from.startsWith(TAGS) && record.new !== null) {
+      // Whoever has fetched a tag keeps it as it is, so a published name is never used again.
       const at = `${besideName(record.to)}-${shortHash(old)}`;
       warn(
         "tag-moved",
-        `The ${describeRef(from)} moved in the source. ${quote(shortRef(record.to))} stays where it is, and the new one is ${quote(shortRef(at))}.`,
+        `The ${describeRef(from)} moved in the source. ${quote(shortRef(record.to))} stays as it is, and the new one is ${quote(shortRef(at))}.`,
       );
       moves.push({ from, old, to: record.to, at });
     } else {

@@ -1,11 +1,8 @@
-import { parseCommit } from "../../git/headers.js";
-import { existingObjects, loadObject } from "../../git/read-objects.js";
 import { containsCommit, HEADS, TAGS } from "../../git/refs.js";
 import { unreachableCommits } from "../../git/revisions.js";
 import { locationOf } from "../../state/claimed-refs.js";
-import { readRefBefore } from "../../state/read-state.js";
+import { neverArrived } from "../../state/delivery.js";
 import type { StoredRef } from "../../state/state.js";
-import { secondsOf } from "../../stream/identity.js";
 import { quote } from "../../text/display.js";
 import { shortRef } from "../../text/ref-name.js";
 import { type CheckedSource, type Checker, RUN_UPDATE } from "./checker.js";
@@ -47,7 +44,7 @@ export async function checkDelivery(checker: Checker, refs: readonly CheckedRef[
         `${name}, which people ${current ? "changed" : "deleted"}; its commits are on ${isMerged ? config.defaultBranch : "another ref"}`,
       );
       comparable.push(each);
-    } else if (current && (await neverArrived(checker, each, current))) {
+    } else if (current && (await neverArrived(output, checker.stored, checked.source, ref, current))) {
       fault(`never got the source's last commits. ${RUN_UPDATE}`);
     } else {
       checker.skip(
@@ -57,18 +54,4 @@ export async function checkDelivery(checker: Checker, refs: readonly CheckedRef[
     }
   }
   return comparable;
-}
-
-/** A branch that still has all that it had before a run, and neither that run's commits nor a rebased copy, never got them. */
-async function neverArrived(
-  { output, stored }: Checker,
-  { checked, ref }: CheckedRef,
-  current: string,
-): Promise<boolean> {
-  const { git } = checked.source;
-  const before = (await readRefBefore(output, stored, checked.record.name, ref))?.new;
-  if (!before || !(await containsCommit(output, current, before)) || (await existingObjects(git, [ref.old])).size === 0)
-    return false;
-  const authored = secondsOf(parseCommit(await loadObject(git, `${ref.old}^{commit}`)).author ?? "");
-  return !(await output.list(["log", "--format=%at", `${before}..${current}`])).map(Number).includes(authored);
 }

@@ -110,7 +110,7 @@ async function checkTakenFolder(
     const isMerged = (file: string): boolean => isOwn(file) && !(dir === "" && file in stored.state.hoisted);
     path = await findMergeFault(
       checker,
-      { name, ours: base, theirs, resolved: threeWay?.resolved, result },
+      { name, ours: base, theirs, resolved: threeWay?.resolved, folded: threeWay?.folded, result },
       folderIn,
       isMerged,
     );

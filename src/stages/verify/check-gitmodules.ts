@@ -1,4 +1,4 @@
-import { hasPathRules, stripsBlobs } from "../../config/config.js";
+import { hasPathRules } from "../../config/config.js";
 import type { Git } from "../../git/git.js";
 import { describeObjects } from "../../git/read-objects.js";
 import { fileOf } from "../../git/revisions.js";
@@ -37,9 +37,16 @@ export class GitmodulesCheck {
     );
     const inBase = await blobsIn(checker.output, bases);
     // Where rules drop the file itself, commits with equal files can differ in it, and then share one version's entries.
-    const mayShareVersions =
-      stripsBlobs(config) || (hasPathRules(config.paths) && expectedPath(GITMODULES, config.paths) === undefined);
     const versions = [...new Set(inSource)];
+    const sizes = await describeObjects(
+      git,
+      versions.flatMap((blob) => blob ?? []),
+    );
+    const isStripped = sizes.some(
+      (blob) => blob && (config.stripBlobIds.has(blob.id) || blob.size > (config.stripBlobsBiggerThan ?? Infinity)),
+    );
+    const mayShareVersions =
+      isStripped || (hasPathRules(config.paths) && expectedPath(GITMODULES, config.paths) === undefined);
     if (mayShareVersions && versions.length > 1)
       checker.skip(checked, "which version of its .gitmodules each commit has in the root file");
 

@@ -100,9 +100,10 @@ function findTagProblem(
   inOutput: RefTargets,
   metadata: MetadataCheck,
 ): string | undefined {
-  if (ref.new === null || ref.new === ref.old) return undefined;
+  if (ref.new === null) return undefined;
   let [original, tag] = [ref.from.startsWith(TAGS) ? raw.tags.get(ref.old) : undefined, inOutput.tags.get(ref.new)];
   if (tag && original && tag.name !== shortRef(locationOf(ref))) return `has the name ${quote(tag.name)} inside`;
+  if (ref.new === ref.old) return undefined;
   while (original && tag) {
     const problem = metadata.tagProblem(original, tag);
     // An inner tag that came through unchanged keeps its signature.

@@ -1,5 +1,7 @@
 import { type Difference, diffTrees } from "../../git/diff-trees.js";
-import { mergeBases } from "../../git/revisions.js";
+import { mergeBases, newestCommits } from "../../git/revisions.js";
+import { isRegularFile, type TreeEntry } from "../../git/trees.js";
+import { hasLinesOfBoth } from "./check-merged-lines.js";
 import type { Checker } from "./checker.js";
 
 interface ThreeWayMerge {
@@ -9,22 +11,36 @@ interface ThreeWayMerge {
   readonly theirs: string;
   /** An ancestor of `theirs` that counts as merged, because people had squashed or rebased it. */
   readonly resolved: string | undefined;
+  /** Ancestors of `ours` whose changes `theirs` has too, because linear history folded them in. */
+  readonly folded: readonly string[] | undefined;
   /** The merged folder's tree. */
   readonly result: string;
 }
 
-/** The new state of each path that one side changed; empty for a deleted file. */
-type Changes = ReadonlyMap<string, { readonly state: string; readonly isNew: boolean }>;
+/** What one side did to each path that it changed. */
+type Changes = ReadonlyMap<string, Change>;
 
-/** A file that only one side changed must be as that side has it. Returns the path of one that is not. */
+interface Change {
+  /** The new mode and id; empty for a deleted file. */
+  readonly state: string;
+  readonly isNew: boolean;
+  /** Before and after, as far as it is a regular file. */
+  readonly oldBlob: string | undefined;
+  readonly blob: string | undefined;
+}
+
+/** A file that only one side changed must be as that side has it, and any other have the lines of both. Returns the path of a wrong one. */
 export async function findMergeFault(
   checker: Checker,
-  { name, ours, theirs, resolved, result }: ThreeWayMerge,
+  { name, ours, theirs, resolved, folded = [], result }: ThreeWayMerge,
   folderIn: (commit: string | undefined) => Promise<string>,
   isMerged: (path: string) => boolean,
 ): Promise<string | undefined> {
   const { output } = checker;
-  const bases = await mergeBases(output, theirs, resolved ? [ours, resolved] : [ours]);
+  const bases = await newestCommits(output, [
+    ...(await mergeBases(output, theirs, resolved ? [ours, resolved] : [ours])),
+    ...folded,
+  ]);
   const sides = [await folderIn(ours), await folderIn(theirs), result];
   if (resolved) checker.notCompared.add(`${name}: how people resolved a conflict without a merge`);
 
@@ -32,31 +48,39 @@ export async function findMergeFault(
   let unexplained: string[] | undefined;
   for (const base of bases.length > 0 ? bases : [undefined]) {
     const baseFolder = await folderIn(base);
-    const [ourChanges, theirChanges, resultChanges] = (
-      await diffTrees(
-        output,
-        sides.map((side) => [baseFolder, side]),
-      )
-    ).map(toChanges);
-    const { wrong, changedByBoth } = compare(
-      ourChanges ?? new Map(),
-      theirChanges ?? new Map(),
-      resultChanges ?? new Map(),
+    const diffs = await diffTrees(
+      output,
+      sides.map((side) => [baseFolder, side]),
     );
-    if (changedByBoth.some(isMerged))
-      checker.notCompared.add(`${name}: the lines of files that both people and the source changed, which git merged`);
+    const [ourChanges, theirChanges, resultChanges] = [toChanges(diffs[0]), toChanges(diffs[1]), toChanges(diffs[2])];
+    const { wrong, changedByBoth } = compare(ourChanges, theirChanges, resultChanges);
+    for (const path of changedByBoth.filter(isMerged)) {
+      checker.notCompared.add(
+        `${name}: the order and removal of lines in files that both people and the source changed`,
+      );
+      const [our, their, merged] = [ourChanges, theirChanges, resultChanges].map((changes) => changes.get(path));
+      if (bases.length > 1 || !our?.oldBlob || !our.blob || !their?.blob || !merged?.blob) continue;
+      if (
+        !(await hasLinesOfBoth(output, { base: our.oldBlob, ours: our.blob, theirs: their.blob, result: merged.blob }))
+      )
+        wrong.push(path);
+    }
     unexplained = wrong.filter((path) => isMerged(path) && (unexplained?.includes(path) ?? true));
   }
   return unexplained?.[0];
 }
 
-function toChanges(differences: readonly Difference[]): Changes {
+function toChanges(differences: readonly Difference[] = []): Changes {
   return new Map(
     differences.map(({ before, after }) => [
       (before ?? after)?.name ?? "",
-      { state: after ? `${after.mode} ${after.id}` : "", isNew: !before },
+      { state: after ? `${after.mode} ${after.id}` : "", isNew: !before, oldBlob: blobOf(before), blob: blobOf(after) },
     ]),
   );
+}
+
+function blobOf(entry: TreeEntry | undefined): string | undefined {
+  return entry && isRegularFile(entry) ? entry.id : undefined;
 }
 
 function compare(ours: Changes, theirs: Changes, result: Changes): { wrong: string[]; changedByBoth: string[] } {

@@ -1,14 +1,15 @@
-import { diffTrees } from "../../git/diff-trees.js";
+import { changedPaths } from "../../git/diff-trees.js";
 import type { Git } from "../../git/git.js";
 import { containsCommit } from "../../git/refs.js";
-import { treeOf } from "../../git/revisions.js";
+import type { Folder } from "../../model/folder.js";
 import type { MergedOutput } from "../../model/output.js";
 import type { Run } from "../../model/run.js";
 import { refuse } from "../../output/refusal.js";
 import { conflictBranch } from "../../state/claimed-refs.js";
 import { type CommitMap, lastRunOf, type StoredConflict } from "../../state/state.js";
 import { shortRef } from "../../text/ref-name.js";
-import type { FolderMerge, FolderMerger } from "./folder-merger.js";
+import { findRemainder, type Remainder } from "./conflict-hunks.js";
+import type { FolderMerger } from "./folder-merger.js";
 
 /** A conflict that people resolved by a squash or a rebase, which leaves its commits off the default branch. */
 export interface Resolution {
@@ -19,17 +20,17 @@ export interface Resolution {
 
 /** The last of a source's open conflicts that people have resolved without a merge, if there is one. */
 export async function findResolution(
-  { staging: { git }, shape }: Run,
+  { staging: { git }, shape, withNewRules }: Run,
   output: MergedOutput,
   merger: FolderMerger,
   map: CommitMap,
 ): Promise<Resolution | undefined> {
   const { name } = merger.folder;
-  const conflicts = output.stored.state.sources.find((source) => source.name === name)?.conflicts ?? [];
-  for (const conflict of conflicts.toReversed()) {
+  for (const conflict of openConflicts(output, merger.folder, map).toReversed()) {
     const image = map.get(conflict.commit)?.to;
     if (await containsCommit(git, output.head, conflict.tip)) {
-      if (!shape.rewritesCommits || image === conflict.tip) return undefined;
+      const isConfigChanged = conflict.dir !== merger.folder.dir || withNewRules.has(name);
+      if (!shape.rewritesCommits || image === conflict.tip || !isConfigChanged) return undefined;
       refuse(
         `people merged ${shortRef(conflictBranch(name))}, and the config has changed since in a way that alters those commits, so they would be imported twice. Undo that change, and any move of the folder; update; then make the change again.`,
       );
@@ -42,6 +43,19 @@ export async function findResolution(
     if (isResolved) return { conflict, image };
   }
   return undefined;
+}
+
+/** The conflicts that have stopped updates since the last run. A state of format 1 has none, but the branch tells of the last. */
+export function openConflicts(
+  { stored: { state }, refs }: MergedOutput,
+  { name, dir }: Folder,
+  map: CommitMap,
+): readonly StoredConflict[] {
+  const recorded = state.sources.find((source) => source.name === name)?.conflicts ?? [];
+  const tip = refs.get(conflictBranch(name));
+  if (recorded.length > 0 || !tip) return recorded;
+  const [commit] = [...map].find(([, { to, role }]) => to === tip && role === "side") ?? [];
+  return commit ? [{ commit, tip, head: lastRunOf(state).tip, dir, files: [] }] : [];
 }
 
 /** `git merge --squash` names the commits in its message. A rebase keeps the author, date and subject of each. */
@@ -62,7 +76,8 @@ async function isSquashedOrCopied(
 
 /**
  * Whether the files show a resolution. An edit to a conflicting file is no proof by itself, as people go on working while
- * the conflict waits. So the same commit must bring all the source's other changes, or the branch must have been deleted.
+ * the conflict waits. So one commit must bring all the source's other changes, and if there are none, the disputed lines
+ * must have changed and the branch must have been deleted.
  */
 async function isApplied(
   git: Git,
@@ -72,25 +87,32 @@ async function isApplied(
   image: string,
 ): Promise<boolean> {
   if (!output.head || !(await containsCommit(git, output.head, conflict.head))) return false;
-  const raised = await merger.merge(conflict.head, image);
-  const clean = cleanPaths(raised);
+  const remainderAt = async (commit: string): Promise<Remainder> =>
+    findRemainder(git, commit, await merger.merge(commit, image));
+  const raised = await remainderAt(conflict.head);
   const isBranchGone = !output.refs.has(conflictBranch(merger.folder.name));
-  if (clean.length === 0 && !isBranchGone) return false;
+  const hasCleanPart = raised.clean.length > 0;
+  if (!hasCleanPart && !isBranchGone) return false;
 
-  for (const commit of await git.list(["rev-list", "--first-parent", "--reverse", output.head, `^${conflict.head}`])) {
-    const diffs = await diffTrees(git, [[await treeOf(git, `${commit}^`), await treeOf(git, commit)]]);
-    const touched = new Set(diffs.flat().map(({ before, after }) => (before ?? after)?.name));
-    const touchesConflict = raised.conflicts.some((path) => touched.has(path));
-    if (!(clean.length === 0 ? touchesConflict : clean.some((path) => touched.has(path)))) continue;
-    const again = await merger.merge(commit, image);
-    if (cleanPaths(again).length === 0 && again.conflicts.every((path) => raised.conflicts.includes(path)))
-      return touchesConflict || isBranchGone;
+  const watched = hasCleanPart ? raised.clean : [...raised.disputed.keys()];
+  for (const commit of await git.list([
+    "rev-list",
+    "--first-parent",
+    "--min-parents=1",
+    "--reverse",
+    output.head,
+    `^${conflict.head}`,
+  ])) {
+    if (!(await changedPaths(git, `${commit}^`, commit)).some((path) => watched.includes(path))) continue;
+    const left = await remainderAt(commit);
+    if (left.clean.length > 0 || [...left.disputed.keys()].some((path) => !raised.disputed.has(path))) continue;
+    if ([...raised.disputed].some(([path, lines]) => left.disputed.get(path) !== lines)) return true;
+    if (!hasCleanPart) continue;
+    // People kept their side. If several commits wait, they may also have picked only those that do not conflict.
+    return (
+      isBranchGone ||
+      (await git.list(["rev-list", "--no-merges", "--max-count=2", image, `^${conflict.head}`])).length === 1
+    );
   }
   return false;
-}
-
-function cleanPaths({ changes, conflicts }: FolderMerge): string[] {
-  return changes
-    .flatMap(({ before, after }) => (before ?? after)?.name ?? [])
-    .filter((path) => !conflicts.includes(path));
 }

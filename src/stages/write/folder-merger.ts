@@ -3,7 +3,7 @@ import { dirname, join, posix } from "node:path";
 import { type Difference, diffTrees } from "../../git/diff-trees.js";
 import type { Git } from "../../git/git.js";
 import { loadObject } from "../../git/read-objects.js";
-import { fileOf, folderOf, mergeBases, treeOf } from "../../git/revisions.js";
+import { fileOf, folderOf, mergeBases, newestCommits, treeOf } from "../../git/revisions.js";
 import { isRegularFile, listFiles, MODE } from "../../git/trees.js";
 import { type CommitDraft, NOBODY, placeFile, placeTree, writeCommits } from "../../git/write-commits.js";
 import type { Folder } from "../../model/folder.js";
@@ -23,6 +23,10 @@ export interface FolderMerge {
   readonly isClean: boolean;
   /** Whether the two commits have any history in common. */
   readonly isRelated: boolean;
+  /** Whether the folder was elsewhere in a merge base. */
+  readonly spansMove: boolean;
+  /** The files that one side has and the result does not. */
+  readonly deleted: readonly string[];
 }
 
 /** Git's defaults for these have changed between versions. */
@@ -44,11 +48,11 @@ export class FolderMerger {
     this.#git = run.staging.git;
   }
 
-  /** `resolved` is an ancestor of `theirs` that people have brought into `ours` without a merge. */
-  async merge(ours: string, theirs: string, resolved?: string): Promise<FolderMerge> {
+  /** Both sides have the changes of the `common` commits, although only one has them among its ancestors. */
+  async merge(ours: string, theirs: string, common: readonly string[] = []): Promise<FolderMerge> {
     const git = this.#git;
     const drafts: CommitDraft[] = [];
-    const bases = await mergeBases(git, theirs, resolved ? [ours, resolved] : [ours]);
+    const bases = await newestCommits(git, [...(await mergeBases(git, theirs, [ours])), ...common]);
     const parents = await this.#addBases(bases, drafts);
     const ourFolder = [
       ...(await this.#isolate(ours, this.layouts.current)),
@@ -72,8 +76,19 @@ export class FolderMerger {
     const workTree = await this.#checkOutAttributes(ours);
     const { code, stdout } = await git.run(args, { allow: [1], config: MERGE_SETTINGS, workTree });
     const [tree = "", ...conflicts] = toText(stdout).split("\0").filter(Boolean);
-    const changes = (await diffTrees(git, [[await treeOf(git, pair[0]), tree]])).flat();
-    return { changes, conflicts, isClean: code === 0, isRelated: bases.length > 0 };
+    const [changes = [], theirChanges = []] = await diffTrees(git, [
+      [await treeOf(git, pair[0]), tree],
+      [await treeOf(git, pair[1]), tree],
+    ]);
+    const { name, dir } = this.folder;
+    return {
+      changes,
+      conflicts,
+      isClean: code === 0,
+      isRelated: bases.length > 0,
+      spansMove: this.run.shape.rewritesCommits && bases.some((base) => dirIn(this.layouts.of(base), name) !== dir),
+      deleted: [...changes, ...theirChanges].flatMap(({ before, after }) => (before && !after ? before.name : [])),
+    };
   }
 
   /** Adds a scratch commit for each merge base. Where there are several, git merges them first, and needs their bases too. */

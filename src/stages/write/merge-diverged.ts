@@ -1,7 +1,6 @@
 import { inRepo } from "../../errors.js";
-import { changedPaths } from "../../git/diff-trees.js";
 import { containsCommit, isAncestor } from "../../git/refs.js";
-import { fileOf } from "../../git/revisions.js";
+import { fileOf, newestCommits, unreachableCommits } from "../../git/revisions.js";
 import { writeGeneratedCommit } from "../../git/write-commits.js";
 import { mustGet } from "../../maps.js";
 import type { FilteredHistory } from "../../model/filtered.js";
@@ -14,15 +13,14 @@ import type { Conflict } from "../../model/written.js";
 import type { Warning } from "../../report/report.js";
 import { conflictBranch } from "../../state/claimed-refs.js";
 import { Layouts } from "../../state/layouts.js";
-import type { StoredMerge, StoredState } from "../../state/state.js";
+import type { CommitMap, StoredMerge, StoredState } from "../../state/state.js";
 import type { FileChange } from "../../stream/records.js";
 import { GITMODULES } from "../../submodules/gitmodules.js";
 import { RootGitmodules } from "../../submodules/root-file.js";
-import { formatList } from "../../text/display.js";
-import { isWithin } from "../../text/paths.js";
 import { shortRef } from "../../text/ref-name.js";
 import type { IdOf } from "./commit-ids.js";
-import { findResolution } from "./find-resolution.js";
+import { flagsForPeople } from "./advise-merge.js";
+import { findResolution, openConflicts } from "./find-resolution.js";
 import { type FolderMerge, FolderMerger } from "./folder-merger.js";
 
 interface ThreeWayMerges extends WithWarnings {
@@ -60,11 +58,24 @@ export async function mergeDiverged(
     const map = mustGet(maps, name);
     const merger = new FolderMerger(run, layouts, { name, dir }, map);
     const resolution = await inRepo(name, () => findResolution(run, output, merger, map));
-    const merged = await merger.merge(result.head, tip, resolution?.image);
+    const folded = await findFoldedBranches(run, map, result.head);
+    const merged = await merger.merge(result.head, tip, resolution ? [resolution.image, ...folded] : folded);
     if (!merged.isClean) {
-      const facts = { repo: name, dir, commit, tip, files: merged.conflicts, resolvedTip: resolution?.conflict.tip };
-      const mergeFlags = await flagsForPeople(run, output, { name, dir }, tip, merged);
-      result.conflicts.push({ ...facts, mergeFlags, canMoveBranch: await canMoveBranch(run, output, name, tip) });
+      const last = openConflicts(output, merger.folder, map).at(-1);
+      const isOpen =
+        last && last.tip !== resolution?.conflict.tip && !(await containsCommit(git, output.head, last.tip));
+      result.conflicts.push({
+        repo: name,
+        dir,
+        commit,
+        tip,
+        files: merged.conflicts,
+        resolved: resolution && { tip: resolution.conflict.tip, image: resolution.image },
+        openTip: isOpen ? last.tip : undefined,
+        deleted: merged.spansMove || folded.length > 0 ? merged.deleted : [],
+        mergeFlags: await flagsForPeople(run, merger.folder, tip, merged),
+        canMoveBranch: await canMoveBranch(run, output, name, tip),
+      });
       continue;
     }
     result.head = await writeGeneratedCommit(git, {
@@ -73,13 +84,31 @@ export async function mergeDiverged(
       message: mergeMessage([{ name }]),
       committer: run.config.committer,
     });
-    result.merges.push({ id: result.head, source: name, resolved: resolution?.image });
+    result.merges.push({
+      id: result.head,
+      source: name,
+      resolved: resolution?.image,
+      folded: folded.length > 0 ? folded : undefined,
+    });
     if (resolution) {
-      const message = `Its conflict in ${formatList(resolution.conflict.files, 20)} was resolved without merging ${shortRef(conflictBranch(name))}. That resolution stands, and a merge now adds those commits to the history.`;
+      const message = `Its conflict was resolved without merging ${shortRef(conflictBranch(name))}. That resolution stands, and a merge now adds those commits to the history.`;
       result.warnings.push(warning("conflict-resolved", message, name));
     }
   }
   return result;
+}
+
+/** In linear history, the branches that people have merged into `head`, and that this run folds into the source's line. */
+async function findFoldedBranches({ staging: { git }, number }: Run, map: CommitMap, head: string): Promise<string[]> {
+  const images = [...map.values()].flatMap(
+    ({ run, role, to, earlier }) =>
+      (run === number && role !== "pruned" && earlier?.role === "side" && earlier.to !== to && earlier.to) || [],
+  );
+  const unmerged = await unreachableCommits(git, images, [head]);
+  return newestCommits(
+    git,
+    images.filter((id) => !unmerged.has(id)),
+  );
 }
 
 /** The changes that apply a merged folder to the whole commit `head`. */
@@ -95,28 +124,6 @@ async function toFileChanges(run: Run, head: string, folder: Folder, { changes }
     else if (before) deletions.push({ type: "delete", path: before.name });
   }
   return [...deletions, ...writes];
-}
-
-/** A person's `git merge` sees the whole tree. Where it would follow a supposed rename out of the folder, it must look for none. */
-async function flagsForPeople(
-  { staging: { git }, nesting }: Run,
-  { head }: MergedOutput,
-  { dir }: Folder,
-  tip: string,
-  merged: FolderMerge,
-): Promise<string[]> {
-  if (!merged.isRelated || !head) return ["--allow-unrelated-histories"];
-  const [tree = "", ...conflicts] = await git.list(
-    ["merge-tree", "--write-tree", "-z", "--name-only", "--no-messages", head, tip],
-    { allow: [1] },
-  );
-  const isOwn = (path: string): boolean =>
-    isWithin(path, dir) && !mustGet(nesting, dir).some((inner) => isWithin(path, inner));
-  const strays = [...conflicts, ...(await changedPaths(git, head, tree))].some(
-    (path) => path && path !== GITMODULES && !isOwn(path),
-  );
-  // Git's default strategy ignored this option before version 2.50.
-  return strays ? ["-s", "recursive", "-X", "no-renames"] : [];
 }
 
 /** The conflict's branch may be moved unless it has commits of people's that the default branch lacks. */

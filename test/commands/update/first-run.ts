@@ -1,4 +1,6 @@
 import { expect } from "vitest";
+import { git, gitStatus } from "../../helpers/git.js";
+import { failure } from "../../helpers/sandbox.js";
 
 /** The file `a/f`: long enough for two sides to change it without a conflict. */
 export const TEXT = "1\n2\n3\n4\n5\n6\n7\n";
@@ -10,4 +12,19 @@ export async function firstRun(box, config = {}) {
   box.config({ repos: ["a", "b"], ...config });
   expect((await box.update()).status).toBe("merged");
   return { a, b };
+}
+
+/** Expects an update to be refused without a trace, and returns what it said. */
+export async function refusal(box, output = box.out) {
+  const snapshot = () => [git(output, "for-each-ref", "refs/heads", "refs/tags"), gitStatus(output)];
+  const before = snapshot();
+  const error = await failure(box.update({ output }));
+  expect(error).toMatchObject({ code: "refused" });
+  expect(snapshot()).toEqual(before);
+  return error.message;
+}
+
+/** Runs the first git command that a message quotes, word for word. */
+export function runQuoted(dir, message) {
+  git(dir, .../"git ([^"]+)"/.exec(message)[1].split(" "));
 }

@@ -1,0 +1,210 @@
+import { describe, expect, test } from "vitest";
+import { commitFiles, git, lines, paths, refNames, show, write } from "../../helpers/git.js";
+import { failure, Sandbox, SHAPES, warnings } from "../../helpers/sandbox.js";
+import { firstRun, refusal, TEXT } from "./first-run.js";
+
+const edited = (word) => TEXT.replace("4", word);
+const stops = (...args) => expect(() => git(...args)).toThrow();
+
+async function raiseConflict(box, history) {
+  const { a } = await firstRun(box, { history });
+  commitFiles(box.out, "Ours", { "a/f": edited("ours") });
+  a.commit("B", { f: edited("theirs"), B: "B" }, { hour: 3 });
+  expect((await failure(box.update())).code).toBe("conflict");
+}
+
+function squash(out) {
+  stops(out, "merge", "--squash", "merge-repos/a");
+  commitFiles(out, "A message of our own", { "a/f": edited("both") });
+}
+
+function rebase(out) {
+  stops(out, "rebase", "main", "merge-repos/a");
+  write(out, { "a/f": edited("both") });
+  git(out, "add", "-A");
+  git(out, "-c", "core.editor=true", "rebase", "--continue");
+  git(out, "checkout", "main");
+  git(out, "merge", "--ff-only", "merge-repos/a");
+}
+
+describe.each(SHAPES)("%s: a conflict", (history) => {
+  const raised = Sandbox.shared((box) => raiseConflict(box, history));
+
+  // A rebase replays commits path by path, so it needs them to have their files in the folder.
+  test.each(history === "subtree" ? [squash] : [squash, rebase])(
+    "that people resolve by %o is not raised again",
+    async (resolve) => {
+      const box = raised.copy();
+      resolve(box.out);
+      box.repos.a.graph("C");
+      expect(warnings(await box.update(), "conflict-resolved")).toHaveLength(1);
+      expect([paths(box.out), show(box.out, "main:a/f")]).toEqual([["a/B", "a/C", "a/f", "b/x"], edited("both")]);
+      expect(lines(box.out, "rev-list", "main")).toContain(box.image(box.repos.a, "B"));
+      expect(refNames(box.out)).toEqual(["refs/heads/main"]);
+      await box.verify();
+    },
+  );
+});
+
+describe("a conflict that waits", () => {
+  const raised = Sandbox.shared((box) => raiseConflict(box, "interleave"));
+
+  test("is not taken as resolved by another edit of the file", async () => {
+    const box = raised.copy();
+    commitFiles(box.out, "More", { "a/f": edited("ours again") });
+    expect((await failure(box.update())).code).toBe("conflict");
+  });
+
+  test("can be declared resolved with the command that the update prints", async () => {
+    const box = raised.copy();
+    commitFiles(box.out, "By hand", { "a/f": edited("both") });
+    const [, trailer] = /git commit --allow-empty -m "Resolve the conflict" -m "(.*)"/.exec(
+      (await failure(box.update())).message,
+    );
+    git(box.out, "commit", "--allow-empty", "-m", "Resolve the conflict", "-m", trailer);
+    await box.update();
+    expect(show(box.out, "main:a/f")).toBe(edited("both"));
+  });
+
+  test("is followed by a new one if the source changes the resolved lines again", async () => {
+    const box = raised.copy();
+    squash(box.out);
+    box.repos.a.commit("C", { f: edited("theirs again") });
+    expect((await failure(box.update())).details.conflicts).toMatchObject([{ files: ["a/f"] }]);
+  });
+
+  test("is found resolved in a fresh clone after a squash on the server", async () => {
+    const box = raised.copy();
+    const server = box.server();
+    await box.push(server);
+    const people = box.clone(server, "people");
+    git(people, "branch", "merge-repos/a", "origin/merge-repos/a");
+    squash(people);
+    git(people, "push");
+    const output = box.clone(server, "ci");
+    await box.update({ output });
+    await box.push("origin", { output });
+    expect([refNames(server), show(server, "main:a/f")]).toEqual([["refs/heads/main"], edited("both")]);
+  });
+});
+
+describe("a conflict in a file that the source also changed elsewhere", () => {
+  const raised = Sandbox.shared(async (box) => {
+    const { a } = await firstRun(box);
+    commitFiles(box.out, "Ours", { "a/f": TEXT.replace("1", "ours") });
+    a.commit("B", { f: TEXT.replace("1", "theirs").replace("7", "fix") });
+    await failure(box.update());
+  });
+
+  test("is not taken as resolved by an edit that lacks the other change, though its branch is gone", async () => {
+    const box = raised.copy();
+    commitFiles(box.out, "More", { "a/f": TEXT.replace("1", "ours again") });
+    git(box.out, "branch", "-D", "merge-repos/a");
+    expect((await failure(box.update())).code).toBe("conflict");
+  });
+
+  test.each(["ours", "both"])(
+    "is resolved by a commit that has the other change, and %s in the conflict",
+    async (word) => {
+      const box = raised.copy();
+      commitFiles(box.out, "Squashed", { "a/f": TEXT.replace("1", word).replace("7", "fix") });
+      await box.update();
+      expect(show(box.out, "main:a/f")).toBe(TEXT.replace("1", word).replace("7", "fix"));
+    },
+  );
+});
+
+describe("a conflict that is all the source changed, and whose branch people deleted", () => {
+  const raised = Sandbox.shared(async (box) => {
+    const { a } = await firstRun(box);
+    commitFiles(box.out, "Ours", { "a/f": TEXT.replace("1", "ours") });
+    a.commit("B", { f: TEXT.replace("1", "theirs") });
+    await failure(box.update());
+    git(box.out, "branch", "-D", "merge-repos/a");
+  });
+
+  test("is resolved by an edit of the disputed line", async () => {
+    const box = raised.copy();
+    commitFiles(box.out, "Squashed", { "a/f": TEXT.replace("1", "both") });
+    expect(warnings(await box.update(), "conflict-resolved")).toHaveLength(1);
+  });
+
+  test("is raised again after an edit of another line", async () => {
+    const box = raised.copy();
+    commitFiles(box.out, "More", { "a/f": TEXT.replace("1", "ours").replace("7", "other") });
+    expect((await failure(box.update())).code).toBe("conflict");
+  });
+});
+
+/** Runs the merges that a conflict's message asks for, of which the last must stop. */
+function mergeAsTold(out, message) {
+  const merges = Array.from(message.matchAll(/^ {2}git (merge .*?) {4}/gm), ([, command]) => command.split(" "));
+  for (const args of merges.slice(0, -1)) git(out, ...args);
+  stops(out, ...merges.at(-1));
+}
+
+describe("between a resolution and the next update", () => {
+  const raised = Sandbox.shared((box) => raiseConflict(box, "interleave"));
+
+  test("a second conflict after a squash asks for merges that undo nothing", async () => {
+    const box = raised.copy();
+    squash(box.out);
+    git(box.out, "rm", "a/B");
+    commitFiles(box.out, "More", { "a/g": "ours" });
+    box.repos.a.commit("C", { g: "theirs" });
+    const { message } = await failure(box.update());
+    expect(message).not.toContain("raised before");
+    mergeAsTold(box.out, message);
+    expect(git(box.out, "status", "--porcelain")).toBe("AA a/g");
+    commitFiles(box.out, "Resolve", { "a/g": "both" });
+    await box.update();
+    expect(paths(box.out)).toEqual(["a/f", "a/g", "b/x"]);
+    await box.verify();
+  });
+
+  test("the source may amend the commit that people merged", async () => {
+    const box = raised.copy();
+    stops(box.out, "merge", "merge-repos/a");
+    commitFiles(box.out, "Resolve", { "a/f": edited("theirs") });
+    box.repos.a.commit("Amended", { f: edited("theirs"), more: "1" }, { parents: ["A"] });
+    await box.update();
+    expect(paths(box.out)).toContain("a/more");
+    await box.verify();
+  });
+
+  test("a move of the folder is refused, and the steps that it names work", async () => {
+    const box = raised.copy();
+    stops(box.out, "merge", "merge-repos/a");
+    commitFiles(box.out, "Resolve", { "a/f": edited("both") });
+    git(box.out, "mv", "a", "z");
+    const move = commitFiles(box.out, "Move", {});
+    expect(await refusal(box)).toMatch(/Move it back, finish the update, and then move it again/);
+    git(box.out, "revert", move);
+    await box.update();
+    git(box.out, "cherry-pick", move);
+    box.config([{ url: "a", dir: "z" }, "b"]);
+    await box.update();
+    expect(show(box.out, "main:z/f")).toBe(edited("both"));
+  });
+
+  test("a squash is found although the state, as in format 1, has no record of the conflict", async () => {
+    const box = raised.copy();
+    git(box.out, "update-ref", "refs/merge-repos/state", "refs/merge-repos/state^");
+    stops(box.out, "merge", "--squash", "merge-repos/a");
+    write(box.out, { "a/f": edited("both") });
+    git(box.out, "commit", "-a", "--no-edit");
+    expect(warnings(await box.update(), "conflict-resolved")).toHaveLength(1);
+  });
+});
+
+test("a conflict after a move of the folder names the files that git would wrongly keep", async () => {
+  const box = new Sandbox();
+  const a = box.repo("a").commit("A", { f: TEXT, g: "g", h: "h", ours: "we delete", theirs: "they delete" });
+  await box.merge(["a"]);
+  git(box.out, "mv", "a", "z");
+  git(box.out, "rm", "-f", "z/ours");
+  commitFiles(box.out, "Move", { "z/f": edited("ours") });
+  a.commit("B", { f: edited("theirs"), theirs: null });
+  box.config([{ url: "a", dir: "z" }]);
+  expect((await failure(box.update())).message).toMatch(/--no-commit.*one side deleted them: z\/theirs, z\/ours\./s);
+});
