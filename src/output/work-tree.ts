@@ -31,6 +31,8 @@ const READ_TREE = ["read-tree", "-m", "-u", "--no-recurse-submodules"];
 /** Refuses a work tree in which someone is in the middle of something. Untracked files matter only if they are in the way. */
 export async function requireNoEdits(repository: Repository, path: string): Promise<void> {
   const { edited } = await workTreeStatus(repository);
+  if (edited.length > 0 && !existsSync(join(repository.git.dir, "index")))
+    refuse(`${path} has nothing checked out. Run "git checkout" in it, or use a bare clone.`);
   const operation = findOperations(repository).find(({ gitDir }) => gitDir === repository.git.dir);
   if (operation && (edited.length > 0 || operation.name === "merge"))
     refuse(`${path} has uncommitted changes, in an unfinished ${operation.name}. ${howToEnd(operation)}`);

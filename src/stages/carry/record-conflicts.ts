@@ -15,9 +15,13 @@ export async function recordConflicts(
   const { head, stored } = output;
   const withConflict = (record: StoredSource): StoredSource => {
     const conflict = conflicts.find(({ repo }) => repo === record.name);
-    if (!conflict?.canMoveBranch || record.conflicts.at(-1)?.tip === conflict.tip) return record;
+    if (!conflict?.canMoveBranch) return record;
     const { commit, tip, dir, files, resolved } = conflict;
-    const earlier = record.conflicts.map((each) => (each.tip === resolved?.tip ? { ...each, resolved: true } : each));
+    const newlyResolved = record.conflicts.find((each) => each.tip === resolved?.tip && !each.resolved);
+    if (!newlyResolved && record.conflicts.at(-1)?.tip === tip) return record;
+    const earlier = record.conflicts
+      .filter((each) => each.tip !== tip)
+      .map((each) => (each === newlyResolved ? { ...each, resolved: true } : each));
     return { ...record, conflicts: [...earlier, { commit, tip, head, dir, files }] };
   };
   const sources = stored.state.sources.map(withConflict);

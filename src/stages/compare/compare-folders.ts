@@ -27,8 +27,14 @@ export async function compareFolders(
     const { name } = history;
     const record = records.get(name);
     if (!record) continue;
+    const hasNews = history.tip !== importedTipOf(record);
+    // Hoisting reads every folder, so there a move matters at once.
+    if (!hasNews && run.config.hoist.length > 0)
+      await inRepo(name, async () =>
+        requireFolderInPlace(run, output, record, await findOwnChanges(run, output, record), { mayBeGone: true }),
+      );
     statuses.set(name, {
-      diverged: history.tip !== importedTipOf(record) && (await inRepo(name, () => hasDiverged(run, output, record))),
+      diverged: hasNews && (await inRepo(name, () => hasDiverged(run, output, record))),
       lostImages: await findLostImages(output, history, mustGet(output.stored.maps, name)),
     });
   }
@@ -56,7 +62,7 @@ async function hasDiverged(run: Run, output: MergedOutput, record: StoredSource)
   const { git, head, refs } = output;
   const { name } = record;
   const changes = await findOwnChanges(run, output, record);
-  await requireFolderInPlace(run, output, record, changes);
+  await requireFolderInPlace(run, output, record, changes, { mayBeGone: false });
   // After a conflict, people may merge the source's commits at any time, so the run must make those very commits again.
   if (changes.length > 0 || record.conflicts.length > 0 || refs.has(conflictBranch(name))) return true;
   if (await hasMergedBranch(output, record)) return true;

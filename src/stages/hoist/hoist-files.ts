@@ -18,7 +18,9 @@ export async function hoistFiles(run: Run, written: WrittenHistory): Promise<Roo
   const { git } = run.staging;
   const blobs = { ...output?.stored?.state.hoisted };
   const warnings: Warning[] = [];
-  if (written.head === output?.head && Object.keys(blobs).length > 0) return { commit: undefined, blobs, warnings };
+  const hasNewLayout = run.folders.some(({ moves }) => moves.at(-1)?.run === run.number);
+  if (written.head === output?.head && !hasNewLayout && Object.keys(blobs).length > 0)
+    return { commit: undefined, blobs, warnings };
 
   const changed = new Map<string, Buffer>();
   for (const kind of [...new Set(config.hoist)].sort().map((name) => ROOT_FILES[name])) {

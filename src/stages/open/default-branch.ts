@@ -12,7 +12,7 @@ export async function requireDefaultBranch(
   { defaultBranch, output: path }: Config,
   output: OpenedOutput,
 ): Promise<void> {
-  const { git, head, refs, stored } = output;
+  const { git, head, refs, ownRefs, stored } = output;
   const lastTip = stored && lastRunOf(stored.state).tip;
   const branches = refsUnder(refs, HEADS);
   if (lastTip ? await containsCommit(git, head, lastTip) : head || branches.size === 0) return;
@@ -24,6 +24,10 @@ export async function requireDefaultBranch(
   if (!lastTip || (!head && candidates.length > 0)) refuse(`${path} has no branch ${quote(defaultBranch)}. ${choose}`);
 
   const tip = shortHash(lastTip);
+  if ((await containsCommit(git, ownRefs.get(HEADS + defaultBranch), lastTip)) && head)
+    refuse(
+      `Origin's ${defaultBranch} has lost ${tip}, where the last run left it. To bring it back from this clone, run "git pull --no-rebase --no-edit" on ${defaultBranch}.`,
+    );
   const restore = head ? `"git merge ${tip}" on ${defaultBranch}` : `"git branch ${defaultBranch} ${tip}"`;
   const where =
     (await existingObjects(git, [lastTip])).size > 0 ? "" : " in a clone that still has that commit, and push";

@@ -25,20 +25,24 @@ export async function reconcileRefs(
     claimedRefs(origin.state),
     deliveredRefs(origin.state),
   ];
+  const usualNames = new Set(stored?.state.sources.flatMap(({ refs }) => refs.map(({ to }) => to)));
   let images: Set<string> | undefined;
   const isFromARun = (ref: string, id: string): boolean =>
     [localClaims, originClaims].some((each) => each.get(ref) === id) ||
-    ((originClaims.has(ref) || localClaims.has(ref)) && (images ??= listImages(stored)).has(id));
+    ((usualNames.has(ref) || originClaims.has(ref) || localClaims.has(ref)) && (images ??= listImages(stored)).has(id));
 
   const choose = async (ref: string, ours: string, theirs: string | undefined): Promise<string | undefined> => {
     const isBranch = ref.startsWith(HEADS);
     if (theirs === undefined && (await isRenamedDefaultBranch(git, origin, ref, ours))) return undefined;
-    if (!isFromARun(ref, ours)) return isBranch && (await containsCommit(git, theirs, ours)) ? theirs : ours;
+    if (!isFromARun(ref, ours))
+      return isBranch && ((await containsCommit(git, theirs, ours)) || (await cameFromOrigin(git, local, ref, ours)))
+        ? theirs
+        : ours;
     const isUnpushed = claims.get(ref) === ours && originClaims.get(ref) !== ours;
     if (theirs === undefined)
       return isUnpushed || !(delivered.has(ref) || (localClaims.has(ref) && !claims.has(ref))) ? ours : undefined;
     if (!isUnpushed) return theirs;
-    return theirs === originClaims.get(ref) || (isBranch && (await containsCommit(git, ours, theirs))) ? ours : theirs;
+    return theirs === originClaims.get(ref) || !(isBranch && (await containsCommit(git, theirs, ours))) ? ours : theirs;
   };
 
   const refs = new Map([
@@ -52,6 +56,19 @@ export async function reconcileRefs(
     else refs.delete(ref);
   }
   return refs;
+}
+
+/** Whether origin's branch once had this commit. If it has it no longer, people have removed it there. */
+async function cameFromOrigin(git: Git, { refs }: Side, branch: string, id: string): Promise<boolean> {
+  const tracking = ORIGIN + branch.slice(HEADS.length);
+  const tip = refs.get(tracking);
+  if (!tip) return false;
+  // A clone's first value of the ref has no entry of its own in the reflog. It is the one before the oldest entry.
+  const logged = await git.list(["rev-list", "--walk-reflogs", tracking]);
+  const first = await git.list(["rev-parse", "--verify", "--quiet", `${tracking}@{${logged.length}}`], {
+    allow: [1, 128],
+  });
+  return (await unreachableCommits(git, [id], [tip, ...logged, ...first])).size === 0;
 }
 
 /** A clone keeps its default branch under the old name when people rename it on origin. */

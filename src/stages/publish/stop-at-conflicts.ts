@@ -1,4 +1,5 @@
 import { MergeReposError } from "../../errors.js";
+import { HEADS } from "../../git/refs.js";
 import type { Run } from "../../model/run.js";
 import type { Conflict } from "../../model/written.js";
 import { endTransaction } from "../../output/work-tree.js";
@@ -21,6 +22,8 @@ export async function stopAtConflicts(
     // A branch that stays as it is may still be only on origin, and people need it here.
     for (const { repo, tip, canMoveBranch } of conflicts)
       refs.set(conflictBranch(repo), canMoveBranch ? tip : (output.refs.get(conflictBranch(repo)) ?? tip));
+    // People merge into the clone's own default branch, which may be behind origin's.
+    if (output.head) refs.set(HEADS + run.config.defaultBranch, output.head);
     await transfer(run, output, refs, []);
     await endTransaction(output);
   }
@@ -54,19 +57,20 @@ function howToFinish({ config, output }: Run, conflicts: readonly Conflict[]): s
   return `No other branch or tag was moved. To finish, on ${config.defaultBranch} ${where}:${commands.join("")}\nThen run the update again.`;
 }
 
-function stepsFor({ repo, resolved, mergeFlags, deleted }: Conflict): string[] {
-  const merge = `git merge ${[...(deleted.length > 0 ? ["--no-commit"] : []), ...mergeFlags, branchOf(repo)].join(" ")}`;
-  return [
-    ...(resolved
-      ? [`git merge -s ours --no-edit ${resolved.image}    (so that git knows of the earlier resolution)`]
-      : []),
-    `${merge}    (then resolve, git add, git commit)`,
-    ...(deleted.length > 0
-      ? [
-          `Before you commit, delete these if git has kept them, as one side deleted them: ${formatList(deleted, Infinity)}.`,
-        ]
-      : []),
-  ];
+function stepsFor({ repo, files, resolved, mergeFlags, deleted }: Conflict): string[] {
+  // Without its usual view of renames and merge bases, git may find no conflict, and must not commit by itself then.
+  const seesLess = deleted.length > 0 || mergeFlags.includes("no-renames");
+  const steps = resolved
+    ? [`git merge -s ours --no-edit ${resolved.image}    (so that git knows of the earlier resolution)`]
+    : [];
+  steps.push(
+    `git merge ${[...(seesLess ? ["--no-commit"] : []), ...mergeFlags, branchOf(repo)].join(" ")}    (then resolve, git add, git commit)`,
+  );
+  if (seesLess)
+    steps.push(`Before you commit, decide on ${formatList(files, 20)} even if git finds no conflict there.`);
+  if (deleted.length > 0)
+    steps.push(`Delete these if git has kept them, as one side deleted them: ${formatList(deleted, Infinity)}.`);
+  return steps;
 }
 
 function branchOf(repo: string): string {

@@ -79,6 +79,15 @@ async function selectMoves(config: Naming, source: Source, status: RefStatus): P
     .filter((ref) => status.refs.has(ref));
   if (deleted.length > 0)
     warn("ref-gone", `Deleted in the source, and kept here: ${formatList(deleted.map(shortRef), 20)}.`);
+  const missing = unmoved
+    .filter(({ from, removed }) => removed && !records.get(from)?.removed)
+    .map(locationOf)
+    .map(shortRef);
+  if (missing.length > 0)
+    warn(
+      "ref-removed",
+      `No longer in the monorepo, and taken as deleted by people: ${formatList(missing, 20)}. If they were never pushed, send them with "git push" from the output that has them.`,
+    );
   return { moves, unmoved, warnings };
 }
 

@@ -37,10 +37,11 @@ export async function findMergeFault(
   isMerged: (path: string) => boolean,
 ): Promise<string | undefined> {
   const { output } = checker;
-  const bases = await newestCommits(output, [
-    ...(await mergeBases(output, theirs, resolved ? [ours, resolved] : [ours])),
-    ...folded,
-  ]);
+  // A commit that another source has too may have reached only that source's folder.
+  const isShared = (id: string): boolean =>
+    [...checker.stored.maps].some(([other, map]) => other !== name && map.has(id));
+  const common = await mergeBases(output, theirs, resolved ? [ours, resolved] : [ours]);
+  const bases = await newestCommits(output, [...common.filter((id) => !isShared(id)), ...folded]);
   const sides = [await folderIn(ours), await folderIn(theirs), result];
   if (resolved) checker.notCompared.add(`${name}: how people resolved a conflict without a merge`);
 

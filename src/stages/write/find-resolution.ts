@@ -1,4 +1,3 @@
-import { changedPaths } from "../../git/diff-trees.js";
 import type { Git } from "../../git/git.js";
 import { containsCommit } from "../../git/refs.js";
 import type { Folder } from "../../model/folder.js";
@@ -8,7 +7,7 @@ import { refuse } from "../../output/refusal.js";
 import { conflictBranch } from "../../state/claimed-refs.js";
 import { type CommitMap, lastRunOf, type StoredConflict } from "../../state/state.js";
 import { shortRef } from "../../text/ref-name.js";
-import { findRemainder, type Remainder } from "./conflict-hunks.js";
+import { isApplied } from "./applied-changes.js";
 import type { FolderMerger } from "./folder-merger.js";
 
 /** A conflict that people resolved by a squash or a rebase, which leaves its commits off the default branch. */
@@ -26,7 +25,22 @@ export async function findResolution(
   map: CommitMap,
 ): Promise<Resolution | undefined> {
   const { name } = merger.folder;
-  for (const conflict of openConflicts(output, merger.folder, map).toReversed()) {
+  const conflicts = openConflicts(output, merger.folder, map);
+  const showsInFiles = async (conflict: StoredConflict, image: string): Promise<boolean> => {
+    if (!output.head || conflict.dir !== merger.folder.dir) return false;
+    const before = conflicts[conflicts.indexOf(conflict) - 1];
+    const earlierImage = before && map.get(before.commit)?.to;
+    const earlier =
+      before && earlierImage
+        ? {
+            image: earlierImage,
+            wasResolved: before.resolved || (await containsCommit(git, conflict.head, before.tip)),
+          }
+        : undefined;
+    const isBranchGone = !output.refs.has(conflictBranch(name));
+    return isApplied(git, merger, { image, since: conflict.head, head: output.head, earlier, isBranchGone });
+  };
+  for (const conflict of conflicts.toReversed()) {
     const image = map.get(conflict.commit)?.to;
     if (await containsCommit(git, output.head, conflict.tip)) {
       const isConfigChanged = conflict.dir !== merger.folder.dir || withNewRules.has(name);
@@ -39,7 +53,7 @@ export async function findResolution(
     const isResolved =
       conflict.resolved ||
       (await isSquashedOrCopied(git, output, conflict, image)) ||
-      (conflict.dir === merger.folder.dir && (await isApplied(git, output, merger, conflict, image)));
+      (await showsInFiles(conflict, image));
     if (isResolved) return { conflict, image };
   }
   return undefined;
@@ -72,47 +86,4 @@ async function isSquashedOrCopied(
   if ((await log(head, "--extended-regexp", `--grep=^ *commit ${tip}$`)).length > 0) return true;
   const [waiting, made] = [await log(image, "--no-merges", `^${head}`), new Set(await log(head))];
   return waiting.length > 0 && waiting.every((commit) => made.has(commit));
-}
-
-/**
- * Whether the files show a resolution. An edit to a conflicting file is no proof by itself, as people go on working while
- * the conflict waits. So one commit must bring all the source's other changes, and if there are none, the disputed lines
- * must have changed and the branch must have been deleted.
- */
-async function isApplied(
-  git: Git,
-  output: MergedOutput,
-  merger: FolderMerger,
-  conflict: StoredConflict,
-  image: string,
-): Promise<boolean> {
-  if (!output.head || !(await containsCommit(git, output.head, conflict.head))) return false;
-  const remainderAt = async (commit: string): Promise<Remainder> =>
-    findRemainder(git, commit, await merger.merge(commit, image));
-  const raised = await remainderAt(conflict.head);
-  const isBranchGone = !output.refs.has(conflictBranch(merger.folder.name));
-  const hasCleanPart = raised.clean.length > 0;
-  if (!hasCleanPart && !isBranchGone) return false;
-
-  const watched = hasCleanPart ? raised.clean : [...raised.disputed.keys()];
-  for (const commit of await git.list([
-    "rev-list",
-    "--first-parent",
-    "--min-parents=1",
-    "--reverse",
-    output.head,
-    `^${conflict.head}`,
-  ])) {
-    if (!(await changedPaths(git, `${commit}^`, commit)).some((path) => watched.includes(path))) continue;
-    const left = await remainderAt(commit);
-    if (left.clean.length > 0 || [...left.disputed.keys()].some((path) => !raised.disputed.has(path))) continue;
-    if ([...raised.disputed].some(([path, lines]) => left.disputed.get(path) !== lines)) return true;
-    if (!hasCleanPart) continue;
-    // People kept their side. If several commits wait, they may also have picked only those that do not conflict.
-    return (
-      isBranchGone ||
-      (await git.list(["rev-list", "--no-merges", "--max-count=2", image, `^${conflict.head}`])).length === 1
-    );
-  }
-  return false;
 }

@@ -6,10 +6,11 @@ import { loadObject } from "../../git/read-objects.js";
 import { fileOf, folderOf, mergeBases, newestCommits, treeOf } from "../../git/revisions.js";
 import { isRegularFile, listFiles, MODE } from "../../git/trees.js";
 import { type CommitDraft, NOBODY, placeFile, placeTree, writeCommits } from "../../git/write-commits.js";
+import { mustGet } from "../../maps.js";
 import type { Folder } from "../../model/folder.js";
 import type { Run } from "../../model/run.js";
 import { dirIn, innerFolders, type Layouts } from "../../state/layouts.js";
-import type { CommitMap } from "../../state/state.js";
+import type { StoredState } from "../../state/state.js";
 import type { FileChange } from "../../stream/records.js";
 import { GITMODULES } from "../../submodules/gitmodules.js";
 import { formatEntriesOf } from "../../submodules/ownership.js";
@@ -43,7 +44,7 @@ export class FolderMerger {
     private readonly run: Run,
     private readonly layouts: Layouts,
     readonly folder: Folder,
-    private readonly map: CommitMap,
+    private readonly maps: StoredState["maps"],
   ) {
     this.#git = run.staging.git;
   }
@@ -52,7 +53,10 @@ export class FolderMerger {
   async merge(ours: string, theirs: string, common: readonly string[] = []): Promise<FolderMerge> {
     const git = this.#git;
     const drafts: CommitDraft[] = [];
-    const bases = await newestCommits(git, [...(await mergeBases(git, theirs, [ours])), ...common]);
+    const bases = await newestCommits(git, [
+      ...(await mergeBases(git, theirs, [ours])).filter((base) => !this.#isBorrowed(base)),
+      ...common,
+    ]);
     const parents = await this.#addBases(bases, drafts);
     const ourFolder = [
       ...(await this.#isolate(ours, this.layouts.current)),
@@ -91,6 +95,11 @@ export class FolderMerger {
     };
   }
 
+  /** Where hashes are kept, a fork's commit can be in the output through another source, and have reached only that one's folder. */
+  #isBorrowed(commit: string): boolean {
+    return [...this.maps].some(([name, map]) => name !== this.folder.name && map.has(commit));
+  }
+
   /** Adds a scratch commit for each merge base. Where there are several, git merges them first, and needs their bases too. */
   async #addBases(bases: readonly string[], drafts: CommitDraft[]): Promise<string[]> {
     const [first, ...others] = bases;
@@ -105,7 +114,7 @@ export class FolderMerger {
   async #isolate(commit: string, layout = this.layouts.of(commit)): Promise<FileChange[]> {
     const git = this.#git;
     const { name, dir } = this.folder;
-    const hasFilesAtRoot = !this.run.shape.rewritesCommits && this.map.has(commit);
+    const hasFilesAtRoot = !this.run.shape.rewritesCommits && mustGet(this.maps, name).has(commit);
     const tree = await folderOf(git, commit, hasFilesAtRoot ? "" : dirIn(layout, name));
     const entries = hasFilesAtRoot
       ? ""

@@ -56,7 +56,7 @@ export async function mergeDiverged(
     // After a conflict, a person may have merged these very commits.
     if (await isAncestor(git, tip, result.head)) continue;
     const map = mustGet(maps, name);
-    const merger = new FolderMerger(run, layouts, { name, dir }, map);
+    const merger = new FolderMerger(run, layouts, { name, dir }, maps);
     const resolution = await inRepo(name, () => findResolution(run, output, merger, map));
     const folded = await findFoldedBranches(run, map, result.head);
     const merged = await merger.merge(result.head, tip, resolution ? [resolution.image, ...folded] : folded);

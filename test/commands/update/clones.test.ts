@@ -1,6 +1,6 @@
 import { renameSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { allRefs, commitFiles, git, refNames, subjects } from "../../helpers/git.js";
+import { allRefs, commitFiles, git, paths, refNames, subjects } from "../../helpers/git.js";
 import { failure, Sandbox, warnings } from "../../helpers/sandbox.js";
 import { firstRun, refusal, runQuoted } from "./first-run.js";
 
@@ -82,6 +82,44 @@ describe("a long-lived clone", () => {
     expect(refNames(server)).toEqual(["refs/heads/a/idle", "refs/heads/main", "refs/tags/a/v1"]);
   });
 
+  test("does not bring back a commit or a branch of people's that they removed on the server", async () => {
+    const box = pushed.copy();
+    const [server, people] = [box.path("server.git"), clone(box, "people")];
+    commitFiles(people, "Secret", { secret: "1" });
+    git(people, "push", "origin", "main", "main:theirs");
+    const old = clone(box, "old");
+    git(old, "branch", "theirs", "origin/theirs");
+    git(people, "push", "--force", "origin", "main~:main", ":theirs");
+    git(old, "fetch");
+    box.repos.a.graph("C:B");
+    await sync(box, old);
+    expect(subjects(server, "main")).toBe("A x B C");
+    expect(refNames(server)).not.toContain("refs/heads/theirs");
+  });
+
+  test("that has the last run's tip, which origin has lost, is refused, and the step that it names works", async () => {
+    const box = pushed.copy();
+    const [server, old] = [box.path("server.git"), clone(box, "old")];
+    const people = clone(box, "people");
+    git(people, "reset", "--hard", "main~");
+    commitFiles(people, "Ours", { ours: "1" });
+    git(people, "push", "--force");
+    box.repos.a.graph("C:B");
+    runQuoted(old, await refusal(box, old));
+    await sync(box, old);
+    expect(paths(server)).toEqual(["a/B", "a/C", "a/f", "b/x", "ours"]);
+  });
+
+  test("is brought up to origin's tip by a conflict, so that the merge which it asks for meets it", async () => {
+    const box = pushed.copy();
+    const [old, people] = [clone(box, "old"), clone(box, "people")];
+    const theirs = commitFiles(people, "Ours", { "a/f": "ours" });
+    git(people, "push");
+    box.repos.a.commit("C", { f: "theirs" });
+    expect((await failure(box.update({ output: old }))).code).toBe("conflict");
+    expect(git(old, "rev-parse", "HEAD")).toBe(theirs);
+  });
+
   test("with an update that another job overtook is refused, and a fresh clone works", async () => {
     const box = pushed.copy();
     const old = clone(box, "old");
@@ -94,14 +132,17 @@ describe("a long-lived clone", () => {
   });
 });
 
-test("a shallow clone is refused, and the step that it names works", async () => {
-  const box = pushed.copy();
-  const output = clone(box, "ci", "--depth", "1");
-  box.repos.a.graph("C:B T:S topic=T main=C");
-  runQuoted(output, await refusal(box, output));
-  await sync(box, output);
-  expect(subjects(box.path("server.git"), "a/topic")).toBe("A S T");
-});
+test.each(["--depth=1", "--no-checkout"])(
+  "a clone made with %s is refused, and the step that it names works",
+  async (flag) => {
+    const box = pushed.copy();
+    const output = clone(box, "ci", flag);
+    box.repos.a.graph("C:B T:S topic=T main=C");
+    runQuoted(output, await refusal(box, output));
+    await sync(box, output);
+    expect(subjects(box.path("server.git"), "a/topic")).toBe("A S T");
+  },
+);
 
 describe("when origin cannot be reached", () => {
   async function cutOff(...flags) {
@@ -179,4 +220,29 @@ test("an update that was rebased is not pushed, and a fresh clone works", async 
   expect(allRefs(server)).toBe(before);
   await sync(box, clone(box, "fresh"));
   expect(subjects(server, "main")).toBe("A x B Ours C");
+});
+
+test("commits reach the server beside branches that people pushed between the update and the push", async () => {
+  const box = pushed.copy();
+  const [server, output, people] = [
+    box.path("server.git"),
+    clone(box, "ci"),
+    clone(box, "people", "--branch", "a/topic"),
+  ];
+  box.repos.a.graph("T:S topic=T N:B new=N main=B");
+  await box.update({ output });
+  commitFiles(people, "Ours", { ours: "1" });
+  git(people, "push", "origin", "HEAD", "HEAD:a/new");
+  expect((await failure(box.push("origin", { output }))).message).toMatch(/a\/new.*a\/topic/s);
+  expect(["topic", "new"].map((name) => subjects(server, `merge-repos-upstream/a/${name}`))).toEqual([
+    "A S T",
+    "A x B N",
+  ]);
+  box.repos.a.graph("U:T topic=U main=B");
+  await sync(box, output);
+  await sync(box, output);
+  expect([subjects(server, "a/topic"), subjects(server, "merge-repos-upstream/a/topic")]).toEqual([
+    "A S Ours",
+    "A S T U",
+  ]);
 });

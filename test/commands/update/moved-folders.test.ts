@@ -90,3 +90,29 @@ test("a source that was moved from the root is refused until it is moved back", 
   await box.update();
   expect(paths(box.out)).toEqual(["A", "B"]);
 });
+
+test("folders that have swapped their names are refused until they are moved back", async () => {
+  const box = new Sandbox();
+  const a = box.repo("a").commit("A", { f: "of a" });
+  box.repo("b").commit("x", { f: "of b" });
+  await box.merge(["a", "b"]);
+  commitFiles(box.out, "Swap", { "a/f": "of b", "b/f": "of a" });
+  a.graph("B");
+  expect(await refusal(box)).toMatch(/moved to "b", which is the folder of b. Move them back/);
+  git(box.out, "revert", "HEAD");
+  await box.update();
+  expect(paths(box.out)).toEqual(["a/B", "a/f", "b/f"]);
+});
+
+test("hoisted rules follow a moved folder although its source has nothing new", async () => {
+  const box = new Sandbox();
+  box.repo("a").commit("A", { CODEOWNERS: "* @a\n" });
+  await box.merge({ repos: ["a"], hoist: ["codeowners"] });
+  git(box.out, "mv", "a", "z");
+  commitFiles(box.out, "Move", {});
+  expect(await refusal(box)).toContain('Set "dir": "z"');
+  box.config({ repos: [{ url: "a", dir: "z" }], hoist: ["codeowners"] });
+  await box.update();
+  expect(show(box.out, "main:CODEOWNERS")).toContain("/z/ @a");
+  await box.verify();
+});

@@ -208,3 +208,27 @@ test("a conflict after a move of the folder names the files that git would wrong
   box.config([{ url: "a", dir: "z" }]);
   expect((await failure(box.update())).message).toMatch(/--no-commit.*one side deleted them: z\/theirs, z\/ours\./s);
 });
+
+describe("when people resolve one night's conflict after the next night has moved its branch on", () => {
+  const raised = Sandbox.shared(async (box) => {
+    await raiseConflict(box, "interleave");
+    git(box.out, "branch", "first", "merge-repos/a");
+    box.repos.a.commit("C", { f: edited("their fix") });
+    await failure(box.update());
+  });
+
+  test.each([["--squash"], ["--no-ff"]])("by git merge %s, the newer change is not taken as resolved", async (flag) => {
+    const box = raised.copy();
+    stops(box.out, "merge", flag, "first");
+    commitFiles(box.out, "Resolve", { "a/f": edited("both") });
+    expect((await failure(box.update())).details.conflicts).toMatchObject([{ files: ["a/f"] }]);
+  });
+
+  test("a squash that has a newer change too resolves both", async () => {
+    const box = raised.copy();
+    box.repos.a.graph("D");
+    await failure(box.update());
+    squash(box.out);
+    expect(warnings(await box.update(), "conflict-resolved")).toHaveLength(1);
+  });
+});

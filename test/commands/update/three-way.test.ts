@@ -108,3 +108,16 @@ test.each(["interleave", "linear", "merge"])(
     await box.verify();
   },
 );
+
+test("subtree: a commit that another source brought first still reaches a fork's folder", async () => {
+  const box = new Sandbox();
+  const [a, fork] = [box.repo("a", "A@1"), box.repo("fork", "A@1")];
+  await box.merge({ repos: ["a", "fork"], history: "subtree" });
+  commitFiles(box.out, "Ours", { "fork/ours": "1" });
+  a.graph("B@2");
+  await box.update();
+  fork.graph("B@2");
+  await box.update();
+  expect(paths(box.out)).toEqual(["a/A", "a/B", "fork/A", "fork/B", "fork/ours"]);
+  await box.verify();
+});
