@@ -1,0 +1,20 @@
+import { testSeeds } from "./seeded-tests.js";
+import { runJobs } from "./team/job.js";
+import { act } from "./team/act.js";
+import { createWorld } from "./team/world.js";
+
+// ROUNDS makes each game longer. REPOS names a folder of bare clones, whose copies become the sources.
+const ROUNDS = Number(process.env.ROUNDS ?? 2);
+
+testSeeds("while a team works on both sides, updates lose and misplace nothing", async (run) => {
+  const world = createWorld(run, process.env.REPOS);
+  for (let step = 0; step < 8; step++) act(world, "upstream");
+  await runJobs(world);
+
+  for (let round = 1; round <= ROUNDS; round++) {
+    world.log(`Round ${round}`);
+    world.count("rounds");
+    for (let left = 1 + world.random.below(10); left > 0; left--) act(world, world.random.pick(["upstream", "people"]));
+    await runJobs(world);
+  }
+});
