@@ -3,6 +3,8 @@ import { defineConfig } from "vitest/config";
 // Most of the time goes to starting git, which takes longer the more memory the worker holds. These files load a
 // compiler, a browser's driver or very large blobs, so each gets a worker that ends with it.
 const HEAVY = [
+  "test/properties/damage.test.ts",
+  "test/properties/team.test.ts",
   "test/release/interface.test.ts",
   "test/report/page.test.ts",
   "test/scripts/eslint-no-cycle.test.ts",
