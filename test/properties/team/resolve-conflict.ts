@@ -43,6 +43,9 @@ export function resolveConflict(world, source, message) {
   const command = new RegExp(`git (merge (?:\\S+ )*?${branch})(?!\\S)`).exec(message)?.[1].split(" ");
   expect(command, `no git merge command for ${branch} in: ${message}`).toBeDefined();
 
+  const advice = new RegExp(`${branch} .*\\n +Before you commit, delete these[^:]*: (.*)\\.$`, "m").exec(message);
+  source.conflict.toDelete = advice?.[1].split(", ") ?? [];
+
   const desk = openDesk(world);
   desk.git("branch", "--force", "--no-track", branch, `origin/${branch}`);
   const way = world.random.pick(["merge", ...Object.keys(WAYS)]);
@@ -78,6 +81,7 @@ function merge(world, desk, source, command) {
   const { ok, stderr } = desk.tryGit(...command, "--no-commit");
   const settled = settleFiles(world, desk);
   expect(ok || settled.length > 0, `git ${command.join(" ")} failed: ${stderr}`).toBe(true);
+  for (const path of source.conflict.toDelete) desk.git("rm", "--force", "--ignore-unmatch", path);
   const touched = [...settled, ...desk.lines("diff", "--cached", "--name-only", "--no-renames", "-z")];
   const strays = touched.filter((path) => !path.startsWith(`${source.dir}/`));
   expect(strays, `files outside ${source.dir} that "git ${command.join(" ")}" changes`).toEqual([]);
