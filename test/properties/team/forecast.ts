@@ -10,7 +10,12 @@ export function forecastFolder(world, upstream, monorepo) {
   if (!source.syncedTip) return [{ files: filteredFiles(world, tip) }];
   const head = headOf(world, monorepo);
   const folder = `${head}:${source.dir}`;
-  if (tip === source.syncedTip) return [{ files: readFiles(world.judge, folder) }];
+  // A resolution that leaves no sure sign may go unnoticed. The source's changes are then merged once more.
+  const unnoticed =
+    source.resolution?.isPromised === false
+      ? [merge(world, folder, [source.resolution.earlierTip], tip)].filter(({ files }) => files)
+      : [];
+  if (tip === source.syncedTip) return [{ files: readFiles(world.judge, folder) }, ...unnoticed];
 
   // People may have merged a branch that the source has now merged too.
   const synced = ancestry(upstream, source.syncedTip);
@@ -21,7 +26,7 @@ export function forecastFolder(world, upstream, monorepo) {
   const histories = [[source.syncedTip, ...mergedByPeople]];
   // `linear` copies or folds such commits, so git no longer sees them as common to both sides.
   if (world.shape === "linear" && mergedByPeople.length > 0) histories.push([source.syncedTip]);
-  return histories.map((parents) => merge(world, folder, parents, tip));
+  return [...histories.map((parents) => merge(world, folder, parents, tip)), ...unnoticed];
 }
 
 /** The files of a source's commit or tree, with the secrets removed. */

@@ -15,11 +15,13 @@ const WAYS = {
     return true;
   },
   "squash with a new message"(world, desk, source, command, deletes) {
-    merge(world, desk, source, [...command.filter((word) => word !== "--no-ff"), "--squash"]);
+    const settled = merge(world, desk, source, [...command.filter((word) => word !== "--no-ff"), "--squash"]);
     const changed = desk.lines("diff", "--cached", "--name-only", "--no-renames", "-z");
     desk.git("commit", "--allow-empty", "-m", world.unique("person-"));
     // An edit to a conflicting file is no proof by itself: people go on working while a conflict waits.
     const conflicting = changed.filter((path) => source.conflict.files.includes(path));
+    // Nor is a commit that has its own text where the source's change would have applied cleanly.
+    if (settled.some((path) => !source.conflict.files.includes(path))) return false;
     return conflicting.length > 0 && (deletes || conflicting.length < changed.length);
   },
   rebase(world, desk, source) {
@@ -43,11 +45,13 @@ export function resolveConflict(world, source, message) {
   const command = new RegExp(`git (merge (?:\\S+ )*?${branch})(?!\\S)`).exec(message)?.[1].split(" ");
   expect(command, `no git merge command for ${branch} in: ${message}`).toBeDefined();
 
-  const advice = new RegExp(`${branch} .*\\n +Before you commit, delete these[^:]*: (.*)\\.$`, "m").exec(message);
+  const advice = new RegExp(`${branch} .*\\n +Before you commit.*\\n +Delete these[^:]*: (.*)\\.$`, "m").exec(message);
   source.conflict.toDelete = advice?.[1].split(", ") ?? [];
 
   const desk = openDesk(world);
   desk.git("branch", "--force", "--no-track", branch, `origin/${branch}`);
+  const earlier = new RegExp(`git (merge -s ours \\S+ \\w+) .*\\n.* ${branch} `).exec(message)?.[1];
+  if (earlier) desk.git(...earlier.split(" "));
   const way = world.random.pick(["merge", ...Object.keys(WAYS)]);
   const deletes = world.random.chance(0.4);
   world.log(`  monorepo: ${branch} is resolved by ${way}${deletes ? ", and deleted" : ""}`);
@@ -61,7 +65,7 @@ export function resolveConflict(world, source, message) {
 
   world.count(`conflicts resolved by ${way}`);
   world.count("steps");
-  Object.assign(source, { conflict: undefined, resolution: { isPromised } });
+  Object.assign(source, { conflict: undefined, resolution: { isPromised, earlierTip: source.syncedTip } });
   source.syncedTip = tip;
 }
 
@@ -77,6 +81,7 @@ export function markResolved(world, source, message) {
   return true;
 }
 
+/** Returns the files that were in conflict. */
 function merge(world, desk, source, command) {
   const { ok, stderr } = desk.tryGit(...command, "--no-commit");
   const settled = settleFiles(world, desk);
@@ -93,6 +98,7 @@ function merge(world, desk, source, command) {
     .map(([path]) => `${source.dir}/${path}`)
     .filter((path) => added.includes(path) && !source.conflict.files.includes(path));
   expect(revived, `deleted files that "git ${command.join(" ")}" brings back`).toEqual([]);
+  return settled;
 }
 
 /** Gives each file in conflict a new text, or deletes it. Returns their paths. */
