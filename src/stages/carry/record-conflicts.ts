@@ -1,5 +1,6 @@
 import type { Run } from "../../model/run.js";
 import type { Conflict } from "../../model/written.js";
+import { conflictBranch } from "../../state/claimed-refs.js";
 import { STATE_FORMAT, type StoredSource } from "../../state/state.js";
 import { writeState } from "../../state/write-state.js";
 
@@ -12,13 +13,14 @@ export async function recordConflicts(
   conflicts: readonly Conflict[],
 ): Promise<string | undefined> {
   if (!output?.stored || !output.head) return undefined;
-  const { head, stored } = output;
+  const { head, refs, stored } = output;
   const withConflict = (record: StoredSource): StoredSource => {
     const conflict = conflicts.find(({ repo }) => repo === record.name);
     if (!conflict?.canMoveBranch) return record;
     const { commit, tip, dir, files, resolved } = conflict;
     const newlyResolved = record.conflicts.find((each) => each.tip === resolved?.tip && !each.resolved);
-    if (!newlyResolved && record.conflicts.at(-1)?.tip === tip) return record;
+    // A new state is what makes a push send a branch again that people have deleted.
+    if (!newlyResolved && refs.has(conflictBranch(record.name)) && record.conflicts.at(-1)?.tip === tip) return record;
     const earlier = record.conflicts
       .filter((each) => each.tip !== tip)
       .map((each) => (each === newlyResolved ? { ...each, resolved: true } : each));

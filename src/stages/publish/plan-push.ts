@@ -68,6 +68,11 @@ export async function planPush(output: MergedOutput, defaultBranch: string, remo
       verdict === "blocked" && ref.startsWith(HEADS) && claims.get(ref) === id && delivered.get(ref) !== id;
     if (isOwed && !output.refs.has(besideName(ref))) add(besideName(ref), id, await judge(besideName(ref), id, ref));
   }
+  // A conflict that is raised again needs its branch, even if people have deleted that.
+  for (const { name, conflicts } of stored.id === remoteStateId ? [] : stored.state.sources) {
+    const [ref, tip] = [conflictBranch(name), conflicts.at(-1)?.tip];
+    if (tip && !remoteRefs.has(ref) && !pushes.some((push) => push.ref === ref)) add(ref, tip, "push");
+  }
   // The state goes last, so that a push which is cut short leaves no state that names refs which the server lacks.
   const last = new Map(isFirstPush ? [] : [[defaultRef, head]]).set(STATE_REF, stored.id);
   for (const [ref, id] of last) {

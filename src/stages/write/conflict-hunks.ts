@@ -8,12 +8,12 @@ import type { FolderMerge } from "./folder-merger.js";
 export interface Remainder {
   /** The files in which the merge still changes something without a conflict. */
   readonly clean: readonly string[];
-  /** The commit's own lines in the places that conflict, by path. A file that conflicts as a whole has its blob's id. */
+  /** Both sides' lines in the places that conflict, by path. A file that conflicts as a whole has the commit's blob id. */
   readonly disputed: ReadonlyMap<string, string>;
 }
 
 /** The two sides of a merge are labelled with their hashes, which tells its markers from any in the file. */
-const CONFLICT = /^<+ [0-9a-f]{40,64}\b[^\n]*\n([^]*?)^={7,}\r?\n[^]*?^>+ [0-9a-f]{40,64}\b[^\n]*\n/gm;
+const CONFLICT = /^<+ [0-9a-f]{40,64}\b[^\n]*\n([^]*?)^={7,}\r?\n([^]*?)^>+ [0-9a-f]{40,64}\b[^\n]*\n/gm;
 
 /** Splits what a merge into `ours` would do into its clean and its conflicting parts, within files too. */
 export async function findRemainder(git: Git, ours: string, { changes, conflicts }: FolderMerge): Promise<Remainder> {
@@ -26,8 +26,8 @@ export async function findRemainder(git: Git, ours: string, { changes, conflicts
     if (!disputed.has(path)) clean.push(path);
     else if (before && after && isRegularFile(before) && isRegularFile(after)) {
       const merged = await textOf(after.id);
-      const ourLines = Array.from(merged.matchAll(CONFLICT), ([, lines]) => lines);
-      if (ourLines.length > 0) disputed.set(path, ourLines.join("\0"));
+      const sides = Array.from(merged.matchAll(CONFLICT)).flatMap(([, ourLines, theirLines]) => [ourLines, theirLines]);
+      if (sides.length > 0) disputed.set(path, sides.join("\0"));
       // Git ends a conflict's last line even if the file does not.
       if (merged.replace(CONFLICT, "$1").trimEnd() !== (await textOf(before.id)).trimEnd()) clean.push(path);
     }

@@ -73,6 +73,17 @@ describe("a conflict that waits", () => {
     expect((await failure(box.update())).details.conflicts).toMatchObject([{ files: ["a/f"] }]);
   });
 
+  test("gets its branch back on the server if people delete that without resolving it", async () => {
+    const box = raised.copy();
+    const server = box.server();
+    await box.push(server);
+    git(server, "branch", "-D", "merge-repos/a");
+    const output = box.clone(server, "ci");
+    await failure(box.update({ output }));
+    await box.push("origin", { output });
+    expect(refNames(server)).toContain("refs/heads/merge-repos/a");
+  });
+
   test("is found resolved in a fresh clone after a squash on the server", async () => {
     const box = raised.copy();
     const server = box.server();
@@ -123,9 +134,9 @@ describe("a conflict that is all the source changed, and whose branch people del
     git(box.out, "branch", "-D", "merge-repos/a");
   });
 
-  test("is resolved by an edit of the disputed line", async () => {
+  test.each(["both", "ours\ntheirs"])("is resolved by changing the disputed line to %j", async (text) => {
     const box = raised.copy();
-    commitFiles(box.out, "Squashed", { "a/f": TEXT.replace("1", "both") });
+    commitFiles(box.out, "Squashed", { "a/f": TEXT.replace("1", text) });
     expect(warnings(await box.update(), "conflict-resolved")).toHaveLength(1);
   });
 
