@@ -103,8 +103,14 @@ class RefPlacer {
     const mayMove =
       current === undefined ? !this.#names.clashWith(name) : await this.#hasNothingOfPeople(name, current, branch);
     if (mayMove) this.refs.set(name, id);
-    // People may have brought the new commits onto their branch themselves.
-    return mayMove || containsCommit(this.run.staging.git, current, id);
+    return mayMove || this.#isAlreadyThere(current, branch);
+  }
+
+  /** People may have brought the new commits onto their branch themselves. A branch that was rewound has none to bring. */
+  async #isAlreadyThere(current: string | undefined, { repo, ref, id }: IncomingBranch): Promise<boolean> {
+    const { git } = this.run.staging;
+    const last = this.#previous.get(keyOf(repo, ref))?.new ?? undefined;
+    return (await containsCommit(git, current, id)) && (last === id || !(await containsCommit(git, last, id)));
   }
 
   async #hasNothingOfPeople(name: string, current: string, { repo, ref, id }: IncomingBranch): Promise<boolean> {

@@ -56,6 +56,9 @@ async function selectMoves(config: Naming, source: Source, status: RefStatus): P
     if (!record) {
       const move = await nameRef(config, source, from, old);
       if (move) moves.push(move);
+    } else if (from === source.branch && !record.shared) {
+      // It has become the source's default branch, so its commits now go to the output's.
+      keep(record);
     } else if (record.old === old && !status.undelivered.has(locationOf(record))) {
       keep(record);
     } else if (from.startsWith(TAGS) && record.new !== null) {

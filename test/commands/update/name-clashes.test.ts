@@ -80,3 +80,14 @@ test("a tag that people deleted does not come back when the source moves it", as
   await box.update();
   expect(git(box.out, "tag")).toBe(`merge-repos-upstream/a/v1-${ids.B.slice(0, 12)}`);
 });
+
+test("a branch that the source rewound arrives beside the one that people committed to", async () => {
+  const box = merged.copy();
+  box.repos.a.graph("S:A T fix=T main=A");
+  await box.update();
+  git(box.out, "checkout", "a/fix");
+  commitFiles(box.out, "Ours", { ours: "1" });
+  box.repos.a.graph("fix=S");
+  await box.update();
+  expect([subjects(box.out, "a/fix"), subjects(box.out, "merge-repos-upstream/a/fix")]).toEqual(["A S T Ours", "A S"]);
+});

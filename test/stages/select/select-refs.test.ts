@@ -66,6 +66,11 @@ describe("in an update", () => {
     expect((await select({ "heads/x": "2" }, withBranch)).moves).toEqual(["heads/a/x=2"]);
   });
 
+  test("a branch that has become the default one is left alone", async () => {
+    const records = [{ ...record("heads"), from: "refs/heads/main" }];
+    expect((await select({}, { ...withBranch, records })).moves).toEqual([]);
+  });
+
   test("a branch whose last move never arrived is set again", async () => {
     expect((await select({ "heads/x": "1" }, { ...withBranch, undelivered: ["refs/heads/a/x"] })).moves).toEqual([
       "heads/a/x=1",
