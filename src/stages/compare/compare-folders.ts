@@ -12,7 +12,7 @@ import { type CommitMap, importedTipOf, lastRunOf, type StoredSource } from "../
 import { GITMODULES } from "../../submodules/gitmodules.js";
 import { formatEntriesOf } from "../../submodules/ownership.js";
 import { isWithin } from "../../text/paths.js";
-import { requireFolderInPlace } from "./moved-folder.js";
+import { requireFolder, requireNotMoved } from "./moved-folder.js";
 
 /** Finds out what has happened in the output to each source that an earlier run imported. */
 export async function compareFolders(
@@ -30,9 +30,7 @@ export async function compareFolders(
     const hasNews = history.tip !== importedTipOf(record);
     // Hoisting reads every folder, so there a move matters at once.
     if (!hasNews && run.config.hoist.length > 0)
-      await inRepo(name, async () =>
-        requireFolderInPlace(run, output, record, await findOwnChanges(run, output, record), { mayBeGone: true }),
-      );
+      await inRepo(name, async () => requireNotMoved(run, output, record, await findOwnChanges(run, output, record)));
     statuses.set(name, {
       diverged: hasNews && (await inRepo(name, () => hasDiverged(run, output, record))),
       lostImages: await findLostImages(output, history, mustGet(output.stored.maps, name)),
@@ -62,7 +60,8 @@ async function hasDiverged(run: Run, output: MergedOutput, record: StoredSource)
   const { git, head, refs } = output;
   const { name } = record;
   const changes = await findOwnChanges(run, output, record);
-  await requireFolderInPlace(run, output, record, changes, { mayBeGone: false });
+  await requireNotMoved(run, output, record, changes);
+  await requireFolder(run, output, record);
   // After a conflict, people may merge the source's commits at any time, so the run must make those very commits again.
   if (changes.length > 0 || record.conflicts.length > 0 || refs.has(conflictBranch(name))) return true;
   if (await hasMergedBranch(output, record)) return true;

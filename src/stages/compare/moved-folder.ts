@@ -1,5 +1,6 @@
 import { type Difference, diffTrees } from "../../git/diff-trees.js";
 import type { Git } from "../../git/git.js";
+import { containsCommit } from "../../git/refs.js";
 import { folderOf, treeOf } from "../../git/revisions.js";
 import { findEntries, isFolder, listFiles } from "../../git/trees.js";
 import type { MergedOutput } from "../../model/output.js";
@@ -10,65 +11,76 @@ import { lastImportOf, type StoredSource } from "../../state/state.js";
 import { quote } from "../../text/display.js";
 import { isWithin, parentFolders, relativeTo } from "../../text/paths.js";
 
-/**
- * Refuses to bring new commits into a folder that people have moved or deleted, which would make the old one again.
- * `changes` are what they did to its files.
- */
-export async function requireFolderInPlace(
+/** Refuses to bring new commits into a folder that people have deleted, which would make it again. */
+export async function requireFolder(
+  { layouts }: Run,
+  { git, head }: MergedOutput,
+  { name, placed }: StoredSource,
+): Promise<void> {
+  const dir = dirIn(layouts.current, name);
+  if (dir === "" || !head) return;
+  const [entry] = (await findEntries(git, [`${head}^{tree}`], [dir])).get(`${head}^{tree}`) ?? [];
+  if (entry && !isFolder(entry))
+    refuse(
+      `${quote(entry.name)} is a file in the output, and is in the way of its folder ${quote(dir)}. Move or delete that file, and commit.`,
+    );
+  if (entry || !placed) return;
+  const { tree, files } = await listOwnFiles(git, layouts.of(placed), name, placed);
+  if (files.length > 0)
+    refuse(
+      `its folder ${quote(dir)} is gone from the default branch. If it was moved, set "dir" to where it is now. If it is no longer wanted, take the repo out of the config. To get it back, run "git read-tree -u --prefix=${dir}/ ${tree}" and commit.`,
+    );
+}
+
+/** Refuses if people have moved a folder from where the config has it. `changes` are what they did to its files. */
+export async function requireNotMoved(
   { layouts }: Run,
   { git, head, stored }: MergedOutput,
   record: StoredSource,
   changes: readonly Difference[],
-  { mayBeGone }: { mayBeGone: boolean },
 ): Promise<void> {
   const { name, placed, conflicts } = record;
-  const dir = dirIn(layouts.current, name);
-  if (!head) return;
-  const [entry] = (await findEntries(git, [`${head}^{tree}`], dir ? [dir] : [])).get(`${head}^{tree}`) ?? [];
-  if (entry && !isFolder(entry) && !mayBeGone)
-    refuse(
-      `${quote(entry.name)} is a file in the output, and is in the way of its folder ${quote(dir)}. Move or delete that file, and commit.`,
-    );
-  const deleted = new Set(changes.flatMap(({ before, after }) => (before && !after ? before.name : [])));
-  if (!placed || changes.length === 0) return;
+  if (!head || !placed || changes.length === 0) return;
   await requireNotSwapped(git, layouts.current, name, stored.state.runs[lastImportOf(record).run]?.tip, head);
+  const deleted = new Set(changes.flatMap(({ before, after }) => (before && !after ? before.name : [])));
   if (deleted.size === 0) return;
 
-  const then = layouts.of(placed);
-  const inner = innerFolders(then, name);
-  const tree = await folderOf(git, placed, dirIn(then, name));
-  const files = (await listFiles(git, tree))
-    .map(({ name: path }) => path)
-    .filter((path) => !inner.some((folder) => isWithin(path, folder)));
+  const { files } = await listOwnFiles(git, layouts.of(placed), name, placed);
   // Moving most files into a subfolder is ordinary work. Moving all that "git mv *" takes is a move of the folder.
   const isEmptied = files.every((path) => deleted.has(path) || path.startsWith("."));
-  if (deleted.size * 2 <= files.length && !isEmptied) return;
-  const taken = new Set(layouts.current.values());
+  const half = (isEmptied ? deleted.size : files.length) / 2;
+  if (deleted.size <= half) return;
+  const [dir, taken] = [dirIn(layouts.current, name), new Set(layouts.current.values())];
   const places = await countReappearances(git, placed, head, deleted);
   const [newDir] =
-    places.find(
-      ([place, count]) =>
-        count * 2 > (isEmptied ? deleted.size : files.length) &&
-        !taken.has(place) &&
-        (isEmptied || !isWithin(place, dir)),
-    ) ?? [];
-  if (newDir && dir === "")
+    places.find(([place, count]) => count > half && !taken.has(place) && (isEmptied || !isWithin(place, dir))) ?? [];
+  if (!newDir) return;
+
+  if (dir === "")
     refuse(
       `its files were moved from the root to ${quote(newDir)}, where updates cannot follow them. Move them back until the last update, or take the repo out of the config.`,
     );
-  if (newDir && conflicts.length > 0)
-    refuse(
-      `its folder ${quote(dir)} was moved to ${quote(newDir)} before an update had gone past its conflict. Move it back, finish the update, and then move it again and set "dir".`,
-    );
-  if (newDir)
-    refuse(
-      `its folder ${quote(dir)} was moved to ${quote(newDir)}. Set "dir": ${quote(newDir)} for it in the config, or move the folder back.`,
-    );
-  if (!entry && dir !== "" && !mayBeGone) {
-    refuse(
-      `its folder ${quote(dir)} is gone from the default branch. If it was moved, set "dir" to where it is now. If it is no longer wanted, take the repo out of the config. To get it back, run "git read-tree -u --prefix=${dir}/ ${tree}" and commit.`,
-    );
-  }
+  const moved = `its folder ${quote(dir)} was moved to ${quote(newDir)}`;
+  // People have merged commits that have the old folder. With the new one, the run would make other commits.
+  for (const { tip } of conflicts)
+    if (await containsCommit(git, head, tip))
+      refuse(
+        `${moved} before an update had gone past its conflict. Move it back, finish the update, and then move it again and set "dir".`,
+      );
+  refuse(`${moved}. Set "dir": ${quote(newDir)} for it in the config, or move the folder back.`);
+}
+
+/** A source's folder in a commit, and the paths in it that are not in another source's folder. */
+async function listOwnFiles(
+  git: Git,
+  layout: Layout,
+  name: string,
+  commit: string,
+): Promise<{ tree: string; files: string[] }> {
+  const inner = innerFolders(layout, name);
+  const tree = await folderOf(git, commit, dirIn(layout, name));
+  const paths = (await listFiles(git, tree)).map((file) => file.name);
+  return { tree, files: paths.filter((path) => !inner.some((folder) => isWithin(path, folder))) };
 }
 
 /** Refuses if, between two commits, most of what left a source's folder turned up unchanged in another source's. */

@@ -1,28 +1,19 @@
 import { MergeReposError } from "../../errors.js";
 import { containsCommit, HEADS, NOTES, type Refs, refsUnder, REPLACE, TAGS } from "../../git/refs.js";
-import { mustGet } from "../../maps.js";
 import type { MergedOutput } from "../../model/output.js";
 import type { PushPlan, RefPush } from "../../model/push.js";
-import { besideName, claimedRefs, conflictBranch, deliveredRefs, locationOf } from "../../state/claimed-refs.js";
+import { besideName, claimedRefs, conflictBranch, deliveredRefs } from "../../state/claimed-refs.js";
 import { readStateRecord } from "../../state/read-state.js";
-import { hasImage, lastRunOf, type State, STATE_REF, versionsOf } from "../../state/state.js";
+import { lastRunOf, type State, STATE_REF } from "../../state/state.js";
 import { formatList, quote, shortHash } from "../../text/display.js";
 import { shortRef } from "../../text/ref-name.js";
-
-type Verdict = "push" | "force" | "skip" | "blocked";
+import { createJudge, type Verdict } from "./judge-ref.js";
 
 /** Decides which refs to create, move and delete on a server. It throws if the default branch or the state would need force. */
 export async function planPush(output: MergedOutput, defaultBranch: string, remoteRefs: Refs): Promise<PushPlan> {
-  const { git, head, stored } = output;
+  const { git, stored } = output;
   const defaultRef = HEADS + defaultBranch;
-  if (!head)
-    throw new MergeReposError("push", `The output has no ${defaultRef}. Set "defaultBranch" to its default branch.`);
-  const { tip } = lastRunOf(stored.state);
-  if (!(await containsCommit(git, head, tip)))
-    throw new MergeReposError(
-      "push",
-      `The output's ${defaultBranch} lacks ${shortHash(tip)}, where the last run left it, as it would after "git pull --rebase". Nothing was pushed. Update a fresh clone and push from there, or undo the rewrite with "git reflog".`,
-    );
+  const head = await requireLastRun(output, defaultBranch);
   const remoteStateId = remoteRefs.get(STATE_REF);
   const remoteState =
     remoteStateId && (await containsCommit(git, stored.id, remoteStateId))
@@ -30,24 +21,10 @@ export async function planPush(output: MergedOutput, defaultBranch: string, remo
       : undefined;
   if (remoteState?.defaultBranch === defaultBranch && !remoteRefs.has(defaultRef))
     refuseToRestore(defaultBranch, remoteRefs);
-  const former = new Set(
-    remoteState ? [stored.state.defaultBranch, ...stored.state.formerBranches].map((name) => HEADS + name) : [],
-  );
   const [claims, delivered] = [claimedRefs(stored.state), deliveredRefs(remoteState)];
-  const mayReplace = replaceableBranches(output, remoteState);
+  const judge = createJudge(output, remoteRefs, remoteState);
   const { finished, deletions } = await findFinishedConflicts(output, remoteRefs, remoteState);
 
-  const judge = async (ref: string, id: string, owned = ref): Promise<Verdict> => {
-    const theirs = remoteRefs.get(ref);
-    if (theirs === id || finished.has(ref)) return "skip";
-    // What the server had and no longer has, people have deleted.
-    if (theirs === undefined)
-      return delivered.get(ref) === id || (former.has(ref) && claims.get(ref) !== id) ? "skip" : "push";
-    if (ref.startsWith(TAGS)) return "blocked";
-    if (await containsCommit(git, id, theirs)) return "push";
-    if (ref.startsWith(HEADS) && mayReplace(owned, theirs)) return "force";
-    return (await containsCommit(git, theirs, id)) ? "skip" : "blocked";
-  };
   const pushes: RefPush[] = [];
   const blocked: string[] = [];
   const add = (ref: string, id: string, verdict: Verdict): void => {
@@ -59,7 +36,9 @@ export async function planPush(output: MergedOutput, defaultBranch: string, remo
   // A forge takes the first branch that it gets for the default one.
   const isFirstPush = !remoteRefs.has(defaultRef);
   if (isFirstPush) add(defaultRef, head, "push");
-  const others = [...refsUnder(output.refs, HEADS, NOTES, TAGS, REPLACE)].filter(([ref]) => ref !== defaultRef);
+  const others = [...refsUnder(output.refs, HEADS, NOTES, TAGS, REPLACE)].filter(
+    ([ref]) => ref !== defaultRef && !finished.has(ref),
+  );
   for (const [ref, id] of others) {
     const verdict = await judge(ref, id);
     add(ref, id, verdict);
@@ -87,6 +66,21 @@ export async function planPush(output: MergedOutput, defaultBranch: string, remo
   return { pushes, deletions, blocked };
 }
 
+/** Returns the tip of the default branch. Without the last run's commits, the state would name what the server lacks. */
+async function requireLastRun({ git, head, stored }: MergedOutput, defaultBranch: string): Promise<string> {
+  if (!head)
+    throw new MergeReposError(
+      "push",
+      `The output has no ${HEADS}${defaultBranch}. Set "defaultBranch" to its default branch.`,
+    );
+  const { tip } = lastRunOf(stored.state);
+  if (await containsCommit(git, head, tip)) return head;
+  throw new MergeReposError(
+    "push",
+    `The output's ${defaultBranch} lacks ${shortHash(tip)}, where the last run left it, as it would after "git pull --rebase". Nothing was pushed. Update a fresh clone and push from there, or undo the rewrite with "git reflog".`,
+  );
+}
+
 /** The server had the default branch and has it no longer, so people have renamed it. */
 function refuseToRestore(defaultBranch: string, remoteRefs: Refs): never {
   const names = formatList([...refsUnder(remoteRefs, HEADS).keys()].map(shortRef));
@@ -94,35 +88,6 @@ function refuseToRestore(defaultBranch: string, remoteRefs: Refs): never {
     "push",
     `The remote no longer has its default branch ${quote(defaultBranch)}. Nothing was pushed. If it was renamed, set "defaultBranch" to its new name and update a fresh clone; the remote has: ${names}. If it was deleted by mistake, restore it with "git push".`,
   );
-}
-
-/** A branch may be forced only to where a run that the server has not seen moved it, and only from what a run put there. */
-function replaceableBranches(
-  { refs, stored: { state, maps } }: MergedOutput,
-  remoteState: State | undefined,
-): (ref: string, remoteId: string) => boolean {
-  const runsOnServer = remoteState?.runs.length ?? Infinity;
-  const owners = new Map(
-    state.sources.flatMap(({ name, refs: records }) =>
-      records
-        .filter((ref) => ref.run >= runsOnServer && ref.new === refs.get(locationOf(ref)))
-        .map((ref) => [locationOf(ref), name] as const),
-    ),
-  );
-  const imagesOf = (name: string): Set<string> =>
-    new Set(
-      [...mustGet(maps, name).values()]
-        .flatMap(versionsOf)
-        .filter(hasImage)
-        .map(({ to }) => to),
-    );
-  const images = new Map([...new Set(owners.values())].map((name) => [name, imagesOf(name)]));
-  const [claims, remoteClaims] = [claimedRefs(state), claimedRefs(remoteState)];
-  return (ref, remoteId) => {
-    if (remoteClaims.get(ref) === remoteId && claims.get(ref) === refs.get(ref)) return true;
-    const owner = owners.get(ref);
-    return owner !== undefined && mustGet(images, owner).has(remoteId);
-  };
 }
 
 /** A conflict's branch has done its job once a run has gone past it. It is not pushed then, and is deleted on the server. */

@@ -29,7 +29,10 @@ interface Change {
   readonly blob: string | undefined;
 }
 
-/** A file that only one side changed must be as that side has it, and any other have the lines of both. Returns the path of a wrong one. */
+/**
+ * A file that only one side changed must be as that side has it, and any other must have the new lines of both. Returns
+ * the path of a file that is wrong.
+ */
 export async function findMergeFault(
   checker: Checker,
   { name, ours, theirs, resolved, folded = [], result }: ThreeWayMerge,

@@ -120,6 +120,17 @@ describe("a long-lived clone", () => {
     expect(git(old, "rev-parse", "HEAD")).toBe(theirs);
   });
 
+  test("is refused while a deleted branch that is in a new one's way is checked out", async () => {
+    const box = pushed.copy();
+    const old = clone(box, "old", "--branch", "a/topic");
+    git(box.path("server.git"), "branch", "-D", "a/topic");
+    box.repos.a.ref("topic", null).graph("T:S topic/one=T main=B");
+    expect(await refusal(box, old)).toContain("Check out another branch");
+    git(old, "checkout", "main");
+    await sync(box, old);
+    expect(subjects(box.path("server.git"), "a/topic/one")).toBe("A S T");
+  });
+
   test("with an update that another job overtook is refused, and a fresh clone works", async () => {
     const box = pushed.copy();
     const old = clone(box, "old");
@@ -157,6 +168,16 @@ describe("when origin cannot be reached", () => {
   test("a clone that has every ref is updated, with a warning", async () => {
     const { box, output } = await cutOff();
     expect(warnings(await box.update({ output }), "origin")).toHaveLength(1);
+  });
+
+  test("a partial clone that lacks objects is refused, and a full one works", async () => {
+    const box = pushed.copy();
+    box.repos.a.graph("C:B");
+    const [output, full] = [clone(box, "ci", "--filter=blob:none"), clone(box, "full")];
+    for (const path of [output, full]) git(path, "fetch", "origin", "refs/merge-repos/*:refs/merge-repos/*");
+    renameSync(box.path("server.git"), box.path("away"));
+    expect(await refusal(box, output)).toMatch(/partial clone.*Use a full clone/);
+    expect((await box.update({ output: full })).status).toBe("updated");
   });
 
   test("a clone that lacks a branch is refused until origin is back", async () => {

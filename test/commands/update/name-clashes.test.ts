@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { commitFiles, fsck, git, subjects } from "../../helpers/git.js";
 import { failure, Sandbox, warnings } from "../../helpers/sandbox.js";
-import { firstRun } from "./first-run.js";
+import { firstRun, refusal } from "./first-run.js";
 
 const merged = Sandbox.shared(firstRun);
 
@@ -90,4 +90,14 @@ test("a branch that the source rewound arrives beside the one that people commit
   box.repos.a.graph("fix=S");
   await box.update();
   expect([subjects(box.out, "a/fix"), subjects(box.out, "merge-repos-upstream/a/fix")]).toEqual(["A S T Ours", "A S"]);
+});
+
+test("a conflict is refused while people's branch is in its branch's way, and raised once that is renamed", async () => {
+  const box = merged.copy();
+  commitFiles(box.out, "Ours", { "a/f": "ours" });
+  git(box.out, "branch", "merge-repos");
+  box.repos.a.commit("B", { f: "theirs" });
+  expect(await refusal(box)).toMatch(/needs the name "merge-repos\/a".*Rename or delete that ref/);
+  git(box.out, "branch", "-m", "merge-repos", "ours");
+  expect((await failure(box.update())).code).toBe("conflict");
 });

@@ -53,6 +53,10 @@ describe("a branch that people deleted and pruned", () => {
     expect(report.status).toBe("unchanged");
   });
 
+  test("is named in a warning", () => {
+    expect(warnings(report, "ref-removed")).toEqual([expect.stringContaining("a/topic")]);
+  });
+
   describe("once the source merges it", () => {
     beforeAll(async () => {
       box.repos.a.graph("B:A M:B,S");

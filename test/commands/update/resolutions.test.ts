@@ -198,6 +198,16 @@ describe("between a resolution and the next update", () => {
     expect(show(box.out, "main:z/f")).toBe(edited("both"));
   });
 
+  test("a rule that alters the merged commits is refused until it is taken out", async () => {
+    const box = raised.copy();
+    stops(box.out, "merge", "merge-repos/a");
+    commitFiles(box.out, "Resolve", { "a/f": edited("both") });
+    box.config([{ url: "a", exclude: ["B"] }, "b"]);
+    expect(await refusal(box)).toMatch(/imported twice. Undo that change/);
+    box.config(["a", "b"]);
+    expect((await box.update()).status).toBe("updated");
+  });
+
   test("a squash is found although the state, as in format 1, has no record of the conflict", async () => {
     const box = raised.copy();
     git(box.out, "update-ref", "refs/merge-repos/state", "refs/merge-repos/state^");

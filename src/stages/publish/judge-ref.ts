@@ -1,0 +1,63 @@
+import { containsCommit, HEADS, type Refs, TAGS } from "../../git/refs.js";
+import { mustGet } from "../../maps.js";
+import type { MergedOutput } from "../../model/output.js";
+import { claimedRefs, deliveredRefs, locationOf } from "../../state/claimed-refs.js";
+import { hasImage, type State, versionsOf } from "../../state/state.js";
+
+export type Verdict = "push" | "force" | "skip" | "blocked";
+
+/** Says what a push may do to set `ref` to `id`. `owned` is the output's branch that `ref` stands for. */
+export type Judge = (ref: string, id: string, owned?: string) => Promise<Verdict>;
+
+/** `remoteState` is the server's state, if the output has it too. */
+export function createJudge(output: MergedOutput, remoteRefs: Refs, remoteState: State | undefined): Judge {
+  const {
+    git,
+    stored: { state },
+  } = output;
+  const [claims, delivered] = [claimedRefs(state), deliveredRefs(remoteState)];
+  const defaultBranches = new Set(
+    remoteState ? [state.defaultBranch, ...state.formerBranches].map((name) => HEADS + name) : [],
+  );
+  const mayReplace = replaceableBranches(output, remoteState);
+  return async (ref, id, owned = ref) => {
+    const theirs = remoteRefs.get(ref);
+    if (theirs === id) return "skip";
+    // What the server had and no longer has, people have deleted.
+    if (theirs === undefined)
+      return delivered.get(ref) === id || (defaultBranches.has(ref) && claims.get(ref) !== id) ? "skip" : "push";
+    if (ref.startsWith(TAGS)) return "blocked";
+    if (await containsCommit(git, id, theirs)) return "push";
+    if (ref.startsWith(HEADS) && mayReplace(owned, theirs)) return "force";
+    return (await containsCommit(git, theirs, id)) ? "skip" : "blocked";
+  };
+}
+
+/** A branch may be forced only to where a run that the server has not seen moved it, and only from what a run put there. */
+function replaceableBranches(
+  { refs, stored: { state, maps } }: MergedOutput,
+  remoteState: State | undefined,
+): (ref: string, remoteId: string) => boolean {
+  const runsOnServer = remoteState?.runs.length ?? Infinity;
+  const owners = new Map(
+    state.sources.flatMap(({ name, refs: records }) =>
+      records
+        .filter((ref) => ref.run >= runsOnServer && ref.new === refs.get(locationOf(ref)))
+        .map((ref) => [locationOf(ref), name] as const),
+    ),
+  );
+  const imagesOf = (name: string): Set<string> =>
+    new Set(
+      [...mustGet(maps, name).values()]
+        .flatMap(versionsOf)
+        .filter(hasImage)
+        .map(({ to }) => to),
+    );
+  const images = new Map([...new Set(owners.values())].map((name) => [name, imagesOf(name)]));
+  const [claims, remoteClaims] = [claimedRefs(state), claimedRefs(remoteState)];
+  return (ref, remoteId) => {
+    if (remoteClaims.get(ref) === remoteId && claims.get(ref) === refs.get(ref)) return true;
+    const owner = owners.get(ref);
+    return owner !== undefined && mustGet(images, owner).has(remoteId);
+  };
+}
