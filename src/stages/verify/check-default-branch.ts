@@ -1,7 +1,8 @@
+import { MergeReposError } from "../../errors.js";
 import { changedPaths } from "../../git/diff-trees.js";
 import { unreachableCommits } from "../../git/revisions.js";
 import { existingObjects } from "../../git/read-objects.js";
-import { containsCommit, HEADS } from "../../git/refs.js";
+import { containsCommit, HEADS, refsUnder } from "../../git/refs.js";
 import { hasImage, importedTipOf, lastImportOf, lastRunOf } from "../../state/state.js";
 import { quote, formatList } from "../../text/display.js";
 import type { CheckedCommits } from "./check-commits.js";
@@ -17,9 +18,15 @@ export async function checkDefaultBranch(checker: Checker): Promise<void> {
   const { defaultBranch } = checker.config;
   const head = refs.get(HEADS + defaultBranch);
   const { tip } = lastRunOf(state);
+  // A renamed branch is no fault of the output. It is the config that is out of date.
+  if (!head && (await unreachableCommits(output, [tip], refsUnder(refs, HEADS).values())).size === 0)
+    throw new MergeReposError(
+      "refused",
+      `The output has no branch ${quote(defaultBranch)}. If it was renamed, set "defaultBranch" to its new name.`,
+    );
   if (!head)
     checker.fault({
-      message: `the branch ${quote(defaultBranch)} is missing. If it was renamed, set "defaultBranch" to its new name.`,
+      message: `the branch ${quote(defaultBranch)} is missing, and no other has the last run's tip`,
     });
   else if (!(await containsCommit(output, head, tip))) await explainRewrite(checker, head, tip);
   else if (head !== tip || state.foreign) checker.notCompared.add("the commits that people made in the monorepo");

@@ -90,7 +90,7 @@ export class FolderMerger {
       conflicts,
       isClean: code === 0,
       isRelated: bases.length > 0,
-      spansMove: this.run.shape.rewritesCommits && bases.some((base) => dirIn(this.layouts.of(base), name) !== dir),
+      spansMove: bases.some((base) => dirIn(this.layouts.of(base), name) !== dir),
       deleted: [...changes, ...theirChanges].flatMap(({ before, after }) => (before && !after ? before.name : [])),
     };
   }

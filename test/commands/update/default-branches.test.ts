@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { commitFiles, git, paths, refNames } from "../../helpers/git.js";
-import { Sandbox, SHAPES } from "../../helpers/sandbox.js";
+import { failure, Sandbox, SHAPES } from "../../helpers/sandbox.js";
 import { firstRun } from "./first-run.js";
 
 const said = (report) => report.warnings.map(({ message }) => message).join("\n");
@@ -22,6 +22,10 @@ describe.each(SHAPES)("%s", (history) => {
   test("the monorepo's default branch may be renamed", async () => {
     const box = merged.copy();
     git(box.out, "branch", "-m", "trunk");
+    expect(await failure(box.verify())).toMatchObject({
+      code: "refused",
+      message: expect.stringContaining('"defaultBranch"'),
+    });
     box.config({ repos: ["a", "b"], history, defaultBranch: "trunk" });
     await box.verify();
     box.repos.a.graph("B");

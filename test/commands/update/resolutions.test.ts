@@ -218,17 +218,20 @@ describe("between a resolution and the next update", () => {
   });
 });
 
-test("a conflict after a move of the folder names the files that git would wrongly keep", async () => {
-  const box = new Sandbox();
-  const a = box.repo("a").commit("A", { f: TEXT, g: "g", h: "h", ours: "we delete", theirs: "they delete" });
-  await box.merge(["a"]);
-  git(box.out, "mv", "a", "z");
-  git(box.out, "rm", "-f", "z/ours");
-  commitFiles(box.out, "Move", { "z/f": edited("ours") });
-  a.commit("B", { f: edited("theirs"), theirs: null });
-  box.config([{ url: "a", dir: "z" }]);
-  expect((await failure(box.update())).message).toMatch(/--no-commit.*one side deleted them: z\/theirs, z\/ours\./s);
-});
+test.each(SHAPES)(
+  "%s: a conflict after a move of the folder names the files that git would wrongly keep",
+  async (history) => {
+    const box = new Sandbox();
+    const a = box.repo("a").commit("A", { f: TEXT, g: "g", h: "h", ours: "we delete", theirs: "they delete" });
+    await box.merge({ repos: ["a"], history });
+    git(box.out, "mv", "a", "z");
+    git(box.out, "rm", "-f", "z/ours");
+    commitFiles(box.out, "Move", { "z/f": edited("ours") });
+    a.commit("B", { f: edited("theirs"), theirs: null });
+    box.config({ repos: [{ url: "a", dir: "z" }], history });
+    expect((await failure(box.update())).message).toMatch(/--no-commit.*one side deleted them: z\/theirs, z\/ours\./s);
+  },
+);
 
 describe("when people resolve one night's conflict after the next night has moved its branch on", () => {
   const raised = Sandbox.shared(async (box) => {

@@ -16,6 +16,12 @@ const STEPS = {
     if (source) source.configuredDir = dir;
     return Boolean(source);
   },
+  "a folder that has moved on from the config's"(world, clone, { message, details }) {
+    const dir = /changes "dir" from "([^"]+)".*change "dir" back/.exec(message)?.[1];
+    const source = world.sources.find((each) => each.name === details.repo && each.configuredDir !== each.dir);
+    if (source && dir) source.configuredDir = dir;
+    return Boolean(source && dir);
+  },
   "a renamed default branch"(world, clone, { message }) {
     const name = world.defaultBranch;
     const offered = /"defaultBranch"(.*)/.exec(message)?.[1].match(/[\w/-]+/g);
