@@ -24,7 +24,7 @@ export async function checkGeneratedCommits(
   for (const { commit, base } of comparisons) pairs.push([await treeOf(output, base), await treeOf(output, commit.id)]);
   const diffs = await diffTrees(output, pairs);
 
-  // A shared branch's merge has either of two bases. The one that explains more of it is the one that it was made from.
+  // A shared branch's merge may have either of two bases. The one that explains more of it is the one that it was made from.
   const best = new Map<GeneratedCommit, { base: string | undefined; strays: string[] }>();
   for (const [index, { commit, base }] of comparisons.entries()) {
     const isHoisted = (path: string): boolean => commit.takes.length === 0 && path in checker.stored.state.hoisted;

@@ -50,9 +50,10 @@ export async function listGeneratedCommits(checker: Checker, lost: ReadonlySet<s
   for (const { id, run, start } of made) {
     const { parents, message } = mustGet(objects, id);
     const [first, ...others] = parents;
-    const isShared = Object.keys(stored.state.shared).some((ref) =>
+    const sharedRef = Object.keys(stored.state.shared).find((ref) =>
       message.startsWith(`Merge ${ref.slice(HEADS.length)} of `),
     );
+    const isShared = sharedRef !== undefined;
     const isFirstMerge =
       !promises.hasTimeline && !start && images.has(first ?? "") && (others.length > 0 || promises.keepsHashes);
     const rank =
@@ -78,7 +79,13 @@ export async function listGeneratedCommits(checker: Checker, lost: ReadonlySet<s
         from: group.map(({ parent }) => parent),
         isCertain: group.some(({ isCertain }) => isCertain),
       }));
-    const bases = isShared ? [timeline[rank], first] : isFirstMerge ? [undefined] : [first];
+    // A shared branch stands on its old tip only to keep the folder of a source that has left the config, and so is no parent.
+    const isSupplied = (name: string): boolean =>
+      suppliers.some((each) => each.name === name && each.isCertain && each.parent !== first);
+    const mayKeepOldTip =
+      !images.get(first ?? "")?.some(({ entry }) => entry.run === run) &&
+      stored.state.sources.some(({ name, refs }) => refs.some(({ to }) => to === sharedRef) && !isSupplied(name));
+    const bases = isShared ? [timeline[rank], ...(mayKeepOldTip ? [first] : [])] : isFirstMerge ? [undefined] : [first];
     generated.set(id, { id, run, bases, takes });
   }
   return [...generated.values()];
