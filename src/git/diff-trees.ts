@@ -53,3 +53,8 @@ export function changedPaths(git: Git, from: string, to: string): Promise<string
 function entryIfPresent(mode: string, name: string, id: string): TreeEntry | undefined {
   return isZeroId(mode) ? undefined : { mode, name, id };
 }
+
+/** The paths that the differences remove. */
+export function deletedPaths(differences: readonly Difference[]): string[] {
+  return differences.flatMap(({ before, after }) => (before && !after ? before.name : []));
+}

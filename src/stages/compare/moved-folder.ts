@@ -1,4 +1,4 @@
-import { type Difference, diffTrees } from "../../git/diff-trees.js";
+import { deletedPaths, type Difference, diffTrees } from "../../git/diff-trees.js";
 import type { Git } from "../../git/git.js";
 import { containsCommit } from "../../git/refs.js";
 import { folderOf, treeOf } from "../../git/revisions.js";
@@ -42,7 +42,7 @@ export async function requireNotMoved(
   const { name, placed, conflicts } = record;
   if (!head || !placed || changes.length === 0) return;
   await requireNotSwapped(git, layouts.current, name, stored.state.runs[lastImportOf(record).run]?.tip, head);
-  const deleted = new Set(changes.flatMap(({ before, after }) => (before && !after ? before.name : [])));
+  const deleted = new Set(deletedPaths(changes));
   if (deleted.size === 0) return;
 
   const { files } = await listOwnFiles(git, layouts.of(placed), name, placed);

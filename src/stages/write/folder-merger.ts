@@ -1,6 +1,6 @@
 import { mkdir, mkdtemp, writeFile } from "node:fs/promises";
 import { dirname, join, posix } from "node:path";
-import { type Difference, diffTrees } from "../../git/diff-trees.js";
+import { deletedPaths, type Difference, diffTrees } from "../../git/diff-trees.js";
 import type { Git } from "../../git/git.js";
 import { loadObject } from "../../git/read-objects.js";
 import { fileOf, folderOf, mergeBases, newestCommits, treeOf } from "../../git/revisions.js";
@@ -91,7 +91,7 @@ export class FolderMerger {
       isClean: code === 0,
       isRelated: bases.length > 0,
       spansMove: bases.some((base) => dirIn(this.layouts.of(base), name) !== dir),
-      deleted: [...changes, ...theirChanges].flatMap(({ before, after }) => (before && !after ? before.name : [])),
+      deleted: deletedPaths([...changes, ...theirChanges]),
     };
   }
 
