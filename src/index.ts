@@ -10,6 +10,7 @@ export { type MergeOptions, mergeRepos } from "./commands/merge.js";
 export { pushMerge, type PushResult } from "./commands/push.js";
 export type { CommonOptions } from "./runtime/session.js";
 export { verifyMerge } from "./commands/verify.js";
+export type { Silence } from "./git/silence.js";
 export type { Analysis } from "./report/analysis.js";
 export type { ProgressEvent } from "./runtime/progress.js";
 export type { Report, Verification } from "./report/report.js";

@@ -7,6 +7,7 @@ export interface Flags {
   report?: string;
   write?: string;
   jobs?: number;
+  timeout?: number;
   json?: boolean;
   quiet?: boolean;
   verbose?: boolean;

@@ -11,12 +11,15 @@ const OPTIONS = {
   report: ["--report <file.html>", "also write the result as one HTML page"],
   write: ["--write <file>", "save the config in a new file"],
   jobs: ["-j, --jobs <n>", "how many sources to work on at once"],
+  timeout: ["--timeout <seconds>", "give up on a server that is silent for this long (default: 600)"],
   json: ["--json", "print one JSON document, on failure too"],
   quiet: ["-q, --quiet", "show no progress and no summary"],
   verbose: ["-v, --verbose", "show whole lists, and each git command"],
 } as const satisfies Record<keyof Flags, readonly [string, string]>;
 
-const OUTPUT_FLAGS = ["json", "quiet", "verbose"] as const;
+const PARSERS: Partial<Record<keyof Flags, (text: string) => number>> = { jobs: parseCount, timeout: parseCount };
+
+const COMMON_FLAGS = ["timeout", "json", "quiet", "verbose"] as const;
 
 export function createProgram(signal: AbortSignal): Command {
   const { version } = createRequire(import.meta.url)("../../package.json") as { version: string };
@@ -29,7 +32,8 @@ export function createProgram(signal: AbortSignal): Command {
   const define = (command: Command, name: keyof typeof Commands, flags: (keyof Flags)[], examples: string[]): void => {
     for (const flag of flags) {
       const [syntax, help] = OPTIONS[flag];
-      if (flag === "jobs") command.option(syntax, help, parseJobs);
+      const parse = PARSERS[flag];
+      if (parse) command.option(syntax, help, parse);
       else command.option(syntax, help);
     }
     command.addHelpText("after", `\nExamples:${examples.map((example) => `\n  merge-repos ${example}`).join("")}`);
@@ -47,7 +51,7 @@ export function createProgram(signal: AbortSignal): Command {
       .description("Merge many git repositories into one, with their histories interleaved by date.")
       .argument("<config>", 'a JSON file; "init" writes one'),
     "merge",
-    ["output", "force", "update", "dryRun", "report", "jobs", ...OUTPUT_FLAGS],
+    ["output", "force", "update", "dryRun", "report", "jobs", ...COMMON_FLAGS],
     [
       "init ../api ../web --write config.json",
       "config.json --dry-run",
@@ -64,31 +68,31 @@ export function createProgram(signal: AbortSignal): Command {
   define(
     program.command("analyze <config>").description("show what the sources hold, to help choose filters"),
     "analyze",
-    ["report", "jobs", ...OUTPUT_FLAGS],
+    ["report", "jobs", ...COMMON_FLAGS],
     ["analyze config.json", "analyze config.json --report analysis.html"],
   );
   define(
     program.command("verify <config>").description("check the output against the sources"),
     "verify",
-    ["output", "jobs", ...OUTPUT_FLAGS],
+    ["output", "jobs", ...COMMON_FLAGS],
     ["verify config.json", "verify config.json --output fresh-clone"],
   );
   define(
     program.command("lookup <config> <hash...>").description("turn old hashes into new ones, and new into old"),
     "lookup",
-    ["output", "json"],
+    ["output", "timeout", "json"],
     ["lookup config.json 3f2a9c1 b7e04d2"],
   );
   define(
     program.command("push <config> <remote-url>").description("send the output, with its notes, LFS objects and state"),
     "push",
-    ["output", ...OUTPUT_FLAGS],
+    ["output", ...COMMON_FLAGS],
     ["push config.json git@github.com:acme/monorepo.git", "push config.json origin"],
   );
   return program;
 }
 
-function parseJobs(text: string): number {
+function parseCount(text: string): number {
   if (!/^[1-9]\d{0,5}$/.test(text)) throw new InvalidArgumentError("It must be a whole number of 1 or more.");
   return Number(text);
 }

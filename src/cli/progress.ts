@@ -1,4 +1,5 @@
 import pLimit from "p-limit";
+import type { Silence } from "../git/silence.js";
 import type { CommonOptions } from "../runtime/session.js";
 import type { Stage } from "../runtime/progress.js";
 import { formatCount, formatNumber } from "../text/display.js";
@@ -6,7 +7,7 @@ import type { Flags } from "./flags.js";
 import { isTerminal, printToStderr } from "./output.js";
 import type { ProgressDisplay } from "./progress-display.js";
 
-type Callbacks = Pick<CommonOptions, "onProgress" | "prompt" | "onCommand">;
+type Callbacks = Pick<CommonOptions, "onProgress" | "onSilence" | "prompt" | "onCommand">;
 
 /** Shows a command's progress on stderr: bars on a terminal, and otherwise plain lines. */
 export async function withProgress<T>(
@@ -18,11 +19,11 @@ export async function withProgress<T>(
   const animated = isTerminal(process.stderr) && !inCi && !quiet && !verbose;
   const display = animated ? new (await import("./bars.js")).Bars(stages) : plainLines(quiet);
   const oneAtATime = pLimit(1);
-  const prompt = <R>(ask: () => Promise<R>): Promise<R> =>
+  const withoutDisplay = <R>(useTerminal: () => R | Promise<R>): Promise<R> =>
     oneAtATime(() =>
       display
         .stop()
-        .then(ask)
+        .then(useTerminal)
         .finally(() => display.start()),
     );
 
@@ -30,15 +31,20 @@ export async function withProgress<T>(
   try {
     return await work({
       onProgress: (event) => display.update(event),
+      onSilence: (silence) => void withoutDisplay(() => printToStderr(describeSilence(silence))),
       prompt:
         process.stdin.isTTY && process.stderr.isTTY && !inCi && process.env.GIT_TERMINAL_PROMPT !== "0"
-          ? prompt
+          ? withoutDisplay
           : undefined,
       onCommand: verbose ? (command) => printToStderr(`$ ${command}`) : undefined,
     });
   } finally {
-    await display.stop();
+    await oneAtATime(() => display.stop());
   }
+}
+
+function describeSilence({ repo, remote, seconds, timeout }: Silence): string {
+  return `warning: ${repo ? `${repo}: ` : ""}${remote} has been silent for ${seconds} s. The run waits up to ${timeout} s, which --timeout sets.`;
 }
 
 /** A log should show that a long step is alive, without being flooded. */

@@ -10,6 +10,8 @@ const REPOSITORY_VARIABLE =
 export function isolatedEnvironment(): Environment {
   return {
     ...inherit((name) => !name.startsWith("GIT_") || name === "GIT_EXEC_PATH"),
+    // Failures are recognized by git's messages, so those must not be translated.
+    LC_ALL: "C",
     GIT_CONFIG_NOSYSTEM: "1",
     GIT_CONFIG_GLOBAL: devNull,
     GIT_ATTR_NOSYSTEM: "1",
@@ -28,13 +30,33 @@ export function isolatedEnvironment(): Environment {
   };
 }
 
-/** The environment for the network and for people's work trees, where their credentials and filters must apply. */
-export function userEnvironment(mayPrompt = false): Environment {
+/** The environment for people's work trees, where their settings and filters must apply. Nothing in it prompts. */
+export function userEnvironment(): Environment {
+  return { ...networkEnvironment("", "later"), LC_ALL: "C" };
+}
+
+/**
+ * The environment for talking to a remote. Git hands it on to credential helpers, so it differs from the user's own only
+ * as far as it must. `prompts` says when git may ask a person.
+ */
+export function networkEnvironment(url: string, prompts: "now" | "later" | "never"): Environment {
   const environment = inherit((name) => !REPOSITORY_VARIABLE.test(name));
-  if (mayPrompt) return environment;
-  // ssh opens the terminal by itself unless it is made to ask a program.
-  const ssh = { SSH_ASKPASS: "false", SSH_ASKPASS_REQUIRE: "force" };
-  return { ...ssh, GCM_INTERACTIVE: "never", ...environment, GIT_TERMINAL_PROMPT: "0" };
+  // Failures are recognized by git's messages. This keeps them in English and, unlike LC_ALL, leaves the character set.
+  const { LANGUAGE, LC_ALL, LC_MESSAGES, LANG } = environment;
+  if (
+    ![LANGUAGE, LC_ALL || LC_MESSAGES || LANG].every((locale) =>
+      /^($|(en|C|POSIX)([_.][^:]*)?(:en)?$)/.test(locale ?? ""),
+    )
+  )
+    environment.LANGUAGE = "en";
+  if (prompts === "now") return environment;
+  return {
+    // ssh opens the terminal by itself unless it is made to ask a program.
+    ...(/^https?:/i.test(url) ? {} : { SSH_ASKPASS: "false", SSH_ASKPASS_REQUIRE: "force" }),
+    ...(prompts === "later" ? { GCM_INTERACTIVE: "never" } : {}),
+    ...environment,
+    GIT_TERMINAL_PROMPT: "0",
+  };
 }
 
 /** Command-line settings for every git that sees the user's config. */
@@ -47,6 +69,5 @@ export const USER_OVERRIDES = [
 
 function inherit(keep: (name: string) => boolean): Environment {
   const kept = Object.entries(process.env).filter(([name, value]) => value !== undefined && keep(name));
-  // Failures are recognized by git's messages, so those must not be translated.
-  return { ...(Object.fromEntries(kept) as Environment), LC_ALL: "C" };
+  return Object.fromEntries(kept) as Environment;
 }

@@ -1,10 +1,12 @@
+import { randomUUID } from "node:crypto";
 import { MergeReposError, messageOf } from "../errors.js";
 import { redactSecrets, secretsOf } from "../text/credentials.js";
 import { killDescendants } from "./descendants.js";
-import { USER_OVERRIDES, userEnvironment } from "./environment.js";
-import { formatStderr } from "./git.js";
+import { networkEnvironment, USER_OVERRIDES } from "./environment.js";
 import type { Processes } from "./processes.js";
 import { parseRefLines, type Refs } from "./refs.js";
+import { isTransient, needsPrompt, readableOutput } from "./remote-errors.js";
+import { DEFAULT_TIMEOUT_SECONDS, type Silence, startSilenceTimer } from "./silence.js";
 
 /** Gives git the terminal for as long as `ask` runs, so that it can prompt for a password. */
 export type Prompt = <T>(ask: () => Promise<T>) => Promise<T>;
@@ -14,6 +16,9 @@ export interface RemoteOptions {
   /** Secrets to keep out of messages, besides those that the URL shows. */
   secrets?: readonly string[];
   prompt?: Prompt;
+  /** How many seconds the remote may stay silent. */
+  timeout?: number;
+  onSilence?: (silence: Silence) => void;
   onProgress?: (done: number, total: number) => void;
   onRetry?: () => void;
 }
@@ -21,47 +26,53 @@ export interface RemoteOptions {
 /** Four tries in all, with pauses of 0.5, 1.5 and 4 seconds. */
 const RETRY_SCHEDULE = { retries: 3, minTimeout: 500, factor: 3, maxTimeout: 4000 };
 
-const NEEDS_PROMPT = /terminal prompts disabled|Permission denied \(|Host key verification failed/;
-/** Git often follows one of these with a line such as "hung up unexpectedly", so they overrule `TRANSIENT_ERROR`. */
-const PERMANENT_ERROR =
-  /authentication failed|permission denied|access denied|could not read (username|password)|not found|not exported|does not (exist|appear)|(error:|HTTP) 4(0[0-7]|1\d)|host key|certificate|maximum allowed size|rejected|no space left/i;
-const TRANSIENT_ERROR =
-  /could not resolve|timed out|connection (reset|refused|closed)|(failed|unable|couldn't) (to )?connect|early EOF|hung up unexpectedly|unexpected disconnect|RPC failed|(error:|HTTP) (408|429|5\d\d)|empty reply|recv failure|transfer closed|broken pipe|network is unreachable|TLS connection/i;
+const SETTINGS = [
+  ...USER_OVERRIDES,
+  // Broken objects are repaired or reported later.
+  "fetch.fsckObjects=false",
+  // A server's HEAD that names no branch must not fall back on a setting of the user's.
+  "init.defaultBranch=main",
+  // Git shows no progress while it unpacks a small fetch, nor git-lfs on a pipe. One large file would look like silence.
+  "fetch.unpackLimit=1",
+  "lfs.forceProgress=true",
+];
 
 /** Talks to one remote, with the user's credentials and proxies. A temporary network error is retried. */
 export class Remote {
   constructor(
+    /** A URL, a path, or the name of a remote of the repository that the commands work on. */
     readonly url: string,
     private readonly options: RemoteOptions,
   ) {}
 
   /**
    * Runs `git <args> -- <url> <after>` and returns its output. `gitDir` is the repository that it works on, which for
-   * a clone does not exist yet.
+   * a clone does not exist yet. A failure has all that git printed as `details.stderr`.
    */
-  run(gitDir: string, args: readonly string[], after: readonly string[] = []): Promise<string> {
+  async run(
+    gitDir: string,
+    args: readonly string[],
+    after: readonly string[] = [],
+    { retry = true, config = [] }: { retry?: boolean; config?: readonly string[] } = {},
+  ): Promise<string> {
+    const { processes, onRetry } = this.options;
     const location = args[0] === "clone" ? [] : [`--git-dir=${gitDir}`];
-    return this.#withRetries(gitDir, args[0]!, [...location, ...args, "--", this.url, ...after]);
-  }
-
-  async #withRetries(gitDir: string, name: string, command: string[]): Promise<string> {
-    const { processes, onRetry, secrets = [] } = this.options;
-    processes.onCommand?.(`git ${name}`);
+    const command = [...location, ...args, "--", this.url, ...after];
+    processes.onCommand?.(`git ${args[0]}`);
     const { default: pRetry } = await import("p-retry");
-    const stderrOf = (error: unknown): string =>
-      redactSecrets(withoutProgressLines(messageOf(error)), [...secrets, ...secretsOf(this.url)]);
     let tries = 0;
     try {
       return await pRetry(
         () => {
           tries++;
-          return this.#runAndPromptIfNeeded(gitDir, command);
+          return this.#runAndPromptIfNeeded(command, config);
         },
         {
           ...RETRY_SCHEDULE,
           signal: processes.signal,
           shouldRetry({ error }) {
-            const willRetry = !processes.signal.aborted && isTransient(stderrOf(error));
+            const isGitsError = !processes.signal.aborted && !(error instanceof MergeReposError);
+            const willRetry = retry && isGitsError && isTransient(readableOutput(error.message));
             if (willRetry) onRetry?.();
             return willRetry;
           },
@@ -69,56 +80,90 @@ export class Remote {
       );
     } catch (error) {
       processes.signal.throwIfAborted();
-      const stderr = stderrOf(error);
+      if (error instanceof MergeReposError) throw error;
+      const stderr = this.#redact(readableOutput(messageOf(error)));
       const times = tries > 1 ? ` ${tries} times` : "";
-      throw new MergeReposError("git", `git ${name} failed${times}${formatStderr(stderr)}`, { stderr });
+      throw new MergeReposError("git", `git ${args[0]} failed${times}\n${stderr.replace(/^/gm, "  ")}`, { stderr });
     }
   }
 
   /** Prompts are off at first, so that parallel clones cannot all ask at once, under a moving progress display. */
-  async #runAndPromptIfNeeded(gitDir: string, command: string[]): Promise<string> {
+  async #runAndPromptIfNeeded(command: string[], config: readonly string[]): Promise<string> {
     const { prompt } = this.options;
     try {
-      return await this.#runOnce(gitDir, command, false);
+      return await this.#runOnce(command, config, false);
     } catch (error) {
-      if (!prompt || !NEEDS_PROMPT.test(messageOf(error))) throw error;
-      return prompt(() => this.#runOnce(gitDir, command, true));
+      if (!prompt || !needsPrompt(messageOf(error))) throw error;
+      return prompt(() => this.#runOnce(command, config, true));
     }
   }
 
-  async #runOnce(gitDir: string, command: string[], mayPrompt: boolean): Promise<string> {
-    const { processes, onProgress } = this.options;
+  async #runOnce(command: string[], config: readonly string[], mayPrompt: boolean): Promise<string> {
+    const { processes, prompt, onProgress, onSilence, timeout = DEFAULT_TIMEOUT_SECONDS } = this.options;
     // simple-git is slow to load, and a run with only local sources never needs it.
     const { simpleGit } = await import("simple-git");
     processes.signal.throwIfAborted();
-    const env = userEnvironment(mayPrompt);
+    const env = networkEnvironment(this.url, mayPrompt ? "now" : prompt ? "later" : "never");
+    // simple-git does not give the process id, so this setting tells the process from all others.
+    const marker = `merge-repos.call=${randomUUID()}`;
     const abort = new AbortController();
     const git = simpleGit({
       abort: abort.signal,
-      // Broken objects are repaired or reported later, and a server's HEAD that names no branch must not fall back
-      // on a setting of the user's.
-      config: [...USER_OVERRIDES, "fetch.fsckObjects=false", "init.defaultBranch=main"],
+      config: [...SETTINGS, ...config, marker],
       // simple-git drops GIT_* variables that are not named here, and they are how CI passes tokens and keys.
       allowEnvironment: Object.keys(env),
       allowConfig: ["*"],
-      // --git-dir and the empty --template are this tool's own arguments; users' text comes only after `--`.
-      unsafe: { allowUnsafeConfigEnvCount: true, allowUnsafeConfigPaths: true, allowUnsafeTemplateDir: true },
+      // All options are this tool's own; users' text comes only after `--`. The ban on abbreviated options would
+      // reach the git commands inside the user's credential helper.
+      unsafe: {
+        allowUnsafeConfigEnvCount: true,
+        allowUnsafeConfigPaths: true,
+        allowUnsafeTemplateDir: true,
+        allowAbbreviatedOptions: true,
+      },
       // By itself, simple-git takes a failure that printed nothing for a success.
       errors: (error, { exitCode, stdErr, stdOut }) =>
         exitCode === 0
           ? error
-          : Buffer.from(Buffer.concat([...stdOut, ...stdErr]).toString() || `exit code ${exitCode}`),
+          : Buffer.from(
+              [stdErr, stdOut]
+                .map((parts) => Buffer.concat(parts))
+                .join("\n")
+                .trim() || `exit code ${exitCode}`,
+            ),
       progress: onProgress && ((event) => event.stage === "receiving" && onProgress(event.processed, event.total)),
     }).env(env);
 
     // Git leaves its ssh or HTTP helper running when it is killed, so its descendants are ended too.
-    const stop = (): void => void processes.track(killDescendants(gitDir).finally(() => abort.abort()));
+    const stop = (): void => void processes.track(killDescendants(marker).finally(() => abort.abort()));
+    const remote = this.#redact(this.url);
+    let hasTimedOut = false;
+    const timer = startSilenceTimer(
+      timeout,
+      (seconds) => onSilence?.({ remote, seconds, timeout }),
+      () => {
+        hasTimedOut = true;
+        stop();
+      },
+    );
+    // A person at a prompt may take as long as they like.
+    if (mayPrompt) timer.stop();
+    git.outputHandler((_, stdout, stderr) => [stdout, stderr].forEach((stream) => stream.on("data", timer.restart)));
     processes.signal.addEventListener("abort", stop);
     try {
       return await processes.track(git.raw(command));
+    } catch (error) {
+      if (!hasTimedOut) throw error;
+      const message = `${remote} was silent for ${timeout} s, so git was stopped. If it is only slow, raise --timeout.`;
+      throw new MergeReposError("git", message, { timeout });
     } finally {
+      timer.stop();
       processes.signal.removeEventListener("abort", stop);
     }
+  }
+
+  #redact(text: string): string {
+    return redactSecrets(text, [...(this.options.secrets ?? []), ...secretsOf(this.url)]);
   }
 }
 
@@ -127,14 +172,8 @@ export async function listRemoteRefs(remote: Remote, gitDir: string, patterns: r
   return parseRefLines(await remote.run(gitDir, ["ls-remote", "--refs"], patterns));
 }
 
-function isTransient(stderr: string): boolean {
-  return TRANSIENT_ERROR.test(stderr) && !PERMANENT_ERROR.test(stderr);
-}
-
-function withoutProgressLines(stderr: string): string {
-  const progressLine = /^(Cloning into|(remote: )?([\w ]+: +\d+(%|,|\s*$)|Total \d))|askpass response from 'false'/;
-  return stderr
-    .split(/[\r\n]+/)
-    .filter((line) => !progressLine.test(line))
-    .join("\n");
+/** What git and the server printed, if the error is a remote's failure. */
+export function remoteOutputOf(error: unknown): string | undefined {
+  const output = error instanceof MergeReposError && error.code === "git" && error.details.stderr;
+  return typeof output === "string" ? output : undefined;
 }

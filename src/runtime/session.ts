@@ -4,6 +4,7 @@ import pLimit, { type LimitFunction } from "p-limit";
 import { inRepo, MergeReposError, messageOf, systemCode } from "../errors.js";
 import { Processes } from "../git/processes.js";
 import type { Prompt, RemoteOptions } from "../git/remote.js";
+import type { Silence } from "../git/silence.js";
 import { requireGit } from "../git/version.js";
 import type { OnProgress, OnStep, Stage } from "./progress.js";
 import { claimScratch, type Scratch, temporaryScratch } from "./scratch.js";
@@ -15,11 +16,18 @@ export interface CommonOptions {
   jobs?: number;
   signal?: AbortSignal;
   onProgress?: OnProgress;
+  /** How many seconds a source or remote may stay silent before the run gives up. The default is 600. */
+  timeout?: number;
+  /** Called when a source or remote has been silent for 20 seconds, or for half of `timeout` if that is sooner. */
+  onSilence?: (silence: Silence) => void;
   /** @internal */
   prompt?: Prompt;
   /** @internal */
   onCommand?: (command: string) => void;
 }
+
+/** Node.js fires a timer of more than 24 days at once. */
+const MAX_TIMEOUT_SECONDS = 999_999;
 
 /** What one command has while it runs: a scratch folder, its git processes, and a way to report progress. */
 export class Session {
@@ -30,9 +38,10 @@ export class Session {
   constructor(
     private readonly scratch: Scratch,
     readonly processes: Processes,
-    { jobs = Math.max(4, Math.min(8, availableParallelism())), onProgress = () => {}, prompt }: CommonOptions,
+    options: CommonOptions,
   ) {
-    this.remote = { processes, prompt };
+    const { jobs = Math.max(4, Math.min(8, availableParallelism())), onProgress = () => {} } = options;
+    this.remote = { processes, prompt: options.prompt, timeout: options.timeout, onSilence: options.onSilence };
     this.onProgress = onProgress;
     this.#limit = pLimit(jobs);
   }
@@ -89,9 +98,8 @@ export async function withSession<T>(
   claim: string | undefined,
   work: (session: Session) => Promise<T>,
 ): Promise<T> {
-  if (options.jobs !== undefined && !(Number.isInteger(options.jobs) && options.jobs > 0)) {
-    throw new MergeReposError("usage", "jobs must be a whole number of 1 or more.");
-  }
+  requireCount("jobs", options.jobs);
+  requireCount("timeout", options.timeout, MAX_TIMEOUT_SECONDS);
   const processes = new Processes(options.signal, options.onCommand);
   try {
     await requireGit(processes);
@@ -117,4 +125,11 @@ export async function withSession<T>(
         : "Check that path and its permissions.";
     throw new MergeReposError("system", `${messageOf(error)}\n${fix}`);
   }
+}
+
+/** Checks an option that counts something. */
+export function requireCount(name: string, value: number | undefined, limit = Infinity): void {
+  if (value === undefined || (Number.isInteger(value) && value > 0 && value <= limit)) return;
+  const range = limit === Infinity ? "of 1 or more" : `from 1 to ${limit}`;
+  throw new MergeReposError("usage", `${name} must be a whole number ${range}.`);
 }

@@ -24,7 +24,11 @@ export async function carryLfsObjects(
   await requireLfs(source.git, 'or set "lfs": false to carry only the pointer files');
   let fetchFailure = "";
   if (origin.kind === "remote") {
-    const remote = new Remote(config.location.url, { ...session.remote, secrets: config.location.secrets });
+    const remote = new Remote(config.location.url, {
+      ...session.remote,
+      secrets: config.location.secrets,
+      onSilence: (silence) => session.remote.onSilence?.({ ...silence, repo: source.name }),
+    });
     // The fetch may fail on objects that the filters dropped. Only those that are kept must arrive, which is checked below.
     await remote
       .run(origin.git.dir, ["lfs", "fetch", "--all"])

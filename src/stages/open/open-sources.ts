@@ -36,6 +36,7 @@ export async function openSources(
       hooks,
       previous: stored && record && { record, map: mustGet(stored.maps, name) },
       onProgress: (done, total) => onStep("cloning", done, total),
+      onSilence: (silence) => session.remote.onSilence?.({ ...silence, repo: name }),
       onRetry: () => onStep("network error, trying again"),
     });
     if (!opened && record)

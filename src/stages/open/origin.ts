@@ -16,7 +16,15 @@ export interface Origin {
 const IDS_PER_FETCH = 400;
 
 /** Whatever the clone's settings say, these fetches take whole histories, and create, move and delete no ref. */
-const FETCH = ["fetch", "--no-tags", "--no-prune", "--no-filter", "--no-write-fetch-head", "--no-recurse-submodules"];
+const FETCH = [
+  "fetch",
+  "--progress",
+  "--no-tags",
+  "--no-prune",
+  "--no-filter",
+  "--no-write-fetch-head",
+  "--no-recurse-submodules",
+];
 
 /** The remote named origin, or else the one that the default branch follows. */
 export async function findOrigin(git: Git, defaultBranch: string, options: RemoteOptions): Promise<Origin | undefined> {

@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { allObjects, git, readAll, timeline } from "../../helpers/git.js";
 import { Sandbox } from "../../helpers/sandbox.js";
@@ -32,6 +33,35 @@ test.each([
   const [url, env] = setUp(box, await box.serve(requireLogin("me:token123")));
   expect(await box.cli([box.config([url]), "--quiet"], { env })).toMatchObject({ exitCode: 0, stderr: "" });
   expect(timeline(box.out)).toBe("A");
+});
+
+describe("a credential helper", () => {
+  let result, environment;
+  Sandbox.shared(async (box) => {
+    box.repo("a", "A");
+    const { url } = await box.serve(requireLogin("me:token123"));
+    const helper = box.script(
+      "helper",
+      `env > "${box.path("env")}"; echo username=me; echo password=$(git config --glob my.token)`,
+    );
+    box.write({ gitconfig: `[credential]\nhelper=${helper}\n[my]\ntoken=token123\n` });
+    const env = { GIT_CONFIG_GLOBAL: box.path("gitconfig"), LC_ALL: "C.UTF-8", GIT_CONFIG_PARAMETERS: "'my.own'='1'" };
+    result = await box.cli([box.config([`${url}/a`]), "--quiet"], { env });
+    environment = readFileSync(box.path("env"), "utf8");
+  });
+
+  test("may abbreviate git's options", () => {
+    expect(result).toMatchObject({ exitCode: 0, stderr: "" });
+  });
+
+  test("keeps the user's locale and settings", () => {
+    expect(environment).toMatch(/^LC_ALL=C.UTF-8$/m);
+    expect(environment).toContain("'my.own'='1'");
+  });
+
+  test("is not told to behave differently", () => {
+    expect(environment).not.toMatch(/^(GCM_INTERACTIVE|SSH_ASKPASS_REQUIRE)=/m);
+  });
 });
 
 describe("a token in a URL", () => {

@@ -27,6 +27,49 @@ describe("a clone over HTTP", () => {
   });
 });
 
+test.each(["certificate", "rejected/a"])("a clone is retried although its URL says %j", async (name) => {
+  const box = new Sandbox();
+  box.repo("a", "A");
+  const { url } = await box.serve((request, response, number) => {
+    request.url = request.url.replace(name, "a");
+    return number === 1 && response.writeHead(503).end();
+  });
+  await box.merge([{ url: `${url}/${name}`, name: "a" }]);
+  expect(timeline(box.out)).toBe("A");
+});
+
+describe("a source that stays silent", () => {
+  let result, server;
+  Sandbox.shared(async (box) => {
+    server = await box.serve(() => true);
+    result = await box.cli([box.config([`http://me:token123@${server.host}/api`]), "--quiet", "--timeout", "1"]);
+  });
+
+  test("is named while the run waits, without its credentials", () => {
+    expect(result.stderr).toContain(`warning: api: ${server.url}/api has been silent`);
+  });
+
+  test("is given up on, with the flag that sets when", () => {
+    expect(result.exitCode).toBe(1);
+    expect(result.stderr).toMatch(/error: api: cannot clone.*was silent for 1 s.*--timeout/);
+  });
+
+  test("is not asked again", () => {
+    expect(server.requests).toHaveLength(1);
+  });
+});
+
+test("a slow source that keeps talking is not given up on", async () => {
+  const box = new Sandbox();
+  box.repo("a", "A");
+  const talk = "for i in 1 2 3 4 5 6 7 8 9 10 11 12; do echo working >&2; sleep 0.25; done";
+  const env = {
+    GIT_SSH_COMMAND: box.script("ssh", `${talk}\nexec git upload-pack "${box.path("a")}"`),
+    GIT_SSH_VARIANT: "simple",
+  };
+  expect((await box.cli([box.config(["ssh://127.0.0.1/a"]), "--timeout", "2"], { env })).exitCode).toBe(0);
+});
+
 describe("cacheDir", () => {
   const box = Sandbox.shared(async () => {
     box.repo("a", "A B gone=A");
@@ -37,14 +80,11 @@ describe("cacheDir", () => {
 
   function cachedObjects() {
     const [clone] = readdirSync(box.path("cache"));
-    const [loose, packed] = git(box.path("cache", clone), "count-objects", "-v")
-      .match(/(?<=^(count|in-pack): )\d+/gm)
-      .map(Number);
-    return { loose, packed };
+    return Number(/^in-pack: (\d+)/m.exec(git(box.path("cache", clone), "count-objects", "-v"))[1]);
   }
 
   test("keeps the clone", () => {
-    expect(cachedObjects()).toEqual({ loose: 0, packed: 6 });
+    expect(cachedObjects()).toBe(6);
   });
 
   describe("after the source moved on", () => {
@@ -55,7 +95,7 @@ describe("cacheDir", () => {
     });
 
     test("only what is new was fetched", () => {
-      expect(cachedObjects()).toEqual({ loose: 3, packed: 6 });
+      expect(cachedObjects()).toBe(9);
     });
 
     test("the new commit arrives", () => {
