@@ -7,13 +7,14 @@ export type { Hook, HookBlob, HookCommit, HookContext, Hooks, HookTag } from "./
 export { analyzeSources } from "./commands/analyze.js";
 export { lookupHashes } from "./commands/lookup.js";
 export { type MergeOptions, mergeRepos } from "./commands/merge.js";
-export { pushMerge, type PushResult } from "./commands/push.js";
+export { pushMerge, type PushOptions } from "./commands/push.js";
+export { type SyncOptions, syncRepos } from "./commands/sync.js";
 export type { CommonOptions } from "./runtime/session.js";
 export { verifyMerge } from "./commands/verify.js";
 export type { Silence } from "./git/silence.js";
 export type { Analysis } from "./report/analysis.js";
 export type { ProgressEvent } from "./runtime/progress.js";
-export type { Report, Verification } from "./report/report.js";
+export type { PushResult, Report, SyncReport, Verification } from "./report/report.js";
 export type { LookupResult } from "./state/lookup.js";
 
 export { formatDate, type GitDate, parseDate } from "./stream/identity.js";

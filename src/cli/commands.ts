@@ -9,13 +9,14 @@ import {
   type LookupResult,
   mergeRepos,
   pushMerge,
+  syncRepos,
   verifyMerge,
 } from "../index.js";
 import { formatAnalysis } from "../report/analysis-tables.js";
 import { toJson } from "../report/json.js";
 import { analysisPage, reportPage } from "../report/pages.js";
-import { formatSummary, formatVerification } from "../report/summary.js";
-import { formatCount, printable } from "../text/display.js";
+import { formatPush, formatSummary, formatSync, formatVerification } from "../report/summary.js";
+import { printable } from "../text/display.js";
 import type { Flags } from "./flags.js";
 import { print, showResult, showWarnings } from "./output.js";
 import { withProgress } from "./progress.js";
@@ -54,10 +55,18 @@ export async function push([config, url]: string[], flags: Flags, signal: AbortS
   const result = await withProgress(["push"], flags, (display) =>
     pushMerge(config!, url!, { ...flags, ...display, signal }),
   );
-  await showResult(result, flags, ({ refs, lfsObjects, batches, remote }) => {
-    if (refs.length === 0) return `Nothing to push: ${printable(remote)} is up to date.`;
-    return `Pushed ${formatCount(refs.length, "ref")} and ${formatCount(lfsObjects, "LFS object")} to ${printable(remote)} in ${formatCount(batches, "batch", "batches")}.`;
-  });
+  showWarnings(result.warnings, flags);
+  await showResult(result, flags, formatPush);
+}
+
+export async function sync([config, url]: string[], flags: Flags, signal: AbortSignal): Promise<void> {
+  const writePage = preparePageWriter(flags.report);
+  const report = await withProgress(["clone", "read", "import", "verify", "push"], flags, (display) =>
+    syncRepos(config!, url!, { ...flags, ...display, signal }),
+  );
+  showWarnings(report.warnings, flags);
+  writePage?.(reportPage(report));
+  await showResult(report, flags, formatSync);
 }
 
 export async function lookup([config, ...hashes]: string[], flags: Flags, signal: AbortSignal): Promise<void> {

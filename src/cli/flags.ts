@@ -7,6 +7,9 @@ export interface Flags {
   report?: string;
   write?: string;
   jobs?: number;
+  branch?: string;
+  maxRefs?: number;
+  maxSize?: number;
   timeout?: number;
   json?: boolean;
   quiet?: boolean;

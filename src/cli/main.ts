@@ -2,8 +2,10 @@
 import { CommanderError } from "commander";
 import { type ErrorCode, MergeReposError } from "../errors.js";
 import { toJson } from "../report/json.js";
+import type { Warning } from "../report/report.js";
 import { withoutCredentials } from "../text/credentials.js";
 import { printableLines } from "../text/display.js";
+import { showWarnings } from "./output.js";
 import { createProgram } from "./program.js";
 
 const EXIT_CODES: Partial<Record<ErrorCode, number>> = { usage: 2, config: 2, conflict: 3 };
@@ -29,13 +31,14 @@ try {
 function reportFailure(error: unknown): number {
   if (error instanceof CommanderError && error.exitCode === 0) return 0;
   const { code, message, details } = describeError(error);
+  showWarnings((details?.warnings ?? []) as Warning[], {});
   process.stderr.write(`error: ${printableLines(withoutCredentials(message))}\n`);
   if (process.argv.includes("--json"))
     process.stdout.write(`${toJson({ ok: false, error: { code, message, ...details } }, withoutCredentials)}\n`);
   return code === "interrupted" ? (interrupt.signal.reason as number) : (EXIT_CODES[code as ErrorCode] ?? 1);
 }
 
-function describeError(error: unknown): { code: string; message: string; details?: object } {
+function describeError(error: unknown): { code: string; message: string; details?: Record<string, unknown> } {
   if (error instanceof MergeReposError) return error;
   if (error instanceof CommanderError)
     return { code: "usage", message: `${error.message.replace(/^error: /, "")}\nSee "merge-repos --help".` };

@@ -1,5 +1,6 @@
 import { createRequire } from "node:module";
 import { Command, InvalidArgumentError } from "commander";
+import { readSize, SIZE } from "../text/size.js";
 import type * as Commands from "./commands.js";
 import type { Flags } from "./flags.js";
 
@@ -11,13 +12,21 @@ const OPTIONS = {
   report: ["--report <file.html>", "also write the result as one HTML page"],
   write: ["--write <file>", "save the config in a new file"],
   jobs: ["-j, --jobs <n>", "how many sources to work on at once"],
+  branch: ["--branch <name>", "push to this branch, for a pull request, and not to the default branch"],
+  maxRefs: ["--max-refs <n>", "the most refs to send in one push (default: 1000)"],
+  maxSize: ["--max-size <size>", "the most history to send in one push, such as 100M (default: 1G)"],
   timeout: ["--timeout <seconds>", "give up on a server that is silent for this long (default: 600)"],
   json: ["--json", "print one JSON document, on failure too"],
   quiet: ["-q, --quiet", "show no progress and no summary"],
   verbose: ["-v, --verbose", "show whole lists, and each git command"],
 } as const satisfies Record<keyof Flags, readonly [string, string]>;
 
-const PARSERS: Partial<Record<keyof Flags, (text: string) => number>> = { jobs: parseCount, timeout: parseCount };
+const PARSERS: Partial<Record<keyof Flags, (text: string) => number>> = {
+  jobs: parseCount,
+  timeout: parseCount,
+  maxRefs: parseCount,
+  maxSize: parseSize,
+};
 
 const COMMON_FLAGS = ["timeout", "json", "quiet", "verbose"] as const;
 
@@ -86,8 +95,17 @@ export function createProgram(signal: AbortSignal): Command {
   define(
     program.command("push <config> <remote-url>").description("send the output, with its notes, LFS objects and state"),
     "push",
-    ["output", ...COMMON_FLAGS],
+    ["output", "maxRefs", "maxSize", ...COMMON_FLAGS],
     ["push config.json git@github.com:acme/monorepo.git", "push config.json origin"],
+  );
+  define(
+    program.command("sync <config> <remote-url>").description("fetch the monorepo, update it, check it and push it"),
+    "sync",
+    ["branch", "dryRun", "report", "jobs", "maxRefs", "maxSize", ...COMMON_FLAGS],
+    [
+      "sync config.json git@github.com:acme/monorepo.git",
+      "sync config.json git@github.com:acme/monorepo.git --branch sync",
+    ],
   );
   return program;
 }
@@ -95,4 +113,10 @@ export function createProgram(signal: AbortSignal): Command {
 function parseCount(text: string): number {
   if (!/^[1-9]\d{0,5}$/.test(text)) throw new InvalidArgumentError("It must be a whole number of 1 or more.");
   return Number(text);
+}
+
+function parseSize(text: string): number {
+  if (!SIZE.test(text) || readSize(text) < 1)
+    throw new InvalidArgumentError("It must be a size such as 500K, 100M or 2G.");
+  return readSize(text);
 }

@@ -1,36 +1,66 @@
+import { sum } from "../collections.js";
+import type { Config } from "../config/config.js";
 import { loadConfig, loadRemoteLocation } from "../config/load-config.js";
 import type { ConfigInput } from "../config/schema.js";
-import { type CommonOptions, withSession } from "../runtime/session.js";
+import type { MergedOutput } from "../model/output.js";
+import type { OpenedRemote, PullRequest, PushLimits } from "../model/push.js";
+import type { PushResult } from "../report/report.js";
+import { type CommonOptions, requireCount, type Session, withSession } from "../runtime/session.js";
 import { openMerged } from "../stages/open/open-output.js";
-import { openRemote } from "../stages/open/open-remote.js";
+import { openRemotes } from "../stages/open/open-remote.js";
 import { planPush } from "../stages/publish/plan-push.js";
-import { sendLfsObjects, sendRefs } from "../stages/publish/send-push.js";
+import { sendLfsObjects } from "../stages/publish/send-lfs.js";
+import { sendRefs } from "../stages/publish/send-push.js";
 
-export interface PushResult {
-  ok: true;
-  /** The remote's URL or name, without credentials. */
-  remote: string;
-  /** The refs that were created, moved or deleted. */
-  refs: string[];
-  batches: number;
-  lfsObjects: number;
-}
+export interface PushOptions extends CommonOptions, PushLimits {}
 
 /** Sends the output's LFS objects, branches, tags, notes and state to a URL, or to one of its remotes by name. */
 export async function pushMerge(
   input: string | ConfigInput,
   url: string,
-  options: CommonOptions = {},
+  options: PushOptions = {},
 ): Promise<PushResult> {
+  checkLimits(options);
   const config = loadConfig(input, options.output);
   const location = loadRemoteLocation(url);
   return withSession(options, undefined, async (session) => {
     const output = await openMerged(config, session);
-    const server = await openRemote(output.git, url, location, session);
-    const plan = await planPush(output, config.defaultBranch, server.refs);
-    const lfsObjects = await sendLfsObjects(output, server, plan);
-    const batches = await sendRefs(output, server, plan, session);
-    const refs = [...plan.pushes, ...plan.deletions].map(({ ref }) => ref);
-    return { ok: true, remote: location.displayUrl, refs, batches, lfsObjects };
+    const results: Pushed[] = [];
+    for (const server of await openRemotes(output.git, url, location, session))
+      results.push(await pushTo(server, output, { config, session, limits: options }));
+    return {
+      ok: true,
+      remote: location.displayUrl,
+      refs: [...new Set(results.flatMap(({ refs }) => refs))],
+      batches: sum(results, ({ batches }) => batches),
+      lfsObjects: Math.max(...results.map(({ lfsObjects }) => lfsObjects)),
+      warnings: [...output.warnings, ...results.flatMap(({ warnings }) => warnings)],
+    };
   });
+}
+
+export type Pushed = Omit<PushResult, "ok" | "remote">;
+
+interface PushContext {
+  readonly config: Config;
+  readonly session: Session;
+  readonly limits: PushLimits;
+  readonly pullRequest?: PullRequest;
+}
+
+/** The stages of a push to one server. */
+export async function pushTo(
+  server: OpenedRemote,
+  output: MergedOutput,
+  { config, session, limits, pullRequest }: PushContext,
+): Promise<Pushed> {
+  const plan = await planPush(output, server, config, pullRequest);
+  const lfs = await sendLfsObjects(output, server, plan, config);
+  const { refs, batches, warnings } = await sendRefs(output, server, plan, limits, session);
+  return { refs, batches, lfsObjects: lfs.count, warnings: [...plan.warnings, ...lfs.warnings, ...warnings] };
+}
+
+export function checkLimits({ maxRefs, maxSize }: PushLimits): void {
+  requireCount("maxRefs", maxRefs);
+  requireCount("maxSize", maxSize);
 }

@@ -1,3 +1,4 @@
+import { createHash } from "node:crypto";
 import { existsSync, statSync } from "node:fs";
 import { secretsOf, withoutCredentials } from "../text/credentials.js";
 import type { Location } from "./config.js";
@@ -34,4 +35,9 @@ export function defaultName({ url, local }: Location): string {
     .at(-1)!;
   const isFile = local && existsSync(url) && statSync(url).isFile();
   return (isFile ? last.replace(/(?<=.)\.\w+$/, "") : last).replace(/\.(git|bundle)$/, "");
+}
+
+/** A file name that stands for a URL, and gives away neither it nor its credentials. */
+export function cacheKey(url: string): string {
+  return createHash("sha256").update(withoutCredentials(url)).digest("hex").slice(0, 24);
 }

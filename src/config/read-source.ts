@@ -2,6 +2,7 @@ import { createHash } from "node:crypto";
 import { shapeOf } from "../shapes/index.js";
 import { quote } from "../text/display.js";
 import { fillTemplate } from "../text/template.js";
+import { readSize } from "../text/size.js";
 import type { HistoryShape, SourceConfig } from "./config.js";
 import { defaultName, readLocation } from "./location.js";
 import { readFolder, readPathRules } from "./path-rules.js";
@@ -114,7 +115,8 @@ export function readSource(own: Partial<RepoInput>, context: SourceContext): Sou
     dir: dir ?? path,
     branch: repo.branch?.replace(/^refs\/heads\//, ""),
     followRenames: repo.followRenames,
-    stripBlobsBiggerThan: readSize(repo.stripBlobsBiggerThan),
+    stripBlobsBiggerThan:
+      typeof repo.stripBlobsBiggerThan === "string" ? readSize(repo.stripBlobsBiggerThan) : repo.stripBlobsBiggerThan,
     mailmap,
     pruneEmpty: repo.pruneEmpty,
     pruneDegenerate: repo.pruneDegenerate,
@@ -159,10 +161,4 @@ function readBlobIds(lines: RuleLine[], problems: Problems): Set<string> {
     }
   }
   return ids;
-}
-
-function readSize(size: string | number | undefined): number | undefined {
-  if (typeof size !== "string") return size;
-  const unit = /[KMG]/.exec(size.toUpperCase())?.[0];
-  return Math.floor(parseFloat(size) * 1024 ** (unit ? "KMG".indexOf(unit) + 1 : 0));
 }

@@ -1,5 +1,6 @@
 import * as z from "zod";
 import { isValidRef } from "../text/ref-name.js";
+import { SIZE } from "../text/size.js";
 
 export const MAX_REPOS = 10_000;
 
@@ -37,10 +38,7 @@ const settings = {
   replaceText: fileOrLines.describe("Replacements in file contents: a git-filter-repo expressions file, or its lines."),
   replaceMessage: fileOrLines.describe("Replacements in messages: a git-filter-repo expressions file, or its lines."),
   stripBlobsBiggerThan: z
-    .union(
-      [z.string().regex(/^\s*\d+(\.\d+)?\s*([KMGkmg]i?)?[Bb]?\s*$/, SIZE_HELP), z.int().positive(SIZE_HELP)],
-      SIZE_HELP,
-    )
+    .union([z.string().regex(SIZE, SIZE_HELP), z.int().positive(SIZE_HELP)], SIZE_HELP)
     .describe('Drop file versions larger than this, such as "10M".'),
   stripBlobIds: fileOrLines.describe("Drop the file versions with these blob ids: a file with one a line, or a list."),
   mailmap: z

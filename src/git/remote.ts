@@ -15,6 +15,8 @@ export interface RemoteOptions {
   processes: Processes;
   /** Secrets to keep out of messages, besides those that the URL shows. */
   secrets?: readonly string[];
+  /** Settings for every command, each passed with `-c`. */
+  config?: readonly string[];
   prompt?: Prompt;
   /** How many seconds the remote may stay silent. */
   timeout?: number;
@@ -53,7 +55,7 @@ export class Remote {
     gitDir: string,
     args: readonly string[],
     after: readonly string[] = [],
-    { retry = true, config = [] }: { retry?: boolean; config?: readonly string[] } = {},
+    { retry = true }: { retry?: boolean } = {},
   ): Promise<string> {
     const { processes, onRetry } = this.options;
     const location = args[0] === "clone" ? [] : [`--git-dir=${gitDir}`];
@@ -65,7 +67,7 @@ export class Remote {
       return await pRetry(
         () => {
           tries++;
-          return this.#runAndPromptIfNeeded(command, config);
+          return this.#runAndPromptIfNeeded(command);
         },
         {
           ...RETRY_SCHEDULE,
@@ -88,17 +90,17 @@ export class Remote {
   }
 
   /** Prompts are off at first, so that parallel clones cannot all ask at once, under a moving progress display. */
-  async #runAndPromptIfNeeded(command: string[], config: readonly string[]): Promise<string> {
+  async #runAndPromptIfNeeded(command: string[]): Promise<string> {
     const { prompt } = this.options;
     try {
-      return await this.#runOnce(command, config, false);
+      return await this.#runOnce(command, false);
     } catch (error) {
       if (!prompt || !needsPrompt(messageOf(error))) throw error;
-      return prompt(() => this.#runOnce(command, config, true));
+      return prompt(() => this.#runOnce(command, true));
     }
   }
 
-  async #runOnce(command: string[], config: readonly string[], mayPrompt: boolean): Promise<string> {
+  async #runOnce(command: string[], mayPrompt: boolean): Promise<string> {
     const { processes, prompt, onProgress, onSilence, timeout = DEFAULT_TIMEOUT_SECONDS } = this.options;
     // simple-git is slow to load, and a run with only local sources never needs it.
     const { simpleGit } = await import("simple-git");
@@ -109,7 +111,7 @@ export class Remote {
     const abort = new AbortController();
     const git = simpleGit({
       abort: abort.signal,
-      config: [...SETTINGS, ...config, marker],
+      config: [...SETTINGS, ...(this.options.config ?? []), marker],
       // simple-git drops GIT_* variables that are not named here, and they are how CI passes tokens and keys.
       allowEnvironment: Object.keys(env),
       allowConfig: ["*"],

@@ -1,5 +1,5 @@
 import type { Git } from "../git/git.js";
-import { readObjects } from "../git/read-objects.js";
+import { describeObjects, readObjects } from "../git/read-objects.js";
 import type { MeasuredBlob } from "../survey/measure-blobs.js";
 import { toBytes } from "../text/bytes.js";
 
@@ -29,6 +29,26 @@ export async function findLfsPointers(git: Git, blobs: readonly MeasuredBlob[]):
     },
   );
   return pointers;
+}
+
+/** The pointers that `tips` reach and `known` do not. Git may list a few of those that `known` reach too. */
+export async function listLfsPointers(
+  git: Git,
+  tips: readonly string[],
+  known: Iterable<string>,
+): Promise<LfsPointer[]> {
+  const filter = `--filter=combine:object:type=blob+blob:limit=${POINTER_BYTES.max + 1}`;
+  const rows = await git.list(["rev-list", "--objects", filter, "--filter-provided-objects", "--stdin"], {
+    input: [...tips, ...Array.from(known, (id) => `^${id}`)],
+  });
+  const objects = await describeObjects(
+    git,
+    rows.map((row) => row.split(" ", 1)[0]!),
+  );
+  return findLfsPointers(
+    git,
+    objects.flatMap((object, index) => (object ? { ...object, path: rows[index]!.slice(object.id.length + 1) } : [])),
+  );
 }
 
 /** Those of a commit's paths that its attributes do not hand to LFS. */

@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
-import { mkdir, readdir, rename } from "node:fs/promises";
+import { copyFile, mkdir, readdir, rename, rm } from "node:fs/promises";
 import { basename, dirname, join, resolve } from "node:path";
-import { MergeReposError } from "../errors.js";
+import { MergeReposError, systemCode } from "../errors.js";
 import type { Git } from "../git/git.js";
 import type { Repository } from "../git/repositories.js";
 
@@ -23,20 +23,27 @@ export async function installLfs({ git, workTree }: Repository): Promise<void> {
 /** The environment for a checkout in which a file whose LFS object was not carried stays a pointer. */
 export const KEEP_POINTERS = { GIT_LFS_SKIP_DOWNLOAD_ERRORS: "1" };
 
-/** The folder in which a repository keeps its LFS objects. */
-export async function lfsStore({ git, commonDir }: Repository): Promise<string> {
-  return resolve(commonDir, (await git.text(["config", "lfs.storage"], { allow: [1] })) || "lfs");
+/**
+ * The folders in which a repository may have LFS objects. The first is where git-lfs looks, by the user's config. The
+ * default one follows, as `lfs.storage` may have been set after the objects were stored.
+ */
+export async function lfsStores({ git, commonDir }: Repository): Promise<[string, ...string[]]> {
+  const store = resolve(commonDir, (await git.text(["config", "lfs.storage"], { allow: [1], asUser: true })) || "lfs");
+  return store === join(commonDir, "lfs") ? [store] : [store, join(commonDir, "lfs")];
 }
 
-export async function listLfsObjects(store: string): Promise<string[]> {
+async function listLfsObjects(store: string): Promise<string[]> {
   const folder = join(store, "objects");
   const files = existsSync(folder) ? await readdir(folder, { recursive: true }) : [];
   return files.map((file) => basename(file)).filter((name) => /^[0-9a-f]{64}$/.test(name));
 }
 
-/** Moves all objects from one store to another, and returns how many there were. */
-export async function moveLfsObjects(from: string, to: string): Promise<number> {
+/** Moves the objects of a staging repository to where git-lfs looks for those of `output`. Returns how many it moved. */
+export async function moveLfsObjects(stagingDir: string, output: Repository): Promise<number> {
+  const from = join(stagingDir, "lfs");
   const oids = await listLfsObjects(from);
+  const [to] = oids.length > 0 ? await lfsStores(output) : [from];
+  if (to === from) return 0;
   for (const oid of oids) await moveFile(lfsObjectPath(from, oid), lfsObjectPath(to, oid));
   return oids.length;
 }
@@ -47,5 +54,12 @@ export function lfsObjectPath(store: string, oid: string): string {
 
 export async function moveFile(from: string, to: string): Promise<void> {
   await mkdir(dirname(to), { recursive: true });
-  await rename(from, to);
+  await rename(from, to).catch(async (error: unknown) => {
+    if (systemCode(error) !== "EXDEV") throw error;
+    // Other repositories may share the store, and must never see half an object.
+    const partial = `${to}.${process.pid}.partial`;
+    await copyFile(from, partial);
+    await rename(partial, to);
+    await rm(from);
+  });
 }

@@ -1,4 +1,5 @@
 import type { Refs } from "../git/refs.js";
+import type { Remote } from "../git/remote.js";
 import type { Repository } from "../git/repositories.js";
 import type { StoredState } from "../state/state.js";
 import type { WithWarnings } from "./warning.js";
@@ -13,6 +14,8 @@ export interface OpenedOutput extends Repository, WithWarnings {
   readonly head: string | undefined;
   /** Undefined if merge-repos has never written to it. */
   readonly stored: StoredState | undefined;
+  /** Undefined if it is no clone, or if origin cannot be reached. */
+  readonly origin: { readonly remote: Remote; readonly refs: Refs } | undefined;
 }
 
 /** An output that holds a finished merge. */

@@ -6,6 +6,17 @@ import type { Nesting } from "../text/paths.js";
 import type { Layouts, MovableFolder } from "../state/layouts.js";
 import type { OpenedOutput } from "./output.js";
 
+/** How a merge was asked for. */
+export interface MergeMode {
+  readonly force: boolean;
+  readonly update: boolean;
+  readonly dryRun: boolean;
+  /** When the command began, by `performance.now()`. */
+  readonly started: number;
+  /** Where people resolve a conflict, if they cannot do so in the output. */
+  readonly resolveOn?: { readonly remote: string; readonly branch: string };
+}
+
 /** What is fixed once a merge has opened its sources and its output. */
 export interface Run {
   readonly config: Config;

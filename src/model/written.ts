@@ -26,6 +26,11 @@ export interface WrittenSource {
   readonly movedRefs: readonly StoredRef[];
 }
 
+/** What a run has instead of a written history if some sources conflict. */
+export interface Conflicts extends Pick<WrittenHistory, "maps"> {
+  readonly conflicts: readonly Conflict[];
+}
+
 /** A source whose new commits could not be merged with what people did to its folder. */
 export interface Conflict {
   readonly repo: string;
@@ -36,6 +41,8 @@ export interface Conflict {
   readonly files: readonly string[];
   /** An earlier conflict that people have resolved without a merge: its branch's tip, and this run's image of that. */
   readonly resolved: { readonly tip: string; readonly image: string } | undefined;
+  /** The source's last imported commit, if people squashed the pull request that had it. */
+  readonly squashed: string | undefined;
   /** The tip of an earlier conflict that is still open. */
   readonly openTip: string | undefined;
   /** The files that one side deleted, if a person's `git merge` has other merge bases and so may keep them. */

@@ -90,3 +90,22 @@ export interface Verification {
   compared: string[];
   notCompared: string[];
 }
+
+export interface PushResult {
+  ok: true;
+  /** The remote's URL or name, without credentials. */
+  remote: string;
+  /** The refs that were created, moved or deleted. */
+  refs: string[];
+  batches: number;
+  lfsObjects: number;
+  warnings: Warning[];
+}
+
+/** What `sync` did. Its `output` is the remote. */
+export interface SyncReport extends Report {
+  /** Undefined in a dry run. */
+  push?: PushResult;
+  /** With `branch`: whether that has commits which the default branch lacks. */
+  pullRequest?: { branch: string; needed: boolean };
+}

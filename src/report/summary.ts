@@ -1,7 +1,7 @@
 import { sum } from "../collections.js";
 import { formatCount, formatDay, formatNumber, printable, shortHash, formatList } from "../text/display.js";
 import { shortRef } from "../text/ref-name.js";
-import type { Report, TimelineEntry, Verification } from "./report.js";
+import type { PushResult, Report, SyncReport, TimelineEntry, Verification } from "./report.js";
 import { clip, type TerminalLayout, section, sparkline, table } from "./terminal.js";
 
 /** The sentence that a report opens with. */
@@ -73,6 +73,15 @@ export function formatVerification(verification: Verification, layout: TerminalL
     ...section(layout, "Not compared", list(verification.notCompared)),
   ];
   return [layout.bold(`No faults. ${formatChecked(verification)}`), ...lines].join("\n");
+}
+
+export function formatPush({ refs, lfsObjects, batches, remote }: PushResult): string {
+  if (refs.length === 0) return `Nothing to push: ${printable(remote)} is up to date.`;
+  return `Pushed ${formatCount(refs.length, "ref")} and ${formatCount(lfsObjects, "LFS object")} to ${printable(remote)} in ${formatCount(batches, "batch", "batches")}.`;
+}
+
+export function formatSync(report: SyncReport, layout: TerminalLayout): string {
+  return [formatSummary(report, layout), ...(report.push ? [formatPush(report.push)] : [])].join("\n");
 }
 
 function formatChecked({ commits, refs }: Verification): string {

@@ -1,5 +1,7 @@
-import { HEADS, TAGS } from "../git/refs.js";
-import type { State, StoredRef } from "./state.js";
+import { MergeReposError } from "../errors.js";
+import { HEADS, type Refs, refsUnder, TAGS } from "../git/refs.js";
+import { quote } from "../text/display.js";
+import { squashedTips, type State, type StoredRef } from "./state.js";
 
 /** The branch on which a source's new commits wait when they conflict. What a ref name cannot hold becomes a dash. */
 export function conflictBranch(sourceName: string): string {
@@ -34,4 +36,16 @@ export function claimedRefs(state: State | undefined): ReadonlyMap<string, strin
  */
 export function deliveredRefs(serverState: State | undefined): ReadonlyMap<string, string> {
   return claimedRefs(serverState?.format === 1 ? undefined : serverState);
+}
+
+/** What keeps the runs' commits in the monorepo: its branches and tags, and the pull requests that people squashed. */
+export function liveTips(refs: Refs, state: State): string[] {
+  return [...refsUnder(refs, HEADS, TAGS).values(), ...squashedTips(state)];
+}
+
+/** The branch of a pull request must not be one that the runs set. */
+export function requireUnclaimed(branch: string, state: State | undefined): void {
+  const ref = HEADS + branch;
+  if (claimedRefs(state).has(ref) || state?.sources.some(({ name }) => conflictBranch(name) === ref))
+    throw new MergeReposError("usage", `--branch: ${quote(branch)} is the name of a source's branch. Choose another.`);
 }

@@ -50,6 +50,18 @@ export async function readStateRecord(git: Git, id: string): Promise<State> {
   );
 }
 
+/** The state `id` and those before it, newest first, as far back as `after` and without that. */
+export async function listStates(
+  git: Git,
+  id: string,
+  after: string | undefined,
+): Promise<Omit<StoredState, "maps">[]> {
+  const states = [];
+  for (const commit of await git.list(["rev-list", "--first-parent", id, ...(after ? [`^${after}`] : [])]))
+    states.push({ id: commit, state: await readStateRecord(git, commit) });
+  return states;
+}
+
 /** What the state said of a source's ref before the run that last set it. Undefined if that run created it. */
 export async function readRefBefore(
   git: Git,
@@ -58,7 +70,7 @@ export async function readRefBefore(
   ref: StoredRef,
 ): Promise<StoredRef | undefined> {
   // Every run has added one state commit, and every conflict too.
-  for (const commit of await git.list(["rev-list", `--skip=${state.runs.length - ref.run}`, id])) {
+  for (const commit of await git.list(["rev-list", "--first-parent", `--skip=${state.runs.length - ref.run}`, id])) {
     const { runs, sources } = await readStateRecord(git, commit);
     if (runs.length <= ref.run)
       return sources.find((source) => source.name === name)?.refs.find(({ from }) => from === ref.from);

@@ -63,6 +63,17 @@ const storedSource = z.object({
   conflicts: z.array(storedConflict).default([]),
 });
 
+const storedRun = z.object({
+  /** The default branch before and after the run. */
+  base: id.nullable(),
+  tip: id,
+  /** The commits that the tool made in it. Of those, `merges` are the three-way merges; a run of format 1 does not say. */
+  made: z.array(id),
+  merges: z.array(storedMerge).optional(),
+  /** The run only records that `tip` has the changes of this commit, which people squashed or rebased. */
+  squashed: id.optional(),
+});
+
 /** Format 2 only adds fields, so reading format 1 is a matter of their defaults. */
 export const stateSchema = z.object({
   format: z.literal([1, STATE_FORMAT]),
@@ -75,11 +86,7 @@ export const stateSchema = z.object({
   foreign: z.boolean(),
   /** It holds objects that `git fsck` rejects, and that were reported as beyond repair. */
   flawed: z.boolean(),
-  /** The default branch before and after each run, and the commits that the tool made in it.
-   * Of those, `merges` are the three-way merges; a run of format 1 does not say. */
-  runs: z
-    .array(z.object({ base: id.nullable(), tip: id, made: z.array(id), merges: z.array(storedMerge).optional() }))
-    .min(1),
+  runs: z.array(storedRun).min(1),
   sources: z.array(storedSource),
   /** The tip of each shared branch. */
   shared: z.record(z.string(), z.object({ id, rank: z.int() })),
@@ -87,6 +94,8 @@ export const stateSchema = z.object({
   notes: z.record(z.string(), id),
   /** The blob of each hoisted file as it was written. */
   hoisted: z.record(z.string(), id),
+  /** The first of the runs whose push was cut short. */
+  unfinished: z.int().optional(),
 });
 
 type DeepReadonly<T> = { readonly [Key in keyof T]: DeepReadonly<T[Key]> };
@@ -137,6 +146,16 @@ export function versionsOf(entry: MapEntry | undefined): MapEntry[] {
 
 export function lastRunOf(state: State): State["runs"][number] {
   return state.runs.at(-1)!;
+}
+
+/** The tips of the pull requests that people squashed or rebased. They count as merged, and the state keeps them reachable. */
+export function squashedTips(state: State | undefined): string[] {
+  return state?.runs.flatMap(({ squashed }) => squashed ?? []) ?? [];
+}
+
+/** The first run whose notes and replace refs may not have reached the monorepo. Without a cut push, that is the next run. */
+export function firstUndeliveredRun(state: State | undefined): number {
+  return state?.unfinished ?? state?.runs.length ?? 0;
 }
 
 /** The run that first imported the source, and the tip that it took. */

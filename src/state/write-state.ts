@@ -3,7 +3,7 @@ import { placeFile, writeGeneratedCommit } from "../git/write-commits.js";
 import { mustGet } from "../maps.js";
 import type { FileChange } from "../stream/records.js";
 import { toBytes } from "../text/bytes.js";
-import { type CommitMap, lastRunOf, STATE_FORMAT, type StoredState } from "./state.js";
+import { type CommitMap, lastRunOf, type State, STATE_FORMAT, type StoredState } from "./state.js";
 
 /** Writes a state commit on top of `parent`. A run adds only its own lines of the maps, so an update stores little. */
 export async function writeState(
@@ -15,14 +15,24 @@ export async function writeState(
     const lines = formatMapLines(mustGet(maps, name), run);
     return lines === "" ? [] : placeFile(`runs/${run}/${index}`, Buffer.from(lines, "latin1"));
   });
-  const id = await writeGeneratedCommit(git, {
-    parents: parent ? [parent] : [],
-    changes: [placeFile("state.json", toBytes(`${JSON.stringify(state)}\n`)), ...mapFiles],
+  return { id: await amendState(git, parent ? [parent] : [], state, committer, mapFiles), state, maps };
+}
+
+/** Writes a state commit that has the maps of its first parent, and any `mapFiles`. Returns its id. */
+export function amendState(
+  git: Git,
+  parents: readonly string[],
+  state: State,
+  committer: string,
+  mapFiles: readonly FileChange[] = [],
+): Promise<string> {
+  return writeGeneratedCommit(git, {
+    parents,
+    changes: [placeFile("state.json", toBytes(`${JSON.stringify({ ...state, format: STATE_FORMAT })}\n`)), ...mapFiles],
     message: `State of merge-repos, format ${STATE_FORMAT}\n`,
     committer,
     datedBy: [lastRunOf(state).tip],
   });
-  return { id, state, maps };
 }
 
 function formatMapLines(map: CommitMap, run: number): string {

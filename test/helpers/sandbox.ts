@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { execa } from "execa";
 import { afterAll, beforeAll, onTestFinished, vi } from "vitest";
-import { mergeRepos, pushMerge, verifyMerge } from "../../src/index.js";
+import { mergeRepos, pushMerge, syncRepos, verifyMerge } from "../../src/index.js";
 import { git, REAL_GIT, write } from "./git.js";
 import { Repo } from "./repo.js";
 import { serveHttp } from "./servers.js";
@@ -95,6 +95,10 @@ export class Sandbox {
 
   push(url, options?) {
     return pushMerge(this.file, url, options);
+  }
+
+  sync(url, options?) {
+    return syncRepos(this.file, url, options);
   }
 
   cli(args = ["config.json"], options = {}) {

@@ -5,7 +5,7 @@ import { pipeline } from "node:stream/promises";
 import { MergeReposError, messageOf } from "../../errors.js";
 import { Remote } from "../../git/remote.js";
 import type { LfsPointer } from "../../lfs/pointers.js";
-import { lfsObjectPath, lfsStore, moveFile, requireLfs } from "../../lfs/store.js";
+import { lfsObjectPath, lfsStores, moveFile, requireLfs } from "../../lfs/store.js";
 import type { Run } from "../../model/run.js";
 import type { OpenedSource } from "../../model/source.js";
 import type { OnStep } from "../../runtime/progress.js";
@@ -35,14 +35,14 @@ export async function carryLfsObjects(
       .catch((error: unknown) => (fetchFailure = `\n${messageOf(error)}`));
   }
 
-  const store = await lfsStore(origin);
+  const stores = await lfsStores(origin);
   const missing: string[] = [];
   for (const { oid, path } of pointers) {
     session.processes.signal.throwIfAborted();
     const target = lfsObjectPath(join(staging.git.dir, "lfs"), oid);
     if (existsSync(target)) continue;
-    const from = lfsObjectPath(store, oid);
-    if (!existsSync(from) || (await copyAndHash(from, target, source.git.dir)) !== oid)
+    const from = stores.map((store) => lfsObjectPath(store, oid)).find((file) => existsSync(file));
+    if (!from || (await copyAndHash(from, target, source.git.dir)) !== oid)
       missing.push(`${path} (${oid.slice(0, 12)})`);
   }
   if (missing.length === 0) return;

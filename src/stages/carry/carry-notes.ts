@@ -12,7 +12,7 @@ import { changedSettings, type OpenedSource } from "../../model/source.js";
 import { warning, type WithWarnings } from "../../model/warning.js";
 import type { WrittenHistory } from "../../model/written.js";
 import type { Warning } from "../../report/report.js";
-import type { CommitMap, State, StoredSource } from "../../state/state.js";
+import { type CommitMap, firstUndeliveredRun, type State, type StoredSource } from "../../state/state.js";
 import { formatCount } from "../../text/display.js";
 
 interface CarriedNotes extends WithWarnings {
@@ -74,7 +74,7 @@ export async function carryNotes(
 
 /** The objects whose notes this run carries. An old note is not carried again, as people may have edited or removed it. */
 async function findNewNotes(
-  { output, number }: Run,
+  { output }: Run,
   source: OpenedSource,
   ref: string,
   map: CommitMap,
@@ -92,9 +92,10 @@ async function findNewNotes(
     : carriedTip === tip
       ? notes
       : await listNotes(source.git, carriedTip);
-  const newTags = new Set(record.refs.flatMap(({ old, run }) => (run === number ? old : [])));
+  const firstRun = firstUndeliveredRun(output?.stored?.state);
+  const newTags = new Set(record.refs.flatMap(({ old, run }) => (run >= firstRun ? old : [])));
   const isNew = (id: string, blob: string): boolean =>
-    carried.get(id) !== blob || (map.has(id) ? map.get(id)?.run === number : newTags.has(id));
+    carried.get(id) !== blob || (map.has(id) ? mustGet(map, id).run >= firstRun : newTags.has(id));
   return new Set([...notes].flatMap(([id, blob]) => (isNew(id, blob) ? id : [])));
 }
 

@@ -3,7 +3,14 @@ import type { Run } from "../../model/run.js";
 import type { SourceResults } from "../../model/source-results.js";
 import { changedSettings } from "../../model/source.js";
 import type { RefUpdates, RootFiles, WrittenHistory } from "../../model/written.js";
-import { hasImage, importedTipOf, STATE_REF, type StoredRef, type StoredState } from "../../state/state.js";
+import {
+  firstUndeliveredRun,
+  hasImage,
+  importedTipOf,
+  STATE_REF,
+  type StoredRef,
+  type StoredState,
+} from "../../state/state.js";
 import { writeState } from "../../state/write-state.js";
 import { carryNotes } from "./carry-notes.js";
 import { nextSourceRecords, nextState } from "./next-state.js";
@@ -24,7 +31,8 @@ export async function carryRefs(
   const notes = await carryNotes(run, sources, records, written, head);
 
   const wanted = new Map([[HEADS + config.defaultBranch, head], ...notes.refs, ...placed.refs]);
-  if (config.replaceRefs) for (const [ref, id] of replaceRefs(written.maps, run.number)) wanted.set(ref, id);
+  if (config.replaceRefs)
+    for (const [ref, id] of replaceRefs(written.maps, firstUndeliveredRun(previous?.state))) wanted.set(ref, id);
   const refs = new Map([...wanted].filter(([ref, id]) => output?.refs.get(ref) !== id));
   const result = { refs, noteCounts: notes.counts, warnings: [...placed.warnings, ...notes.warnings] };
   if (previous?.state.defaultBranch === config.defaultBranch && refs.size === 0 && !sources.some(hasNewsForState))
@@ -67,12 +75,12 @@ function hasNewsForState({ source, filtered }: SourceResults): boolean {
   );
 }
 
-/** The refs that let git accept the old hashes of the commits that the run numbered `run` imported. */
+/** The refs that let git accept the old hashes of the commits that were imported in the run numbered `run`, or since. */
 function replaceRefs(maps: StoredState["maps"], run: number): Refs {
   const refs = new Map<string, string>();
   for (const map of maps.values()) {
     for (const [old, entry] of map)
-      if (entry.run === run && entry.role !== "pruned" && entry.to && !refs.has(REPLACE + old))
+      if (entry.run >= run && entry.role !== "pruned" && entry.to && !refs.has(REPLACE + old))
         refs.set(REPLACE + old, entry.to);
   }
   // A commit that came through with its hash unchanged is part of the output, and must not be replaced.

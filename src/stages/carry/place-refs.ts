@@ -7,7 +7,7 @@ import { warning, type WithWarnings } from "../../model/warning.js";
 import type { WrittenHistory } from "../../model/written.js";
 import type { Warning } from "../../report/report.js";
 import { besideName, locationOf } from "../../state/claimed-refs.js";
-import { hasImage, type StoredRef, versionsOf } from "../../state/state.js";
+import { firstUndeliveredRun, hasImage, type StoredRef, versionsOf } from "../../state/state.js";
 import { quote } from "../../text/display.js";
 import { shortRef } from "../../text/ref-name.js";
 
@@ -46,6 +46,7 @@ class RefPlacer {
   readonly warnings: Warning[] = [];
   readonly #existing: Refs;
   readonly #names: RefNames;
+  readonly #firstUndelivered: number;
   /** What the last run recorded of each branch, and which branch each ref of the output holds. Both go by `keyOf`. */
   readonly #previous = new Map<string, StoredRef>();
   readonly #owners = new Map<string, string>();
@@ -58,6 +59,7 @@ class RefPlacer {
   ) {
     const defaultBranch = HEADS + run.config.defaultBranch;
     this.#existing = run.output?.refs ?? new Map();
+    this.#firstUndelivered = firstUndeliveredRun(run.output?.stored?.state);
     this.#names = new RefNames([...this.#existing.keys(), defaultBranch]);
     for (const { name, refs } of run.output?.stored?.state.sources ?? []) {
       for (const ref of refs) {
@@ -120,12 +122,14 @@ class RefPlacer {
     if (previous?.new === id && locationOf(previous) === name) return false;
     if (previous?.new && locationOf(previous) === name)
       return (await containsCommit(git, previous.new, current)) || containsCommit(git, id, current);
-    if (name === ref.to) return false;
-    // This is a ref beside the usual one that an earlier run left behind.
-    const isImage = [...mustGet(this.written.maps, repo).values()]
+    const image = [...mustGet(this.written.maps, repo).values()]
       .flatMap(versionsOf)
-      .some((entry) => hasImage(entry) && entry.to === current);
-    return isImage || containsCommit(git, id, current);
+      .find((entry) => hasImage(entry) && entry.to === current);
+    // A run whose state never arrived may have made the branch.
+    if (name === ref.to)
+      return image !== undefined && image.run >= this.#firstUndelivered && containsCommit(git, id, current);
+    // This is a ref beside the usual one that an earlier run left behind.
+    return image !== undefined || containsCommit(git, id, current);
   }
 
   #explain({ repo, ref, id }: IncomingBranch, name: string): string {

@@ -1,15 +1,15 @@
 import type { Run } from "../../model/run.js";
 import type { Conflict } from "../../model/written.js";
 import { conflictBranch } from "../../state/claimed-refs.js";
-import { STATE_FORMAT, type StoredSource } from "../../state/state.js";
-import { writeState } from "../../state/write-state.js";
+import type { StoredSource } from "../../state/state.js";
+import { amendState } from "../../state/write-state.js";
 
 /**
  * Writes a state that has the conflicts and is otherwise as it was, so that a later run can tell when people have resolved
  * them by a squash. Returns its id, or undefined if the state has them all already.
  */
 export async function recordConflicts(
-  { output, staging, config, number }: Run,
+  { output, staging, config }: Run,
   conflicts: readonly Conflict[],
 ): Promise<string | undefined> {
   if (!output?.stored || !output.head) return undefined;
@@ -28,12 +28,5 @@ export async function recordConflicts(
   };
   const sources = stored.state.sources.map(withConflict);
   if (sources.every((record, index) => record === stored.state.sources[index])) return undefined;
-  const state = { ...stored.state, format: STATE_FORMAT, sources } as const;
-  return (
-    await writeState(
-      staging.git,
-      { state, maps: stored.maps },
-      { run: number, parent: stored.id, committer: config.committer },
-    )
-  ).id;
+  return amendState(staging.git, [stored.id], { ...stored.state, sources }, config.committer);
 }

@@ -1,12 +1,11 @@
 import { inRepo } from "../../errors.js";
 import { type Difference, diffTrees } from "../../git/diff-trees.js";
-import { HEADS, refsUnder, TAGS } from "../../git/refs.js";
 import { fileOf, folderOf, unreachableCommits } from "../../git/revisions.js";
 import { byName, mustGet } from "../../maps.js";
 import type { FilteredHistory } from "../../model/filtered.js";
 import type { FolderStatus, MergedOutput } from "../../model/output.js";
 import type { Run } from "../../model/run.js";
-import { conflictBranch } from "../../state/claimed-refs.js";
+import { conflictBranch, liveTips } from "../../state/claimed-refs.js";
 import { dirIn, innerFolders } from "../../state/layouts.js";
 import { type CommitMap, importedTipOf, lastRunOf, type StoredSource } from "../../state/state.js";
 import { GITMODULES } from "../../submodules/gitmodules.js";
@@ -44,7 +43,7 @@ export async function compareFolders(
  * matter, so they count as lost either way.
  */
 function findLostImages(
-  { git, refs }: MergedOutput,
+  { git, refs, stored }: MergedOutput,
   { commits }: FilteredHistory,
   map: CommitMap,
 ): Promise<Set<string>> {
@@ -52,7 +51,7 @@ function findLostImages(
     const entry = map.get(id);
     return (entry?.role === "side" && entry.to) || [];
   });
-  return unreachableCommits(git, offTimeline, refsUnder(refs, HEADS, TAGS).values());
+  return unreachableCommits(git, offTimeline, liveTips(refs, stored.state));
 }
 
 /** Whether the folder differs from what the source last put there. It throws if the folder is no longer where the config says. */

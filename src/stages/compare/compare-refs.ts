@@ -1,8 +1,8 @@
-import { HEADS, refsUnder, TAGS } from "../../git/refs.js";
+import { HEADS } from "../../git/refs.js";
 import { unreachableCommits } from "../../git/revisions.js";
 import type { OpenedOutput, RefStatus } from "../../model/output.js";
 import type { OpenedSource } from "../../model/source.js";
-import { locationOf } from "../../state/claimed-refs.js";
+import { liveTips, locationOf } from "../../state/claimed-refs.js";
 import { neverArrived } from "../../state/delivery.js";
 
 /** Finds out what has happened in the output to the branches that earlier runs set. */
@@ -21,7 +21,7 @@ export async function compareRefs(
   const unreachable = await unreachableCommits(
     git,
     branches.map(({ written }) => written),
-    refsUnder(refs, HEADS, TAGS).values(),
+    liveTips(refs, stored.state),
   );
   for (const { source, ref, written } of branches) {
     const current = refs.get(locationOf(ref));

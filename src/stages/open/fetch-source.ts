@@ -1,8 +1,8 @@
-import { createHash } from "node:crypto";
 import { createReadStream, existsSync } from "node:fs";
 import { mkdir, open, rename, rm, stat, writeFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import type { Location } from "../../config/config.js";
+import { cacheKey } from "../../config/location.js";
 import { MergeReposError } from "../../errors.js";
 import { IMPORT_ARGS } from "../../git/fast-import.js";
 import { Git } from "../../git/git.js";
@@ -10,7 +10,6 @@ import { HEADS, NOTES, ORIGIN, removeRefLocks, REPLACE, TAGS } from "../../git/r
 import { Remote, type RemoteOptions } from "../../git/remote.js";
 import { createView, openRepository } from "../../git/repositories.js";
 import type { SourceRepository } from "../../model/source.js";
-import { withoutCredentials } from "../../text/credentials.js";
 import { quote } from "../../text/display.js";
 
 export interface FetchOptions extends RemoteOptions {
@@ -61,8 +60,7 @@ async function clone(remote: Remote, dir: string, extraRefs: string[], { process
 }
 
 async function fetchCached(remote: Remote, cacheDir: string, options: FetchOptions): Promise<string> {
-  const key = createHash("sha256").update(withoutCredentials(remote.url)).digest("hex").slice(0, 24);
-  const dir = join(cacheDir, `${key}.git`);
+  const dir = join(cacheDir, `${cacheKey(remote.url)}.git`);
   return oneAtATime(dir, async () => {
     if (!existsSync(dir)) {
       // A clone that was cut short must never be taken for a whole one.

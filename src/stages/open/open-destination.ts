@@ -3,6 +3,7 @@ import { refuse } from "../../output/refusal.js";
 
 import { openRepository } from "../../git/repositories.js";
 import type { OpenedOutput } from "../../model/output.js";
+import type { MergeMode } from "../../model/run.js";
 import { isVacant, realPath } from "../../output/location.js";
 import { requireReplaceable } from "../../output/replaceable.js";
 import { recoverWorkTree, requireNoEdits } from "../../output/work-tree.js";
@@ -10,12 +11,6 @@ import type { Session } from "../../runtime/session.js";
 import { requireDefaultBranch } from "./default-branch.js";
 import { openOutput } from "./open-output.js";
 import { requireSameShape } from "./preconditions.js";
-
-export interface MergeMode {
-  readonly force: boolean;
-  readonly update: boolean;
-  readonly dryRun: boolean;
-}
 
 /** Makes sure that a merge can write to the output's path. Returns the repository there if the merge is to update it. */
 export async function openDestination(

@@ -2,7 +2,17 @@ import { existsSync } from "node:fs";
 import type { Config } from "../../config/config.js";
 import { MergeReposError } from "../../errors.js";
 import type { Git } from "../../git/git.js";
-import { HEADS, isAncestor, listRefs, NOTES, type Refs, refsUnder, TAGS, withOriginBranches } from "../../git/refs.js";
+import {
+  containsCommit,
+  HEADS,
+  isAncestor,
+  listRefs,
+  NOTES,
+  type Refs,
+  refsUnder,
+  TAGS,
+  withOriginBranches,
+} from "../../git/refs.js";
 import { openRepository, type Repository } from "../../git/repositories.js";
 import type { MergedOutput, OpenedOutput } from "../../model/output.js";
 import { warning } from "../../model/warning.js";
@@ -10,10 +20,12 @@ import { refuse } from "../../output/refusal.js";
 import type { Session } from "../../runtime/session.js";
 import { locationOf } from "../../state/claimed-refs.js";
 import { readState, readStateRecord } from "../../state/read-state.js";
+import { isOwnRef, STATE_PATTERNS, withUsualNames } from "../../state/server-refs.js";
 import { type State, STATE_REF } from "../../state/state.js";
-import { formatList } from "../../text/display.js";
+import { formatList, quote } from "../../text/display.js";
 import { shortRef } from "../../text/ref-name.js";
 import { fetchFromOrigin, findOrigin, type Origin, requireAllObjects } from "./origin.js";
+import { findPublishedState, type PublishedState } from "./published-state.js";
 import { reconcileRefs } from "./reconcile-refs.js";
 
 export interface OutputOptions {
@@ -57,41 +69,78 @@ export async function openOutput(
   const ownState = ownRefs.get(STATE_REF);
   const origin =
     options.stateOnly && ownState ? undefined : await findOrigin(git, config.defaultBranch, session.remote);
-  const originRefs = origin && (await askOrigin(git, origin, Boolean(ownState), options));
+  const lastFetched = withUsualNames(withOriginBranches(ownRefs));
+  const originRefs = origin && (await askOrigin(git, origin, config, lastFetched.has(STATE_REF), options));
   if (!options.stateOnly) await requireAllObjects(git, origin, config.output);
 
-  const local = { refs: ownRefs, state: await readRecordAt(git, ownState) };
-  const remote = originRefs && { refs: originRefs, state: await readRecordAt(git, originRefs.get(STATE_REF)) };
-  const newer = remote ? await findNewerRefs(git, local, remote, options) : new Map<string, string>();
+  // A mirror has all of a server's refs, so it can stand in for one.
+  const published = await findPublishedState(git, originRefs ?? lastFetched, config, ownState);
+  if (options.forUpdate) await requireNoProposal(git, published, ownState, config);
+  const withState = (refs: Refs, id: string | undefined): Refs =>
+    new Map([...[...refs].filter(([ref]) => !isOwnRef(ref)), ...(id ? [[STATE_REF, id] as const] : [])]);
+  const local = { refs: withState(withUsualNames(ownRefs), ownState), state: await readRecordAt(git, ownState) };
+  const remote = {
+    refs: withState(originRefs ?? new Map(), published.id),
+    state: published.id === ownState ? local.state : await readRecordAt(git, published.id),
+  };
+  const newer = await findNewerRefs(git, local, remote, options);
   const input = [...newer].map(([ref, id]) => `update ${ref} ${id}`);
   if (input.length > 0 && !options.readOnly) await git.run(["update-ref", "--stdin"], { input, asUser: true });
   for (const [ref, id] of newer) ownRefs.set(ref, id);
 
   const state = ownRefs.get(STATE_REF);
   const stored = state === undefined ? undefined : await readState(git, state);
-  const refs = remote ? await reconcileRefs(git, local, remote, stored) : withOriginBranches(ownRefs);
-  const isOffline = origin !== undefined && !remote;
-  if (isOffline) requireClaimedRefs(config.output, refs, stored?.state);
-  const warnings = isOffline
-    ? [warning("origin", "The output's origin cannot be reached, so its refs are taken as they were last fetched.")]
-    : [];
-  return { ...repository, ownRefs, refs, head: refs.get(HEADS + config.defaultBranch), stored, warnings };
+  const refs = originRefs
+    ? await reconcileRefs(git, { ...local, refs: new Map([...local.refs, ...newer]) }, remote, stored)
+    : withState(lastFetched, state);
+  const warnings = [...published.warnings];
+  if (origin && !originRefs) {
+    requireClaimedRefs(config.output, refs, stored?.state);
+    warnings.push(
+      warning("origin", "The output's origin cannot be reached, so its refs are taken as they were last fetched."),
+    );
+  }
+  return {
+    ...repository,
+    ownRefs,
+    refs,
+    head: refs.get(HEADS + config.defaultBranch),
+    stored,
+    origin: origin && originRefs && { remote: origin.remote, refs: originRefs },
+    warnings,
+  };
 }
 
 /** Undefined if origin cannot be reached, which only an output that has a state can do without. */
 async function askOrigin(
   git: Git,
   origin: Origin,
+  { defaultBranch }: Config,
   hasState: boolean,
   { stateOnly }: OutputOptions,
 ): Promise<Refs | undefined> {
-  const patterns = [STATE_REF, ...(stateOnly ? [] : [HEADS, TAGS, NOTES].map((prefix) => `${prefix}*`))];
-  return fetchFromOrigin(git, origin, patterns, { complete: !stateOnly }).catch((error: unknown) => {
+  const others = stateOnly ? [HEADS + defaultBranch] : [HEADS, TAGS, NOTES].map((prefix) => `${prefix}*`);
+  try {
+    return withUsualNames(await fetchFromOrigin(git, origin, [...STATE_PATTERNS, ...others], { complete: !stateOnly }));
+  } catch (error) {
     if (!(error instanceof MergeReposError && error.code === "git")) throw error;
     if (hasState) return undefined;
     const fix = "A clone needs its origin for the state. Check the network, and that git has credentials for it.";
     throw new MergeReposError("git", `${error.message}\n${fix}`, error.details);
-  });
+  }
+}
+
+/** An update of the default branch would import the commits that wait in the pull request a second time. */
+async function requireNoProposal(
+  git: Git,
+  { proposal }: PublishedState,
+  ownState: string | undefined,
+  { defaultBranch }: Config,
+): Promise<void> {
+  if (proposal && !(await containsCommit(git, ownState, proposal.stateId)))
+    refuse(
+      `An update waits on the branch ${quote(proposal.branch)}, and one of ${defaultBranch} would import its commits twice. Merge that pull request first, or add to it with "merge-repos sync --branch ${proposal.branch}".`,
+    );
 }
 
 async function readRecordAt(git: Git, id: string | undefined): Promise<State | undefined> {

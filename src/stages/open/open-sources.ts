@@ -1,8 +1,8 @@
 import type { Config } from "../../config/config.js";
 import { MergeReposError } from "../../errors.js";
 import { type LoadedHooks, NO_HOOKS } from "../../hooks/load-hooks.js";
-import { byName, mustGet } from "../../maps.js";
-import type { OpenedSource } from "../../model/source.js";
+import { mustGet } from "../../maps.js";
+import type { OpenedSource, PreviousImport } from "../../model/source.js";
 import { warning, type WithWarnings } from "../../model/warning.js";
 import type { ObjectFormat } from "../../git/object-id.js";
 import type { Session } from "../../runtime/session.js";
@@ -24,22 +24,21 @@ export async function openSources(
   stored?: StoredState,
   hooks: LoadedHooks = NO_HOOKS,
 ): Promise<OpenedSources> {
-  const records = byName(stored?.state.sources ?? []);
   const results = await session.forEachSource("clone", config.sources, async (sourceConfig, onStep, index) => {
     const { name, location } = sourceConfig;
-    const record = records.get(name);
+    const previous = previousImport(stored, name);
     onStep(location.local ? "opening" : "cloning");
     const opened = await openSource(sourceConfig, {
       ...session.remote,
       scratch: session.path("sources", String(index)),
       cacheDir: config.cacheDir,
       hooks,
-      previous: stored && record && { record, map: mustGet(stored.maps, name) },
+      previous,
       onProgress: (done, total) => onStep("cloning", done, total),
       onSilence: (silence) => session.remote.onSilence?.({ ...silence, repo: name }),
       onRetry: () => onStep("network error, trying again"),
     });
-    if (!opened && record)
+    if (!opened && previous)
       throw new MergeReposError(
         "refused",
         "it is empty now, but had commits before. Correct its URL, or take it out of the config.",
@@ -49,6 +48,19 @@ export async function openSources(
 
   const sources = results.flatMap(({ source }) => source ?? []);
   return { sources, format: commonFormat(sources), warnings: results.flatMap(({ warnings }) => warnings) };
+}
+
+/** The same sources, going on from another state. */
+export function withState(opened: OpenedSources, stored: StoredState | undefined): OpenedSources {
+  return {
+    ...opened,
+    sources: opened.sources.map((source) => ({ ...source, previous: previousImport(stored, source.name) })),
+  };
+}
+
+function previousImport(stored: StoredState | undefined, name: string): PreviousImport | undefined {
+  const record = stored?.state.sources.find((source) => source.name === name);
+  return stored && record && { record, map: mustGet(stored.maps, name) };
 }
 
 function commonFormat(sources: readonly OpenedSource[]): ObjectFormat {

@@ -23,7 +23,16 @@ export async function requireUpdatable(
   const dropped = output.stored?.state.sources.filter(({ name }) => !names.has(name)) ?? [];
   for (const source of sources) await inRepo(source.name, () => checkSource(source, output, [...sources, ...dropped]));
   const message = "It is no longer in the config. Its folder and refs stay as they are.";
-  return { warnings: [...output.warnings, ...dropped.map(({ name }) => warning("dropped", message, name))] };
+  return { warnings: dropped.map(({ name }) => warning("dropped", message, name)) };
+}
+
+/** This waits until the sources are read, as a folder may be taken by the source's own commits, from a run without a state. */
+export async function requireFreeFolders(
+  sources: readonly OpenedSource[],
+  output: OpenedOutput | undefined,
+): Promise<void> {
+  for (const { name, dir, previous } of sources)
+    if (output && !previous) await inRepo(name, () => requireFreeFolder(dir, output));
 }
 
 export function requireSameShape(config: Config, state: State): void {
@@ -56,7 +65,7 @@ async function checkSource(
     );
   const owner = folders.find((other) => other.dir === dir && other.name !== name);
   if (owner) refuse(`its folder ${quote(dir || ".")} is already taken by ${owner.name}. Give it another "dir".`);
-  if (!previous) return requireFreeFolder(dir, output);
+  if (!previous) return;
 
   // Whether a changed filter alters an imported commit shows only once it has run.
   const fixed = changedSettings(source).filter((key) => !FILTER_KEYS.includes(key));

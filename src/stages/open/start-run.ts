@@ -1,3 +1,4 @@
+import { randomUUID } from "node:crypto";
 import type { Config } from "../../config/config.js";
 import type { ObjectFormat } from "../../git/object-id.js";
 import { createView, initRepository, type Repository } from "../../git/repositories.js";
@@ -49,7 +50,8 @@ async function createStaging(
   output: OpenedOutput | undefined,
   format: ObjectFormat,
 ): Promise<Repository> {
-  const path = session.path("staging");
+  // A session that replays a lost run has several.
+  const path = session.path(`staging-${randomUUID().slice(0, 8)}`);
   if (!output) return initRepository(path, session.processes, { format, branch: defaultBranch, bare });
   const git = await createView(path, session.processes, format, [output.commonDir]);
   return { git, commonDir: path, workTree: undefined, shallow: false };

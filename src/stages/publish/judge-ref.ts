@@ -4,7 +4,7 @@ import type { MergedOutput } from "../../model/output.js";
 import { claimedRefs, deliveredRefs, locationOf } from "../../state/claimed-refs.js";
 import { hasImage, type State, versionsOf } from "../../state/state.js";
 
-export type Verdict = "push" | "force" | "skip" | "blocked";
+export type Verdict = "push" | "skip" | "blocked";
 
 /** Says what a push may do to set `ref` to `id`. `owned` is the output's branch that `ref` stands for. */
 export type Judge = (ref: string, id: string, owned?: string) => Promise<Verdict>;
@@ -28,7 +28,7 @@ export function createJudge(output: MergedOutput, remoteRefs: Refs, remoteState:
       return delivered.get(ref) === id || (defaultBranches.has(ref) && claims.get(ref) !== id) ? "skip" : "push";
     if (ref.startsWith(TAGS)) return "blocked";
     if (await containsCommit(git, id, theirs)) return "push";
-    if (ref.startsWith(HEADS) && mayReplace(owned, theirs)) return "force";
+    if (ref.startsWith(HEADS) && mayReplace(owned, theirs)) return "push";
     return (await containsCommit(git, theirs, id)) ? "skip" : "blocked";
   };
 }

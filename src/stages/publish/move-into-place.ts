@@ -1,5 +1,7 @@
 import { existsSync } from "node:fs";
 import { rename } from "node:fs/promises";
+import { openRepository } from "../../git/repositories.js";
+import { moveLfsObjects } from "../../lfs/store.js";
 import type { Run } from "../../model/run.js";
 import type { RefUpdates } from "../../model/written.js";
 import { isVacant } from "../../output/location.js";
@@ -27,4 +29,8 @@ export async function moveIntoPlace(
     if (existsSync(replaced)) await rename(replaced, config.output);
     throw error;
   });
+  if (!report.repos.some(({ lfsObjects }) => lfsObjects > 0)) return;
+  // Only now do the user's settings for that folder apply, which may name another place for LFS objects.
+  const output = await openRepository(config.output, session.processes);
+  if (output) await moveLfsObjects(output.commonDir, output);
 }

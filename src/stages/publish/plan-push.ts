@@ -1,45 +1,52 @@
+import type { Config } from "../../config/config.js";
 import { MergeReposError } from "../../errors.js";
 import { containsCommit, HEADS, NOTES, type Refs, refsUnder, REPLACE, TAGS } from "../../git/refs.js";
 import type { MergedOutput } from "../../model/output.js";
-import type { PushPlan, RefPush } from "../../model/push.js";
-import { besideName, claimedRefs, conflictBranch, deliveredRefs } from "../../state/claimed-refs.js";
-import { readStateRecord } from "../../state/read-state.js";
-import { lastRunOf, type State, STATE_REF } from "../../state/state.js";
+import type { OpenedRemote, PullRequest, PushPlan, RefPush } from "../../model/push.js";
+import { warning } from "../../model/warning.js";
+import { besideName, claimedRefs, conflictBranch, deliveredRefs, requireUnclaimed } from "../../state/claimed-refs.js";
+import { withUsualNames } from "../../state/server-refs.js";
+import { lastRunOf, squashedTips, type State } from "../../state/state.js";
 import { formatList, quote, shortHash } from "../../text/display.js";
 import { shortRef } from "../../text/ref-name.js";
 import { createJudge, type Verdict } from "./judge-ref.js";
+import { findWithheldRefs } from "./peoples-refs.js";
+import { findDeliveredState, planStates, refuseToForce } from "./plan-states.js";
 
 /** Decides which refs to create, move and delete on a server. It throws if the default branch or the state would need force. */
-export async function planPush(output: MergedOutput, defaultBranch: string, remoteRefs: Refs): Promise<PushPlan> {
+export async function planPush(
+  output: MergedOutput,
+  server: OpenedRemote,
+  config: Config,
+  pullRequest?: PullRequest,
+): Promise<PushPlan> {
   const { git, stored } = output;
-  const defaultRef = HEADS + defaultBranch;
-  const head = await requireLastRun(output, defaultBranch);
-  const remoteStateId = remoteRefs.get(STATE_REF);
-  const remoteState =
-    remoteStateId && (await containsCommit(git, stored.id, remoteStateId))
-      ? await readStateRecord(git, remoteStateId)
-      : undefined;
-  if (remoteState?.defaultBranch === defaultBranch && !remoteRefs.has(defaultRef))
+  const { defaultBranch } = config;
+  const remoteRefs = withUsualNames(server.refs);
+  const [defaultRef, headRef] = [HEADS + defaultBranch, HEADS + (pullRequest?.branch ?? defaultBranch)];
+  if (pullRequest) requireUnclaimed(pullRequest.branch, stored.state);
+  const tip = await requireLastRun(output, defaultBranch);
+  const { id: remoteStateId, state: remoteState } = (await findDeliveredState(output, remoteRefs)) ?? {};
+  if (!pullRequest && remoteState?.defaultBranch === defaultBranch && !remoteRefs.has(defaultRef))
     refuseToRestore(defaultBranch, remoteRefs);
   const [claims, delivered] = [claimedRefs(stored.state), deliveredRefs(remoteState)];
   const judge = createJudge(output, remoteRefs, remoteState);
   const { finished, deletions } = await findFinishedConflicts(output, remoteRefs, remoteState);
+  const withheld = await findWithheldRefs(output, server);
 
-  const pushes: RefPush[] = [];
+  // A pull request's branch was the start of the run, unless all that it had is on the default branch by now.
+  const isThere = remoteRefs.get(headRef) === tip || (await containsCommit(git, remoteRefs.get(defaultRef), tip));
+  if (!isThere && !pullRequest && remoteRefs.has(defaultRef) && (await judge(defaultRef, tip)) === "blocked")
+    refuseToForce(defaultRef);
+
+  const others: RefPush[] = [...deletions];
   const blocked: string[] = [];
   const add = (ref: string, id: string, verdict: Verdict): void => {
     if (verdict === "blocked") blocked.push(ref);
-    else if (verdict !== "skip")
-      pushes.push({ ref, id, replaces: verdict === "force" ? remoteRefs.get(ref) : undefined });
+    else if (verdict === "push") others.push({ ref, id });
   };
-
-  // A forge takes the first branch that it gets for the default one.
-  const isFirstPush = !remoteRefs.has(defaultRef);
-  if (isFirstPush) add(defaultRef, head, "push");
-  const others = [...refsUnder(output.refs, HEADS, NOTES, TAGS, REPLACE)].filter(
-    ([ref]) => ref !== defaultRef && !finished.has(ref),
-  );
-  for (const [ref, id] of others) {
+  for (const [ref, id] of refsUnder(output.refs, HEADS, NOTES, TAGS, REPLACE)) {
+    if (ref === defaultRef || ref === headRef || finished.has(ref) || withheld.has(ref)) continue;
     const verdict = await judge(ref, id);
     add(ref, id, verdict);
     // People got to this branch after the update. The state will say that its new commits are there, so they must be.
@@ -49,21 +56,23 @@ export async function planPush(output: MergedOutput, defaultBranch: string, remo
   }
   // A conflict that is raised again needs its branch, even if people have deleted that.
   for (const { name, conflicts } of stored.id === remoteStateId ? [] : stored.state.sources) {
-    const [ref, tip] = [conflictBranch(name), conflicts.at(-1)?.tip];
-    if (tip && !remoteRefs.has(ref) && !pushes.some((push) => push.ref === ref)) add(ref, tip, "push");
+    const [ref, id] = [conflictBranch(name), conflicts.at(-1)?.tip];
+    if (id && !remoteRefs.has(ref) && !others.some((push) => push.ref === ref)) add(ref, id, "push");
   }
-  // The state goes last, so that a push which is cut short leaves no state that names refs which the server lacks.
-  const last = new Map(isFirstPush ? [] : [[defaultRef, head]]).set(STATE_REF, stored.id);
-  for (const [ref, id] of last) {
-    const verdict = await judge(ref, id);
-    add(ref, id, verdict);
-    if (verdict !== "blocked") continue;
-    throw new MergeReposError(
-      "push",
-      `The remote's ${ref} has commits that the output lacks, and it is never forced. Nothing was pushed. Pull those commits with "git pull --no-rebase", update a fresh clone, or push to an empty repository.`,
-    );
-  }
-  return { pushes, deletions, blocked };
+
+  const unsent = [...withheld].filter((ref) => !finished.has(ref)).map(shortRef);
+  const message = `Not pushed, as no run made them and they may have been deleted on the server: ${formatList(unsent, 20)}. "git push" sends them.`;
+  return {
+    ...(await planStates(output, remoteRefs, config, pullRequest)),
+    head: isThere ? undefined : { ref: headRef, id: tip },
+    others,
+    blocked,
+    claimedTips: [tip, ...[...claims].flatMap(([ref, id]) => (remoteRefs.get(ref) === id ? id : []))],
+    deliveredTips: remoteState
+      ? [lastRunOf(remoteState).tip, ...squashedTips(remoteState), ...claimedRefs(remoteState).values()]
+      : [],
+    warnings: unsent.length > 0 ? [warning("refs-withheld", message)] : [],
+  };
 }
 
 /** Returns the tip of the default branch. Without the last run's commits, the state would name what the server lacks. */
@@ -107,7 +116,7 @@ async function findFinishedConflicts(
     const [ours, theirs] = [refs.get(ref), remoteRefs.get(ref)];
     if (ours && !(await isDone(ours))) continue;
     finished.add(ref);
-    if (theirs && (await isDone(theirs))) deletions.push({ ref, id: undefined, replaces: theirs });
+    if (theirs && (await isDone(theirs))) deletions.push({ ref, id: undefined });
   }
   return { finished, deletions };
 }

@@ -1,52 +1,68 @@
-import { chunks } from "../../collections.js";
-import { MergeReposError } from "../../errors.js";
 import type { Git } from "../../git/git.js";
 import { existingObjects } from "../../git/read-objects.js";
-import type { Refs } from "../../git/refs.js";
-import type { Remote } from "../../git/remote.js";
+import type { PushLimits, RefPush } from "../../model/push.js";
+import { isOwnRef, UPLOADS } from "../../state/server-refs.js";
 import { formatSize } from "../../text/display.js";
-import type { RefPush } from "../../model/push.js";
+import { pushError, type PushFailure, statedRefLimit } from "./push-failure.js";
+import type { ServerConnection } from "./server-connection.js";
 
-/** Parts of a large push wait under these refs, which is also how a later push knows what has arrived. */
-const UPLOADS = "refs/merge-repos/upload/";
 /** Half of GitHub's limit, as the size on disk only estimates the size on the wire. */
-const BATCH_BYTES = 1024 ** 3;
-/** Keeps a command line short enough for Windows. */
-const REFS_PER_PUSH = process.platform === "win32" ? 150 : 1000;
-const TOO_LARGE = /maximum allowed size|(error:|HTTP) 413/;
+const DEFAULT_MAX_SIZE = 1024 ** 3;
+const DEFAULT_MAX_REFS = 1000;
+/** This many refs fit on a command line. */
+const COMMAND_LINE_REFS = process.platform === "win32" ? 100 : 1000;
+/** If a push of less than this is cut, its size is not the cause. */
+const SMALL_PUSH_BYTES = 32 * 1024;
 
-/** Sends refs in pushes that the server takes, making them smaller whenever it says that one is too large. */
+/** Sends refs in pushes that the server takes, with fewer refs or less history in each whenever one fails. */
 export class Pusher {
-  batches = 0;
-  #limit = BATCH_BYTES;
-  #atomic = true;
-  /** Objects that the remote has, with all that they reach. */
-  #sent = new Set<string>();
-  readonly #uploads: Set<string>;
+  #maxRefs: number;
+  /** The size that the server is known to take, and the size to try next. A cut push lowers only the second. */
+  #maxBytes: number;
+  #nextBytes: number;
 
   constructor(
     private readonly git: Git,
-    private readonly remote: Remote,
-    private readonly remoteRefs: Refs,
+    private readonly server: ServerConnection,
+    { maxRefs = DEFAULT_MAX_REFS, maxSize = DEFAULT_MAX_SIZE }: PushLimits,
     private readonly onProgress: (done: number, total: number) => void,
   ) {
-    this.#uploads = new Set([...remoteRefs.keys()].filter((ref) => ref.startsWith(UPLOADS)));
+    this.#maxRefs = Math.min(maxRefs, COMMAND_LINE_REFS);
+    this.#maxBytes = this.#nextBytes = maxSize;
   }
 
-  /** The last refs, as many as fit in one push, move together or not at all. */
-  async send(pushes: RefPush[]): Promise<void> {
-    this.#sent = await existingObjects(this.git, this.remoteRefs.values());
-    for (const group of [...chunks(pushes.toReversed(), REFS_PER_PUSH)].map((part) => part.reverse()).reverse()) {
-      const tips = group.flatMap(({ id }) => id ?? []);
-      if (await this.#tryPush(tips, group)) continue;
-      await this.#uploadCommits(tips);
-      await this.#push(group);
+  /** Tries one atomic push, and returns whether that went through. It throws if the server picks out refs to refuse. */
+  async sendAtOnce(pushes: readonly RefPush[]): Promise<boolean> {
+    const failure = pushes.length > this.#maxRefs ? "unfit" : await this.#tryPush(pushes, true);
+    if (failure === undefined || failure === "unfit") return failure === undefined;
+    const { refused } = failure;
+    if (refused.length > 0 && refused.length < pushes.length && !refused.some(({ ref }) => isOwnRef(ref)))
+      throw pushError(failure);
+    return false;
+  }
+
+  /** Sends the refs in order. History that is too large for their push goes ahead of it, in parts. */
+  async send(pushes: readonly RefPush[]): Promise<void> {
+    for (let done = 0; done < pushes.length;) {
+      const group = pushes.slice(done, done + this.#maxRefs);
+      let failure = await this.#tryPush(group);
+      if (failure === "unfit") {
+        await this.#uploadCommits(tipsOf(group));
+        failure = await this.server.push(group);
+      }
+      if (failure) this.#sendFewerRefs(failure, group.length);
+      else done += group.length;
     }
-    for (const refs of chunks([...this.#uploads], REFS_PER_PUSH))
-      await this.#push(refs.map((ref) => ({ ref, id: undefined })));
   }
 
-  async #uploadCommits(tips: string[]): Promise<void> {
+  /** Nothing but the server's words tells a limit on refs from a refusal of one of them, so both are met by halving. */
+  #sendFewerRefs(failure: PushFailure, count: number): void {
+    if (count === 1 || failure.kind === "other") throw pushError(failure);
+    const stated = statedRefLimit(failure);
+    this.#maxRefs = stated && stated < count ? stated : Math.floor(count / 2);
+  }
+
+  async #uploadCommits(tips: readonly string[]): Promise<void> {
     const rows = await this.#listUnsent(["--topo-order", "--reverse", "--parents"], tips);
     const commits = rows.map((row) => row.split(" ") as [string, ...string[]]);
     const headsOf = (part: typeof commits): string[] => {
@@ -84,10 +100,11 @@ export class Pusher {
   ): Promise<void> {
     for (let done = 0, step = units.length; done < units.length; onDone?.(done)) {
       const part = units.slice(done, done + step);
-      const [only] = part;
       const heads = headsOf(part);
-      if (heads.length <= REFS_PER_PUSH && (await this.#tryPush(heads, heads.map(toUpload)))) step *= 2;
-      else if (only !== undefined && part.length === 1) await sendAlone(only);
+      const failure = heads.length > this.#maxRefs ? "unfit" : await this.#tryPush(heads.map(toUpload));
+      if (failure && failure !== "unfit") this.#sendFewerRefs(failure, heads.length);
+      if (!failure) step *= 2;
+      else if (part.length === 1) await sendAlone(part[0]!);
       else {
         step = Math.ceil(part.length / 2);
         continue;
@@ -96,73 +113,46 @@ export class Pusher {
     }
   }
 
-  /** Pushes what `tips` reach, unless that is too large for one push. Returns whether it did. */
-  async #tryPush(tips: string[], pushes: RefPush[]): Promise<boolean> {
-    const bytes = Number((await this.#listUnsent(["--objects", "--disk-usage"], tips))[0] ?? 0);
-    if (bytes > this.#limit) return false;
-    try {
-      await this.#push(pushes);
-      return true;
-    } catch (error) {
-      if (!isTooLarge(error)) throw error;
-      this.#limit = bytes * 0.75;
-      return false;
+  /** Pushes refs with the history that they need. `unfit` says that this is too much for one push. */
+  async #tryPush(pushes: readonly RefPush[], atomic = false): Promise<PushFailure | "unfit" | undefined> {
+    const bytes = Number((await this.#listUnsent(["--objects", "--disk-usage"], tipsOf(pushes)))[0] ?? 0);
+    if (bytes > this.#nextBytes) return "unfit";
+    const isSmall = bytes < SMALL_PUSH_BYTES;
+    const failure = await this.server.push(pushes, { atomic, retry: isSmall });
+    if (failure?.kind === "too-large" && bytes > 0) {
+      this.#maxBytes = this.#nextBytes = bytes * 0.75;
+    } else if (failure?.kind === "cut" && !isSmall) {
+      this.#nextBytes = bytes / 2;
+    } else {
+      // The cause of a cut may have been the network, so the size creeps up again.
+      this.#nextBytes = Math.min(this.#maxBytes, this.#nextBytes * 1.1);
+      return failure;
     }
+    return "unfit";
   }
 
   /** Pushes one object, which cannot be split any further. */
   async #pushAlone(id: string): Promise<void> {
-    await this.#push([toUpload(id)]).catch(async (error: unknown) => {
-      if (!isTooLarge(error)) throw error;
-      const bytes = formatSize(Number(await this.git.text(["cat-file", "-s", id])));
-      throw new MergeReposError(
-        "push",
-        `The server does not take object ${id} (${bytes}) even by itself. Raise its limit, or drop large files with "stripBlobsBiggerThan".`,
-      );
-    });
-  }
-
-  async #push(pushes: RefPush[]): Promise<void> {
-    const leases = pushes.flatMap(({ ref, replaces }) => (replaces ? `--force-with-lease=${ref}:${replaces}` : []));
-    const flags = ["--porcelain", "--no-follow-tags", "--no-signed", "--recurse-submodules=no", ...leases];
-    try {
-      await this.remote.run(
-        this.git.dir,
-        ["push", ...flags, ...(this.#atomic ? ["--atomic"] : [])],
-        pushes.map(refspec),
-      );
-    } catch (error) {
-      if (!this.#atomic || !(error instanceof MergeReposError && error.message.includes("support --atomic")))
-        throw error;
-      this.#atomic = false;
-      return this.#push(pushes);
-    }
-    if (pushes.some(({ id }) => id)) this.batches++;
-    for (const { ref, id } of pushes) {
-      if (id) this.#sent.add(id);
-      if (id && ref.startsWith(UPLOADS)) this.#uploads.add(ref);
-    }
+    const failure = await this.server.push([toUpload(id)]);
+    if (!failure) return;
+    const bytes = Number(await this.git.text(["cat-file", "-s", id]));
+    const mayBeSize = failure.kind === "too-large" || (failure.kind === "cut" && bytes >= SMALL_PUSH_BYTES);
+    const advice = `The server does not take object ${id} (${formatSize(bytes)}) even by itself. Raise its limit, or drop large files with "stripBlobsBiggerThan".`;
+    throw pushError(failure, mayBeSize ? [advice] : []);
   }
 
   /** Runs `git rev-list` over what `tips` reach and the server lacks. */
-  #listUnsent(flags: string[], tips: string[]): Promise<string[]> {
-    if (tips.length === 0) return Promise.resolve([]);
-    return this.git.list(["rev-list", ...flags, "--stdin"], {
-      input: [...tips, ...[...this.#sent].map((id) => `^${id}`)],
-    });
+  async #listUnsent(flags: string[], tips: readonly string[]): Promise<string[]> {
+    if (tips.length === 0) return [];
+    const sent = await existingObjects(this.git, this.server.refs.values());
+    return this.git.list(["rev-list", ...flags, "--stdin"], { input: [...tips, ...[...sent].map((id) => `^${id}`)] });
   }
+}
+
+function tipsOf(pushes: readonly RefPush[]): string[] {
+  return pushes.flatMap(({ id }) => id ?? []);
 }
 
 function toUpload(id: string): RefPush {
   return { ref: UPLOADS + id, id };
-}
-
-/** A command line cannot carry bytes that are not UTF-8, so a pattern stands in for that part of a name. */
-function refspec({ ref, id = "" }: RefPush): string {
-  const pattern = ref.replace(/[\udc80-\udcff](.*[\udc80-\udcff])?/u, "*");
-  return pattern === ref ? `${id}:${ref}` : `${pattern}:${pattern}`;
-}
-
-function isTooLarge(error: unknown): boolean {
-  return error instanceof MergeReposError && TOO_LARGE.test(error.message);
 }

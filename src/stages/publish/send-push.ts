@@ -1,47 +1,97 @@
-import { chunks } from "../../collections.js";
 import { MergeReposError } from "../../errors.js";
-import { lfsStore, listLfsObjects, requireLfs } from "../../lfs/store.js";
+import { refsUnder } from "../../git/refs.js";
 import type { MergedOutput } from "../../model/output.js";
-import type { OpenedRemote, PushPlan } from "../../model/push.js";
+import type { OpenedRemote, PushLimits, PushPlan, RefPush } from "../../model/push.js";
+import { warning, type WithWarnings } from "../../model/warning.js";
+import type { Warning } from "../../report/report.js";
 import type { Session } from "../../runtime/session.js";
+import { UPLOADS, withUsualNames } from "../../state/server-refs.js";
 import { formatList } from "../../text/display.js";
+import { shortRef } from "../../text/ref-name.js";
+import { rememberRefs } from "./peoples-refs.js";
 import { Pusher } from "./pusher.js";
+import { ServerConnection } from "./server-connection.js";
 
-const LFS_OBJECTS_PER_PUSH = 400;
-
-/** Sends the output's LFS objects if any ref is to be pushed, and returns how many there are. */
-export async function sendLfsObjects(
-  output: MergedOutput,
-  { lfsRemote }: OpenedRemote,
-  { pushes }: PushPlan,
-): Promise<number> {
-  const oids = pushes.length > 0 ? await listLfsObjects(await lfsStore(output)) : [];
-  if (oids.length > 0) await requireLfs(output.git, "and push again");
-  for (const group of chunks(oids, LFS_OBJECTS_PER_PUSH))
-    await lfsRemote.run(output.git.dir, ["lfs", "push", "--object-id"], group);
-  return oids.length;
+export interface SentRefs extends WithWarnings {
+  /** The refs that were created, moved or deleted, by their names on the server. */
+  readonly refs: string[];
+  readonly batches: number;
 }
 
-/** Carries out the plan, and returns how many pushes that took. If some refs are blocked, it throws once the rest are there. */
+/** Carries out the plan. If some refs are blocked, it throws once the rest are there. */
 export async function sendRefs(
-  { git }: MergedOutput,
-  { remote, refs }: OpenedRemote,
-  { pushes, deletions, blocked }: PushPlan,
+  output: MergedOutput,
+  server: OpenedRemote,
+  plan: PushPlan,
+  limits: PushLimits,
   session: Session,
-): Promise<number> {
-  const pusher = new Pusher(git, remote, refs, (done, total) => session.onProgress({ stage: "push", done, total }));
-  await pusher.send([...deletions, ...pushes]).catch((error: unknown) => {
-    if (!(error instanceof MergeReposError && error.code === "git")) throw error;
-    throw new MergeReposError(
-      "push",
-      `${error.message}\nPush again once that is mended: what has arrived is not sent twice.`,
-    );
-  });
+): Promise<SentRefs> {
+  const { head, others, states, blocked } = plan;
+  const connection = new ServerConnection(output.git, server);
+  const onProgress = (done: number, total: number): void => session.onProgress({ stage: "push", done, total });
+  const pusher = new Pusher(output.git, connection, limits, onProgress);
+  const pushes = [...(head ? [head] : []), ...others, ...states];
+  try {
+    if (pushes.length === 1) await pusher.send(pushes).catch(adviseOn(head));
+    else if (!(await pusher.sendAtOnce(pushes).catch(adviseOn(head)))) await sendInOrder(pusher, plan);
+  } finally {
+    await rememberRefs(output, server, connection.refs);
+  }
+  const refs = pushes.map(({ ref }) => connection.nameOf(ref));
+  const uploads = pushes.length > 0 ? refsUnder(withUsualNames(connection.refs), UPLOADS).keys() : [];
+  const warnings = await removeRefs(pusher, [
+    ...plan.obsolete,
+    ...uploads,
+    ...(plan.pending ? [plan.pending.ref] : []),
+  ]);
   session.finished("push", pushes.length);
-  if (blocked.length === 0) return pusher.batches;
+  if (blocked.length === 0) return { refs, batches: connection.batches, warnings };
   throw new MergeReposError(
     "push",
     `The rest was pushed, but the remote has other work at ${formatList(blocked, 20)}. Merge it, or delete those refs there.`,
     { blocked },
   );
+}
+
+async function sendInOrder(pusher: Pusher, { pending, head, others, states }: PushPlan): Promise<void> {
+  if (pending) await pusher.send([pending]);
+  try {
+    if (head) await pusher.send([head]);
+  } catch (error) {
+    // After any other failure the branch may have moved, and the next run would need the pending state.
+    if (pending && isRefusalOf(head, error)) await removeRefs(pusher, [pending.ref]);
+    adviseOn(head)(error);
+  }
+  await pusher.send(others);
+  for (const state of states) await pusher.send([state]);
+}
+
+/** Deletes refs of merge-repos' own. One that stays does no harm, so a failure is only a warning. */
+async function removeRefs(pusher: Pusher, refs: readonly string[]): Promise<Warning[]> {
+  try {
+    await pusher.send([...new Set(refs)].map((ref) => ({ ref, id: undefined })));
+    return [];
+  } catch (error) {
+    if (!(error instanceof MergeReposError)) throw error;
+    const cause = error.message.split("\n")[0];
+    return [
+      warning(
+        "leftover-refs",
+        `Some refs that merge-repos no longer needs are still on the remote, and may be deleted. ${cause}`,
+      ),
+    ];
+  }
+}
+
+function adviseOn(head: RefPush | undefined): (error: unknown) => never {
+  return (error) => {
+    if (!head || !isRefusalOf(head, error)) throw error;
+    const advice = `If ${shortRef(head.ref)} is protected, "merge-repos sync --branch NAME" goes through a pull request from another branch.`;
+    throw new MergeReposError("push", `${error.message}\n${advice}`, error.details);
+  };
+}
+
+function isRefusalOf(push: RefPush | undefined, error: unknown): error is MergeReposError {
+  const refused = error instanceof MergeReposError && (error.details.refused as { ref: string }[] | undefined);
+  return Boolean(refused && refused.some(({ ref }) => ref === push?.ref));
 }

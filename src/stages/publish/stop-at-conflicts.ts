@@ -1,6 +1,6 @@
 import { MergeReposError } from "../../errors.js";
 import { HEADS } from "../../git/refs.js";
-import type { Run } from "../../model/run.js";
+import type { MergeMode, Run } from "../../model/run.js";
 import type { Conflict } from "../../model/written.js";
 import { endTransaction } from "../../output/work-tree.js";
 import { conflictBranch } from "../../state/claimed-refs.js";
@@ -14,11 +14,12 @@ export async function stopAtConflicts(
   run: Run,
   conflicts: readonly Conflict[],
   stateId: string | undefined,
-  dryRun: boolean,
+  { dryRun, resolveOn }: MergeMode,
 ): Promise<never> {
   const { output } = run;
   if (output && !dryRun) {
-    const refs = new Map(stateId ? [[STATE_REF, stateId]] : []);
+    const state = stateId ?? output.stored?.id;
+    const refs = new Map(state ? [[STATE_REF, state]] : []);
     // A branch that stays as it is may still be only on origin, and people need it here.
     for (const { repo, tip, canMoveBranch } of conflicts)
       refs.set(conflictBranch(repo), canMoveBranch ? tip : (output.refs.get(conflictBranch(repo)) ?? tip));
@@ -29,10 +30,10 @@ export async function stopAtConflicts(
   }
   const lines = [
     ...conflicts.flatMap(describe),
-    dryRun ? "A real update would stop here." : howToFinish(run, conflicts),
+    dryRun ? "A real update would stop here." : howToFinish(run, conflicts, resolveOn),
   ];
   const details = conflicts.map(({ repo, files }) => ({ repo, branch: branchOf(repo), files }));
-  throw new MergeReposError("conflict", lines.join("\n"), { conflicts: details });
+  throw new MergeReposError("conflict", lines.join("\n"), { conflicts: details, warnings: output?.warnings ?? [] });
 }
 
 function describe({ repo, files, canMoveBranch, openTip }: Conflict): string[] {
@@ -49,22 +50,30 @@ function describe({ repo, files, canMoveBranch, openTip }: Conflict): string[] {
   return lines;
 }
 
-function howToFinish({ config, output }: Run, conflicts: readonly Conflict[]): string {
-  const commands = conflicts.flatMap(stepsFor).map((step) => `\n  ${step}`);
+function howToFinish(
+  { config, output }: Run,
+  conflicts: readonly Conflict[],
+  resolveOn: MergeMode["resolveOn"],
+): string {
+  const commands = conflicts
+    .flatMap((conflict) => stepsFor(conflict, resolveOn ? "origin/" : ""))
+    .map((step) => `\n  ${step}`);
+  if (resolveOn)
+    return `Nothing was imported. To finish, in a clone of ${resolveOn.remote}, on an up-to-date ${resolveOn.branch}:\n  git fetch origin${commands.join("")}\nThen get that merge onto the remote's ${resolveOn.branch}, and run sync again.`;
   const where = output?.workTree
     ? `in ${config.output}`
     : `in a work tree of ${config.output} ("git worktree add" makes one; remove it afterwards)`;
   return `No other branch or tag was moved. To finish, on ${config.defaultBranch} ${where}:${commands.join("")}\nThen run the update again.`;
 }
 
-function stepsFor({ repo, files, resolved, mergeFlags, deleted }: Conflict): string[] {
+function stepsFor({ repo, files, resolved, squashed, mergeFlags, deleted }: Conflict, remotePrefix: string): string[] {
   // Without its usual view of renames and merge bases, git may find no conflict, and must not commit by itself then.
   const seesLess = deleted.length > 0 || mergeFlags.includes("no-renames");
-  const steps = resolved
-    ? [`git merge -s ours --no-edit ${resolved.image}    (so that git knows of the earlier resolution)`]
-    : [];
+  const merged = resolved?.image ?? squashed;
+  const what = resolved ? "the earlier resolution" : "what was squashed";
+  const steps = merged ? [`git merge -s ours --no-edit ${merged}    (so that git knows of ${what})`] : [];
   steps.push(
-    `git merge ${[...(seesLess ? ["--no-commit"] : []), ...mergeFlags, branchOf(repo)].join(" ")}    (then resolve, git add, git commit)`,
+    `git merge ${[...(seesLess ? ["--no-commit"] : []), ...mergeFlags, remotePrefix + branchOf(repo)].join(" ")}    (then resolve, git add, git commit)`,
   );
   if (seesLess)
     steps.push(`Before you commit, decide on ${formatList(files, 20)} even if git finds no conflict there.`);

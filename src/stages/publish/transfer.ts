@@ -1,11 +1,10 @@
-import { join } from "node:path";
 import { Git } from "../../git/git.js";
 import { exportObjects } from "../../git/packs.js";
 import { Processes } from "../../git/processes.js";
 import { RefNames } from "../../git/ref-clashes.js";
 import { HEADS, type Refs, refsUnder, TAGS } from "../../git/refs.js";
 import type { RefUpdate } from "../../git/swap-refs.js";
-import { installLfs, lfsStore, moveLfsObjects } from "../../lfs/store.js";
+import { installLfs, moveLfsObjects } from "../../lfs/store.js";
 import type { OpenedOutput } from "../../model/output.js";
 import type { Run } from "../../model/run.js";
 import { refuse } from "../../output/refusal.js";
@@ -27,7 +26,7 @@ export async function transfer(
   if (updates.length === 0) return;
   const revisions = [...new Set(refs.values()), ...[...new Set(output.ownRefs.values())].map((id) => `^${id}`)];
   await exportObjects(staging.git, output.commonDir, revisions, ["--revs"]);
-  if ((await moveLfsObjects(join(staging.git.dir, "lfs"), await lfsStore(output))) > 0) await installLfs(output);
+  if ((await moveLfsObjects(staging.git.dir, output)) > 0) await installLfs(output);
 
   // From here on, stopping would do more harm than finishing, so git runs where no signal reaches it.
   session.processes.signal.throwIfAborted();

@@ -7,6 +7,7 @@ import { endTransaction } from "../../output/work-tree.js";
 import type { Report } from "../../report/report.js";
 import { claimedRefs, conflictBranch } from "../../state/claimed-refs.js";
 import { recordedStateId, writeRecords } from "../../state/map-files.js";
+import { STATE_REF } from "../../state/state.js";
 import { transfer } from "./transfer.js";
 
 /** Puts a verified update into the output: first the objects, which harm nothing, and then all refs at once. */
@@ -16,9 +17,13 @@ export async function updateInPlace(
   { refs, stored }: RefUpdates,
   report: Report,
 ): Promise<void> {
-  if (refs.size > 0) {
+  if (refs.size > 0 || output.ownRefs.get(STATE_REF) !== stored.id) {
     // The local default branch may be behind origin's, which the update went on from.
-    const withDefault = new Map([...refs, [HEADS + run.config.defaultBranch, report.head]]);
+    const withDefault = new Map([
+      ...refs,
+      [HEADS + run.config.defaultBranch, refs.size > 0 ? report.head : (output.head ?? report.head)],
+      [STATE_REF, stored.id],
+    ]);
     await transfer(run, output, withDefault, await deleteFinishedConflictBranches(run, output, report));
   }
   run.session.requireLock();

@@ -3,8 +3,8 @@ import { changedPaths } from "../../git/diff-trees.js";
 import { unreachableCommits } from "../../git/revisions.js";
 import { existingObjects } from "../../git/read-objects.js";
 import { containsCommit, HEADS, refsUnder } from "../../git/refs.js";
-import { hasImage, importedTipOf, lastImportOf, lastRunOf } from "../../state/state.js";
-import { quote, formatList } from "../../text/display.js";
+import { hasImage, importedTipOf, lastImportOf, lastRunOf, squashedTips } from "../../state/state.js";
+import { formatList, quote, shortHash } from "../../text/display.js";
 import type { CheckedCommits } from "./check-commits.js";
 import type { Checker } from "./checker.js";
 
@@ -30,6 +30,11 @@ export async function checkDefaultBranch(checker: Checker): Promise<void> {
     });
   else if (!(await containsCommit(output, head, tip))) await explainRewrite(checker, head, tip);
   else if (head !== tip || state.foreign) checker.notCompared.add("the commits that people made in the monorepo");
+  for (const { tip: commit, squashed } of checker.isThorough ? state.runs : [])
+    if (squashed)
+      checker.notCompared.add(
+        `whether ${shortHash(commit)} has all changes of ${shortHash(squashed)}, which people squashed or rebased; that history is not on ${defaultBranch}`,
+      );
   checker.throwIfFaulty();
 }
 
@@ -78,7 +83,7 @@ export async function checkJoined(checker: Checker, results: readonly CheckedCom
   const outside = await unreachableCommits(
     output,
     joined.map(({ image }) => image),
-    [lastRunOf(state).tip],
+    [lastRunOf(state).tip, ...squashedTips(state)],
   );
   for (const { repo, image } of joined.filter((each) => outside.has(each.image))) {
     checker.fault({

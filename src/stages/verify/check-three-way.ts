@@ -9,7 +9,7 @@ interface ThreeWayMerge {
   readonly name: string;
   readonly ours: string;
   readonly theirs: string;
-  /** An ancestor of `theirs` that counts as merged, because people had squashed or rebased it. */
+  /** A commit that counts as merged, because people had squashed or rebased it. */
   readonly resolved: string | undefined;
   /** Ancestors of `ours` whose changes `theirs` has too, because linear history folded them in. */
   readonly folded: readonly string[] | undefined;
@@ -46,7 +46,7 @@ export async function findMergeFault(
   const common = await mergeBases(output, theirs, resolved ? [ours, resolved] : [ours]);
   const bases = await newestCommits(output, [...common.filter((id) => !isShared(id)), ...folded]);
   const sides = [await folderIn(ours), await folderIn(theirs), result];
-  if (resolved) checker.notCompared.add(`${name}: how people resolved a conflict without a merge`);
+  if (resolved) checker.notCompared.add(`${name}: what people made of commits that they squashed or rebased`);
 
   // With several bases, git merges against a blend of them. A file is right if any one of them explains it.
   let unexplained: string[] | undefined;

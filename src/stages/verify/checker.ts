@@ -3,7 +3,8 @@ import { MergeReposError } from "../../errors.js";
 import type { Git } from "../../git/git.js";
 
 import { type Layout, Layouts } from "../../state/layouts.js";
-import { HEADS, type Refs, refsUnder, TAGS } from "../../git/refs.js";
+import type { Refs } from "../../git/refs.js";
+import { liveTips } from "../../state/claimed-refs.js";
 import type { Original } from "../../model/history.js";
 import { SHAPE_PROMISES, type ShapePromises } from "./shape-promises.js";
 import { type CommitMap, firstImportOf, type StoredState, type StoredSource, timelineOf } from "../../state/state.js";
@@ -34,7 +35,7 @@ export class Checker {
   readonly nesting: Nesting;
   readonly promises: ShapePromises;
   readonly layouts: Layouts;
-  /** What all branches and tags point at. */
+  /** What all branches and tags point at, and the tips of squashed pull requests. */
   readonly tips: readonly string[];
   /** The ids that the state claims for the timeline, by rank. */
   readonly timeline: string[];
@@ -52,7 +53,7 @@ export class Checker {
   ) {
     this.promises = SHAPE_PROMISES[config.history];
     this.layouts = new Layouts(stored.state.sources, stored.maps, stored.state.runs);
-    this.tips = [...refsUnder(refs, HEADS, TAGS).values()];
+    this.tips = liveTips(refs, stored.state);
     this.nesting = nestingOf(stored.state.sources);
     this.timeline = timelineOf(stored.maps);
   }

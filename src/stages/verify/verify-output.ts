@@ -51,7 +51,7 @@ export async function verifyOutput(
   onProgress: OnProgress,
 ): Promise<Verification> {
   const checker = new Checker(config, git, refs, stored, 0, true);
-  if (warnings.length > 0) checker.notCompared.add("origin's refs, as it cannot be reached");
+  if (warnings.some(({ code }) => code === "origin")) checker.notCompared.add("origin's refs, as it cannot be reached");
   const counts = await checkHistory(checker, originals, onProgress).catch(async (error: unknown) => {
     // A lost object makes some comparison fail in git's words. The store's check says what is wrong.
     if (error instanceof MergeReposError && error.code === "git") await checkStore(checker, commonDir);

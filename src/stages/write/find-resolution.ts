@@ -5,7 +5,7 @@ import type { MergedOutput } from "../../model/output.js";
 import type { Run } from "../../model/run.js";
 import { refuse } from "../../output/refusal.js";
 import { conflictBranch } from "../../state/claimed-refs.js";
-import { type CommitMap, lastRunOf, type StoredConflict } from "../../state/state.js";
+import { type CommitMap, lastRunOf, squashedTips, type StoredConflict } from "../../state/state.js";
 import { shortRef } from "../../text/ref-name.js";
 import { isApplied } from "./applied-changes.js";
 import type { FolderMerger } from "./folder-merger.js";
@@ -84,6 +84,7 @@ async function isSquashedOrCopied(
     git.list(["log", "--format=%at %ae %s", ...flags, of, `^${lastTip}`]);
   if (!head) return false;
   if ((await log(head, "--extended-regexp", `--grep=^ *commit ${tip}$`)).length > 0) return true;
-  const [waiting, made] = [await log(image, "--no-merges", `^${head}`), new Set(await log(head))];
+  const merged = [head, ...squashedTips(stored.state)].map((id) => `^${id}`);
+  const [waiting, made] = [await log(image, "--no-merges", ...merged), new Set(await log(head))];
   return waiting.length > 0 && waiting.every((commit) => made.has(commit));
 }

@@ -2,6 +2,7 @@ import { mkdir, mkdtemp, writeFile } from "node:fs/promises";
 import { dirname, join, posix } from "node:path";
 import { deletedPaths, type Difference, diffTrees } from "../../git/diff-trees.js";
 import type { Git } from "../../git/git.js";
+import { mergeCommits } from "../../git/merge-commits.js";
 import { loadObject } from "../../git/read-objects.js";
 import { fileOf, folderOf, mergeBases, newestCommits, treeOf } from "../../git/revisions.js";
 import { isRegularFile, listFiles, MODE } from "../../git/trees.js";
@@ -14,7 +15,7 @@ import type { StoredState } from "../../state/state.js";
 import type { FileChange } from "../../stream/records.js";
 import { GITMODULES } from "../../submodules/gitmodules.js";
 import { formatEntriesOf } from "../../submodules/ownership.js";
-import { toBytes, toText } from "../../text/bytes.js";
+import { toBytes } from "../../text/bytes.js";
 import { isDotGit, isWithin, joinPath } from "../../text/paths.js";
 
 export interface FolderMerge {
@@ -30,9 +31,6 @@ export interface FolderMerge {
   readonly deleted: readonly string[];
 }
 
-/** Git's defaults for these have changed between versions. */
-const MERGE_SETTINGS = ["merge.renameLimit=7000", "merge.directoryRenames=conflict"];
-
 /**
  * Merges one source's folder and nothing else. Given whole commits, git would take a file of another source for a renamed
  * one of this source, and write into it. So it is given scratch commits that hold only the folder.
@@ -45,6 +43,8 @@ export class FolderMerger {
     private readonly layouts: Layouts,
     readonly folder: Folder,
     private readonly maps: StoredState["maps"],
+    /** The source's last imported commit, if people squashed the pull request that had it. It counts as merged. */
+    private readonly squashed?: string,
   ) {
     this.#git = run.staging.git;
   }
@@ -54,7 +54,9 @@ export class FolderMerger {
     const git = this.#git;
     const drafts: CommitDraft[] = [];
     const bases = await newestCommits(git, [
-      ...(await mergeBases(git, theirs, [ours])).filter((base) => !this.#isBorrowed(base)),
+      ...(await mergeBases(git, theirs, this.squashed ? [ours, this.squashed] : [ours])).filter(
+        (base) => !this.#isBorrowed(base),
+      ),
       ...common,
     ]);
     const parents = await this.#addBases(bases, drafts);
@@ -68,18 +70,12 @@ export class FolderMerger {
     );
     const pair = [...(await writeCommits(git, drafts)).values()].slice(-2);
 
-    const args = [
-      "merge-tree",
-      "--write-tree",
-      "-z",
-      "--name-only",
-      "--no-messages",
-      "--allow-unrelated-histories",
-      ...pair,
-    ];
-    const workTree = await this.#checkOutAttributes(ours);
-    const { code, stdout } = await git.run(args, { allow: [1], config: MERGE_SETTINGS, workTree });
-    const [tree = "", ...conflicts] = toText(stdout).split("\0").filter(Boolean);
+    const { tree, conflicts, isClean } = await mergeCommits(
+      git,
+      pair[0]!,
+      pair[1]!,
+      await this.#checkOutAttributes(ours),
+    );
     const [changes = [], theirChanges = []] = await diffTrees(git, [
       [await treeOf(git, pair[0]), tree],
       [await treeOf(git, pair[1]), tree],
@@ -88,7 +84,7 @@ export class FolderMerger {
     return {
       changes,
       conflicts,
-      isClean: code === 0,
+      isClean,
       isRelated: bases.length > 0,
       spansMove: bases.some((base) => dirIn(this.layouts.of(base), name) !== dir),
       deleted: deletedPaths([...changes, ...theirChanges]),

@@ -1,6 +1,6 @@
 import { inRepo } from "../../errors.js";
 import { containsCommit, isAncestor } from "../../git/refs.js";
-import { fileOf, newestCommits, unreachableCommits } from "../../git/revisions.js";
+import { fileOf, mergeBases, newestCommits, unreachableCommits } from "../../git/revisions.js";
 import { writeGeneratedCommit } from "../../git/write-commits.js";
 import { mustGet } from "../../maps.js";
 import type { FilteredHistory } from "../../model/filtered.js";
@@ -13,7 +13,7 @@ import type { Conflict } from "../../model/written.js";
 import type { Warning } from "../../report/report.js";
 import { conflictBranch } from "../../state/claimed-refs.js";
 import { Layouts } from "../../state/layouts.js";
-import type { CommitMap, StoredMerge, StoredState } from "../../state/state.js";
+import { type CommitMap, squashedTips, type StoredMerge, type StoredState } from "../../state/state.js";
 import type { FileChange } from "../../stream/records.js";
 import { GITMODULES } from "../../submodules/gitmodules.js";
 import { RootGitmodules } from "../../submodules/root-file.js";
@@ -56,7 +56,8 @@ export async function mergeDiverged(
     // After a conflict, a person may have merged these very commits.
     if (await isAncestor(git, tip, result.head)) continue;
     const map = mustGet(maps, name);
-    const merger = new FolderMerger(run, layouts, { name, dir }, maps);
+    const squashed = await findSquashedImport(output, name);
+    const merger = new FolderMerger(run, layouts, { name, dir }, maps, squashed);
     const resolution = await inRepo(name, () => findResolution(run, output, merger, map));
     const folded = await findFoldedBranches(run, map, result.head);
     const merged = await merger.merge(result.head, tip, resolution ? [resolution.image, ...folded] : folded);
@@ -71,6 +72,7 @@ export async function mergeDiverged(
         tip,
         files: merged.conflicts,
         resolved: resolution && { tip: resolution.conflict.tip, image: resolution.image },
+        squashed: squashed && (await mergeBases(git, tip, [squashed]))[0],
         openTip: isOpen ? last.tip : undefined,
         deleted: merged.spansMove || folded.length > 0 ? merged.deleted : [],
         mergeFlags: await flagsForPeople(run, merger.folder, tip, merged),
@@ -87,7 +89,7 @@ export async function mergeDiverged(
     result.merges.push({
       id: result.head,
       source: name,
-      resolved: resolution?.image,
+      resolved: resolution?.image ?? squashed,
       folded: folded.length > 0 ? folded : undefined,
     });
     if (resolution) {
@@ -96,6 +98,13 @@ export async function mergeDiverged(
     }
   }
   return result;
+}
+
+/** The last commit that has a source's folder as it was imported. Only a squash keeps that off the default branch. */
+async function findSquashedImport({ git, head, stored }: MergedOutput, name: string): Promise<string | undefined> {
+  const placed = stored.state.sources.find((source) => source.name === name)?.placed;
+  const isLeftOut = placed && squashedTips(stored.state).length > 0 && !(await containsCommit(git, head, placed));
+  return isLeftOut ? placed : undefined;
 }
 
 /** In linear history, the branches that people have merged into `head`, and that this run folds into the source's line. */

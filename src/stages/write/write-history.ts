@@ -4,7 +4,7 @@ import type { FilteredHistory } from "../../model/filtered.js";
 import type { Plan } from "../../model/plan.js";
 import type { Run } from "../../model/run.js";
 import { warning } from "../../model/warning.js";
-import type { Conflict, WrittenHistory, WrittenSource } from "../../model/written.js";
+import type { Conflicts, WrittenHistory, WrittenSource } from "../../model/written.js";
 import { ObjectBatch } from "../../git/object-batch.js";
 import type { Warning } from "../../report/report.js";
 import { formatCount, formatList } from "../../text/display.js";
@@ -22,7 +22,7 @@ export async function writeHistory(
   plan: Plan,
   histories: readonly FilteredHistory[],
   copies: readonly CopiedObjects[],
-): Promise<WrittenHistory | { conflicts: readonly Conflict[] }> {
+): Promise<WrittenHistory | Conflicts> {
   const { git } = run.staging;
   const stored = run.output?.stored;
   const citations = new CitationRewriter(
@@ -40,7 +40,7 @@ export async function writeHistory(
     return { history, sourcePlan, map, counts };
   });
   const merged = await mergeDiverged(run, plan, histories, maps, idOf);
-  if (merged.conflicts.length > 0) return { conflicts: merged.conflicts };
+  if (merged.conflicts.length > 0) return { conflicts: merged.conflicts, maps };
 
   const sharedBranches = Object.fromEntries(
     Array.from(plan.sharedBranches, ([ref, tip]) => [ref, { id: idOf(tip), rank: tip.rank }]),

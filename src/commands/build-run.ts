@@ -1,0 +1,119 @@
+// The stages from opened sources to a result in a staging repository. A merge and the replay of a lost run share them.
+
+import type { Config } from "../config/config.js";
+import { mustGet } from "../maps.js";
+import type { Original, RawHistory } from "../model/history.js";
+import type { OpenedOutput, RefStatus } from "../model/output.js";
+import type { Run } from "../model/run.js";
+import type { RefSelection } from "../model/selection.js";
+import type { SourceResults } from "../model/source-results.js";
+import { changedSettings, type OpenedSource } from "../model/source.js";
+import type { WithWarnings } from "../model/warning.js";
+import type { Conflicts, RefUpdates } from "../model/written.js";
+import type { Report } from "../report/report.js";
+import type { OnStep } from "../runtime/progress.js";
+import type { Session } from "../runtime/session.js";
+import { carryLfsObjects } from "../stages/carry/carry-lfs.js";
+import { carryRefs } from "../stages/carry/carry-refs.js";
+import { compareFolders } from "../stages/compare/compare-folders.js";
+import { compareRefs } from "../stages/compare/compare-refs.js";
+import { requireSameImages } from "../stages/compare/compare-rules.js";
+import { describeRun, type RunDescription } from "../stages/describe/describe-run.js";
+import { filterSource } from "../stages/filter/filter-source.js";
+import { findLeftToDo } from "../stages/hoist/find-left-to-do.js";
+import { hoistFiles } from "../stages/hoist/hoist-files.js";
+import { inspectFiles } from "../stages/inspect/inspect-files.js";
+import type { OpenedSources } from "../stages/open/open-sources.js";
+import { startRun } from "../stages/open/start-run.js";
+import { planHistory } from "../stages/plan/plan-history.js";
+import { importedPart, newPart } from "../stages/read/read-range.js";
+import { readSource } from "../stages/read/read-source.js";
+import { selectRefs } from "../stages/select/select-refs.js";
+import { type CopiedObjects, copyObjects } from "../stages/write/copy-objects.js";
+import { writeHistory } from "../stages/write/write-history.js";
+
+export interface ReadRun extends WithWarnings {
+  readonly run: Run;
+  readonly refStatus: RefStatus;
+  readonly results: readonly PreparedSource[];
+}
+
+export interface BuiltRun extends WithWarnings, Pick<Report, "todo"> {
+  readonly run: Run;
+  readonly updates: RefUpdates;
+  readonly description: RunDescription;
+  readonly originals: readonly Original[];
+}
+
+type PreparedSource = SourceResults & { raw: RawHistory; copied: CopiedObjects };
+
+/** Selects, reads and filters what is new in each source, and copies its files. */
+export async function readRun(
+  config: Config,
+  session: Session,
+  output: OpenedOutput | undefined,
+  opened: OpenedSources,
+): Promise<ReadRun> {
+  const refStatus = await compareRefs(output, opened.sources);
+  const { bySource, warnings } = await selectRefs(config, opened.sources, refStatus);
+  const run = await startRun(config, session, output, opened);
+  const results = await session.forEachSource("read", opened.sources, (source, onStep) =>
+    prepareSource(run, source, mustGet(bySource, source.name), onStep),
+  );
+  return { run, refStatus, results, warnings };
+}
+
+/** Writes the commits, the tags, the notes and the next state. */
+export async function writeRun(read: ReadRun): Promise<BuiltRun | Conflicts> {
+  const { run, refStatus, results } = read;
+  const histories = results.map(({ filtered }) => filtered);
+  const inspections = results.map(({ inspection }) => inspection);
+  const copies = results.map(({ copied }) => copied);
+
+  const folderStatuses = await compareFolders(run, histories);
+  const plan = planHistory(run.config, histories, run.output, folderStatuses, refStatus.unreachable);
+  const written = await writeHistory(run, plan, histories, copies);
+  if ("conflicts" in written) return written;
+  const rootFiles = await hoistFiles(run, written);
+  const updates = await carryRefs(run, results, written, rootFiles);
+  const description = describeRun(run, results, plan, written, updates);
+  return {
+    run,
+    updates,
+    description,
+    todo: await findLeftToDo(run, description.head, inspections),
+    originals: results.map(({ source, raw }) => ({ source, raw })),
+    warnings: [read, ...histories, ...inspections, plan, written, rootFiles, updates].flatMap(
+      ({ warnings }) => warnings,
+    ),
+  };
+}
+
+/** The stages that work on one source at a time. Its list of objects, which is large, does not outlive them. */
+async function prepareSource(
+  run: Run,
+  source: OpenedSource,
+  selection: RefSelection,
+  onStep: OnStep,
+): Promise<PreparedSource> {
+  if (changedSettings(source).length > 0) await tryNewRules(run, source, onStep);
+  const history = await readSource(source, newPart(source, selection, run.shape), onStep);
+  const { filtered, kept } = await filterSource(source, selection, history, run.shape, onStep);
+  onStep("copying files");
+  // The copy starts first but is awaited last, because the inspection has the better words for a missing file.
+  const copying = run.session.processes.track(copyObjects(source.git, kept, run.staging.git));
+  const inspection = await inspectFiles(source, filtered.commits, kept, run.nesting);
+  await carryLfsObjects(run, source, inspection.lfsPointers, onStep);
+  const copied = await copying;
+  onStep("commits", filtered.commits.size, filtered.commits.size);
+  return { source, raw: history.raw, filtered, inspection, copied };
+}
+
+/** Runs changed filter rules over what is already imported, which must come out as it is in the output. */
+async function tryNewRules(run: Run, source: OpenedSource, onStep: OnStep): Promise<void> {
+  const imported = await importedPart(source);
+  const history = await readSource(source, imported, onStep);
+  // With an empty commit map, pruning does not spare the commits that have images.
+  const afresh = { ...source, previous: source.previous && { ...source.previous, map: new Map() } };
+  await requireSameImages(run, source, (await filterSource(afresh, imported, history, run.shape, onStep)).filtered);
+}

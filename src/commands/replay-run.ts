@@ -1,0 +1,54 @@
+import { MergeReposError } from "../errors.js";
+import type { OpenedOutput } from "../model/output.js";
+import type { LostRun } from "../model/unrecorded.js";
+import { warning } from "../model/warning.js";
+import type { OpenedSources } from "../stages/open/open-sources.js";
+import { rewindOutput, rewindSources } from "../stages/open/rewind.js";
+import { adoptState } from "../stages/publish/adopt-state.js";
+import { stageRefs } from "../stages/publish/stage-result.js";
+import { verifyRun } from "../stages/verify/verify-output.js";
+import { formatCount } from "../text/display.js";
+import { type BuiltRun, type ReadRun, readRun, writeRun } from "./build-run.js";
+
+/**
+ * Makes a lost run again. The same input gives the same hashes, so a guess that ends on a commit of the default branch is
+ * right, and has written the state that never arrived. Returns the output with that state.
+ */
+export async function replayLostRun(
+  read: ReadRun,
+  opened: OpenedSources,
+  guesses: readonly LostRun[],
+): Promise<OpenedOutput | undefined> {
+  const { config, output } = read.run;
+  if (!output) return undefined;
+  for (const guess of guesses) {
+    const built = await tryGuess(read, output, opened, guess);
+    if (!built || !guess.ends.has(built.description.head)) continue;
+    const { run, updates, description, originals } = built;
+    await stageRefs(run, updates, description.repos);
+    await verifyRun(run, updates, originals);
+    const message = `${config.defaultBranch} has an update whose state never arrived, as after a plain "git push". Its ${formatCount(description.commits, "commit was", "commits were")} recognised, and not imported again.`;
+    const stored = await adoptState(run, output, updates.stored.id);
+    return { ...output, stored, warnings: [...output.warnings, warning("state-recovered", message)] };
+  }
+  return undefined;
+}
+
+async function tryGuess(
+  { run: { config, session }, results }: ReadRun,
+  output: OpenedOutput,
+  opened: OpenedSources,
+  guess: LostRun,
+): Promise<BuiltRun | undefined> {
+  try {
+    const sources = rewindSources(results, guess);
+    const built = await writeRun(
+      await readRun(config, session, rewindOutput(output, config, guess), { ...opened, sources }),
+    );
+    return "conflicts" in built ? undefined : built;
+  } catch (error) {
+    // A wrong guess can make a tag that clashes with the right one, or find a folder missing.
+    if (error instanceof MergeReposError && (error.code === "refs" || error.code === "refused")) return undefined;
+    throw error;
+  }
+}

@@ -1,0 +1,112 @@
+import { join } from "node:path";
+import { cacheKey } from "../config/location.js";
+import type { Config, Location } from "../config/config.js";
+import { loadConfig, loadRemoteLocation } from "../config/load-config.js";
+import type { ConfigInput } from "../config/schema.js";
+import { MergeReposError } from "../errors.js";
+import { type LoadedHooks, loadHooks } from "../hooks/load-hooks.js";
+import { realPath } from "../output/location.js";
+import type { SyncReport, Warning } from "../report/report.js";
+import { type Session, withSession } from "../runtime/session.js";
+import { describePullRequest } from "../stages/describe/describe-pull-request.js";
+import { mirrorRemote } from "../stages/open/mirror-remote.js";
+import { openMerged } from "../stages/open/open-output.js";
+import { requireBranchName, startPullRequest } from "../stages/open/start-pull-request.js";
+import { type MergeOptions, runMerge } from "./merge.js";
+import { checkLimits, type PushOptions, pushTo } from "./push.js";
+
+export interface SyncOptions extends Omit<PushOptions, "output">, Pick<MergeOptions, "dryRun" | "hooks"> {
+  /** Push the result to this branch, for a pull request, and leave the default branch alone. */
+  branch?: string;
+}
+
+interface Job {
+  /** Its output is the mirror. */
+  readonly config: Config;
+  readonly location: Location;
+  readonly hooks: LoadedHooks;
+  readonly options: SyncOptions;
+  readonly started: number;
+}
+
+const MAX_ATTEMPTS = 5;
+
+/** Fetches the monorepo from a remote, updates it, checks it and pushes it. An empty remote gets a first run. */
+export async function syncRepos(
+  input: string | ConfigInput,
+  url: string,
+  options: SyncOptions = {},
+): Promise<SyncReport> {
+  const started = performance.now();
+  checkLimits(options);
+  const loaded = loadConfig(input);
+  const location = loadRemoteLocation(url);
+  if (options.branch !== undefined) requireBranchName(options.branch, loaded);
+  const hooks = await loadHooks(loaded, options.hooks);
+
+  const cached = loaded.cacheDir && realPath(join(loaded.cacheDir, `monorepo-${cacheKey(location.url)}`));
+  return withSession(options, cached, async (outer) => {
+    const output = join(cached ?? realPath(outer.path()), "mirror.git");
+    // Without a cache, a temporary one spares a second attempt from cloning the sources again.
+    const config = { ...loaded, output, bare: true, cacheDir: loaded.cacheDir ?? outer.path("cache") };
+    for (let attempt = 1; ; attempt++) {
+      try {
+        const job = { config, location, hooks, options, started };
+        return await withSession(options, output, (session) => syncOnce(job, session));
+      } catch (error) {
+        if (!(error instanceof MergeReposError)) throw error;
+        if (error.details.moved && attempt < MAX_ATTEMPTS) continue;
+        const prefix = error.details.moved ? `The remote changed during each of ${MAX_ATTEMPTS} attempts. ` : "";
+        throw new MergeReposError(
+          error.code,
+          prefix + error.message.replaceAll(output, location.displayUrl),
+          error.details,
+        );
+      }
+    }
+  });
+}
+
+async function syncOnce({ config, location, hooks, options, started }: Job, session: Session): Promise<SyncReport> {
+  const { branch, dryRun = false } = options;
+  const remote = location.displayUrl;
+  const { git, server } = await mirrorRemote(config, location, session);
+  const start = git && branch !== undefined ? await startPullRequest(git, server.refs, config, branch) : undefined;
+  const resolveOn = { remote, branch: start?.isOpen ? start.branch : config.defaultBranch };
+  const outcome = await runMerge(config, session, hooks, {
+    force: false,
+    update: true,
+    dryRun,
+    started,
+    resolveOn,
+  }).catch((error: unknown) => {
+    if (error instanceof MergeReposError && error.code === "conflict" && !dryRun) return error;
+    throw error;
+  });
+  const found = outcome instanceof MergeReposError ? (outcome.details.warnings as Warning[]) : outcome.warnings;
+  const warnings = [...(start?.warnings ?? []), ...found];
+  if (dryRun && !(outcome instanceof MergeReposError)) return { ...outcome, output: remote, warnings };
+
+  // What the run found may be said only once, so it goes with any failure from here on.
+  const withWarnings = (error: unknown): never => {
+    throw error instanceof MergeReposError
+      ? new MergeReposError(error.code, error.message, { ...error.details, warnings })
+      : error;
+  };
+  const merged = await openMerged(config, session);
+  // A run that adds nothing leaves the branch alone, and so does not push the merge that it started with.
+  const output = start && merged.stored.id === start.stateId ? { ...merged, head: start.tip } : merged;
+  const pullRequest = branch === undefined ? undefined : { branch, mergedState: start?.mergedState };
+  const pushed = await pushTo(server, output, { config, session, limits: options, pullRequest }).catch(withWarnings);
+  const described = pullRequest && (await describePullRequest(output, server.refs, config, pullRequest.branch));
+  warnings.push(...pushed.warnings, ...(described?.warnings ?? []));
+  if (outcome instanceof MergeReposError) return withWarnings(outcome);
+  return {
+    ...outcome,
+    output: remote,
+    seconds: Math.round(performance.now() - started) / 1000,
+    warnings,
+    push: { ok: true, remote, ...pushed },
+    pullRequest: described?.pullRequest,
+  };
+}

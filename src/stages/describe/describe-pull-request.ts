@@ -1,0 +1,21 @@
+import type { Config } from "../../config/config.js";
+import { containsCommit, HEADS, type Refs } from "../../git/refs.js";
+import type { MergedOutput } from "../../model/output.js";
+import { warning, type WithWarnings } from "../../model/warning.js";
+import type { SyncReport } from "../../report/report.js";
+import { quote } from "../../text/display.js";
+
+/** Says whether a run that went to `branch` needs a pull request, and how that must be merged. */
+export async function describePullRequest(
+  { git, head }: MergedOutput,
+  serverRefs: Refs,
+  { defaultBranch }: Config,
+  branch: string,
+): Promise<WithWarnings & Pick<SyncReport, "pullRequest">> {
+  const target = serverRefs.get(HEADS + defaultBranch);
+  const needed = !head || !(await containsCommit(git, target, head));
+  const message = target
+    ? `The update waits on ${quote(branch)}. Merge it into ${defaultBranch} with a merge commit: a squash or a rebase would leave the sources' history out.`
+    : `The result is on ${quote(branch)}. The remote has no ${defaultBranch} to take a merge commit, so create that branch from this one.`;
+  return { pullRequest: { branch, needed }, warnings: needed ? [warning("pull-request", message)] : [] };
+}

@@ -1,0 +1,60 @@
+import { rm } from "node:fs/promises";
+import type { Config, Location } from "../../config/config.js";
+import { MergeReposError } from "../../errors.js";
+import type { Git } from "../../git/git.js";
+import { consolidatePacks } from "../../git/packs.js";
+import { HEADS, listRefs, NOTES, refsUnder, removeRefLocks, REPLACE, TAGS } from "../../git/refs.js";
+import { listRemoteRefs } from "../../git/remote.js";
+import { createView, initRepository, openRepository } from "../../git/repositories.js";
+import type { OpenedRemote } from "../../model/push.js";
+import type { Session } from "../../runtime/session.js";
+import { OWN_REFS, PROPOSED, UPLOADS, withUsualNames } from "../../state/server-refs.js";
+import { STATE_REF } from "../../state/state.js";
+import { connect } from "./open-remote.js";
+
+export interface Mirror {
+  readonly server: OpenedRemote;
+  /** Undefined if the remote is empty. There is then nothing at the output's path. */
+  readonly git: Git | undefined;
+}
+
+const FETCH = ["fetch", "--progress", "--prune", "--no-tags", "--no-write-fetch-head", "--no-recurse-submodules"];
+const REFSPECS = [...[HEADS, TAGS, NOTES, REPLACE, OWN_REFS].map((prefix) => `+${prefix}*:${prefix}*`), `^${UPLOADS}*`];
+
+/**
+ * Makes the output a bare repository with exactly the remote's refs. What an earlier run left there only saves fetching.
+ * It has no remote of its own, as the URL may hold a token.
+ */
+export async function mirrorRemote(
+  { output: path, defaultBranch }: Config,
+  location: Location,
+  session: Session,
+): Promise<Mirror> {
+  const { processes } = session;
+  const server = connect(location.url, location.secrets, session);
+  const scratch = await createView(session.path("listing"), processes, "sha1", []);
+  const listed = await listRemoteRefs(server.reader, scratch.dir).catch(explainFailure(location));
+  const [id] = refsUnder(withUsualNames(listed), HEADS, TAGS, STATE_REF, PROPOSED).values();
+  const format = id?.length === 64 ? "sha256" : "sha1";
+  let repository = id ? await openRepository(path, processes).catch(() => undefined) : undefined;
+  if (repository?.git.format !== format) {
+    await rm(path, { recursive: true, force: true });
+    if (!id) return { server: { ...server, refs: listed }, git: undefined };
+    repository = await initRepository(path, processes, { format, branch: defaultBranch, bare: true });
+  }
+  const { git } = repository;
+  await removeRefLocks(git.dir);
+  await server.reader.run(git.dir, FETCH, REFSPECS).catch(explainFailure(location));
+  await consolidatePacks(git);
+  // The remote may have moved since it was listed, and the run builds on what was fetched.
+  return { server: { ...server, refs: new Map([...refsUnder(listed, UPLOADS), ...(await listRefs(git)).refs]) }, git };
+}
+
+function explainFailure({ displayUrl }: Location): (error: unknown) => never {
+  return (error) => {
+    if (!(error instanceof MergeReposError)) throw error;
+    const fix =
+      "Check the URL, the network, and that git has credentials for it. The repository must exist, but may be empty.";
+    throw new MergeReposError("git", `Cannot fetch ${displayUrl}: ${error.message}\n${fix}`, error.details);
+  };
+}

@@ -1,0 +1,135 @@
+import type { Config } from "../../config/config.js";
+import { MergeReposError } from "../../errors.js";
+import { changedPaths } from "../../git/diff-trees.js";
+import type { Git } from "../../git/git.js";
+import { asIfMerged, mergeCommits } from "../../git/merge-commits.js";
+import { emptyTree } from "../../git/object-id.js";
+import { containsCommit, HEADS, type Refs } from "../../git/refs.js";
+import { mergeBases, unreachableCommits } from "../../git/revisions.js";
+import { placeTree, writeGeneratedCommit } from "../../git/write-commits.js";
+import type { PullRequest } from "../../model/push.js";
+import { warning, type WithWarnings } from "../../model/warning.js";
+import { refuse } from "../../output/refusal.js";
+import type { Warning } from "../../report/report.js";
+import { requireUnclaimed } from "../../state/claimed-refs.js";
+import { readStateRecord } from "../../state/read-state.js";
+import { usualName, withUsualNames } from "../../state/server-refs.js";
+import { lastRunOf, squashedTips, STATE_REF } from "../../state/state.js";
+import { formatList, quote } from "../../text/display.js";
+import { isValidRef } from "../../text/ref-name.js";
+import { findSquash } from "./find-squash.js";
+import { findPublishedState, type OpenProposal } from "./published-state.js";
+import { recordSquash } from "./record-squash.js";
+
+export interface StartedPullRequest extends PullRequest, WithWarnings {
+  /** The state that the run goes on from, and the tip that goes with it if the run adds nothing. */
+  readonly stateId: string | undefined;
+  readonly tip: string | undefined;
+  /** Whether the run builds on commits that the default branch lacks. */
+  readonly isOpen: boolean;
+}
+
+/**
+ * Moves a mirror's default branch and state to where a pull request has got to, so that an ordinary update extends it.
+ * `serverRefs` are the refs that the mirror was made from.
+ */
+export async function startPullRequest(
+  git: Git,
+  serverRefs: Refs,
+  config: Config,
+  branch: string,
+): Promise<StartedPullRequest> {
+  const refs = withUsualNames(serverRefs);
+  const head = refs.get(HEADS + config.defaultBranch);
+  const { id: mergedState, proposal, ...published } = await findPublishedState(git, refs, config);
+  const warnings = [...published.warnings];
+  let stateId = proposal?.stateId ?? mergedState;
+  const state = stateId ? await readStateRecord(git, stateId) : undefined;
+
+  requireUnclaimed(branch, state);
+
+  // A branch that is left over from a pull request that has ended is not built on.
+  const onServer = refs.get(HEADS + branch);
+  const ended = [...(head ? [head] : []), ...squashedTips(state)];
+  let [tip] = await unreachableCommits(git, onServer ? [onServer] : [], ended);
+  if (proposal && (!tip || (await containsCommit(git, proposal.tip, tip)))) {
+    tip = proposal.tip;
+    if (!onServer && proposal.branch === branch) warnings.push(warnOfReopening(proposal, config));
+  } else if (proposal && tip && !(await containsCommit(git, tip, proposal.tip))) {
+    const squash = (await findSquash(git, tip, [proposal.tip], true)) ?? refuseRewrittenBranch(branch);
+    const names = { from: "The pull request", onto: branch, committer: config.committer };
+    const recorded = await recordSquash(git, proposal.stateId, squash, names);
+    stateId = recorded.id;
+    warnings.push(...recorded.warnings);
+  }
+  // The default branch was renamed. The update says so, if it finds none.
+  if (!head && mergedState) tip = undefined;
+
+  let start = tip ?? head;
+  if (tip && head && !(await containsCommit(git, tip, head))) {
+    const merged = await mergeDefaultBranch(git, { tip, head, branch, squashed: proposal?.squash?.tip }, config);
+    if (typeof merged === "string") start = merged;
+    else {
+      const problem = `${config.defaultBranch} cannot be merged into ${quote(branch)} by itself, because of ${formatList(merged, 20)}.`;
+      if (state && !proposal && !(await containsCommit(git, tip, lastRunOf(state).tip)))
+        refuse(`${problem} Merge it by hand, delete that branch, or name another one with --branch.`);
+      warnings.push(warning("branch-behind", `${problem} If the pull request shows a conflict, merge it by hand.`));
+    }
+  }
+  const input = [
+    ...(start ? [`update ${HEADS}${config.defaultBranch} ${start}`] : []),
+    ...(stateId ? [`update ${STATE_REF} ${stateId}`] : []),
+  ];
+  await git.run(["update-ref", "--stdin"], { input });
+  return { branch, mergedState, stateId, tip: proposal ? tip : head, isOpen: tip !== undefined, warnings };
+}
+
+export function requireBranchName(branch: string, { defaultBranch }: Config): void {
+  const ref = HEADS + branch;
+  const problems: [boolean, string][] = [
+    [!isValidRef(ref) || /^(-|refs\/|HEAD$)/.test(branch), "is not a branch's name, such as monorepo-sync"],
+    [branch === defaultBranch, "is the default branch. To push to that, leave --branch out"],
+    [usualName(ref) !== ref || branch === "merge-repos", "is a name that merge-repos needs for itself. Choose another"],
+  ];
+  const problem = problems.find(([isFound]) => isFound)?.[1];
+  if (problem) throw new MergeReposError("usage", `--branch: ${quote(branch)} ${problem}.`);
+}
+
+/**
+ * Brings people's newer work into the branch, so that the run sees their changes to the sources' folders. Returns the merge
+ * commit, or the files that are in the way.
+ */
+async function mergeDefaultBranch(
+  git: Git,
+  { tip, head, branch, squashed }: { tip: string; head: string; branch: string; squashed: string | undefined },
+  { defaultBranch, committer }: Config,
+): Promise<string | string[]> {
+  const theirs = squashed ? await asIfMerged(git, head, squashed) : head;
+  const { tree, conflicts, isClean } = await mergeCommits(git, tip, theirs);
+  if (!isClean) return [...conflicts];
+  // Git may take a file of another source for a renamed one, and write into it.
+  const [base = emptyTree(git.format)] = await mergeBases(git, tip, [theirs]);
+  const changed = new Set(await changedPaths(git, base, tip));
+  const strays = (await changedPaths(git, head, tree)).filter((path) => !changed.has(path));
+  if (strays.length > 0) return strays;
+  const message = `Merge ${defaultBranch} into ${branch}\n`;
+  return writeGeneratedCommit(git, {
+    parents: [tip, head],
+    changes: [placeTree("", tree, git.format)],
+    message,
+    committer,
+  });
+}
+
+function warnOfReopening({ branch, tip }: OpenProposal, { defaultBranch }: Config): Warning {
+  return warning(
+    "branch-restored",
+    `${quote(branch)} was deleted, and ${defaultBranch} does not have its changes, so it is pushed again. If a squash did bring them, say so with a commit on ${defaultBranch} whose message has the line "commit ${tip}".`,
+  );
+}
+
+function refuseRewrittenBranch(branch: string): never {
+  refuse(
+    `${quote(branch)} no longer has the update that waits for its pull request, and has other commits instead. Rename or delete that branch, and the next run pushes the update again.`,
+  );
+}

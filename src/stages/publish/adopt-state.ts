@@ -1,0 +1,21 @@
+import { exportObjects } from "../../git/packs.js";
+import { moveLfsObjects } from "../../lfs/store.js";
+import type { OpenedOutput } from "../../model/output.js";
+import type { Run } from "../../model/run.js";
+import { readState } from "../../state/read-state.js";
+import { settleState } from "../../state/settle-state.js";
+import type { StoredState } from "../../state/state.js";
+
+/** Copies the state of a replayed run into the output, less the refs that the output lacks. It moves no ref. */
+export async function adoptState(
+  { staging, config }: Run,
+  output: OpenedOutput,
+  stateId: string,
+): Promise<StoredState> {
+  const delivered = output.stored?.id;
+  const id = await settleState(staging.git, { id: stateId, delivered, refs: output.refs }, config.committer);
+  await exportObjects(staging.git, output.commonDir, [id, ...(delivered ? [`^${delivered}`] : [])], ["--revs"]);
+  // Whatever sent the commits without the state may have left their LFS objects behind too.
+  await moveLfsObjects(staging.git.dir, output);
+  return readState(output.git, id);
+}

@@ -1,0 +1,79 @@
+import type { Config } from "../../config/config.js";
+import { MergeReposError } from "../../errors.js";
+import { existingObjects } from "../../git/read-objects.js";
+import { containsCommit, HEADS, type Refs, refsUnder } from "../../git/refs.js";
+import type { MergedOutput } from "../../model/output.js";
+import type { PullRequest, PushPlan, RefPush } from "../../model/push.js";
+import { listWaitingStates, writeProposal } from "../../state/proposals.js";
+import { readStateRecord } from "../../state/read-state.js";
+import { PENDING, PROPOSED } from "../../state/server-refs.js";
+import { lastRunOf, type State, STATE_REF } from "../../state/state.js";
+
+/** The newest of the server's states whose refs have all arrived, if the output's state goes on from it. */
+export async function findDeliveredState(
+  { git, stored }: MergedOutput,
+  remoteRefs: Refs,
+): Promise<{ id: string; state: State } | undefined> {
+  const serverState = remoteRefs.get(STATE_REF);
+  const proposed = await listWaitingStates(git, remoteRefs, PROPOSED, serverState);
+  for (const id of [...proposed.map((each) => each.id).reverse(), serverState])
+    if (id && (await containsCommit(git, stored.id, id))) return { id, state: await readStateRecord(git, id) };
+  return undefined;
+}
+
+/** Decides where the output's state goes. While the default branch lacks its commits, it is only proposed. */
+export async function planStates(
+  output: MergedOutput,
+  remoteRefs: Refs,
+  { defaultBranch, committer }: Config,
+  pullRequest: PullRequest | undefined,
+): Promise<Pick<PushPlan, "pending" | "states" | "obsolete">> {
+  const { git, stored } = output;
+  const serverState = remoteRefs.get(STATE_REF);
+  const isProposal =
+    pullRequest && !(await containsCommit(git, remoteRefs.get(HEADS + defaultBranch), lastRunOf(stored.state).tip));
+  const states: RefPush[] = [];
+  let newest: string | undefined;
+  if (isProposal) {
+    const ref = PROPOSED + stored.id;
+    const id = await writeProposal(git, stored, pullRequest.branch, committer);
+    if (remoteRefs.get(ref) !== id) states.push({ ref, id: (newest = id) });
+    if (pullRequest.mergedState && pullRequest.mergedState !== serverState)
+      states.push({ ref: STATE_REF, id: pullRequest.mergedState });
+  } else if (!(await containsCommit(git, serverState, stored.id))) {
+    if (serverState && !(await containsCommit(git, stored.id, serverState))) refuseToForce(STATE_REF);
+    states.push({ ref: STATE_REF, id: (newest = stored.id) });
+  }
+
+  const obsolete: string[] = [];
+  for (const ref of refsUnder(remoteRefs, PENDING, PROPOSED).keys()) {
+    const id = ref.slice(ref.lastIndexOf("/") + 1);
+    if (isProposal && ref === PROPOSED + stored.id) continue;
+    if (await containsCommit(git, stored.id, id)) obsolete.push(ref);
+    else if (!newest || (await containsCommit(git, id, stored.id))) continue;
+    else if (ref.startsWith(PROPOSED) && !pullRequest && (await mayBeOpen(output, id, serverState)))
+      refuseBesideProposal();
+    else obsolete.push(ref);
+  }
+  return { pending: newest ? { ref: PENDING + stored.id, id: newest } : undefined, states, obsolete };
+}
+
+export function refuseToForce(ref: string): never {
+  throw new MergeReposError(
+    "push",
+    `The remote's ${ref} has commits that the output lacks, and it is never forced. Nothing was pushed. Pull those commits with "git pull --no-rebase", update a fresh clone, or push to an empty repository.`,
+  );
+}
+
+async function mayBeOpen({ git }: MergedOutput, proposed: string, serverState: string | undefined): Promise<boolean> {
+  return (
+    !serverState || (await existingObjects(git, [proposed])).size === 0 || containsCommit(git, proposed, serverState)
+  );
+}
+
+function refuseBesideProposal(): never {
+  throw new MergeReposError(
+    "push",
+    'The remote has an update from "merge-repos sync --branch" that the output lacks, so this one would import commits twice. Nothing was pushed. Go on with "merge-repos sync".',
+  );
+}

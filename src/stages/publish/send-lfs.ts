@@ -1,0 +1,144 @@
+import { existsSync } from "node:fs";
+import { chunks, groupBy } from "../../collections.js";
+import type { Config } from "../../config/config.js";
+import { MergeReposError, messageOf } from "../../errors.js";
+import { ObjectBatch } from "../../git/object-batch.js";
+import { existingObjects } from "../../git/read-objects.js";
+import { MODE } from "../../git/trees.js";
+import { NOBODY } from "../../git/write-commits.js";
+import { readLfsServers } from "../../lfs/lfs-config.js";
+import { withLfsView } from "../../lfs/lfs-view.js";
+import { type LfsPointer, listLfsPointers } from "../../lfs/pointers.js";
+import { lfsObjectPath, lfsStores, requireLfs } from "../../lfs/store.js";
+import type { MergedOutput } from "../../model/output.js";
+import type { OpenedRemote, PushPlan } from "../../model/push.js";
+import { warning, type WithWarnings } from "../../model/warning.js";
+import type { Warning } from "../../report/report.js";
+import { shapeOf } from "../../shapes/index.js";
+import { withoutCredentials } from "../../text/credentials.js";
+import { formatCount, formatList } from "../../text/display.js";
+import { isWithin } from "../../text/paths.js";
+
+const OBJECTS_PER_PUSH = 400;
+
+/** Sends the LFS objects that the plan's refs reach and the server may lack, and returns how many there are. */
+export async function sendLfsObjects(
+  output: MergedOutput,
+  server: OpenedRemote,
+  { head, others, states, claimedTips, deliveredTips }: PushPlan,
+  config: Config,
+): Promise<WithWarnings & { count: number }> {
+  const { git } = output;
+  const tips = [...(head ? [head] : []), ...others, ...states].flatMap(({ id }) => id ?? []);
+  const pointersSince = async (known: Iterable<string>): Promise<LfsPointer[]> =>
+    listLfsPointers(git, [...tips, ...claimedTips], await existingObjects(git, known));
+  // Commits that reached the server by a plain `git push` may have left their objects behind, so those are offered too.
+  const pointers = tips.length > 0 ? await pointersSince(deliveredTips) : [];
+  if (pointers.length === 0) return { count: 0, warnings: [] };
+
+  const stores = await lfsStores(output);
+  const storeOf = ({ oid }: LfsPointer): string | undefined =>
+    stores.find((store) => existsSync(lfsObjectPath(store, oid)));
+  const lacking = pointers.every(storeOf)
+    ? []
+    : (await pointersSince(server.refs.values())).filter((each) => !storeOf(each));
+  const isCarried = createCarriedTest(output, config);
+  if (pointers.some(storeOf) || lacking.some(isCarried)) await requireLfs(git, "and push again");
+  const fetchFailure = await fetchObjects(output, server, stores[0], () => lacking.filter((each) => !storeOf(each)));
+  const missing = lacking.filter((each) => !storeOf(each));
+  if (missing.some(isCarried)) refuseWithoutObjects(missing.filter(isCarried), fetchFailure);
+
+  const { lfsConfigFrom, warnings } = await chooseLfsServer(output);
+  const found = [...new Map([...pointers, ...lacking].filter(storeOf).map((each) => [each.oid, each])).values()];
+  for (const [store, group] of groupBy(found, (each) => storeOf(each)!)) {
+    await withLfsView(output, { store, lfsConfigFrom }, async (view) => {
+      for (const part of chunks(group, OBJECTS_PER_PUSH))
+        await server.lfsRemote.run(
+          view.dir,
+          ["lfs", "push", "--object-id"],
+          part.map(({ oid }) => oid),
+        );
+    });
+  }
+  const message = `${formatCount(missing.length, "LFS pointer goes", "LFS pointers go")} without an object, as "lfs" is false: ${formatList(missing.map(({ path }) => path))}.`;
+  return {
+    count: found.length,
+    warnings: [
+      ...(found.length > 0 ? warnings : []),
+      ...(missing.length > 0 ? [warning("lfs-pointers", message)] : []),
+    ],
+  };
+}
+
+/** Tells the pointers whose objects must go with them from those of sources with `"lfs": false`. */
+function createCarriedTest({ stored }: MergedOutput, config: Config): (pointer: LfsPointer) => boolean {
+  const isOff = (name: string): boolean => config.sources.some((source) => source.name === name && !source.lfs);
+  const folders = stored.state.sources
+    .flatMap(({ name, dir, moves }) => [dir, ...moves.map(({ from }) => from)].map((each) => ({ name, dir: each })))
+    .sort((a, b) => b.dir.length - a.dir.length);
+  return ({ path }) => {
+    const owner = folders.find(({ dir }) => isWithin(path, dir));
+    // Where hashes are kept, a source's commits have their files at the root.
+    return owner
+      ? !isOff(owner.name)
+      : shapeOf(config.history).rewritesCommits || config.sources.every(({ lfs }) => lfs);
+  };
+}
+
+/** Asks origin, and then the server itself, for the objects that a clone lacks. Returns what the first failure said. */
+async function fetchObjects(
+  output: MergedOutput,
+  server: OpenedRemote,
+  store: string,
+  listLacking: () => LfsPointer[],
+): Promise<string | undefined> {
+  const hasLfsConfig = (await readLfsServers(output.git, output.head)).length > 0;
+  let failure: string | undefined;
+  for (const remote of [...(output.origin ? [output.origin.remote] : []), server.lfsRemote]) {
+    for (const lfsConfigFrom of hasLfsConfig ? [undefined, output.head] : [undefined]) {
+      const lacking = listLacking();
+      if (lacking.length === 0) return undefined;
+      await withLfsView(output, { store, lfsConfigFrom }, async (view) => {
+        // git-lfs fetches by commit, so it gets one that holds just these pointers.
+        const batch = new ObjectBatch(view);
+        const tree = batch.addTree(lacking.map(({ blob }) => ({ mode: MODE.file, name: blob, id: blob })));
+        const commit = batch.add("commit", `tree ${tree}\nauthor ${NOBODY}\ncommitter ${NOBODY}\n\n`);
+        await batch.flush();
+        await remote
+          .run(view.dir, ["lfs", "fetch", "--include=", "--exclude="], [commit])
+          .catch((error: unknown) => void (failure ??= messageOf(error)));
+      });
+    }
+  }
+  return failure;
+}
+
+/** A root source's `.lfsconfig` names that source's old server. One that people wrote for the monorepo is obeyed. */
+async function chooseLfsServer({
+  git,
+  head,
+  stored,
+}: MergedOutput): Promise<{ lfsConfigFrom?: string; warnings: Warning[] }> {
+  const servers = await readLfsServers(git, head);
+  if (servers.length === 0) return { lfsConfigFrom: head, warnings: [] };
+  const shown = formatList(servers.map(withoutCredentials));
+  const root = stored.state.sources.find(({ dir }) => dir === "");
+  const sourcesServers = await readLfsServers(git, root?.placed ?? undefined);
+  if (!root || !servers.some((url) => sourcesServers.includes(url)))
+    return {
+      lfsConfigFrom: head,
+      warnings: [warning("lfsconfig", `The monorepo's .lfsconfig sends its LFS objects to ${shown}.`)],
+    };
+  const message = `Its .lfsconfig names the LFS server ${shown}, and was ignored: the objects went to the remote's own. Clones obey that file, so delete or change it in the monorepo. To keep that server, set lfs.url in the git config of the job.`;
+  return { warnings: [warning("lfsconfig", message, root.name)] };
+}
+
+function refuseWithoutObjects(pointers: readonly LfsPointer[], fetchFailure: string | undefined): never {
+  const missing = pointers.map(({ path, oid }) => `${path} (${oid.slice(0, 12)})`);
+  const lines = [
+    `The output lacks ${formatCount(missing.length, "LFS object")} that could not be fetched: ${formatList(missing)}. Nothing was pushed.`,
+    ...(fetchFailure ? [fetchFailure] : []),
+    'Run "git lfs fetch --all" in it from a remote that has them, or push from the repository that does.',
+  ];
+  throw new MergeReposError("push", lines.join("\n"), { missing });
+}

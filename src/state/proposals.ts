@@ -1,0 +1,43 @@
+import type { Git } from "../git/git.js";
+import { parseCommit } from "../git/headers.js";
+import { loadObject } from "../git/read-objects.js";
+import { containsCommit, type Refs, refsUnder } from "../git/refs.js";
+import { writeGeneratedCommit } from "../git/write-commits.js";
+import { lastRunOf, type StoredState } from "./state.js";
+
+/** A state that is on a server beside its `refs/merge-repos/state`. */
+export interface WaitingState {
+  readonly id: string;
+  /** The branch that its run was pushed to. Undefined stands for the default branch. */
+  readonly branch: string | undefined;
+}
+
+const MESSAGE_START = "Proposed on ";
+
+/**
+ * Writes the commit that stands for a state whose run goes to `branch`. Its parents are the state and the run's tip, so
+ * the server keeps the run's commits when a forge deletes the branch.
+ */
+export function writeProposal(git: Git, stored: StoredState, branch: string, committer: string): Promise<string> {
+  const parents = [stored.id, lastRunOf(stored.state).tip];
+  return writeGeneratedCommit(git, { parents, message: `${MESSAGE_START}${branch}\n`, changes: [], committer });
+}
+
+/** The states under `prefix` that come after the state `after`, oldest first. */
+export async function listWaitingStates(
+  git: Git,
+  refs: Refs,
+  prefix: string,
+  after: string | undefined,
+): Promise<WaitingState[]> {
+  const found: (WaitingState & { depth: number })[] = [];
+  for (const [ref, target] of refsUnder(refs, prefix)) {
+    const id = ref.slice(prefix.length);
+    if (id === after || !(await containsCommit(git, target, id))) continue;
+    if (after && !(await containsCommit(git, id, after))) continue;
+    const branch =
+      target === id ? undefined : parseCommit(await loadObject(git, target)).message.slice(MESSAGE_START.length, -1);
+    found.push({ id, branch, depth: Number(await git.text(["rev-list", "--first-parent", "--count", id])) });
+  }
+  return found.sort((a, b) => a.depth - b.depth);
+}
