@@ -53,8 +53,9 @@ export async function readRun(
   session: Session,
   output: OpenedOutput | undefined,
   opened: OpenedSources,
+  unrecorded: RefStatus["unrecorded"],
 ): Promise<ReadRun> {
-  const refStatus = await compareRefs(output, opened.sources);
+  const refStatus = { ...(await compareRefs(output, opened.sources)), unrecorded };
   const { bySource, warnings } = await selectRefs(config, opened.sources, refStatus);
   const run = await startRun(config, session, output, opened);
   const results = await session.forEachSource("read", opened.sources, (source, onStep) =>

@@ -12,9 +12,10 @@ import type { Report } from "../report/report.js";
 import { type CommonOptions, type Session, withSession } from "../runtime/session.js";
 import { recordConflicts } from "../stages/carry/record-conflicts.js";
 import { findUnrecordedImports, requireNoDuplicates } from "../stages/compare/unrecorded-images.js";
+import { findTakenFolders, refuseTakenFolder } from "../stages/open/folder-preconditions.js";
 import { openDestination } from "../stages/open/open-destination.js";
 import { type OpenedSources, openSources, withState } from "../stages/open/open-sources.js";
-import { requireFreeFolders, requireUpdatable } from "../stages/open/preconditions.js";
+import { requireUpdatable } from "../stages/open/preconditions.js";
 import { moveIntoPlace } from "../stages/publish/move-into-place.js";
 import { checkOut, stageRefs } from "../stages/publish/stage-result.js";
 import { stopAtConflicts } from "../stages/publish/stop-at-conflicts.js";
@@ -95,18 +96,20 @@ async function build(
   opened: OpenedSources,
   mode: MergeMode,
 ): Promise<BuiltRun> {
-  const read = await readRun(config, session, output, opened);
+  const taken = await findTakenFolders(opened.sources, output);
+  const read = await readRun(config, session, output, opened, new Set(taken.map(({ name }) => name)));
   const { run, results } = read;
   const unrecorded = await findUnrecordedImports(
     run,
     results.map(({ filtered }) => filtered),
+    taken.length > 0,
   );
   const recovered = await replayLostRun(read, opened, unrecorded.guesses);
   if (recovered) return build(config, session, recovered, withState(opened, recovered.stored), mode);
 
-  await requireFreeFolders(opened.sources, output);
+  if (taken[0]) await refuseTakenFolder(taken[0], output);
   const built = await writeRun(read);
   requireNoDuplicates(run, unrecorded, "conflicts" in built ? built.maps : built.updates.stored.maps);
-  if (!("conflicts" in built)) return built;
+  if (!("conflicts" in built)) return { ...built, warnings: [...unrecorded.warnings, ...built.warnings] };
   return stopAtConflicts(run, built.conflicts, await recordConflicts(run, built.conflicts), mode);
 }

@@ -55,7 +55,7 @@ export async function pushTo(
   { config, session, limits, pullRequest }: PushContext,
 ): Promise<Pushed> {
   const plan = await planPush(output, server, config, pullRequest);
-  const lfs = await sendLfsObjects(output, server, plan, config);
+  const lfs = await sendLfsObjects(output, server, plan, config, session);
   const { refs, batches, warnings } = await sendRefs(output, server, plan, limits, session);
   return { refs, batches, lfsObjects: lfs.count, warnings: [...plan.warnings, ...lfs.warnings, ...warnings] };
 }

@@ -35,7 +35,7 @@ export async function replayLostRun(
 }
 
 async function tryGuess(
-  { run: { config, session }, results }: ReadRun,
+  { run: { config, session }, results, refStatus }: ReadRun,
   output: OpenedOutput,
   opened: OpenedSources,
   guess: LostRun,
@@ -43,7 +43,7 @@ async function tryGuess(
   try {
     const sources = rewindSources(results, guess);
     const built = await writeRun(
-      await readRun(config, session, rewindOutput(output, config, guess), { ...opened, sources }),
+      await readRun(config, session, rewindOutput(output, config, guess), { ...opened, sources }, refStatus.unrecorded),
     );
     return "conflicts" in built ? undefined : built;
   } catch (error) {

@@ -38,4 +38,6 @@ export interface RefStatus {
   readonly unreachable: ReadonlySet<string>;
   /** The branches that a run moved without that ever reaching this repository. */
   readonly undelivered: ReadonlySet<string>;
+  /** The sources that the state lacks although their folders exist, so that their refs may exist too. */
+  readonly unrecorded?: ReadonlySet<string>;
 }

@@ -1,3 +1,5 @@
+import type { WithWarnings } from "./warning.js";
+
 /** A commit of the default branch that is the image of a source's commit, although the state does not say so. */
 export interface UnrecordedImage {
   readonly id: string;
@@ -16,7 +18,7 @@ export interface LostRun {
   readonly ends: ReadonlySet<string>;
 }
 
-export interface UnrecordedImports {
+export interface UnrecordedImports extends WithWarnings {
   readonly images: readonly UnrecordedImage[];
   /** The guesses at the earliest such run, the likeliest first. */
   readonly guesses: readonly LostRun[];

@@ -1,4 +1,5 @@
 import { HEADS, type Refs, REPLACE, TAGS } from "../../git/refs.js";
+import { unreachableCommits } from "../../git/revisions.js";
 import type { Run } from "../../model/run.js";
 import type { SourceResults } from "../../model/source-results.js";
 import { changedSettings } from "../../model/source.js";
@@ -11,6 +12,7 @@ import {
   type StoredRef,
   type StoredState,
 } from "../../state/state.js";
+import { liveTips } from "../../state/claimed-refs.js";
 import { writeState } from "../../state/write-state.js";
 import { carryNotes } from "./carry-notes.js";
 import { nextSourceRecords, nextState } from "./next-state.js";
@@ -32,7 +34,7 @@ export async function carryRefs(
 
   const wanted = new Map([[HEADS + config.defaultBranch, head], ...notes.refs, ...placed.refs]);
   if (config.replaceRefs)
-    for (const [ref, id] of replaceRefs(written.maps, firstUndeliveredRun(previous?.state))) wanted.set(ref, id);
+    for (const [ref, id] of await findReplaceRefs(run, written.maps, [...wanted.values()])) wanted.set(ref, id);
   const refs = new Map([...wanted].filter(([ref, id]) => output?.refs.get(ref) !== id));
   const result = { refs, noteCounts: notes.counts, warnings: [...placed.warnings, ...notes.warnings] };
   if (previous?.state.defaultBranch === config.defaultBranch && refs.size === 0 && !sources.some(hasNewsForState))
@@ -73,6 +75,22 @@ function hasNewsForState({ source, filtered }: SourceResults): boolean {
     changedSettings(source).length > 0 ||
     removedTags(record.refs) !== removedTags(filtered.unmovedRefs)
   );
+}
+
+/** After a push that was cut short, its replace refs are due too, unless their images went with a branch that never arrived. */
+async function findReplaceRefs(
+  { output, staging, number }: Run,
+  maps: StoredState["maps"],
+  tips: readonly string[],
+): Promise<Refs> {
+  const firstRun = firstUndeliveredRun(output?.stored?.state);
+  const refs = replaceRefs(maps, firstRun);
+  if (!output?.stored || firstRun === number) return refs;
+  const lost = await unreachableCommits(staging.git, refs.values(), [
+    ...tips,
+    ...liveTips(output.refs, output.stored.state),
+  ]);
+  return new Map([...refs].filter(([, id]) => !lost.has(id)));
 }
 
 /** The refs that let git accept the old hashes of the commits that were imported in the run numbered `run`, or since. */

@@ -1,3 +1,4 @@
+import { mkdtemp } from "node:fs/promises";
 import { join } from "node:path";
 import { diffTrees } from "../../git/diff-trees.js";
 import type { Git } from "../../git/git.js";
@@ -42,7 +43,7 @@ export async function requireSameImages(run: Run, source: OpenedSource, refilter
   const keys = changedSettings(source);
   const changes = (key: string): boolean => [key, "hooks", INLINE_HOOKS].some((each) => keys.includes(each));
   const affected = { people: changes("mailmap"), messages: changes("replaceMessage") };
-  const both = await createView(join(git.dir, "with-output.git"), git.processes, git.format, [
+  const both = await createView(await mkdtemp(join(git.dir, "with-output-")), git.processes, git.format, [
     git.dir,
     run.output.commonDir,
   ]);

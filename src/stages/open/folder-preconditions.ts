@@ -1,19 +1,35 @@
+import { inRepo } from "../../errors.js";
 import { emptyTree } from "../../git/object-id.js";
 import { folderOf } from "../../git/revisions.js";
 import { findEntries, listFiles } from "../../git/trees.js";
 import type { OpenedOutput } from "../../model/output.js";
+import type { OpenedSource } from "../../model/source.js";
 import { refuse } from "../../output/refusal.js";
 import { dirIn, Layouts } from "../../state/layouts.js";
 import { STATE_REF, type StoredSource } from "../../state/state.js";
 import { quote } from "../../text/display.js";
 
-/** A new source's folder must not exist yet. */
-export async function requireFreeFolder(dir: string, { git, head, stored }: OpenedOutput): Promise<void> {
-  if (!head || (dir !== "" && (await findEntries(git, [`${head}^{tree}`], [dir])).size === 0)) return;
-  const hint = stored
+/** The new sources whose folders exist already. That is refused, unless a run whose state was lost put them there. */
+export async function findTakenFolders(
+  sources: readonly OpenedSource[],
+  output: OpenedOutput | undefined,
+): Promise<OpenedSource[]> {
+  const added = sources.filter(({ previous }) => !previous);
+  if (!output?.head) return [];
+  const taken: OpenedSource[] = [];
+  for (const source of added)
+    if (source.dir === "" || (await findEntries(output.git, [`${output.head}^{tree}`], [source.dir])).size > 0)
+      taken.push(source);
+  return taken;
+}
+
+export function refuseTakenFolder({ name, dir }: OpenedSource, output: OpenedOutput | undefined): Promise<never> {
+  const hint = output?.stored
     ? ""
     : ` If merge-repos made this repository, its ${STATE_REF} is missing: "merge-repos push" sends it.`;
-  refuse(`its folder ${quote(dir || ".")} is already taken in the output. Give it another "dir".${hint}`);
+  return inRepo(name, () =>
+    refuse(`its folder ${quote(dir || ".")} is already taken in the output. Give it another "dir".${hint}`),
+  );
 }
 
 /** The config may give a source another `dir` only once people have moved its files there. */

@@ -9,7 +9,7 @@ import { refuse } from "../../output/refusal.js";
 import { importedTipOf, type State } from "../../state/state.js";
 import { quote, shortHash } from "../../text/display.js";
 import { shortRef } from "../../text/ref-name.js";
-import { requireFreeFolder, requireMovedFolder } from "./folder-preconditions.js";
+import { requireMovedFolder } from "./folder-preconditions.js";
 
 const START_OVER = "Change it back, or merge into a new output.";
 
@@ -24,15 +24,6 @@ export async function requireUpdatable(
   for (const source of sources) await inRepo(source.name, () => checkSource(source, output, [...sources, ...dropped]));
   const message = "It is no longer in the config. Its folder and refs stay as they are.";
   return { warnings: dropped.map(({ name }) => warning("dropped", message, name)) };
-}
-
-/** This waits until the sources are read, as a folder may be taken by the source's own commits, from a run without a state. */
-export async function requireFreeFolders(
-  sources: readonly OpenedSource[],
-  output: OpenedOutput | undefined,
-): Promise<void> {
-  for (const { name, dir, previous } of sources)
-    if (output && !previous) await inRepo(name, () => requireFreeFolder(dir, output));
 }
 
 export function requireSameShape(config: Config, state: State): void {

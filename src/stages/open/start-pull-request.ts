@@ -81,7 +81,9 @@ export async function startPullRequest(
     ...(stateId ? [`update ${STATE_REF} ${stateId}`] : []),
   ];
   await git.run(["update-ref", "--stdin"], { input });
-  return { branch, mergedState, stateId, tip: proposal ? tip : head, isOpen: tip !== undefined, warnings };
+  // After a squash of an earlier tip, only that merge keeps the forge's own from undoing the later commits.
+  const idleTip = proposal?.squash ? start : proposal ? tip : head;
+  return { branch, mergedState, stateId, tip: idleTip, isOpen: tip !== undefined, warnings };
 }
 
 export function requireBranchName(branch: string, { defaultBranch }: Config): void {

@@ -6,6 +6,7 @@ import { ObjectBatch } from "../../git/object-batch.js";
 import { existingObjects } from "../../git/read-objects.js";
 import { MODE } from "../../git/trees.js";
 import { NOBODY } from "../../git/write-commits.js";
+import { findPointerInNeed } from "../../lfs/expected-objects.js";
 import { readLfsServers } from "../../lfs/lfs-config.js";
 import { withLfsView } from "../../lfs/lfs-view.js";
 import { type LfsPointer, listLfsPointers } from "../../lfs/pointers.js";
@@ -14,10 +15,9 @@ import type { MergedOutput } from "../../model/output.js";
 import type { OpenedRemote, PushPlan } from "../../model/push.js";
 import { warning, type WithWarnings } from "../../model/warning.js";
 import type { Warning } from "../../report/report.js";
-import { shapeOf } from "../../shapes/index.js";
+import type { Session } from "../../runtime/session.js";
 import { withoutCredentials } from "../../text/credentials.js";
 import { formatCount, formatList } from "../../text/display.js";
-import { isWithin } from "../../text/paths.js";
 
 const OBJECTS_PER_PUSH = 400;
 
@@ -27,6 +27,7 @@ export async function sendLfsObjects(
   server: OpenedRemote,
   { head, others, states, claimedTips, deliveredTips }: PushPlan,
   config: Config,
+  session: Session,
 ): Promise<WithWarnings & { count: number }> {
   const { git } = output;
   const tips = [...(head ? [head] : []), ...others, ...states].flatMap(({ id }) => id ?? []);
@@ -42,11 +43,12 @@ export async function sendLfsObjects(
   const lacking = pointers.every(storeOf)
     ? []
     : (await pointersSince(server.refs.values())).filter((each) => !storeOf(each));
-  const isCarried = createCarriedTest(output, config);
-  if (pointers.some(storeOf) || lacking.some(isCarried)) await requireLfs(git, "and push again");
   const fetchFailure = await fetchObjects(output, server, stores[0], () => lacking.filter((each) => !storeOf(each)));
   const missing = lacking.filter((each) => !storeOf(each));
-  if (missing.some(isCarried)) refuseWithoutObjects(missing.filter(isCarried), fetchFailure);
+  const search = { tips: [...tips, ...claimedTips], scratchIndex: session.path("lfs-index") };
+  const inNeed = await findPointerInNeed(output, config, missing, search);
+  if (inNeed || pointers.some(storeOf)) await requireLfs(git, "and push again");
+  if (inNeed) refuseWithoutObjects(missing.slice(missing.indexOf(inNeed)), fetchFailure);
 
   const { lfsConfigFrom, warnings } = await chooseLfsServer(output);
   const found = [...new Map([...pointers, ...lacking].filter(storeOf).map((each) => [each.oid, each])).values()];
@@ -60,28 +62,13 @@ export async function sendLfsObjects(
         );
     });
   }
-  const message = `${formatCount(missing.length, "LFS pointer goes", "LFS pointers go")} without an object, as "lfs" is false: ${formatList(missing.map(({ path }) => path))}.`;
+  const message = `${formatCount(missing.length, "LFS pointer goes", "LFS pointers go")} without an object, as "lfs" is false or no attribute hands the file to LFS: ${formatList(missing.map(({ path }) => path))}.`;
   return {
     count: found.length,
     warnings: [
       ...(found.length > 0 ? warnings : []),
       ...(missing.length > 0 ? [warning("lfs-pointers", message)] : []),
     ],
-  };
-}
-
-/** Tells the pointers whose objects must go with them from those of sources with `"lfs": false`. */
-function createCarriedTest({ stored }: MergedOutput, config: Config): (pointer: LfsPointer) => boolean {
-  const isOff = (name: string): boolean => config.sources.some((source) => source.name === name && !source.lfs);
-  const folders = stored.state.sources
-    .flatMap(({ name, dir, moves }) => [dir, ...moves.map(({ from }) => from)].map((each) => ({ name, dir: each })))
-    .sort((a, b) => b.dir.length - a.dir.length);
-  return ({ path }) => {
-    const owner = folders.find(({ dir }) => isWithin(path, dir));
-    // Where hashes are kept, a source's commits have their files at the root.
-    return owner
-      ? !isOff(owner.name)
-      : shapeOf(config.history).rewritesCommits || config.sources.every(({ lfs }) => lfs);
   };
 }
 
@@ -106,7 +93,10 @@ async function fetchObjects(
         await batch.flush();
         await remote
           .run(view.dir, ["lfs", "fetch", "--include=", "--exclude="], [commit])
-          .catch((error: unknown) => void (failure ??= messageOf(error)));
+          .catch(
+            (error: unknown) =>
+              void (failure ??= messageOf(error).replace(/\n.*(Errors logged to|git lfs logs last).*/g, "")),
+          );
       });
     }
   }
@@ -138,7 +128,7 @@ function refuseWithoutObjects(pointers: readonly LfsPointer[], fetchFailure: str
   const lines = [
     `The output lacks ${formatCount(missing.length, "LFS object")} that could not be fetched: ${formatList(missing)}. Nothing was pushed.`,
     ...(fetchFailure ? [fetchFailure] : []),
-    'Run "git lfs fetch --all" in it from a remote that has them, or push from the repository that does.',
+    'Run "git lfs fetch --all" in it from a remote that has them, or push from the repository that does. If they are gone for good, set "lfs": false for their source.',
   ];
   throw new MergeReposError("push", lines.join("\n"), { missing });
 }

@@ -1,6 +1,7 @@
 import { groupBy } from "../../collections.js";
 import { MergeReposError } from "../../errors.js";
-import { HEADS, type Refs, refsUnder, TAGS } from "../../git/refs.js";
+import { HEADS, refsUnder, TAGS } from "../../git/refs.js";
+import type { RefStatus } from "../../model/output.js";
 import type { RefSelection } from "../../model/selection.js";
 import type { OpenedSource } from "../../model/source.js";
 import { warning } from "../../model/warning.js";
@@ -25,8 +26,8 @@ interface NamedRef {
 const MAX_PROBLEMS_SHOWN = 20;
 
 /** Throws if git would refuse the refs that the output is about to have, and warns of names that differ only by case. */
-export function checkNames(defaultBranch: string, selections: readonly SourceMoves[], existing: Refs): Warning[] {
-  const refs = listFinalRefs(defaultBranch, selections, existing);
+export function checkNames(defaultBranch: string, selections: readonly SourceMoves[], status: RefStatus): Warning[] {
+  const refs = listFinalRefs(defaultBranch, selections, status);
   const problems = findProblems(refs);
   if (problems.length > 0) {
     const shown = problems.slice(0, MAX_PROBLEMS_SHOWN).map((problem) => `\n  ${problem}`);
@@ -54,7 +55,11 @@ export function describeRef(ref: string): string {
   return `${ref.startsWith(TAGS) ? "tag" : "branch"} ${quote(shortRef(ref))}`;
 }
 
-function listFinalRefs(defaultBranch: string, selections: readonly SourceMoves[], existing: Refs): NamedRef[] {
+function listFinalRefs(
+  defaultBranch: string,
+  selections: readonly SourceMoves[],
+  { refs: existing, unrecorded }: RefStatus,
+): NamedRef[] {
   const refs = [...refsUnder(existing, HEADS, TAGS).keys()].map((name): NamedRef => ({
     name,
     owner: "a ref that the output has",
@@ -69,7 +74,8 @@ function listFinalRefs(defaultBranch: string, selections: readonly SourceMoves[]
       if (move.shared && sharedBranches.has(name)) continue;
       // Once a source is imported, its names cannot be changed. A branch whose name is taken then goes on a ref beside it,
       // and a tag whose name is taken may turn out to be the same tag.
-      if (source.previous && isValidName(name) && (name.startsWith(HEADS) || existing.has(name))) continue;
+      const isImported = source.previous || unrecorded?.has(source.name);
+      if (isImported && isValidName(name) && (name.startsWith(HEADS) || existing.has(name))) continue;
       if (move.shared) sharedBranches.add(name);
       refs.push({ name, owner: `${describeRef(move.from)} of ${source.name}` });
     }

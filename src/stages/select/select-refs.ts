@@ -33,7 +33,7 @@ export async function selectRefs(config: Naming, sources: readonly Source[], sta
   return {
     bySource: new Map(selections.map(({ source, moves, unmoved }) => [source.name, { moves, unmoved }])),
     warnings: [
-      ...checkNames(HEADS + config.defaultBranch, selections, status.refs),
+      ...checkNames(HEADS + config.defaultBranch, selections, status),
       ...selections.flatMap(({ warnings }) => warnings),
     ],
   };

@@ -1,0 +1,240 @@
+import { describe, expect, test } from "vitest";
+import { allRefs, commitFiles, git, refNames, show, timeline } from "../../helpers/git.js";
+import { failure, Sandbox, SHAPES, warnings } from "../../helpers/sandbox.js";
+import { TEXT } from "../update/first-run.js";
+import { cloneServer, imported, ownRefs, pushCommit, served, serverOf, verifyServer } from "./served.js";
+
+const propose = (box) => box.sync(serverOf(box), { branch: "sync" });
+const edit = (...changes) => changes.reduce((text, line) => text.replace(`${line}\n`, `${line} changed\n`), TEXT);
+
+/** Presses one of a forge's buttons. */
+function finish(box, how, { deletes = true } = {}) {
+  const forge = cloneServer(box);
+  if (how === "merge") git(forge, "merge", "--no-ff", "--no-edit", "origin/sync");
+  if (how === "rebase") git(forge, "cherry-pick", "main..origin/sync");
+  if (how === "squash") git(forge, "merge", "--squash", "origin/sync");
+  if (how === "squash") git(forge, "commit", "-m", "Squash");
+  git(forge, "push", "origin", "main", ...(deletes ? [":sync"] : []));
+}
+
+async function openPullRequest(box, config?) {
+  await served(box, config);
+  box.repos.a.commit("B", { f: edit(1), B: "B" }, { hour: 3 }).tag("v1", "B");
+  return propose(box);
+}
+
+let opened;
+const open = Sandbox.shared(async (box) => (opened = await openPullRequest(box)));
+
+describe("a sync with a branch", () => {
+  test("leaves the default branch and its state alone", () => {
+    expect(timeline(serverOf(open))).toBe("A x");
+    expect(JSON.parse(show(serverOf(open), "refs/merge-repos/state:state.json")).runs).toHaveLength(1);
+  });
+
+  test("pushes the result there, with its tags", () => {
+    expect(timeline(serverOf(open), "sync")).toBe("A x B");
+    expect(refNames(serverOf(open))).toContain("refs/tags/a/v1");
+  });
+
+  test("asks for a merge commit", () => {
+    expect(opened.pullRequest).toEqual({ branch: "sync", needed: true });
+    expect(warnings(opened, "pull-request")).toEqual([expect.stringContaining("with a merge commit")]);
+  });
+
+  test("on an empty remote pushes only that branch, and carries on once it is the default one", async () => {
+    const box = open.copy();
+    const server = box.server("empty.git");
+    await box.sync(server, { branch: "sync" });
+    box.repos.a.graph("C");
+    await box.sync(server, { branch: "sync" });
+    expect(refNames(server)).toEqual(["refs/heads/sync", "refs/tags/a/v1"]);
+    git(server, "branch", "main", "sync");
+    expect((await box.sync(server)).status).toBe("unchanged");
+  });
+});
+
+describe("while the pull request is open", () => {
+  test("a run with nothing new pushes nothing, although the default branch has moved", async () => {
+    const box = open.copy();
+    pushCommit(box, "P", { p: "1" });
+    expect(await propose(box)).toMatchObject({ push: { refs: [] }, pullRequest: { needed: true } });
+  });
+
+  test("a later run adds to it, and keeps people's commits on both branches", async () => {
+    const box = open.copy();
+    pushCommit(box, "P", { p: "1" });
+    pushCommit(box, "Q", { q: "1" }, "sync");
+    box.repos.a.graph("C");
+    await propose(box);
+    expect(timeline(serverOf(box), "sync")).toBe("A x B Q Merge main into sync C");
+    expect(ownRefs(serverOf(box))).toHaveLength(2);
+  });
+
+  test("a new commit that conflicts with the default branch is a conflict, to resolve on the branch", async () => {
+    const box = open.copy();
+    pushCommit(box, "P", { "a/f": edit(7) });
+    box.repos.a.commit("C", { f: edit(1).replace("7", "other") });
+    expect(await failure(propose(box))).toMatchObject({
+      code: "conflict",
+      message: expect.stringContaining("on an up-to-date sync"),
+    });
+    const people = cloneServer(box);
+    git(people, "checkout", "sync");
+    git(people, "merge", "--no-edit", "-X", "theirs", "origin/merge-repos/a");
+    git(people, "push");
+    await propose(box);
+    finish(box, "merge");
+    expect(imported(serverOf(box))).toBe("A B C P x");
+    await verifyServer(box);
+  });
+
+  test("a default branch that conflicts with it is named", async () => {
+    const box = open.copy();
+    pushCommit(box, "P", { "a/f": TEXT.replace("1", "ours") });
+    expect(warnings(await propose(box), "branch-behind")).toEqual([expect.stringContaining("a/f")]);
+  });
+
+  test("a tag that people deleted stays deleted", async () => {
+    const box = open.copy();
+    git(serverOf(box), "tag", "--delete", "a/v1");
+    box.repos.a.graph("C");
+    await propose(box);
+    expect(refNames(serverOf(box))).toEqual(["refs/heads/main", "refs/heads/sync"]);
+  });
+
+  test("an update of the default branch is refused", async () => {
+    const box = open.copy();
+    expect((await failure(box.sync(serverOf(box)))).message).toContain("sync --branch sync");
+    expect((await failure(box.update({ output: cloneServer(box) }))).code).toBe("refused");
+  });
+
+  test("a push of another update is refused", async () => {
+    const box = open.copy();
+    const clone = cloneServer(box);
+    git(clone, "fetch", "origin", "refs/merge-repos/state:refs/merge-repos/state");
+    git(clone, "remote", "remove", "origin");
+    git(clone, "tag", "--delete", "a/v1");
+    box.repos.b.graph("y");
+    await box.update({ output: clone });
+    expect((await failure(box.push(serverOf(box), { output: clone }))).message).toContain("would import commits twice");
+    expect(allRefs(serverOf(box))).toBe(allRefs(serverOf(open)));
+  });
+
+  test("a branch that people rebased is built on", async () => {
+    const box = open.copy();
+    pushCommit(box, "P", { p: "1" });
+    git(box.path("people"), "checkout", "sync");
+    git(box.path("people"), "rebase", "main");
+    git(box.path("people"), "push", "--force");
+    box.repos.a.graph("C");
+    expect(warnings(await propose(box), "history-left-out")).toHaveLength(1);
+    finish(box, "merge");
+    expect(imported(serverOf(box))).toBe("A B C P x");
+    await verifyServer(box);
+  });
+
+  test("a branch that people filled with something else is not forced", async () => {
+    const box = open.copy();
+    const people = cloneServer(box);
+    commitFiles(people, "Other", { other: "1" });
+    git(people, "push", "--force", "origin", "main:sync");
+    expect((await failure(propose(box))).message).toContain("Rename or delete that branch");
+    git(serverOf(box), "branch", "--move", "sync", "other");
+    await propose(box);
+    expect(timeline(serverOf(box), "sync")).toBe("A x B");
+  });
+});
+
+test("a pull request that was closed, with its branch deleted, is pushed again", async () => {
+  const box = open.copy();
+  git(serverOf(box), "update-ref", "-d", "refs/heads/sync");
+  pushCommit(box, "P", { "a/f": TEXT.replace("1", "ours") });
+  expect(warnings(await propose(box), "branch-restored")).toHaveLength(1);
+  expect(timeline(serverOf(box), "sync")).toBe("A x B");
+});
+
+describe("once the pull request is merged", () => {
+  test("a fresh clone verifies at once", async () => {
+    const box = open.copy();
+    finish(box, "merge");
+    expect((await verifyServer(box)).commits).toBe(3);
+  });
+
+  test("the next run moves the state, and needs no pull request", async () => {
+    const box = open.copy();
+    finish(box, "merge");
+    expect(await propose(box)).toMatchObject({
+      push: { refs: ["refs/merge-repos/state"] },
+      pullRequest: { needed: false },
+    });
+    expect(ownRefs(serverOf(box))).toEqual(["refs/merge-repos/state"]);
+  });
+
+  test("the next one starts from the default branch", async () => {
+    const box = open.copy();
+    finish(box, "merge", { deletes: false });
+    box.repos.a.graph("C");
+    await propose(box);
+    expect(git(serverOf(box), "rev-parse", "sync~")).toBe(git(serverOf(box), "rev-parse", "main"));
+  });
+});
+
+describe("a pull request that is squashed or rebased", () => {
+  test.each([
+    ["squash", true, "A C P Squash x"],
+    ["squash", false, "A C P Squash x"],
+    ["rebase", true, "A B C P x"],
+  ])(
+    "after a %s (branch deleted: %s), the next run says what was left out, and carries on",
+    async (how, deletes, subjects) => {
+      const box = open.copy();
+      pushCommit(box, "P", { p: "1" });
+      finish(box, how, { deletes });
+      box.repos.a.graph("C");
+      expect(warnings(await propose(box), "history-left-out")).toEqual([
+        expect.stringContaining("left out: 1 commit (B)"),
+      ]);
+      finish(box, "merge");
+      expect(imported(serverOf(box))).toBe(subjects);
+      expect(warnings(await propose(box), "history-left-out")).toEqual([]);
+      expect((await verifyServer(box)).notCompared).toContainEqual(
+        expect.stringContaining("that history is not on main"),
+      );
+    },
+  );
+
+  test.each(SHAPES)("%s: the source can change those lines again, after people changed others", async (history) => {
+    const box = new Sandbox();
+    await openPullRequest(box, { history });
+    finish(box, "squash");
+    pushCommit(box, "P", { "a/f": edit(1, 7) });
+    box.repos.a.commit("C", { f: TEXT.replace("1", "again") });
+    await propose(box);
+    finish(box, "merge");
+    expect(show(serverOf(box), "main:a/f")).toBe(edit(7).replace("1", "again"));
+    await verifyServer(box);
+  });
+
+  test("is recognised although people changed the same lines before the squash", async () => {
+    const box = open.copy();
+    pushCommit(box, "Fix", { "a/f": TEXT.replace("1", "fixed") }, "sync");
+    finish(box, "squash");
+    const report = await propose(box);
+    expect(warnings(report, "history-left-out")).toEqual([expect.stringContaining("Check a/f")]);
+    expect(report.pullRequest.needed).toBe(false);
+  });
+
+  test("keeps a later commit that undoes part of what was squashed", async () => {
+    const box = open.copy();
+    const forge = cloneServer(box, "forge");
+    box.repos.a.commit("Undo", { f: TEXT });
+    await propose(box);
+    git(forge, "merge", "--squash", "origin/sync");
+    git(forge, "commit", "-m", "Squash");
+    git(forge, "push");
+    expect((await propose(box)).pullRequest.needed).toBe(true);
+    finish(box, "merge");
+    expect(show(serverOf(box), "main:a/f")).toBe(TEXT);
+  });
+});
