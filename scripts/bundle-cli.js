@@ -2,8 +2,8 @@ import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { rolldown } from "rolldown";
 
-/** These packages are loaded only for remote sources, a terminal or non-ASCII text, so they stay in node_modules. */
-const ON_DEMAND = ["simple-git", "p-retry", "listr2", "string-width"];
+/** These packages are loaded only for remote sources, a terminal, non-ASCII text or files to parse, so they stay in node_modules. */
+const ON_DEMAND = ["simple-git", "p-retry", "listr2", "string-width", "yaml", "smol-toml", "semver"];
 
 /**
  * Replaces dist/cli with a few files that hold all that the command line loads. Node.js takes longer to find and read

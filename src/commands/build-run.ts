@@ -22,6 +22,7 @@ import { describeRun, type RunDescription } from "../stages/describe/describe-ru
 import { filterSource } from "../stages/filter/filter-source.js";
 import { findLeftToDo } from "../stages/hoist/find-left-to-do.js";
 import { hoistFiles } from "../stages/hoist/hoist-files.js";
+import { readTip } from "../stages/hoist/read-tip.js";
 import { inspectFiles } from "../stages/inspect/inspect-files.js";
 import type { OpenedSources } from "../stages/open/open-sources.js";
 import { startRun } from "../stages/open/start-run.js";
@@ -75,14 +76,15 @@ export async function writeRun(read: ReadRun): Promise<BuiltRun | Conflicts> {
   const plan = planHistory(run.config, histories, run.output, folderStatuses, refStatus.unreachable);
   const written = await writeHistory(run, plan, histories, copies);
   if ("conflicts" in written) return written;
-  const rootFiles = await hoistFiles(run, written);
+  const tip = await readTip(run, results, written);
+  const rootFiles = await hoistFiles(run, written, tip);
   const updates = await carryRefs(run, results, written, rootFiles);
   const description = describeRun(run, results, plan, written, updates);
   return {
     run,
     updates,
     description,
-    todo: await findLeftToDo(run, description.head, inspections),
+    todo: await findLeftToDo(run, tip, rootFiles, description.head, inspections),
     originals: results.map(({ source, raw }) => ({ source, raw })),
     warnings: [read, ...histories, ...inspections, plan, written, rootFiles, updates].flatMap(
       ({ warnings }) => warnings,

@@ -31,6 +31,8 @@ export interface SourceConfig {
   takesTag: (tag: string) => boolean;
   branchName: (branch: string) => string;
   tagName: (tag: string) => string;
+  /** The keys behind those two, with their defaults and with their placeholders unfilled. */
+  refTemplates: { branchName: string; tagName: string; tagRename: string | undefined };
   paths: PathRules;
   followRenames: boolean;
   replaceText: Replacement[];

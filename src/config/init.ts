@@ -3,6 +3,7 @@ import { fileURLToPath } from "node:url";
 import { MergeReposError } from "../errors.js";
 import { withoutCredentials } from "../text/credentials.js";
 import type { Location } from "./config.js";
+import { HOIST_VALUES } from "./hoist-values.js";
 import { defaultName, readLocation } from "./location.js";
 import { Problems } from "./problems.js";
 import type { ConfigInput, RepoInput } from "./schema.js";
@@ -37,7 +38,7 @@ export function initConfig(urls: readonly string[], { folder = "." }: InitOption
       ...(issueReferences && { issueReferences }),
     };
   });
-  return { $schema: schemaPath(folder), output: "monorepo", hoist: ["codeowners", "blameIgnoreRevs"], repos };
+  return { $schema: schemaPath(folder), output: "monorepo", hoist: [...HOIST_VALUES], repos };
 }
 
 /** Keeps `${VARIABLE}` and `~` as they were written, drops credentials, and makes other paths relative to `folder`. */

@@ -21,17 +21,19 @@ export function readRefRules(
   repo: Partial<RepoInput>,
   name: string,
   dir: string,
-): Pick<SourceConfig, "takesBranch" | "takesTag" | "branchName" | "tagName"> {
+): Pick<SourceConfig, "takesBranch" | "takesTag" | "branchName" | "tagName" | "refTemplates"> {
   const fill = (template: string, values: Record<string, string> = {}): string =>
     fillTemplate(dir === "" ? template.replace("{dir}/", "") : template, { name, dir, ...values });
   const [from, to] = repo.tagRename?.split(":") ?? [];
+  const { branchName = "{name}/{branch}", tagName = "{name}/{tag}", tagRename } = repo;
   return {
+    refTemplates: { branchName, tagName, tagRename },
     takesBranch: matchRefs(repo.branches),
     takesTag: matchRefs(repo.tags),
-    branchName: (branch) => fill(repo.branchName ?? "{name}/{branch}", { branch }),
+    branchName: (branch) => fill(branchName, { branch }),
     tagName(tag) {
       if (from !== undefined && to !== undefined) return tag.startsWith(from) ? fill(to) + tag.slice(from.length) : tag;
-      return fill(repo.tagName ?? "{name}/{tag}", { tag, version: tag.replace(/^v(?=\d)/, "") });
+      return fill(tagName, { tag, version: tag.replace(/^v(?=\d)/, "") });
     },
   };
 }

@@ -1,6 +1,7 @@
 import * as z from "zod";
 import { isValidRef } from "../text/ref-name.js";
 import { SIZE } from "../text/size.js";
+import { HOIST_VALUES } from "./hoist-values.js";
 
 export const MAX_REPOS = 10_000;
 
@@ -93,8 +94,8 @@ export const configSchema = z.strictObject({
       orderBy: oneOf("committer", "author").describe('Whose date orders the timeline. Default: "committer".'),
       sharedBranches: list.describe("Globs of branches that become one branch across the sources that have them."),
       hoist: z
-        .array(oneOf("codeowners", "blameIgnoreRevs"), "must be a list")
-        .describe("Files to combine at the root, in one commit at the tip."),
+        .array(oneOf(...HOIST_VALUES), "must be a list")
+        .describe("Files to generate at the root, in one commit at the tip."),
       replaceRefs: flag.describe("Write refs/replace/<old hash>, so that git accepts old hashes. Default: false."),
       cacheDir: text.describe("Keep clones of remote sources here between runs."),
       committer: text

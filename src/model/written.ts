@@ -1,5 +1,5 @@
 import type { Refs } from "../git/refs.js";
-import type { Report } from "../report/report.js";
+import type { Report, TodoItem } from "../report/report.js";
 import type { State, StoredMerge, StoredRef, StoredState } from "../state/state.js";
 import type { WithWarnings } from "./warning.js";
 
@@ -59,6 +59,10 @@ export interface RootFiles extends WithWarnings {
   readonly commit: string | undefined;
   /** The blob that merge-repos last wrote at each path. */
   readonly blobs: State["hoisted"];
+  /** The paths at which it once wrote a file, and has taken that back. */
+  readonly formerPaths: readonly string[];
+  /** What generating them has left for a person to do. */
+  readonly items: readonly TodoItem[];
 }
 
 /** All that publishing a run takes. */

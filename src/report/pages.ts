@@ -67,7 +67,10 @@ export function analysisPage({ repos, warnings: found }: Analysis): string {
 }
 
 function warningsSection(found: readonly Warning[]): Html | false {
-  const items = found.map(({ repo, message }) => markup`${repo && markup`<b>${repo}</b>: `}${message}`);
+  const items = found.map(
+    ({ repo, message, paths = [] }) =>
+      markup`${repo && markup`<b>${repo}</b>: `}${message}${paths.length > 0 && collapsible(formatCount(paths.length, "path"), list(paths.map(code)))}`,
+  );
   return (
     found.length > 0 &&
     markup`<h2>Warnings</h2>${collapsible(formatCount(found.length, "warning"), list(items), found.length <= MAX_OPEN_ROWS)}`

@@ -75,6 +75,8 @@ export interface Warning {
   code: string;
   repo?: string;
   message: string;
+  /** All the paths that it is about, where the message names only the first few. */
+  paths?: string[];
 }
 
 /** Something that a person must still do. */
@@ -82,6 +84,19 @@ export interface Todo {
   code: string;
   message: string;
   paths: string[];
+}
+
+/** One entry of the checklist. */
+export interface TodoItem {
+  code: string;
+  /** Undefined if it is about the monorepo as a whole. */
+  repo?: string;
+  /** A path from the root of the monorepo, and a line of that file, counted from 1. */
+  file?: string;
+  line?: number;
+  /** What is the matter, and what to do about it. Both are plain text in full sentences. */
+  message: string;
+  next: string;
 }
 
 export interface Verification {

@@ -94,6 +94,8 @@ export const stateSchema = z.object({
   notes: z.record(z.string(), id),
   /** The blob of each hoisted file as it was written. */
   hoisted: z.record(z.string(), id),
+  /** The paths of hoisted files that a later run took back. */
+  formerlyHoisted: z.array(z.string()).optional(),
   /** The first of the runs whose push was cut short. */
   unfinished: z.int().optional(),
 });
@@ -146,6 +148,11 @@ export function versionsOf(entry: MapEntry | undefined): MapEntry[] {
 
 export function lastRunOf(state: State): State["runs"][number] {
   return state.runs.at(-1)!;
+}
+
+/** Whether any run has generated a root file at this path. */
+export function wasEverHoisted({ hoisted, formerlyHoisted = [] }: State, path: string): boolean {
+  return Object.hasOwn(hoisted, path) || formerlyHoisted.includes(path);
 }
 
 /** The tips of the pull requests that people squashed or rebased. They count as merged, and the state keeps them reachable. */

@@ -48,6 +48,7 @@ export async function carryRefs(
     shared: written.sharedBranches,
     notes: notes.untouchedRefs,
     hoisted: rootFiles.blobs,
+    formerlyHoisted: rootFiles.formerPaths,
     flawed: sources.some(({ filtered, inspection }) => filtered.hasUnrepairedObjects || inspection.hasInvalidFiles),
   });
   const stored = await writeState(

@@ -13,7 +13,7 @@ import {
 } from "../../state/state.js";
 
 /** What one run adds to the state. */
-interface RunRecord extends Pick<State, "sources" | "shared" | "notes" | "hoisted" | "flawed"> {
+interface RunRecord extends Pick<State, "sources" | "shared" | "notes" | "hoisted" | "formerlyHoisted" | "flawed"> {
   readonly head: string;
   /** The commits that merge-repos added. */
   readonly generated: readonly string[];
@@ -40,6 +40,7 @@ export function nextState({ config, output }: Run, record: RunRecord): State {
     shared: { ...previous?.shared, ...record.shared },
     notes: { ...previous?.notes, ...record.notes },
     hoisted: record.hoisted,
+    formerlyHoisted: record.formerlyHoisted?.length ? record.formerlyHoisted : undefined,
   };
 }
 

@@ -1,14 +1,18 @@
 import { hasImage } from "../../state/state.js";
-import type { FolderCopy, RootFile } from "./root-file.js";
+import { type FolderCopy, readCopies } from "./folder-copies.js";
+import { originComment } from "./origin-note.js";
+import type { Hoisted, Tip } from "./root-file.js";
 
-const PATH = ".git-blame-ignore-revs";
+export const BLAME_IGNORE_REVS = ".git-blame-ignore-revs";
 
 /** One list of the commits that `git blame` is to skip, with their new hashes. */
-export const blameIgnoreRevs: RootFile = {
-  paths: [PATH],
-  defaultPath: PATH,
-  combine: (copies) => copies.map(convertList).join("\n"),
-};
+export async function hoistBlameIgnoreRevs(tip: Tip): Promise<Hoisted> {
+  const { copies, items } = await readCopies(tip, [BLAME_IGNORE_REVS]);
+  if (copies.length === 0) return { files: [], items };
+  const lists = copies.map(convertList).join("\n");
+  const text = `${originComment(`the ${BLAME_IGNORE_REVS} of each repo below`)}\n${lists}`;
+  return { files: [{ path: BLAME_IGNORE_REVS, text, formerText: lists, includesRootCopy: true }], items };
+}
 
 /** A hash with no image becomes a comment, because git refuses a list that has a bad one. */
 function convertList({ name, text, map }: FolderCopy): string {

@@ -1,20 +1,31 @@
 import type { Config } from "../../config/config.js";
 import { warning } from "../../model/warning.js";
 import type { Warning } from "../../report/report.js";
-import type { FolderCopy, RootFile } from "./root-file.js";
+import { type FolderCopy, readCopies } from "./folder-copies.js";
+import { originComment } from "./origin-note.js";
+import type { Hoisted, Tip } from "./root-file.js";
 
-export const codeowners: RootFile = {
-  paths: [".github/CODEOWNERS", "CODEOWNERS", "docs/CODEOWNERS", ".gitlab/CODEOWNERS"],
-  defaultPath: "CODEOWNERS",
-  combine: combineCodeowners,
-  warnings: warnOfRenamedPaths,
-};
+/** Where a repository may have the file. The first that exists counts. */
+export const CODEOWNERS_PATHS = [".github/CODEOWNERS", "CODEOWNERS", "docs/CODEOWNERS", ".gitlab/CODEOWNERS"];
+
+export async function hoistCodeowners(tip: Tip): Promise<Hoisted> {
+  const { copies, items } = await readCopies(tip, CODEOWNERS_PATHS);
+  if (copies.length === 0) return { files: [], items };
+  const path = CODEOWNERS_PATHS.find((each) => tip.files.has(each)) ?? "CODEOWNERS";
+  const rules = combineCodeowners(copies);
+  const text = `${originComment("the CODEOWNERS of each repo below")}\n${rules}`;
+  return {
+    files: [{ path, text, formerText: rules, includesRootCopy: true }],
+    items,
+    warnings: warnOfRenamedPaths(copies, tip.config),
+  };
+}
 
 /** GitLab's `[Name]`, `^[Name]` and `[Name][2] @owner`. */
 const SECTION = /^(\^?\[)([^\]]+\](?:\[\d+\])?(?:\s.*)?)$/;
 
 /** One file in which each source's patterns match the same files as before, and no others. */
-export function combineCodeowners(folders: readonly Omit<FolderCopy, "map" | "blob">[]): string {
+export function combineCodeowners(folders: readonly Omit<FolderCopy, "map">[]): string {
   const plain: string[] = [];
   // A section lasts until the next one, so the rules that are in none must all come first.
   const sections: string[] = [];

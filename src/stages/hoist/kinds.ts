@@ -1,7 +1,10 @@
-import type { Config } from "../../config/config.js";
-import { blameIgnoreRevs } from "./blame-ignore-revs.js";
-import { codeowners } from "./codeowners.js";
-import type { RootFile } from "./root-file.js";
+import type { HoistValue } from "../../config/hoist-values.js";
+import { hoistBlameIgnoreRevs } from "./blame-ignore-revs.js";
+import { hoistCodeowners } from "./codeowners.js";
+import type { Hoister } from "./root-file.js";
 
-/** The root file that each value of the `hoist` key stands for. */
-export const ROOT_FILES: Record<Config["hoist"][number], RootFile> = { blameIgnoreRevs, codeowners };
+/** What each value of the `hoist` key does. */
+export const HOISTERS: Record<HoistValue, Hoister> = {
+  blameIgnoreRevs: hoistBlameIgnoreRevs,
+  codeowners: hoistCodeowners,
+};

@@ -1,6 +1,7 @@
 import type { Todo } from "../../report/report.js";
 import { parentFolders, relativeTo } from "../../text/paths.js";
-import { ROOT_FILES } from "./kinds.js";
+import { BLAME_IGNORE_REVS } from "./blame-ignore-revs.js";
+import { CODEOWNERS_PATHS } from "./codeowners.js";
 
 const CI_FILE =
   /^(\.(github|gitea|forgejo)\/workflows\/[^/]+\.ya?ml|(\.gitlab-ci|\.circleci\/config|\.travis|\.drone|\.cirrus|\.woodpecker|\.?appveyor|\.?azure-pipelines|bitbucket-pipelines|\.buildkite\/pipeline)\.ya?ml|Jenkinsfile)$/;
@@ -32,7 +33,9 @@ export function leftToDo({ paths, dirs, hoisted, largeFiles, macroFiles, untrack
   const where = (test: (inside: string) => boolean): string[] =>
     moved.filter(({ inside }) => test(inside)).map(({ path }) => path);
   const isHoistable = (inside: string): boolean =>
-    Object.entries(ROOT_FILES).some(([name, kind]) => kind.paths.includes(inside) && !hoisted.includes(name));
+    Object.entries({ codeowners: CODEOWNERS_PATHS, blameIgnoreRevs: [BLAME_IGNORE_REVS] }).some(
+      ([name, paths]) => paths.includes(inside) && !hoisted.includes(name),
+    );
 
   const all: Todo[] = [
     {

@@ -2,7 +2,7 @@ import { diffTrees } from "../../git/diff-trees.js";
 import { fileOf, folderOf, treeOf } from "../../git/revisions.js";
 import { HEADS } from "../../git/refs.js";
 import { dirIn, type Layout } from "../../state/layouts.js";
-
+import { wasEverHoisted } from "../../state/state.js";
 import { quote } from "../../text/display.js";
 import { joinPath } from "../../text/paths.js";
 import { findMergeFault } from "./check-three-way.js";
@@ -27,7 +27,8 @@ export async function checkGeneratedCommits(
   // A shared branch's merge may have either of two bases. The one that explains more of it is the one that it was made from.
   const best = new Map<GeneratedCommit, { base: string | undefined; strays: string[] }>();
   for (const [index, { commit, base }] of comparisons.entries()) {
-    const isHoisted = (path: string): boolean => commit.takes.length === 0 && path in checker.stored.state.hoisted;
+    const isHoisted = (path: string): boolean =>
+      commit.takes.length === 0 && wasEverHoisted(checker.stored.state, path);
     const owners = commit.takes.map(({ name }) => name);
     const strays = findStrayPaths(
       diffs[index] ?? [],
@@ -107,7 +108,7 @@ async function checkTakenFolder(
   }
   const [theirs] = taken.from;
   if (base && theirs && (threeWay || !recorded)) {
-    const isMerged = (file: string): boolean => isOwn(file) && !(dir === "" && file in stored.state.hoisted);
+    const isMerged = (file: string): boolean => isOwn(file) && !(dir === "" && wasEverHoisted(stored.state, file));
     path = await findMergeFault(
       checker,
       { name, ours: base, theirs, resolved: threeWay?.resolved, folded: threeWay?.folded, result },
