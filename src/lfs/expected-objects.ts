@@ -1,31 +1,69 @@
+import { groupBy } from "../collections.js";
 import type { Config } from "../config/config.js";
+import type { Git } from "../git/git.js";
 import type { MergedOutput } from "../model/output.js";
 import { shapeOf } from "../shapes/index.js";
 import { isWithin } from "../text/paths.js";
 import { type LfsPointer, withoutLfsAttribute } from "./pointers.js";
 
+/** A commit that adds a pointer at its `path`, or removes it from there. */
+interface PointerChange extends LfsPointer {
+  readonly commit: string;
+}
+
 /**
- * The first of the pointers that must not go without its object. A file that only looks like a pointer may, as no attribute
- * hands it to LFS, and so may those of a source with `"lfs": false`. `tips` reach all the pointers.
+ * Those of the pointers that must not go without their objects. A file that only looks like a pointer may, as no attribute
+ * hands it to LFS, and so may those of a source with `"lfs": false`. A pointer can be at several paths, and each counts.
+ * `revisions` select the commits that bring the pointers.
  */
-export async function findPointerInNeed(
+export async function findPointersInNeed(
   output: MergedOutput,
   config: Config,
   pointers: readonly LfsPointer[],
-  { tips, scratchIndex }: { tips: readonly string[]; scratchIndex: string },
-): Promise<LfsPointer | undefined> {
+  { revisions, scratchIndex }: { revisions: readonly string[]; scratchIndex: string },
+): Promise<LfsPointer[]> {
+  if (pointers.length === 0) return [];
   const { git, head } = output;
-  for (const pointer of pointers.filter(({ path }) => path !== "" && carriesLfs(output, config, path))) {
-    const search = ["log", "-m", "--no-patch", "--full-history", "--format=%H", `--find-object=${pointer.blob}`];
-    const commits = await git.list([...search, "--stdin"], {
-      input: [...tips, "--", pointer.path],
-      env: { GIT_LITERAL_PATHSPECS: "1" },
-    });
-    if (commits.length === 0) return pointer;
-    for (const commit of new Set([...commits, ...(head ? [head] : [])]))
-      if ((await withoutLfsAttribute(git, commit, [pointer.path], scratchIndex)).length === 0) return pointer;
+  const isCarried = ({ path }: LfsPointer): boolean => path !== "" && carriesLfs(output, config, path);
+  const changes = await listChanges(git, pointers, revisions);
+  // Only the tag of a tree brings a pointer without a commit, and there are no attributes to go by then.
+  const committed = new Set(changes.map(({ blob }) => blob));
+  const inNeed = new Map(
+    pointers.filter((each) => !committed.has(each.blob) && isCarried(each)).map((each) => [each.blob, each]),
+  );
+
+  const carried = changes.filter(isCarried);
+  // The attribute may have come after the file.
+  const atHead = head ? [[head, carried] as const] : [];
+  for (const [commit, group] of [...atHead, ...groupBy(carried, (change) => change.commit)]) {
+    const undecided = group.filter(({ blob }) => !inNeed.has(blob));
+    const paths = undecided.map(({ path }) => path);
+    const plain = new Set(await withoutLfsAttribute(git, commit, paths, scratchIndex));
+    for (const pointer of undecided) if (!plain.has(pointer.path)) inNeed.set(pointer.blob, pointer);
   }
-  return undefined;
+  return [...inNeed.values()];
+}
+
+async function listChanges(
+  git: Git,
+  pointers: readonly LfsPointer[],
+  revisions: readonly string[],
+): Promise<PointerChange[]> {
+  const byBlob = new Map(pointers.map((pointer) => [pointer.blob, pointer]));
+  const commits = await git.list(["rev-list", "--stdin"], { input: revisions });
+  // With -c, a merge shows only the files that none of its parents has.
+  const args = ["diff-tree", "--stdin", "--root", "-c", "-r", "-z", "--raw", "--no-abbrev"];
+  const fields = await git.list(args, { input: commits });
+  const changes: PointerChange[] = [];
+  for (let at = 0, commit = ""; at < fields.length; at++) {
+    const field = fields[at]!;
+    if (field.startsWith(":")) {
+      const path = fields[++at]!;
+      const found = field.split(" ").flatMap((word) => byBlob.get(word) ?? []);
+      changes.push(...found.map((pointer) => ({ ...pointer, path, commit })));
+    } else commit = field;
+  }
+  return changes;
 }
 
 function carriesLfs({ stored }: MergedOutput, config: Config, path: string): boolean {

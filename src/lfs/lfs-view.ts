@@ -1,8 +1,13 @@
 import { appendFile, mkdir, mkdtemp, rm, symlink, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import type { Git } from "../git/git.js";
+import { ObjectBatch } from "../git/object-batch.js";
+import { readObjects } from "../git/read-objects.js";
 import { createView, type Repository } from "../git/repositories.js";
+import { MODE } from "../git/trees.js";
+import { NOBODY } from "../git/write-commits.js";
 import { recordPath } from "../state/map-files.js";
+import type { LfsPointer } from "./pointers.js";
 
 export interface LfsSettings {
   /** The folder with the LFS objects. */
@@ -35,4 +40,16 @@ export async function withLfsView<T>(
   } finally {
     await rm(dir, { recursive: true, force: true });
   }
+}
+
+/** git-lfs fetches by commit. This writes one into the view that holds just these pointers, and returns its id. */
+export async function commitPointers(view: Git, pointers: readonly LfsPointer[]): Promise<string> {
+  const batch = new ObjectBatch(view);
+  const blobs = pointers.map(({ blob }) => blob);
+  // git-lfs reads blobs without git, and does not find those behind a quoted path in `objects/info/alternates`.
+  await readObjects(view, blobs, (data) => void batch.add("blob", data));
+  const tree = batch.addTree(blobs.map((id) => ({ mode: MODE.file, name: id, id })));
+  const commit = batch.add("commit", `tree ${tree}\nauthor ${NOBODY}\ncommitter ${NOBODY}\n\n`);
+  await batch.flush();
+  return commit;
 }

@@ -31,15 +31,11 @@ export async function findLfsPointers(git: Git, blobs: readonly MeasuredBlob[]):
   return pointers;
 }
 
-/** The pointers that `tips` reach and `known` do not. Git may list a few of those that `known` reach too. */
-export async function listLfsPointers(
-  git: Git,
-  tips: readonly string[],
-  known: Iterable<string>,
-): Promise<LfsPointer[]> {
+/** The pointers that the revisions select. Git may list a few that an excluded commit reaches too. */
+export async function listLfsPointers(git: Git, revisions: readonly string[]): Promise<LfsPointer[]> {
   const filter = `--filter=combine:object:type=blob+blob:limit=${POINTER_BYTES.max + 1}`;
   const rows = await git.list(["rev-list", "--objects", filter, "--filter-provided-objects", "--stdin"], {
-    input: [...tips, ...Array.from(known, (id) => `^${id}`)],
+    input: revisions,
   });
   const objects = await describeObjects(
     git,

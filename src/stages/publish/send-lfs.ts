@@ -2,13 +2,10 @@ import { existsSync } from "node:fs";
 import { chunks, groupBy } from "../../collections.js";
 import type { Config } from "../../config/config.js";
 import { MergeReposError, messageOf } from "../../errors.js";
-import { ObjectBatch } from "../../git/object-batch.js";
 import { existingObjects } from "../../git/read-objects.js";
-import { MODE } from "../../git/trees.js";
-import { NOBODY } from "../../git/write-commits.js";
-import { findPointerInNeed } from "../../lfs/expected-objects.js";
+import { findPointersInNeed } from "../../lfs/expected-objects.js";
 import { readLfsServers } from "../../lfs/lfs-config.js";
-import { withLfsView } from "../../lfs/lfs-view.js";
+import { commitPointers, withLfsView } from "../../lfs/lfs-view.js";
 import { type LfsPointer, listLfsPointers } from "../../lfs/pointers.js";
 import { lfsObjectPath, lfsStores, requireLfs } from "../../lfs/store.js";
 import type { MergedOutput } from "../../model/output.js";
@@ -31,24 +28,26 @@ export async function sendLfsObjects(
 ): Promise<WithWarnings & { count: number }> {
   const { git } = output;
   const tips = [...(head ? [head] : []), ...others, ...states].flatMap(({ id }) => id ?? []);
-  const pointersSince = async (known: Iterable<string>): Promise<LfsPointer[]> =>
-    listLfsPointers(git, [...tips, ...claimedTips], await existingObjects(git, known));
+  const revisionsSince = async (known: Iterable<string>): Promise<string[]> => [
+    ...tips,
+    ...claimedTips,
+    ...Array.from(await existingObjects(git, known), (id) => `^${id}`),
+  ];
   // Commits that reached the server by a plain `git push` may have left their objects behind, so those are offered too.
-  const pointers = tips.length > 0 ? await pointersSince(deliveredTips) : [];
+  const pointers = tips.length > 0 ? await listLfsPointers(git, await revisionsSince(deliveredTips)) : [];
   if (pointers.length === 0) return { count: 0, warnings: [] };
 
   const stores = await lfsStores(output);
   const storeOf = ({ oid }: LfsPointer): string | undefined =>
     stores.find((store) => existsSync(lfsObjectPath(store, oid)));
-  const lacking = pointers.every(storeOf)
-    ? []
-    : (await pointersSince(server.refs.values())).filter((each) => !storeOf(each));
+  const unsent = await revisionsSince(server.refs.values());
+  const lacking = pointers.every(storeOf) ? [] : (await listLfsPointers(git, unsent)).filter((each) => !storeOf(each));
   const fetchFailure = await fetchObjects(output, server, stores[0], () => lacking.filter((each) => !storeOf(each)));
   const missing = lacking.filter((each) => !storeOf(each));
-  const search = { tips: [...tips, ...claimedTips], scratchIndex: session.path("lfs-index") };
-  const inNeed = await findPointerInNeed(output, config, missing, search);
-  if (inNeed || pointers.some(storeOf)) await requireLfs(git, "and push again");
-  if (inNeed) refuseWithoutObjects(missing.slice(missing.indexOf(inNeed)), fetchFailure);
+  const search = { revisions: unsent, scratchIndex: session.path("lfs-index") };
+  const inNeed = await findPointersInNeed(output, config, missing, search);
+  if (inNeed.length > 0 || pointers.some(storeOf)) await requireLfs(git, "and push again");
+  if (inNeed.length > 0) refuseWithoutObjects(inNeed, fetchFailure);
 
   const { lfsConfigFrom, warnings } = await chooseLfsServer(output);
   const found = [...new Map([...pointers, ...lacking].filter(storeOf).map((each) => [each.oid, each])).values()];
@@ -86,11 +85,7 @@ async function fetchObjects(
       const lacking = listLacking();
       if (lacking.length === 0) return undefined;
       await withLfsView(output, { store, lfsConfigFrom }, async (view) => {
-        // git-lfs fetches by commit, so it gets one that holds just these pointers.
-        const batch = new ObjectBatch(view);
-        const tree = batch.addTree(lacking.map(({ blob }) => ({ mode: MODE.file, name: blob, id: blob })));
-        const commit = batch.add("commit", `tree ${tree}\nauthor ${NOBODY}\ncommitter ${NOBODY}\n\n`);
-        await batch.flush();
+        const commit = await commitPointers(view, lacking);
         await remote
           .run(view.dir, ["lfs", "fetch", "--include=", "--exclude="], [commit])
           .catch(
