@@ -38,7 +38,7 @@ export async function sendRefs(
     await rememberRefs(output, server, connection.refs);
   }
   const refs = pushes.map(({ ref }) => connection.nameOf(ref));
-  const uploads = pushes.length > 0 ? refsUnder(withUsualNames(connection.refs), UPLOADS).keys() : [];
+  const uploads = refsUnder(withUsualNames(connection.refs), UPLOADS).keys();
   const warnings = await removeRefs(pusher, [
     ...plan.obsolete,
     ...uploads,

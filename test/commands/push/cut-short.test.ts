@@ -80,6 +80,16 @@ test("a first push that is cut after the default branch is finished by a sync", 
   await verifyServer(box);
 });
 
+test("the parts of a large push are deleted by the next one, even if that has nothing to send", async () => {
+  const box = start.copy();
+  setHook(box, "pre-receive", "! grep -q '^[0-9a-f]* 0\\{40\\}'");
+  await box.sync(serverOf(box), { maxSize: 500 });
+  expect(ownRefs(serverOf(box))).toContainEqual(expect.stringContaining("/upload/"));
+  removeHook(box, "pre-receive");
+  await box.sync(serverOf(box));
+  expect(ownRefs(serverOf(box))).toEqual(["refs/merge-repos/state"]);
+});
+
 test("a push whose answer is lost has still succeeded", async () => {
   const box = start.copy();
   git(serverOf(box), "config", "receive.advertiseAtomic", "true");
