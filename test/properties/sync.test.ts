@@ -22,7 +22,7 @@ testSeeds("whatever happens to a push, the next sync ends with everything there 
     act(world, "upstream");
     moveOn(3 + random.below(8));
     do {
-      await runFaultyJob(world);
+      if (!(await runFaultyJob(world))) act(world, "upstream");
       moveOn(random.below(4));
     } while (random.chance(0.35));
 

@@ -1,8 +1,11 @@
 import { rmSync } from "node:fs";
 import { act } from "./act.js";
+import { commitOn } from "./people-actions.js";
+import { isOpen } from "./pull-request.js";
 import { readJournal } from "./server.js";
+import { MAIN } from "./source.js";
 
-const KINDS = { "cut before": 4, "cut after": 5, refusal: 2, "lost answer": 1, race: 4 };
+const KINDS = { "cut before": 4, "cut after": 5, refusal: 2, "lost answer": 1, race: 4, overtaking: 3 };
 
 const REQUESTS = {
   push: /^\/server\.git\/git-receive-pack$/,
@@ -27,12 +30,9 @@ export class Fault {
   ) {
     const { random } = world;
     this.kind = random.weighted(KINDS);
-    const usesLfs = this.kind.startsWith("cut") && world.sources.some((source) => source.usesLfs);
-    const other = this.kind === "race" ? "start of a push" : usesLfs ? "LFS request" : "push";
-    this.request = random.chance(this.kind === "race" ? 0.5 : 0.2) ? other : "push";
-    // The most can go wrong between the move of the run's branch and that of the state.
-    this.waitsForHead = isInParts && this.request !== "LFS request" && random.chance(0.5);
-    this.nth = 1 + random.below(this.waitsForHead || this.request === "LFS request" ? 2 : isInParts ? 5 : 1);
+    // A race is any action of people's. Few of those touch a ref that is being pushed, so overtaking always does.
+    this.isRace = this.kind === "race" || this.kind === "overtaking";
+    Object.assign(this, this.#chooseMoment(isInParts));
     /** Whether a cut kills the job, and whether a refusal lasts. Otherwise the server answers 403, or refuses once. */
     this.isHarsh = random.chance(0.5);
     this.journalStart = readJournal(world).length;
@@ -45,7 +45,7 @@ export class Fault {
 
   /** Whether a job may fail because of it. */
   get isExcuse() {
-    return this.hasFired && this.kind !== "race" && this.kind !== "lost answer";
+    return this.hasFired && !this.isRace && this.kind !== "lost answer";
   }
 
   /** Returns whether it has dealt with the request. */
@@ -59,14 +59,17 @@ export class Fault {
     if (this.kind === "cut after") replaceAnswer(response, () => this.#cut(request, response));
     if (this.kind === "lost answer") replaceAnswer(response, () => response.destroy());
     if (this.kind === "refusal") this.world.box.write({ "server.git/refusing": "" });
-    if (this.kind === "race") this.race();
+    if (this.isRace) this.race();
     return false;
   }
 
   race() {
     this.hasFired = true;
+    const { world } = this;
     try {
-      act(this.world, "people");
+      if (this.kind === "race" || !world.refs().has(MAIN)) act(world, "people");
+      else
+        world.log(`  monorepo: ${commitOn(world, isOpen(world) ? world.branch : "main", world.unique("docs/race-"))}`);
     } catch (error) {
       this.error = error;
     }
@@ -74,6 +77,18 @@ export class Fault {
 
   end() {
     rmSync(this.world.box.path("server.git/refusing"), { force: true });
+  }
+
+  #chooseMoment(isInParts) {
+    // Once git has seen the server's refs, the server notices a change by itself. Before that, only a lease does.
+    if (this.kind === "overtaking") return { request: "start of a push", nth: 1 };
+    const { random, sources } = this.world;
+    const usesLfs = this.kind.startsWith("cut") && sources.some((source) => source.usesLfs);
+    if (usesLfs && random.chance(0.2)) return { request: "LFS request", nth: 1 + random.below(2) };
+    const request = this.isRace && random.chance(0.5) ? "start of a push" : "push";
+    // The most can go wrong between the move of the run's branch and that of the state.
+    const waitsForHead = isInParts && random.chance(0.6);
+    return { request, waitsForHead, nth: 1 + random.below(waitsForHead ? 2 : isInParts ? 4 : 1) };
   }
 
   /** A dropped connection would do as well, but the job would then wait through all of its retries. */

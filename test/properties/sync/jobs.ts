@@ -22,7 +22,7 @@ const JOBS = {
   async "update and push"(world, options) {
     await cloneAfresh(world);
     await world.box.update();
-    if (world.fault.kind === "race" && world.random.chance(0.5)) world.fault.race();
+    if (world.fault.isRace && world.random.chance(0.5)) world.fault.race();
     await world.box.push(world.url, options);
   },
   async "update and a plain git push"(world) {
@@ -32,7 +32,7 @@ const JOBS = {
   },
 };
 
-/** Runs a job of a random kind with a random fault. */
+/** Runs a job of a random kind with a random fault. Returns whether it has left work for the next one. */
 export async function runFaultyJob(world) {
   const { random, limits } = world;
   const kind = world.branch
@@ -49,11 +49,12 @@ export async function runFaultyJob(world) {
   const error = await runJob(world, kind, title, { ...options, signal: fault?.signal });
   world.count(`jobs: ${kind}`);
   if (fault) world.count(`faults: ${fault.hasFired ? fault.kind : "never reached"}`);
-  if (!error || error.code === "conflict") return;
+  if (!error || error.code === "conflict") return isPlain;
 
-  const lostRace = fault?.kind === "race" && fault.hasFired && (kind !== "sync" || error.details?.blocked);
+  const lostRace = fault?.isRace && fault.hasFired && (kind !== "sync" || error.details?.blocked);
   if (!fault?.isExcuse && !lostRace) throw error;
   expect(["push", "git", "interrupted"], error.stack).toContain(error.code);
+  return true;
 }
 
 /** A sync with no fault must succeed, once people have resolved any conflict that it reports. */
