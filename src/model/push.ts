@@ -27,6 +27,8 @@ export interface PushPlan extends WithWarnings {
   /** The default branch, or the branch of a pull request. */
   readonly head: RefPush | undefined;
   readonly others: readonly RefPush[];
+  /** The branches of conflicts that are resolved. They go before the state, as only the old one shows whose they are. */
+  readonly deletions: readonly string[];
   readonly states: readonly RefPush[];
   /** The refs of merge-repos' own that are of no use after this push. */
   readonly obsolete: readonly string[];

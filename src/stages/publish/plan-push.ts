@@ -39,7 +39,7 @@ export async function planPush(
   if (!isThere && !pullRequest && remoteRefs.has(defaultRef) && (await judge(defaultRef, tip)) === "blocked")
     refuseToForce(defaultRef);
 
-  const others: RefPush[] = [...deletions];
+  const others: RefPush[] = [];
   const blocked: string[] = [];
   const add = (ref: string, id: string, verdict: Verdict): void => {
     if (verdict === "blocked") blocked.push(ref);
@@ -66,6 +66,7 @@ export async function planPush(
     ...(await planStates(output, remoteRefs, config, pullRequest)),
     head: isThere ? undefined : { ref: headRef, id: tip },
     others,
+    deletions,
     blocked,
     claimedTips: [tip, ...[...claims].flatMap(([ref, id]) => (remoteRefs.get(ref) === id ? id : []))],
     deliveredTips: remoteState
@@ -104,10 +105,10 @@ async function findFinishedConflicts(
   { git, refs, stored: { state } }: MergedOutput,
   remoteRefs: Refs,
   remoteState: State | undefined,
-): Promise<{ finished: Set<string>; deletions: RefPush[] }> {
+): Promise<{ finished: Set<string>; deletions: string[] }> {
   const remoteClaims = claimedRefs(remoteState);
   const finished = new Set<string>();
-  const deletions: RefPush[] = [];
+  const deletions: string[] = [];
   for (const ref of state.sources.flatMap(({ name, conflicts }) =>
     conflicts.length > 0 ? [] : conflictBranch(name),
   )) {
@@ -116,7 +117,7 @@ async function findFinishedConflicts(
     const [ours, theirs] = [refs.get(ref), remoteRefs.get(ref)];
     if (ours && !(await isDone(ours))) continue;
     finished.add(ref);
-    if (theirs && (await isDone(theirs))) deletions.push({ ref, id: undefined });
+    if (theirs && (await isDone(theirs))) deletions.push(ref);
   }
   return { finished, deletions };
 }

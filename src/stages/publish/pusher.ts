@@ -36,7 +36,9 @@ export class Pusher {
     const failure = pushes.length > this.#maxRefs ? "unfit" : await this.#tryPush(pushes, true);
     if (failure === undefined || failure === "unfit") return failure === undefined;
     const { refused } = failure;
-    if (refused.length > 0 && refused.length < pushes.length && !refused.some(({ ref }) => isOwnRef(ref)))
+    // Our own refs have other names to try, and a push can do without a deletion.
+    const hasWayRound = (ref: string): boolean => isOwnRef(ref) || pushes.some((push) => push.ref === ref && !push.id);
+    if (refused.length > 0 && refused.length < pushes.length && !refused.some(({ ref }) => hasWayRound(ref)))
       throw pushError(failure);
     return false;
   }

@@ -26,24 +26,23 @@ export async function sendRefs(
   limits: PushLimits,
   session: Session,
 ): Promise<SentRefs> {
-  const { head, others, states, blocked } = plan;
+  const { head, others, deletions, states, blocked } = plan;
   const connection = new ServerConnection(output.git, server);
   const onProgress = (done: number, total: number): void => session.onProgress({ stage: "push", done, total });
   const pusher = new Pusher(output.git, connection, limits, onProgress);
-  const pushes = [...(head ? [head] : []), ...others, ...states];
+  const pushes = [...(head ? [head] : []), ...others, ...deletions.map(toDeletion), ...states];
+  const warnings: Warning[] = [];
   try {
-    if (pushes.length === 1) await pusher.send(pushes).catch(adviseOn(head));
-    else if (!(await pusher.sendAtOnce(pushes).catch(adviseOn(head)))) await sendInOrder(pusher, plan);
+    if (pushes.length === 1 && deletions.length === 0) await pusher.send(pushes).catch(adviseOn(head));
+    else if (!(await pusher.sendAtOnce(pushes).catch(adviseOn(head))))
+      warnings.push(...(await sendInOrder(pusher, plan)));
   } finally {
     await rememberRefs(output, server, connection.refs);
   }
-  const refs = pushes.map(({ ref }) => connection.nameOf(ref));
+  const refs = pushes.filter(({ ref, id }) => id ?? !connection.refs.has(ref)).map(({ ref }) => connection.nameOf(ref));
   const uploads = refsUnder(withUsualNames(connection.refs), UPLOADS).keys();
-  const warnings = await removeRefs(pusher, [
-    ...plan.obsolete,
-    ...uploads,
-    ...(plan.pending ? [plan.pending.ref] : []),
-  ]);
+  const obsolete = [...plan.obsolete, ...uploads, ...(plan.pending ? [plan.pending.ref] : [])];
+  warnings.push(...(await removeRefs(pusher, obsolete)));
   session.finished("push", pushes.length);
   if (blocked.length === 0) return { refs, batches: connection.batches, warnings };
   throw new MergeReposError(
@@ -53,7 +52,7 @@ export async function sendRefs(
   );
 }
 
-async function sendInOrder(pusher: Pusher, { pending, head, others, states }: PushPlan): Promise<void> {
+async function sendInOrder(pusher: Pusher, { pending, head, others, deletions, states }: PushPlan): Promise<Warning[]> {
   if (pending) await pusher.send([pending]);
   try {
     if (head) await pusher.send([head]);
@@ -63,13 +62,15 @@ async function sendInOrder(pusher: Pusher, { pending, head, others, states }: Pu
     adviseOn(head)(error);
   }
   await pusher.send(others);
+  const warnings = await removeRefs(pusher, deletions);
   for (const state of states) await pusher.send([state]);
+  return warnings;
 }
 
 /** Deletes refs of merge-repos' own. One that stays does no harm, so a failure is only a warning. */
 async function removeRefs(pusher: Pusher, refs: readonly string[]): Promise<Warning[]> {
   try {
-    await pusher.send([...new Set(refs)].map((ref) => ({ ref, id: undefined })));
+    await pusher.send([...new Set(refs)].map(toDeletion));
     return [];
   } catch (error) {
     if (!(error instanceof MergeReposError)) throw error;
@@ -81,6 +82,10 @@ async function removeRefs(pusher: Pusher, refs: readonly string[]): Promise<Warn
       ),
     ];
   }
+}
+
+function toDeletion(ref: string): RefPush {
+  return { ref, id: undefined };
 }
 
 function adviseOn(head: RefPush | undefined): (error: unknown) => never {

@@ -1,7 +1,7 @@
 import { existsSync, readdirSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { allRefs, commitFiles, git, readAll, refNames, show, timeline } from "../../helpers/git.js";
-import { failure, Sandbox } from "../../helpers/sandbox.js";
+import { failure, Sandbox, warnings } from "../../helpers/sandbox.js";
 import { requireLogin } from "../../helpers/servers.js";
 import { TEXT } from "../update/first-run.js";
 import { cloneServer, imported, ownRefs, pushCommit, served, serverOf, setHook, verifyServer } from "./served.js";
@@ -128,6 +128,24 @@ test("after a conflict, its branch is pushed, and the printed commands resolve i
   git(people, "push");
   await box.sync(serverOf(box));
   expect(show(serverOf(box), "main:a/f")).toContain("theirs");
+  await verifyServer(box);
+});
+
+test("a server that keeps the branch of a resolved conflict gets the rest, and a warning", async () => {
+  const box = start.copy();
+  git(serverOf(box), "config", "receive.denyDeletes", "true");
+  pushCommit(box, "Ours", { "a/f": TEXT.replace("1", "ours") });
+  box.repos.a.commit("B", { f: TEXT.replace("1", "theirs") });
+  await failure(box.sync(serverOf(box)));
+  const people = cloneServer(box);
+  git(people, "merge", "--no-edit", "-X", "theirs", "origin/merge-repos/a");
+  git(people, "push");
+
+  for (const pushed of [["refs/merge-repos/state"], []]) {
+    const report = await box.sync(serverOf(box));
+    expect(warnings(report, "leftover-refs")).toEqual([expect.stringContaining("refs/heads/merge-repos/a")]);
+    expect(report.push.refs).toEqual(pushed);
+  }
   await verifyServer(box);
 });
 
