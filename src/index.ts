@@ -12,9 +12,10 @@ export { type SyncOptions, syncRepos } from "./commands/sync.js";
 export type { CommonOptions } from "./runtime/session.js";
 export { verifyMerge } from "./commands/verify.js";
 export type { Silence } from "./git/silence.js";
+export { checklistMarkdown } from "./report/checklist.js";
 export type { Analysis } from "./report/analysis.js";
 export type { ProgressEvent } from "./runtime/progress.js";
-export type { PushResult, Report, SyncReport, Verification } from "./report/report.js";
+export type { PushResult, Report, SyncReport, TodoItem, Verification } from "./report/report.js";
 export type { LookupResult } from "./state/lookup.js";
 
 export { formatDate, type GitDate, parseDate } from "./stream/identity.js";

@@ -1,5 +1,5 @@
-import { accessSync, constants, existsSync, readFileSync, statSync, writeFileSync } from "node:fs";
-import { dirname, resolve } from "node:path";
+import { writeFileSync } from "node:fs";
+import { dirname } from "node:path";
 import { resolvePath } from "../config/text-file.js";
 import { MergeReposError, messageOf, systemCode } from "../errors.js";
 import {
@@ -14,23 +14,24 @@ import {
 } from "../index.js";
 import { formatAnalysis } from "../report/analysis-tables.js";
 import { toJson } from "../report/json.js";
-import { analysisPage, reportPage } from "../report/pages.js";
+import { analysisPage } from "../report/pages.js";
 import { formatPush, formatSummary, formatSync, formatVerification } from "../report/summary.js";
 import { printable } from "../text/display.js";
 import type { Flags } from "./flags.js";
 import { print, showResult, showWarnings } from "./output.js";
 import { withProgress } from "./progress.js";
+import { preparePageWriter, prepareReportFiles } from "./report-files.js";
 import { tuneEngine } from "./tune-engine.js";
 
 tuneEngine();
 
 export async function merge([config]: string[], flags: Flags, signal: AbortSignal): Promise<void> {
-  const writePage = preparePageWriter(flags.report);
+  const writeFiles = prepareReportFiles(flags);
   const report = await withProgress(["clone", "read", "import", "verify"], flags, (display) =>
     mergeRepos(config!, { ...flags, ...display, signal }),
   );
   showWarnings(report.warnings, flags);
-  writePage?.(reportPage(report));
+  writeFiles(report);
   await showResult(report, flags, formatSummary);
 }
 
@@ -60,12 +61,12 @@ export async function push([config, url]: string[], flags: Flags, signal: AbortS
 }
 
 export async function sync([config, url]: string[], flags: Flags, signal: AbortSignal): Promise<void> {
-  const writePage = preparePageWriter(flags.report);
+  const writeFiles = prepareReportFiles(flags);
   const report = await withProgress(["clone", "read", "import", "verify", "push"], flags, (display) =>
     syncRepos(config!, url!, { ...flags, ...display, signal }),
   );
   showWarnings(report.warnings, flags);
-  writePage?.(reportPage(report));
+  writeFiles(report);
   await showResult(report, flags, formatSync);
 }
 
@@ -100,32 +101,4 @@ function describeLookup({ hash, status, matches }: LookupResult): string[] {
   });
   if (status === "unknown") return [`${hash} is unknown: it is neither a source's commit nor an image`];
   return status === "ambiguous" ? [`${hash} is ambiguous:`, ...lines.map((line) => `  ${line}`)] : lines;
-}
-
-/**
- * Returns a function that writes the `--report` page. The path is checked now, so that a long run does not end on a
- * typo.
- */
-function preparePageWriter(written: string | undefined): ((page: string) => void) | undefined {
-  if (written === undefined) return undefined;
-  const file = resolve(resolvePath(".", written));
-  const refuse = (cause: string): never => {
-    throw new MergeReposError("usage", `--report cannot write ${file}: ${cause}`);
-  };
-  if (
-    existsSync(file) &&
-    (statSync(file).isDirectory() ||
-      (!/^(<!doctype html|$)/i.test(readFileSync(file, "latin1")) && !/\.html?$/i.test(file)))
-  ) {
-    refuse("something other than a page is there. Choose another name.");
-  }
-  const attempt = (action: () => void): void => {
-    try {
-      action();
-    } catch (error) {
-      refuse(messageOf(error));
-    }
-  };
-  attempt(() => accessSync(dirname(file), constants.W_OK));
-  return (page) => attempt(() => writeFileSync(file, page));
 }

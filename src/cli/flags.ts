@@ -5,6 +5,7 @@ export interface Flags {
   update?: boolean;
   dryRun?: boolean;
   report?: string;
+  checklist?: string;
   write?: string;
   jobs?: number;
   branch?: string;

@@ -10,6 +10,7 @@ const OPTIONS = {
   update: ["--update", "add what is new to an existing output"],
   dryRun: ["--dry-run", "show the plan and its warnings; write no output"],
   report: ["--report <file.html>", "also write the result as one HTML page"],
+  checklist: ["--checklist <file.md>", "also write what is left to do as a Markdown task list"],
   write: ["--write <file>", "save the config in a new file"],
   jobs: ["-j, --jobs <n>", "how many sources to work on at once"],
   branch: ["--branch <name>", "push to this branch, for a pull request, and not to the default branch"],
@@ -60,11 +61,11 @@ export function createProgram(signal: AbortSignal): Command {
       .description("Merge many git repositories into one, with their histories interleaved by date.")
       .argument("<config>", 'a JSON file; "init" writes one'),
     "merge",
-    ["output", "force", "update", "dryRun", "report", "jobs", ...COMMON_FLAGS],
+    ["output", "force", "update", "dryRun", "report", "checklist", "jobs", ...COMMON_FLAGS],
     [
       "init ../api ../web --write config.json",
       "config.json --dry-run",
-      "config.json --report report.html",
+      "config.json --report report.html --checklist todo.md",
       "config.json --update",
     ],
   );
@@ -101,7 +102,7 @@ export function createProgram(signal: AbortSignal): Command {
   define(
     program.command("sync <config> <remote-url>").description("fetch the monorepo, update it, check it and push it"),
     "sync",
-    ["branch", "dryRun", "report", "jobs", "maxRefs", "maxSize", ...COMMON_FLAGS],
+    ["branch", "dryRun", "report", "checklist", "jobs", "maxRefs", "maxSize", ...COMMON_FLAGS],
     [
       "sync config.json git@github.com:acme/monorepo.git",
       "sync config.json git@github.com:acme/monorepo.git --branch sync",

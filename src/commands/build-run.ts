@@ -20,7 +20,7 @@ import { compareRefs } from "../stages/compare/compare-refs.js";
 import { requireSameImages } from "../stages/compare/compare-rules.js";
 import { describeRun, type RunDescription } from "../stages/describe/describe-run.js";
 import { filterSource } from "../stages/filter/filter-source.js";
-import { findLeftToDo } from "../stages/hoist/find-left-to-do.js";
+import { findLeftToDo } from "../stages/hoist/checklist/find-left-to-do.js";
 import { hoistFiles } from "../stages/hoist/hoist-files.js";
 import { readTip } from "../stages/hoist/read-tip.js";
 import { inspectFiles } from "../stages/inspect/inspect-files.js";
@@ -84,7 +84,7 @@ export async function writeRun(read: ReadRun): Promise<BuiltRun | Conflicts> {
     run,
     updates,
     description,
-    todo: await findLeftToDo(run, tip, rootFiles, description.head, inspections),
+    todo: await findLeftToDo(run, tip, rootFiles, updates),
     originals: results.map(({ source, raw }) => ({ source, raw })),
     warnings: [read, ...histories, ...inspections, plan, written, rootFiles, updates].flatMap(
       ({ warnings }) => warnings,

@@ -55,6 +55,9 @@ th, td { padding: .2rem 1.2rem .2rem 0; text-align: left; vertical-align: top; b
 .sized td:first-child { text-align: right; white-space: nowrap; }
 summary { cursor: pointer; padding: .2rem 0; }
 .scroll { max-height: 24rem; overflow: auto; margin: .2rem 0 .8rem 1.1rem; }
+.tasks li { margin-bottom: .6rem; }
+.places { max-height: 9rem; overflow: auto; }
+.places code { background: var(--band); padding: .1rem .3rem; }
 .lane { display: grid; grid-template-columns: minmax(5rem, 11rem) minmax(8rem, 1fr) 4.5rem 5.5rem; gap: .8rem; align-items: center; padding: .2rem .5rem; }
 .lane:nth-child(even) { background: var(--band); }
 .lane > :first-child { overflow: hidden; text-overflow: ellipsis; white-space: nowrap; }

@@ -1,6 +1,7 @@
 import { formatCount, formatDay, shortHash } from "../text/display.js";
 import { analysisHeadline, analysisTables } from "./analysis-tables.js";
 import type { Analysis } from "./analysis.js";
+import { countTasks, groupChecklist, type Task } from "./checklist.js";
 import { collapsible, type Html, htmlTable, markup, page } from "./html.js";
 import { lanes } from "./lanes.js";
 import type { Report, Warning } from "./report.js";
@@ -10,15 +11,12 @@ import { headline, sideEffects } from "./summary.js";
 const MAX_OPEN_ROWS = 10;
 
 export function reportPage(report: Report): string {
-  const { repos, period, verification, repairs, citations, todo } = report;
+  const { repos, period, verification, repairs, citations } = report;
   const facts = [
     `${report.history} history`,
     `${report.defaultBranch} at ${shortHash(report.head)}`,
     ...sideEffects(report),
   ];
-  const tasks = todo.map(({ message, paths }) =>
-    collapsible(`${message} (${formatCount(paths.length, "path")})`, list(paths.map(code)), paths.length <= 3),
-  );
   const refs = repos.map(({ name, url, dir, branch, refs: renamed }) =>
     collapsible(
       markup`<b>${name}</b> in ${code(dir)} <span class="faint">from ${url}, branch ${branch}; ${formatCount(renamed.length, "renamed ref")}</span>`,
@@ -41,8 +39,8 @@ export function reportPage(report: Report): string {
   return page(
     headline(report),
     markup`<p class="faint">${facts.join(" · ")}</p>
+${checklistSection(report)}
 ${report.commits > 0 && markup`<h2>Commits from ${formatDay(period.from)} to ${formatDay(period.to)}</h2>${lanes(report)}`}
-<h2>Left to do</h2>${tasks.length > 0 ? tasks : markup`<p>Nothing was found.</p>`}
 ${warningsSection(report.warnings)}
 <h2>Verification</h2><p>${formatCount(verification.commits, "commit")} and ${formatCount(verification.refs, "ref")} were checked against the sources:</p>${list(verification.compared)}
 ${verification.notCompared.length > 0 && collapsible("Not compared", list(verification.notCompared), verification.notCompared.length <= MAX_OPEN_ROWS)}
@@ -64,6 +62,19 @@ export function analysisPage({ repos, warnings: found }: Analysis): string {
     return markup`<h2>${repo.name}</h2><p class="faint">${analysisHeadline(repo)}</p>${tables}`;
   });
   return page(`Analysis of ${formatCount(repos.length, "repo")}`, markup`${warningsSection(found)}${sections}`);
+}
+
+function checklistSection(report: Report): Html {
+  const groups = groupChecklist(report);
+  if (groups.length === 0) return markup`<h2>Left to do</h2><p>Nothing was found.</p>`;
+  const count = countTasks(groups);
+  const row = ({ message, places, next }: Task): Html =>
+    markup`<li>${message}<div class="places">${places.map((place) => markup`${code(place)} `)}</div><div class="faint">Next: ${next}</div></li>`;
+  const lists = groups.map(
+    ({ title, tasks }, index) =>
+      markup`<details ${(index === 0 || count <= MAX_OPEN_ROWS) && "open"}><summary><b>${title}</b> <span class="faint">${formatCount(tasks.length, "task")}</span></summary><ul class="tasks">${tasks.map(row)}</ul></details>`,
+  );
+  return markup`<h2>Left to do</h2><p class="faint">${formatCount(count, "task")}</p>${lists}`;
 }
 
 function warningsSection(found: readonly Warning[]): Html | false {

@@ -79,11 +79,12 @@ export interface Warning {
   paths?: string[];
 }
 
-/** Something that a person must still do. */
+/** One kind of thing that a person must still do. `paths` has the files of all its items. */
 export interface Todo {
   code: string;
   message: string;
   paths: string[];
+  items: TodoItem[];
 }
 
 /** One entry of the checklist. */

@@ -1,6 +1,7 @@
 import { sum } from "../collections.js";
-import { formatCount, formatDay, formatNumber, printable, shortHash, formatList } from "../text/display.js";
+import { formatCount, formatDay, formatNumber, printable, shortHash } from "../text/display.js";
 import { shortRef } from "../text/ref-name.js";
+import { checklistLines } from "./checklist.js";
 import type { PushResult, Report, SyncReport, TimelineEntry, Verification } from "./report.js";
 import { clip, type TerminalLayout, section, sparkline, table } from "./terminal.js";
 
@@ -35,12 +36,8 @@ export function sideEffects({ repos, citations, repairs }: Report): string[] {
 /** Formats a run's result for a terminal. A dry run also shows the plan. */
 export function formatSummary(report: Report, layout: TerminalLayout): string {
   const title = layout.bold(`${headline(report)} (${report.seconds.toFixed(1)} s)`);
-  if (report.status === "unchanged") return title;
+  if (report.status === "unchanged") return [title, ...checklistLines(report, layout)].join("\n");
   const effects = sideEffects(report);
-  const todo = report.todo.flatMap(({ message, paths }) => [
-    `  ${message}`,
-    `    ${formatList(paths, layout.verbose ? Infinity : 4)}`,
-  ]);
   return [
     title,
     ...section(
@@ -50,7 +47,7 @@ export function formatSummary(report: Report, layout: TerminalLayout): string {
       20,
     ),
     ...(report.dryRun || layout.verbose ? planLines(report, layout) : []),
-    ...section(layout, "Left to do", todo),
+    ...checklistLines(report, layout),
     ...section(
       layout,
       "Not compared",

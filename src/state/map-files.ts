@@ -29,6 +29,15 @@ export async function writeRecords(gitDir: string, stored: StoredState, report: 
   await writeRecord(recordPath(gitDir, "state-id"), `${stored.id}\n`);
 }
 
+/** After a run with nothing new, the saved report still tells of the last one that did something. Only its checklist changes. */
+export async function refreshSavedTodo(gitDir: string, report: Report): Promise<void> {
+  const file = recordPath(gitDir, "report.json");
+  const saved = await readFile(file, "utf8")
+    .then((text) => JSON.parse(text) as Report)
+    .catch(() => report);
+  if (toJson(saved.todo) !== toJson(report.todo)) await writeRecord(file, `${toJson({ ...saved, todo: report.todo })}\n`);
+}
+
 /** The id of the state that the map files were written from. Undefined if there are none, or if a release of format 1 wrote them. */
 export async function recordedStateId(gitDir: string): Promise<string | undefined> {
   const file = recordPath(gitDir, "state-id");

@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { HOIST_VALUES } from "../../src/config/hoist-values.js";
 import { initConfig } from "../../src/index.js";
 import { problems } from "./problems.js";
 
@@ -15,7 +16,7 @@ test("a new config names its schema", () => {
 });
 
 test("a new config hoists all that can be", () => {
-  expect(config().hoist).toEqual(["codeowners", "blameIgnoreRevs"]);
+  expect(config().hoist).toEqual([...HOIST_VALUES]);
 });
 
 test("each URL becomes a repo with a distinct name, its issue references and no credentials", () => {

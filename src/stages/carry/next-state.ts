@@ -62,9 +62,10 @@ export function nextSourceRecords(
   };
   for (const [name, record] of records) records.set(name, { ...record, refs: record.refs.map(followShared) });
   const folders = byName(run.folders);
-  for (const { source, filtered } of sources) {
+  for (const { source, filtered, inspection } of sources) {
     const { name, dir, branch, settings, tip } = source;
     const tips = source.previous?.record.tips ?? [];
+    const largeFiles = [...(source.previous?.record.largeFiles ?? []), ...inspection.largeFiles];
     records.set(name, {
       name,
       dir,
@@ -77,6 +78,8 @@ export function nextSourceRecords(
       notes: Object.fromEntries(source.notes),
       moves: mustGet(folders, name).moves,
       conflicts: [],
+      largeFiles: largeFiles.length > 0 ? [...new Map(largeFiles.map((file) => [file.id, file])).values()] : undefined,
+      hasLfsPointers: source.previous?.record.hasLfsPointers || inspection.lfsPointers.length > 0 || undefined,
     });
   }
   return records;

@@ -1,6 +1,7 @@
 import { groupBy } from "../../collections.js";
 import type { Git } from "../../git/git.js";
 import { describeObjects, loadObject } from "../../git/read-objects.js";
+import { fileOf } from "../../git/revisions.js";
 import { isRegularFile, listFiles, type TreeEntry } from "../../git/trees.js";
 import { byName, mustGet } from "../../maps.js";
 import type { Run } from "../../model/run.js";
@@ -17,6 +18,8 @@ export interface ListedTip extends Tip {
   readonly entries: ReadonlyMap<string, TreeEntry>;
   /** The files of the last imported commit of a source at the root. Empty if no source is there. */
   readonly rootSourceEntries: ReadonlyMap<string, TreeEntry>;
+  /** Reads a file, by its path from the root, as the source last had it. */
+  readonly readImported: (project: Project, path: string) => Promise<FileText>;
 }
 
 /** Lists the tip of the written history, and divides its files among the sources. */
@@ -44,6 +47,8 @@ export async function readTip(
     projects: listProjects(run, sources, written, [...visible.keys()].sort()),
     files: new Set(visible.keys()),
     read: (path, maxBytes) => readText(git, visible.get(path)?.id, maxBytes),
+    readCurrent: (path) => readText(git, entries.get(path)?.id),
+    readImported: async ({ name }, path) => readText(git, await fileOf(git, written.lastSyncedCommits.get(name), path)),
     entries,
     rootSourceEntries,
   };

@@ -40,6 +40,8 @@ export interface Tip {
   readonly files: ReadonlySet<string>;
   /** Reads one of `files`. Any other file, or one over the limit, gives a problem. */
   readonly read: (path: string, maxBytes?: number) => Promise<FileText>;
+  /** Reads what is at a path now, even if that is a generated file. It serves to see what people have already done. */
+  readonly readCurrent: (path: string) => Promise<FileText>;
 }
 
 export interface Project extends Folder {

@@ -6,7 +6,7 @@ import type { RefUpdates } from "../../model/written.js";
 import { endTransaction } from "../../output/work-tree.js";
 import type { Report } from "../../report/report.js";
 import { claimedRefs, conflictBranch } from "../../state/claimed-refs.js";
-import { recordedStateId, writeRecords } from "../../state/map-files.js";
+import { recordedStateId, refreshSavedTodo, writeRecords } from "../../state/map-files.js";
 import { STATE_REF } from "../../state/state.js";
 import { transfer } from "./transfer.js";
 
@@ -29,6 +29,7 @@ export async function updateInPlace(
   run.session.requireLock();
   // A fresh clone has no map files. A clone that others have updated past, or a run that was killed, leaves old ones.
   if ((await recordedStateId(output.commonDir)) !== stored.id) await writeRecords(output.commonDir, stored, report);
+  else await refreshSavedTodo(output.commonDir, report);
   await endTransaction(output);
 }
 

@@ -43,7 +43,7 @@ function tabulate(tip: Tip, packages: Packages): LinkTable {
     const all: readonly Package[] = packages[ecosystem].packages;
     for (const { user, sibling } of findSiblingUses(all))
       if (sibling.owner.name !== undefined) append(direct, user.owner.dir, sibling.owner.dir);
-    const isGenerated = ecosystem !== "python" && tip.config.hoist.some((value: string) => value === "workspaces");
+    const isGenerated = ecosystem !== "python" && tip.config.hoist.includes("workspaces");
     if (!isGenerated && !tip.files.has(files[0]!)) continue;
     for (const dir of new Set(all.map(({ owner }) => owner.dir)))
       for (const file of files) append(rootManifests, dir, file);

@@ -1,0 +1,66 @@
+import { groupBy } from "../../../collections.js";
+import type { Run } from "../../../model/run.js";
+import type { RefUpdates, RootFiles } from "../../../model/written.js";
+import type { Todo, TodoItem } from "../../../report/report.js";
+import { compareBytes } from "../../../text/bytes.js";
+import type { ListedTip } from "../read-tip.js";
+import { findBranchItems } from "./branches.js";
+import { findCiItems } from "./ci-files.js";
+import { findGoItems } from "./go-modules.js";
+import { findManifestItems } from "./manifests.js";
+import { findRootOnlyItems } from "./root-only-files.js";
+import { findStorageItems } from "./storage.js";
+
+/** What the items of each code have in common. The codes are in the order of the checklist: first what stops work. */
+const SUMMARIES: Record<string, string> = {
+  "large-files": "These files are over 100 MiB in some commit, so GitHub will refuse the push.",
+  "lfs-attributes": "No attribute marks these LFS files where they are now, so they are checked out as pointers.",
+  unreadable: "These files could not be read, so nothing was generated from them.",
+  "root-file": "These root files could not be written, and lack something.",
+  ci: "These CI files are not at the root, so they no longer run.",
+  workspace: "These packages need a change to work in the root workspace.",
+  "sibling-version": "These packages ask for a version that their sibling does not have.",
+  "lock-file": "A workspace has one lock file, at its root.",
+  "not-hoisted": 'These files count only at the root. Set "hoist" to have them combined there.',
+  "root-only": "These files are read only at the root.",
+  "attribute-macros": "Git allows [attr] macros only at the root.",
+  "go-modules": "These Go modules moved.",
+  "python-workspace": "These Python projects do not use their siblings yet.",
+  "old-url": "These manifests still name the old repositories.",
+  release: "These projects take or make versions in a way that a monorepo changes.",
+  "read-the-docs": "Read the Docs must be told where these files are.",
+  mailmap: "The folders' .mailmap files disagree about some people.",
+  branches: "Some imported branches need attention.",
+  settings: "The forge's settings do not come along with the history.",
+};
+
+/** What a person must still do, going by the tip of the default branch as it is after this run. */
+export async function findLeftToDo(
+  run: Run,
+  tip: ListedTip,
+  rootFiles: RootFiles,
+  updates: RefUpdates,
+): Promise<Todo[]> {
+  const hasRootWorkflows = Object.keys(rootFiles.blobs).some((path) => path.startsWith(".github/workflows/"));
+  const found = [
+    ...rootFiles.items,
+    ...(await findStorageItems(run, tip, updates.stored.state)),
+    ...(await findCiItems(tip, hasRootWorkflows)),
+    ...(await findRootOnlyItems(tip)),
+    ...(await findGoItems(tip)),
+    ...(await findManifestItems(tip)),
+    ...(await findBranchItems(run, updates, hasRootWorkflows)),
+  ];
+  const items = [...new Map(found.map((item) => [JSON.stringify(item), item])).values()];
+  const codes = Object.keys(SUMMARIES);
+  // The codes of what was found inside workflows come right after "ci".
+  const rank = (code: string): number => (codes.includes(code) ? codes.indexOf(code) : codes.indexOf("ci") + 0.5);
+  return [...groupBy(items, ({ code }) => code)]
+    .sort(([a], [b]) => rank(a) - rank(b) || compareBytes(a, b))
+    .map(([code, group]) => toTodo(code, group));
+}
+
+function toTodo(code: string, items: TodoItem[]): Todo {
+  const message = SUMMARIES[code] ?? "These files have something that a person must check.";
+  return { code, message, paths: [...new Set(items.flatMap(({ file }) => file ?? []))], items };
+}
