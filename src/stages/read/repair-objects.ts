@@ -1,5 +1,6 @@
 import type { RawTag } from "../../git/headers.js";
 import { identityDate, isValidIdentity, repairIdentity, UNKNOWN_DATE } from "../../git/repair-identity.js";
+import { splitTagMessage } from "../../git/tag-signature.js";
 import { withValues } from "../../maps.js";
 import type { Commits, SourceCommit } from "../../model/commit.js";
 import type { ObjectRepair, RepairedTag, RepairLog } from "../../model/history.js";
@@ -7,8 +8,6 @@ import { quote } from "../../text/display.js";
 import type { IdentifiedCommit } from "./read-commits.js";
 
 const SIGNATURE_HEADERS = ["gpgsig", "gpgsig-sha256", "mergetag"];
-const TAG_SIGNATURE =
-  /^-----BEGIN (PGP SIGNATURE|PGP MESSAGE|SSH SIGNATURE|SIGNED MESSAGE)-----\r?\n[^]*?^-----END \1-----[^\n]*\n?/gm;
 const UNKNOWN_PERSON = "unknown <>";
 
 /** Repairs people and messages. `logs` has only the commits that needed a repair or had a signature. */
@@ -34,7 +33,8 @@ export function repairCommits(raw: ReadonlyMap<string, IdentifiedCommit>): {
 export function repairTag(raw: Readonly<RawTag>, date: string | undefined): RepairedTag {
   const log = new Repairer(raw.otherHeaders);
   const tagger = log.identity("tagger", raw.tagger, `${UNKNOWN_PERSON} ${date ?? UNKNOWN_DATE}`);
-  const message = log.message(raw.message).replace(TAG_SIGNATURE, () => (log.signatures++, ""));
+  const { message, signature } = splitTagMessage(log.message(raw.message));
+  if (signature) log.signatures++;
   return { tag: { ...raw, tagger, otherHeaders: [], message }, repairs: log.repairs, signatures: log.signatures };
 }
 

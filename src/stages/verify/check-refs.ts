@@ -105,7 +105,7 @@ function findTagProblem(
   if (tag && original && tag.name !== shortRef(locationOf(ref))) return `has the name ${quote(tag.name)} inside`;
   if (ref.new === ref.old) return undefined;
   while (original && tag) {
-    const problem = metadata.tagProblem(original, tag);
+    const problem = metadata.tagProblem(original, tag, ref.run);
     // An inner tag that came through unchanged keeps its signature.
     if (problem || tag.object === original.object) return problem;
     [original, tag] = [raw.tags.get(original.object), inOutput.tags.get(tag.object)];

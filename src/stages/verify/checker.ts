@@ -73,6 +73,11 @@ export class Checker {
       this.notCompared.add(`${checked ? `${checked.record.name}: ` : ""}${what} ("merge-repos verify" compares that)`);
   }
 
+  /** Whether a release of state format 1 made a run. Some of its results differ from today's, and must still pass. */
+  isFormatOne(run: number): boolean {
+    return this.stored.state.runs[run]?.merges === undefined;
+  }
+
   /** The folders of the sources that had been imported by a run: as that run had them, or as one of its commits or bases has. */
   layoutIn(run: number, commit?: string): Layout {
     const layout = commit ? this.layouts.of(commit, this.layouts.inRun(run)) : this.layouts.inRun(run);

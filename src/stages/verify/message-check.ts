@@ -2,12 +2,15 @@ import { type StoredState, versionsOf } from "../../state/state.js";
 import { PrefixIndex } from "../../text/prefix-index.js";
 
 const HASH = /\b([0-9a-f]{7,64})\b/;
+const LINK = /(?<=\w):\/\/\S+|@(?<=[\w.-]\/[\w.-]+@)[0-9a-f]{7,64}\b/g;
 
-/** What the config adds to a message. */
-interface Additions {
+/** How a message may differ from the source's. */
+interface Allowances {
   readonly messagePrefix: string;
   readonly trailer: string | undefined;
   readonly issueReferences: string | undefined;
+  /** Releases of format 1 rewrote the hashes in links too. */
+  readonly mayChangeLinks: boolean;
 }
 
 /** Compares messages by taking off what the config adds, and following each changed hash through the maps. */
@@ -16,7 +19,8 @@ export class MessageCheck {
 
   constructor(private readonly maps: StoredState["maps"]) {}
 
-  matches(before: string, after: string, { messagePrefix, trailer, issueReferences }: Additions): boolean {
+  matches(before: string, after: string, allowances: Allowances): boolean {
+    const { messagePrefix, trailer, issueReferences, mayChangeLinks } = allowances;
     let [expected, actual] = [messagePrefix + before, after];
     if (trailer) {
       if (!actual.endsWith(trailer)) return false;
@@ -28,6 +32,7 @@ export class MessageCheck {
         actual.replaceAll(`${issueReferences}#`, "#"),
       ];
     if (expected === actual) return true;
+    if (!mayChangeLinks && expected.match(LINK)?.join(" ") !== actual.match(LINK)?.join(" ")) return false;
 
     const [oldParts, newParts] = [expected.split(HASH), actual.split(HASH)];
     const isSame = (part: string, at: number): boolean =>

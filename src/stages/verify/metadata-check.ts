@@ -1,11 +1,12 @@
 import type { RawCommit, RawTag } from "../../git/headers.js";
 import { isValidIdentity } from "../../git/repair-identity.js";
+import { splitTagMessage } from "../../git/tag-signature.js";
 import { mustGet } from "../../maps.js";
 import { dirIn } from "../../state/layouts.js";
+import { quote } from "../../text/display.js";
 import type { CheckedSource, Checker } from "./checker.js";
 import type { MessageCheck } from "./message-check.js";
 
-const TAG_SIGNATURE_END = /^-----END (PGP SIGNATURE|SSH SIGNATURE|SIGNED MESSAGE)-----\s*$(?![^])/m;
 const ARMOURED_BLOCK =
   /^-----BEGIN (PGP SIGNATURE|PGP MESSAGE|SSH SIGNATURE|SIGNED MESSAGE)-----\r?$[^]*?^-----END \1-----[^\n]*\n?/gm;
 
@@ -45,28 +46,34 @@ export class MetadataCheck {
     if (!this.#isSamePerson(original.committer, image.committer, withName)) return "has another committer or date";
     if (!this.#comparesMessages || isConverted) return undefined;
     const { layouts } = this.checker;
-    const { messagePrefix } = layouts.hasMoves
-      ? config.withDir(dirIn(layouts.inRun(mustGet(map, id).run), source.name))
-      : config;
+    const { run } = mustGet(map, id);
+    const { messagePrefix } = layouts.hasMoves ? config.withDir(dirIn(layouts.inRun(run), source.name)) : config;
     const trailer = config.originTrailer ? `Source-Commit: ${source.name}@${id}\n` : undefined;
-    const additions = { messagePrefix, trailer, issueReferences: config.issueReferences };
-    return this.messages.matches(original.message.replaceAll("\0", ""), image.message, additions)
+    const mayChangeLinks = this.checker.isFormatOne(run);
+    const allowances = { messagePrefix, trailer, issueReferences: config.issueReferences, mayChangeLinks };
+    return this.messages.matches(original.message.replaceAll("\0", ""), image.message, allowances)
       ? undefined
       : "has another message";
   }
 
-  /** How an annotated tag differs from the source's, if it does. */
-  tagProblem(original: Readonly<RawTag>, tag: Readonly<RawTag>): string | undefined {
+  /** How an annotated tag that was written in `run` differs from the source's, if it does. */
+  tagProblem(original: Readonly<RawTag>, tag: Readonly<RawTag>, run: number): string | undefined {
     const { source, record } = this.checked;
-    if (TAG_SIGNATURE_END.test(tag.message)) return "still has its signature";
+    const written = original.message.replaceAll("\0", "");
+    const { message, signature } = splitTagMessage(written);
+    if (signature && tag.message.endsWith(signature) && !message.endsWith(signature)) return "still has its signature";
     if (record.hooks.includes("tag"))
       return void this.checker.skip(this.checked, "taggers and tag messages, which a hook changes");
     if (!this.#isSamePerson(original.tagger, tag.tagger, this.#comparesNames)) return "has another tagger or date";
-    const unsigned = original.message.replaceAll("\0", "").replace(ARMOURED_BLOCK, "");
-    const additions = { messagePrefix: "", trailer: undefined, issueReferences: source.config.issueReferences };
-    return !this.#comparesMessages || this.messages.matches(unsigned, tag.message, additions)
-      ? undefined
-      : "has another message";
+    if (!this.#comparesMessages) return undefined;
+    const isFormatOne = this.checker.isFormatOne(run);
+    const { issueReferences } = source.config;
+    const allowances = { messagePrefix: "", trailer: undefined, issueReferences, mayChangeLinks: isFormatOne };
+    if (this.messages.matches(message, tag.message, allowances)) return undefined;
+    if (!isFormatOne || !this.messages.matches(written.replace(ARMOURED_BLOCK, ""), tag.message, allowances))
+      return "has another message";
+    const what = `the armoured blocks in the message of ${quote(tag.name)}, which an earlier release removed`;
+    return void this.checker.skip(this.checked, what);
   }
 
   #isSamePerson(before = "", after = "", withName: boolean): boolean {

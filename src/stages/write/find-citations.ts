@@ -1,6 +1,7 @@
 import type { OutputCommit } from "../../model/plan.js";
 import type { LeftCitation } from "../../report/report.js";
 import { PrefixIndex, MIN_HASH_LENGTH } from "../../text/prefix-index.js";
+import { withoutLinks } from "./links.js";
 
 /** A word in a message that looks like a commit hash. */
 export interface HashWord {
@@ -30,10 +31,11 @@ export class CitationFinder {
 
   constructor(private readonly sources: readonly CitableSource[]) {}
 
-  /** The hashes in a message of `source`. An unknown word of only letters or only digits is no hash, and is left out. */
+  /** The hashes outside links in a message of `source`. An unknown word of only letters or only digits is no hash, and is left out. */
   find(source: CitableSource, message: string): HashWord[] {
     const found: HashWord[] = [];
-    for (const { 0: word, index: at } of message.matchAll(HASH_WORD)) {
+    if (message.search(HASH_WORD) < 0) return found;
+    for (const { 0: word, index: at } of withoutLinks(message).matchAll(HASH_WORD)) {
       if (message[at - 1] === "@" && ORIGIN_TRAILER.test(message.slice(message.lastIndexOf("\n", at) + 1, at)))
         continue;
       let target = this.#resolve(source, word);

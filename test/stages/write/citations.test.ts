@@ -71,3 +71,32 @@ test("a commit that is pruned in one part of a repository is cited in the other"
   await box.merge(["p", "q"].map((name) => ({ url: "both", name, subdirectory: name })));
   expect(messageOf(box.out, "main")).toBe(`Needs ${box.commitMap("q")[both.ids.Q]}\n`);
 });
+
+describe("hashes in links", () => {
+  const links = (id) => [
+    `https://forge.example/acme/a/commit/${id}`,
+    `<https://forge.example/acme/a/compare/${id.slice(0, 7)}...${id.slice(0, 9)}>`,
+    `[here](http://forge.example/?p=a.git;h=${id})`,
+    `www.forge.example/${id}`,
+    `forge.example/acme/a/blob/${id}/README`,
+    `forge.example/group/acme/a/-/commit/${id}`,
+    `acme/a.js@${id.slice(0, 7)}`,
+    `(acme/a@${id}...${id})`,
+  ];
+  const others = (id) => [id, `a@${id}`, `commit/${id}`, `docs/tree/${id}`, `${id}/${id}`];
+  const text = (old, cited) => `${links(old).join("\n")} ${others(cited).join(" ")}\n`;
+  let a, report;
+  const box = Sandbox.shared(async () => {
+    a = box.repo("a", "A");
+    a.commit("B", {}, { message: text(a.ids.A, a.ids.A) }).tag("v1", "B", { message: text(a.ids.A, a.ids.A) });
+    report = await box.merge(["a"]);
+  });
+
+  test.each(["main", "a/v1"])("stay as they are in %s, while the others change", (rev) => {
+    expect(messageOf(box.out, rev)).toBe(text(a.ids.A, box.image(a, "A")));
+  });
+
+  test("are no cause for a warning", () => {
+    expect(report.warnings).toEqual([]);
+  });
+});
