@@ -1,5 +1,4 @@
 import { existsSync } from "node:fs";
-import { readdir } from "node:fs/promises";
 import { join } from "node:path";
 import type { Config } from "../config/config.js";
 import { MergeReposError } from "../errors.js";
@@ -8,15 +7,12 @@ import { openRepository, type Repository } from "../git/repositories.js";
 import { locationOf } from "../state/claimed-refs.js";
 import { recordPath } from "../state/map-files.js";
 import { readState } from "../state/read-state.js";
-import { STATE_REF, writtenTips } from "../state/state.js";
+import { STATE_REF, type StoredState, versionsOf, writtenTips } from "../state/state.js";
 import { shortHash, formatList } from "../text/display.js";
 import { workTreeStatus } from "./edits.js";
+import { findHiddenEdits, findOwnGitFiles } from "./hidden-work.js";
 import { containsPath, isVacant } from "./location.js";
 import type { Session } from "../runtime/session.js";
-
-/** What a bare repository holds when nobody has put anything of their own there. */
-const GIT_FILES =
-  /^(HEAD|FETCH_HEAD|config|description|packed-refs|gc\.(log|pid)|objects|refs|hooks|info|logs|lfs|branches|merge-repos)$/;
 
 /** Throws unless the output is free, or may be replaced with nothing of anyone's lost. */
 export async function requireReplaceable(config: Config, force: boolean, session: Session): Promise<void> {
@@ -63,11 +59,23 @@ async function whyIrreplaceable({ output, file, sources }: Config, session: Sess
   ]);
   const added = [...refsUnder(refs, HEADS, TAGS).keys()].filter((ref) => !names.has(ref));
   if (added.length > 0) return `it has refs that merge-repos did not make (${formatList(added, 3)})`;
-  const files = await strayFiles(repository);
-  return files.length > 0 ? `it has uncommitted files (${formatList(files, 3)})` : undefined;
+  const abandoned = await findAbandonedCommit(repository, stored, written);
+  if (abandoned) return `its reflog has commits that merge-repos did not make, such as ${shortHash(abandoned)}`;
+  const files = [...(await workTreeStatus(repository, true)).edited, ...(await findHiddenEdits(repository))];
+  if (files.length > 0) return `it has uncommitted files (${formatList(files, 3)})`;
+  const own = findOwnGitFiles(repository);
+  return own.length > 0 ? `it has hooks or other files that someone added (${formatList(own, 3)})` : undefined;
 }
 
-async function strayFiles(repository: Repository): Promise<readonly string[]> {
-  if (!repository.workTree) return (await readdir(repository.git.dir)).filter((name) => !GIT_FILES.test(name));
-  return (await workTreeStatus(repository, true)).edited;
+/** A commit of people's that only a reflog has. What a source's branch had before a force-push is not theirs. */
+async function findAbandonedCommit(
+  { git }: Repository,
+  { maps, state }: StoredState,
+  exclusions: readonly string[],
+): Promise<string | undefined> {
+  const commits = await git.list(["rev-list", "--ignore-missing", "--reflog", "--stdin"], { input: exclusions });
+  if (commits.length === 0) return undefined;
+  const images = [...maps.values()].flatMap((map) => [...map.values()].flatMap(versionsOf).map(({ to }) => to));
+  const made = new Set([...images, ...state.runs.flatMap((run) => run.made)]);
+  return commits.find((id) => !made.has(id));
 }

@@ -4,6 +4,7 @@ import { openRepository } from "../../git/repositories.js";
 import { moveLfsObjects } from "../../lfs/store.js";
 import type { Run } from "../../model/run.js";
 import type { RefUpdates } from "../../model/written.js";
+import { keepSettings } from "../../output/keep-settings.js";
 import { isVacant } from "../../output/location.js";
 import { requireReplaceable } from "../../output/replaceable.js";
 import type { Report } from "../../report/report.js";
@@ -19,6 +20,8 @@ export async function moveIntoPlace(
   await writeRecords(staging.git.dir, stored, report);
   // Someone may have put something there while the result was being built.
   await requireReplaceable(config, force, session);
+  const earlier = force ? await openRepository(config.output, session.processes) : undefined;
+  if (earlier) await keepSettings(earlier.git, staging.git);
   await session.processes.readers.release();
   session.processes.signal.throwIfAborted();
   const replaced = session.path("replaced");

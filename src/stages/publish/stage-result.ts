@@ -29,8 +29,13 @@ export async function checkOut({ staging }: Run, repos: readonly RepoReport[]): 
   const { git, workTree } = staging;
   if (repos.some(({ lfsObjects }) => lfsObjects > 0)) await installLfs(staging);
   if (!workTree) return;
+  // Git's parallel checkout leaves the files that have this attribute in UTF-8.
+  const hasEncodings = await git.test(["grep", "--quiet", "working-tree-encoding", "HEAD", "--", "*.gitattributes"], {
+    workTree,
+  });
+  const config = [`checkout.workers=${hasEncodings ? 1 : 0}`];
   await git
-    .run(["read-tree", "--reset", "-u", "HEAD"], { workTree, env: KEEP_POINTERS, config: ["checkout.workers=0"] })
+    .run(["read-tree", "--reset", "-u", "HEAD"], { workTree, env: KEEP_POINTERS, config })
     .catch((error: unknown) => {
       if (!(error instanceof MergeReposError && /invalid path|name too long/.test(error.message))) throw error;
       throw new MergeReposError(

@@ -21,9 +21,17 @@ test("an empty folder is used", async () => {
   expect(readFileSync(`${box.out}/a/A`, "utf8")).toBe("A");
 });
 
+test("the work tree has the bytes of a clone, in the encoding that the attributes ask for", async () => {
+  const box = new Sandbox();
+  const files = Object.fromEntries(Array.from({ length: 120 }, (_, index) => [`${index}.rc`, "あa\n"]));
+  box.repo("a").commit("A", { ".gitattributes": "*.rc text working-tree-encoding=UTF-16LE-BOM eol=crlf", ...files });
+  await box.merge(["a"]);
+  expect(readFileSync(`${box.out}/a/7.rc`, "hex")).toBe("fffe423061000d000a00");
+});
+
 describe("--force", () => {
   const merged = Sandbox.shared(async (box) => {
-    box.repo("a", "A B");
+    box.repo("a", "A").commit("B", { B: "B", vendor: ["160000", "1".repeat(40)], link: ["120000", "B"] });
     await box.merge([{ url: "a", exclude: ["A"] }]);
   });
 
@@ -42,6 +50,31 @@ describe("--force", () => {
       ({ out }) => write(out, { ".env": "x", ".git/info/exclude": ".env" }),
       /uncommitted files \(.env\)/,
     ],
+    [
+      "a file in a submodule's folder",
+      ({ out }) => write(out, { "a/vendor/x": "x" }),
+      /uncommitted files \(a\/vendor\/x\)/,
+    ],
+    ...["--skip-worktree", "--assume-unchanged"].map((flag) => [
+      `an edit under ${flag}`,
+      ({ out }) => (git(out, "update-index", flag, "a/B"), write(out, { "a/B": "x" })),
+      /uncommitted files \(a\/B\)/,
+    ]),
+    [
+      "a commit that only a reflog has",
+      ({ out }) => (commitFiles(out, "Mine", { f: "1" }), git(out, "reset", "--hard", "HEAD~")),
+      /its reflog has commits/,
+    ],
+    ...["hooks/pre-commit", "info/exclude", "notes.txt"].map((path) => [
+      `.git/${path}`,
+      ({ out }) => write(out, { [`.git/${path}`]: "mine" }),
+      new RegExp(`someone added \\(.git/${path}\\)`),
+    ]),
+    [
+      "a line added to a hook of git-lfs",
+      ({ out }) => write(out, { ".git/hooks/pre-push": '#!/bin/sh\nmake test\ngit lfs pre-push "$@"\n' }),
+      /someone added/,
+    ],
     ["a source", (box) => box.config(["monorepo"]), /it holds the source/],
     [
       "the config",
@@ -55,6 +88,17 @@ describe("--force", () => {
     const before = allRefs(box.out);
     expect((await failure(box.merge(undefined, { force: true }))).message).toMatch(message);
     expect(allRefs(box.out)).toBe(before);
+  });
+
+  test("replaces a result that people only looked at, and keeps their settings", async () => {
+    const box = merged.copy();
+    git(box.out, "update-index", "--skip-worktree", "a/B", "a/link");
+    git(box.out, "checkout", "--detach");
+    git(box.out, "gc");
+    git(box.out, "config", "--add", "remote.forge.push", "one");
+    git(box.out, "config", "--add", "remote.forge.push", "-two");
+    await box.merge(undefined, { force: true });
+    expect(git(box.out, "config", "--get-all", "remote.forge.push")).toBe("one\n-two");
   });
 
   test("replaces an earlier result, through a link too", async () => {
