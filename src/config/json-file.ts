@@ -11,6 +11,8 @@ const HINTS: Record<string, string> = {
   InvalidSymbol: ' (keys and strings need straight double quotes: ")',
 };
 
+const writtenKeys = new WeakMap<object, readonly string[]>();
+
 /** Reads JSON that may have comments and trailing commas. A key given twice is a problem, as one would be ignored. */
 export function readJsonFile(path: string, problems: Problems): { value: unknown } | undefined {
   const text = problems.attempt("file", () => readTextFile(path));
@@ -39,5 +41,24 @@ export function readJsonFile(path: string, problems: Problems): { value: unknown
     },
     options,
   );
-  return broken ? undefined : { value: jsonc.parse(text, [], options) };
+  return broken ? undefined : { value: valueOf(jsonc.parseTree(text, [], options)) };
+}
+
+/** An object's keys in the order of the file that it came from. JavaScript itself puts keys such as "2023" first. */
+export function keysAsWritten(object: object): readonly string[] {
+  return writtenKeys.get(object) ?? Object.keys(object);
+}
+
+function valueOf(node: Jsonc.Node | undefined): unknown {
+  if (node?.type === "array") return node.children?.map(valueOf);
+  if (node?.type !== "object") return node?.value;
+  const entries = (node.children ?? []).map(
+    ({ children: [key, value] = [] }) => [String(key?.value), valueOf(value)] as const,
+  );
+  const object = Object.fromEntries(entries);
+  writtenKeys.set(
+    object,
+    entries.map(([key]) => key),
+  );
+  return object;
 }

@@ -3,6 +3,7 @@ import { formatNumber, quote } from "../text/display.js";
 import type { Config, Location, SourceConfig } from "./config.js";
 import { readJsonFile } from "./json-file.js";
 import { readLocation } from "./location.js";
+import { inWrittenOrder } from "./path-rules.js";
 import { shapeOf } from "../shapes/index.js";
 import { isObject, Problems } from "./problems.js";
 import { readSource, type SourceContext } from "./read-source.js";
@@ -100,7 +101,9 @@ function readRepoKeys(
   shape: typeof defaultsSchema.shape,
   problems: Problems,
 ): Partial<RepoInput> {
-  const keys = problems.validKeys(path, input, shape, (key) => {
+  const written =
+    isObject(input) && isObject(input.rename) ? { ...input, rename: inWrittenOrder(input.rename) } : input;
+  const keys = problems.validKeys(path, written, shape, (key) => {
     if (Object.hasOwn(topLevel.shape, key)) return "; it belongs at the top level";
     return Object.hasOwn(repoSchema.shape, key) ? "; each repo has its own" : undefined;
   });

@@ -3,6 +3,7 @@ import { quote } from "../text/display.js";
 import { isDotGit, isWithin, joinPath, relativeTo } from "../text/paths.js";
 import { compilePython, compileTemplate, globToPython } from "./byte-regex.js";
 import type { PathPattern, PathRename, PathRules } from "./config.js";
+import { keysAsWritten } from "./json-file.js";
 import { BadValue, type Problems } from "./problems.js";
 import { applyReplacement } from "./replacements.js";
 import { type RuleLine, splitKind, splitRule, type WrittenPattern } from "./rule-lines.js";
@@ -55,6 +56,17 @@ export function readPathRules(
     problems.attempt(where, () => rules.rename.push(readRename(splitKind(from), to, where)));
   }
   return rules;
+}
+
+/**
+ * The `rename` key, spelled so that a JavaScript object keeps the file's order and all of its keys. A spelling that does so
+ * already stays as it is, because the state holds its digest.
+ */
+export function inWrittenOrder(rename: Record<string, unknown>): Record<string, unknown> {
+  const keys = keysAsWritten(rename);
+  const isReordered = Object.keys(rename).some((key, index) => key !== keys[index]);
+  const needsPrefix = (key: string): boolean => key === "__proto__" || (isReordered && /^\d+$/.test(key));
+  return Object.fromEntries(keys.map((key) => [needsPrefix(key) ? `literal:${key}` : key, rename[key]]));
 }
 
 function readPattern({ kind, pattern }: WrittenPattern, where: string): PathPattern {

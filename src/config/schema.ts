@@ -57,7 +57,9 @@ const settings = {
   issueReferences: text
     .regex(/^[\w.-]+(\/[\w.-]+)+$/, 'must have the form "owner/repo"')
     .describe('Where the source\'s issues are: with "owner/repo", #12 becomes owner/repo#12.'),
-  messagePrefix: template("name", "dir").describe('Text to put before each commit message, such as "[{name}] ".'),
+  messagePrefix: template("name", "dir")
+    .refine((prefix) => !/(?![\t\n])\p{Cc}/u.test(prefix), "has a control character; remove it")
+    .describe('Text to put before each commit message, such as "[{name}] ".'),
   originTrailer: flag.describe('Add a "Source-Commit: <name>@<hash>" trailer to each commit message. Default: false.'),
   applyReplaceRefs: flag.describe("Make the source's replace refs and grafts permanent. Default: false."),
   lfs: flag.describe("Carry Git LFS objects. Default: true."),

@@ -1,15 +1,23 @@
 import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
-import { describeObjects } from "../../git/read-objects.js";
+import { loadObject } from "../../git/read-objects.js";
+import { fileOf } from "../../git/revisions.js";
+import { groupBy } from "../../collections.js";
+import { toBytes, toText } from "../../text/bytes.js";
 import type { FilterContext } from "./filter-context.js";
+
+/** git-filter-repo's `New Name <new address> Old Name`. Git reads it as if the old name were not there. */
+const OLD_NAME_ONLY = /^(?!#)([^<>]*<[^<>]*>)([^<>#]+)(?:#.*)?$/s;
 
 /** What the source's mailmap makes of each person. Git does the matching, so all its forms and quirks hold. */
 export async function mapPeople(people: ReadonlySet<string>, context: FilterContext): Promise<Map<string, string>> {
   const { git } = context.source;
-  const setting = await mailmapSetting(context);
+  const mailmap = await readMailmap(context);
   const input = [...people];
-  if (!setting) return new Map(input.map((person) => [person, person]));
-  const mapped = await git.list(["check-mailmap", "--stdin"], { input, config: [setting] });
+  if (mailmap === undefined) return new Map(input.map((person) => [person, person]));
+  const file = join(git.dir, "mailmap");
+  await writeFile(file, toBytes([...spellOutOldNames(mailmap, input), mailmap].join("\n")));
+  const mapped = await git.list(["check-mailmap", "--stdin"], { input, config: [`mailmap.file=${file}`] });
   // Git also trims names and leaves out an empty one, which must not count as a change.
   const tidied = await git.list(["check-mailmap", "--stdin"], { input });
   return new Map(
@@ -17,15 +25,20 @@ export async function mapPeople(people: ReadonlySet<string>, context: FilterCont
   );
 }
 
-/** The git setting that names the mailmap; undefined if there is none. */
-async function mailmapSetting({ source: { git, config, tip }, warn }: FilterContext): Promise<string | undefined> {
-  if (typeof config.mailmap === "string") {
-    const file = join(git.dir, "mailmap");
-    await writeFile(file, config.mailmap);
-    return `mailmap.file=${file}`;
-  }
-  if (!config.mailmap) return undefined;
-  const [blob] = await describeObjects(git, [`${tip}:.mailmap`]);
+async function readMailmap({ source: { git, config, tip }, warn }: FilterContext): Promise<string | undefined> {
+  if (config.mailmap !== true) return config.mailmap;
+  const blob = await fileOf(git, tip, ".mailmap");
   if (!blob) warn("unused-rule", '"mailmap" is true, but the default branch has no .mailmap.');
-  return blob && `mailmap.blob=${blob.id}`;
+  return blob && toText(await loadObject(git, blob));
+}
+
+/** For each line with only an old name, a line in git's form for each address that the name has had. */
+function spellOutOldNames(mailmap: string, people: readonly string[]): string[] {
+  const normalize = (name: string): string => name.trim().toLowerCase();
+  const byName = groupBy(people, (person) => normalize(person.slice(0, person.indexOf("<"))));
+  return mailmap.split("\n").flatMap((line) => {
+    const [, proper, oldName = ""] = OLD_NAME_ONLY.exec(line) ?? [];
+    const matching = normalize(oldName) ? byName.get(normalize(oldName)) : undefined;
+    return matching?.map((person) => `${proper} ${person}`) ?? [];
+  });
 }

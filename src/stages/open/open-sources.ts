@@ -1,4 +1,4 @@
-import type { Config } from "../../config/config.js";
+import type { Config, SourceConfig } from "../../config/config.js";
 import { MergeReposError } from "../../errors.js";
 import { type LoadedHooks, NO_HOOKS } from "../../hooks/load-hooks.js";
 import { mustGet } from "../../maps.js";
@@ -7,7 +7,7 @@ import { warning, type WithWarnings } from "../../model/warning.js";
 import type { ObjectFormat } from "../../git/object-id.js";
 import type { Session } from "../../runtime/session.js";
 import type { StoredState } from "../../state/state.js";
-import { formatList } from "../../text/display.js";
+import { formatList, quote } from "../../text/display.js";
 import { openSource } from "./open-source.js";
 
 export interface OpenedSources extends WithWarnings {
@@ -24,6 +24,7 @@ export async function openSources(
   stored?: StoredState,
   hooks: LoadedHooks = NO_HOOKS,
 ): Promise<OpenedSources> {
+  for (const source of config.sources) if (!previousImport(stored, source.name)) requireOneLinePrefix(source);
   const results = await session.forEachSource("clone", config.sources, async (sourceConfig, onStep, index) => {
     const { name, location } = sourceConfig;
     const previous = previousImport(stored, name);
@@ -56,6 +57,15 @@ export function withState(opened: OpenedSources, stored: StoredState | undefined
     ...opened,
     sources: opened.sources.map((source) => ({ ...source, previous: previousImport(stored, source.name) })),
   };
+}
+
+/** The schema leaves these two control characters to this check: a source that was imported with them must keep its prefix. */
+function requireOneLinePrefix({ name, messagePrefix }: SourceConfig): void {
+  if (/[\t\n]/.test(messagePrefix))
+    throw new MergeReposError(
+      "config",
+      `The "messagePrefix" of ${quote(name)} has a line break or a tab. Remove that control character.`,
+    );
 }
 
 function previousImport(stored: StoredState | undefined, name: string): PreviousImport | undefined {

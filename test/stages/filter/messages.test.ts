@@ -50,3 +50,12 @@ describe("issueReferences, messagePrefix and originTrailer", () => {
 
   test("the output verifies", () => box.verify());
 });
+
+test.each(["\0", "\x1b", "\r", "\n", "\t", "\x85"])("a messagePrefix with %j is a config error", async (character) => {
+  const box = new Sandbox();
+  box.repo("a", "A");
+  await expect(box.merge([{ url: "a", messagePrefix: `[a]${character}` }])).rejects.toMatchObject({
+    code: "config",
+    message: expect.stringMatching(/messagePrefix.*control character/),
+  });
+});

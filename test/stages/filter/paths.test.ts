@@ -47,3 +47,12 @@ test("the timeline interleaves what remains", async () => {
   await box.merge([{ url: "a", exclude: ["gone", "M"] }, "b"]);
   expect(timeline(box.out)).toBe("A x S y");
 });
+
+test("renames apply in the order of the file, whatever their keys", async () => {
+  const box = new Sandbox();
+  box.repo("a").commit("A", { "2023/old": "1", "drafts/new": "2", "__proto__/f": "3" });
+  const rename = '{"drafts": "2023/drafts", "2023": "archive", "__proto__": "proto"}';
+  box.write({ "config.json": `{"repos": [{"url": "a", "rename": ${rename}}]}` });
+  await box.merge();
+  expect(paths(box.out)).toEqual(["a/archive/drafts/new", "a/archive/old", "a/proto/f"]);
+});
