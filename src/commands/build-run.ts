@@ -3,6 +3,7 @@
 import type { Config } from "../config/config.js";
 import { mustGet } from "../maps.js";
 import type { Original, RawHistory } from "../model/history.js";
+import type { Leftover } from "../model/inspection.js";
 import type { OpenedOutput, RefStatus } from "../model/output.js";
 import type { Run } from "../model/run.js";
 import type { RefSelection } from "../model/selection.js";
@@ -23,7 +24,10 @@ import { filterSource } from "../stages/filter/filter-source.js";
 import { findLeftToDo } from "../stages/hoist/checklist/find-left-to-do.js";
 import { hoistFiles } from "../stages/hoist/hoist-files.js";
 import { readTip } from "../stages/hoist/read-tip.js";
+import { findLeftovers } from "../stages/inspect/find-leftovers.js";
 import { inspectFiles } from "../stages/inspect/inspect-files.js";
+import { inspectResult } from "../stages/inspect/inspect-result.js";
+import { hideMatches, warnOfLeftovers } from "../stages/inspect/report-leftovers.js";
 import type { OpenedSources } from "../stages/open/open-sources.js";
 import { startRun } from "../stages/open/start-run.js";
 import { planHistory } from "../stages/plan/plan-history.js";
@@ -46,7 +50,7 @@ export interface BuiltRun extends WithWarnings, Pick<Report, "todo"> {
   readonly originals: readonly Original[];
 }
 
-type PreparedSource = SourceResults & { raw: RawHistory; copied: CopiedObjects };
+type PreparedSource = SourceResults & WithWarnings & { raw: RawHistory; copied: CopiedObjects };
 
 /** Selects, reads and filters what is new in each source, and copies its files. */
 export async function readRun(
@@ -59,8 +63,12 @@ export async function readRun(
   const refStatus = { ...(await compareRefs(output, opened.sources)), unrecorded };
   const { bySource, warnings } = await selectRefs(config, opened.sources, refStatus);
   const run = await startRun(config, session, output, opened);
+  const hasNewTextRules = opened.sources.some(
+    (source) =>
+      source.config.replaceText.length > 0 && (!source.previous || changedSettings(source).includes("replaceText")),
+  );
   const results = await session.forEachSource("read", opened.sources, (source, onStep) =>
-    prepareSource(run, source, mustGet(bySource, source.name), onStep),
+    prepareSource(run, source, mustGet(bySource, source.name), hasNewTextRules, onStep),
   );
   return { run, refStatus, results, warnings };
 }
@@ -80,14 +88,17 @@ export async function writeRun(read: ReadRun): Promise<BuiltRun | Conflicts> {
   const rootFiles = await hoistFiles(run, written, tip);
   const updates = await carryRefs(run, results, written, rootFiles);
   const description = describeRun(run, results, plan, written, updates);
+  const findings = await inspectResult(run, results, written);
+  const stages = [read, ...results, ...histories, ...inspections, plan, written, findings, rootFiles, updates];
   return {
     run,
     updates,
     description,
     todo: await findLeftToDo(run, tip, rootFiles, updates),
     originals: results.map(({ source, raw }) => ({ source, raw })),
-    warnings: [read, ...histories, ...inspections, plan, written, rootFiles, updates].flatMap(
-      ({ warnings }) => warnings,
+    warnings: hideMatches(
+      stages.flatMap(({ warnings }) => warnings),
+      run.config,
     ),
   };
 }
@@ -97,9 +108,11 @@ async function prepareSource(
   run: Run,
   source: OpenedSource,
   selection: RefSelection,
+  hasNewTextRules: boolean,
   onStep: OnStep,
 ): Promise<PreparedSource> {
-  if (changedSettings(source).length > 0) await tryNewRules(run, source, onStep);
+  const looksBack = source.previous && (hasNewTextRules || changedSettings(source).length > 0);
+  const earlierLeftovers = looksBack ? await tryNewRules(run, source, onStep) : [];
   const history = await readSource(source, newPart(source, selection, run.shape), onStep);
   const { filtered, kept } = await filterSource(source, selection, history, run.shape, onStep);
   onStep("copying files");
@@ -107,16 +120,22 @@ async function prepareSource(
   const copying = run.session.processes.track(copyObjects(source.git, kept, run.staging.git));
   const inspection = await inspectFiles(source, filtered.commits, kept, run.nesting);
   await carryLfsObjects(run, source, inspection.lfsPointers, onStep);
+  const leftovers = [...earlierLeftovers, ...(await findLeftovers(run, source, filtered, kept))];
   const copied = await copying;
   onStep("commits", filtered.commits.size, filtered.commits.size);
-  return { source, raw: history.raw, filtered, inspection, copied };
+  return { source, raw: history.raw, filtered, inspection, copied, warnings: warnOfLeftovers(source.name, leftovers) };
 }
 
-/** Runs changed filter rules over what is already imported, which must come out as it is in the output. */
-async function tryNewRules(run: Run, source: OpenedSource, onStep: OnStep): Promise<void> {
+/** Runs changed filter rules over what is already imported, which must come out as it is in the output. Returns the matches that it has. */
+async function tryNewRules(run: Run, source: OpenedSource, onStep: OnStep): Promise<Leftover[]> {
   const imported = await importedPart(source);
   const history = await readSource(source, imported, onStep);
-  // With an empty commit map, pruning does not spare the commits that have images.
-  const afresh = { ...source, previous: source.previous && { ...source.previous, map: new Map() } };
-  await requireSameImages(run, source, (await filterSource(afresh, imported, history, run.shape, onStep)).filtered);
+  // Pruning spares the commits that have images, so here none has.
+  const map = new Map(
+    Array.from(source.previous?.map ?? [], ([id, entry]) => [id, { ...entry, role: "pruned" as const }]),
+  );
+  const afresh = { ...source, previous: source.previous && { ...source.previous, map } };
+  const { filtered, kept } = await filterSource(afresh, imported, history, run.shape, onStep);
+  if (changedSettings(source).length > 0) await requireSameImages(run, source, filtered);
+  return findLeftovers(run, source, filtered, kept);
 }

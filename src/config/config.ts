@@ -1,4 +1,4 @@
-import type { ByteRegex } from "./byte-regex.js";
+import type { Match, Search } from "../patterns/find-matches.js";
 import type { ConfigInput } from "./schema.js";
 
 export type HistoryShape = NonNullable<ConfigInput["history"]>;
@@ -15,6 +15,7 @@ export interface Config {
   history: HistoryShape;
   orderBy: "committer" | "author";
   isSharedBranch: (branch: string) => boolean;
+  sharedBranchPatterns: RefPattern[];
   hoist: NonNullable<ConfigInput["hoist"]>;
   replaceRefs: boolean;
   cacheDir: string | undefined;
@@ -29,6 +30,8 @@ export interface SourceConfig {
   branch: string | undefined;
   takesBranch: (branch: string) => boolean;
   takesTag: (tag: string) => boolean;
+  /** The globs behind those two. */
+  refPatterns: Record<"branches" | "tags", RefPattern[]>;
   branchName: (branch: string) => string;
   tagName: (tag: string) => string;
   /** The keys behind those two, with their defaults and with their placeholders unfilled. */
@@ -36,9 +39,12 @@ export interface SourceConfig {
   paths: PathRules;
   followRenames: boolean;
   replaceText: Replacement[];
+  replaceTextOnlyIn: PathLimit | undefined;
   replaceMessage: Replacement[];
   stripBlobsBiggerThan: number | undefined;
   stripBlobIds: Set<string>;
+  stripOnlyIn: PathLimit | undefined;
+  stripKeepsTip: boolean;
   /** The text of the mailmap, or true to use the source's own `.mailmap`. */
   mailmap: string | true | undefined;
   pruneEmpty: PruneMode;
@@ -87,6 +93,19 @@ export interface PathPattern extends Rule {
   matches: (path: string) => boolean;
 }
 
+/** The paths that a content rule applies to: those that match one of `only`, if it has any, and none of `except`. */
+export interface PathLimit {
+  only: PathPattern[];
+  except: PathPattern[];
+}
+
+/** One glob of a list, without its `!`. */
+export interface RefPattern {
+  /** Where it is written, and its text. */
+  label: string;
+  matches: (name: string) => boolean;
+}
+
 export interface PathRename extends Rule {
   apply: (path: string) => string;
 }
@@ -101,12 +120,19 @@ export interface PathRules {
 
 export interface Replacement extends Rule {
   /** The text to look for. Like the result of `replacement`, it has one character for each byte. */
-  pattern: string | ByteRegex;
-  replacement: (match: RegExpExecArray | undefined) => string;
+  pattern: string | Search;
+  /** The line starts with `#` and has no arrow, so its author may have meant a comment. */
+  looksLikeComment?: boolean;
+  replacement: (match: Match | undefined) => string;
 }
 
 export function hasPathRules({ include, exclude, subdirectory, rename }: PathRules): boolean {
   return include !== undefined || exclude.length > 0 || subdirectory !== "" || rename.length > 0;
+}
+
+/** A note has no path, so `replaceText` applies to it unless it is limited to some paths. */
+export function rulesForNotes({ replaceText, replaceTextOnlyIn, replaceMessage }: SourceConfig): Replacement[] {
+  return [...(replaceTextOnlyIn?.only.length ? [] : replaceText), ...replaceMessage];
 }
 
 export function stripsBlobs(source: SourceConfig): boolean {

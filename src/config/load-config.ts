@@ -7,7 +7,7 @@ import { inWrittenOrder } from "./path-rules.js";
 import { shapeOf } from "../shapes/index.js";
 import { isObject, Problems } from "./problems.js";
 import { readSource, type SourceContext } from "./read-source.js";
-import { matchRefs } from "./ref-rules.js";
+import { listRefPatterns, matchRefs } from "./ref-rules.js";
 import { type ConfigInput, configSchema, defaultsSchema, MAX_REPOS, type RepoInput, repoSchema } from "./schema.js";
 import { resolvePath } from "./text-file.js";
 
@@ -52,6 +52,7 @@ export function loadConfig(input: string | ConfigInput, output?: string): Config
     history,
     orderBy: top.orderBy ?? "committer",
     isSharedBranch: matchRefs(top.sharedBranches ?? []),
+    sharedBranchPatterns: listRefPatterns(top.sharedBranches, "sharedBranches"),
     hoist: top.hoist ?? [],
     replaceRefs: top.replaceRefs ?? false,
     cacheDir: top.cacheDir && resolvePath(base, top.cacheDir),

@@ -1,11 +1,14 @@
+import { searchForPathGlob } from "../patterns/globs.js";
+import { matchesOf } from "../patterns/interruptible.js";
+import { translatePython } from "../patterns/python-regex.js";
+import { searchFor } from "../patterns/skip-runs.js";
 import { fromByteString, toByteString } from "../text/bytes.js";
 import { quote } from "../text/display.js";
 import { isDotGit, isWithin, joinPath, relativeTo } from "../text/paths.js";
-import { compilePython, compileTemplate, globToPython } from "./byte-regex.js";
-import type { PathPattern, PathRename, PathRules } from "./config.js";
+import type { PathLimit, PathPattern, PathRename, PathRules } from "./config.js";
 import { keysAsWritten } from "./json-file.js";
 import { BadValue, type Problems } from "./problems.js";
-import { applyReplacement } from "./replacements.js";
+import { applyReplacement, regexReplacement } from "./replacements.js";
 import { type RuleLine, splitKind, splitRule, type WrittenPattern } from "./rule-lines.js";
 import type { RepoInput } from "./schema.js";
 
@@ -58,6 +61,19 @@ export function readPathRules(
   return rules;
 }
 
+/** Reads a list of patterns in which `!` excludes. */
+export function readPathLimit(written: string[] | undefined, key: string, problems: Problems): PathLimit | undefined {
+  if (!written) return undefined;
+  if (written.length === 0) problems.add(key, "an empty list leaves no file; leave the key out to take all");
+  const limit: PathLimit = { only: [], except: [] };
+  for (const [index, text] of written.entries()) {
+    const where = `${key}[${index}]`;
+    const list = text.startsWith("!") ? limit.except : limit.only;
+    problems.attempt(where, () => list.push(readPattern(splitKind(text.replace(/^!/, "")), where)));
+  }
+  return limit;
+}
+
 /**
  * The `rename` key, spelled so that a JavaScript object keeps the file's order and all of its keys. A spelling that does so
  * already stays as it is, because the state holds its digest.
@@ -72,18 +88,14 @@ export function inWrittenOrder(rename: Record<string, unknown>): Record<string, 
 function readPattern({ kind, pattern }: WrittenPattern, where: string): PathPattern {
   const label = `${where} ${quote(pattern)}`;
   if (kind === "literal") return { where, label, matches: literalMatcher(pattern) };
-  const glob = withoutLeadingDot(pattern);
-  // A glob that matches a folder also matches everything in that folder.
-  const below = glob.endsWith("/") ? ".*" : "(?:/.*)?";
-  const regex = compilePython(kind === "regex" ? pattern : `(?s)\\A${globToPython(glob)}${below}\\Z`);
-  return { where, label, matches: (path) => toByteString(path).search(regex) >= 0 };
+  const search = kind === "regex" ? searchFor(translatePython(pattern)) : searchForPathGlob(withoutLeadingDot(pattern));
+  return { where, label, matches: (path) => matchesOf(search, toByteString(path)).length > 0 };
 }
 
 function readRename({ kind, pattern }: WrittenPattern, to: string, where: string): PathRename {
   if (kind === "glob") throw new BadValue("a glob cannot be renamed; use regex: with groups");
   if (kind === "regex") {
-    const regex = compilePython(pattern);
-    const rule = { pattern: regex, replacement: compileTemplate(to, regex) };
+    const rule = regexReplacement(pattern, to, where);
     return { where, apply: (path) => fromByteString(applyReplacement(rule, toByteString(path)) ?? toByteString(path)) };
   }
   const [matches, from, target] = [literalMatcher(pattern), literalPath(pattern), literalPath(to)];

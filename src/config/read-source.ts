@@ -5,9 +5,9 @@ import { fillTemplate } from "../text/template.js";
 import { readSize } from "../text/size.js";
 import type { HistoryShape, SourceConfig } from "./config.js";
 import { defaultName, readLocation } from "./location.js";
-import { readFolder, readPathRules } from "./path-rules.js";
+import { readFolder, readPathLimit, readPathRules } from "./path-rules.js";
 import type { Problems } from "./problems.js";
-import { readRefRules } from "./ref-rules.js";
+import { listRefPatterns, readRefRules } from "./ref-rules.js";
 import { readReplacements } from "./replacements.js";
 import { readRuleLines, type RuleLine } from "./rule-lines.js";
 import type { RepoInput } from "./schema.js";
@@ -29,6 +29,7 @@ const DEFAULTS = {
   branchName: "{name}/{branch}",
   tagName: "{name}/{tag}",
   followRenames: false,
+  stripKeepsTip: false,
   pruneEmpty: "auto",
   pruneDegenerate: "auto",
   noFastForward: false,
@@ -44,6 +45,13 @@ const DEFAULTS = {
 const SELECTION_KEYS: Key[] = ["url", "name", "dir", "branch", "branches", "tags", "lfs", "notes"];
 /** Keys that name refs and leave commits alone. */
 const REF_NAME_KEYS: Key[] = ["branchName", "tagName", "tagRename"];
+
+/** Keys that only change what other keys do. */
+const MODIFIERS: [Key, Key[]][] = [
+  ["replaceTextOnlyIn", ["replaceText"]],
+  ["stripOnlyIn", ["stripBlobsBiggerThan", "stripBlobIds"]],
+  ["stripKeepsTip", ["stripBlobsBiggerThan"]],
+];
 
 /** One entry of `repos`, with the defaults applied and its rule files read. Undefined if it lacks a usable URL. */
 export function readSource(own: Partial<RepoInput>, context: SourceContext): SourceConfig | undefined {
@@ -95,6 +103,10 @@ export function readSource(own: Partial<RepoInput>, context: SourceContext): Sou
     }
   }
 
+  for (const [key, rules] of MODIFIERS)
+    if (own[key] && !rules.some((rule) => rule in given))
+      problems.add(keyPath(key), `does nothing without ${rules.map(quote).join(" or ")}; add that, or remove it`);
+
   const withDir = (at: string): ReturnType<typeof readRefRules> & Pick<SourceConfig, "messagePrefix"> => ({
     ...readRefRules(repo, name, at),
     messagePrefix: fillTemplate(repo.messagePrefix ?? "", { name, dir: at || "." }),
@@ -104,6 +116,12 @@ export function readSource(own: Partial<RepoInput>, context: SourceContext): Sou
     withDir,
     paths: readPathRules(repo, files.pathsFile, keyPath, problems),
     replaceText: readReplacements(files.replaceText, problems),
+    replaceTextOnlyIn: readPathLimit(repo.replaceTextOnlyIn, keyPath("replaceTextOnlyIn"), problems),
+    stripOnlyIn: readPathLimit(repo.stripOnlyIn, keyPath("stripOnlyIn"), problems),
+    refPatterns: {
+      branches: listRefPatterns(repo.branches, keyPath("branches")),
+      tags: listRefPatterns(repo.tags, keyPath("tags")),
+    },
     replaceMessage: readReplacements(files.replaceMessage, problems),
     stripBlobIds: readBlobIds(files.stripBlobIds, problems),
   };
@@ -117,6 +135,7 @@ export function readSource(own: Partial<RepoInput>, context: SourceContext): Sou
     followRenames: repo.followRenames,
     stripBlobsBiggerThan:
       typeof repo.stripBlobsBiggerThan === "string" ? readSize(repo.stripBlobsBiggerThan) : repo.stripBlobsBiggerThan,
+    stripKeepsTip: repo.stripKeepsTip,
     mailmap,
     pruneEmpty: repo.pruneEmpty,
     pruneDegenerate: repo.pruneDegenerate,

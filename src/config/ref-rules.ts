@@ -1,6 +1,7 @@
 import picomatch from "picomatch";
+import { quote } from "../text/display.js";
 import { fillTemplate } from "../text/template.js";
-import type { SourceConfig } from "./config.js";
+import type { RefPattern, SourceConfig } from "./config.js";
 import type { RepoInput } from "./schema.js";
 
 /**
@@ -15,6 +16,15 @@ export function matchRefs(globs: readonly string[] | undefined): (name: string) 
   const isWanted = wanted.length > 0 ? matcher(wanted) : () => globs.length > 0;
   const isExcluded = matcher(globs.filter((glob) => /^!./.test(glob)).map((glob) => glob.slice(1)));
   return (name) => isWanted(name) && !isExcluded(name);
+}
+
+/** Each glob by itself, so that one which matches nothing can be named. One of only stars cannot be a typo. */
+export function listRefPatterns(globs: readonly string[] | undefined, key: string): RefPattern[] {
+  return (globs ?? []).flatMap((glob, index) =>
+    /^!?\*+$/.test(glob)
+      ? []
+      : { label: `${key}[${index}] ${quote(glob)}`, matches: matchRefs([glob.replace(/^!/, "") || "!"]) },
+  );
 }
 
 export function readRefRules(

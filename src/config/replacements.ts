@@ -1,5 +1,8 @@
+import { searchForGlob } from "../patterns/globs.js";
+import { matchesOf } from "../patterns/interruptible.js";
+import { compileTemplate, translatePython } from "../patterns/python-regex.js";
+import { searchFor } from "../patterns/skip-runs.js";
 import { toByteString } from "../text/bytes.js";
-import { compilePython, compileTemplate, globToPython } from "./byte-regex.js";
 import type { Replacement } from "./config.js";
 import { BadValue, type Problems } from "./problems.js";
 import { type RuleLine, splitRule } from "./rule-lines.js";
@@ -18,15 +21,25 @@ function readReplacement({ text, where }: RuleLine): Replacement {
   if (pattern === "") throw new BadValue("there is no text to look for");
   if (kind === "literal") {
     const bytes = toByteString(replacement);
-    return { where, pattern: toByteString(pattern), replacement: () => bytes };
+    return {
+      where,
+      pattern: toByteString(pattern),
+      replacement: () => bytes,
+      looksLikeComment: /^\s*#(?!.*==>)/.test(text),
+    };
   }
-  const regex = compilePython(kind === "glob" ? globToPython(pattern) : pattern);
-  return { where, pattern: regex, replacement: compileTemplate(replacement, regex) };
+  if (kind === "glob") return { where, pattern: searchForGlob(pattern), replacement: compileTemplate(replacement, "") };
+  return regexReplacement(pattern, replacement, where);
+}
+
+export function regexReplacement(pattern: string, template: string, where: string): Replacement {
+  const source = translatePython(pattern);
+  return { where, pattern: searchFor(source), replacement: compileTemplate(template, source) };
 }
 
 /** Applies one rule to a string that has one character for each byte. Returns undefined if the rule does not match. */
 export function applyReplacement(
-  { pattern, replacement }: Omit<Replacement, "where">,
+  { pattern, replacement }: Pick<Replacement, "pattern" | "replacement">,
   bytes: string,
 ): string | undefined {
   if (typeof pattern === "string") {
@@ -34,9 +47,9 @@ export function applyReplacement(
   }
   let result: string | undefined;
   let end = 0;
-  for (const match of bytes.matchAll(pattern)) {
+  for (const match of matchesOf(pattern, bytes)) {
     result = (result ?? "") + bytes.slice(end, match.index) + replacement(match);
-    end = match.index + match[0].length;
+    end = match.index + match.texts[0]!.length;
   }
   return result === undefined ? undefined : result + bytes.slice(end);
 }

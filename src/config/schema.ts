@@ -37,11 +37,20 @@ const settings = {
   pathsFile: text.describe("A file of paths to keep and to rename, in git-filter-repo's --paths-from-file format."),
   followRenames: flag.describe("Give each file its final path throughout history. Default: false."),
   replaceText: fileOrLines.describe("Replacements in file contents: a git-filter-repo expressions file, or its lines."),
+  replaceTextOnlyIn: list.describe(
+    'Limit replaceText to these paths, written as in include. "!" excludes. Default: all.',
+  ),
   replaceMessage: fileOrLines.describe("Replacements in messages: a git-filter-repo expressions file, or its lines."),
   stripBlobsBiggerThan: z
     .union([z.string().regex(SIZE, SIZE_HELP), z.int().positive(SIZE_HELP)], SIZE_HELP)
     .describe('Drop file versions larger than this, such as "10M".'),
   stripBlobIds: fileOrLines.describe("Drop the file versions with these blob ids: a file with one a line, or a list."),
+  stripOnlyIn: list.describe(
+    'Limit stripBlobsBiggerThan and stripBlobIds to these paths, written as in include. "!" excludes. Default: all.',
+  ),
+  stripKeepsTip: flag.describe(
+    "stripBlobsBiggerThan spares the versions at the tip of the default branch, and those that updates bring. Default: false.",
+  ),
   mailmap: z
     .union([text, z.boolean()], "must be a file's path or true")
     .describe("Correct names and e-mails by this mailmap file; true uses the source's own .mailmap."),

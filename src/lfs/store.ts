@@ -48,6 +48,12 @@ export async function moveLfsObjects(stagingDir: string, output: Repository): Pr
   return oids.length;
 }
 
+/** Deletes all other objects of a staging repository, such as those that only folded commits had. */
+export async function keepLfsObjects(stagingDir: string, oids: ReadonlySet<string>): Promise<void> {
+  const store = join(stagingDir, "lfs");
+  for (const oid of await listLfsObjects(store)) if (!oids.has(oid)) await rm(lfsObjectPath(store, oid));
+}
+
 export function lfsObjectPath(store: string, oid: string): string {
   return join(store, "objects", oid.slice(0, 2), oid.slice(2, 4), oid);
 }

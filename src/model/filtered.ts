@@ -36,7 +36,7 @@ export type Pruned = ReadonlyMap<string, string | undefined>;
 
 export interface FilteredRef {
   readonly move: RefMove;
-  /** The source's commit that the ref leads to; undefined for a tag of a tree or a blob. */
+  /** The source's commit that the ref leads to; undefined for a tag of a tree or a blob, or one that a hook drops. */
   readonly commit: string | undefined;
   /** Undefined if the rules left nothing for the ref to point at. */
   readonly target: RefTarget | undefined;
@@ -57,6 +57,10 @@ export interface KeptObjects {
   readonly treeRepairs: Pick<TreeRepairs, "replaced" | "duplicates">;
   /** The ids of objects to copy that no commit's tree holds. */
   readonly otherIds: readonly string[];
+  /** Those of them that are blobs. */
+  readonly taggedBlobs: readonly string[];
+  /** The blobs that are plain text just as the source's `replaceText` left it. */
+  readonly scrubbedBlobs: ReadonlySet<string>;
   readonly specialFiles: SpecialFiles;
 }
 

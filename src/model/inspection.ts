@@ -12,3 +12,12 @@ export interface Inspection extends Folder, WithWarnings {
   /** It has files that `git fsck` rejects, and that only dropping them could repair. */
   readonly hasInvalidFiles: boolean;
 }
+
+/** A place in the output that still has a match of a `replaceText` rule, or that could not be searched. */
+export interface Leftover {
+  readonly kind: "binary" | "lfs" | "absentLfs" | "text" | "path" | "message" | "note" | "person" | "ref";
+  /** A path, or a name for another place. It may hold the match itself. */
+  readonly place: string;
+  /** Where the rule is written. */
+  readonly rule: string | undefined;
+}

@@ -5,7 +5,7 @@ import { shortRef } from "../text/ref-name.js";
 import type { Repository } from "../git/repositories.js";
 import { INLINE_HOOKS } from "../hooks/load-hooks.js";
 import type { HookRunner } from "../hooks/hook-runner.js";
-import type { CommitMap, StoredSource } from "../state/state.js";
+import { type CommitMap, firstImportOf, type StoredSource, versionsOf } from "../state/state.js";
 import type { Folder } from "./folder.js";
 
 /** A source that is on this machine and ready to be read. */
@@ -42,6 +42,16 @@ export interface PreviousImport {
   readonly map: CommitMap;
 }
 
+/** The tip of the default branch in the run that first imported the source. Rules that go by the tip go by this one. */
+export function firstTipOf({ previous, tip }: OpenedSource): string {
+  return previous ? firstImportOf(previous.record).id : tip;
+}
+
+/** Whether a commit came with the run that first imported the source, and not with a later one. */
+export function isFromFirstImport({ previous }: OpenedSource, commit: string): boolean {
+  return !previous || versionsOf(previous.map.get(commit)).at(-1)?.run === firstImportOf(previous.record).run;
+}
+
 /** Whether the `branches` or `tags` key takes a ref, given by its full name. */
 export function selectsRef(config: SourceConfig, ref: string): boolean {
   return ref.startsWith(TAGS) ? config.takesTag(shortRef(ref)) : config.takesBranch(shortRef(ref));
@@ -55,9 +65,12 @@ export const FILTER_KEYS = [
   "rename",
   "pathsFile",
   "replaceText",
+  "replaceTextOnlyIn",
   "replaceMessage",
   "stripBlobsBiggerThan",
   "stripBlobIds",
+  "stripOnlyIn",
+  "stripKeepsTip",
   "mailmap",
   "hooks",
   INLINE_HOOKS,

@@ -1,4 +1,7 @@
 import type { Warning } from "../report/report.js";
+import { formatList } from "../text/display.js";
+
+export const PATHS_SHOWN = 10;
 
 /** What every stage returns beside its result. No stage shows a warning itself. */
 export interface WithWarnings {
@@ -8,6 +11,18 @@ export interface WithWarnings {
 /** `repo` is the name of the source that the warning is about, if there is one. */
 export function warning(code: string, message: string, repo?: string): Warning {
   return { code, repo, message };
+}
+
+/** A warning about some paths. `describe` gets the first few as a list, and the report has them all. */
+export function pathWarning(
+  code: string,
+  paths: readonly string[],
+  describe: (list: string) => string,
+  repo?: string,
+): Warning[] {
+  return paths.length === 0
+    ? []
+    : [{ code, repo, message: describe(formatList(paths, PATHS_SHOWN)), paths: [...paths] }];
 }
 
 /** The warnings of several stages: first those about the whole run, then each source's, in the order of the config. */

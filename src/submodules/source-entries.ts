@@ -10,47 +10,25 @@ export interface SourceSubmodules {
   readonly isFileFiltered: boolean;
 }
 
-/** A source's rules, as far as they bear on submodules. */
-export interface EntryRules {
-  /** Where a submodule's path goes; undefined if it is dropped. */
-  readonly mapPath: (path: string, commit: string) => Promise<string | undefined>;
-  readonly replaceText: (text: string) => string;
-}
-
-/** A kept commit, with what its `.gitmodules` listed in the source. */
-export interface ListingCommit {
-  readonly id: string;
-  readonly tree: string;
-  readonly listed: readonly Submodule[];
-}
-
 /**
- * Puts the entries of each commit's `.gitmodules` through the source's rules. A submodule that the rules keep or move
- * needs its entry, whatever they do to the file itself.
+ * Gives each entry of a filtered `.gitmodules` the path that its submodule has in the filtered tree, and leaves out those
+ * that `mapPath` drops. Content rules may have changed a path in the file, but not in the tree, so that comes from `original`.
  */
-export async function filterEntries(
-  commits: Iterable<ListingCommit>,
-  rules: EntryRules,
-): Promise<SourceSubmodules["byTree"]> {
-  const byTree = new Map<string, readonly Submodule[]>();
-  const filtered = new Map<readonly Submodule[], readonly Submodule[]>();
-  for (const { id, tree, listed } of commits) {
-    const entries = filtered.get(listed) ?? (await applyRules(listed, id, rules));
-    filtered.set(listed, entries);
-    byTree.set(tree, entries);
-  }
-  return byTree;
-}
-
-async function applyRules(submodules: readonly Submodule[], commit: string, rules: EntryRules): Promise<Submodule[]> {
+export async function placeEntries(
+  filtered: readonly Submodule[],
+  original: readonly Submodule[],
+  mapPath: (path: string) => Promise<string | undefined>,
+): Promise<Submodule[]> {
+  const pathOf = (entry: Submodule): string => settingOf(entry, "path") ?? "";
   const kept: Submodule[] = [];
-  for (const submodule of submodules) {
-    const path = await rules.mapPath(settingOf(submodule, "path") ?? "", commit);
-    if (path === undefined) continue;
-    kept.push({
-      name: rules.replaceText(submodule.name),
-      settings: submodule.settings.map(([key, value]) => [key, key === "path" ? path : rules.replaceText(value)]),
-    });
+  for (const [index, entry] of filtered.entries()) {
+    const before =
+      original.find((other) => pathOf(other) === pathOf(entry)) ??
+      original.find(({ name }) => name === entry.name) ??
+      (original.length === filtered.length ? original[index] : undefined);
+    const path = await mapPath(pathOf(before ?? entry));
+    if (path !== undefined)
+      kept.push({ ...entry, settings: entry.settings.map(([key, value]) => [key, key === "path" ? path : value]) });
   }
   return kept;
 }

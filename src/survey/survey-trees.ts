@@ -24,6 +24,8 @@ export interface ListedObject {
 export interface TreeSurvey {
   /** Every tree and blob, once. */
   objects: ListedObject[];
+  /** Where objects appear besides their path in `objects`, and where submodules are. Below a tree's second path, nothing is listed. */
+  otherPaths: Pick<ListedObject, "id" | "path">[];
   /** The trees that are not as git would write them, and the trees that contain one of those. */
   irregularTrees: ListedObject[];
   /** The entries that git treats specially, once for each combination of name, mode and id. */
@@ -52,6 +54,7 @@ export async function surveyTrees(
 
 class Surveyor {
   readonly #objects = new Map<string, ListedObject>();
+  readonly #otherPaths = new Map<string, Pick<ListedObject, "id" | "path">>();
   readonly #special = new Map<string, SpecialEntry>();
   readonly #gitmodules = new Map<string, string>();
   readonly #irregular: ListedObject[] = [];
@@ -85,6 +88,7 @@ class Surveyor {
     }
     return {
       objects: [...this.#objects.values()],
+      otherPaths: [...this.#otherPaths.values()],
       irregularTrees: [...withContainingTrees(this.#irregular, this.#logs)],
       specialEntries: [...this.#special.values()],
       gitmodules: this.#gitmodules,
@@ -101,12 +105,15 @@ class Surveyor {
       if (!this.#special.has(key)) this.#special.set(key, { name, kind, id, path: joinPath(path, name), root });
       if (isRootGitmodules(tree, data, entry)) this.#rootGitmodules.push(id);
     }
+    const fullPath = joinPath(path, nameAt(data, entry));
+    let object = this.#objects.get(id);
+    if (kind === "submodule" || (object && object.path !== fullPath))
+      this.#otherPaths.set(`${id} ${fullPath}`, { id, path: fullPath });
     if (kind === "submodule") return;
 
     const isTree = kind === "folder";
-    let object = this.#objects.get(id);
     if (!object) {
-      object = { id, isTree, path: joinPath(path, nameAt(data, entry)), root };
+      object = { id, isTree, path: fullPath, root };
       this.#objects.set(id, object);
       if (isTree) this.#trees.push(object);
     } else if (object.isTree !== isTree) {

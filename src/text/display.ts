@@ -19,6 +19,11 @@ export function quote(text: string): string {
   return `"${printable(text)}"`;
 }
 
+/** A word of a command that people may paste into a shell. */
+export function shellWord(text: string): string {
+  return /^[\w./=@-]+$/.test(text) ? text : `'${printable(text).replaceAll("'", "'\\''")}'`;
+}
+
 export function formatNumber(value: number): string {
   return String(value).replace(/\B(?=(\d{3})+$)/g, ",");
 }

@@ -1,10 +1,11 @@
-import type { SourceConfig } from "../../config/config.js";
 import { MergeReposError } from "../../errors.js";
 import type { FastImport } from "../../git/fast-import.js";
 import type { Git } from "../../git/git.js";
 import { hashObject } from "../../git/object-id.js";
-import { describeObjects, readObjects } from "../../git/read-objects.js";
+import { describeObjects } from "../../git/read-objects.js";
+import { readTexts } from "../../git/read-texts.js";
 import { mustGet } from "../../maps.js";
+import { mapInterruptibly } from "../../patterns/interruptible.js";
 import { throwMissing } from "../../survey/damage.js";
 import { formatSize } from "../../text/display.js";
 import type { FilterContext } from "./filter-context.js";
@@ -16,72 +17,85 @@ const SNIFF_ABOVE_BYTES = 8 * 1024 * 1024;
 /** As in git-filter-repo, a NUL within this many bytes makes a file binary. */
 const SNIFF_BYTES = 8192;
 
+export interface RewrittenBlobs {
+  /** The new id of each blob that changed, and undefined for each that the hook dropped. */
+  readonly changed: Map<string, string | undefined>;
+  /** The results that are plain text just as `replaceText` left it. */
+  readonly scrubbed: Set<string>;
+}
+
 /**
- * Applies the content rules to each blob once, and writes the changed ones to `importer`. `blobs` gives, for error
- * messages, a place where each is used. Returns the new id of each that changed, and undefined for each that is stripped.
+ * Applies the blob hook, and if `replaces` is set `replaceText`, to each blob once. The changed ones are written to
+ * `importer`. `blobs` gives, for error messages, a place where each is used.
  */
 export async function rewriteBlobs(
   blobs: ReadonlyMap<string, string>,
-  { source: { git, config, hooks }, usage, onStep }: FilterContext,
+  replaces: boolean,
+  context: FilterContext,
   importer: FastImport,
-): Promise<Map<string, string | undefined>> {
-  const result = new Map<string, string | undefined>();
-  const readsContents = config.replaceText.length > 0 || hooks.has("blob");
-  const ids = [...blobs.keys()];
-  const described =
-    readsContents || config.stripBlobsBiggerThan !== undefined ? await describeObjects(git, ids) : undefined;
+): Promise<RewrittenBlobs> {
+  const { source, usage, onStep } = context;
+  const { git, config, hooks } = source;
+  const rules = replaces ? config.replaceText : [];
+  const result: RewrittenBlobs = { changed: new Map(), scrubbed: new Set() };
+  if (rules.length === 0 && !hooks.has("blob")) return result;
 
-  const toRead: string[] = [];
-  for (const [index, id] of ids.entries()) {
-    const bytes = described ? (described[index] ?? throwMissing(id)).size : 0;
-    if (config.stripBlobIds.has(id)) usage.use(id);
-    if (isStripped(config, id, bytes)) result.set(id, undefined);
-    else if (!readsContents || (bytes > SNIFF_ABOVE_BYTES && !hooks.has("blob") && (await startsBinary(git, id))))
-      continue;
-    else if (bytes <= MAX_READ_BYTES) toRead.push(id);
-    else {
-      const limit = `over the ${formatSize(MAX_READ_BYTES)} that replaceText and blob hooks can read`;
-      throw new MergeReposError(
-        "filter",
-        `${blobs.get(id)} is ${formatSize(bytes)}, ${limit}. Drop it with "exclude" or "stripBlobsBiggerThan".`,
-      );
+  const ids = await listReadable(blobs, context);
+  let done = 0;
+  await readTexts(git, ids, async (batch) => {
+    onStep("contents", (done += batch.length), ids.length);
+    const texts = await mapInterruptibly(batch, git.processes.signal, ({ bytes }) =>
+      isBinary(bytes) ? bytes : usage.replace(rules, bytes),
+    );
+    for (const [index, { id, bytes }] of batch.entries()) {
+      const replaced = texts[index]!;
+      const hooked = hooks.has("blob")
+        ? (await hooks.run("blob", { id, data: Buffer.from(replaced, "latin1") }, mustGet(blobs, id)))?.data.toString(
+            "latin1",
+          )
+        : replaced;
+      const data = hooked === undefined || hooked === bytes ? undefined : Buffer.from(hooked, "latin1");
+      const newId = data && hashObject(git.format, "blob", data);
+      if (hooked !== bytes) result.changed.set(id, newId);
+      if (rules.length > 0 && hooked === replaced && !hooked.includes("\0")) result.scrubbed.add(newId ?? id);
+      if (data) importer.write({ type: "blob", data });
     }
-  }
-
-  await readObjects(git, toRead, async (original, index) => {
-    const id = toRead[index]!;
-    if (index % 256 === 0) onStep("contents", index, toRead.length);
-    let data: Buffer | undefined = original;
-    if (config.replaceText.length > 0 && !isBinary(data)) {
-      const text = data.toString("latin1");
-      const replaced = usage.replace(config.replaceText, text);
-      if (replaced !== text) data = Buffer.from(replaced, "latin1");
-    }
-    if (hooks.has("blob")) data = (await hooks.run("blob", { id, data: Buffer.from(data) }, mustGet(blobs, id)))?.data;
-    if (data?.equals(original)) return;
-    result.set(id, data && hashObject(git.format, "blob", data));
-    if (data) importer.write({ type: "blob", data });
     await importer.drain();
   });
   return result;
 }
 
-function isStripped(
-  { stripBlobIds, stripBlobsBiggerThan = Infinity }: SourceConfig,
-  id: string,
-  bytes: number,
-): boolean {
-  return stripBlobIds.has(id) || bytes > stripBlobsBiggerThan;
+/** Leaves out the large binary files, unless a hook wants them. It throws if a file is too large to read. */
+async function listReadable(
+  blobs: ReadonlyMap<string, string>,
+  { source: { git, hooks } }: FilterContext,
+): Promise<string[]> {
+  const ids = [...blobs.keys()];
+  const described = await describeObjects(git, ids);
+  const readable: string[] = [];
+  for (const [index, id] of ids.entries()) {
+    const { size } = described[index] ?? throwMissing(id);
+    if (size > SNIFF_ABOVE_BYTES && !hooks.has("blob") && (await startsBinary(git, id))) continue;
+    if (size > MAX_READ_BYTES) {
+      const limit = `over the ${formatSize(MAX_READ_BYTES)} that replaceText and blob hooks can read`;
+      throw new MergeReposError(
+        "filter",
+        `${blobs.get(id)} is ${formatSize(size)}, ${limit}. Drop it with "exclude" or "stripBlobsBiggerThan".`,
+      );
+    }
+    readable.push(id);
+  }
+  return readable;
 }
 
-function isBinary(data: Buffer): boolean {
-  return data.subarray(0, SNIFF_BYTES).includes(0);
+function isBinary(bytes: string): boolean {
+  return bytes.slice(0, SNIFF_BYTES).includes("\0");
 }
 
 async function startsBinary(git: Git, id: string): Promise<boolean> {
-  let start = Buffer.alloc(0);
+  let start = "";
   for await (const chunk of git.stream(["cat-file", "blob", id])) {
-    start = Buffer.concat([start, chunk]);
+    start += chunk.toString("latin1");
     if (start.length >= SNIFF_BYTES) break;
   }
   return isBinary(start);

@@ -9,4 +9,6 @@ export interface FilterContext {
   readonly onStep: OnStep;
   /** Adds a warning about this source to the stage's result. */
   readonly warn: (code: string, message: string) => void;
+  /** The same for a warning about some paths inside the source's folder, unless there are none. */
+  readonly warnOfPaths: (code: string, paths: readonly string[], describe: (list: string) => string) => void;
 }

@@ -7,6 +7,7 @@ import type { SourceHistory } from "../../model/history.js";
 import { rewritesTrees } from "../../model/source.js";
 import { measureBlobs } from "../../survey/measure-blobs.js";
 import type { FilterContext } from "./filter-context.js";
+import { warnOfChangedTip } from "./tip-warnings.js";
 import { rewriteTrees } from "./rewrite-trees.js";
 
 export interface FilteredFiles {
@@ -14,6 +15,9 @@ export interface FilteredFiles {
   readonly commits: Commits;
   /** What became of each tree or blob that a tag leads to; undefined if it was dropped. */
   readonly tagged: ReadonlyMap<string, string | undefined>;
+  /** What became of each version of the root `.gitmodules`; undefined or absent if it was dropped. */
+  readonly gitmodules: ReadonlyMap<string, string | undefined>;
+  readonly scrubbedBlobs: ReadonlySet<string>;
 }
 
 /** Applies the rules for paths and contents to the trees of all commits, and to tagged trees and blobs. */
@@ -23,7 +27,9 @@ export async function filterFiles(history: SourceHistory, context: FilterContext
   const taggedBlobs = targetsOfType(raw, "blob");
   const taggedTrees = new Map(targetsOfType(raw, "tree").map((id) => [id, treeRepairs.replaced.get(id) ?? id]));
   const tagged = new Map<string, string | undefined>([...taggedTrees, ...taggedBlobs.map((id) => [id, id] as const)]);
-  if (!rewritesTrees(source) || commits.size === 0) return { commits, tagged };
+  const gitmodules = [...new Set(history.survey.gitmodules.values())];
+  if (!rewritesTrees(source) || commits.size === 0)
+    return { commits, tagged, gitmodules: new Map(gitmodules.map((id) => [id, id])), scrubbedBlobs: new Set() };
 
   // This names a missing file and its remedy. Fast-import would only fail on it.
   await measureBlobs(source.git, history.survey);
@@ -32,13 +38,22 @@ export async function filterFiles(history: SourceHistory, context: FilterContext
     ...commits,
     ...[...carriers.values()].map((carrier) => [carrier.id, carrier] as const),
   ]);
-  const { trees, blobs } = await rewriteTrees(withCarriers, history.alteredCommits, taggedBlobs, context);
+  const rewritten = await rewriteTrees(
+    withCarriers,
+    history.alteredCommits,
+    { tagged: taggedBlobs, gitmodules },
+    context,
+  );
+  const { trees } = rewritten;
+  await warnOfChangedTip(commits, rewritten, context);
 
-  for (const id of taggedBlobs) if (blobs.has(id)) tagged.set(id, blobs.get(id));
+  for (const id of taggedBlobs) tagged.set(id, rewritten.tagged.get(id));
   for (const [original, { id }] of carriers) tagged.set(original, trees.get(id));
   return {
     commits: new Map(Array.from(commits, ([id, commit]) => [id, { ...commit, tree: mustGet(trees, id) }])),
     tagged,
+    gitmodules: rewritten.gitmodules,
+    scrubbedBlobs: rewritten.scrubbed,
   };
 }
 

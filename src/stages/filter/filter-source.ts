@@ -5,19 +5,19 @@ import type { Commits } from "../../model/commit.js";
 import { type FilteredHistory, type KeptObjects, keptCommit, type Pruned } from "../../model/filtered.js";
 import type { SourceHistory } from "../../model/history.js";
 import type { RefSelection } from "../../model/selection.js";
-import { mayPrune, type OpenedSource, rewritesTrees } from "../../model/source.js";
-import { warning } from "../../model/warning.js";
+import { changedSettings, mayPrune, type OpenedSource } from "../../model/source.js";
+import { pathWarning, warning } from "../../model/warning.js";
 import type { Warning } from "../../report/report.js";
 import type { OnStep } from "../../runtime/progress.js";
 import type { Shape } from "../../shapes/shape.js";
 import { hasImage } from "../../state/state.js";
-import { readSpecialFiles } from "../../survey/special-files.js";
-import { surveyTrees } from "../../survey/survey-trees.js";
+import { joinPath } from "../../text/paths.js";
 import type { FilterContext } from "./filter-context.js";
-import { filterFiles, type FilteredFiles } from "./filter-files.js";
+import { filterFiles } from "./filter-files.js";
 import { filterNotes } from "./filter-notes.js";
 import { filterRefs } from "./filter-refs.js";
 import { filterSubmodules } from "./filter-submodules.js";
+import { listKeptObjects, withoutDroppedTags } from "./kept-objects.js";
 import { MetadataFilter } from "./metadata.js";
 import { findEmptyCommits, prune } from "./prune.js";
 import { reportRepairs } from "./report-repairs.js";
@@ -34,21 +34,37 @@ export async function filterSource(
   const { name, dir, tip, config } = source;
   const warnings: Warning[] = [];
   const warn = (code: string, message: string): void => void warnings.push(warning(code, message, name));
-  const context: FilterContext = { source, usage: new RuleUsage(), onStep, warn };
+  const warnOfPaths: FilterContext["warnOfPaths"] = (code, paths, describe) =>
+    void warnings.push(
+      ...pathWarning(
+        code,
+        paths.map((path) => joinPath(dir, path)),
+        describe,
+        name,
+      ),
+    );
+  const context: FilterContext = { source, usage: new RuleUsage(), onStep, warn, warnOfPaths };
   const metadata = new MetadataFilter(context);
 
   const files = await filterFiles(history, context);
   const edited = shape.rewritesCommits
     ? await metadata.commits(files.commits)
     : { ...files, dropped: new Set<string>() };
-  const { commits, pruned } = pruneCommits(source, history, edited.commits, edited.dropped);
-  const refs = await filterRefs({ source, selection, history, shape, pruned, tagged: files.tagged, metadata });
+  const left = pruneCommits(source, history, edited.commits, edited.dropped);
+  const refs = await filterRefs({
+    source,
+    selection,
+    history,
+    shape,
+    pruned: left.pruned,
+    tagged: files.tagged,
+    metadata,
+  });
+  const { commits, pruned, movedRefs } = withoutDroppedTags({ ...left, movedRefs: refs.movedRefs }, history, context);
   const repairs = reportRepairs(history, commits, shape, context);
-  const notes = filterNotes(history.notes, context);
-  const submodules = await filterSubmodules(history, commits, context);
-  // An update sees only some of the commits, so there a rule may well match nothing.
-  if (!source.previous)
-    for (const rule of context.usage.unusedRules(config)) warn("unused-rule", `${rule} matched nothing.`);
+  const notes = await filterNotes(history.notes, context);
+  const submodules = await filterSubmodules(history, commits, files.gitmodules, context);
+  warnOfRules(context);
 
   const unrewritten = shape.rewritesCommits ? [] : [...commits.keys(), ...refs.unchangedTags];
   return {
@@ -58,7 +74,7 @@ export async function filterSource(
       commits,
       pruned,
       tip,
-      movedRefs: refs.movedRefs,
+      movedRefs,
       unmovedRefs: selection.unmoved,
       notes,
       submodules,
@@ -69,7 +85,7 @@ export async function filterSource(
       hasUnrepairedObjects: repairs.hasUnrepairedObjects,
       warnings,
     },
-    kept: await listKeptObjects(history, { ...files, commits }, unrewritten, context),
+    kept: await listKeptObjects(history, files, { commits, pruned, movedRefs }, unrewritten, context),
   };
 }
 
@@ -101,26 +117,17 @@ function pruneCommits(
   return { commits, pruned };
 }
 
-async function listKeptObjects(
-  history: SourceHistory,
-  { commits, tagged }: FilteredFiles,
-  unrewrittenObjects: readonly string[],
-  { source, onStep }: FilterContext,
-): Promise<KeptObjects> {
-  const keptTargets = (type: "tree" | "blob"): string[] =>
-    targetsOfType(history.raw, type).flatMap((id) => tagged.get(id) ?? []);
-  const otherIds = [...keptTargets("tree"), ...keptTargets("blob"), ...unrewrittenObjects];
-  if (!rewritesTrees(source)) {
-    const { survey, treeRepairs, specialFiles } = history;
-    return { survey, treeRepairs, otherIds, specialFiles };
-  }
-  const survey = await surveyTrees(source.git, commits, keptTargets("tree"), onStep);
-  const specialFiles = await readSpecialFiles(source.git, survey.specialEntries, history.specialFiles.submodules);
-  return {
-    survey,
-    treeRepairs: { replaced: new Map(), duplicates: [] },
-    otherIds,
-    // Pointer files are still pointers if a rule has dropped the attributes that marked them.
-    specialFiles: { ...specialFiles, usesLfs: specialFiles.usesLfs || history.specialFiles.usesLfs },
-  };
+/** Names the rules that are probably mistakes. An update sees only some of the commits, so there a rule may well match nothing. */
+function warnOfRules({ source, usage, warn }: FilterContext): void {
+  const { config, previous } = source;
+  if (!previous) for (const rule of usage.unusedRules(config)) warn("unused-rule", `${rule} matched nothing.`);
+  const keys = (["replaceText", "replaceMessage"] as const).filter(
+    (key) => !previous || changedSettings(source).includes(key),
+  );
+  const advice = 'Delete the line, or start it with "literal:" if it is meant as a rule.';
+  for (const { where } of keys.flatMap((key) => config[key]).filter((rule) => rule.looksLikeComment))
+    warn(
+      "comment-rule",
+      `${where} looks like a comment, but this format has none: that text is replaced wherever it appears. ${advice}`,
+    );
 }

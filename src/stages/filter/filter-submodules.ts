@@ -3,42 +3,43 @@ import { mustGet } from "../../maps.js";
 import type { Commits } from "../../model/commit.js";
 import type { SourceHistory } from "../../model/history.js";
 import { rewritesTrees } from "../../model/source.js";
-import { GITMODULES } from "../../submodules/gitmodules.js";
-import { filterEntries, type ListingCommit, type SourceSubmodules } from "../../submodules/source-entries.js";
+import { readGitmodules, type Submodule } from "../../submodules/gitmodules.js";
+import { placeEntries, type SourceSubmodules } from "../../submodules/source-entries.js";
 import { findBaseUrl } from "../../submodules/urls.js";
-import { fromByteString, toByteString } from "../../text/bytes.js";
 import type { FilterContext } from "./filter-context.js";
-import { isExcluded } from "./paths.js";
+import type { FilteredFiles } from "./filter-files.js";
+import { mapPath } from "./paths.js";
 import { targetOf } from "./place-files.js";
 
-/** Hands the kept commits' `.gitmodules` entries, and the source's rules, to the code that knows about submodules. */
+/** Lists the submodules of each kept commit: from its `.gitmodules` as the content rules leave it, at their new paths. */
 export async function filterSubmodules(
-  history: SourceHistory,
+  { raw, survey, specialFiles }: SourceHistory,
   commits: Commits,
+  versions: FilteredFiles["gitmodules"],
   context: FilterContext,
 ): Promise<SourceSubmodules> {
   const { source, usage, warn } = context;
-  const { config, hooks, origin } = source;
+  const { git, config, hooks, origin } = source;
   const movesPaths = hasPathRules(config.paths) || hooks.has("filename");
-  const byTree = await filterEntries(listingCommits(history, commits, context), {
-    mapPath: (path, commit) => (movesPaths ? targetOf(path, commit, context) : Promise.resolve(path)),
-    replaceText: (text) => fromByteString(usage.replace(config.replaceText, toByteString(text))),
-  });
-  const entries = [...new Set(byTree.values())].flat();
+  const readEntries = async (blob: string, filtered: string, commit: string): Promise<Submodule[]> => {
+    const original = specialFiles.submodules.get(blob) ?? [];
+    const listed = filtered === blob ? original : ((await readGitmodules(git, filtered)) ?? []);
+    return placeEntries(listed, original, async (path) =>
+      movesPaths ? targetOf(path, mapPath(path, config.paths, usage), commit, context) : path,
+    );
+  };
+
+  const byTree = new Map<string, readonly Submodule[]>();
+  const byBlob = new Map<string, readonly Submodule[]>();
+  for (const { id, tree } of versions.size > 0 ? commits.values() : []) {
+    const blob = survey.gitmodules.get(mustGet(raw.commits, id).tree);
+    const filtered = blob && versions.get(blob);
+    if (!filtered) continue;
+    if (!byBlob.has(blob)) byBlob.set(blob, await readEntries(blob, filtered, id));
+    byTree.set(tree, mustGet(byBlob, blob));
+  }
+  const entries = [...byBlob.values()].flat();
   const { baseUrl, warnings } = await findBaseUrl(config, origin.kind === "local" ? origin.git : undefined, entries);
   for (const { code, message } of warnings) warn(code, message);
   return { byTree, baseUrl, isFileFiltered: rewritesTrees(source) };
-}
-
-/** The kept commits that had a `.gitmodules`, unless a rule drops that very file. */
-function* listingCommits(
-  { raw, survey, specialFiles }: SourceHistory,
-  commits: Commits,
-  { source: { config }, usage }: FilterContext,
-): Generator<ListingCommit> {
-  if (survey.gitmodules.size === 0 || isExcluded(GITMODULES, config.paths, usage)) return;
-  for (const { id, tree } of commits.values()) {
-    const blob = survey.gitmodules.get(mustGet(raw.commits, id).tree);
-    if (blob && !config.stripBlobIds.has(blob)) yield { id, tree, listed: specialFiles.submodules.get(blob) ?? [] };
-  }
 }

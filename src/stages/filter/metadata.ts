@@ -5,6 +5,7 @@ import { withValues } from "../../maps.js";
 import type { Commits, SourceCommit } from "../../model/commit.js";
 import type { ValidTag } from "../../model/history.js";
 import type { OpenedSource } from "../../model/source.js";
+import { mapInterruptibly } from "../../patterns/interruptible.js";
 import { formatIdentity } from "../../stream/identity.js";
 import type { Identity } from "../../stream/records.js";
 import { fromByteString, toByteString } from "../../text/bytes.js";
@@ -39,8 +40,10 @@ export class MetadataFilter {
       await this.learnPeople([...commits.values()].flatMap(({ author, committer }) => [author, committer]));
     const changed = new Map<string, SourceCommit>();
     const dropped = new Set<string>();
+    const messages = await this.#replaceIn(Array.from(commits.values(), ({ message }) => message));
+    let index = 0;
     for (const commit of commits.values()) {
-      const edit = await this.#commit(commit);
+      const edit = await this.#commit(commit, messages[index++]!);
       if (!edit) dropped.add(commit.id);
       else if (edit.message !== commit.message || edit.author !== commit.author || edit.committer !== commit.committer)
         changed.set(commit.id, { ...commit, ...edit });
@@ -60,7 +63,8 @@ export class MetadataFilter {
   async tag(id: string, tag: ValidTag): Promise<ValidTag | undefined> {
     const where = `tag ${quote(tag.name)}`;
     const tagger = splitIdentity(await this.#person(tag.tagger, where));
-    const message = await this.#message(tag.message, id, where);
+    const [replaced = ""] = await this.#replaceIn([tag.message]);
+    const message = await this.#message(replaced, id, where);
     const result = await this.context.source.hooks.run("tag", { id, name: tag.name, tagger, message }, where);
     if (!result) return undefined;
     return { ...tag, tagger: requireValid(result.tagger, where), message: requireNoNul(result.message, where) };
@@ -80,11 +84,14 @@ export class MetadataFilter {
   }
 
   /** Undefined if a hook drops the commit. */
-  async #commit(commit: SourceCommit): Promise<Pick<SourceCommit, "author" | "committer" | "message"> | undefined> {
+  async #commit(
+    commit: SourceCommit,
+    replaced: string,
+  ): Promise<Pick<SourceCommit, "author" | "committer" | "message"> | undefined> {
     const { name, config, hooks } = this.context.source;
     const { id } = commit;
     const where = `commit ${id}`;
-    let message = await this.#message(commit.message, id, where);
+    let message = await this.#message(replaced, id, where);
     let author = this.#changesPeople ? await this.#person(commit.author, where) : commit.author;
     let committer = this.#changesPeople ? await this.#person(commit.committer, where) : commit.committer;
     if (hooks.has("commit")) {
@@ -100,11 +107,22 @@ export class MetadataFilter {
     return { author, committer, message };
   }
 
-  async #message(original: string, id: string, where: string): Promise<string> {
+  async #replaceIn(messages: readonly string[]): Promise<readonly string[]> {
     const { source, usage } = this.context;
-    const { replaceMessage, issueReferences } = source.config;
-    let message = original;
-    if (replaceMessage.length > 0) message = fromByteString(usage.replace(replaceMessage, toByteString(message)));
+    const rules = source.config.replaceMessage;
+    if (rules.length === 0) return messages;
+    return mapInterruptibly(messages, source.git.processes.signal, (message) => {
+      const bytes = toByteString(message);
+      const replaced = usage.replace(rules, bytes);
+      return replaced === bytes ? message : fromByteString(replaced);
+    });
+  }
+
+  /** What follows `replaceMessage`. */
+  async #message(replaced: string, id: string, where: string): Promise<string> {
+    const { source } = this.context;
+    const { issueReferences } = source.config;
+    let message = replaced;
     if (source.hooks.has("message")) message = (await source.hooks.run("message", message, where)) ?? "";
     return replaceIssueReferences(requireNoNul(message, where), (reference) => {
       if (!issueReferences) this.bareIssueReferences.set(id, (this.bareIssueReferences.get(id) ?? 0) + 1);

@@ -1,4 +1,5 @@
-import type { PathPattern, PathRules } from "../../config/config.js";
+import type { PathLimit, PathPattern, PathRules } from "../../config/config.js";
+import { mapInterruptibly } from "../../patterns/interruptible.js";
 import { isWithin, relativeTo } from "../../text/paths.js";
 import type { RuleUsage } from "./rule-usage.js";
 
@@ -23,10 +24,26 @@ export function isExcluded(path: string, rules: PathRules, usage: RuleUsage): bo
   return matchesAny(path, rules.exclude, rules, usage);
 }
 
+/** Whether a content rule with this limit applies to a source's path. */
+export function isWithinLimit(path: string, limit: PathLimit | undefined, rules: PathRules, usage: RuleUsage): boolean {
+  if (!limit) return true;
+  const isNamed = limit.only.length === 0 || matchesAny(path, limit.only, rules, usage);
+  return !matchesAny(path, limit.except, rules, usage) && isNamed;
+}
+
 /** With `subdirectory`, a pattern may be written from either root. */
 function matchesAny(path: string, patterns: PathPattern[], { subdirectory }: PathRules, usage: RuleUsage): boolean {
   const spellings = subdirectory && isWithin(path, subdirectory) ? [path, relativeTo(path, subdirectory)] : [path];
   const matching = patterns.filter((pattern) => spellings.some(pattern.matches));
   for (const pattern of matching) usage.use(pattern);
   return matching.length > 0;
+}
+
+/** Asks `judge` once about each path, in a way that a signal can stop. */
+export async function judgePaths<T>(
+  paths: Iterable<string>,
+  signal: AbortSignal,
+  judge: (path: string) => T,
+): Promise<Map<string, T>> {
+  return new Map(await mapInterruptibly([...new Set(paths)], signal, (path) => [path, judge(path)] as const));
 }

@@ -1,13 +1,14 @@
 import { MergeReposError } from "../../errors.js";
 import type { Commits } from "../../model/commit.js";
-import type { ChangesByCommit } from "../../git/export-changes.js";
+import type { ChangesByCommit, PathChange } from "../../git/export-changes.js";
 import { findRenames } from "../../git/find-renames.js";
+import { firstTipOf } from "../../model/source.js";
 import { quote, shortHash } from "../../text/display.js";
 import { isDotGit } from "../../text/paths.js";
 import type { PlacedChange } from "./file-state.js";
 import type { FilterContext } from "./filter-context.js";
 import { followRenames } from "./follow-renames.js";
-import { isExcluded, mapPath } from "./paths.js";
+import { isExcluded, judgePaths, mapPath } from "./paths.js";
 
 /** Gives each written file its path inside the folder, and leaves out the dropped ones. Deletions all stay. */
 export async function placeFiles(
@@ -18,10 +19,19 @@ export async function placeFiles(
   const { source, usage, warn } = context;
   const { paths } = source.config;
   // The paths as of the first run are the final ones, so that a later rename does not change commits that are imported.
-  const firstTip = source.previous?.record.tips[0]?.id ?? source.tip;
   const followed = source.config.followRenames
-    ? followRenames(commits, changes, await findRenames(source.git, commits, changes), firstTip)
+    ? followRenames(commits, changes, await findRenames(source.git, commits, changes), firstTipOf(source))
     : undefined;
+
+  const [finals, formers] = [new Set<string>(), new Set<string>()];
+  for (const list of (followed?.changes ?? changes).values())
+    for (const change of list) {
+      if (change.file) finals.add(finalPathOf(change));
+      if (finalPathOf(change) !== change.path) formers.add(change.path);
+    }
+  const { signal } = source.git.processes;
+  const mapped = await judgePaths(finals, signal, (path) => mapPath(path, paths, usage));
+  const excluded = await judgePaths(formers, signal, (path) => isExcluded(path, paths, usage));
 
   const targets = new Map<string, string | undefined>();
   const placed = new Map<string, PlacedChange[]>();
@@ -29,10 +39,10 @@ export async function placeFiles(
     const kept: PlacedChange[] = [];
     for (const change of list) {
       const { path, file } = change;
-      const final = (change as Partial<PlacedChange>).target ?? path;
-      if (file && !targets.has(final)) targets.set(final, await targetOf(final, commit, context));
+      const final = finalPathOf(change);
+      if (file && !targets.has(final)) targets.set(final, await targetOf(final, mapped.get(final), commit, context));
       // An excluded path must not come back under a later name.
-      const target = final !== path && isExcluded(path, paths, usage) ? undefined : targets.get(final);
+      const target = final !== path && excluded.get(path) ? undefined : targets.get(final);
       // A dropped version still replaces whatever was at its path, so it counts as a deletion.
       kept.push(target === undefined ? { path, file: undefined, target: "" } : { path, file, target });
     }
@@ -47,13 +57,17 @@ export async function placeFiles(
   return placed;
 }
 
-/** Where a file or submodule goes inside the folder, by the path rules and the hook. Undefined if it is dropped. */
+function finalPathOf(change: PathChange & { target?: string }): string {
+  return change.target ?? change.path;
+}
+
+/** Where a file or submodule goes inside the folder, if the path rules put it at `mapped`. Undefined if it is dropped. */
 export async function targetOf(
   path: string,
+  mapped: string | undefined,
   commit: string,
-  { source, usage }: FilterContext,
+  { source }: FilterContext,
 ): Promise<string | undefined> {
-  const mapped = mapPath(path, source.config.paths, usage);
   if (mapped === undefined) return undefined;
   const target = await source.hooks.run("filename", mapped, `${quote(path)} in commit ${commit}`);
   if (target === null) return undefined;

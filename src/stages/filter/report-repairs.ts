@@ -33,7 +33,10 @@ export function reportRepairs(
   }
 
   const repo = source.name;
-  const [showPeople, showPaths] = [!changesPeople(source), !rewritesTrees(source)];
+  const [showPeople, showPaths] = [
+    !changesPeople(source),
+    !rewritesTrees(source) && !source.hooks.has("commit", "tag"),
+  ];
   return {
     repairs: [
       ...commits.flatMap(([object, { repairs }]) =>

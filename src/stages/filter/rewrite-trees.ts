@@ -3,21 +3,20 @@ import { FastImport } from "../../git/fast-import.js";
 import { parseCommit } from "../../git/headers.js";
 import { readObjects } from "../../git/read-objects.js";
 import { commitRecord, NOBODY } from "../../git/write-commits.js";
-import { MODE } from "../../git/trees.js";
 import type { Commits, SourceCommit } from "../../model/commit.js";
 import { type ChangesByCommit, exportChanges } from "../../git/export-changes.js";
 import type { FileChange } from "../../stream/records.js";
 import { quote } from "../../text/display.js";
-import { rewriteBlobs } from "./contents.js";
 import { type PlacedChange, type CommitVisit, walkStates } from "./file-state.js";
 import type { FilterContext } from "./filter-context.js";
+import { type FilteredChange, type FilteredVersions, filterVersions, type LooseBlobs } from "./filter-versions.js";
 import { placeFiles } from "./place-files.js";
 
-export interface RewrittenTrees {
+export interface RewrittenTrees extends Omit<FilteredVersions, "changes"> {
   /** The new tree of each commit, by the commit's id. */
   readonly trees: ReadonlyMap<string, string>;
-  /** The new id of each blob that changed; undefined for one that was dropped. */
-  readonly blobs: ReadonlyMap<string, string | undefined>;
+  /** The kept files of the default branch's tip, by their paths in the source. */
+  readonly atTip: ReadonlyMap<string, FilteredChange>;
 }
 
 /**
@@ -27,26 +26,22 @@ export interface RewrittenTrees {
 export async function rewriteTrees(
   commits: Commits,
   altered: readonly SourceCommit[],
-  taggedBlobs: readonly string[],
+  loose: LooseBlobs,
   context: FilterContext,
 ): Promise<RewrittenTrees> {
   const { git } = context.source;
   const exported = await exportChanges(git, commits, altered, context.onStep);
   const placed = await placeFiles(commits, exported, context);
   // A tag must not bring back a file that the path rules dropped everywhere.
-  const kept = usedAmong(taggedBlobs, placed);
-  const dropped = [...usedAmong(taggedBlobs, exported)].filter((id) => !kept.has(id));
+  const [used, kept] = [usedAmong(loose.tagged, exported), usedAmong(loose.tagged, placed)];
+  const tagged = loose.tagged.filter((id) => kept.has(id) || !used.has(id));
   const importer = new FastImport(git);
-  const blobs = await rewriteBlobs(listBlobs(placed, taggedBlobs), context, importer);
-  for (const id of dropped) blobs.set(id, undefined);
-  for (const [commit, changes] of placed)
-    placed.set(
-      commit,
-      changes.flatMap((change) => withNewBlob(change, blobs)),
-    );
+  const { changes, ...versions } = await filterVersions(placed, { ...loose, tagged }, context, importer);
 
   const marks = new Map<string, number>();
-  for (const visit of walkStates(commits, placed)) {
+  let atTip = new Map<string, FilteredChange>();
+  for (const visit of walkStates(commits, changes)) {
+    if (visit.commit.id === context.source.tip) atTip = new Map(visit.state.files);
     const mark = marks.size + 1;
     const parent = marks.get(visit.commit.parents[0] ?? "");
     marks.set(visit.commit.id, mark);
@@ -60,7 +55,7 @@ export async function rewriteTrees(
   const ids = [...marks.keys()];
   const trees = new Map<string, string>();
   await readObjects(git, importer.ids, (data, index) => void trees.set(ids[index]!, parseCommit(data).tree));
-  return { trees, blobs };
+  return { ...versions, trees, atTip };
 }
 
 /** Those of the blobs that some commit has as a file. */
@@ -69,25 +64,6 @@ function usedAmong(blobs: readonly string[], changes: ChangesByCommit): Set<stri
   for (const list of wanted.size > 0 ? changes.values() : [])
     for (const { file } of list) if (file && wanted.has(file.id)) used.add(file.id);
   return used;
-}
-
-/** Each blob with a place that it is used. The versions of one file come together, as they compress best that way. */
-function listBlobs(placed: Map<string, PlacedChange[]>, tagged: readonly string[]): Map<string, string> {
-  const uses = new Map<string, { path: string; commit: string }>();
-  for (const [commit, changes] of placed) {
-    for (const { path, file } of changes)
-      if (file && file.mode !== MODE.submodule && !uses.has(file.id)) uses.set(file.id, { path, commit });
-  }
-  const byPath = [...uses].sort(([, a], [, b]) => (a.path < b.path ? -1 : Number(a.path > b.path)));
-  const described = byPath.map(([id, { path, commit }]) => [id, `${quote(path)} in commit ${commit}`] as const);
-  return new Map([...tagged.map((id) => [id, `the tagged blob ${id}`] as const), ...described]);
-}
-
-/** As in git-filter-repo, a stripped version is skipped, so that the file stays as it was before. */
-function withNewBlob(change: PlacedChange, blobs: Map<string, string | undefined>): PlacedChange | [] {
-  if (!change.file || !blobs.has(change.file.id)) return change;
-  const id = blobs.get(change.file.id);
-  return id === undefined ? [] : { ...change, file: { mode: change.file.mode, id } };
 }
 
 /** What one commit changes in the filtered folder. It throws if two different files land on one path. */

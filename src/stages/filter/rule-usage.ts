@@ -1,5 +1,6 @@
 import type { Replacement, SourceConfig } from "../../config/config.js";
 import { applyReplacement } from "../../config/replacements.js";
+import { formatList } from "../../text/display.js";
 
 /** Notes which of a source's rules have matched. One that never does is probably a mistake. */
 export class RuleUsage {
@@ -21,14 +22,15 @@ export class RuleUsage {
   }
 
   /** How to name, in a warning, each rule that has not matched. */
-  unusedRules({ paths, replaceText, replaceMessage, stripBlobIds, emptyFiles }: SourceConfig): string[] {
-    const rules = [...(paths.include ?? []), ...paths.exclude, ...paths.rename, ...replaceText, ...replaceMessage];
+  unusedRules(config: SourceConfig): string[] {
+    const { paths, replaceText, replaceTextOnlyIn, replaceMessage, stripBlobIds, stripOnlyIn, emptyFiles } = config;
+    const limits = [replaceTextOnlyIn, stripOnlyIn].flatMap((limit) => (limit ? [...limit.only, ...limit.except] : []));
+    const replacements = [...replaceText, ...replaceMessage].filter((rule) => !rule.looksLikeComment);
+    const rules = [...(paths.include ?? []), ...paths.exclude, ...paths.rename, ...replacements, ...limits];
     const unused = rules.filter((rule) => !this.#used.has(rule)).map((rule) => rule.label ?? rule.where);
     if (paths.subdirectory && !this.#used.has("subdirectory")) unused.push(`subdirectory "${paths.subdirectory}"`);
-    return [
-      ...unused,
-      ...[...stripBlobIds].filter((id) => !this.#used.has(id)).map((id) => `stripBlobIds ${id}`),
-      ...emptyFiles.map((key) => `${key} is an empty file, and so`),
-    ];
+    const ids = [...stripBlobIds].filter((id) => !this.#used.has(id));
+    if (ids.length > 0) unused.push(`stripBlobIds ${formatList(ids)}`);
+    return [...unused, ...emptyFiles.map((key) => `${key} is an empty file, and so`)];
   }
 }

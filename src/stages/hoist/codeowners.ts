@@ -1,6 +1,7 @@
 import type { Config } from "../../config/config.js";
 import { warning } from "../../model/warning.js";
 import type { Warning } from "../../report/report.js";
+import { isWithin } from "../../text/paths.js";
 import { type FolderCopy, readCopies } from "./folder-copies.js";
 import { originComment } from "./origin-note.js";
 import type { Hoisted, Tip } from "./root-file.js";
@@ -29,18 +30,22 @@ export function combineCodeowners(folders: readonly Omit<FolderCopy, "map">[]): 
   const plain: string[] = [];
   // A section lasts until the next one, so the rules that are in none must all come first.
   const sections: string[] = [];
+  const excluding: string[] = [];
   // The last match wins, so an outer folder comes before those inside it.
   for (const { name, dir, inner, path, text } of folders.toSorted((a, b) => depth(a.dir) - depth(b.dir))) {
     const lines = text
       .replace(/^\ufeff/, "")
       .split(/\r?\n/)
       .map((line) => line.trim());
-    const gitlab = path.startsWith(".gitlab/") || lines.some((line) => SECTION.test(line));
-    let target = plain;
+    const gitlab = path.startsWith(".gitlab/") || lines.some((line) => SECTION.test(line) || line.startsWith("!"));
+    // On GitLab, no later line of a section can undo an exclusion. So a folder that is excluded needs a section of its own.
+    const isExcluded = excluding.some((outer) => isWithin(dir, outer));
+    let target = isExcluded ? sections : plain;
+    if (gitlab) excluding.push(dir);
     // A pattern without an owner takes the other sources' folders out of this one's rules.
     const endBlock = (): unknown =>
       target.push(...inner.map((folder) => `${gitlab ? "!" : ""}/${escape(folder)}/`), "");
-    plain.push(`# ${name}`);
+    target.push(isExcluded ? `[${name.replaceAll("]", "")}]` : `# ${name}`);
     for (const line of lines.filter(Boolean)) {
       const section = SECTION.exec(line);
       if (section) {

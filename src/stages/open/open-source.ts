@@ -28,7 +28,7 @@ const KNOWN_NAMESPACES = [HEADS, TAGS, NOTES, REPLACE, "refs/merge-repos/"];
 export async function openSource(
   config: SourceConfig,
   options: OpenOptions,
-): Promise<(WithWarnings & { source: OpenedSource }) | undefined> {
+): Promise<(WithWarnings & { source: OpenedSource; offered: Refs }) | undefined> {
   const { name, dir } = config;
   const { scratch, processes, hooks, previous } = options;
   const origin = await fetchSource(config.location, { ...options, scratch: join(scratch, "clone.git") });
@@ -69,6 +69,7 @@ export async function openSource(
       settings: { ...config.digests, ...hooks.settings },
       previous,
     },
+    offered,
     warnings: [
       ...(chosen.caution ? [warning("head", chosen.caution, name)] : []),
       ...(await warnOfWorkLeftBehind(name, git, otherRefs, new Set([...offered.values(), tip]))),

@@ -9,6 +9,7 @@ import type { Session } from "../../runtime/session.js";
 import type { StoredState } from "../../state/state.js";
 import { formatList, quote } from "../../text/display.js";
 import { openSource } from "./open-source.js";
+import { warnOfUnusedPatterns } from "./unused-patterns.js";
 
 export interface OpenedSources extends WithWarnings {
   /** In the order of the config. Empty sources are left out, with a warning. */
@@ -47,8 +48,10 @@ export async function openSources(
     return opened ?? { source: undefined, warnings: [warning("empty", "It has no commits, and is skipped.", name)] };
   });
 
-  const sources = results.flatMap(({ source }) => source ?? []);
-  return { sources, format: commonFormat(sources), warnings: results.flatMap(({ warnings }) => warnings) };
+  const opened = results.filter((result) => result.source !== undefined);
+  const sources = opened.map(({ source }) => source);
+  const warnings = [...results.flatMap((result) => result.warnings), ...warnOfUnusedPatterns(config, opened)];
+  return { sources, format: commonFormat(sources), warnings };
 }
 
 /** The same sources, going on from another state. */

@@ -1,7 +1,8 @@
 import { MergeReposError } from "../../errors.js";
 import { dropUnreachable } from "../../git/packs.js";
 import { writeRefs } from "../../git/refs.js";
-import { installLfs, KEEP_POINTERS } from "../../lfs/store.js";
+import { listLfsPointers } from "../../lfs/pointers.js";
+import { installLfs, KEEP_POINTERS, keepLfsObjects } from "../../lfs/store.js";
 import type { Run } from "../../model/run.js";
 import type { RefUpdates } from "../../model/written.js";
 import type { RepoReport } from "../../report/report.js";
@@ -14,6 +15,10 @@ export async function stageRefs(
   repos: readonly RepoReport[],
 ): Promise<void> {
   await writeRefs(staging.git, new Map([...(output?.refs ?? []), ...refs]));
+  if (repos.some(({ folded, lfsObjects }) => folded > 0 && lfsObjects > 0)) {
+    const pointers = await listLfsPointers(staging.git, [...refs.values()], output?.refs.values() ?? []);
+    await keepLfsObjects(staging.git.dir, new Set(pointers.map(({ oid }) => oid)));
+  }
   // An update takes from the staging repository only what its refs reach.
   if (output) return;
   // Some objects were copied for nothing: trees that then had another folder put into them, the trees of folded

@@ -13,9 +13,10 @@ import type { FolderClaim } from "./claims.js";
 import {
   expectedBlobs,
   expectedPath,
+  expectedStripping,
   findSubstitutes,
+  isCovered,
   newBlobsIn,
-  strippedBlobs,
   type Substitutes,
 } from "./expected-files.js";
 
@@ -107,13 +108,13 @@ async function createComparison(
     diffs.flatMap((list) => list.flatMap(({ after }) => (after && pathOf(after.name) !== undefined ? after : [])));
 
   // Without the substitutes, which only `verify` works out, a path that had a stripped version cannot be compared.
-  const stripped =
-    stripsBlobs(config) && !checker.isThorough
-      ? await strippedBlobs(git, newBlobsIn(diffs), config)
-      : new Set<string>();
+  const isStripped =
+    stripsBlobs(config) && !checker.isThorough ? await expectedStripping(checked, newBlobsIn(diffs)) : undefined;
   const unknowable = new Set(
-    stripped.size > 0 ? keptFiles().flatMap(({ id, name }) => (stripped.has(id) ? pathOf(name) : [])) : [],
+    isStripped ? keptFiles().flatMap((file) => (isStripped(file) ? pathOf(file.name) : [])) : [],
   );
+  const isEverywhere = isStripped && !config.stripOnlyIn && !config.stripKeepsTip;
+  const stripped = new Set(isEverywhere ? keptFiles().flatMap((file) => (isStripped(file) ? file.id : [])) : []);
   if (unknowable.size > 0) checker.leaveToVerify("the files that had a stripped version", checked);
   const comparesContents = config.replaceText.length === 0 || checker.isThorough;
   const replaced =
@@ -133,7 +134,8 @@ async function createComparison(
   };
   const expected: KeyOf = ({ mode, id, name }) => {
     const path = pathOf(name);
-    return path === undefined ? undefined : actual({ mode, id: replaced?.get(id) ?? id, name: path });
+    const newId = replaced?.has(id) && isCovered(name, config.replaceTextOnlyIn, config.paths) ? replaced.get(id) : id;
+    return path === undefined ? undefined : actual({ mode, id: newId ?? id, name: path });
   };
   return { expected, actual, stripped };
 }

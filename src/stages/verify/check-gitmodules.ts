@@ -4,14 +4,14 @@ import { describeObjects } from "../../git/read-objects.js";
 import { fileOf } from "../../git/revisions.js";
 import { dirIn, type Layout } from "../../state/layouts.js";
 import { formatSorted, GITMODULES, readGitmodules, settingOf, type Submodule } from "../../submodules/gitmodules.js";
-import { fromByteString, toByteString } from "../../text/bytes.js";
 import { withoutCredentials } from "../../text/credentials.js";
 import { joinPath } from "../../text/paths.js";
 import type { CheckedCommits } from "./check-commits.js";
 import type { CheckedSource, Checker } from "./checker.js";
 import { ownerOfPath } from "./path-owners.js";
 import { baseOf } from "./claims.js";
-import { expectedPath, expectedText } from "./expected-files.js";
+import { expectedPath } from "./expected-files.js";
+import { expectedSubmodules } from "./expected-submodules.js";
 import type { GeneratedCommit } from "./generated-commits.js";
 
 type Blob = string | undefined;
@@ -65,7 +65,7 @@ export class GitmodulesCheck {
       const layout = checker.layoutIn(run, id);
       let listsOwn = false;
       for (const version of mayShareVersions ? versions : [inSource[index]])
-        listsOwn ||= await this.#listsOwn(checked, version, inImage[index], layout);
+        listsOwn ||= await this.#listsOwn(checked, version, inImage[index], layout, run);
       if (!listsOwn || !(await this.#keepsOthers([name], inBase[index], inImage[index], layout))) this.#fault(id, name);
     }
   }
@@ -105,7 +105,7 @@ export class GitmodulesCheck {
       for (const side of sides) {
         const file = await fileOf(output, side, GITMODULES);
         if (promises.keepsHashes && stored.maps.get(name)?.has(side ?? ""))
-          isRight ||= !checked || (await this.#listsOwn(checked, file, blob, layout));
+          isRight ||= !checked || (await this.#listsOwn(checked, file, blob, layout, run));
         else versions.add(await ownIn(file));
       }
       if (isRight || versions.has(await ownIn(blob))) continue;
@@ -118,16 +118,38 @@ export class GitmodulesCheck {
   }
 
   /** Whether a root file lists, for this source, exactly the submodules of its own file. */
-  async #listsOwn(checked: CheckedSource, sourceBlob: Blob, rootBlob: Blob, layout: Layout): Promise<boolean> {
-    const { git, config, name } = checked.source;
-    if (checked.record.hooks.includes("filename")) {
-      if (sourceBlob) this.checker.skip(checked, "its entries in the root .gitmodules, whose paths a hook decides");
+  async #listsOwn(
+    checked: CheckedSource,
+    sourceBlob: Blob,
+    rootBlob: Blob,
+    layout: Layout,
+    run: number,
+  ): Promise<boolean> {
+    const { checker } = this;
+    // With a hook, commits with equal files can differ in whether they had the file, and then share one version's entries.
+    const hasHook = checked.record.hooks.some((hook) => hook === "filename" || hook === "blob");
+    if (hasHook && !sourceBlob) return true;
+    const lists = await expectedSubmodules(checked, sourceBlob, checker.isFormatOne(run), (blob) =>
+      this.#read(checked.source.git, blob),
+    );
+    if (!lists) {
+      checker.skip(checked, "its entries in the root .gitmodules, which a hook or replaceText adds to, drops or moves");
       return true;
     }
-    const isDropped =
-      config.paths.exclude.some(({ matches }) => matches(GITMODULES)) || config.stripBlobIds.has(sourceBlob ?? "");
-    const clean = (text: string): string => fromByteString(expectedText(toByteString(text), config.replaceText));
-    const expected = (isDropped ? [] : await this.#read(git, sourceBlob)).flatMap((entry) => {
+    const actual = (await this.#read(checker.output, rootBlob)).filter(
+      (entry) => this.#ownerOf(entry, layout) === checked.source.name,
+    );
+    return lists.some((listed) => this.#isSameList(checked, listed, actual, layout));
+  }
+
+  #isSameList(
+    { source }: CheckedSource,
+    listed: readonly Submodule[],
+    actual: readonly Submodule[],
+    layout: Layout,
+  ): boolean {
+    const { config, name } = source;
+    const expected = listed.flatMap((entry) => {
       const written = settingOf(entry, "path") ?? "";
       const kept = hasPathRules(config.paths) ? expectedPath(written, config.paths) : written;
       const path = kept === undefined ? undefined : joinPath(dirIn(layout, name), kept.replace(/^\.\/|\/+$/g, ""));
@@ -136,20 +158,17 @@ export class GitmodulesCheck {
         ? { entry, path }
         : [];
     });
-    const actual = (await this.#read(this.checker.output, rootBlob)).filter(
-      (entry) => this.#ownerOf(entry, layout) === name,
-    );
     const isSameValue = (key: string, before: string, after: string, path: string): boolean => {
       if (key === "path") return after === path;
-      const relative = key === "url" ? /^(?:\.\.?\/)+(.*)$/s.exec(clean(before))?.[1] : undefined;
+      const relative = key === "url" ? /^(?:\.\.?\/)+(.*)$/s.exec(before)?.[1] : undefined;
       return relative === undefined
-        ? after === (key === "url" ? withoutCredentials(clean(before)) : clean(before))
+        ? after === (key === "url" ? withoutCredentials(before) : before)
         : after.endsWith(relative);
     };
     const isListed = ({ entry, path }: (typeof expected)[number]): boolean =>
       actual.some(
         (other) =>
-          [`${name}/${clean(entry.name)}`, clean(entry.name)].includes(other.name) &&
+          [`${name}/${entry.name}`, entry.name].includes(other.name) &&
           other.settings.length === entry.settings.length &&
           entry.settings.every(
             ([key, value], at) =>

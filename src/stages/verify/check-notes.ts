@@ -1,4 +1,5 @@
 import { append } from "../../collections.js";
+import { rulesForNotes } from "../../config/config.js";
 import { readNotes } from "../../git/notes.js";
 import { existingObjects } from "../../git/read-objects.js";
 import { formatCount } from "../../text/display.js";
@@ -58,7 +59,7 @@ async function addExpectedNotes(
     checker.output,
     [...notes.keys()].filter((id) => !map.has(id)),
   );
-  const rules = [...source.config.replaceText, ...source.config.replaceMessage];
+  const rules = rulesForNotes(source.config);
   for (const [id, text] of notes) {
     const entry = map.get(id);
     const object = entry ? entry.role !== "pruned" && entry.to : tags.get(id);

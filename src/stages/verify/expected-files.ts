@@ -1,10 +1,13 @@
-import type { PathRules, SourceConfig } from "../../config/config.js";
+import type { PathLimit, PathRules, SourceConfig } from "../../config/config.js";
 import { applyReplacement } from "../../config/replacements.js";
 import { type Difference, diffTrees } from "../../git/diff-trees.js";
 import type { Git } from "../../git/git.js";
 import { emptyTree, hashObject } from "../../git/object-id.js";
-import { describeObjects, readObjects } from "../../git/read-objects.js";
-import type { TreeEntry } from "../../git/trees.js";
+import { describeObjects } from "../../git/read-objects.js";
+import { readTexts } from "../../git/read-texts.js";
+import { listFiles, type TreeEntry } from "../../git/trees.js";
+import { mapInterruptibly } from "../../patterns/interruptible.js";
+import { firstImportOf, versionsOf } from "../../state/state.js";
 import type { CheckedSource } from "./checker.js";
 
 // What the manual says that the rules do to files. It is written apart from the filter on purpose.
@@ -19,6 +22,14 @@ export function expectedPath(path: string, { include, exclude, subdirectory, ren
   return isNamed(exclude) || (include && !isNamed(include))
     ? undefined
     : rename.reduce((name, rule) => rule.apply(name), inside);
+}
+
+/** Whether `replaceTextOnlyIn` or `stripOnlyIn` lets its rules apply to a source's path. */
+export function isCovered(path: string, limit: PathLimit | undefined, { subdirectory }: PathRules): boolean {
+  const inside = subdirectory && path.startsWith(`${subdirectory}/`) ? path.slice(subdirectory.length + 1) : path;
+  const isNamed = (patterns: PathLimit["only"]): boolean =>
+    patterns.some(({ matches }) => matches(path) || matches(inside));
+  return !limit || ((limit.only.length === 0 || isNamed(limit.only)) && !isNamed(limit.except));
 }
 
 /** `bytes` has one character for each byte. */
@@ -38,35 +49,44 @@ export async function expectedBlobs(
   const blobs = await describeObjects(git, [...new Set(ids)]);
   const readable = blobs.flatMap((blob) => (blob?.type === "blob" && blob.size <= MAX_TEXT_BYTES ? blob.id : []));
   const changed = new Map<string, string>();
-  await readObjects(git, readable, (data, index) => {
-    if (data.subarray(0, 8192).includes(0)) return;
-    const text = data.toString("latin1");
-    const replaced = expectedText(text, replaceText);
-    if (replaced !== text)
-      changed.set(readable[index]!, hashObject(git.format, "blob", Buffer.from(replaced, "latin1")));
+  await readTexts(git, readable, async (batch) => {
+    await mapInterruptibly(batch, git.processes.signal, ({ id, bytes }) => {
+      const replaced = bytes.slice(0, 8192).includes("\0") ? bytes : expectedText(bytes, replaceText);
+      if (replaced !== bytes) changed.set(id, hashObject(git.format, "blob", Buffer.from(replaced, "latin1")));
+    });
   });
   return changed;
 }
 
-/** Those of the blobs that the rules strip. */
-export async function strippedBlobs(git: Git, ids: Iterable<string>, config: SourceConfig): Promise<Set<string>> {
-  const { stripBlobIds, stripBlobsBiggerThan = Infinity } = config;
+/** Whether the rules strip a version that a commit writes. Without a commit: whether they do in some commit. */
+export type StripTest = (file: TreeEntry, commit?: string) => boolean;
+
+/** The test holds for the blobs `ids`. */
+export async function expectedStripping(
+  { source: { git, config }, record, map }: CheckedSource,
+  ids: Iterable<string>,
+): Promise<StripTest> {
+  const { stripBlobIds, stripBlobsBiggerThan = Infinity, stripKeepsTip, stripOnlyIn, paths } = config;
+  const first = firstImportOf(record);
+  const spared = new Set(stripKeepsTip ? (await listFiles(git, first.id)).map(({ id }) => id) : []);
   const blobs = await describeObjects(git, [...new Set(ids)]);
-  return new Set(
-    blobs.flatMap((blob) =>
-      blob?.type === "blob" && (stripBlobIds.has(blob.id) || blob.size > stripBlobsBiggerThan) ? blob.id : [],
-    ),
+  const large = new Set(
+    blobs.flatMap((blob) => (blob?.type === "blob" && blob.size > stripBlobsBiggerThan ? blob.id : [])),
   );
+  const cameLater = (commit: string | undefined): boolean =>
+    stripKeepsTip && commit !== undefined && !versionsOf(map.get(commit)).some(({ run }) => run === first.run);
+  return ({ id, name }, commit) =>
+    (stripBlobIds.has(id) || (large.has(id) && !spared.has(id) && !cameLater(commit))) &&
+    isCovered(name, stripOnlyIn, paths);
 }
 
 /** By the source's path, the version that a file has in place of a stripped one; undefined if it had none before. */
 export type Substitutes = ReadonlyMap<string, TreeEntry | undefined>;
 
 /** For each commit, the files that stay as they were in its first parent because their own version is stripped. */
-export async function findSubstitutes({
-  source: { git, config },
-  raw,
-}: CheckedSource): Promise<Map<string, Substitutes>> {
+export async function findSubstitutes(checked: CheckedSource): Promise<Map<string, Substitutes>> {
+  const { raw } = checked;
+  const { git } = checked.source;
   const commits = [...raw.commits];
   const treeOfParent = (parents: readonly string[]): string =>
     raw.commits.get(parents[0] ?? "")?.tree ?? emptyTree(git.format);
@@ -74,14 +94,14 @@ export async function findSubstitutes({
     git,
     commits.map(([, { tree, parents }]) => [treeOfParent(parents), tree]),
   );
-  const stripped = await strippedBlobs(git, newBlobsIn(diffs), config);
+  const isStripped = await expectedStripping(checked, newBlobsIn(diffs));
   const byCommit = new Map<string, Substitutes>();
   for (const [index, [id, { parents }]] of commits.entries()) {
     const inherited: Substitutes = byCommit.get(parents[0] ?? "") ?? new Map();
     let own: Map<string, TreeEntry | undefined> | undefined;
     for (const { before, after } of diffs[index] ?? []) {
       const path = (before ?? after)?.name ?? "";
-      if (after && stripped.has(after.id))
+      if (after && isStripped(after, id))
         (own ??= new Map(inherited)).set(path, inherited.has(path) ? inherited.get(path) : before);
       else if (inherited.has(path)) (own ??= new Map(inherited)).delete(path);
     }

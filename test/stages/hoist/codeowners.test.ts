@@ -41,3 +41,15 @@ test("an outer source does not own an inner one, even with GitLab's sections", (
     combineCodeowners([folder("x", "app/x", "[Docs] @d\nguide/a.md"), folder("app", "app", "* @app", ["app/x"])]),
   ).toBe("# app\n/app/ @app\n/app/x/\n\n# x\n\n[x Docs] @d\n/app/x/**/guide/a.md\n");
 });
+
+test("a source inside one with GitLab's syntax gets a section, which the outer one's exclusions do not reach", () => {
+  const folder = (name, dir, text, inner = []) => ({ name, dir, text, inner, path: ".gitlab/CODEOWNERS" });
+  const folders = [
+    folder("x", "app/x", "* @x"),
+    folder("app", "app", "* @app\n!*.rb", ["app/x"]),
+    folder("web", "web", "* @web"),
+  ];
+  expect(combineCodeowners(folders)).toBe(
+    "# app\n/app/ @app\n!/app/**/*.rb\n!/app/x/\n\n# web\n/web/ @web\n\n[x]\n/app/x/ @x\n",
+  );
+});

@@ -1,6 +1,5 @@
 import { expect, test } from "vitest";
-import { compilePython, compileTemplate } from "../../src/config/byte-regex.js";
-import { applyReplacement } from "../../src/config/replacements.js";
+import { applyReplacement, regexReplacement } from "../../src/config/replacements.js";
 import { fromByteString, toByteString } from "../../src/text/bytes.js";
 
 test.each([
@@ -14,10 +13,6 @@ test.each([
   ["(?x) a{,2} [] ] # comment", "X", "aa]", "X"],
   ["{a}\\-", "X", "{a}-", "X"],
 ])("Python's %s with %s", (pattern, template, input, expected) => {
-  const regex = compilePython(pattern);
-  expect(
-    fromByteString(
-      applyReplacement({ pattern: regex, replacement: compileTemplate(template, regex) }, toByteString(input)),
-    ),
-  ).toBe(expected);
+  const rule = regexReplacement(pattern, template, "");
+  expect(fromByteString(applyReplacement(rule, toByteString(input)))).toBe(expected);
 });

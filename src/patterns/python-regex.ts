@@ -1,9 +1,7 @@
+import { BadValue } from "../config/problems.js";
 import { messageOf } from "../errors.js";
 import { toByteString } from "../text/bytes.js";
-import { BadValue } from "./problems.js";
-
-/** A regular expression over strings that have one character for each byte. */
-export type ByteRegex = RegExp;
+import type { Match } from "./find-matches.js";
 
 type ByteSet = Set<number>;
 
@@ -13,26 +11,26 @@ const ANCHORS: Record<string, string> = { A: "^", Z: "$", z: "$", b: "\\b", B: "
 const ALL_BYTES = Array.from({ length: 256 }, (_, byte) => byte);
 
 /**
- * Compiles a pattern as Python reads one over bytes, which is how git-filter-repo's rule files are written. JavaScript's
+ * Translates a pattern to JavaScript as Python reads one over bytes, which is how git-filter-repo's rule files are written. JavaScript's
  * own flags are not used: they treat CR as a line's end, 0xA0 as a space, and bytes of UTF-8 as letters with a case.
  */
-export function compilePython(pattern: string): ByteRegex {
+export function translatePython(pattern: string): string {
   const source = new PatternTranslator(toByteString(pattern)).translate();
   try {
-    // The `u` flag makes anything that JavaScript does not understand an error, and not a literal.
-    return new RegExp(source, "gu");
+    new RegExp(source, "u");
+    return source;
   } catch (error) {
     // The message would repeat the pattern, which may be a secret.
     throw new BadValue(`not a valid regular expression: ${messageOf(error).split(": ").at(-1)!.toLowerCase()}`);
   }
 }
 
-/** Compiles the replacement of `re.sub`, with its `\1`, `\g<1>` and `\g<name>`. */
-export function compileTemplate(template: string, regex: ByteRegex): (match: RegExpExecArray | undefined) => string {
+/** Compiles the replacement of `re.sub`, with its `\1`, `\g<1>` and `\g<name>`, for a pattern with this source. */
+export function compileTemplate(template: string, source: string): (match: Match | undefined) => string {
   // With an empty alternative the pattern always matches, and the match shows which groups the pattern has.
-  const sample = new RegExp(`${regex.source}|`, "u").exec("")!;
+  const sample = new RegExp(`${source}|`, "u").exec("")!;
   const pieces = toByteString(template).split(/(\\(?:g<[^>]*>|0[0-7]{0,2}|[0-3][0-7]{2}|\d\d?|[^]|$))/);
-  const parts = pieces.map((piece, index): string | ((match: RegExpExecArray) => string | undefined) => {
+  const parts = pieces.map((piece, index): string | ((match: Match) => string | undefined) => {
     if (index % 2 === 0) return piece;
     const code = piece.slice(1);
     if (/^(0|\d{3})/.test(code)) return String.fromCharCode(parseInt(code, 8));
@@ -43,27 +41,11 @@ export function compileTemplate(template: string, regex: ByteRegex): (match: Reg
       if (/^[a-z]?$/i.test(code)) throw new BadValue(`the replacement has an unknown escape \\${code}`);
       return code === "\\" ? code : piece;
     }
-    if (/^\d+$/.test(group) && Number(group) < sample.length) return (match) => match[Number(group)];
+    if (/^\d+$/.test(group) && Number(group) < sample.length) return (match) => match.texts[Number(group)];
     if (sample.groups && group in sample.groups) return (match) => match.groups![group];
     throw new BadValue(`the replacement names group ${group}, which the pattern does not have`);
   });
   return (match) => parts.map((part) => (typeof part === "string" ? part : (part(match!) ?? ""))).join("");
-}
-
-/** Translates a glob to a Python pattern, as Python's `fnmatch` does: `*` matches slashes too. */
-export function globToPython(glob: string): string {
-  const tokens = glob.match(/\*+|\[!?\]?[^\]]*\]|[^]/gu) ?? [];
-  const lastStar = tokens.findLastIndex((token) => token.startsWith("*"));
-  const translated = tokens.map((token, index) => {
-    if (token.startsWith("*")) return index === lastStar ? ".*" : ".*?";
-    if (token === "?") return ".";
-    if (!/^\[(?!!?\]$).+\]$/s.test(token)) return token.replace(/[^\w\x80-\u{10ffff}]/gu, "\\$&");
-    return `[${token
-      .slice(1, -1)
-      .replace(/[\\^[]/g, "\\$&")
-      .replace(/^!/, "^")}]`;
-  });
-  return translated.join("");
 }
 
 /** Translates the source of a Python pattern to that of a JavaScript one, token by token. */

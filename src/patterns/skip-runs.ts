@@ -1,0 +1,61 @@
+// A pattern such as `.*password` or `key=.*;` scans to the end of a run, fails, and starts again one byte on, which takes
+// quadratic time on a long line. But every later start in that run offers the rest of the pattern only places where it
+// has failed already. So the search can go on from the run's end.
+
+import type { Search } from "./find-matches.js";
+
+/** The start of a pattern: some bytes of a fixed number, and then any number of one class. Both are regex source. */
+export interface LeadingRun {
+  readonly prefix: string;
+  readonly prefixLength: number;
+  readonly member: string;
+}
+
+/** Starting again within a shorter run costs less than skipping it. */
+const MIN_RUN = 16;
+
+/** The pieces of a source from `translatePython`, in which each byte is written as `\xNN`. */
+const TOKEN = /\\x..|\[[^\]]*\]|\\k<\w+>|\\.|\((?:\?(?:<\w+>|<?[=!]|:))?|(?:[*+?]|\{[\d,]+\})\??|[^]/g;
+const ONE_BYTE = /^(\\x|\[)/;
+const REPEAT = /^[*+?{]/;
+const UNBOUNDED = /^([*+]|\{\d+,\})/;
+const PLAIN_GROUP = /^\((\?:|\?<\w+>)?$/;
+
+/** A search that finds what `source` finds, and skips the runs in which it cannot match. */
+export function searchFor(source: string, run = findLeadingRun(source)): Search {
+  // The `u` flag makes anything that JavaScript does not understand an error, and not a literal.
+  if (!run) return { regex: new RegExp(source, "gu") };
+  const skip = `${run.prefix}${run.member}{${MIN_RUN}}${run.member}*()`;
+  return { regex: new RegExp(`${source}|${skip}`, "gu"), prefixLength: run.prefixLength };
+}
+
+function findLeadingRun(source: string): LeadingRun | undefined {
+  const tokens = source.match(TOKEN) ?? [];
+  // With a back-reference, whether the rest matches depends on where the match started.
+  if (tokens.some((token) => /^\\[k\d]/.test(token)) || endOfAlternative(tokens, 0) < tokens.length) return undefined;
+  let [prefix, prefixLength] = ["", 0];
+  for (const [at, token] of tokens.entries()) {
+    const next = tokens[at + 1] ?? "";
+    if (ONE_BYTE.test(token) && UNBOUNDED.test(next)) return { prefix, prefixLength, member: token };
+    if (REPEAT.test(next)) return undefined;
+    if (PLAIN_GROUP.test(token)) {
+      const end = endOfAlternative(tokens, at + 1);
+      if (tokens[end] === "|" || REPEAT.test(tokens[end + 1] ?? "")) return undefined;
+    } else if (ONE_BYTE.test(token) || token === "\\b") {
+      prefix += token;
+      if (token !== "\\b") prefixLength++;
+    } else if (token !== ")") return undefined;
+  }
+  return undefined;
+}
+
+/** The position of the `|` or `)` that ends the alternative which starts at `from`. */
+function endOfAlternative(tokens: readonly string[], from: number): number {
+  let at = from;
+  for (let depth = 0; at < tokens.length; at++) {
+    const token = tokens[at]!;
+    if (depth === 0 && (token === "|" || token === ")")) break;
+    depth += token.startsWith("(") ? 1 : token === ")" ? -1 : 0;
+  }
+  return at;
+}

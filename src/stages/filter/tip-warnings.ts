@@ -1,0 +1,78 @@
+import { listFiles, MODE, type TreeEntry } from "../../git/trees.js";
+import { mustGet } from "../../maps.js";
+import type { Commits } from "../../model/commit.js";
+import { importedTipOf } from "../../state/state.js";
+import { readLinkTargets } from "./link-targets.js";
+import type { FilterContext } from "./filter-context.js";
+import type { RewrittenTrees } from "./rewrite-trees.js";
+
+/** Names the files at the tip that rules have changed as a side effect. An update names only those that it brings. */
+export async function warnOfChangedTip(
+  commits: Commits,
+  rewritten: RewrittenTrees,
+  context: FilterContext,
+): Promise<void> {
+  const { git, tip, previous } = context.source;
+  const importedTip = previous && importedTipOf(previous.record);
+  const hasLinks = [...rewritten.atTip.values()].some(({ file }) => file?.mode === MODE.link);
+  if (tip === importedTip || !commits.has(tip) || (!hasLinks && rewritten.stripped.length === 0)) return;
+
+  const files = await listFiles(git, mustGet(commits, tip).tree);
+  const before = importedTip ? await listFiles(git, importedTip) : [];
+  const known = new Set(before.map(({ id, name }) => `${id} ${name}`));
+  warnOfStrippedFiles(
+    files.filter(({ id, name }) => !known.has(`${id} ${name}`)),
+    rewritten,
+    context,
+  );
+  if (hasLinks) await warnOfDanglingLinks(files, before, rewritten, context);
+}
+
+function warnOfStrippedFiles(
+  files: readonly TreeEntry[],
+  { stripped, atTip }: RewrittenTrees,
+  { source, warnOfPaths }: FilterContext,
+): void {
+  const targets = new Map(stripped.map(({ path, file, target }) => [`${file?.id} ${path}`, target]));
+  const removed: string[] = [];
+  const rolledBack: string[] = [];
+  for (const { id, name } of files) {
+    const [target, kept] = [targets.get(`${id} ${name}`), atTip.get(name)];
+    if (target !== undefined && (kept?.original ?? kept?.file?.id) !== id) (kept ? rolledBack : removed).push(target);
+  }
+  const { stripBlobsBiggerThan, stripKeepsTip } = source.config;
+  const advice =
+    stripBlobsBiggerThan === undefined || stripKeepsTip
+      ? ""
+      : ' To keep the large files that are in use, set "stripKeepsTip": true.';
+  warnOfPaths(
+    "stripped-tip",
+    rolledBack,
+    (list) => `The current version of these files was stripped, so the tip has an older one: ${list}.${advice}`,
+  );
+  warnOfPaths(
+    "stripped-tip",
+    removed,
+    (list) => `These files were stripped, and are gone from the tip: ${list}.${advice}`,
+  );
+}
+
+async function warnOfDanglingLinks(
+  files: readonly TreeEntry[],
+  before: readonly TreeEntry[],
+  { atTip, trees }: RewrittenTrees,
+  { source: { git, tip }, warnOfPaths }: FilterContext,
+): Promise<void> {
+  const [inSource, earlier] = [await readLinkTargets(git, files), await readLinkTargets(git, before)];
+  const inOutput = await readLinkTargets(git, await listFiles(git, mustGet(trees, tip)));
+  const dangling = [...inSource].flatMap(([link, leadsTo]) => {
+    const target = atTip.get(link)?.target;
+    return target === undefined || inOutput.has(target) || earlier.get(link) === leadsTo ? [] : target;
+  });
+  warnOfPaths(
+    "dangling-link",
+    dangling,
+    (list) =>
+      `Filters dropped or moved what these symbolic links point at: ${list}. Keep their targets, or correct the links in the monorepo.`,
+  );
+}

@@ -1,0 +1,56 @@
+import { changedPaths } from "../../git/diff-trees.js";
+import { HEADS } from "../../git/refs.js";
+import { listFiles } from "../../git/trees.js";
+import { mustGet } from "../../maps.js";
+import type { Run } from "../../model/run.js";
+import type { SourceResults } from "../../model/source-results.js";
+import { pathWarning, type WithWarnings } from "../../model/warning.js";
+import type { WrittenHistory } from "../../model/written.js";
+import type { Warning } from "../../report/report.js";
+import { locationOf } from "../../state/claimed-refs.js";
+import { shellWord } from "../../text/display.js";
+import { shortRef } from "../../text/ref-name.js";
+import { warnOfAbsorbedSubmodules } from "./absorbed-submodules.js";
+import { warnOfOuterAttributes } from "./outer-attributes.js";
+import { warnOfUnportableNames } from "./unportable-names.js";
+import { warnOfVendoredFolders } from "./vendored-folders.js";
+
+/** Looks for what works differently now that the sources share a repository. An update names only what it brings. */
+export async function inspectResult(
+  run: Run,
+  results: readonly SourceResults[],
+  written: WrittenHistory,
+): Promise<WithWarnings> {
+  const { git } = run.staging;
+  const before = run.output?.head;
+  const files = written.head === before ? [] : await listFiles(git, written.head);
+  const changed =
+    before === undefined || files.length === 0 ? undefined : new Set(await changedPaths(git, before, written.head));
+  const isNew = (path: string): boolean => changed?.has(path) ?? true;
+  return {
+    warnings: [
+      ...(await warnOfOuterAttributes(run, files, isNew)),
+      ...warnOfUnportableNames(
+        run.folders,
+        files.map(({ name }) => name),
+        isNew,
+      ),
+      ...(await warnOfAbsorbedSubmodules(run, results, written)),
+      ...(await warnOfVendoredFolders(run, results, written)),
+      ...warnOfBranchesAtRoot(run, written),
+    ],
+  };
+}
+
+/** Where commits keep their hashes, git cannot tell which folder a file that a branch adds belongs in. */
+function warnOfBranchesAtRoot({ shape, folders }: Run, { sources }: WrittenHistory): Warning[] {
+  return folders.flatMap(({ name, dir }) => {
+    if (shape.rewritesCommits || dir === "" || !sources.has(name)) return [];
+    const branches = mustGet(sources, name).movedRefs.filter(
+      (ref) => ref.to.startsWith(HEADS) && ref.new && !ref.shared,
+    );
+    const describe = (list: string): string =>
+      `These branches have their files at the root: ${list}. Merge them with "git merge ${shellWord(`-Xsubtree=${dir}`)} <branch>". A plain merge or a pull request can put their changes outside the folder.`;
+    return pathWarning("subtree-branches", branches.map(locationOf).map(shortRef), describe, name);
+  });
+}

@@ -1,0 +1,54 @@
+import { describeObjects } from "../../git/read-objects.js";
+import { mustGet } from "../../maps.js";
+import type { Run } from "../../model/run.js";
+import type { SourceResults } from "../../model/source-results.js";
+import { pathWarning } from "../../model/warning.js";
+import type { WrittenHistory } from "../../model/written.js";
+import type { Warning } from "../../report/report.js";
+import { isWithin, joinPath, relativeTo } from "../../text/paths.js";
+
+/** `git subtree` finds what it last pulled by the folder and the commit that these trailers name. */
+const DIR_TRAILER = /^git-subtree-dir: (.+?)\/*$/m;
+const SPLIT_TRAILER = /^git-subtree-split: ([0-9a-f]+)$/m;
+const MAINLINE_TRAILER = /^git-subtree-mainline: /m;
+
+/** Names the folders that `git subtree` added, and that `git subtree pull` can no longer bring up to date. */
+export async function warnOfVendoredFolders(
+  { staging, number }: Run,
+  results: readonly SourceResults[],
+  { head, maps }: WrittenHistory,
+): Promise<Warning[]> {
+  const warnings: Warning[] = [];
+  for (const { source, filtered } of results) {
+    const { subdirectory } = source.config.paths;
+    const { name, dir, commits } = filtered;
+    const map = mustGet(maps, name);
+    const folders = new Set<string>();
+    for (const { id, message } of commits.values()) {
+      const folder =
+        message.includes("git-subtree-dir:") && map.get(id)?.run === number && DIR_TRAILER.exec(message)?.[1];
+      if (!folder) continue;
+      // A squash is found by its folder's path. Without one, the library's commits are merged, and must have their hashes.
+      const split = SPLIT_TRAILER.exec(message)?.[1] ?? "";
+      if (MAINLINE_TRAILER.test(message) ? map.get(split)?.to !== split : dir !== subdirectory) folders.add(folder);
+    }
+    const paths = [...folders]
+      .filter((folder) => isWithin(folder, subdirectory))
+      .map((folder) => joinPath(dir, relativeTo(folder, subdirectory)));
+    const atTip = await describeObjects(
+      staging.git,
+      paths.map((path) => `${head}:${path}`),
+    );
+    const describe = (list: string): string =>
+      `"git subtree pull" no longer works for these vendored folders: ${list}. To go on pulling one, remove it with "git rm -r", commit, run "git subtree add --squash" with its new path, and apply your own changes to it again.`;
+    warnings.push(
+      ...pathWarning(
+        "vendored-subtree",
+        paths.filter((_, index) => atTip[index]),
+        describe,
+        name,
+      ),
+    );
+  }
+  return warnings;
+}
