@@ -56,7 +56,8 @@ export async function filterVersions(
     mustGet(facts, path).isStrippable && strips(file.id, commit);
 
   // One blob can be at a path that `replaceText` applies to, and at one that it does not.
-  const [replaced, plain]: [BlobUses, BlobUses] = [new Map(), new Map()];
+  const replaced: BlobUses = new Map();
+  const plain: BlobUses = new Map();
   for (const [commit, list] of placed) {
     for (const change of list) {
       if (!hasBlob(change) || isStripped(change, commit)) continue;

@@ -16,7 +16,8 @@ export async function stageRefs(
 ): Promise<void> {
   await writeRefs(staging.git, new Map([...(output?.refs ?? []), ...refs]));
   if (repos.some(({ folded, lfsObjects }) => folded > 0 && lfsObjects > 0)) {
-    const pointers = await listLfsPointers(staging.git, [...refs.values()], output?.refs.values() ?? []);
+    const known = Array.from(output?.refs.values() ?? [], (id) => `^${id}`);
+    const pointers = await listLfsPointers(staging.git, [...refs.values(), ...known]);
     await keepLfsObjects(staging.git.dir, new Set(pointers.map(({ oid }) => oid)));
   }
   // An update takes from the staging repository only what its refs reach.
