@@ -69,6 +69,7 @@ describe.runIf(hasLfs)("LFS objects that cannot come along", () => {
     const { todo } = await box.merge([{ url: "a", rename: { "data.bin": "data.raw" } }]);
     expect(todo).toMatchObject([{ code: "lfs-attributes", paths: ["a/data.raw"] }]);
     expect(gitStatus(box.out)).toBe("");
+    expect((await box.update()).todo).toEqual(todo);
   });
 
   test("a missing git-lfs is named, with the fix", async () => {

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from "node:util";
 import { HEADS, type Refs, REPLACE, TAGS } from "../../git/refs.js";
 import { unreachableCommits } from "../../git/revisions.js";
 import type { Run } from "../../model/run.js";
@@ -37,7 +38,8 @@ export async function carryRefs(
     for (const [ref, id] of await findReplaceRefs(run, written.maps, [...wanted.values()])) wanted.set(ref, id);
   const refs = new Map([...wanted].filter(([ref, id]) => output?.refs.get(ref) !== id));
   const result = { refs, noteCounts: notes.counts, warnings: [...placed.warnings, ...notes.warnings] };
-  if (previous?.state.defaultBranch === config.defaultBranch && refs.size === 0 && !sources.some(hasNewsForState))
+  const hasNews = sources.some(hasNewsForState) || !isDeepStrictEqual(previous?.state.hoisted, rootFiles.blobs);
+  if (previous?.state.defaultBranch === config.defaultBranch && refs.size === 0 && !hasNews)
     return { ...result, stored: previous };
 
   const state = nextState(run, {

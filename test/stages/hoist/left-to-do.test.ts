@@ -22,6 +22,7 @@ test("each kind of file that needs a person's attention is listed with its paths
     "attribute-macros": ["a/.gitattributes"],
     "go-modules": ["a/go.mod"],
   });
+  expect((await box.update()).todo, "an update with nothing new forgets none of them").toEqual(todo);
 });
 
 test("a large file that has moved is named by where it is now", async () => {

@@ -1,0 +1,151 @@
+import { describe, expect, test } from "vitest";
+import { parse } from "yaml";
+import { commitFiles, gitStatus, installed, paths, show } from "../../helpers/git.js";
+import { Sandbox } from "../../helpers/sandbox.js";
+import { itemsOf, json, mergeProjects, npmPackage, placesOf, PNPM, runTool, YARN } from "./projects.js";
+
+const rootManifest = (box) => JSON.parse(show(box.out, "main:package.json"));
+
+/** `app` uses `lib`, which uses a package of the workspace `kit`. */
+const sources = (kitFiles, kitManifest) => ({
+  app: {
+    "package.json": npmPackage("app", { dependencies: { lib: "^1.0.0" }, scripts: { start: "node index.js" } }),
+    "index.js": 'console.log(`app ${require("lib")}`);\n',
+  },
+  lib: {
+    "package.json": npmPackage("lib", { dependencies: { "@kit/core": "~1.2.0" } }),
+    "index.js": 'module.exports = `lib ${require("@kit/core")}`;\n',
+  },
+  kit: {
+    "package.json": json({ name: "kit", private: true, ...kitManifest }),
+    "packages/core/package.json": npmPackage("@kit/core"),
+    "packages/core/index.js": 'module.exports = "core";\n',
+    "packages/core/test/fixture/package.json": npmPackage("app"),
+    ...kitFiles,
+  },
+});
+
+const WORKSPACES = { workspaces: ["packages/*"] };
+
+describe.each([
+  ["npm", "npm", sources({}, WORKSPACES), "package-lock.json"],
+  ["pnpm", PNPM, sources({ "pnpm-workspace.yaml": "packages:\n  - packages/*\n" }, {}), "pnpm-lock.yaml"],
+  ["Yarn", YARN, sources({ ".yarnrc.yml": "nodeLinker: node-modules\n" }, WORKSPACES), "yarn.lock"],
+])("%s", (_, program, files, lockFile) => {
+  test.skipIf(!installed(program, "--version"))(
+    "installs the siblings, and leaves only its lock file to commit",
+    async () => {
+      const box = new Sandbox();
+      await mergeProjects(box, files, { dirs: { lib: "shared libs/lib" } });
+      await runTool(box, "", program, "install");
+      expect(await runTool(box, "app", program, "run", "start")).toContain("app lib core");
+      // Yarn rewrites the manifests in its own layout, which these already have.
+      expect(gitStatus(box.out)).toBe(`?? ${lockFile}`);
+    },
+  );
+});
+
+test.skipIf(!installed(PNPM, "--version"))("pnpm finds a source's catalog at the root", async () => {
+  const box = new Sandbox();
+  const report = await mergeProjects(box, {
+    a: {
+      "package.json": npmPackage("a", { packageManager: "pnpm@10.6.0", dependencies: { c: "catalog:" } }),
+      "pnpm-workspace.yaml": "catalog:\n  c: ^1.0.0\n",
+    },
+    b: { "package.json": npmPackage("b"), "pnpm-workspace.yaml": "catalog:\n  c: ^2.0.0\noverrides:\n  x: 1.0.0\n" },
+    c: { "package.json": npmPackage("c"), "index.js": 'console.log("c");\n' },
+  });
+  await runTool(box, "", PNPM, "install");
+  expect(await runTool(box, "a", process.execPath, "-e", 'require("c")')).toBe("c");
+  expect(rootManifest(box).packageManager).toBe("pnpm@10.6.0");
+  expect(paths(box.out)).not.toContain(".npmrc");
+  expect(placesOf(report, "workspace")).toEqual(
+    expect.arrayContaining(["b/pnpm-workspace.yaml:2", "b/pnpm-workspace.yaml:3"]),
+  );
+});
+
+describe("packages that do not fit", () => {
+  let report;
+  const box = Sandbox.shared(async () => {
+    report = await mergeProjects(
+      box,
+      {
+        old: { "package.json": npmPackage("old", { dependencies: { lib: "^0.9.0" }, overrides: { x: "1" } }) },
+        lib: { "package.json": npmPackage("lib"), "package-lock.json": "{}" },
+        twin: { "package.json": npmPackage("lib") },
+        broken: { "package.json": '{\n  "name": "broken",\n}' },
+        huge: { "package.json": npmPackage("huge", { description: "x".repeat(1024 * 1024) }) },
+        star: { "package.json": npmPackage("star") },
+        npm2: { "package.json": npmPackage("monorepo", { packageManager: "npm@10.0.0" }) },
+        yarny: { "package.json": npmPackage("yarny"), "yarn.lock": "" },
+        greedy: {
+          "package.json": npmPackage("greedy", { workspaces: [`${"*a".repeat(30)}b`] }),
+          [`${"a".repeat(60)}/package.json`]: "{}",
+        },
+      },
+      { dirs: { star: "{l,m}ib" } },
+    );
+  });
+
+  test("the rest make the workspace, under a name that none of them has", () => {
+    expect(rootManifest(box)).toMatchObject({
+      name: "monorepo-root",
+      workspaces: ["old", "lib", "npm2", "yarny", "greedy"],
+    });
+  });
+
+  test("a range that the sibling does not satisfy is listed", () => {
+    expect(itemsOf(report, "sibling-version")).toMatchObject([
+      {
+        repo: "old",
+        file: "old/package.json",
+        line: 5,
+        message: expect.stringContaining("lib ^0.9.0, but lib has 1.2.0"),
+      },
+    ]);
+  });
+
+  test("manifests that cannot be used are listed", () => {
+    expect(placesOf(report, "unreadable")).toEqual([
+      "broken/package.json:3",
+      "huge/package.json",
+      "greedy/package.json",
+    ]);
+  });
+
+  test.each([
+    ["twin", 'lib/package.json has the name "lib" too'],
+    ["star", "its folder's name"],
+    ["yarny", "uses yarn, but the root workspace uses npm"],
+    ["old", "only at the root of a workspace: overrides"],
+  ])("%s is told why", (repo, words) => {
+    expect(itemsOf(report, "workspace")).toContainEqual(
+      expect.objectContaining({ repo, message: expect.stringContaining(words) }),
+    );
+  });
+
+  test("the lock files are listed until the root has one and the folders have none", async () => {
+    expect(placesOf(report, "lock-file")).toEqual(["", "lib/package-lock.json", "yarny/yarn.lock"]);
+    const copy = box.copy();
+    commitFiles(copy.out, "Lock", { "package-lock.json": "{}" });
+    expect(placesOf(await copy.update(), "lock-file")).toEqual(["lib/package-lock.json", "yarny/yarn.lock"]);
+  });
+
+  test("a lock file that people commit at the root decides the package manager", async () => {
+    const copy = box.copy();
+    commitFiles(copy.out, "Use pnpm", { "pnpm-lock.yaml": "" });
+    await copy.update();
+    expect(parse(show(copy.out, "main:pnpm-workspace.yaml")).packages).toContain("lib");
+  });
+});
+
+test("a workspace: range rules npm out, although most folders use it", async () => {
+  const box = new Sandbox();
+  await mergeProjects(box, {
+    a: { "package.json": npmPackage("a"), "package-lock.json": "{}" },
+    b: { "package.json": npmPackage("b"), "package-lock.json": "{}" },
+    c: { "package.json": npmPackage("c", { packageManager: "yarn@4.1.0", dependencies: { a: "workspace:^" } }) },
+  });
+  expect(rootManifest(box).packageManager).toBe("yarn@4.1.0");
+  expect(parse(show(box.out, "main:.yarnrc.yml"))).toEqual({ nodeLinker: "node-modules" });
+});
