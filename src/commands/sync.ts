@@ -8,10 +8,13 @@ import { type LoadedHooks, loadHooks } from "../hooks/load-hooks.js";
 import { realPath } from "../output/location.js";
 import type { SyncReport, Warning } from "../report/report.js";
 import { type Session, withSession } from "../runtime/session.js";
+import { combineReports } from "../stages/describe/combine-reports.js";
 import { describePullRequest } from "../stages/describe/describe-pull-request.js";
 import { mirrorRemote } from "../stages/open/mirror-remote.js";
 import { openMerged } from "../stages/open/open-output.js";
 import { requireBranchName, startPullRequest } from "../stages/open/start-pull-request.js";
+import { findMovedBases } from "../stages/publish/moved-bases.js";
+import { formatList } from "../text/display.js";
 import { type MergeOptions, runMerge } from "./merge.js";
 import { checkLimits, type PushOptions, pushTo } from "./push.js";
 
@@ -49,10 +52,18 @@ export async function syncRepos(
     const output = join(cached ?? realPath(outer.path()), "mirror.git");
     // Without a cache, a temporary one spares a second attempt from cloning the sources again.
     const config = { ...loaded, output, bare: true, cacheDir: loaded.cacheDir ?? outer.path("cache") };
+    let earlier: SyncReport | undefined;
     for (let attempt = 1; ; attempt++) {
       try {
         const job = { config, location, hooks, options, started };
-        return await withSession(options, output, (session) => syncOnce(job, session));
+        const { report, moved } = await withSession(options, output, (session) => syncOnce(job, session));
+        earlier = earlier ? combineReports(earlier, report) : report;
+        if (moved.length === 0) return earlier;
+        throw new MergeReposError(
+          "push",
+          `Someone changed ${formatList(moved)} during the push. Run the same command again.`,
+          { moved },
+        );
       } catch (error) {
         if (!(error instanceof MergeReposError)) throw error;
         if (error.details.moved && attempt < MAX_ATTEMPTS) continue;
@@ -67,7 +78,11 @@ export async function syncRepos(
   });
 }
 
-async function syncOnce({ config, location, hooks, options, started }: Job, session: Session): Promise<SyncReport> {
+/** `moved` has the refs that a pull request was built on, and that have changed since. */
+async function syncOnce(
+  { config, location, hooks, options, started }: Job,
+  session: Session,
+): Promise<{ report: SyncReport; moved: string[] }> {
   const { branch, dryRun = false } = options;
   const remote = location.displayUrl;
   const { git, server } = await mirrorRemote(config, location, session);
@@ -81,32 +96,45 @@ async function syncOnce({ config, location, hooks, options, started }: Job, sess
     resolveOn,
   }).catch((error: unknown) => {
     if (error instanceof MergeReposError && error.code === "conflict" && !dryRun) return error;
-    throw error;
+    return withWarnings(start?.warnings ?? [])(error);
   });
   const found = outcome instanceof MergeReposError ? (outcome.details.warnings as Warning[]) : outcome.warnings;
   const warnings = [...(start?.warnings ?? []), ...found];
-  if (dryRun && !(outcome instanceof MergeReposError)) return { ...outcome, output: remote, warnings };
+  if (dryRun && !(outcome instanceof MergeReposError))
+    return { report: { ...outcome, output: remote, warnings }, moved: [] };
 
-  // What the run found may be said only once, so it goes with any failure from here on.
-  const withWarnings = (error: unknown): never => {
-    throw error instanceof MergeReposError
-      ? new MergeReposError(error.code, error.message, { ...error.details, warnings })
-      : error;
-  };
   const merged = await openMerged(config, session);
   // A run that adds nothing leaves the branch alone, and so does not push the merge that it started with.
   const output = start && merged.stored.id === start.stateId ? { ...merged, head: start.tip } : merged;
-  const pullRequest = branch === undefined ? undefined : { branch, mergedState: start?.mergedState };
-  const pushed = await pushTo(server, output, { config, session, limits: options, pullRequest }).catch(withWarnings);
+  const pullRequest =
+    branch === undefined
+      ? undefined
+      : { branch, mergedState: start?.mergedState, isSuperseded: start?.isSuperseded ?? false };
+  const pushed = await pushTo(server, output, { config, session, limits: options, pullRequest }).catch(
+    withWarnings(warnings),
+  );
   const described = pullRequest && (await describePullRequest(output, server.refs, config, pullRequest.branch));
   warnings.push(...pushed.warnings, ...(described?.warnings ?? []));
-  if (outcome instanceof MergeReposError) return withWarnings(outcome);
-  return {
+  if (outcome instanceof MergeReposError) return withWarnings(warnings)(outcome);
+  const report: SyncReport = {
     ...outcome,
     output: remote,
     seconds: Math.round(performance.now() - started) / 1000,
     warnings,
     push: { ok: true, remote, ...pushed },
     pullRequest: described?.pullRequest,
+  };
+  const mayBeStale = pullRequest && pushed.refs.length > 0;
+  return {
+    report,
+    moved: mayBeStale ? await findMovedBases(output, server, pushed.refs).catch(withWarnings(warnings)) : [],
+  };
+}
+
+/** What a run found may be said only once, so it goes with a failure too. */
+function withWarnings(warnings: readonly Warning[]): (error: unknown) => never {
+  return (error) => {
+    if (!(error instanceof MergeReposError) || warnings.length === 0) throw error;
+    throw new MergeReposError(error.code, error.message, { ...error.details, warnings });
   };
 }

@@ -27,7 +27,7 @@ export interface PushPlan extends WithWarnings {
   /** The default branch, or the branch of a pull request. */
   readonly head: RefPush | undefined;
   readonly others: readonly RefPush[];
-  /** The branches of conflicts that are resolved. They go before the state, as only the old one shows whose they are. */
+  /** Branches that have done their job, as a resolved conflict's has. They go before the state, which forgets them. */
   readonly deletions: readonly string[];
   readonly states: readonly RefPush[];
   /** The refs of merge-repos' own that are of no use after this push. */
@@ -44,6 +44,8 @@ export interface PullRequest {
   readonly branch: string;
   /** The newest state whose commits the default branch has. */
   readonly mergedState: string | undefined;
+  /** The branch has only an update that another one overtook on its way to the default branch. */
+  readonly isSuperseded: boolean;
 }
 
 export interface PushLimits {

@@ -1,7 +1,7 @@
 import { MergeReposError } from "../errors.js";
-import { HEADS, type Refs, refsUnder, TAGS } from "../git/refs.js";
+import { HEADS, type Refs, refsUnder, REPLACE, TAGS } from "../git/refs.js";
 import { quote } from "../text/display.js";
-import { squashedTips, type State, type StoredRef } from "./state.js";
+import { squashedTips, type State, type StoredRef, type StoredState, versionsOf } from "./state.js";
 
 /** The branch on which a source's new commits wait when they conflict. What a ref name cannot hold becomes a dash. */
 export function conflictBranch(sourceName: string): string {
@@ -36,6 +36,13 @@ export function claimedRefs(state: State | undefined): ReadonlyMap<string, strin
  */
 export function deliveredRefs(serverState: State | undefined): ReadonlyMap<string, string> {
   return claimedRefs(serverState?.format === 1 ? undefined : serverState);
+}
+
+/** The run that set `ref` to `id`, if that is a replace ref from a source's commit to its image. */
+export function runOfReplaceRef(maps: StoredState["maps"], ref: string, id: string): number | undefined {
+  if (!ref.startsWith(REPLACE)) return undefined;
+  return [...maps.values()].flatMap((map) => versionsOf(map.get(ref.slice(REPLACE.length)))).find(({ to }) => to === id)
+    ?.run;
 }
 
 /** What keeps the runs' commits in the monorepo: its branches and tags, and the pull requests that people squashed. */

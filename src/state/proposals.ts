@@ -3,7 +3,9 @@ import { parseCommit } from "../git/headers.js";
 import { loadObject } from "../git/read-objects.js";
 import { containsCommit, type Refs, refsUnder } from "../git/refs.js";
 import { writeGeneratedCommit } from "../git/write-commits.js";
-import { lastRunOf, type StoredState } from "./state.js";
+import { readStateRecord } from "./read-state.js";
+import { PROPOSED } from "./server-refs.js";
+import { lastRunOf, STATE_REF, type StoredState } from "./state.js";
 
 /** A state that is on a server beside its `refs/merge-repos/state`. */
 export interface WaitingState {
@@ -40,4 +42,15 @@ export async function listWaitingStates(
     found.push({ id, branch, depth: Number(await git.text(["rev-list", "--first-parent", "--count", id])) });
   }
   return found.sort((a, b) => a.depth - b.depth);
+}
+
+/** The tips of the proposals that the server's state has parted from, as when a direct push overtook one. */
+export async function listSupersededTips(git: Git, refs: Refs): Promise<string[]> {
+  const serverState = refs.get(STATE_REF);
+  if (!serverState) return [];
+  const tips: string[] = [];
+  for (const { id } of await listWaitingStates(git, refs, PROPOSED, undefined))
+    if (!(await containsCommit(git, id, serverState)) && !(await containsCommit(git, serverState, id)))
+      tips.push(lastRunOf(await readStateRecord(git, id)).tip);
+  return tips;
 }

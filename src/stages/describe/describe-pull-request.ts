@@ -13,9 +13,12 @@ export async function describePullRequest(
   branch: string,
 ): Promise<WithWarnings & Pick<SyncReport, "pullRequest">> {
   const target = serverRefs.get(HEADS + defaultBranch);
-  const needed = !head || !(await containsCommit(git, target, head));
+  const isWaiting = !head || !(await containsCommit(git, target, head));
   const message = target
     ? `The update waits on ${quote(branch)}. Merge it into ${defaultBranch} with a merge commit: a squash or a rebase would leave the sources' history out.`
     : `The result is on ${quote(branch)}. The remote has no ${defaultBranch} to take a merge commit, so create that branch from this one.`;
-  return { pullRequest: { branch, needed }, warnings: needed ? [warning("pull-request", message)] : [] };
+  return {
+    pullRequest: { branch, needed: isWaiting && target !== undefined },
+    warnings: isWaiting ? [warning("pull-request", message)] : [],
+  };
 }

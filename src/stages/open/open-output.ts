@@ -10,6 +10,7 @@ import {
   NOTES,
   type Refs,
   refsUnder,
+  REPLACE,
   TAGS,
   withOriginBranches,
 } from "../../git/refs.js";
@@ -119,7 +120,7 @@ async function askOrigin(
   hasState: boolean,
   { stateOnly }: OutputOptions,
 ): Promise<Refs | undefined> {
-  const others = stateOnly ? [HEADS + defaultBranch] : [HEADS, TAGS, NOTES].map((prefix) => `${prefix}*`);
+  const others = stateOnly ? [HEADS + defaultBranch] : [HEADS, TAGS, NOTES, REPLACE].map((prefix) => `${prefix}*`);
   try {
     return withUsualNames(await fetchFromOrigin(git, origin, [...STATE_PATTERNS, ...others], { complete: !stateOnly }));
   } catch (error) {

@@ -1,7 +1,7 @@
 import { chunks } from "../../collections.js";
 import type { Git } from "../../git/git.js";
 import { existingObjects } from "../../git/read-objects.js";
-import type { Refs } from "../../git/refs.js";
+import { type Refs, refsUnder, REPLACE } from "../../git/refs.js";
 import { listRemoteRefs, Remote, type RemoteOptions } from "../../git/remote.js";
 import { refuse } from "../../output/refusal.js";
 
@@ -49,11 +49,13 @@ export async function fetchFromOrigin(
   const fetch = async (ids: readonly string[], ...flags: string[]): Promise<void> => {
     for (const group of chunks(ids, IDS_PER_FETCH)) await origin.remote.run(git.dir, [...FETCH, ...flags], group);
   };
-  const ids = [...new Set(refs.values())];
+  // There can be a replace ref for every commit, and the branches and tags reach those that a run made.
+  const ids = [...new Set([...refs].flatMap(([ref, id]) => (ref.startsWith(REPLACE) ? [] : id)))];
   if (complete && origin.isPartial && (await lacksObjects(git))) await fetch(ids, "--refetch");
   const present = await existingObjects(git, ids);
   await fetch(ids.filter((id) => !present.has(id)));
-  return refs;
+  const replacements = await existingObjects(git, refsUnder(refs, REPLACE).values());
+  return new Map([...refs].filter(([ref, id]) => !ref.startsWith(REPLACE) || replacements.has(id)));
 }
 
 export async function requireAllObjects(git: Git, origin: Origin | undefined, path: string): Promise<void> {

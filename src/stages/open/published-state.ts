@@ -25,6 +25,8 @@ export interface OpenProposal {
   readonly tip: string;
   /** An earlier tip of the pull request, if only that was squashed or rebased. */
   readonly squash: Squash | undefined;
+  /** Its last push was cut short, so `tip` may never have been on the branch. */
+  readonly wasCutShort: boolean;
 }
 
 /**
@@ -66,7 +68,11 @@ export async function findPublishedState(
   const withPeoples = branchTip !== tip && (await containsCommit(git, branchTip, tip)) ? [branchTip!] : [];
   const squash = head ? await findSquash(git, head, [...waiting, ...withPeoples], !branchTip) : undefined;
   if (!squash || !(await containsCommit(git, squash.tip, tip)))
-    return { id: mergedId, proposal: { stateId, branch, tip, squash }, warnings: [] };
+    return {
+      id: mergedId,
+      proposal: { stateId, branch, tip, squash, wasCutShort: stateId !== delivered },
+      warnings: [],
+    };
   const names = { from: `The pull request from ${quote(branch)}`, onto: config.defaultBranch };
   return recordSquash(git, stateId, squash, { ...names, committer: config.committer });
 }

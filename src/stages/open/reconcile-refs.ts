@@ -1,5 +1,5 @@
 import type { Git } from "../../git/git.js";
-import { containsCommit, HEADS, ORIGIN, type Refs, refsUnder, TAGS } from "../../git/refs.js";
+import { containsCommit, HEADS, ORIGIN, type Refs, refsUnder, REPLACE, TAGS } from "../../git/refs.js";
 import { unreachableCommits } from "../../git/revisions.js";
 import { claimedRefs, deliveredRefs } from "../../state/claimed-refs.js";
 import { hasImage, type State, type StoredState, versionsOf } from "../../state/state.js";
@@ -46,7 +46,7 @@ export async function reconcileRefs(
   };
 
   const refs = new Map([
-    ...refsUnder(origin.refs, HEADS, TAGS),
+    ...refsUnder(origin.refs, HEADS, TAGS, REPLACE),
     ...[...local.refs].filter(([ref]) => !ref.startsWith(ORIGIN)),
   ]);
   for (const [ref, ours] of refsUnder(local.refs, HEADS, TAGS)) {

@@ -4,7 +4,7 @@ import { changedPaths } from "../../git/diff-trees.js";
 import type { Git } from "../../git/git.js";
 import { asIfMerged, mergeCommits } from "../../git/merge-commits.js";
 import { emptyTree } from "../../git/object-id.js";
-import { containsCommit, HEADS, type Refs } from "../../git/refs.js";
+import { containsCommit, HEADS, type Refs, refsUnder } from "../../git/refs.js";
 import { mergeBases, unreachableCommits } from "../../git/revisions.js";
 import { placeTree, writeGeneratedCommit } from "../../git/write-commits.js";
 import type { PullRequest } from "../../model/push.js";
@@ -12,11 +12,12 @@ import { warning, type WithWarnings } from "../../model/warning.js";
 import { refuse } from "../../output/refusal.js";
 import type { Warning } from "../../report/report.js";
 import { requireUnclaimed } from "../../state/claimed-refs.js";
+import { listSupersededTips } from "../../state/proposals.js";
 import { readStateRecord } from "../../state/read-state.js";
 import { usualName, withUsualNames } from "../../state/server-refs.js";
 import { lastRunOf, squashedTips, STATE_REF } from "../../state/state.js";
 import { formatList, quote } from "../../text/display.js";
-import { isValidRef } from "../../text/ref-name.js";
+import { isValidRef, shortRef } from "../../text/ref-name.js";
 import { findSquash } from "./find-squash.js";
 import { findPublishedState, type OpenProposal } from "./published-state.js";
 import { recordSquash } from "./record-squash.js";
@@ -47,14 +48,21 @@ export async function startPullRequest(
   const state = stateId ? await readStateRecord(git, stateId) : undefined;
 
   requireUnclaimed(branch, state);
+  if (!head && mergedState && proposal) await refuseRenamedBranch(git, refs, mergedState, proposal, config);
 
   // A branch that is left over from a pull request that has ended is not built on.
   const onServer = refs.get(HEADS + branch);
   const ended = [...(head ? [head] : []), ...squashedTips(state)];
   let [tip] = await unreachableCommits(git, onServer ? [onServer] : [], ended);
+  const isSuperseded = tip !== undefined && (await hasSupersededRun(git, refs, { tip, branch, ended }));
+  if (isSuperseded) {
+    tip = undefined;
+    const message = `Another update reached ${config.defaultBranch} before the one on ${quote(branch)}, which is dropped so that no commit is imported twice.`;
+    warnings.push(warning("branch-superseded", message));
+  }
   if (proposal && (!tip || (await containsCommit(git, proposal.tip, tip)))) {
     tip = proposal.tip;
-    if (!onServer && proposal.branch === branch) warnings.push(warnOfReopening(proposal, config));
+    if (onServer !== tip && proposal.branch === branch) warnings.push(warnOfRestoring(proposal, onServer, config));
   } else if (proposal && tip && !(await containsCommit(git, tip, proposal.tip))) {
     const squash = (await findSquash(git, tip, [proposal.tip], true)) ?? refuseRewrittenBranch(branch);
     const names = { from: "The pull request", onto: branch, committer: config.committer };
@@ -83,7 +91,7 @@ export async function startPullRequest(
   await git.run(["update-ref", "--stdin"], { input });
   // After a squash of an earlier tip, only that merge keeps the forge's own from undoing the later commits.
   const idleTip = proposal?.squash ? start : proposal ? tip : head;
-  return { branch, mergedState, stateId, tip: idleTip, isOpen: tip !== undefined, warnings };
+  return { branch, mergedState, isSuperseded, stateId, tip: idleTip, isOpen: tip !== undefined, warnings };
 }
 
 export function requireBranchName(branch: string, { defaultBranch }: Config): void {
@@ -123,7 +131,50 @@ async function mergeDefaultBranch(
   });
 }
 
-function warnOfReopening({ branch, tip }: OpenProposal, { defaultBranch }: Config): Warning {
+/** Whether the pull request's branch holds a run that must not be merged. It refuses if people have built on that. */
+async function hasSupersededRun(
+  git: Git,
+  refs: Refs,
+  { tip, branch, ended }: { tip: string; branch: string; ended: readonly string[] },
+): Promise<boolean> {
+  for (const superseded of await unreachableCommits(git, await listSupersededTips(git, refs), ended)) {
+    if (superseded === tip) return true;
+    if (await containsCommit(git, tip, superseded))
+      refuse(
+        `Another update overtook the one on ${quote(branch)}, so merging that branch would import commits twice. Cherry-pick the commits that people added to it, and delete it.`,
+      );
+  }
+  return false;
+}
+
+async function refuseRenamedBranch(
+  git: Git,
+  refs: Refs,
+  mergedState: string,
+  { branch }: OpenProposal,
+  { defaultBranch }: Config,
+): Promise<never> {
+  const { tip } = lastRunOf(await readStateRecord(git, mergedState));
+  const candidates: string[] = [];
+  for (const [ref, id] of refsUnder(refs, HEADS))
+    if (ref !== HEADS + branch && (await containsCommit(git, id, tip))) candidates.push(shortRef(ref));
+  const choose =
+    candidates.length > 0 ? ` If it was renamed, set "defaultBranch" to one of: ${formatList(candidates)}.` : "";
+  refuse(`The remote has no branch ${quote(defaultBranch)}.${choose} If it was deleted, restore it with "git push".`);
+}
+
+function warnOfRestoring(
+  { branch, tip, wasCutShort }: OpenProposal,
+  onServer: string | undefined,
+  { defaultBranch }: Config,
+): Warning {
+  if (onServer)
+    return warning(
+      "branch-restored",
+      `${quote(branch)} was reset, and is moved forward again, as its update has not reached ${defaultBranch}. To undo a commit, revert it.`,
+    );
+  if (wasCutShort)
+    return warning("branch-restored", `The last push to ${quote(branch)} was cut short, so it is pushed again.`);
   return warning(
     "branch-restored",
     `${quote(branch)} was deleted, and ${defaultBranch} does not have its changes, so it is pushed again. If a squash did bring them, say so with a commit on ${defaultBranch} whose message has the line "commit ${tip}".`,

@@ -1,8 +1,8 @@
 import { containsCommit, HEADS, type Refs, TAGS } from "../../git/refs.js";
 import { mustGet } from "../../maps.js";
 import type { MergedOutput } from "../../model/output.js";
-import { claimedRefs, deliveredRefs, locationOf } from "../../state/claimed-refs.js";
-import { hasImage, type State, versionsOf } from "../../state/state.js";
+import { claimedRefs, deliveredRefs, locationOf, runOfReplaceRef } from "../../state/claimed-refs.js";
+import { firstUndeliveredRun, hasImage, type State, versionsOf } from "../../state/state.js";
 
 export type Verdict = "push" | "skip" | "blocked";
 
@@ -13,19 +13,22 @@ export type Judge = (ref: string, id: string, owned?: string) => Promise<Verdict
 export function createJudge(output: MergedOutput, remoteRefs: Refs, remoteState: State | undefined): Judge {
   const {
     git,
-    stored: { state },
+    stored: { state, maps },
   } = output;
   const [claims, delivered] = [claimedRefs(state), deliveredRefs(remoteState)];
   const defaultBranches = new Set(
     remoteState ? [state.defaultBranch, ...state.formerBranches].map((name) => HEADS + name) : [],
   );
   const mayReplace = replaceableBranches(output, remoteState);
+  const deliveredRuns = remoteState?.format === 1 ? 0 : firstUndeliveredRun(remoteState);
+  const wasDelivered = (ref: string, id: string): boolean =>
+    delivered.get(ref) === id || (runOfReplaceRef(maps, ref, id) ?? Infinity) < deliveredRuns;
   return async (ref, id, owned = ref) => {
     const theirs = remoteRefs.get(ref);
     if (theirs === id) return "skip";
     // What the server had and no longer has, people have deleted.
     if (theirs === undefined)
-      return delivered.get(ref) === id || (defaultBranches.has(ref) && claims.get(ref) !== id) ? "skip" : "push";
+      return wasDelivered(ref, id) || (defaultBranches.has(ref) && claims.get(ref) !== id) ? "skip" : "push";
     if (ref.startsWith(TAGS)) return "blocked";
     if (await containsCommit(git, id, theirs)) return "push";
     if (ref.startsWith(HEADS) && mayReplace(owned, theirs)) return "push";

@@ -10,8 +10,8 @@ import { lastRunOf, squashedTips, type State } from "../../state/state.js";
 import { formatList, quote, shortHash } from "../../text/display.js";
 import { shortRef } from "../../text/ref-name.js";
 import { createJudge, type Verdict } from "./judge-ref.js";
-import { findWithheldRefs } from "./peoples-refs.js";
-import { findDeliveredState, planStates, refuseToForce } from "./plan-states.js";
+import { findWithheldRefs, listPeoplesRefs } from "./peoples-refs.js";
+import { findDeliveredState, keepPending, planStates } from "./plan-states.js";
 
 /** Decides which refs to create, move and delete on a server. It throws if the default branch or the state would need force. */
 export async function planPush(
@@ -33,6 +33,7 @@ export async function planPush(
   const judge = createJudge(output, remoteRefs, remoteState);
   const { finished, deletions } = await findFinishedConflicts(output, remoteRefs, remoteState);
   const withheld = await findWithheldRefs(output, server);
+  const states = await planStates(output, remoteRefs, config, pullRequest);
 
   // A pull request's branch was the start of the run, unless all that it had is on the default branch by now.
   const isThere = remoteRefs.get(headRef) === tip || (await containsCommit(git, remoteRefs.get(defaultRef), tip));
@@ -60,13 +61,21 @@ export async function planPush(
     if (id && !remoteRefs.has(ref) && !others.some((push) => push.ref === ref)) add(ref, id, "push");
   }
 
-  const unsent = [...withheld].filter((ref) => !finished.has(ref)).map(shortRef);
+  // A blocked branch has its commits beside it. Any other ref that a run set would be missing for good.
+  const peoples = new Set(blocked.length > 0 ? listPeoplesRefs(output) : []);
+  const isIncomplete = blocked.some(
+    (ref) => !ref.startsWith(HEADS) && !peoples.has(ref) && delivered.get(ref) !== output.refs.get(ref),
+  );
+
+  const unsent = [...withheld]
+    .filter((ref) => !finished.has(ref))
+    .map((ref) => ref.replace(/^refs\/(heads|tags)\//, ""));
   const message = `Not pushed, as no run made them and they may have been deleted on the server: ${formatList(unsent, 20)}. "git push" sends them.`;
   return {
-    ...(await planStates(output, remoteRefs, config, pullRequest)),
+    ...(isIncomplete ? keepPending(states) : states),
     head: isThere ? undefined : { ref: headRef, id: tip },
     others,
-    deletions,
+    deletions: [...deletions, ...(isThere && pullRequest?.isSuperseded ? [headRef] : [])],
     blocked,
     claimedTips: [tip, ...[...claims].flatMap(([ref, id]) => (remoteRefs.get(ref) === id ? id : []))],
     deliveredTips: remoteState
@@ -88,6 +97,13 @@ async function requireLastRun({ git, head, stored }: MergedOutput, defaultBranch
   throw new MergeReposError(
     "push",
     `The output's ${defaultBranch} lacks ${shortHash(tip)}, where the last run left it, as it would after "git pull --rebase". Nothing was pushed. Update a fresh clone and push from there, or undo the rewrite with "git reflog".`,
+  );
+}
+
+function refuseToForce(ref: string): never {
+  throw new MergeReposError(
+    "push",
+    `The remote's ${ref} has commits that the output lacks, and it is never forced. Nothing was pushed. Pull those commits with "git pull --no-rebase", update a fresh clone, or push to an empty repository.`,
   );
 }
 

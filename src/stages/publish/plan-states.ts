@@ -9,6 +9,8 @@ import { readStateRecord } from "../../state/read-state.js";
 import { PENDING, PROPOSED } from "../../state/server-refs.js";
 import { lastRunOf, type State, STATE_REF } from "../../state/state.js";
 
+type PlannedStates = Pick<PushPlan, "pending" | "states" | "obsolete">;
+
 /** The newest of the server's states whose refs have all arrived, if the output's state goes on from it. */
 export async function findDeliveredState(
   { git, stored }: MergedOutput,
@@ -27,7 +29,7 @@ export async function planStates(
   remoteRefs: Refs,
   { defaultBranch, committer }: Config,
   pullRequest: PullRequest | undefined,
-): Promise<Pick<PushPlan, "pending" | "states" | "obsolete">> {
+): Promise<PlannedStates> {
   const { git, stored } = output;
   const serverState = remoteRefs.get(STATE_REF);
   const isProposal =
@@ -41,7 +43,7 @@ export async function planStates(
     if (pullRequest.mergedState && pullRequest.mergedState !== serverState)
       states.push({ ref: STATE_REF, id: pullRequest.mergedState });
   } else if (!(await containsCommit(git, serverState, stored.id))) {
-    if (serverState && !(await containsCommit(git, stored.id, serverState))) refuseToForce(STATE_REF);
+    if (serverState && !(await containsCommit(git, stored.id, serverState))) refuseDivergedState();
     states.push({ ref: STATE_REF, id: (newest = stored.id) });
   }
 
@@ -50,6 +52,7 @@ export async function planStates(
     const id = ref.slice(ref.lastIndexOf("/") + 1);
     if (isProposal && ref === PROPOSED + stored.id) continue;
     if (await containsCommit(git, stored.id, id)) obsolete.push(ref);
+    else if (pullRequest?.isSuperseded && !(await mayBeOpen(output, id, serverState))) obsolete.push(ref);
     else if (!newest || (await containsCommit(git, id, stored.id))) continue;
     else if (ref.startsWith(PROPOSED) && !pullRequest && (await mayBeOpen(output, id, serverState)))
       refuseBesideProposal();
@@ -58,10 +61,15 @@ export async function planStates(
   return { pending: newest ? { ref: PENDING + stored.id, id: newest } : undefined, states, obsolete };
 }
 
-export function refuseToForce(ref: string): never {
+/** Leaves the server as a push that was cut short would, so that the next run makes up for the refs that it lacks. */
+export function keepPending({ pending }: PlannedStates): PlannedStates {
+  return { pending, states: pending ? [pending] : [], obsolete: [] };
+}
+
+function refuseDivergedState(): never {
   throw new MergeReposError(
     "push",
-    `The remote's ${ref} has commits that the output lacks, and it is never forced. Nothing was pushed. Pull those commits with "git pull --no-rebase", update a fresh clone, or push to an empty repository.`,
+    `The remote's ${STATE_REF} has an update that the output lacks, and it is never forced. Nothing was pushed. Do not pull, as that would import commits twice. Run "merge-repos sync", update a fresh clone, or push to an empty repository.`,
   );
 }
 

@@ -1,6 +1,6 @@
 import { groupBy } from "../../collections.js";
 import { MergeReposError } from "../../errors.js";
-import { NOTES, REPLACE } from "../../git/refs.js";
+import { HEADS, NOTES, REPLACE } from "../../git/refs.js";
 import { isTooLarge, isTransient } from "../../git/remote-errors.js";
 import { formatList } from "../../text/display.js";
 
@@ -42,6 +42,11 @@ export function statedRefLimit({ said }: PushFailure): number | undefined {
   return Number(/more than (\d+) (branch|tag|ref)/i.exec(said)?.[1]) || undefined;
 }
 
+/** Whether the server's words say that it lets no branch be forced. */
+export function deniesForce(words: string): boolean {
+  return /non-fast-forward|force[- ]push/i.test(words);
+}
+
 /** `advice` comes before the step that fits every failure. */
 export function pushError({ kind, refused, said }: PushFailure, advice: readonly string[] = []): MergeReposError {
   const refusals = [...groupBy(refused, ({ reason }) => reason)].map(
@@ -57,6 +62,9 @@ export function pushError({ kind, refused, said }: PushFailure, advice: readonly
     ...(kind === "cut" || refusals.length === 0 ? ["git push failed."] : refusals),
     ...(said ? [said.replace(/^/gm, "  ")] : []),
     ...advice,
+    ...(isRefused(HEADS) && deniesForce([...refusals, said].join("\n"))
+      ? ["If it lets no branch be forced, delete that branch on the server. The next push creates it again."]
+      : []),
     ...(isRefused(NOTES)
       ? ['If it takes no notes, set "notes": false, and delete that ref in any output that you push from.']
       : []),

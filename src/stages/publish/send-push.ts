@@ -9,6 +9,7 @@ import { UPLOADS, withUsualNames } from "../../state/server-refs.js";
 import { formatList } from "../../text/display.js";
 import { shortRef } from "../../text/ref-name.js";
 import { rememberRefs } from "./peoples-refs.js";
+import { deniesForce } from "./push-failure.js";
 import { Pusher } from "./pusher.js";
 import { ServerConnection } from "./server-connection.js";
 
@@ -26,7 +27,7 @@ export async function sendRefs(
   limits: PushLimits,
   session: Session,
 ): Promise<SentRefs> {
-  const { head, others, deletions, states, blocked } = plan;
+  const { pending, head, others, deletions, states, blocked } = plan;
   const connection = new ServerConnection(output.git, server);
   const onProgress = (done: number, total: number): void => session.onProgress({ stage: "push", done, total });
   const pusher = new Pusher(output.git, connection, limits, onProgress);
@@ -41,13 +42,13 @@ export async function sendRefs(
   }
   const refs = pushes.filter(({ ref, id }) => id ?? !connection.refs.has(ref)).map(({ ref }) => connection.nameOf(ref));
   const uploads = refsUnder(withUsualNames(connection.refs), UPLOADS).keys();
-  const obsolete = [...plan.obsolete, ...uploads, ...(plan.pending ? [plan.pending.ref] : [])];
+  const obsolete = [...plan.obsolete, ...uploads, ...(pending && !states.includes(pending) ? [pending.ref] : [])];
   warnings.push(...(await removeRefs(pusher, obsolete)));
   session.finished("push", pushes.length);
   if (blocked.length === 0) return { refs, batches: connection.batches, warnings };
   throw new MergeReposError(
     "push",
-    `The rest was pushed, but the remote has other work at ${formatList(blocked, 20)}. Merge it, or delete those refs there.`,
+    `The rest was pushed, but the remote has other work at ${formatList(blocked, 20)}. Merge it, or delete those refs there, and push again.`,
     { blocked },
   );
 }
@@ -90,7 +91,7 @@ function toDeletion(ref: string): RefPush {
 
 function adviseOn(head: RefPush | undefined): (error: unknown) => never {
   return (error) => {
-    if (!head || !isRefusalOf(head, error)) throw error;
+    if (!head || !isRefusalOf(head, error) || deniesForce(error.message)) throw error;
     const advice = `If ${shortRef(head.ref)} is protected, "merge-repos sync --branch NAME" goes through a pull request from another branch.`;
     throw new MergeReposError("push", `${error.message}\n${advice}`, error.details);
   };

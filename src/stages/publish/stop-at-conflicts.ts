@@ -71,9 +71,9 @@ function stepsFor({ repo, files, resolved, squashed, mergeFlags, deleted }: Conf
   const seesLess = deleted.length > 0 || mergeFlags.includes("no-renames");
   const merged = resolved?.image ?? squashed;
   const what = resolved ? "the earlier resolution" : "what was squashed";
-  const steps = merged ? [`git merge -s ours --no-edit ${merged}    (so that git knows of ${what})`] : [];
+  const steps = merged ? [`git merge -s ours --no-edit ${merged}    # so that git knows of ${what}`] : [];
   steps.push(
-    `git merge ${[...(seesLess ? ["--no-commit"] : []), ...mergeFlags, remotePrefix + branchOf(repo)].join(" ")}    (then resolve, git add, git commit)`,
+    `git merge ${[...(seesLess ? ["--no-commit"] : []), ...mergeFlags, remotePrefix + branchOf(repo)].join(" ")}    # then resolve, git add, git commit`,
   );
   if (seesLess)
     steps.push(`Before you commit, decide on ${formatList(files, 20)} even if git finds no conflict there.`);

@@ -1,5 +1,5 @@
-import { expect, test } from "vitest";
-import { commitFiles, git, refNames } from "../../helpers/git.js";
+import { describe, expect, test } from "vitest";
+import { commitFiles, git, lines, refNames } from "../../helpers/git.js";
 import { Sandbox, warnings } from "../../helpers/sandbox.js";
 import { cloneServer, served, serverOf } from "../sync/served.js";
 
@@ -45,4 +45,31 @@ test("a clone takes origin's branches and tags to a new server", async () => {
   const box = start.copy();
   await box.push(box.server("new.git"), { output: cloneServer(box) });
   expect(refNames(box.path("new.git"))).toEqual(refNames(serverOf(box)));
+});
+
+test("a clone's own notes and replace refs stay in it", async () => {
+  const box = start.copy();
+  const output = cloneServer(box);
+  git(output, "notes", "--ref=private", "add", "-m", "Mine");
+  git(output, "replace", "main~", "origin/oops");
+  const result = await box.push("origin", { output });
+  expect(result.refs).toEqual([]);
+  expect(warnings(result, "refs-withheld")).toEqual([expect.stringMatching(/notes\/private.*replace\//)]);
+});
+
+describe("the replace refs of the runs", () => {
+  const replaced = Sandbox.shared((box) => served(box, { replaceRefs: true }));
+
+  test("go from a clone to a new server", async () => {
+    const box = replaced.copy();
+    await box.push(box.server("new.git"), { output: cloneServer(box) });
+    expect(lines(box.path("new.git"), "replace")).toEqual([box.repos.a.ids.A, box.repos.b.ids.x].sort());
+  });
+
+  test("do not come back after they were deleted on the server", async () => {
+    const box = replaced.copy();
+    await box.merge();
+    git(serverOf(box), "replace", "--delete", box.repos.a.ids.A);
+    expect((await box.push(serverOf(box))).refs).toEqual([]);
+  });
 });

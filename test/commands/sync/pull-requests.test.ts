@@ -2,7 +2,17 @@ import { describe, expect, test } from "vitest";
 import { allRefs, commitFiles, git, refNames, show, timeline } from "../../helpers/git.js";
 import { failure, Sandbox, SHAPES, warnings } from "../../helpers/sandbox.js";
 import { TEXT } from "../update/first-run.js";
-import { cloneServer, imported, ownRefs, pushCommit, served, serverOf, verifyServer } from "./served.js";
+import {
+  cloneServer,
+  imported,
+  ownRefs,
+  pushCommit,
+  removeHook,
+  served,
+  serverOf,
+  setHook,
+  verifyServer,
+} from "./served.js";
 
 const propose = (box) => box.sync(serverOf(box), { branch: "sync" });
 const edit = (...changes) => changes.reduce((text, line) => text.replace(`${line}\n`, `${line} changed\n`), TEXT);
@@ -152,6 +162,39 @@ test("a pull request that was closed, with its branch deleted, is pushed again",
   pushCommit(box, "P", { "a/f": TEXT.replace("1", "ours") });
   expect(warnings(await propose(box), "branch-restored")).toHaveLength(1);
   expect(timeline(serverOf(box), "sync")).toBe("A x B");
+});
+
+test("a pull request's branch that people reset is moved forward again, with a warning", async () => {
+  const box = open.copy();
+  git(serverOf(box), "branch", "--force", "sync", "main");
+  expect(warnings(await propose(box), "branch-restored")).toEqual([expect.stringContaining("was reset")]);
+  expect(timeline(serverOf(box), "sync")).toBe("A x B");
+});
+
+test("a run that never reached the branch is not taken for one that may have been squashed", async () => {
+  const box = open.copy();
+  finish(box, "squash");
+  box.repos.a.graph("C");
+  setHook(box, "pre-receive", "mkdir once");
+  await failure(box.sync(serverOf(box), { branch: "sync", maxRefs: 1 }));
+  removeHook(box, "pre-receive");
+  expect(warnings(await propose(box), "branch-restored")).toEqual([expect.stringContaining("was cut short")]);
+});
+
+test("a default branch that was renamed while a pull request is open is offered by its new name", async () => {
+  const box = open.copy();
+  git(serverOf(box), "branch", "--move", "main", "trunk");
+  expect((await failure(propose(box))).message).toContain('set "defaultBranch" to one of: trunk.');
+});
+
+test("a refusal keeps the warning that the default branch could not be merged in", async () => {
+  const box = open.copy();
+  const people = cloneServer(box);
+  git(people, "mv", "a", "moved");
+  commitFiles(people, "Move", {});
+  git(people, "push");
+  box.config([{ url: "a", dir: "moved" }, "b"]);
+  expect(warnings((await failure(propose(box))).details, "branch-behind")).toHaveLength(1);
 });
 
 describe("once the pull request is merged", () => {

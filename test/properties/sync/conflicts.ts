@@ -15,7 +15,7 @@ export function checkConflict(world, { details, message }) {
 export function resolveConflicts(world, { message }) {
   const [, branch] = /on an up-to-date (\S+):/.exec(message);
   const desk = openDesk(world, branch);
-  for (const [, command] of message.matchAll(/^ {2}git (merge .*?) {4}\(/gm)) {
+  for (const [, command] of message.matchAll(/^ {2}git (merge .*?) {4}#/gm)) {
     world.log(`  monorepo: on ${branch}, git ${command}`);
     mergeByHand(world, desk, command.split(" "));
   }
