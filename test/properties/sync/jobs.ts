@@ -28,6 +28,7 @@ const JOBS = {
   async "update and a plain git push"(world) {
     await cloneAfresh(world);
     await world.box.update();
+    world.hadPlainPush = true;
     await gitOverHttp(world.box.out, ["push", world.url, "main"], { reject: false });
   },
 };
@@ -89,6 +90,8 @@ async function runJob(world, kind, title, options) {
   const outcome = error ? `${error.code}: ${error.message.split("\n")[0]}` : "ok";
   world.log(`    ${outcome}${fault?.hasFired === false ? " (no fault)" : ""} [${[...codes].join(" ")}]`);
 
+  // A job that was cut leaves its pending state, so only a plain push can have lost one.
+  if (!world.hadPlainPush) expect([...codes], "the job's warnings").not.toContain("state-recovered");
   if (error?.code === "conflict") checkConflict(world, error);
   checkJournal(world);
   const isWhole = !error && !kind.endsWith("git push");

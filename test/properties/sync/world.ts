@@ -30,6 +30,7 @@ export async function createWorld(run) {
     deleted: new Map(),
     /** The server's refs after the last job that ran to its end. */
     settled: new Map(),
+    hadPlainPush: false,
     /** The tips of the pull requests that people squashed or rebased. */
     squashed: [],
     /** The image of each commit that was left out by that, by its subject. */
