@@ -112,3 +112,28 @@ test.each(["interleave", "merge"])(
     expect(paths(box.out, "a/side")).toEqual(["a/A"]);
   },
 );
+
+test.each([
+  [
+    "a rule that spans a key and its value",
+    { replaceText: ["regex:url = .*secret-host==>url = ssh://public", "vendor==>other"] },
+    {},
+  ],
+  [
+    "the same with the file itself dropped",
+    { replaceText: ["regex:url = .*secret-host==>url = ssh://public"], include: ["vendor"] },
+    {},
+  ],
+  [
+    "a blob hook",
+    {},
+    { blob: ({ id, data }) => ({ id, data: Buffer.from(`${data}`.replace("secret-host", "public")) }) },
+  ],
+])("the root file is made from the text that %s leaves, with the submodule's real path", async (_, rules, hooks) => {
+  const box = new Sandbox();
+  const text = '[submodule "s"]\n\tpath = vendor\n\turl = ssh://secret-host/s.git\n';
+  box.repo("a").commit("A", { ".gitmodules": text, vendor: ["160000", "1".repeat(40)] });
+  await box.merge([{ url: "a", ...rules }], { hooks });
+  expect(show(box.out, "main:.gitmodules")).toBe('[submodule "a/s"]\n\tpath = a/vendor\n\turl = ssh://public/s.git\n');
+  await box.verify();
+});

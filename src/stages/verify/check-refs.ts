@@ -54,7 +54,8 @@ function checkNothingIsLeftOut(checker: Checker, checked: CheckedSource): void {
     } else if (ref) {
       if (ref.old !== id) fault(`${name} has moved in the source.`);
     } else if (record.hooks.includes("refname"))
-      checker.skip(checked, `${shortRef(from)}, which the refname hook may have dropped`);
+      // The name itself may be what the hook is there to keep out, and the report is stored in the output.
+      checker.skip(checked, "the branches and tags that the refname hook may have dropped");
     else fault(`${name} is not in the output.`);
   }
 }

@@ -39,3 +39,30 @@ describe("an expressions file with only a line of spaces", () => {
     expect(warnings(report, "unused-rule")).toEqual([expect.stringContaining("repos[0].replaceText is an empty file")]);
   });
 });
+
+test("a ref pattern gets a warning if it matches in no source", async () => {
+  const box = new Sandbox();
+  box.repo("a", "A release/1=A tags/v1=A");
+  box.repo("b", "B");
+  const report = await box.merge({
+    sharedBranches: ["release/*", "devlop"],
+    defaults: { branches: ["release/*", "!intrenal/*"] },
+    repos: ["a", { url: "b", tags: ["*", "v*"] }],
+  });
+  expect(warnings(report, "unused-rule").map((message) => message.split(" matched")[0])).toEqual([
+    'defaults.branches[1] "!intrenal/*"',
+    'sharedBranches[1] "devlop"',
+    'repos[1].tags[1] "v*"',
+  ]);
+});
+
+test("a line that looks like a comment is a rule, and gets a warning", async () => {
+  const box = new Sandbox();
+  box.repo("a").commit("A", { f: "# keys #fff #1" });
+  const report = await box.merge([{ url: "a", replaceText: ["# keys", "#fff==>white", "literal:#1", "# unused"] }]);
+  expect(show(box.out, "main:a/f")).toBe("***REMOVED*** white ***REMOVED***");
+  expect(report.warnings.map(({ message }) => message.split(" looks like a comment")[0])).toEqual([
+    "repos[0].replaceText[0]",
+    "repos[0].replaceText[3]",
+  ]);
+});

@@ -1,0 +1,91 @@
+import { describe, expect, test } from "vitest";
+import { git, installed } from "../../helpers/git.js";
+import { lfsOid, lfsPointer } from "../../helpers/lfs-server.js";
+import { Sandbox, warnings } from "../../helpers/sandbox.js";
+
+const SECRET = "hunter2";
+const utf16 = (text) => Buffer.from(`\ufeff${text}`, "utf16le");
+const remaining = (report) => report.warnings.filter(({ code }) => code === "secret-remains");
+
+describe("a secret that replaceText cannot reach", () => {
+  let a, report;
+  const box = Sandbox.shared(async () => {
+    const straddling = `\0${"x".repeat(6 * 1024 * 1024 - 4)}${SECRET}`;
+    a = box.repo("a").commit(
+      "A",
+      {
+        text: SECRET,
+        "db.bin": `\0${SECRET}`,
+        "copy.bin": `\0${SECRET}`,
+        "clean.bin": "\0",
+        large: straddling,
+        "le.ps1": utf16(SECRET),
+        "be.ps1": utf16(SECRET).swap16(),
+        "umlaut.ps1": utf16("Käse€"),
+        [`keys/${SECRET}/one`]: "1",
+        [`keys/${SECRET}/two`]: "2",
+        "a-twin": "same",
+        [`z-${SECRET}`]: "same",
+      },
+      { message: `Set ${SECRET}\n`, author: `${SECRET} <a@x> 1 +0000` },
+    );
+    a.commit("B", { "db.bin": null })
+      .tag("v1", "B", { message: `${SECRET}\n` })
+      .ref(`try-${SECRET}`, "A");
+    git(box.repo("b").commit("X", { conf: SECRET }).path, "notes", "add", "-m", SECRET, "main");
+    report = await box.merge([{ url: "a", replaceText: [SECRET, "regex:Käse.+"] }, "b"]);
+  });
+
+  test.each([
+    [
+      "a",
+      "binary or UTF-16 files",
+      '"stripBlobIds"',
+      () => ["a/be.ps1", "a/copy.bin", "a/db.bin", "a/large", "a/le.ps1", "a/umlaut.ps1"],
+    ],
+    ["a", "paths", '"rename"', () => ["a/keys/***", "a/z-***"]],
+    ["a", "messages", '"replaceMessage"', () => [`commit ${a.ids.A.slice(0, 12)}`, "tag a/v1"]],
+    ["a", "names or e-mail addresses", '"mailmap"', () => ["*** <a@x>"]],
+    ["a", "ref names", '"branches"', () => ["a/try-***", "try-***"]],
+    ["b", "text files", '"replaceText"', () => ["b/conf"]],
+    ["b", "notes", '"replaceMessage"', () => [`the note on ${box.repos.b.ids.X.slice(0, 12)}`]],
+  ])("is named in %s's %s, with the key that removes it", (repo, kind, key, places) => {
+    const warning = remaining(report).find((each) => each.repo === repo && each.message.includes(`these ${kind}:`));
+    expect(warning.paths.toSorted()).toEqual(places());
+    expect(warning.message).toContain(key);
+    expect(warning.message).toContain("repos[0].replaceText[0]");
+  });
+
+  test("is in no warning", () => {
+    expect(JSON.stringify(report.warnings)).not.toContain(SECRET);
+  });
+});
+
+test.runIf(installed("git-lfs", "version"))("a secret in an LFS object is named", async () => {
+  const box = new Sandbox();
+  const files = { ".gitattributes": "*.dat filter=lfs -text\n" };
+  for (const [path, content] of Object.entries({ "dump.dat": `key=${SECRET}`, "clean.dat": "clean" })) {
+    const oid = lfsOid(content);
+    box.write({ [`a/lfs/objects/${oid.slice(0, 2)}/${oid.slice(2, 4)}/${oid}`]: content });
+    files[path] = lfsPointer(content);
+  }
+  box.repo("a").commit("A", files);
+  expect(remaining(await box.merge([{ url: "a", replaceText: [SECRET] }]))).toMatchObject([{ paths: ["a/dump.dat"] }]);
+});
+
+test("a rule that matches its own replacement gets no warning", async () => {
+  const box = new Sandbox();
+  box.repo("a").commit("A", { conf: "key=1 old", "conf.bin": "\0key=none" }, { message: "old\n" });
+  const rules = ["regex:key=\\w+==>key=none", "old==>older"];
+  expect((await box.merge([{ url: "a", replaceText: rules, replaceMessage: ["old==>older"] }])).warnings).toEqual([]);
+});
+
+test("a rule that an update adds is held against all that is imported", async () => {
+  const box = new Sandbox();
+  box.repo("a").commit("A", { "db.bin": `\0${SECRET}` });
+  box.repo("b").commit("X", { conf: SECRET });
+  await box.merge(["a", "b"]);
+  box.config([{ url: "a", replaceText: [SECRET] }, "b"]);
+  expect(remaining(await box.update()).map(({ paths }) => paths)).toEqual([["a/db.bin"], ["b/conf"]]);
+  expect(warnings(await box.update(), "secret-remains")).toEqual([]);
+});
