@@ -1,4 +1,11 @@
 /** The values of the `hoist` key, in the order in which `init` writes them. */
-export const HOIST_VALUES = ["codeowners", "blameIgnoreRevs", "mailmap", "workspaces"] as const;
+export const HOIST_VALUES = [
+  "codeowners",
+  "blameIgnoreRevs",
+  "mailmap",
+  "workflows",
+  "workspaces",
+  "dependabot",
+] as const;
 
 export type HoistValue = (typeof HOIST_VALUES)[number];

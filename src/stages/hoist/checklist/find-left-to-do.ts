@@ -18,6 +18,10 @@ const SUMMARIES: Record<string, string> = {
   unreadable: "These files could not be read, so nothing was generated from them.",
   "root-file": "These root files could not be written, and lack something.",
   ci: "These CI files are not at the root, so they no longer run.",
+  "workflow-trigger": "These workflows may run for other events than before.",
+  "workflow-step": "These workflows have steps that may not work in the monorepo.",
+  "workflow-action": "These workflows use actions or versions that a person must check.",
+  "workflow-setting": "These workflows need settings that stayed with the old repository.",
   workspace: "These packages need a change to work in the root workspace.",
   "sibling-version": "These packages ask for a version that their sibling does not have.",
   "lock-file": "A workspace has one lock file, at its root.",
@@ -30,6 +34,7 @@ const SUMMARIES: Record<string, string> = {
   release: "These projects take or make versions in a way that a monorepo changes.",
   "read-the-docs": "Read the Docs must be told where these files are.",
   mailmap: "The folders' .mailmap files disagree about some people.",
+  dependabot: "Some Dependabot settings did not come along.",
   branches: "Some imported branches need attention.",
   settings: "The forge's settings do not come along with the history.",
 };

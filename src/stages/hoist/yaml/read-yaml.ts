@@ -1,6 +1,7 @@
 import type { ParsedNode } from "yaml";
 import { byteLength } from "../../../text/bytes.js";
 import { formatNumber, formatSize } from "../../../text/display.js";
+import type { Tip } from "../root-file.js";
 import { lineOfOffset, type YamlEntry, type YamlFile, type YamlNode } from "./yaml-file.js";
 
 export const MAX_YAML_BYTES = 512 * 1024;
@@ -15,6 +16,12 @@ export interface YamlProblem {
 }
 
 type Library = typeof import("yaml");
+
+/** Reads and parses a file of the tip. */
+export async function readYamlFile(tip: Tip, path: string): Promise<YamlFile | YamlProblem> {
+  const file = await tip.read(path, MAX_YAML_BYTES);
+  return "text" in file ? readYaml(file.text) : { ...file, line: 1 };
+}
 
 /** Parses one YAML document. Its value is `root.value`. No input makes this throw. */
 export async function readYaml(source: string): Promise<YamlFile | YamlProblem> {

@@ -1,0 +1,70 @@
+import { asMap, asText, setKey, type YamlMap, type YamlPath } from "../yaml/yaml-file.js";
+import { type ActionUse, KNOWN_ACTIONS, parseUses, type PathInput } from "./known-actions.js";
+import { moveGlob, movePath, type Workspace } from "./move-path.js";
+import { NOTES } from "./notes.js";
+import { isInCargoWorkspace, isInNodeWorkspace, type Rewrite } from "./placement.js";
+
+/** Other makers' actions may hand an input to a shell or split it, so they are given only folders like these. */
+const PLAIN_FOLDER = /^[\p{L}\p{N}_.@/-]+$/u;
+/** What Cargo keeps at the root of a workspace, and not in its members. */
+const CARGO_OUTPUT = /^!?(\.\/)?(Cargo\.lock$|target(\/|$))/;
+
+/** Moves the paths in the inputs of a step that uses an action of another repository. */
+export function moveInputs(step: YamlMap, at: YamlPath, workspace: Workspace, rewrite: Rewrite): void {
+  const { action, version } = parseUses(asText(step.uses));
+  const known = KNOWN_ACTIONS.get(action);
+  if (!known) return rewrite.note([...at, "uses"], NOTES.unknownAction(action));
+  if (known.onePerRepository) rewrite.note([...at, "uses"], NOTES.onePerRepository(action));
+
+  const inputs = asMap(step.with);
+  if (action.startsWith("actions/cache")) separateCache(inputs, at, rewrite);
+  if (action === "swatinem/rust-cache" && isInCargoWorkspace(rewrite)) return;
+  const isGiven = (name: string): boolean => asText(inputs[name]) !== "";
+  const isSafe = action.startsWith("actions/") || PLAIN_FOLDER.test(workspace.dir);
+  const use: ActionUse = { input: isGiven, file: (path) => rewrite.project.files.includes(path), version };
+
+  if (action === "docker/build-push-action" && /^(\{\{defaultContext\}\}|$)/.test(asText(inputs.context))) {
+    // Without a context it builds from the repository on GitHub, and `file` starts at that context.
+    const folder = asText(inputs.context).split(":")[1];
+    if (isSafe) inputs.context = `{{defaultContext}}:${workspace.dir}${folder ? `/${folder}` : ""}`;
+    else rewrite.note([...at, "uses"], NOTES.unmovedPath);
+  } else if (workspace.checkout !== undefined) {
+    for (const name of (known.opaque ?? []).filter(isGiven)) rewrite.note([...at, "with", name], NOTES.unmovedPath);
+    for (const [name, { form, fallback }] of Object.entries(known.paths ?? {})) {
+      const old = asText(inputs[name]) || (typeof fallback === "function" ? fallback(use) : fallback);
+      if (old === undefined) continue;
+      const unsure = (): void => rewrite.note([...at, "with", name], NOTES.unmovedPath);
+      const moved = mapPaths(old, form, (path) => {
+        if (isInCargoWorkspace(rewrite) && CARGO_OUTPUT.test(path)) return path;
+        const each = form === "globs" ? moveGlob(path, workspace) : movePath(path, workspace);
+        if (each !== undefined && (isSafe || each === path)) return each;
+        unsure();
+        return path;
+      });
+      if (moved !== old) inputs[name] = moved;
+    }
+  }
+  if (Object.keys(inputs).length > 0) setKey(step, "with", inputs);
+}
+
+/** All workflows of a repository share their caches, by key. */
+function separateCache(inputs: YamlMap, at: YamlPath, rewrite: Rewrite): void {
+  for (const name of ["key", "restore-keys"]) {
+    // A key that comes from an earlier step of this action has the prefix already.
+    const prefix = (key: string): string => (/outputs\.cache-\w+-key/.test(key) ? key : `${rewrite.label}/${key}`);
+    if (asText(inputs[name])) inputs[name] = mapPaths(asText(inputs[name]), "globs", prefix);
+  }
+  if (isInNodeWorkspace(rewrite) && asText(inputs.path).includes("node_modules"))
+    rewrite.note([...at, "with", "path"], NOTES.nodeModules);
+}
+
+/** Changes each path of a list, and keeps what is between them. */
+function mapPaths(list: string, form: PathInput["form"], change: (path: string) => string): string {
+  if (!form) return change(list.trim());
+  const item = {
+    globs: /\S.*/g,
+    commas: /(?:\$\{\{[^}]{0,200}\}\}|[^,\s])(?:\$\{\{[^}]{0,200}\}\}|[^,\n])*/g,
+    spaces: /(?:\$\{\{[^}]{0,200}\}\}|\S)+/g,
+  }[form];
+  return list.replace(item, (path) => (path.startsWith("#") ? path : change(path)));
+}

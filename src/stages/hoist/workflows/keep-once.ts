@@ -1,0 +1,118 @@
+import { isDeepStrictEqual } from "node:util";
+import { groupBy } from "../../../collections.js";
+import type { TodoItem } from "../../../report/report.js";
+import { joinPath } from "../../../text/paths.js";
+import type { RootFile } from "../root-file.js";
+import { asList, asMap, asText, type YamlMap } from "../yaml/yaml-file.js";
+import { isNegated } from "./filter-pattern.js";
+import { KNOWN_ACTIONS, parseUses } from "./known-actions.js";
+import { noteManualSteps } from "./manual-steps.js";
+import { separateConcurrency, workflowName } from "./move-workflow.js";
+import { NOTES, Unmovable } from "./notes.js";
+import { refuseExpression, type Rewrite } from "./placement.js";
+import type { Workflow } from "./project-workflows.js";
+import { moveAllRefComparisons } from "./ref-comparisons.js";
+import { EVENTS_WITH_BRANCHES, eventsOf, moveBranchFilter, readPatterns } from "./triggers.js";
+import { covers, settingsOf, stepsOf, WHOLE_REPOSITORY_ACTIONS } from "./whole-repository.js";
+
+const COMPANIONS = /^(actions\/checkout|github\/codeql-action\/.*)$/;
+
+/** Makes one root workflow from the first of each group of copies. That of a source at the root is there already. */
+export async function keepOnce(
+  groups: readonly (readonly Workflow[])[],
+  newPath: (oldPath: string) => string,
+): Promise<{ files: RootFile[]; items: TodoItem[] }> {
+  const files: RootFile[] = [];
+  const items: TodoItem[] = [];
+  const names = new Set<string>();
+  for (const copies of groups) {
+    const { source, rewrite, oldPath, oldName } = copies[0]!;
+    const path = rewrite.project.dir === "" ? oldPath : newPath(oldPath);
+    const workflow = source.copy();
+    const others = copies.slice(1).filter((copy) => copy.rewrite.project.dir !== "");
+    const differing = others.filter((copy) => !isDeepStrictEqual(settingsOf(copy.source.copy()), settingsOf(workflow)));
+    for (const copy of differing) copy.source.note(["jobs"], NOTES.droppedCopy(path));
+    items.push(...differing.flatMap((copy) => copy.source.items));
+    if (names.has(oldName) && workflow.name) {
+      workflow.name = workflowName(rewrite.label, oldName);
+      separateConcurrency(workflow, rewrite.label);
+    }
+    names.add(oldName);
+    if (rewrite.project.dir === "") continue;
+    try {
+      widenWorkflow(workflow, rewrite);
+      for (const copy of others) addBranches(workflow, copy);
+      files.push(await source.generate(path, workflow, ["It is about the whole repository, so it is kept once."]));
+    } catch (error) {
+      items.push(source.refusal(error));
+    }
+  }
+  return { files, items };
+}
+
+/** Groups the workflows about the whole repository, with the one to keep first. Those for a purpose in `served` drop out. */
+export function groupCopies(workflows: readonly Workflow[], served: readonly string[]): Workflow[][] {
+  const isAtRoot = ({ rewrite }: Workflow): number => Number(rewrite.project.dir === "");
+  const breadth = ({ purpose }: Workflow): number => purpose!.split(" ").length;
+  const copies = workflows
+    .filter(({ purpose }) => purpose !== undefined && !served.some((each) => covers(each, purpose)))
+    .sort((a, b) => isAtRoot(b) - isAtRoot(a) || breadth(b) - breadth(a));
+  return [...groupBy(copies, (copy) => copies.find(({ purpose }) => covers(purpose!, copy.purpose!))).values()];
+}
+
+/** Changes a workflow so that it serves the whole monorepo. */
+function widenWorkflow(workflow: YamlMap, rewrite: Rewrite): void {
+  noteManualSteps(workflow, { ...rewrite, rootManifests: [] });
+  moveAllRefComparisons(workflow, rewrite);
+  for (const [name, event] of moveBranchFilters(workflow, rewrite))
+    for (const key of ["paths", "paths-ignore"]) {
+      const patterns = readPatterns(rewrite, ["on", name, key]) ?? [];
+      if (patterns.every((pattern) => /^!?(\*\*|\.github\/)/.test(pattern))) continue;
+      // These name places in one project.
+      delete event[key];
+      if (Object.keys(event).length === 0) eventsOf(workflow)[name] = null;
+    }
+  for (const [id, job] of Object.entries(asMap(workflow.jobs)))
+    for (const [index, step] of stepsOf(asMap(job)).entries()) {
+      const at = ["jobs", id, "steps", index];
+      const { action } = parseUses(asText(step.uses));
+      const { config, fallback } = WHOLE_REPOSITORY_ACTIONS.get(action) ?? {};
+      const path = config && (asText(asMap(step.with)[config]) || fallback)?.replace(/^\.\//, "");
+      if (path && rewrite.project.files.includes(path)) {
+        refuseExpression(rewrite);
+        // The labeler asks GitHub for its file by path, and the others take one without `./` for another repository.
+        const moved = (fallback ? "" : "./") + joinPath(rewrite.project.dir, path);
+        step.with = { ...asMap(step.with), [config]: moved };
+        rewrite.note(at, NOTES.wholeRepositoryConfig);
+      } else if (
+        step.uses &&
+        !WHOLE_REPOSITORY_ACTIONS.has(action) &&
+        !COMPANIONS.test(action) &&
+        !KNOWN_ACTIONS.has(action)
+      )
+        rewrite.note(at, NOTES.wholeRepositoryStep);
+    }
+}
+
+/** Lets the kept workflow run for the branches of a copy too, where both lists only select. */
+function addBranches(kept: YamlMap, { source, rewrite }: Workflow): void {
+  try {
+    for (const [name, { branches }] of moveBranchFilters(source.copy(), rewrite)) {
+      const event = asMap(eventsOf(kept)[name]);
+      const both = [...asList(event.branches), ...asList(branches)].map(asText);
+      if (event.branches && !both.some(isNegated)) event.branches = [...new Set(both)];
+    }
+  } catch (error) {
+    // A fault in a copy is no reason to lose the kept workflow.
+    if (!(error instanceof Unmovable)) throw error;
+  }
+}
+
+/** Returns the events that have filters. */
+function moveBranchFilters(workflow: YamlMap, rewrite: Rewrite): [string, YamlMap][] {
+  const events = eventsOf(workflow);
+  return EVENTS_WITH_BRANCHES.filter((name) => events[name]).map((name) => {
+    moveBranchFilter(asMap(events[name]), name, rewrite);
+    return [name, asMap(events[name])];
+  });
+}

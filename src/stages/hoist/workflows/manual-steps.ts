@@ -1,0 +1,147 @@
+import { asList, asMap, asText, lineOfOffset, nodeAt, type YamlMap, type YamlPath } from "../yaml/yaml-file.js";
+import { mapExpressions, mapTexts, splitExpressions } from "./expressions.js";
+import { KNOWN_ACTIONS, parseUses } from "./known-actions.js";
+import { MAX_ITEMS, type Note, NOTES } from "./notes.js";
+import { isInCargoWorkspace, isInNodeWorkspace, isMerged, type Placement, type Rewrite } from "./placement.js";
+import { moveRefComparisons } from "./ref-comparisons.js";
+import { marksNames } from "./ref-naming.js";
+
+interface Sign {
+  readonly pattern: RegExp;
+  readonly note: Note;
+  /** It counts only in a script, and not in any other value. */
+  readonly inScript?: boolean;
+  readonly applies?: (placement: Placement) => boolean;
+}
+
+const isMoved = ({ project }: Placement): boolean => project.dir !== "";
+const renamesRefs = ({ naming, project, config }: Placement): boolean =>
+  project.branch !== config.defaultBranch || [naming.tags, naming.branches].some((rule) => !rule || marksNames(rule));
+const npm = (pattern: RegExp, note: Note): Sign => ({ pattern, note, inScript: true, applies: isInNodeWorkspace });
+
+const SIGNS: readonly Sign[] = [
+  {
+    pattern: /\bgithub\.(ref|ref_name|event\.(ref|release\.tag_name))\b|\bGITHUB_REF(_NAME)?\b/,
+    note: NOTES.refName,
+    applies: renamesRefs,
+  },
+  { pattern: /\bgit (describe|tag)\b/, note: NOTES.gitTags, inScript: true },
+  { pattern: /github\.workspace\b|\bGITHUB_WORKSPACE\b|--show-toplevel/, note: NOTES.workspaceRoot, applies: isMoved },
+  { pattern: /\bgit (diff|show|log)\b.{0,99}--name-(only|status)/, note: NOTES.workspaceRoot, applies: isMoved },
+  { pattern: /\bgithub\.repository\s{0,9}[=!]=\s{0,9}'/, note: NOTES.oldRepository },
+  { pattern: /\bgit clone\b.{0,200}(github\.repository|GITHUB_REPOSITORY)/, note: NOTES.checkoutPath, inScript: true },
+  {
+    pattern: /\bpre-commit run\b(?!.{0,200} (-c|--config)\b)/,
+    note: NOTES.preCommit,
+    inScript: true,
+    applies: isMoved,
+  },
+  npm(/\bnpm (ci|clean-install)\b|--frozen-lockfile|--immutable\b/, NOTES.lockFile),
+  npm(/\bnpm (config|get|set)\b(?!.{0,200}--no-workspaces)/, NOTES.npmConfig),
+  npm(/\bnpm( -\S{1,20}){0,5} (ls|list)\b.{0,200}([^|]\|[^|]|[>)`])/, NOTES.npmLs),
+  npm(/\bnpm version\b/, NOTES.npmVersion),
+  {
+    pattern: /\bcargo\b.{0,200}--(locked|frozen)\b/,
+    note: NOTES.lockFile,
+    inScript: true,
+    applies: isInCargoWorkspace,
+  },
+  {
+    pattern: /\bcargo\b.{0,200}--(workspace|all)(?![\w-])|(^|[\s"'=]|\.\/)target\//,
+    note: NOTES.cargoWorkspace,
+    inScript: true,
+    applies: isInCargoWorkspace,
+  },
+];
+
+const GITHUB_URL = /github\.com[/:]([\w.-]+\/[\w.-]+)/g;
+
+/** Values that only label something, or keep it apart from others. Any text will do there. */
+const LABELS = ["name", "run-name", "description", "concurrency", "group"];
+
+/** Lists what a person must look at in a workflow or a composite action. `value` is that of the source's file. */
+export function noteManualSteps(value: YamlMap, rewrite: Rewrite): void {
+  const signs = SIGNS.filter(({ applies }) => applies?.(rewrite) ?? true);
+  const { branch } = rewrite.project;
+  if (branch !== rewrite.config.defaultBranch) {
+    const name = branch.replace(/[^\w]/g, "\\$&");
+    const pattern = new RegExp(String.raw`(\bgit\b.{0,200} |origin/|refs/heads/)${name}(?![\w/-])`);
+    signs.push({ pattern, note: NOTES.refName, inScript: true });
+  }
+  mapTexts(value, [], (text, path) => {
+    const key = String(path.at(-1));
+    noteSecrets(text, path, rewrite);
+    const action = actionOfInput(path, rewrite);
+    // The ref of a checkout is right as the event gives it.
+    if (action === undefined ? LABELS.includes(key) : /^actions\/(checkout|cache)\b/.test(action)) return text;
+    const isMovedPath =
+      Object.hasOwn(KNOWN_ACTIONS.get(action ?? "")?.paths ?? {}, key) || (!action && key === "working-directory");
+    const namesSource = (line: string): boolean =>
+      !isComment(line) && [...line.matchAll(GITHUB_URL)].some(([, repository]) => isMerged(repository!, rewrite));
+    if (text.split("\n").some(namesSource)) noteLines(path, namesSource, NOTES.oldRepository, rewrite);
+    const rest = isMoved(rewrite)
+      ? mapExpressions(text, path, (expression) => moveRefComparisons(expression, rewrite, () => ""))
+      : text;
+    for (const { pattern, note, inScript } of signs.filter((sign) => !isMovedPath || sign.note !== NOTES.workspaceRoot))
+      if ((key === "run" || !inScript) && rest.split("\n").some((line) => !isComment(line) && pattern.test(line)))
+        noteLines(path, (line) => pattern.test(line), note, rewrite);
+    return text;
+  });
+  for (const [id, job] of Object.entries(asMap(value.jobs))) noteJobSettings(value, asMap(job), ["jobs", id], rewrite);
+}
+
+/** The action that the value at a path is an input of, if it is one. */
+function actionOfInput(path: YamlPath, { file }: Rewrite): string | undefined {
+  if (path.at(-2) !== "with") return undefined;
+  return parseUses(asText(nodeAt(file, [...path.slice(0, -2), "uses"])?.value)).action;
+}
+
+function noteSecrets(text: string, path: YamlPath, rewrite: Rewrite): void {
+  const expressions =
+    path.at(-1) === "if"
+      ? text
+      : splitExpressions(text)
+          .filter((_, index) => index % 2)
+          .join(" ");
+  const names = new Set(expressions.match(/(?<![\w.-])(secrets|vars)\.\w+/g));
+  for (const name of [...names].slice(0, MAX_ITEMS))
+    if (name.toLowerCase() !== "secrets.github_token")
+      noteLines(path, (line) => line.includes(name), NOTES.secret(name), rewrite);
+}
+
+function noteJobSettings(workflow: YamlMap, job: YamlMap, at: YamlPath, rewrite: Rewrite): void {
+  const environment = asText(job.environment) || asText(asMap(job.environment).name);
+  if (environment) rewrite.note([...at, "environment"], NOTES.environment(environment));
+  if (job.secrets === "inherit" && !asText(job.uses).startsWith("./"))
+    rewrite.note([...at, "secrets"], NOTES.secret("whatever secrets the called workflow reads"));
+
+  const steps = asList(job.steps).map(asMap);
+  // GitHub's own services accept the token of any repository.
+  const needsNoSetup = steps.some(({ uses }) => /^(actions\/deploy-pages|ossf\/scorecard-action)@/.test(asText(uses)));
+  if (asMap(job.permissions ?? workflow.permissions)["id-token"] === "write" && !needsNoSetup)
+    rewrite.note([...(job.permissions ? at : []), "permissions", "id-token"], NOTES.trustedPublisher);
+
+  if (!isInNodeWorkspace(rewrite)) return;
+  const findOldNode = (text: string, path: YamlPath): string => {
+    const key = path.findLast((each) => !/^\d+$/.test(String(each)));
+    if (/^node([-_]?version)?$/i.test(String(key)) && /^v?(\d|1[0-4])(\.|$)/.test(text))
+      rewrite.note(path, NOTES.oldNode);
+    return text;
+  };
+  // Versions are often numbers, and only texts are visited.
+  const asTexts = JSON.stringify(job, (_, each: unknown) => (typeof each === "number" ? String(each) : each));
+  mapTexts(JSON.parse(asTexts) as YamlMap, at, findOldNode);
+}
+
+/** Lists each line of a value that has a sign, or its first line if the sign is spread over several. */
+function noteLines(path: YamlPath, hasSign: (line: string) => boolean, note: Note, rewrite: Rewrite): void {
+  const { start = 0, end = 0 } = nodeAt(rewrite.file, path) ?? {};
+  const first = lineOfOffset(rewrite.file, start);
+  const lines = rewrite.file.text.slice(start, end).split("\n");
+  const found = lines.flatMap((line, index) => (!isComment(line) && hasSign(line) ? first + index : []));
+  for (const line of found.length > 0 ? found : [first]) rewrite.note(line, note);
+}
+
+function isComment(line: string): boolean {
+  return line.trimStart().startsWith("#");
+}

@@ -1,0 +1,53 @@
+import { asMap, asText, setKey, type YamlMap } from "../yaml/yaml-file.js";
+import { expressionText, splitExpressions } from "./expressions.js";
+import { NOTES } from "./notes.js";
+import type { Rewrite } from "./placement.js";
+import { ruleOf, sharesTagNames } from "./ref-filters.js";
+import { isNarrower, marksNames, type NameRule } from "./ref-naming.js";
+import { eventsOf } from "./triggers.js";
+
+/**
+ * `release`, `create` and `delete` take no filter, so one project's release would start the publishing of all. Each job
+ * gets a condition that the tag is the project's own.
+ */
+export function guardTagEvents(workflow: YamlMap, rewrite: Rewrite): void {
+  const events = Object.keys(eventsOf(workflow));
+  const guards: string[] = [];
+  const guard = (event: string, isOtherEvent: string, tag: string): void => {
+    const test = isOwnTag(tag, rewrite);
+    if (test) guards.push(`(${isOtherEvent} || ${test})`);
+    if (sharesTagNames(rewrite)) rewrite.note(["on", event], NOTES.sharedTags);
+  };
+  if (events.includes("release")) guard("release", "github.event_name != 'release'", "github.event.release.tag_name");
+  const refEvent = events.find((event) => event === "create" || event === "delete");
+  if (refEvent) guard(refEvent, "github.event.ref_type != 'tag'", "github.event.ref");
+  if (guards.length === 0) return;
+
+  for (const [id, value] of Object.entries(asMap(workflow.jobs))) {
+    const job = asMap(value);
+    const condition = bareCondition(asText(job.if).trim());
+    if (condition === undefined) rewrite.note(["jobs", id, "if"], NOTES.unguardedJob);
+    else setKey(job, "if", [...guards, ...(condition ? [`(${condition})`] : [])].join(" && "), ["runs-on", "uses"]);
+  }
+}
+
+function isOwnTag(tag: string, rewrite: Rewrite): string {
+  const rule = ruleOf(rewrite, "tags");
+  const hasShape = ({ prefix, suffix }: NameRule): string =>
+    [prefix && `startsWith(${tag}, ${expressionText(prefix)})`, suffix && `endsWith(${tag}, ${expressionText(suffix)})`]
+      .filter(Boolean)
+      .join(" && ");
+  const keepsSome = Boolean(rule.replaces);
+  const others = rewrite.otherTagRules.filter(
+    (other) => marksNames(other) && (keepsSome ? !rule.prefix.startsWith(other.prefix) : isNarrower(other, rule)),
+  );
+  const tests = [keepsSome ? "" : hasShape(rule), ...others.map((other) => `!(${hasShape(other)})`)];
+  return tests.filter(Boolean).join(" && ");
+}
+
+/** A condition without its `${{ }}`. Undefined if it is text with expressions inside. */
+function bareCondition(condition: string): string | undefined {
+  const parts = splitExpressions(condition);
+  if (parts.length === 1) return condition;
+  return parts.length === 3 && parts[0] === "" && parts[2] === "" ? parts[1]!.trim() : undefined;
+}
