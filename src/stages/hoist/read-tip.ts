@@ -14,7 +14,8 @@ import { shortRef } from "../../text/ref-name.js";
 import { type FileText, MAX_FILE_BYTES, type Project, type Tip } from "./root-file.js";
 
 export interface ListedTip extends Tip {
-  /** All that the written history's tip has, by path. */
+  /** The tip of the written history, and all that it has, by path. */
+  readonly head: string;
   readonly entries: ReadonlyMap<string, TreeEntry>;
   /** The files of the last imported commit of a source at the root. Empty if no source is there. */
   readonly rootSourceEntries: ReadonlyMap<string, TreeEntry>;
@@ -49,6 +50,7 @@ export async function readTip(
     read: (path, maxBytes) => readText(git, visible.get(path)?.id, maxBytes),
     readCurrent: (path) => readText(git, entries.get(path)?.id),
     readImported: async ({ name }, path) => readText(git, await fileOf(git, written.lastSyncedCommits.get(name), path)),
+    head: written.head,
     entries,
     rootSourceEntries,
   };

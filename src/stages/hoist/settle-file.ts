@@ -1,6 +1,7 @@
 // Who owns a path at the root: merge-repos, as long as the file there is the one that it last wrote, and otherwise people.
 
 import { hashObject } from "../../git/object-id.js";
+import { describeObjects } from "../../git/read-objects.js";
 import { fileOf } from "../../git/revisions.js";
 import { placeFile } from "../../git/write-commits.js";
 import type { Run } from "../../model/run.js";
@@ -47,7 +48,7 @@ export async function settleFile(run: Run, tip: ListedTip, file: RootFile): Prom
   }
   if (current === last && file.formerText !== undefined && current === blobOf(file.formerText))
     return { blob: last, items };
-  const obstacle = current ? undefined : findObstacle(run, tip, path);
+  const obstacle = current ? undefined : await findObstacle(run, tip, path);
   if (obstacle !== undefined) return { blob: last, items: [blockedItem(file, obstacle)] };
   return { change: placeFile(path, toBytes(file.text)), blob, items };
 }
@@ -70,9 +71,13 @@ async function wasDeleted({ staging, output }: Run, tip: ListedTip, path: string
 }
 
 /** Writing a file would replace a folder of that name, or a file or link in the place of one of its folders. */
-function findObstacle({ folders }: Run, { entries }: ListedTip, path: string): string | undefined {
+async function findObstacle(
+  { folders, staging }: Run,
+  { head, entries }: ListedTip,
+  path: string,
+): Promise<string | undefined> {
   const folder = folders.find(({ dir }) => dir !== "" && (isWithin(path, dir) || isWithin(dir, path)));
   if (folder) return folder.dir;
-  for (const other of entries.keys()) if (isWithin(other, path)) return path;
-  return parentFolders(path).find((parent) => entries.has(parent));
+  const [object] = await describeObjects(staging.git, [`${head}:${path}`]);
+  return object ? path : parentFolders(path).find((parent) => entries.has(parent));
 }

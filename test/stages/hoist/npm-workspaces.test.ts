@@ -1,3 +1,4 @@
+import { readFileSync, rmSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { parse } from "yaml";
 import { commitFiles, gitStatus, installed, paths, show } from "../../helpers/git.js";
@@ -63,6 +64,29 @@ test.skipIf(!installed(PNPM, "--version"))("pnpm finds a source's catalog at the
     expect.arrayContaining(["b/pnpm-workspace.yaml:2", "b/pnpm-workspace.yaml:3"]),
   );
 });
+
+test.skipIf(!installed(YARN, "--version"))(
+  "Yarn links folders that have lock files, with the release that one of them holds",
+  async () => {
+    const box = new Sandbox();
+    const files = sources(
+      { ".yarnrc.yml": "yarnPath: .yarn/yarn.cjs\n", ".yarn/yarn.cjs": readFileSync(YARN) },
+      WORKSPACES,
+    );
+    for (const each of Object.values(files)) each["yarn.lock"] = "";
+    const report = await mergeProjects(box, files);
+    expect(parse(show(box.out, "main:.yarnrc.yml"))).toEqual({
+      nodeLinker: "node-modules",
+      yarnPath: "kit/.yarn/yarn.cjs",
+    });
+    await runTool(box, "", YARN, "install");
+    expect(await runTool(box, "app", process.execPath, "index.js")).toBe("app lib core");
+    // Its scripts need the step that the checklist gives.
+    for (const { file } of itemsOf(report).filter(({ next }) => next.startsWith("Delete it now")))
+      rmSync(`${box.out}/${file}`);
+    expect(await runTool(box, "app", YARN, "run", "start")).toBe("app lib core");
+  },
+);
 
 describe("packages that do not fit", () => {
   let report;

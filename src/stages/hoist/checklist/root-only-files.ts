@@ -12,7 +12,7 @@ interface Rule {
   readonly code: string;
   readonly matches: (path: string) => boolean;
   /** The value of `hoist` that takes care of it. */
-  readonly value?: HoistValue | "dependabot";
+  readonly value?: HoistValue;
   readonly message?: string;
   readonly next: string | ((moved: MovedFile) => string);
   /** By default, once the root has a file at the same path. */
@@ -102,7 +102,7 @@ const RULES: readonly Rule[] = [
 export async function findRootOnlyItems(tip: Tip): Promise<TodoItem[]> {
   const items: TodoItem[] = [];
   for (const { code, matches, value, message = "This file is read only at the root.", next, isDone } of RULES) {
-    if (tip.config.hoist.some((each) => each === value)) continue;
+    if (value && tip.config.hoist.includes(value)) continue;
     for (const moved of findMoved(tip, matches)) {
       if (isDone ? await isDone(tip, moved) : tip.files.has(moved.path)) continue;
       const step = typeof next === "string" ? next : next(moved);

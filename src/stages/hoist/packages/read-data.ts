@@ -10,9 +10,6 @@ export type Table = Readonly<Record<string, unknown>>;
 export type Parsed =
   { readonly text: string; readonly data: Table } | { readonly problem: string; readonly line?: number };
 
-/** A glob with more wildcards than this could take exponential time to match. */
-const MAX_WILDCARDS = 6;
-
 /** Reads a JSON, TOML or YAML file of the tip. No content makes this throw. */
 export async function readData(tip: Tip, path: string): Promise<Parsed> {
   const read = await tip.read(path);
@@ -69,11 +66,23 @@ export function resolveFolder(from: string, path: string): string {
 
 /** A test for the folders that a workspace's globs name, or undefined if one of them is too complex. */
 export function matchFolders(globs: readonly string[]): ((folder: string) => boolean) | undefined {
-  if (globs.some((glob) => glob.length > 500 || (glob.match(/\*+|[+@!?]\(|\.\./g)?.length ?? 0) > MAX_WILDCARDS))
-    return undefined;
+  if (!globs.every(isSimpleGlob)) return undefined;
   const matcher = (list: string[]): ((folder: string) => boolean) =>
     picomatch(list.map((glob) => resolveFolder("", glob)).filter(Boolean));
   const isIncluded = matcher(globs.filter((glob) => !glob.startsWith("!")));
   const isExcluded = matcher(globs.filter((glob) => glob.startsWith("!")).map((glob) => glob.slice(1)));
   return (folder) => isIncluded(folder) && !isExcluded(folder);
+}
+
+/** A glob becomes a regular expression, and one with many wildcards or repeated groups can take hours to fail. */
+function isSimpleGlob(glob: string): boolean {
+  const count = (text: string, pattern: RegExp): number => text.match(pattern)?.length ?? 0;
+  const wildcards = /\*+|[{(]/g;
+  return (
+    glob.length <= 500 &&
+    !/[+*]\(|[)\]}]\+|\([^)]*[*+]/.test(glob) &&
+    count(glob, wildcards) <= 5 &&
+    count(glob, /\*\*/g) <= 2 &&
+    glob.split("/").every((part) => count(part, wildcards) <= 2)
+  );
 }

@@ -15,10 +15,10 @@ import {
   resolveFolder,
 } from "../packages/read-data.js";
 import type { RootFile, Tip } from "../root-file.js";
+import { cargoConfig, checkRanges, CONFIG, patchTable, reviewPatches, toToml } from "./cargo-patches.js";
 import { chooseMembers, lockFileItems, unlistedItems, versionItem, type Workspace } from "./members.js";
 
 const MANIFEST = "Cargo.toml";
-const CONFIG = ".cargo/config.toml";
 
 /**
  * Cargo has no workspace inside another, so a folder that has its own keeps it. Siblings stand in for the registry's
@@ -75,20 +75,6 @@ function listBuiltCrates(crates: readonly Crate[]): Crate[] {
   return crates.filter((crate) => built.has(crate));
 }
 
-async function checkRanges(uses: readonly SiblingUse<Crate>[]): Promise<Record<"met" | "unmet", SiblingUse<Crate>[]>> {
-  const { default: semver } = await import("semver");
-  // To Cargo, a bare version is a caret range, and a comma joins two conditions.
-  const toNpmRange = (range: string): string =>
-    range
-      .split(",")
-      .map((part) => part.trim().replace(/^\d[^*]*$/, "^$&"))
-      .join(" ");
-  const ranged = uses.filter(({ dependency }) => dependency.range !== undefined);
-  const isMet = ({ sibling, dependency }: SiblingUse<Crate>): boolean =>
-    semver.satisfies(sibling.version, toNpmRange(dependency.range!));
-  return { met: ranged.filter(isMet), unmet: ranged.filter((use) => !isMet(use)) };
-}
-
 async function rootManifest(
   members: readonly Crate[],
   others: readonly string[],
@@ -115,35 +101,6 @@ async function rootManifest(
       return [...unlistedItems(MANIFEST, "workspace.members", missing), ...(await reviewPatches(MANIFEST, text, uses))];
     },
   };
-}
-
-async function cargoConfig(uses: readonly SiblingUse<Crate>[]): Promise<RootFile> {
-  const note = "# These reach the folders that are not in the root workspace.\n";
-  return {
-    path: CONFIG,
-    text: `${originComment(`the ${MANIFEST} of each folder`)}${note}${await patchTable(uses)}`,
-    reviewOther: (text) => reviewPatches(CONFIG, text, uses),
-  };
-}
-
-async function patchTable(uses: readonly SiblingUse<Crate>[]): Promise<string> {
-  const patches = uses.flatMap(({ sibling: { name, dir } }) =>
-    (name + dir).isWellFormed() ? [[name, { path: dir || "." }] as const] : [],
-  );
-  return patches.length > 0 ? `\n${await toToml({ patch: { "crates-io": Object.fromEntries(patches) } })}` : "";
-}
-
-async function reviewPatches(path: string, text: string, uses: readonly SiblingUse<Crate>[]): Promise<TodoItem[]> {
-  const parsed = await parseData(path, text);
-  const patched = asTable("data" in parsed && parsed.data, "patch", "crates-io");
-  const missing = uses.flatMap(({ sibling: { name, dir } }) =>
-    Object.hasOwn(patched, name) ? [] : `${name} = { path = "${dir || "."}" }`,
-  );
-  return unlistedItems(path, "[patch.crates-io]", [...new Set(missing)]);
-}
-
-async function toToml(tables: object): Promise<string> {
-  return `${(await import("smol-toml")).stringify(tables).trim()}\n`;
 }
 
 /** Version 3 needs Cargo 1.84, so it is taken only if every member has it. */

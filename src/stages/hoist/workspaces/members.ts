@@ -71,11 +71,19 @@ export function lockFileItems(
   command: string,
 ): TodoItem[] {
   const stale = memberLocks.filter(({ file }) => files.has(file!));
+  const unused = {
+    message: "The root workspace does not use this lock file, so the versions in it are no longer pinned.",
+    next: `Delete it after the cut-over, once the root has ${rootLock}.`,
+  };
+  const harmful = {
+    message:
+      "Yarn takes a folder with a lock file for a project of its own, so its scripts do not run in the root workspace.",
+    next: "Delete it now. If the source changes it again, that update stops at a conflict; keep it deleted there.",
+  };
   const items = stale.map((place) => ({
     code: "lock-file",
     ...place,
-    message: "The root workspace does not use this lock file, so the versions in it are no longer pinned.",
-    next: `Delete it after the cut-over, once the root has ${rootLock}.`,
+    ...(rootLock === "yarn.lock" && place.file?.endsWith("/yarn.lock") ? harmful : unused),
   }));
   if (stale.length === 0 || files.has(rootLock)) return items;
   const message = `The root workspace has no ${rootLock} yet, so installs that need a lock file fail.`;

@@ -14,7 +14,8 @@ import { yarnFiles } from "./yarn-files.js";
 
 /** The root workspace of npm, pnpm or Yarn. */
 export async function npmWorkspace(tip: Tip, found: NpmPackages): Promise<Workspace> {
-  const chosen = chooseMembers(found.packages, { usesGlobs: true, nameOf });
+  const meanwhile = "Until then, an install at the root leaves it out, and its name may lead to another package.";
+  const chosen = chooseMembers(found.packages, { usesGlobs: true, nameOf, meanwhile });
   const members = chosen.members.filter(({ dir }) => dir !== "");
   if (members.every(({ owner }) => owner.dir === "")) return { files: [], items: chosen.items, ignored: [] };
 

@@ -45,9 +45,9 @@ export function pnpmFiles(found: NpmPackages, members: readonly NpmPackage[], ve
   const [major = 0, minor = 0] = version?.split(".").map(Number) ?? [];
   const npmrc = {
     path: ".npmrc",
-    text: `${originComment(`${PNPM_WORKSPACE}, whose settings pnpm before 10.5 does not read`)}link-workspace-packages=true\n`,
+    text: `${originComment(`${PNPM_WORKSPACE}, whose settings pnpm before 10.6 does not read`)}link-workspace-packages=true\n`,
   };
-  return { files: major > 10 || (major === 10 && minor >= 5) ? [workspace] : [workspace, npmrc], items, ignored: [] };
+  return { files: major > 10 || (major === 10 && minor >= 6) ? [workspace] : [workspace, npmrc], items, ignored: [] };
 }
 
 /** `catalog:` ranges are looked up at the root only. Where two folders disagree, the first one wins. */
