@@ -6,6 +6,16 @@ import { shapeOf } from "../shapes/index.js";
 import { isWithin } from "../text/paths.js";
 import { type LfsPointer, withoutLfsAttribute } from "./pointers.js";
 
+export interface PointerSearch {
+  /** They select the commits that bring the pointers. */
+  readonly revisions: readonly string[];
+  /** The tip of the default branch. */
+  readonly head: string | undefined;
+  readonly scratchIndex: string;
+  /** Whether the objects of the files at a path are carried at all. */
+  readonly isCarried: (path: string) => boolean;
+}
+
 /** A commit that adds a pointer at its `path`, or removes it from there. */
 interface PointerChange extends LfsPointer {
   readonly commit: string;
@@ -13,26 +23,24 @@ interface PointerChange extends LfsPointer {
 
 /**
  * Those of the pointers that must not go without their objects. A file that only looks like a pointer may, as no attribute
- * hands it to LFS, and so may those of a source with `"lfs": false`. A pointer can be at several paths, and each counts.
- * `revisions` select the commits that bring the pointers.
+ * hands it to LFS. A pointer can be at several paths, and each counts.
  */
 export async function findPointersInNeed(
-  output: MergedOutput,
-  config: Config,
+  git: Git,
   pointers: readonly LfsPointer[],
-  { revisions, scratchIndex }: { revisions: readonly string[]; scratchIndex: string },
+  { revisions, head, scratchIndex, isCarried }: PointerSearch,
 ): Promise<LfsPointer[]> {
   if (pointers.length === 0) return [];
-  const { git, head } = output;
-  const isCarried = ({ path }: LfsPointer): boolean => path !== "" && carriesLfs(output, config, path);
   const changes = await listChanges(git, pointers, revisions);
   // Only the tag of a tree brings a pointer without a commit, and there are no attributes to go by then.
   const committed = new Set(changes.map(({ blob }) => blob));
   const inNeed = new Map(
-    pointers.filter((each) => !committed.has(each.blob) && isCarried(each)).map((each) => [each.blob, each]),
+    pointers
+      .filter((each) => !committed.has(each.blob) && each.path !== "" && isCarried(each.path))
+      .map((each) => [each.blob, each]),
   );
 
-  const carried = changes.filter(isCarried);
+  const carried = changes.filter(({ path }) => isCarried(path));
   // The attribute may have come after the file.
   const atHead = head ? [[head, carried] as const] : [];
   for (const [commit, group] of [...atHead, ...groupBy(carried, (change) => change.commit)]) {
@@ -44,13 +52,24 @@ export async function findPointersInNeed(
   return [...inNeed.values()];
 }
 
+/** Whether a path of the output is outside the sources with `"lfs": false`. */
+export function carriesLfs({ stored }: MergedOutput, config: Config, path: string): boolean {
+  const [owner] = stored.state.sources
+    .flatMap(({ name, dir, moves }) => [dir, ...moves.map(({ from }) => from)].map((each) => ({ name, dir: each })))
+    .filter(({ dir }) => isWithin(path, dir))
+    .sort((a, b) => b.dir.length - a.dir.length);
+  if (owner) return config.sources.find(({ name }) => name === owner.name)?.lfs ?? true;
+  // Where hashes are kept, a source's commits have their files at the root.
+  return shapeOf(config.history).rewritesCommits || config.sources.every(({ lfs }) => lfs);
+}
+
 async function listChanges(
   git: Git,
   pointers: readonly LfsPointer[],
   revisions: readonly string[],
 ): Promise<PointerChange[]> {
   const byBlob = new Map(pointers.map((pointer) => [pointer.blob, pointer]));
-  const commits = await git.list(["rev-list", "--stdin"], { input: revisions });
+  const commits = await git.list(["rev-list", "--ignore-missing", "--stdin"], { input: revisions });
   // With -c, a merge shows only the files that none of its parents has.
   const args = ["diff-tree", "--stdin", "--root", "-c", "-r", "-z", "--raw", "--no-abbrev"];
   const fields = await git.list(args, { input: commits });
@@ -64,14 +83,4 @@ async function listChanges(
     } else commit = field;
   }
   return changes;
-}
-
-function carriesLfs({ stored }: MergedOutput, config: Config, path: string): boolean {
-  const [owner] = stored.state.sources
-    .flatMap(({ name, dir, moves }) => [dir, ...moves.map(({ from }) => from)].map((each) => ({ name, dir: each })))
-    .filter(({ dir }) => isWithin(path, dir))
-    .sort((a, b) => b.dir.length - a.dir.length);
-  if (owner) return config.sources.find(({ name }) => name === owner.name)?.lfs ?? true;
-  // Where hashes are kept, a source's commits have their files at the root.
-  return shapeOf(config.history).rewritesCommits || config.sources.every(({ lfs }) => lfs);
 }

@@ -4,7 +4,7 @@ import type { MeasuredBlob } from "../survey/measure-blobs.js";
 import { toBytes } from "../text/bytes.js";
 
 const POINTER =
-  /^version https:\/\/(?:git-lfs|hawser)\.github\.com\/spec\/v1\r?\n(?:ext-.*\r?\n)*oid sha256:([0-9a-f]{64})\r?\nsize [1-9]/;
+  /^version https:\/\/(?:git-lfs|hawser)\.github\.com\/spec\/v1\r?\n(?:ext-.*\r?\n)*oid sha256:([0-9a-f]{64})\r?\nsize ([1-9]\d*)/;
 const POINTER_BYTES = { min: 100, max: 1024 };
 
 export interface LfsPointer {
@@ -12,6 +12,8 @@ export interface LfsPointer {
   readonly blob: string;
   /** The SHA-256 of the LFS object that it points at. */
   readonly oid: string;
+  /** That object's size in bytes. */
+  readonly size: number;
   /** One path at which the pointer appears. */
   readonly path: string;
 }
@@ -23,9 +25,9 @@ export async function findLfsPointers(git: Git, blobs: readonly MeasuredBlob[]):
     git,
     small.map(({ id }) => id),
     (data, index) => {
-      const oid = POINTER.exec(data.toString("latin1"))?.[1];
+      const [, oid, size] = POINTER.exec(data.toString("latin1")) ?? [];
       const { id, path } = small[index]!;
-      if (oid) pointers.push({ blob: id, oid, path });
+      if (oid) pointers.push({ blob: id, oid, size: Number(size), path });
     },
   );
   return pointers;

@@ -1,9 +1,10 @@
-import { existsSync } from "node:fs";
+import { existsSync, statSync } from "node:fs";
 import { copyFile, mkdir, readdir, rename, rm } from "node:fs/promises";
 import { basename, dirname, join, resolve } from "node:path";
 import { MergeReposError, systemCode } from "../errors.js";
 import type { Git } from "../git/git.js";
 import type { Repository } from "../git/repositories.js";
+import type { LfsPointer } from "./pointers.js";
 
 /** `otherwise` ends the message, with what to do besides installing git-lfs. */
 export async function requireLfs(git: Git, otherwise: string): Promise<void> {
@@ -56,6 +57,11 @@ export async function keepLfsObjects(stagingDir: string, oids: ReadonlySet<strin
 
 export function lfsObjectPath(store: string, oid: string): string {
   return join(store, "objects", oid.slice(0, 2), oid.slice(2, 4), oid);
+}
+
+/** An object of the wrong size does not count, as git-lfs would copy it to a server on the same machine unchecked. */
+export function hasLfsObject(store: string, { oid, size }: LfsPointer): boolean {
+  return statSync(lfsObjectPath(store, oid), { throwIfNoEntry: false })?.size === size;
 }
 
 export async function moveFile(from: string, to: string): Promise<void> {

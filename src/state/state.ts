@@ -64,6 +64,8 @@ const storedSource = z.object({
   /** What the checklist must know of its history, which an update does not read again. */
   largeFiles: z.array(z.object({ id, path: z.string() })).optional(),
   hasLfsPointers: z.boolean().optional(),
+  /** Its last run had `"lfs": false`. */
+  withoutLfs: z.boolean().optional(),
 });
 
 const storedRun = z.object({

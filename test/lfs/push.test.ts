@@ -154,9 +154,29 @@ describe.runIf(installed("git-lfs", "version"))("a push with LFS objects", () =>
       expect(objectsOn()).toEqual(["first"]);
     });
 
-    test("goes on if the file only looks like a pointer", async () => {
+    test('is named once when "lfs" is true again', async () => {
+      const { box, a, url } = await setUp();
+      box.config([{ url: "a", lfs: false }]);
+      await box.sync(url);
+      box.config(["a"]);
+      a.graph("B");
+      expect(warnings(await box.sync(url), "lfs-pointers")).toEqual([expect.stringContaining("git lfs fetch --all")]);
+      expect(warnings(await box.sync(url), "lfs-pointers")).toEqual([]);
+    });
+
+    test("fails if the output has only a part of the object", async () => {
+      const { box, server } = await setUp();
+      await box.merge(["a"]);
+      box.write({ [lfsObjectPath("monorepo/.git/lfs", lfsOid("first"))]: "fir" });
+      expect((await failure(box.push(server))).details.missing).toEqual([expect.stringContaining("a/first.bin")]);
+    });
+
+    test.each([
+      ["no LFS", {}],
+      ["LFS for other files", ATTRIBUTES],
+    ])("goes on if the file only looks like a pointer, in a source with %s", async (_, attributes) => {
       const { box, server, url } = await setUp();
-      box.repo("b").commit("x", { "sample.txt": LOST });
+      box.repo("b").commit("x", { ...attributes, "sample.txt": LOST });
       await box.merge(["a", "b"]);
       expect(warnings(await box.push(url), "lfs-pointers")).toEqual([expect.stringContaining("b/sample.txt")]);
       expect(refNames(server)).toEqual(["refs/heads/main"]);

@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { MergeReposError, messageOf } from "../../errors.js";
 import { Remote } from "../../git/remote.js";
+import { findPointersInNeed } from "../../lfs/expected-objects.js";
 import type { LfsPointer } from "../../lfs/pointers.js";
 import { lfsObjectPath, lfsStores, moveFile, requireLfs } from "../../lfs/store.js";
 import type { Run } from "../../model/run.js";
@@ -36,15 +37,22 @@ export async function carryLfsObjects(
   }
 
   const stores = await lfsStores(origin);
-  const missing: string[] = [];
-  for (const { oid, path } of pointers) {
+  const lacking: LfsPointer[] = [];
+  for (const pointer of pointers) {
+    const { oid } = pointer;
     session.processes.signal.throwIfAborted();
     const target = lfsObjectPath(join(staging.git.dir, "lfs"), oid);
     if (existsSync(target)) continue;
     const from = stores.map((store) => lfsObjectPath(store, oid)).find((file) => existsSync(file));
-    if (!from || (await copyAndHash(from, target, source.git.dir)) !== oid)
-      missing.push(`${path} (${oid.slice(0, 12)})`);
+    if (!from || !(await copyIfIntact(from, target, oid, source.git.dir))) lacking.push(pointer);
   }
+  const inNeed = await findPointersInNeed(source.git, lacking, {
+    revisions: [source.tip, ...source.refs.values()],
+    head: source.tip,
+    scratchIndex: join(source.git.dir, "lfs-index"),
+    isCarried: () => true,
+  });
+  const missing = inNeed.map(({ path, oid }) => `${path} (${oid.slice(0, 12)})`);
   if (missing.length === 0) return;
   const fix =
     'Run "git lfs fetch --all" in a clone that can reach them, and merge that. If they are gone for good, drop those files with "exclude" or "stripBlobIds", or set "lfs": false.';
@@ -55,13 +63,14 @@ export async function carryLfsObjects(
   );
 }
 
-async function copyAndHash(from: string, to: string, scratch: string): Promise<string> {
+async function copyIfIntact(from: string, to: string, oid: string, scratch: string): Promise<boolean> {
   const hash = createHash("sha256");
   const partial = join(scratch, "lfs-object");
   await pipeline(
     createReadStream(from).on("data", (chunk) => hash.update(chunk)),
     createWriteStream(partial),
   );
+  if (hash.digest("hex") !== oid) return false;
   await moveFile(partial, to);
-  return hash.digest("hex");
+  return true;
 }

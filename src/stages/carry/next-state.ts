@@ -78,6 +78,7 @@ export function nextSourceRecords(
       notes: Object.fromEntries(source.notes),
       moves: mustGet(folders, name).moves,
       conflicts: [],
+      withoutLfs: source.config.lfs ? undefined : true,
       largeFiles: largeFiles.length > 0 ? [...new Map(largeFiles.map((file) => [file.id, file])).values()] : undefined,
       hasLfsPointers: source.previous?.record.hasLfsPointers || inspection.lfsPointers.length > 0 || undefined,
     });

@@ -6,6 +6,7 @@ import type { OpenedOutput } from "../../model/output.js";
 import { changedSettings, FILTER_KEYS, type OpenedSource } from "../../model/source.js";
 import { warning, type WithWarnings } from "../../model/warning.js";
 import { refuse } from "../../output/refusal.js";
+import type { Warning } from "../../report/report.js";
 import { importedTipOf, type State } from "../../state/state.js";
 import { quote, shortHash } from "../../text/display.js";
 import { shortRef } from "../../text/ref-name.js";
@@ -23,7 +24,15 @@ export async function requireUpdatable(
   const dropped = output.stored?.state.sources.filter(({ name }) => !names.has(name)) ?? [];
   for (const source of sources) await inRepo(source.name, () => checkSource(source, output, [...sources, ...dropped]));
   const message = "It is no longer in the config. Its folder and refs stay as they are.";
-  return { warnings: dropped.map(({ name }) => warning("dropped", message, name)) };
+  return {
+    warnings: [...dropped.map(({ name }) => warning("dropped", message, name)), ...sources.flatMap(warnOfSkippedLfs)],
+  };
+}
+
+function warnOfSkippedLfs({ name, config, previous }: OpenedSource): Warning[] {
+  if (!config.lfs || !previous?.record.withoutLfs) return [];
+  const message = `The commits that were imported with "lfs": false still lack their LFS objects. To add those, run "git lfs fetch --all" in a clone of the monorepo, once for origin and once for this source's URL; each will miss what only the other has. Then run "git lfs push --all origin".`;
+  return [warning("lfs-pointers", message, name)];
 }
 
 export function requireSameShape(config: Config, state: State): void {

@@ -1,13 +1,12 @@
-import { existsSync } from "node:fs";
 import { chunks, groupBy } from "../../collections.js";
 import type { Config } from "../../config/config.js";
 import { MergeReposError, messageOf } from "../../errors.js";
 import { existingObjects } from "../../git/read-objects.js";
-import { findPointersInNeed } from "../../lfs/expected-objects.js";
+import { carriesLfs, findPointersInNeed } from "../../lfs/expected-objects.js";
 import { readLfsServers } from "../../lfs/lfs-config.js";
 import { commitPointers, withLfsView } from "../../lfs/lfs-view.js";
 import { type LfsPointer, listLfsPointers } from "../../lfs/pointers.js";
-import { lfsObjectPath, lfsStores, requireLfs } from "../../lfs/store.js";
+import { hasLfsObject, lfsStores, requireLfs } from "../../lfs/store.js";
 import type { MergedOutput } from "../../model/output.js";
 import type { OpenedRemote, PushPlan } from "../../model/push.js";
 import { warning, type WithWarnings } from "../../model/warning.js";
@@ -38,14 +37,17 @@ export async function sendLfsObjects(
   if (pointers.length === 0) return { count: 0, warnings: [] };
 
   const stores = await lfsStores(output);
-  const storeOf = ({ oid }: LfsPointer): string | undefined =>
-    stores.find((store) => existsSync(lfsObjectPath(store, oid)));
+  const storeOf = (pointer: LfsPointer): string | undefined => stores.find((store) => hasLfsObject(store, pointer));
   const unsent = await revisionsSince(server.refs.values());
   const lacking = pointers.every(storeOf) ? [] : (await listLfsPointers(git, unsent)).filter((each) => !storeOf(each));
   const fetchFailure = await fetchObjects(output, server, stores[0], () => lacking.filter((each) => !storeOf(each)));
   const missing = lacking.filter((each) => !storeOf(each));
-  const search = { revisions: unsent, scratchIndex: session.path("lfs-index") };
-  const inNeed = await findPointersInNeed(output, config, missing, search);
+  const inNeed = await findPointersInNeed(git, missing, {
+    revisions: unsent,
+    head: output.head,
+    scratchIndex: session.path("lfs-index"),
+    isCarried: (path) => carriesLfs(output, config, path),
+  });
   if (inNeed.length > 0 || pointers.some(storeOf)) await requireLfs(git, "and push again");
   if (inNeed.length > 0) refuseWithoutObjects(inNeed, fetchFailure);
 
