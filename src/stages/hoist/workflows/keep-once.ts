@@ -15,7 +15,8 @@ import { moveAllRefComparisons } from "./ref-comparisons.js";
 import { EVENTS_WITH_BRANCHES, eventsOf, moveBranchFilter, readPatterns } from "./triggers.js";
 import { covers, settingsOf, stepsOf, WHOLE_REPOSITORY_ACTIONS } from "./whole-repository.js";
 
-const COMPANIONS = /^(actions\/checkout|github\/codeql-action\/.*)$/;
+/** What these workflows use to get the repository, and to hand in their results. */
+const COMPANIONS = /^(actions\/(checkout|upload-artifact)|github\/codeql-action\/.*)$/;
 
 /** Makes one root workflow from the first of each group of copies. That of a source at the root is there already. */
 export async function keepOnce(
@@ -33,10 +34,9 @@ export async function keepOnce(
     const differing = others.filter((copy) => !isDeepStrictEqual(settingsOf(copy.source.copy()), settingsOf(workflow)));
     for (const copy of differing) copy.source.note(["jobs"], NOTES.droppedCopy(path));
     items.push(...differing.flatMap((copy) => copy.source.items));
-    if (names.has(oldName) && workflow.name) {
-      workflow.name = workflowName(rewrite.label, oldName);
-      separateConcurrency(workflow, rewrite.label);
-    }
+    if (names.has(oldName) && workflow.name) workflow.name = workflowName(rewrite.label, oldName);
+    for (const owner of [workflow, ...Object.values(asMap(workflow.jobs))])
+      separateConcurrency(asMap(owner), rewrite.label);
     names.add(oldName);
     if (rewrite.project.dir === "") continue;
     try {
@@ -84,14 +84,15 @@ function widenWorkflow(workflow: YamlMap, rewrite: Rewrite): void {
         const moved = (fallback ? "" : "./") + joinPath(rewrite.project.dir, path);
         step.with = { ...asMap(step.with), [config]: moved };
         rewrite.note(at, NOTES.wholeRepositoryConfig);
-      } else if (
-        step.uses &&
-        !WHOLE_REPOSITORY_ACTIONS.has(action) &&
-        !COMPANIONS.test(action) &&
-        !KNOWN_ACTIONS.has(action)
-      )
-        rewrite.note(at, NOTES.wholeRepositoryStep);
+      } else if (mayReadProject(step)) rewrite.note(at, NOTES.wholeRepositoryStep);
     }
+}
+
+function mayReadProject(step: YamlMap): boolean {
+  const { action } = parseUses(asText(step.uses));
+  if (action === "" || WHOLE_REPOSITORY_ACTIONS.has(action) || COMPANIONS.test(action)) return false;
+  const known = KNOWN_ACTIONS.get(action);
+  return !known || Object.keys(known.paths ?? {}).some((name) => asMap(step.with)[name]);
 }
 
 /** Lets the kept workflow run for the branches of a copy too, where both lists only select. */

@@ -88,7 +88,7 @@ const WITH_PATHS: Record<string, KnownAction> = {
   "peaceiris/actions-gh-pages": { paths: { publish_dir: { fallback: "public" } }, onePerRepository: true },
   "pnpm/action-setup": { paths: { package_json_file: found("package.json", "version") }, opaque: ["run_install"] },
   "pypa/cibuildwheel": {
-    paths: { "package-dir": ROOT, "output-dir": { fallback: "wheelhouse" } },
+    paths: { package: PATH, "package-dir": ROOT, "output-dir": { fallback: "wheelhouse" } },
     opaque: ["config-file"],
   },
   "pypa/gh-action-pypi-publish": {

@@ -187,6 +187,13 @@ describe("workflows about the whole repository", () => {
     expect(items).toMatchObject([{ repo: "b", message: expect.stringContaining("other settings") }]);
   });
 
+  test("have a step listed that reads a project's file, and a concurrency group of their own", async () => {
+    const text = `${codeql("go")}      - {uses: actions/setup-go@v3, with: {go-version-file: go.mod}}\nconcurrency: c\n`;
+    const { values, items } = await hoist({ a: repo({ "scan.yml": text }) });
+    expect(items).toMatchObject([{ line: 9, message: expect.stringContaining("runs at its root") }]);
+    expect(values["scan.yml"].concurrency).toBe("a/c");
+  });
+
   test("are not added if the root has one", async () => {
     const a = repo({ "s.yml": stale(1) });
     expect((await hoist({ a }, { root: workflows({ "ours.yml": stale(9) }) })).texts).toEqual({});
