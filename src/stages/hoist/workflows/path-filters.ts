@@ -18,7 +18,9 @@ export function movePathPatterns(
   return [
     ...folders.flatMap(({ dir, inner }) => [
       ...(dir === project.dir ? own : [within(dir, "**")]),
-      ...inner.map((folder) => `!${within(folder, "**")}`),
+      ...inner
+        .filter((folder) => !siblings.some((each) => each.dir === folder))
+        .map((folder) => `!${within(folder, "**")}`),
       // Without this, a sibling at the root would start the workflow whenever that of any other project changes.
       ...(dir === "" && project.dir !== "" ? ["!.github/**"] : []),
     ]),
