@@ -95,10 +95,9 @@ function placeOf({ file, line }: TodoItem): string[] {
 function escapeMarkdown(text: string): string {
   return printable(text)
     .replace(/\S+/g, (word) =>
-      /@|[#!~%&$]\w|:\/\/|www\.|:\w+:|GH-\d/i.test(word)
-        ? codeSpan(word)
-        : word.replace(/[\\`*_[\]<>&|~#$]|^[-+=]/g, "\\$&"),
+      /@|[#!~%&$]\w|:\/\/|www\.|:\w+:|GH-\d/i.test(word) ? codeSpan(word) : word.replace(/[\\`*_[\]<>&|~#$]/g, "\\$&"),
     )
+    .replace(/^[-+=]/, "\\$&")
     .replace(/^(\d+)([.)])/, "$1\\$2");
 }
 

@@ -72,7 +72,7 @@ function checklistSection(report: Report): Html {
     markup`<li>${message}<div class="places">${places.map((place) => markup`${code(place)} `)}</div><div class="faint">Next: ${next}</div></li>`;
   const lists = groups.map(
     ({ title, tasks }, index) =>
-      markup`<details ${(index === 0 || count <= MAX_OPEN_ROWS) && "open"}><summary><b>${title}</b> <span class="faint">${formatCount(tasks.length, "task")}</span></summary><ul class="tasks">${tasks.map(row)}</ul></details>`,
+      markup`<details ${(index < 2 || count <= MAX_OPEN_ROWS) && "open"}><summary><b>${title}</b> <span class="faint">${formatCount(tasks.length, "task")}</span></summary><ul class="tasks">${tasks.map(row)}</ul></details>`,
   );
   return markup`<h2>Left to do</h2><p class="faint">${formatCount(count, "task")}</p>${lists}`;
 }

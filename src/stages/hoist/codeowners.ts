@@ -12,7 +12,7 @@ export const CODEOWNERS_PATHS = [".github/CODEOWNERS", "CODEOWNERS", "docs/CODEO
 export async function hoistCodeowners(tip: Tip): Promise<Hoisted> {
   const { copies, items } = await readCopies(tip, CODEOWNERS_PATHS);
   if (copies.length === 0) return { files: [], items };
-  const path = CODEOWNERS_PATHS.find((each) => tip.files.has(each)) ?? "CODEOWNERS";
+  const path = await choosePath(tip);
   const rules = combineCodeowners(copies);
   const text = `${originComment("the CODEOWNERS of each repo below")}\n${rules}`;
   return {
@@ -20,6 +20,15 @@ export async function hoistCodeowners(tip: Tip): Promise<Hoisted> {
     items,
     warnings: warnOfRenamedPaths(copies, tip.config),
   };
+}
+
+/** The place that a forge reads first, of those that have a file. A source's folder called docs is not such a place. */
+async function choosePath(tip: Tip): Promise<string> {
+  for (const path of CODEOWNERS_PATHS) {
+    if (path.startsWith("docs/") && tip.projects.some(({ dir }) => dir === "docs")) continue;
+    if (tip.files.has(path) || "text" in (await tip.readCurrent(path))) return path;
+  }
+  return "CODEOWNERS";
 }
 
 /** GitLab's `[Name]`, `^[Name]` and `[Name][2] @owner`. */

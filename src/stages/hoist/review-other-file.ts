@@ -17,7 +17,8 @@ export async function reviewOtherFile(
   const known = new Set([...linesOf(text), ...linesOf(lastWritten ? textOf(lastWritten) : "")]);
   const missing = linesOf(file.text).filter((line) => !known.has(line));
   const items = missing.length > 0 ? [missingLinesItem(file, missing)] : [];
-  for (const item of lastWritten ? (file.items ?? []) : []) if (await stillApplies(tip, item, text)) items.push(item);
+  for (const item of lastWritten ? (file.items ?? []) : [])
+    if (await stillApplies(tip, item, file, text)) items.push(item);
   return items;
 }
 
@@ -45,11 +46,20 @@ export function blockedItem({ path, repo }: RootFile, obstacle: string): TodoIte
   };
 }
 
-async function stillApplies(tip: Tip, { file, line }: TodoItem, edited: string): Promise<boolean> {
+async function stillApplies(
+  tip: Tip,
+  { repo, file, line }: TodoItem,
+  generated: RootFile,
+  edited: string,
+): Promise<boolean> {
   if (file === undefined || line === undefined) return true;
-  const original = textOf(await tip.read(file)).split("\n")[line - 1] ?? "";
   // A key that is put in front of a step's first one takes over its dash.
-  return edited.includes(original.trim().replace(/^- +/, ""));
+  const bare = (text: string): string => text.trim().replace(/^- +/, "");
+  const original = bare(textOf(await tip.read(file)).split("\n")[line - 1] ?? "");
+  const has = (text: string): boolean => text.split("\n").some((each) => bare(each) === original);
+  if (has(generated.text)) return has(edited);
+  // Either the line was rewritten, and there is no telling, or it is another source's, and the edit was to bring it over.
+  return generated.repo === repo;
 }
 
 function textOf(file: FileText): string {

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { checklistMarkdown } from "../../../src/index.js";
-import { commitFiles, git } from "../../helpers/git.js";
+import { commitFiles, git, show } from "../../helpers/git.js";
 import { Sandbox } from "../../helpers/sandbox.js";
 import { itemsOf, mergeProjects, npmPackage, placesOf } from "./projects.js";
 
@@ -106,6 +106,41 @@ test("a gh-pages branch is listed until it is deleted", async () => {
   ]);
   git(box.out, "branch", "-D", "a/gh-pages");
   expect((await box.update()).todo).toEqual([]);
+});
+
+describe("with generated workflows", () => {
+  const ROOT_WORKFLOW = ".github/workflows/a-ci.yml";
+  let first;
+  const box = Sandbox.shared(async () => {
+    const steps = workflow(
+      "uses: actions/checkout@v4\n      - run: npm config get registry\n      - run: git describe",
+    );
+    const a = box.repo("a").commit("A", { ".github/workflows/ci.yml": steps, "package.json": npmPackage("a") });
+    a.commit("Topic", { topic: "" }, { ref: "topic" });
+    first = await box.merge({ repos: ["a"], hoist: ["workflows", "workspaces"] });
+  });
+  const linesOf = (report) => itemsOf(report).flatMap(({ file, line }) => (file?.endsWith("ci.yml") ? line : []));
+
+  test("an item goes away when people change its line in the root file, and the others stay", async () => {
+    expect(linesOf(first)).toEqual([7, 8]);
+    const copy = box.copy();
+    const edited = show(copy.out, `main:${ROOT_WORKFLOW}`).replace("get registry", "get registry --no-workspaces");
+    commitFiles(copy.out, "Mend", { [ROOT_WORKFLOW]: edited });
+    expect(linesOf(await copy.update())).toEqual([8]);
+  });
+
+  test("an open branch is listed until it has merged the default branch", async () => {
+    expect(itemsOf(first, "branches")).toMatchObject([{ repo: "a", message: expect.stringContaining("a/topic") }]);
+    const copy = box.copy();
+    git(copy.out, "switch", "a/topic");
+    git(copy.out, "merge", "--no-edit", "main");
+    git(copy.out, "switch", "main");
+    expect(itemsOf(await copy.update(), "branches")).toEqual([]);
+  });
+
+  test("required checks are listed once, for the whole monorepo", () => {
+    expect(itemsOf(first, "settings").map(({ repo }) => repo)).toEqual([undefined]);
+  });
 });
 
 describe("--checklist", () => {

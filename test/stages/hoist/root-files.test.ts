@@ -129,6 +129,12 @@ test("files that arrived by a plain push, without their state, are still kept cu
   await box.verify();
 });
 
+test("the CODEOWNERS of a source in docs is not taken for the root's", async () => {
+  const box = new Sandbox();
+  await mergeProjects(box, { docs: { CODEOWNERS: "* @writers\n" } }, { hoist: ["codeowners"] });
+  expect(show(box.out, "main:CODEOWNERS")).toContain("/docs/ @writers");
+});
+
 test("two .mailmap files that disagree about a person are listed", async () => {
   const sources = {
     a: { ".mailmap": `# people\n${ANN}${BO}` },
