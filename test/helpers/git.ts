@@ -2,9 +2,10 @@ import { execFileSync, spawnSync } from "node:child_process";
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join, relative } from "node:path";
 import { toBytes, toText } from "../../src/text/bytes.js";
+import { TEST_SETTINGS } from "./git-settings.js";
 
 export function gitBytes(dir, args, input?) {
-  return execFileSync("git", ["-C", dir, ...args], { input, maxBuffer: 1 << 30, stdio: "pipe" });
+  return execFileSync("git", [...TEST_SETTINGS, "-C", dir, ...args], { input, maxBuffer: 1 << 30, stdio: "pipe" });
 }
 
 export const git = (dir, ...args) => toText(gitBytes(dir, args)).replace(/\n$/, "");
@@ -43,9 +44,13 @@ export const allObjects = (dir) => gitBytes(dir, ["cat-file", "--batch-all-objec
 
 /** What git has against a repository: faults and unreachable objects. */
 export function fsck(dir) {
-  const { stdout, stderr } = spawnSync("git", ["-C", dir, "fsck", "--strict", "--unreachable", "--no-reflogs"], {
-    encoding: "utf8",
-  });
+  const { stdout, stderr } = spawnSync(
+    "git",
+    [...TEST_SETTINGS, "-C", dir, "fsck", "--strict", "--unreachable", "--no-reflogs"],
+    {
+      encoding: "utf8",
+    },
+  );
   return (stdout + stderr).trim();
 }
 
@@ -77,4 +82,11 @@ export function installed(command, ...args) {
   const found = spawnSync(command, args).status === 0;
   if (!found) process.stderr.write(`Skipping the tests that need ${command}: it is not installed.\n`);
   return found;
+}
+
+/** Whether the git on the PATH has this version or a later one. If not, it says that the tests for it are skipped. */
+export function gitIsAtLeast(version) {
+  const isNewEnough = /[\d.]+/.exec(git(".", "version"))[0].localeCompare(version, "en", { numeric: true }) >= 0;
+  if (!isNewEnough) process.stderr.write(`Skipping the tests that need git ${version}.\n`);
+  return isNewEnough;
 }

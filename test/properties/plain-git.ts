@@ -1,5 +1,6 @@
 import { spawnSync } from "node:child_process";
 import { devNull } from "node:os";
+import { TEST_SETTINGS } from "../helpers/git-settings.js";
 
 // The helpers' git decodes with code from src/. These tests judge src/, so they run git by themselves.
 
@@ -13,11 +14,15 @@ export function git(dir, args, options?) {
 }
 
 export function tryGit(dir, args, { input, env, encoding = "utf8" } = {}) {
-  const { status, stdout, stderr, error } = spawnSync("git", ["-C", dir, "-c", "gc.auto=0", ...args], {
-    input,
-    env: { ...ENVIRONMENT, ...env },
-    maxBuffer: 1 << 30,
-  });
+  const { status, stdout, stderr, error } = spawnSync(
+    "git",
+    [...TEST_SETTINGS, "-C", dir, "-c", "gc.auto=0", ...args],
+    {
+      input,
+      env: { ...ENVIRONMENT, ...env },
+      maxBuffer: 1 << 30,
+    },
+  );
   if (error) throw error;
   return { ok: status === 0, status, stdout: stdout.toString(encoding).replace(/\n$/, ""), stderr: `${stderr}` };
 }
