@@ -3,7 +3,7 @@ import { execa } from "execa";
 import { chunks } from "../collections.js";
 import { MergeReposError } from "../errors.js";
 import { toBytes, toText } from "../text/bytes.js";
-import { USER_OVERRIDES, userEnvironment } from "./environment.js";
+import { platformSettings, USER_OVERRIDES, userEnvironment } from "./environment.js";
 import type { GitExit, GitOptions, GitProcess, GitStarter } from "./git-process.js";
 import type { ObjectFormat } from "./object-id.js";
 import type { Processes } from "./processes.js";
@@ -57,10 +57,11 @@ export class Git implements GitStarter {
 
   /** The caller must read `stdout` from this tick on: execa discards output that nobody is reading. */
   start(args: readonly string[], options: GitOptions = {}): GitProcess {
-    const { signal, onCommand } = this.processes;
+    const { signal, onCommand, program } = this.processes;
     signal.throwIfAborted();
+    if (!program) throw new MergeReposError("git", "git was not found.");
     onCommand?.(`git ${args.join(" ")}`);
-    const child = execa("git", [...this.#globalArgs(options), ...args], {
+    const child = execa(program, [...this.#globalArgs(options), ...args], {
       cwd: options.workTree,
       env: { ...(options.asUser ? userEnvironment() : this.processes.isolatedEnvironment), ...options.env },
       extendEnv: false,
@@ -98,7 +99,7 @@ export class Git implements GitStarter {
       ...(this.dir ? [`--git-dir=${this.dir}`] : []),
       ...(workTree ? [`--work-tree=${workTree}`] : []),
       ...(replace ? [] : ["--no-replace-objects"]),
-      ...[...(asUser ? USER_OVERRIDES : []), ...config].flatMap((setting) => ["-c", setting]),
+      ...[...platformSettings(), ...(asUser ? USER_OVERRIDES : []), ...config].flatMap((setting) => ["-c", setting]),
     ];
   }
 }

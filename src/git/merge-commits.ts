@@ -9,8 +9,8 @@ export interface MergeResult {
   readonly isClean: boolean;
 }
 
-/** Git's defaults for these have changed between versions. */
-const SETTINGS = ["merge.renameLimit=7000", "merge.directoryRenames=conflict"];
+/** Git's defaults for the first two have changed between versions. The last decides which attribute patterns match. */
+const SETTINGS = ["merge.renameLimit=7000", "merge.directoryRenames=conflict", "core.ignorecase=false"];
 
 /** Merges two commits, and moves no ref. Git takes its attributes from `workTree`. */
 export async function mergeCommits(git: Git, ours: string, theirs: string, workTree?: string): Promise<MergeResult> {

@@ -1,4 +1,5 @@
 import { setMaxListeners } from "node:events";
+import { findGit } from "../platform/find-git.js";
 import { isolatedEnvironment } from "./environment.js";
 import { Readers } from "./readers.js";
 
@@ -7,6 +8,8 @@ export class Processes {
   readonly signal: AbortSignal;
   /** The environment without the user's git settings. It is built once, because reading `process.env` is slow. */
   readonly isolatedEnvironment = isolatedEnvironment();
+  /** The full path of git; undefined if it is not on the PATH. */
+  readonly program = findGit();
   readonly readers: Readers;
   readonly #stop = new AbortController();
   readonly #running = new Set<Promise<unknown>>();

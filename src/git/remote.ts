@@ -1,8 +1,8 @@
 import { randomUUID } from "node:crypto";
 import { MergeReposError, messageOf } from "../errors.js";
+import { killDescendants } from "../platform/descendants.js";
 import { redactSecrets, secretsOf } from "../text/credentials.js";
-import { killDescendants } from "./descendants.js";
-import { networkEnvironment, USER_OVERRIDES } from "./environment.js";
+import { networkEnvironment, platformSettings, USER_OVERRIDES } from "./environment.js";
 import type { Processes } from "./processes.js";
 import { parseRefLines, type Refs } from "./refs.js";
 import { isTransient, needsPrompt, readableOutput } from "./remote-errors.js";
@@ -29,6 +29,7 @@ export interface RemoteOptions {
 const RETRY_SCHEDULE = { retries: 3, minTimeout: 500, factor: 3, maxTimeout: 4000 };
 
 const SETTINGS = [
+  ...platformSettings(),
   ...USER_OVERRIDES,
   // Broken objects are repaired or reported later.
   "fetch.fsckObjects=false",
@@ -111,6 +112,7 @@ export class Remote {
     const abort = new AbortController();
     const git = simpleGit({
       abort: abort.signal,
+      binary: processes.program,
       config: [...SETTINGS, ...(this.options.config ?? []), marker],
       // simple-git drops GIT_* variables that are not named here, and they are how CI passes tokens and keys.
       allowEnvironment: Object.keys(env),
@@ -118,6 +120,7 @@ export class Remote {
       // All options are this tool's own; users' text comes only after `--`. The ban on abbreviated options would
       // reach the git commands inside the user's credential helper.
       unsafe: {
+        allowUnsafeCustomBinary: true,
         allowUnsafeConfigEnvCount: true,
         allowUnsafeConfigPaths: true,
         allowUnsafeTemplateDir: true,

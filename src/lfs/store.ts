@@ -1,9 +1,10 @@
 import { existsSync, statSync } from "node:fs";
-import { copyFile, mkdir, readdir, rename, rm } from "node:fs/promises";
+import { copyFile, mkdir, readdir, rm } from "node:fs/promises";
 import { basename, dirname, join, resolve } from "node:path";
 import { MergeReposError, systemCode } from "../errors.js";
 import type { Git } from "../git/git.js";
 import type { Repository } from "../git/repositories.js";
+import { renamePatiently } from "../platform/rename.js";
 import type { LfsPointer } from "./pointers.js";
 
 /** `otherwise` ends the message, with what to do besides installing git-lfs. */
@@ -66,12 +67,12 @@ export function hasLfsObject(store: string, { oid, size }: LfsPointer): boolean 
 
 export async function moveFile(from: string, to: string): Promise<void> {
   await mkdir(dirname(to), { recursive: true });
-  await rename(from, to).catch(async (error: unknown) => {
+  await renamePatiently(from, to).catch(async (error: unknown) => {
     if (systemCode(error) !== "EXDEV") throw error;
     // Other repositories may share the store, and must never see half an object.
     const partial = `${to}.${process.pid}.partial`;
     await copyFile(from, partial);
-    await rename(partial, to);
+    await renamePatiently(partial, to);
     await rm(from);
   });
 }

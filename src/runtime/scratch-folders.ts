@@ -2,9 +2,10 @@
 // tell who owns it. Version 0.1.0 wrote no namespace.
 
 import { existsSync } from "node:fs";
-import { mkdtemp, readdir, rename, rm } from "node:fs/promises";
+import { mkdtemp, readdir, rm } from "node:fs/promises";
 import { join } from "node:path";
 import { systemCode } from "../errors.js";
+import { renamePatiently } from "../platform/rename.js";
 import { LOCK_SUFFIX } from "./heartbeat.js";
 import { isRunningHere, ownIdentity, type ProcessIdentity } from "./process-identity.js";
 
@@ -46,7 +47,7 @@ export async function removeAbandonedFolder({ path, owner }: ScratchFolder): Pro
   const tryToRemove = (target: string): Promise<void> => removeRecursively(target).catch(() => {});
   if (owner !== "dead") {
     await tryToRemove(path + ABANDONED_SUFFIX);
-    await rename(path, path + ABANDONED_SUFFIX).catch((error: unknown) => {
+    await renamePatiently(path, path + ABANDONED_SUFFIX).catch((error: unknown) => {
       if (systemCode(error) !== "ENOENT") throw error;
     });
   }

@@ -1,7 +1,8 @@
 import { existsSync } from "node:fs";
-import { mkdir, readFile, rename, rm, writeFile } from "node:fs/promises";
+import { mkdir, readFile, rm, writeFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { mustGet } from "../maps.js";
+import { renamePatiently } from "../platform/rename.js";
 import { toJson } from "../report/json.js";
 import type { Report } from "../report/report.js";
 import { toBytes } from "../text/bytes.js";
@@ -18,7 +19,7 @@ export async function writeRecord(path: string, text: string): Promise<void> {
   await mkdir(dirname(path), { recursive: true });
   const partial = join(dirname(path), ".partial");
   await writeFile(partial, toBytes(text));
-  await rename(partial, path);
+  await renamePatiently(partial, path);
 }
 
 /** Writes the files that a run leaves for people and other tools: the maps and the report. */
@@ -35,7 +36,8 @@ export async function refreshSavedTodo(gitDir: string, report: Report): Promise<
   const saved = await readFile(file, "utf8")
     .then((text) => JSON.parse(text) as Report)
     .catch(() => report);
-  if (toJson(saved.todo) !== toJson(report.todo)) await writeRecord(file, `${toJson({ ...saved, todo: report.todo })}\n`);
+  if (toJson(saved.todo) !== toJson(report.todo))
+    await writeRecord(file, `${toJson({ ...saved, todo: report.todo })}\n`);
 }
 
 /** The id of the state that the map files were written from. Undefined if there are none, or if a release of format 1 wrote them. */

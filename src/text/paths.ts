@@ -1,6 +1,6 @@
 // Paths inside a repository. The root folder is the empty string.
 
-import { append } from "../collections.js";
+import { append, groupBy } from "../collections.js";
 
 export function joinPath(folder: string, path: string): string {
   return folder && path ? `${folder}/${path}` : folder || path;
@@ -45,4 +45,15 @@ export function hasInnerFolders(nesting: Nesting): boolean {
 export function isDotGit(name: string): boolean {
   const visible = name.replace(/[\u200c-\u200f\u202a-\u202e\u206a-\u206f\ufeff]/g, "");
   return /(^|\\)(\.git|git~1)[. ]*($|[:\\])/i.test(visible);
+}
+
+/** What macOS and Windows compare of a name. */
+export function foldCase(name: string): string {
+  return name.normalize().toLowerCase();
+}
+
+/** The groups of names, and of their folders, that macOS or Windows takes for one. */
+export function findCaseTwins(names: Iterable<string>): string[][] {
+  const spellings = new Set([...names].flatMap((name) => [...parentFolders(name), name]));
+  return [...groupBy(spellings, foldCase).values()].filter((twins) => twins.length > 1);
 }

@@ -2,7 +2,7 @@ import { groupBy } from "../../collections.js";
 import type { Folder } from "../../model/folder.js";
 import { pathWarning } from "../../model/warning.js";
 import type { Warning } from "../../report/report.js";
-import { isWithin, parentFolders } from "../../text/paths.js";
+import { findCaseTwins, isWithin, parentFolders } from "../../text/paths.js";
 
 /** A device's name with any extension, a character that Windows reserves, or a dot or space at the end. */
 const NOT_ON_WINDOWS =
@@ -35,11 +35,8 @@ export function warnOfUnportableNames(
 
 /** Files and folders that share a folder with a twin. The sources' own folders have a warning of their own. */
 function findTwins(folders: readonly Folder[], paths: readonly string[], isNew: (path: string) => boolean): string[] {
-  const withFolders = (files: readonly string[]): Set<string> =>
-    new Set(files.flatMap((path) => [...parentFolders(path), path]));
   const dirs = new Set(folders.map(({ dir }) => dir));
-  const groups = [...groupBy(withFolders(paths), (path) => path.normalize("NFC").toLowerCase()).values()];
-  const twins = groups.filter((group) => group.length > 1 && !group.every((path) => dirs.has(path)));
-  const added = twins.length > 0 ? withFolders(paths.filter(isNew)) : new Set();
+  const twins = findCaseTwins(paths).filter((group) => !group.every((path) => dirs.has(path)));
+  const added = new Set(twins.length > 0 ? paths.filter(isNew).flatMap((path) => [...parentFolders(path), path]) : []);
   return twins.filter((group) => group.some((path) => added.has(path))).flat();
 }

@@ -1,5 +1,4 @@
 import { existsSync } from "node:fs";
-import { rename } from "node:fs/promises";
 import { openRepository } from "../../git/repositories.js";
 import { moveLfsObjects } from "../../lfs/store.js";
 import type { Run } from "../../model/run.js";
@@ -7,6 +6,7 @@ import type { RefUpdates } from "../../model/written.js";
 import { keepSettings } from "../../output/keep-settings.js";
 import { isVacant } from "../../output/location.js";
 import { requireReplaceable } from "../../output/replaceable.js";
+import { renamePatiently } from "../../platform/rename.js";
 import type { Report } from "../../report/report.js";
 import { writeRecords } from "../../state/map-files.js";
 
@@ -27,9 +27,9 @@ export async function moveIntoPlace(
   const replaced = session.path("replaced");
   // Windows cannot rename onto an empty folder.
   if (!(await isVacant(config.output)) || (process.platform === "win32" && existsSync(config.output)))
-    await rename(config.output, replaced);
-  await rename(staging.workTree ?? staging.git.dir, config.output).catch(async (error: unknown) => {
-    if (existsSync(replaced)) await rename(replaced, config.output);
+    await renamePatiently(config.output, replaced);
+  await renamePatiently(staging.workTree ?? staging.git.dir, config.output).catch(async (error: unknown) => {
+    if (existsSync(replaced)) await renamePatiently(replaced, config.output);
     throw error;
   });
   if (!report.repos.some(({ lfsObjects }) => lfsObjects > 0)) return;
