@@ -4,11 +4,12 @@ import { HEADS, refsUnder, TAGS } from "../../git/refs.js";
 import type { RefStatus } from "../../model/output.js";
 import type { RefSelection } from "../../model/selection.js";
 import type { OpenedSource } from "../../model/source.js";
-import { warning } from "../../model/warning.js";
+import { pathWarning, warning } from "../../model/warning.js";
 import type { Warning } from "../../report/report.js";
 import { locationOf } from "../../state/claimed-refs.js";
+import { byteLength } from "../../text/bytes.js";
 import { formatCount, formatList, quote } from "../../text/display.js";
-import { parentFolders } from "../../text/paths.js";
+import { findCaseTwins, parentFolders } from "../../text/paths.js";
 import { isValidRef, shortRef } from "../../text/ref-name.js";
 
 interface SourceMoves extends Pick<RefSelection, "moves"> {
@@ -39,6 +40,8 @@ export function checkNames(defaultBranch: string, selections: readonly SourceMov
     throw new MergeReposError("refs", message, { problems });
   }
   return [
+    ...selections.flatMap(({ source, moves }) => warnOfRefusedNames(moves.map(locationOf), source.name)),
+    ...warnOfRefusedNames(status.refs.has(defaultBranch) ? [] : [defaultBranch]),
     ...warnOfCaseTwins("refs", [
       ...refs.map(({ name }) => name),
       ...selections.flatMap(({ moves }) => moves.map(locationOf)),
@@ -105,14 +108,21 @@ function findProblems(refs: readonly NamedRef[]): string[] {
   return problems;
 }
 
+/** GitHub refuses a name that could be taken for a hash or for a full ref name, and a ref of more than 255 bytes. */
+function warnOfRefusedNames(refs: readonly string[], repo?: string): Warning[] {
+  const refused = refs.filter(
+    (ref) => /^([0-9a-f]{40}|[0-9a-f]{64}|refs\/.*)$/i.test(shortRef(ref)) || byteLength(ref) > 255,
+  );
+  const describe = (list: string): string =>
+    `GitHub refuses names that look like a hash, start with "refs/" or are over 255 bytes long: ${list}. Before the first run, change "branchName" or "tagName"; or leave them out with "branches" or "tags".`;
+  return pathWarning("ref-name", refused.map(shortRef), describe, repo);
+}
+
 function warnOfCaseTwins(what: string, names: readonly string[]): Warning[] {
-  const spellings = new Set(names.flatMap((name) => [...parentFolders(name), name]));
-  return [...groupBy(spellings, (name) => name.normalize().toLowerCase()).values()]
-    .filter((twins) => twins.length > 1)
-    .map((twins) =>
-      warning(
-        "case",
-        `The ${what} ${formatList(twins)} differ only by case. That works here, but macOS and Windows take them for one.`,
-      ),
-    );
+  return findCaseTwins(names).map((twins) =>
+    warning(
+      "case",
+      `The ${what} ${formatList(twins)} differ only by case. That works here, but macOS and Windows take them for one.`,
+    ),
+  );
 }
