@@ -23,3 +23,8 @@ export function idBytes(format: ObjectFormat): number {
 export function isZeroId(id: string): boolean {
   return /^0+$/.test(id);
 }
+
+/** The hash function that gave a full object id. */
+export function formatOf(id: string): ObjectFormat {
+  return id.length === 64 ? "sha256" : "sha1";
+}

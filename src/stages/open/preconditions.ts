@@ -59,10 +59,14 @@ async function checkSource(
   folders: readonly { name: string; dir: string }[],
 ): Promise<void> {
   const { git, name, dir, branch, tip, previous } = source;
-  if (git.format !== output.git.format)
+  if (git.format !== output.git.format) {
+    const fix = output.stored
+      ? "Take it out of the config, or merge into a new output."
+      : `Take it out of the config, or create the monorepo with "git init --object-format=${git.format}".`;
     refuse(
-      `it uses ${git.format} hashes, and the output ${output.git.format}. One repository cannot hold both. Take it out of the config, or merge into a new output.`,
+      `it uses ${git.format} hashes, and the output ${output.git.format}. One repository cannot hold both. ${fix}`,
     );
+  }
   const owner = folders.find((other) => other.dir === dir && other.name !== name);
   if (owner) refuse(`its folder ${quote(dir || ".")} is already taken by ${owner.name}. Give it another "dir".`);
   if (!previous) return;

@@ -1,5 +1,6 @@
 import type { Config } from "../../config/config.js";
 import { MergeReposError } from "../../errors.js";
+import { formatOf } from "../../git/object-id.js";
 import { containsCommit, HEADS, NOTES, type Refs, refsUnder, REPLACE, TAGS } from "../../git/refs.js";
 import type { MergedOutput } from "../../model/output.js";
 import type { OpenedRemote, PullRequest, PushPlan, RefPush } from "../../model/push.js";
@@ -12,6 +13,7 @@ import { shortRef } from "../../text/ref-name.js";
 import { createJudge, type Verdict } from "./judge-ref.js";
 import { findWithheldRefs, listPeoplesRefs } from "./peoples-refs.js";
 import { findDeliveredState, keepPending, planStates } from "./plan-states.js";
+import { hashFunctionError } from "./push-failure.js";
 
 /** Decides which refs to create, move and delete on a server. It throws if the default branch or the state would need force. */
 export async function planPush(
@@ -22,6 +24,8 @@ export async function planPush(
 ): Promise<PushPlan> {
   const { git, stored } = output;
   const { defaultBranch } = config;
+  const [anyId] = server.refs.values();
+  if (anyId && formatOf(anyId) !== git.format) throw hashFunctionError(git.format);
   const remoteRefs = withUsualNames(server.refs);
   const [defaultRef, headRef] = [HEADS + defaultBranch, HEADS + (pullRequest?.branch ?? defaultBranch)];
   if (pullRequest) requireUnclaimed(pullRequest.branch, stored.state);

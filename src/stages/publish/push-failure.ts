@@ -1,5 +1,6 @@
 import { groupBy } from "../../collections.js";
 import { MergeReposError } from "../../errors.js";
+import type { ObjectFormat } from "../../git/object-id.js";
 import { HEADS, NOTES, REPLACE } from "../../git/refs.js";
 import { isTooLarge, isTransient } from "../../git/remote-errors.js";
 import { formatList } from "../../text/display.js";
@@ -45,6 +46,14 @@ export function statedRefLimit({ said }: PushFailure): number | undefined {
 /** Whether the server's words say that it lets no branch be forced. */
 export function deniesForce(words: string): boolean {
   return /non-fast-forward|force[- ]push/i.test(words);
+}
+
+/** Since git 3.0, a new repository uses SHA-256 unless it is told otherwise. */
+export function hashFunctionError(format: ObjectFormat): MergeReposError {
+  return new MergeReposError(
+    "push",
+    `The output uses ${format} hashes, and the remote does not. Nothing was pushed. Push to a repository that was created with "git init --bare --object-format=${format}", or with that object format on the forge.`,
+  );
 }
 
 /** `advice` comes before the step that fits every failure. */

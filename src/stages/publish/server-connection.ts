@@ -1,12 +1,13 @@
 import { MergeReposError } from "../../errors.js";
 import type { Git } from "../../git/git.js";
 import type { Refs } from "../../git/refs.js";
+import { hasOtherHashFunction } from "../../git/remote-errors.js";
 import { listRemoteRefs, remoteOutputOf } from "../../git/remote.js";
 import type { OpenedRemote, RefPush } from "../../model/push.js";
 import { isOwnRef, plainName, usualName } from "../../state/server-refs.js";
 import { STATE_REF } from "../../state/state.js";
 import { formatList } from "../../text/display.js";
-import { type PushFailure, readPushFailure } from "./push-failure.js";
+import { hashFunctionError, type PushFailure, readPushFailure } from "./push-failure.js";
 
 export interface PushMode {
   readonly atomic?: boolean;
@@ -75,6 +76,8 @@ export class ServerConnection {
     } catch (error) {
       const output = remoteOutputOf(error);
       if (output === undefined) throw error;
+      // An empty repository lists no id that would have shown this earlier.
+      if (hasOtherHashFunction(output)) throw hashFunctionError(this.git.format);
       if (!(await this.#catchUp(pushes))) return readPushFailure(output);
     }
     if (pushes.some(({ id }) => id)) this.batches++;
