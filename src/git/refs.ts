@@ -1,4 +1,4 @@
-import { readdir, rm, writeFile } from "node:fs/promises";
+import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { MergeReposError } from "../errors.js";
 import { toByteString, toText } from "../text/bytes.js";
@@ -82,17 +82,6 @@ export function formatPackedRefs(refs: Refs): Buffer {
   const rows = [...refs].map(([name, id]) => ({ name: toByteString(name), id }));
   rows.sort((a, b) => (a.name < b.name ? -1 : 1));
   return Buffer.from(`# pack-refs with: sorted \n${rows.map(({ name, id }) => `${id} ${name}\n`).join("")}`, "latin1");
-}
-
-/** A git that was killed leaves its lock files, and every later one would refuse to move those refs. */
-export async function removeRefLocks(gitDir: string): Promise<void> {
-  const files = await readdir(join(gitDir, "refs"), { recursive: true });
-  const locks = files.filter((file) => file.endsWith(".lock")).map((file) => join("refs", file));
-  await Promise.all(
-    [...locks, "packed-refs.lock", "packed-refs.new", "HEAD.lock"].map((file) =>
-      rm(join(gitDir, file), { force: true }),
-    ),
-  );
 }
 
 /** Sets all the refs of a scratch repository. */

@@ -1,8 +1,13 @@
-import { existsSync, statSync } from "node:fs";
-import { open, readFile, rename, rm } from "node:fs/promises";
+import { statSync } from "node:fs";
+import { open, readFile, rm } from "node:fs/promises";
 import { join } from "node:path";
 import { MergeReposError, systemCode } from "../errors.js";
+import { renamePatiently } from "../platform/rename.js";
 import { toBytes, toText } from "../text/bytes.js";
+import type { Git } from "./git.js";
+import { idBytes } from "./object-id.js";
+import { RefNames } from "./ref-clashes.js";
+import { readRefStorage } from "./ref-storage.js";
 import { formatPackedRefs, parseRefLines } from "./refs.js";
 import type { Repository } from "./repositories.js";
 
@@ -19,22 +24,18 @@ export interface RefUpdate {
  * moved. With all refs packed, it takes one rename, done under the lock that git itself uses.
  */
 export async function swapRefs({ git, commonDir }: Repository, updates: readonly RefUpdate[]): Promise<void> {
-  if (existsSync(join(commonDir, "reftable"))) {
-    const zeroId = "0".repeat((updates[0]?.to ?? updates[0]?.from ?? "").length);
-    const input = updates.map(({ ref, from, to }) => `update ${ref} ${to ?? zeroId} ${from ?? zeroId}`);
-    await git.run(["update-ref", "--stdin"], { input, asUser: true });
-    return;
-  }
+  const { format, dir } = await readRefStorage(git, commonDir);
+  if (format !== "files") return updateInTransaction(git, updates);
 
   await git.run(["pack-refs", "--all"], { asUser: true });
-  const [packed, lock] = [join(commonDir, "packed-refs"), join(commonDir, "packed-refs.lock")];
+  const [packed, lock] = [join(dir, "packed-refs"), join(dir, "packed-refs.lock")];
   const file = await open(lock, "wx").catch((error: unknown) => {
     throw systemCode(error) === "EEXIST" ? busyError(`${lock} exists (if no git is running, delete that file)`) : error;
   });
   try {
     const refs = new Map(parseRefLines(toText(await readFile(packed))));
     for (const { ref, from, to } of updates) {
-      const isLoose = statSync(toBytes(join(commonDir, ref)), { throwIfNoEntry: false })?.isFile();
+      const isLoose = statSync(toBytes(join(dir, ref)), { throwIfNoEntry: false })?.isFile();
       if (isLoose || refs.get(ref) !== from) throw busyError(`${ref} moved during the update`);
       if (to) refs.set(ref, to);
       else refs.delete(ref);
@@ -42,14 +43,31 @@ export async function swapRefs({ git, commonDir }: Repository, updates: readonly
     await file.writeFile(formatPackedRefs(refs));
     await file.sync();
     await file.close();
-    await rename(lock, packed);
+    await renamePatiently(lock, packed);
   } catch (error) {
     await file.close();
     await rm(lock);
     throw error;
   }
   // Git deletes a reflog with its ref. One that stayed would be in the way of the reflogs of refs below that name.
-  for (const { ref, to } of updates) if (!to) await rm(toBytes(join(commonDir, "logs", ref)), { force: true });
+  for (const { ref, to } of updates) if (!to) await rm(toBytes(join(dir, "logs", ref)), { force: true });
+}
+
+/** A transaction of reftable's is one rename too. */
+async function updateInTransaction(git: Git, updates: readonly RefUpdate[]): Promise<void> {
+  const zeroId = "0".repeat(idBytes(git.format) * 2);
+  const commit = async (group: readonly RefUpdate[]): Promise<void> => {
+    const input = group.map(({ ref, from, to }) => `update ${ref} ${to ?? zeroId} ${from ?? zeroId}`);
+    if (input.length > 0) await git.run(["update-ref", "--stdin"], { input, asUser: true });
+  };
+  // Git cannot delete `a` and create `a/b` in one transaction, so a ref that is in the way goes first.
+  const incoming = new RefNames(updates.flatMap(({ ref, to }) => (to ? ref : [])));
+  const inTheWay = updates.filter(({ ref, to }) => !to && incoming.clashWith(ref));
+  await commit(inTheWay);
+  await commit(updates.filter((update) => !inTheWay.includes(update))).catch(async (error: unknown) => {
+    await commit(inTheWay.map(({ ref, from }) => ({ ref, from: undefined, to: from })));
+    throw error;
+  });
 }
 
 function busyError(cause: string): MergeReposError {

@@ -1,5 +1,7 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
+import { Git } from "../git/git.js";
+import { readRefStorage } from "../git/ref-storage.js";
 import { HEADS } from "../git/refs.js";
 import type { Repository } from "../git/repositories.js";
 import { toText } from "../text/bytes.js";
@@ -13,22 +15,37 @@ export interface Operation {
 }
 
 /** The operations in progress in all work trees of a repository. Git has no command that lists them. */
-export function findOperations({ commonDir }: Repository): Operation[] {
+export async function findOperations({ git, commonDir }: Repository): Promise<Operation[]> {
   const linked = join(commonDir, "worktrees");
   const gitDirs = [commonDir, ...(existsSync(linked) ? readdirSync(linked).map((name) => join(linked, name)) : [])];
-  return gitDirs.flatMap((gitDir) => {
+  const hasRefFiles = (await readRefStorage(git, commonDir)).format === "files";
+  const found: Operation[] = [];
+  for (const gitDir of gitDirs) {
     const linesOf = (file: string): string[] =>
       existsSync(join(gitDir, file)) ? toText(readFileSync(join(gitDir, file))).split("\n") : [];
-    const found: Operation[] = [];
     const rebased = ["rebase-merge/head-name", "rebase-merge/update-refs", "rebase-apply/head-name"].flatMap(linesOf);
     const [bisected] = linesOf("BISECT_START");
     if (rebased.length > 0) found.push({ name: "rebase", gitDir, branches: rebased });
     if (bisected) found.push({ name: "bisect", gitDir, branches: [HEADS + bisected] });
-    const [marker] = ON_HEAD.filter(([file]) => existsSync(join(gitDir, file)));
-    if (marker && rebased.length === 0) found.push({ name: marker[1], gitDir, branches: undefined });
-    return found;
-  });
+    const name = rebased.length === 0 && (await findOperationOnHead(new Git(gitDir, git.processes), hasRefFiles));
+    if (name) found.push({ name, gitDir, branches: undefined });
+  }
+  return found;
 }
+
+async function findOperationOnHead(git: Git, hasRefFiles: boolean): Promise<Operation["name"] | undefined> {
+  for (const [marker, name] of ON_HEAD) {
+    const isSet =
+      !hasRefFiles && STORED_AS_REFS.includes(marker)
+        ? await git.test(["show-ref", "--verify", "--quiet", marker])
+        : existsSync(join(git.dir, marker));
+    if (isSet) return name;
+  }
+  return undefined;
+}
+
+/** With reftable, these two are not files. */
+const STORED_AS_REFS = ["REVERT_HEAD", "CHERRY_PICK_HEAD"];
 
 const ON_HEAD = [
   ["MERGE_HEAD", "merge"],

@@ -4,7 +4,8 @@ import { join } from "node:path";
 import { messageOf } from "../errors.js";
 import { changedPaths } from "../git/diff-trees.js";
 import { emptyTree } from "../git/object-id.js";
-import { checkedOutRef, removeRefLocks } from "../git/refs.js";
+import { removeRefLocks } from "../git/ref-storage.js";
+import { checkedOutRef } from "../git/refs.js";
 import type { Repository } from "../git/repositories.js";
 import { fileOf } from "../git/revisions.js";
 import { type RefUpdate, swapRefs } from "../git/swap-refs.js";
@@ -33,7 +34,7 @@ export async function requireNoEdits(repository: Repository, path: string): Prom
   const { edited } = await workTreeStatus(repository);
   if (edited.length > 0 && !existsSync(join(repository.git.dir, "index")))
     refuse(`${path} has nothing checked out. Run "git checkout" in it, or use a bare clone.`);
-  const operation = findOperations(repository).find(({ gitDir }) => gitDir === repository.git.dir);
+  const operation = (await findOperations(repository)).find(({ gitDir }) => gitDir === repository.git.dir);
   if (operation && (edited.length > 0 || operation.name === "merge"))
     refuse(`${path} has uncommitted changes, in an unfinished ${operation.name}. ${howToEnd(operation)}`);
   if (edited.length > 0)
@@ -72,7 +73,7 @@ export async function recoverWorkTree(repository: Repository): Promise<void> {
   const { git, commonDir, workTree } = repository;
   if (!existsSync(journalPath(repository))) return;
   const { from, to } = JSON.parse(await readFile(journalPath(repository), "utf8")) as Partial<Checkout>;
-  await Promise.all([removeRefLocks(commonDir), rm(join(git.dir, "index.lock"), { force: true })]);
+  await Promise.all([removeRefLocks(git, commonDir), rm(join(git.dir, "index.lock"), { force: true })]);
 
   if (workTree && from && to && (await git.text(["rev-parse", "--verify", "--quiet", "HEAD"], { allow: [1] })) === to) {
     const edited = await findEditsDuring(repository, workTree, { from, to });
@@ -160,7 +161,7 @@ async function requireIdleBranches(
   head: string | undefined,
 ): Promise<void> {
   const { git, commonDir } = repository;
-  for (const operation of findOperations(repository)) {
+  for (const operation of await findOperations(repository)) {
     const branches = operation.branches ?? (operation.gitDir === git.dir ? [head] : []);
     const busy = updates.find(({ ref }) => branches.includes(ref));
     if (busy)

@@ -1,16 +1,22 @@
 import { createReadStream, existsSync } from "node:fs";
-import { mkdir, open, rename, rm, stat, writeFile } from "node:fs/promises";
+import { mkdir, open, stat, writeFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import type { Location } from "../../config/config.js";
 import { cacheKey } from "../../config/location.js";
 import { MergeReposError } from "../../errors.js";
+import { PORTABLE_PATHS } from "../../git/environment.js";
 import { IMPORT_ARGS } from "../../git/fast-import.js";
 import { Git } from "../../git/git.js";
-import { HEADS, NOTES, ORIGIN, removeRefLocks, REPLACE, TAGS } from "../../git/refs.js";
+import { formatOf } from "../../git/object-id.js";
+import { foldsCase, removeRefLocks } from "../../git/ref-storage.js";
+import { HEADS, NOTES, ORIGIN, parseRefLines, type Refs, REPLACE, TAGS } from "../../git/refs.js";
 import { Remote, type RemoteOptions } from "../../git/remote.js";
 import { createView, openRepository } from "../../git/repositories.js";
 import type { SourceRepository } from "../../model/source.js";
+import { renamePatiently } from "../../platform/rename.js";
+import { removeRecursively } from "../../runtime/scratch-folders.js";
 import { quote } from "../../text/display.js";
+import { findCaseTwins } from "../../text/paths.js";
 
 export interface FetchOptions extends RemoteOptions {
   /** A path in the scratch folder that is for this source alone. */
@@ -62,15 +68,20 @@ async function clone(remote: Remote, dir: string, extraRefs: string[], { process
 async function fetchCached(remote: Remote, cacheDir: string, options: FetchOptions): Promise<string> {
   const dir = join(cacheDir, `${cacheKey(remote.url)}.git`);
   return oneAtATime(dir, async () => {
-    if (!existsSync(dir)) {
-      // A clone that was cut short must never be taken for a whole one.
+    const git = new Git(dir, options.processes);
+    const listing = existsSync(dir)
+      ? await remote.run(dir, ["ls-remote", "--symref"], ["HEAD", `${HEADS}*`, `${TAGS}*`])
+      : "";
+    if (!existsSync(dir) || (await needsNewClone(git, parseRefLines(listing)))) {
+      // A clone that was cut short, or half removed, must never be taken for a whole one.
       const partial = `${dir}.partial`;
-      await rm(partial, { recursive: true, force: true });
+      await removeRecursively(partial);
+      if (existsSync(dir)) await renamePatiently(dir, partial).then(() => removeRecursively(partial));
       await mkdir(dirname(dir), { recursive: true });
-      await rename(await clone(remote, partial, [NOTES, REPLACE], options), dir);
+      await renamePatiently(await clone(remote, partial, [NOTES, REPLACE], options), dir);
       return dir;
     }
-    await removeRefLocks(dir);
+    await removeRefLocks(git);
     const flags = [
       "--prune",
       "--no-tags",
@@ -80,10 +91,20 @@ async function fetchCached(remote: Remote, cacheDir: string, options: FetchOptio
       "--progress",
     ];
     await remote.run(dir, ["fetch", ...flags], [HEADS, TAGS, NOTES, REPLACE].map(refspec));
-    const head = /^ref: (\S+)\tHEAD$/m.exec(await remote.run(dir, ["ls-remote", "--symref"], ["HEAD"]))?.[1];
-    if (head) await new Git(dir, options.processes).run(["symbolic-ref", "HEAD", head]);
+    const head = /^ref: (\S+)\tHEAD$/m.exec(listing)?.[1];
+    if (head) await git.run(["symbolic-ref", "HEAD", head]);
     return dir;
   });
+}
+
+/** Whether a fetch of these refs into an earlier clone would fail, or would give wrong refs. */
+async function needsNewClone(git: Git, refs: Refs): Promise<boolean> {
+  const [id] = refs.values();
+  if (!id) return false;
+  // A clone of an empty repository may have had to guess its hash function.
+  if ((await openRepository(git.dir, git.processes))?.git.format !== formatOf(id)) return true;
+  // A clone packs its refs, and so keeps apart those that a fetch would write to one file.
+  return findCaseTwins(refs.keys()).length > 0 && foldsCase(git);
 }
 
 const fetching = new Map<string, Promise<unknown>>();
@@ -99,8 +120,12 @@ async function importStream(file: string, { scratch, processes }: FetchOptions):
   const git = await createView(scratch, processes, "sha1", []);
   // A stream has no HEAD. One that names no branch leaves the choice of the default branch open.
   await writeFile(join(scratch, "HEAD"), `ref: ${HEADS}merge-repos/none\n`);
-  await git.run(IMPORT_ARGS, { input: createReadStream(file) }).catch((error: unknown) => {
+  await git.run(IMPORT_ARGS, { config: PORTABLE_PATHS, input: createReadStream(file) }).catch((error: unknown) => {
     if (!(error instanceof MergeReposError)) throw error;
+    if (error.message.includes("invalid path")) {
+      const fix = 'Since version 2.48, git imports no such path. Name the repository itself, or a "git bundle" of it.';
+      throw new MergeReposError("source", `${quote(file)} cannot be imported: ${error.message}\n${fix}`);
+    }
     throw new MergeReposError(
       "source",
       `${quote(file)} is neither a bundle nor a whole fast-import stream: ${error.message}`,

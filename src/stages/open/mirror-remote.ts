@@ -2,14 +2,18 @@ import { rm } from "node:fs/promises";
 import type { Config, Location } from "../../config/config.js";
 import { MergeReposError } from "../../errors.js";
 import type { Git } from "../../git/git.js";
+import { formatOf } from "../../git/object-id.js";
 import { consolidatePacks } from "../../git/packs.js";
-import { HEADS, listRefs, NOTES, refsUnder, removeRefLocks, REPLACE, TAGS } from "../../git/refs.js";
+import { foldsCase, removeRefLocks } from "../../git/ref-storage.js";
+import { HEADS, listRefs, NOTES, refsUnder, REPLACE, TAGS } from "../../git/refs.js";
 import { listRemoteRefs } from "../../git/remote.js";
 import { createView, initRepository, openRepository } from "../../git/repositories.js";
 import type { OpenedRemote } from "../../model/push.js";
 import type { Session } from "../../runtime/session.js";
 import { OWN_REFS, PROPOSED, UPLOADS, withUsualNames } from "../../state/server-refs.js";
 import { STATE_REF } from "../../state/state.js";
+import { formatList } from "../../text/display.js";
+import { findCaseTwins } from "../../text/paths.js";
 import { connect } from "./open-remote.js";
 
 export interface Mirror {
@@ -35,7 +39,7 @@ export async function mirrorRemote(
   const scratch = await createView(session.path("listing"), processes, "sha1", []);
   const listed = await listRemoteRefs(server.reader, scratch.dir).catch(explainFailure(location));
   const [id] = refsUnder(withUsualNames(listed), HEADS, TAGS, STATE_REF, PROPOSED).values();
-  const format = id?.length === 64 ? "sha256" : "sha1";
+  const format = formatOf(id ?? "");
   let repository = id ? await openRepository(path, processes).catch(() => undefined) : undefined;
   if (repository?.git.format !== format) {
     await rm(path, { recursive: true, force: true });
@@ -43,7 +47,16 @@ export async function mirrorRemote(
     repository = await initRepository(path, processes, { format, branch: defaultBranch, bare: true });
   }
   const { git } = repository;
-  await removeRefLocks(git.dir);
+  await removeRefLocks(git);
+  const twins = findCaseTwins(refsUnder(listed, HEADS, TAGS, NOTES).keys()).flat();
+  if (twins.length > 0 && (await foldsCase(git))) {
+    const fix =
+      'Delete or rename one of each on the server, or set "cacheDir" to a folder on a disk that tells case apart.';
+    throw new MergeReposError(
+      "refused",
+      `The remote's ${formatList(twins)} differ only by case, and git cannot fetch both on this disk. ${fix}`,
+    );
+  }
   await server.reader.run(git.dir, FETCH, REFSPECS).catch(explainFailure(location));
   await consolidatePacks(git);
   // The remote may have moved since it was listed, and the run builds on what was fetched.
