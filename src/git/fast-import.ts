@@ -3,6 +3,7 @@ import { MergeReposError } from "../errors.js";
 import { BATCH_BYTES, RecordEncoder } from "../stream/record-encoder.js";
 import type { Commit, StreamRecord } from "../stream/records.js";
 import type { GitProcess } from "./git-process.js";
+import { PORTABLE_PATHS } from "./environment.js";
 import type { Git } from "./git.js";
 
 /**
@@ -35,10 +36,9 @@ export class FastImport {
   #ended = false;
 
   constructor(git: Git) {
-    // With ignorecase, which git sets on macOS, a file `F` would replace `f`. The lowest compression level is enough,
-    // because commits and trees gain little from a higher one.
+    // The lowest compression level is enough, because commits and trees gain little from a higher one.
     this.#process = git.start([...IMPORT_ARGS, "--done"], {
-      config: ["core.ignorecase=false", "fastimport.unpackLimit=0", "pack.compression=1"],
+      config: [...PORTABLE_PATHS, "fastimport.unpackLimit=0", "pack.compression=1"],
     });
     let rest = "";
     this.#process.stdout.setEncoding("latin1").on("data", (text: string) => {

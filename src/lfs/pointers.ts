@@ -1,7 +1,8 @@
+import { isAttributeFile, readAttributes } from "../git/attributes.js";
 import type { Git } from "../git/git.js";
 import { describeObjects, readObjects } from "../git/read-objects.js";
+import { listFiles } from "../git/trees.js";
 import type { MeasuredBlob } from "../survey/measure-blobs.js";
-import { toBytes } from "../text/bytes.js";
 
 const POINTER =
   /^version https:\/\/(?:git-lfs|hawser)\.github\.com\/spec\/v1\r?\n(?:ext-.*\r?\n)*oid sha256:([0-9a-f]{64})\r?\nsize ([1-9]\d*)/;
@@ -57,11 +58,7 @@ export async function withoutLfsAttribute(
   scratchIndex: string,
 ): Promise<string[]> {
   if (paths.length === 0) return [];
-  const env = { GIT_INDEX_FILE: scratchIndex };
-  await git.run(["read-tree", commit], { env });
-  const fields = await git.list(["check-attr", "--cached", "-z", "--stdin", "filter"], {
-    env,
-    input: toBytes(`${paths.join("\0")}\0`),
-  });
-  return paths.filter((_, index) => fields[index * 3 + 2] !== "lfs");
+  const attributeFiles = (await listFiles(git, commit)).filter(isAttributeFile);
+  const attributes = await readAttributes(git, attributeFiles, paths, scratchIndex);
+  return paths.filter((path) => attributes.get(path)?.get("filter") !== "lfs");
 }

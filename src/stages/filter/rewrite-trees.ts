@@ -1,7 +1,11 @@
 import { MergeReposError } from "../../errors.js";
 import { FastImport } from "../../git/fast-import.js";
 import { parseCommit } from "../../git/headers.js";
+import { ObjectBatch } from "../../git/object-batch.js";
 import { readObjects } from "../../git/read-objects.js";
+import { addFiles, isRefusedPath } from "../../git/refused-paths.js";
+import type { TreeEntry } from "../../git/trees.js";
+import { mustGet } from "../../maps.js";
 import { commitRecord, NOBODY } from "../../git/write-commits.js";
 import type { Commits, SourceCommit } from "../../model/commit.js";
 import { type ChangesByCommit, exportChanges } from "../../git/export-changes.js";
@@ -40,7 +44,12 @@ export async function rewriteTrees(
 
   const marks = new Map<string, number>();
   let atTip = new Map<string, FilteredChange>();
+  const refusedPaths = new Set<string>();
+  const refusedFiles = new Map<string, TreeEntry[]>();
   for (const visit of walkStates(commits, changes)) {
+    for (const { target, file } of visit.changes)
+      if (file && isRefusedPath(target, file.mode)) refusedPaths.add(target);
+    if (refusedPaths.size > 0) refusedFiles.set(visit.commit.id, listRefusedFiles(visit, refusedPaths));
     if (visit.commit.id === context.source.tip) atTip = new Map(visit.state.files);
     const mark = marks.size + 1;
     const parent = marks.get(visit.commit.parents[0] ?? "");
@@ -55,7 +64,19 @@ export async function rewriteTrees(
   const ids = [...marks.keys()];
   const trees = new Map<string, string>();
   await readObjects(git, importer.ids, (data, index) => void trees.set(ids[index]!, parseCommit(data).tree));
+  const batch = new ObjectBatch(git);
+  for (const [id, files] of refusedFiles)
+    if (files.length > 0) trees.set(id, await addFiles(git, batch, mustGet(trees, id), files));
+  await batch.flush();
   return { ...versions, trees, atTip };
+}
+
+/** The files of a commit that fast-import does not write. `paths` has all that they can be at. */
+function listRefusedFiles({ state }: CommitVisit<PlacedChange>, paths: ReadonlySet<string>): TreeEntry[] {
+  return [...paths].flatMap((name) => {
+    const file = state.at(name)[0]?.file;
+    return file && isRefusedPath(name, file.mode) ? { ...file, name } : [];
+  });
 }
 
 /** Those of the blobs that some commit has as a file. */
@@ -85,7 +106,8 @@ function fileChanges({ commit, changes, replaced, state }: CommitVisit<PlacedCha
       const clash = `${quote(first.path)} and ${quote(rival.path)} would both land on ${quote(path.length < rival.target.length ? path : rival.target)}`;
       throw new MergeReposError("filter", `${clash} in commit ${commit.id}. Exclude or rename one of them.`);
     }
-    written.push({ type: "modify", mode, path, content: id });
+    if (isRefusedPath(path, mode)) deleted.push({ type: "delete", path });
+    else written.push({ type: "modify", mode, path, content: id });
   }
   return deleted.concat(written);
 }

@@ -1,7 +1,10 @@
 import { inRepo } from "../../errors.js";
 import { containsCommit, isAncestor } from "../../git/refs.js";
-import { fileOf, mergeBases, newestCommits, unreachableCommits } from "../../git/revisions.js";
-import { writeGeneratedCommit } from "../../git/write-commits.js";
+import { ObjectBatch } from "../../git/object-batch.js";
+import { addFiles, isRefusedPath } from "../../git/refused-paths.js";
+import { fileOf, mergeBases, newestCommits, unreachableCommits, treeOf } from "../../git/revisions.js";
+import type { TreeEntry } from "../../git/trees.js";
+import { placeTree, writeGeneratedCommit } from "../../git/write-commits.js";
 import { mustGet } from "../../maps.js";
 import type { FilteredHistory } from "../../model/filtered.js";
 import type { Folder } from "../../model/folder.js";
@@ -17,6 +20,7 @@ import { type CommitMap, squashedTips, type StoredMerge, type StoredState } from
 import type { FileChange } from "../../stream/records.js";
 import { GITMODULES } from "../../submodules/gitmodules.js";
 import { RootGitmodules } from "../../submodules/root-file.js";
+import { parentFolders } from "../../text/paths.js";
 import { shortRef } from "../../text/ref-name.js";
 import type { IdOf } from "./commit-ids.js";
 import { flagsForPeople } from "./advise-merge.js";
@@ -123,16 +127,24 @@ async function findFoldedBranches({ staging: { git }, number }: Run, map: Commit
 /** The changes that apply a merged folder to the whole commit `head`. */
 async function toFileChanges(run: Run, head: string, folder: Folder, { changes }: FolderMerge): Promise<FileChange[]> {
   const { git } = run.staging;
-  const deletions: FileChange[] = [];
+  const deletions: { type: "delete"; path: string }[] = [];
   const writes: FileChange[] = [];
+  const refused: TreeEntry[] = [];
   for (const { before, after } of changes) {
     if ((before ?? after)?.name === GITMODULES) {
       const gitmodules = new RootGitmodules(git, run.folders, new Map(), run.output);
       writes.push(...(await gitmodules.changesForEntries(await fileOf(git, head, GITMODULES), folder, after?.id)));
-    } else if (after) writes.push({ type: "modify", mode: after.mode, path: after.name, content: after.id });
+    } else if (after && isRefusedPath(after.name, after.mode)) refused.push(after);
+    else if (after) writes.push({ type: "modify", mode: after.mode, path: after.name, content: after.id });
     else if (before) deletions.push({ type: "delete", path: before.name });
   }
-  return [...deletions, ...writes];
+  if (refused.length === 0) return [...deletions, ...writes];
+
+  const batch = new ObjectBatch(git);
+  const tree = await addFiles(git, batch, await treeOf(git, head), refused);
+  await batch.flush();
+  const replacedByFolders = new Set(refused.flatMap(({ name }) => parentFolders(name)));
+  return [placeTree("", tree, git.format), ...deletions.filter(({ path }) => !replacedByFolders.has(path)), ...writes];
 }
 
 /** The conflict's branch may be moved unless it has commits of people's that the default branch lacks. */
