@@ -1,6 +1,7 @@
 import { append } from "../collections.js";
 import type { Git } from "../git/git.js";
 import { compareBytes, toText } from "../text/bytes.js";
+import { isRefusedUrl } from "./refused-urls.js";
 
 export const GITMODULES = ".gitmodules";
 
@@ -76,8 +77,11 @@ export function findProblem(submodules: readonly Submodule[] | undefined): strin
   return submodules.some(isUnsafe) ? "has a name, path, URL or update command that git refuses" : undefined;
 }
 
-function isUnsafe(submodule: Submodule): boolean {
-  const [path = "", url = "", update = ""] = ["path", "url", "update"].map((key) => settingOf(submodule, key));
-  const badUrl = /^-|\n|%0a|^https?:\/\/(\/|$)|^(\.\.?\/)*\.\.\/[:/]/i.test(url);
-  return /^$|(^|[/\\])\.\.($|[/\\])/.test(submodule.name) || path.startsWith("-") || badUrl || update.startsWith("!");
+/** Git checks every value of a key that is given twice. */
+function isUnsafe({ name, settings }: Submodule): boolean {
+  const isRefused = ([key, value]: Setting): boolean =>
+    (key === "url" && isRefusedUrl(value)) ||
+    (key === "path" && value.startsWith("-")) ||
+    (key === "update" && value.startsWith("!"));
+  return /^$|(^|[/\\])\.\.($|[/\\])/.test(name) || settings.some(isRefused);
 }

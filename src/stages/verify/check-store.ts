@@ -27,7 +27,10 @@ export async function checkStore(checker: Checker, commonDir: string): Promise<v
   if (code === 0) return;
   const lines = `${stderr}\n${toText(stdout)}`.split("\n").filter((line) => line && !/^(warning|notice)/.test(line));
   const { flawed, foreign } = checker.stored.state;
-  const damage = lines.filter((line) => !((flawed || foreign) && COMPLAINT.test(line)));
+  // Releases of format 1 did not know all the submodule URLs that a current git refuses, and so did not record them as flaws.
+  const isKnown = (line: string): boolean =>
+    flawed || foreign || (checker.isFormatOne(0) && line.includes(": gitmodulesUrl:"));
+  const damage = lines.filter((line) => !(COMPLAINT.test(line) && isKnown(line)));
   if (damage.length < lines.length)
     checker.notCompared.add("objects that git finds fault with, which could not be repaired or which people made");
   for (const line of lines.length > 0 ? damage : [`exit code ${code}`]) checker.fault({ message: `git fsck: ${line}` });
