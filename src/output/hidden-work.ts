@@ -10,7 +10,7 @@ import { isAsCheckedOut } from "./edits.js";
 
 /** The entries that git, git-lfs and merge-repos make in a git directory by themselves. */
 const GIT_FILES =
-  /^([A-Z_]+|config|description|index|sharedindex\..*|packed-refs|gc\.(log|pid)|gitk\.cache|objects|refs|reftable|hooks|info|logs|lfs|branches|merge-repos)$/;
+  /^([A-Z_]*(HEAD|MSG)|AUTO_MERGE|MERGE_(MODE|RR)|BISECT_[A-Z_]+|config|description|index|sharedindex\..*|packed-refs|gc\.(log|pid)|gitk\.cache|objects|refs|reftable|hooks|info|logs|lfs|branches|merge-repos)$/;
 
 /** A whole hook as `git lfs install` writes it: a check that git-lfs is there, and the call. */
 const LFS_HOOK = /^#!\/bin\/sh\n(command -v git-lfs .*\n)?git[ -]lfs [a-z-]+ "\$@"\n?$/;

@@ -2,12 +2,12 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import type { Config } from "../config/config.js";
 import { MergeReposError } from "../errors.js";
-import { HEADS, listRefs, type Refs, refsUnder, TAGS } from "../git/refs.js";
+import { HEADS, listRefs, NOTES, type Refs, REPLACE } from "../git/refs.js";
 import { openRepository, type Repository } from "../git/repositories.js";
 import { locationOf } from "../state/claimed-refs.js";
 import { recordPath } from "../state/map-files.js";
 import { readState } from "../state/read-state.js";
-import { STATE_REF, type StoredState, versionsOf, writtenTips } from "../state/state.js";
+import { type State, STATE_REF, type StoredState, versionsOf, writtenTips } from "../state/state.js";
 import { shortHash, formatList } from "../text/display.js";
 import { workTreeStatus } from "./edits.js";
 import { findHiddenEdits, findOwnGitFiles } from "./hidden-work.js";
@@ -53,18 +53,27 @@ async function whyIrreplaceable({ output, file, sources }: Config, session: Sess
   const args = ["rev-list", "--objects", "--no-object-names", "--ignore-missing", "--all", "--stdin"];
   const [foreign] = await git.list(args, { input: written });
   if (foreign) return `it has commits or tags that merge-repos did not make, such as ${shortHash(foreign)}`;
-  const names = new Set([
-    HEADS + stored.state.defaultBranch,
-    ...stored.state.sources.flatMap((record) => record.refs.flatMap((ref) => [ref.to, locationOf(ref)])),
-  ]);
-  const added = [...refsUnder(refs, HEADS, TAGS).keys()].filter((ref) => !names.has(ref));
-  if (added.length > 0) return `it has refs that merge-repos did not make (${formatList(added, 3)})`;
+  const changed = findPeoplesRefs(refs, stored.state);
+  if (changed.length > 0) return `it has refs that someone made or moved (${formatList(changed, 3)})`;
   const abandoned = await findAbandonedCommit(repository, stored, written);
   if (abandoned) return `its reflog has commits that merge-repos did not make, such as ${shortHash(abandoned)}`;
   const files = [...(await workTreeStatus(repository, true)).edited, ...(await findHiddenEdits(repository))];
   if (files.length > 0) return `it has uncommitted files (${formatList(files, 3)})`;
   const own = findOwnGitFiles(repository);
   return own.length > 0 ? `it has hooks or other files that someone added (${formatList(own, 3)})` : undefined;
+}
+
+/** The refs that are not where a run put them. A fetch or a run can make the others again. */
+function findPeoplesRefs(refs: Refs, state: State): string[] {
+  const written = new Set([
+    ...state.sources.flatMap((record) => record.refs.map((ref) => `${ref.new} ${locationOf(ref)}`)),
+    ...Object.entries(state.shared).map(([ref, { id }]) => `${id} ${ref}`),
+  ]);
+  const isTools = (ref: string, id: string): boolean =>
+    ref === HEADS + state.defaultBranch ||
+    written.has(`${id} ${ref}`) ||
+    [NOTES, REPLACE, "refs/remotes/", "refs/merge-repos/"].some((prefix) => ref.startsWith(prefix));
+  return [...refs].flatMap(([ref, id]) => (isTools(ref, id) ? [] : ref));
 }
 
 /** A commit of people's that only a reflog has. What a source's branch had before a force-push is not theirs. */

@@ -32,6 +32,7 @@ test("the work tree has the bytes of a clone, in the encoding that the attribute
 describe("--force", () => {
   const merged = Sandbox.shared(async (box) => {
     box.repo("a", "A").commit("B", { B: "B", vendor: ["160000", "1".repeat(40)], link: ["120000", "B"] });
+    box.repos.a.graph("B2 tags/v1=B2");
     await box.merge([{ url: "a", exclude: ["A"] }]);
   });
 
@@ -43,7 +44,9 @@ describe("--force", () => {
       (box) => (commitFiles(box.out, "Mine", { f: "1" }), box.repos.a.graph("C"), box.update()),
       /commits that people made/,
     ],
-    ["a tag", ({ out }) => git(out, "tag", "mine"), /refs that merge-repos did not make/],
+    ["a tag", ({ out }) => git(out, "tag", "mine"), /refs that someone made or moved/],
+    ["a ref of another kind", ({ out }) => git(out, "update-ref", "refs/keep/x", "main"), /refs\/keep\/x/],
+    ["a moved tag", ({ out }) => git(out, "tag", "-f", "a/v1", "main~"), /made or moved \(refs\/tags\/a\/v1\)/],
     ["an edit", ({ out }) => write(out, { "a/B": "x" }), /uncommitted files \(a\/B\)/],
     [
       "an ignored file",
@@ -65,7 +68,7 @@ describe("--force", () => {
       ({ out }) => (commitFiles(out, "Mine", { f: "1" }), git(out, "reset", "--hard", "HEAD~")),
       /its reflog has commits/,
     ],
-    ...["hooks/pre-commit", "info/exclude", "notes.txt"].map((path) => [
+    ...["hooks/pre-commit", "info/exclude", "notes.txt", "TODO"].map((path) => [
       `.git/${path}`,
       ({ out }) => write(out, { [`.git/${path}`]: "mine" }),
       new RegExp(`someone added \\(.git/${path}\\)`),
@@ -106,7 +109,7 @@ describe("--force", () => {
     symlinkSync(box.out, box.path("link"));
     box.repos.a.graph("C");
     await box.merge(undefined, { force: true, output: box.path("link") });
-    expect(timeline(box.out)).toBe("B C");
+    expect(timeline(box.out)).toBe("B B2 C");
     expect(box.list()).toEqual(["a", "config.json", "link", "monorepo"]);
   });
 });
