@@ -7,7 +7,7 @@ import type { SourceHistory } from "../../model/history.js";
 import { rewritesTrees } from "../../model/source.js";
 import { measureBlobs } from "../../survey/measure-blobs.js";
 import type { FilterContext } from "./filter-context.js";
-import { warnOfChangedTip } from "./tip-warnings.js";
+import { warnOfChangedTip, warnOfStrippedBranches } from "./tip-warnings.js";
 import { rewriteTrees } from "./rewrite-trees.js";
 
 export interface FilteredFiles {
@@ -46,6 +46,7 @@ export async function filterFiles(history: SourceHistory, context: FilterContext
   );
   const { trees } = rewritten;
   await warnOfChangedTip(commits, rewritten, context);
+  await warnOfStrippedBranches(commits, rewritten, context);
 
   for (const id of taggedBlobs) tagged.set(id, rewritten.tagged.get(id));
   for (const [original, { id }] of carriers) tagged.set(original, trees.get(id));

@@ -20,11 +20,15 @@ export interface FilteredVersions {
   /** Each commit's changes, with their new blobs. As in git-filter-repo, a stripped version is skipped, so the file stays as it was. */
   readonly changes: Map<string, FilteredChange[]>;
   /** The changes that were skipped. */
-  readonly stripped: readonly PlacedChange[];
+  readonly stripped: readonly StrippedChange[];
   /** What became of each of the loose blobs; undefined if it was dropped. */
   readonly tagged: Map<string, string | undefined>;
   readonly gitmodules: Map<string, string | undefined>;
   readonly scrubbed: ReadonlySet<string>;
+}
+
+export interface StrippedChange extends PlacedChange {
+  readonly commit: string;
 }
 
 export interface FilteredChange extends PlacedChange {
@@ -80,12 +84,12 @@ export async function filterVersions(
     return results.has(id) ? results.get(id) : id;
   };
 
-  const stripped: PlacedChange[] = [];
+  const stripped: StrippedChange[] = [];
   const filterChange = (change: PlacedChange, commit: string): FilteredChange | [] => {
     if (!hasBlob(change)) return change;
     const { path, file } = change;
     const id = isStripped(change, commit) ? undefined : newId(file.id, mustGet(facts, path).isReplaced);
-    if (id === undefined) stripped.push(change);
+    if (id === undefined) stripped.push({ ...change, commit });
     return id === undefined ? [] : id === file.id ? change : { ...change, file: { ...file, id }, original: file.id };
   };
   return {

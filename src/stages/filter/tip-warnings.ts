@@ -1,4 +1,6 @@
-import { listFiles, MODE, type TreeEntry } from "../../git/trees.js";
+import { HEADS, refsUnder } from "../../git/refs.js";
+import { findEntries, listFiles, MODE, type TreeEntry } from "../../git/trees.js";
+import { ancestorsOf } from "../../graph/ancestry.js";
 import { mustGet } from "../../maps.js";
 import type { Commits } from "../../model/commit.js";
 import { importedTipOf } from "../../state/state.js";
@@ -36,15 +38,17 @@ function warnOfStrippedFiles(
   const targets = new Map(stripped.map(({ path, file, target }) => [`${file?.id} ${path}`, target]));
   const removed: string[] = [];
   const rolledBack: string[] = [];
+  const { stripBlobsBiggerThan, stripBlobIds, stripKeepsTip } = source.config;
+  let isForSize = false;
   for (const { id, name } of files) {
     const [target, kept] = [targets.get(`${id} ${name}`), atTip.get(name)];
-    if (target !== undefined && (kept?.original ?? kept?.file?.id) !== id) (kept ? rolledBack : removed).push(target);
+    if (target === undefined || (kept?.original ?? kept?.file?.id) === id) continue;
+    (kept ? rolledBack : removed).push(target);
+    isForSize ||= stripBlobsBiggerThan !== undefined && !stripKeepsTip && !stripBlobIds.has(id);
   }
-  const { stripBlobsBiggerThan, stripKeepsTip } = source.config;
-  const advice =
-    stripBlobsBiggerThan === undefined || stripKeepsTip
-      ? ""
-      : ' To keep the large files that are in use, set "stripKeepsTip": true.';
+  const advice = isForSize
+    ? ' To keep the large files that are in use, set "stripKeepsTip": true and merge into a new output.'
+    : "";
   warnOfPaths(
     "stripped-tip",
     rolledBack,
@@ -54,6 +58,27 @@ function warnOfStrippedFiles(
     "stripped-tip",
     removed,
     (list) => `These files were stripped, and are gone from the tip: ${list}.${advice}`,
+  );
+}
+
+/** Names the stripped versions that open branches would have brought to the default branch. */
+export async function warnOfStrippedBranches(
+  commits: Commits,
+  { stripped }: RewrittenTrees,
+  { source: { git, tip, refs, previous }, warnOfPaths }: FilterContext,
+): Promise<void> {
+  const merged = ancestorsOf(commits, stripped.length > 0 ? [tip] : []);
+  const open = stripped.filter(({ commit }) => !merged.has(commit) && !previous?.map.has(commit));
+  const paths = [...new Set(open.map(({ path }) => path))];
+  if (paths.length === 0) return;
+  const trees = [...refsUnder(refs, HEADS).values()].flatMap((id) => (!merged.has(id) && commits.get(id)?.tree) || []);
+  const files = [...(await findEntries(git, trees, paths)).values()].flat();
+  const atTips = new Set(files.map(({ id, name }) => `${id} ${name}`));
+  warnOfPaths(
+    "stripped-tip",
+    [...new Set(open.flatMap(({ path, file, target }) => (atTips.has(`${file?.id} ${path}`) ? target : [])))],
+    (list) =>
+      `Open branches add or change these files, and their versions were stripped: ${list}. To keep them, leave them out with "stripOnlyIn" and merge into a new output.`,
   );
 }
 

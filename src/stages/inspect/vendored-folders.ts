@@ -1,3 +1,4 @@
+import { posix } from "node:path";
 import { describeObjects } from "../../git/read-objects.js";
 import { mustGet } from "../../maps.js";
 import type { Run } from "../../model/run.js";
@@ -5,6 +6,7 @@ import type { SourceResults } from "../../model/source-results.js";
 import { pathWarning } from "../../model/warning.js";
 import type { WrittenHistory } from "../../model/written.js";
 import type { Warning } from "../../report/report.js";
+import { hasImage } from "../../state/state.js";
 import { isWithin, joinPath, relativeTo } from "../../text/paths.js";
 
 /** `git subtree` finds what it last pulled by the folder and the commit that these trailers name. */
@@ -20,21 +22,28 @@ export async function warnOfVendoredFolders(
 ): Promise<Warning[]> {
   const warnings: Warning[] = [];
   for (const { source, filtered } of results) {
-    const { subdirectory } = source.config.paths;
+    const { subdirectory, rename } = source.config.paths;
     const { name, dir, commits } = filtered;
     const map = mustGet(maps, name);
+    // A rename may be written for the files in a folder, so this asks where one of them would go.
+    const placeOf = (folder: string): string =>
+      posix.dirname(
+        joinPath(
+          dir,
+          rename.reduce((path, rule) => rule.apply(path), relativeTo(`${folder}/file`, subdirectory)),
+        ),
+      );
     const folders = new Set<string>();
     for (const { id, message } of commits.values()) {
       const folder =
         message.includes("git-subtree-dir:") && map.get(id)?.run === number && DIR_TRAILER.exec(message)?.[1];
-      if (!folder) continue;
+      if (!folder || !isWithin(folder, subdirectory)) continue;
       // A squash is found by its folder's path. Without one, the library's commits are merged, and must have their hashes.
       const split = SPLIT_TRAILER.exec(message)?.[1] ?? "";
-      if (MAINLINE_TRAILER.test(message) ? map.get(split)?.to !== split : dir !== subdirectory) folders.add(folder);
+      const isFound = MAINLINE_TRAILER.test(message) ? map.get(split)?.to === split : hasImage(map.get(id));
+      if (!isFound || placeOf(folder) !== folder) folders.add(placeOf(folder));
     }
-    const paths = [...folders]
-      .filter((folder) => isWithin(folder, subdirectory))
-      .map((folder) => joinPath(dir, relativeTo(folder, subdirectory)));
+    const paths = [...folders];
     const atTip = await describeObjects(
       staging.git,
       paths.map((path) => `${head}:${path}`),

@@ -48,6 +48,16 @@ describe("stripping that reaches the tip", () => {
     },
   );
 
+  test("names the versions that an open branch loses, once", async () => {
+    const copy = box.copy();
+    copy.repos.a.commit("S", { draft: large("draft") }, { ref: "topic" });
+    copy.repos.a.commit("T", { draft: null, video: large("video") }, { ref: "topic" });
+    const report = await copy.merge([{ url: "a", stripBlobsBiggerThan: "1K", stripKeepsTip: true }]);
+    expect(pathsOf(report, "stripped-tip")).toEqual([["a/video"]]);
+    copy.repos.a.commit("D", { D: "D" }, { parents: ["C"] });
+    expect(pathsOf(await copy.update(), "stripped-tip")).toEqual([]);
+  });
+
   test("stripKeepsTip does not spare what stripBlobIds names", async () => {
     const copy = box.copy();
     const stripBlobIds = [copy.repos.a.blob(large("logo"))];

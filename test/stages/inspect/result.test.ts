@@ -80,6 +80,13 @@ describe("a folder that git subtree added", () => {
     expect(pull(copy, "api/vendor/lib")).toBe("2");
   });
 
+  test.each([
+    ["a rename moves it", { repos: [{ url: "api", dir: ".", rename: { vendor: "third" } }] }, "third/lib"],
+    ["linear history folds its squash", { history: "linear", repos: [{ url: "api", dir: "." }] }, "vendor/lib"],
+  ])("is named at the root too, if %s", async (_, config, path) => {
+    expect(found(await box.copy().merge(config), "vendored-subtree")).toEqual([["api", path]]);
+  });
+
   test("is not named if its source is at the root, where it can still be pulled", async () => {
     const copy = box.copy();
     expect(found(await copy.merge([{ url: "api", dir: "." }]), "vendored-subtree")).toEqual([]);
