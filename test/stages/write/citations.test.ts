@@ -80,6 +80,10 @@ describe("hashes in links", () => {
     `www.forge.example/${id}`,
     `forge.example/acme/a/blob/${id}/README`,
     `forge.example/group/acme/a/-/commit/${id}`,
+    `forge.example:3000/acme/a/commit/${id}`,
+    `forge.example/acme/a/src/${id}/README`,
+    `git.example/a.git/commit/?id=${id}`,
+    `raw.githubusercontent.com/acme/a/${id}/README`,
     `acme/a.js@${id.slice(0, 7)}`,
     `(acme/a@${id}...${id})`,
   ];
