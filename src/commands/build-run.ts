@@ -27,7 +27,8 @@ import { readTip } from "../stages/hoist/read-tip.js";
 import { findLeftovers } from "../stages/inspect/find-leftovers.js";
 import { inspectFiles } from "../stages/inspect/inspect-files.js";
 import { inspectResult } from "../stages/inspect/inspect-result.js";
-import { hideMatches, warnOfLeftovers } from "../stages/inspect/report-leftovers.js";
+import { warnOfLeftovers } from "../stages/inspect/report-leftovers.js";
+import { listSearchedObjects, searchRestOfOutput } from "../stages/inspect/search-output.js";
 import type { OpenedSources } from "../stages/open/open-sources.js";
 import { startRun } from "../stages/open/start-run.js";
 import { planHistory } from "../stages/plan/plan-history.js";
@@ -50,7 +51,12 @@ export interface BuiltRun extends WithWarnings, Pick<Report, "todo"> {
   readonly originals: readonly Original[];
 }
 
-type PreparedSource = SourceResults & WithWarnings & { raw: RawHistory; copied: CopiedObjects };
+interface PreparedSource extends SourceResults, WithWarnings {
+  readonly raw: RawHistory;
+  readonly copied: CopiedObjects;
+  /** The objects of earlier runs that were searched for new `replaceText` rules. */
+  readonly searchedBefore: readonly string[];
+}
 
 /** Selects, reads and filters what is new in each source, and copies its files. */
 export async function readRun(
@@ -70,7 +76,10 @@ export async function readRun(
   const results = await session.forEachSource("read", opened.sources, (source, onStep) =>
     prepareSource(run, source, mustGet(bySource, source.name), hasNewTextRules, onStep),
   );
-  return { run, refStatus, results, warnings };
+  const elsewhere = hasNewTextRules
+    ? await searchRestOfOutput(run, new Set(results.flatMap(({ searchedBefore }) => searchedBefore)))
+    : [];
+  return { run, refStatus, results, warnings: [...warnings, ...warnOfLeftovers(undefined, elsewhere)] };
 }
 
 /** Writes the commits, the tags, the notes and the next state. */
@@ -96,10 +105,7 @@ export async function writeRun(read: ReadRun): Promise<BuiltRun | Conflicts> {
     description,
     todo: await findLeftToDo(run, tip, rootFiles, updates),
     originals: results.map(({ source, raw }) => ({ source, raw })),
-    warnings: hideMatches(
-      stages.flatMap(({ warnings }) => warnings),
-      run.config,
-    ),
+    warnings: stages.flatMap(({ warnings }) => warnings),
   };
 }
 
@@ -112,7 +118,7 @@ async function prepareSource(
   onStep: OnStep,
 ): Promise<PreparedSource> {
   const looksBack = source.previous && (hasNewTextRules || changedSettings(source).length > 0);
-  const earlierLeftovers = looksBack ? await tryNewRules(run, source, onStep) : [];
+  const earlier = looksBack ? await tryNewRules(run, source, onStep) : { leftovers: [], searched: [] };
   const history = await readSource(source, newPart(source, selection, run.shape), onStep);
   const { filtered, kept } = await filterSource(source, selection, history, run.shape, onStep);
   onStep("copying files");
@@ -120,14 +126,26 @@ async function prepareSource(
   const copying = run.session.processes.track(copyObjects(source.git, kept, run.staging.git));
   const inspection = await inspectFiles(source, filtered.commits, kept, run.nesting);
   await carryLfsObjects(run, source, inspection.lfsPointers, onStep);
-  const leftovers = [...earlierLeftovers, ...(await findLeftovers(run, source, filtered, kept))];
+  const leftovers = [...earlier.leftovers, ...(await findLeftovers(run, source, filtered, kept))];
   const copied = await copying;
   onStep("commits", filtered.commits.size, filtered.commits.size);
-  return { source, raw: history.raw, filtered, inspection, copied, warnings: warnOfLeftovers(source.name, leftovers) };
+  return {
+    source,
+    raw: history.raw,
+    filtered,
+    inspection,
+    copied,
+    searchedBefore: earlier.searched,
+    warnings: warnOfLeftovers(source.name, leftovers),
+  };
 }
 
 /** Runs changed filter rules over what is already imported, which must come out as it is in the output. Returns the matches that it has. */
-async function tryNewRules(run: Run, source: OpenedSource, onStep: OnStep): Promise<Leftover[]> {
+async function tryNewRules(
+  run: Run,
+  source: OpenedSource,
+  onStep: OnStep,
+): Promise<{ leftovers: Leftover[]; searched: string[] }> {
   const imported = await importedPart(source);
   const history = await readSource(source, imported, onStep);
   // Pruning spares the commits that have images, so here none has.
@@ -137,5 +155,8 @@ async function tryNewRules(run: Run, source: OpenedSource, onStep: OnStep): Prom
   const afresh = { ...source, previous: source.previous && { ...source.previous, map } };
   const { filtered, kept } = await filterSource(afresh, imported, history, run.shape, onStep);
   if (changedSettings(source).length > 0) await requireSameImages(run, source, filtered);
-  return findLeftovers(run, source, filtered, kept);
+  return {
+    leftovers: await findLeftovers(run, source, filtered, kept),
+    searched: listSearchedObjects(source, filtered, kept),
+  };
 }

@@ -12,6 +12,7 @@ import type { Report } from "../report/report.js";
 import { type CommonOptions, type Session, withSession } from "../runtime/session.js";
 import { recordConflicts } from "../stages/carry/record-conflicts.js";
 import { findUnrecordedImports, requireNoDuplicates } from "../stages/compare/unrecorded-images.js";
+import { MatchHider } from "../stages/inspect/hide-matches.js";
 import { findTakenFolders, refuseTakenFolder } from "../stages/open/folder-preconditions.js";
 import { openDestination } from "../stages/open/open-destination.js";
 import { type OpenedSources, openSources, withState } from "../stages/open/open-sources.js";
@@ -55,13 +56,16 @@ export async function runMerge(config: Config, session: Session, hooks: LoadedHo
   const destination = await openDestination(config, session, mode);
   const opened = await openSources(config, session, destination?.stored, hooks);
   const accepted = await requireUpdatable(opened.sources, destination);
+  const hider = new MatchHider(config);
   const { run, updates, description, todo, originals, ...built } = await build(
     config,
     session,
     destination,
     opened,
     mode,
-  );
+  ).catch((error: unknown) => {
+    throw hider.error(error);
+  });
   const { output } = run;
   await stageRefs(run, updates, description.repos);
   const [verification] = await Promise.all([
@@ -78,8 +82,10 @@ export async function runMerge(config: Config, session: Session, hooks: LoadedHo
     defaultBranch: config.defaultBranch,
     seconds: Math.round(performance.now() - started) / 1000,
     ...description,
-    warnings: collectWarnings([opened, ...(output ? [output] : []), accepted, built], config.sources),
-    todo,
+    warnings: collectWarnings([opened, ...(output ? [output] : []), accepted, built], config.sources).map((each) =>
+      hider.warning(each),
+    ),
+    todo: todo.map((each) => hider.todo(each)),
     verification,
   };
   if (dryRun) return report;

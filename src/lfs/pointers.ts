@@ -6,6 +6,8 @@ import type { MeasuredBlob } from "../survey/measure-blobs.js";
 
 const POINTER =
   /^version https:\/\/(?:git-lfs|hawser)\.github\.com\/spec\/v1\r?\n(?:ext-.*\r?\n)*oid sha256:([0-9a-f]{64})\r?\nsize ([1-9]\d*)/;
+const PLAIN_POINTER =
+  /^version https:\/\/(?:git-lfs|hawser)\.github\.com\/spec\/v1\r?\n(?:(?:oid|ext-\d-\w+) sha256:[0-9a-f]{64}\r?\n)+size \d+\s*$/;
 const POINTER_BYTES = { min: 100, max: 1024 };
 
 export interface LfsPointer {
@@ -17,6 +19,11 @@ export interface LfsPointer {
   readonly size: number;
   /** One path at which the pointer appears. */
   readonly path: string;
+}
+
+/** Whether a file is an LFS pointer and nothing more, so that it has no room for other text. */
+export function isPlainPointer(bytes: string): boolean {
+  return bytes.length <= POINTER_BYTES.max && PLAIN_POINTER.test(bytes);
 }
 
 export async function findLfsPointers(git: Git, blobs: readonly MeasuredBlob[]): Promise<LfsPointer[]> {

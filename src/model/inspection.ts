@@ -15,9 +15,12 @@ export interface Inspection extends Folder, WithWarnings {
 
 /** A place in the output that still has a match of a `replaceText` rule, or that could not be searched. */
 export interface Leftover {
-  readonly kind: "binary" | "lfs" | "absentLfs" | "text" | "path" | "message" | "note" | "person" | "ref";
+  readonly kind:
+    "binary" | "lfs" | "absentLfs" | "text" | "path" | "message" | "note" | "person" | "ref" | "url" | "outputOnly";
   /** A path, or a name for another place. It may hold the match itself. */
   readonly place: string;
   /** Where the rule is written. */
   readonly rule: string | undefined;
+  /** The version of the file that has the match. */
+  readonly blob?: string;
 }

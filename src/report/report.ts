@@ -77,6 +77,8 @@ export interface Warning {
   message: string;
   /** All the paths that it is about, where the message names only the first few. */
   paths?: string[];
+  /** For `secret-remains`: the versions of those files that have a match, as `stripBlobIds` takes them. */
+  blobIds?: string[];
 }
 
 /** One kind of thing that a person must still do. `paths` has the files of all its items. */

@@ -4,6 +4,7 @@ import type { Git } from "../../git/git.js";
 import { hashObject } from "../../git/object-id.js";
 import { describeObjects } from "../../git/read-objects.js";
 import { readTexts } from "../../git/read-texts.js";
+import { isPlainPointer } from "../../lfs/pointers.js";
 import { mustGet } from "../../maps.js";
 import { mapInterruptibly } from "../../patterns/interruptible.js";
 import { throwMissing } from "../../survey/damage.js";
@@ -45,7 +46,7 @@ export async function rewriteBlobs(
   await readTexts(git, ids, async (batch) => {
     onStep("contents", (done += batch.length), ids.length);
     const texts = await mapInterruptibly(batch, git.processes.signal, ({ bytes }) =>
-      isBinary(bytes) ? bytes : usage.replace(rules, bytes),
+      isBinary(bytes) || isPlainPointer(bytes) ? bytes : usage.replace(rules, bytes),
     );
     for (const [index, { id, bytes }] of batch.entries()) {
       const replaced = texts[index]!;

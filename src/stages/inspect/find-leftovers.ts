@@ -4,22 +4,28 @@ import { groupBy } from "../../collections.js";
 import { type Replacement, rulesForNotes } from "../../config/config.js";
 import { personOf } from "../../git/people.js";
 import { describeObjects } from "../../git/read-objects.js";
-import { readTexts } from "../../git/read-texts.js";
 import { findLfsPointers } from "../../lfs/pointers.js";
 import { lfsObjectPath, lfsStores } from "../../lfs/store.js";
 import type { FilteredHistory, KeptObjects, RefTarget } from "../../model/filtered.js";
 import type { Leftover } from "../../model/inspection.js";
 import type { Run } from "../../model/run.js";
 import type { OpenedSource } from "../../model/source.js";
+import { settingOf } from "../../submodules/gitmodules.js";
+import { resolveUrl } from "../../submodules/urls.js";
 import { type MeasuredBlob, measureBlobs } from "../../survey/measure-blobs.js";
 import { toByteString } from "../../text/bytes.js";
 import { shortHash } from "../../text/display.js";
 import { joinPath, parentFolders } from "../../text/paths.js";
 import { shortRef } from "../../text/ref-name.js";
-import { listTextRules, searchStream, searchTexts, withoutRules } from "./leftover-search.js";
-
-/** A larger file is searched piece by piece. */
-const MAX_WHOLE_BYTES = 4 * 1024 * 1024;
+import {
+  afterApplying,
+  canMatchPlainText,
+  listTextRules,
+  type SearchRule,
+  searchStream,
+  searchTexts,
+} from "./leftover-search.js";
+import { searchBlobs } from "./search-blobs.js";
 
 interface Scope {
   readonly run: Run;
@@ -40,6 +46,7 @@ export async function findLeftovers(
     ...(await searchFiles(scope, kept)),
     ...(await searchPaths(scope, kept)),
     ...(await searchMetadata(scope, filtered)),
+    ...(await searchSubmoduleUrls(scope, filtered)),
   ];
 }
 
@@ -59,18 +66,23 @@ async function searchFiles(
     rule: Replacement | undefined,
   ): void => {
     for (const each of [{ path }, ...(otherPaths.get(id) ?? [])])
-      found.push({ kind, place: each.path ? joinPath(dir, each.path) : `the tagged blob ${id}`, rule: rule?.where });
+      found.push({
+        kind,
+        place: each.path ? joinPath(dir, each.path) : `the tagged blob ${id}`,
+        rule: rule?.where,
+        blob: id,
+      });
   };
   await searchBlobs(
-    scope,
+    git,
     blobs.filter(({ id }) => !scrubbedBlobs.has(id)),
     rules,
     add,
   );
   await searchBlobs(
-    scope,
+    git,
     blobs.filter(({ id }) => scrubbedBlobs.has(id)),
-    withoutRules(rules, config.replaceText),
+    afterApplying(rules, config.replaceText).filter(canMatchPlainText),
     add,
   );
   if (!specialFiles.usesLfs || !config.lfs) return found;
@@ -86,38 +98,6 @@ async function searchFiles(
     if (rule || !file) add(file ? "lfs" : "absentLfs", { id: blob, path }, rule);
   }
   return found;
-}
-
-async function searchBlobs(
-  { source: { git } }: Scope,
-  blobs: readonly MeasuredBlob[],
-  rules: readonly Replacement[],
-  onMatch: (kind: "binary" | "text", blob: MeasuredBlob, rule: Replacement) => void,
-): Promise<void> {
-  if (rules.length === 0) return;
-  const { signal } = git.processes;
-  const kindOf = (start: string): "binary" | "text" => (start.slice(0, 8192).includes("\0") ? "binary" : "text");
-  const small = new Map(blobs.filter(({ size }) => size <= MAX_WHOLE_BYTES).map((blob) => [blob.id, blob]));
-  await readTexts(git, [...small.keys()], async (batch) => {
-    const matching = await searchTexts(
-      rules,
-      batch.map(({ bytes }) => bytes),
-      signal,
-    );
-    for (const [index, { id, bytes }] of batch.entries())
-      if (matching[index]) onMatch(kindOf(bytes), small.get(id)!, matching[index]);
-  });
-  for (const blob of blobs.filter(({ id }) => !small.has(id))) {
-    let start = "";
-    const chunks = async function* (): AsyncGenerator<Buffer> {
-      for await (const chunk of git.stream(["cat-file", "blob", blob.id])) {
-        if (start.length < 8192) start += chunk.toString("latin1");
-        yield chunk;
-      }
-    };
-    const rule = await searchStream(rules, chunks(), signal);
-    if (rule) onMatch(kindOf(start), blob, rule);
-  }
 }
 
 /** A folder that matches stands for all that is in it. */
@@ -147,17 +127,35 @@ async function searchMetadata(scope: Scope, { commits, movedRefs, notes }: Filte
     ...tags.map(({ tagger }) => tagger),
   ];
   // The state and the ref map have a ref's old name too, even if the ref was dropped.
-  const refs = [source.branch, ...notes.keys(), ...movedRefs.flatMap(({ move }) => [move.from, move.to])].map(shortRef);
+  const refs = [
+    source.branch,
+    ...notes.keys(),
+    ...tags.map(({ name }) => name),
+    ...movedRefs.flatMap(({ move }) => [move.from, move.to]),
+  ].map(shortRef);
   const noteTexts = [...notes.values()].flatMap((list) =>
     Array.from(list, ([id, text]): Place => [`the note on ${shortHash(id)}`, text]),
   );
   const named = (names: readonly string[]): Place[] => Array.from(new Set(names), (name) => [name, name]);
   return [
-    ...(await searchPlaces(scope, "message", withoutRules(rules, source.config.replaceMessage), messages)),
+    ...(await searchPlaces(scope, "message", afterApplying(rules, source.config.replaceMessage), messages)),
     ...(await searchPlaces(scope, "person", rules, named(identities.map(personOf)))),
     ...(await searchPlaces(scope, "ref", rules, named(refs))),
-    ...(await searchPlaces(scope, "note", withoutRules(rules, rulesForNotes(source.config)), noteTexts)),
+    ...(await searchPlaces(scope, "note", afterApplying(rules, rulesForNotes(source.config)), noteTexts)),
   ];
+}
+
+/** A relative URL becomes a full one in the root `.gitmodules`, with text from the source's own URL in it. */
+function searchSubmoduleUrls(
+  scope: Scope,
+  { submodules: { byTree, baseUrl }, dir }: FilteredHistory,
+): Promise<Leftover[]> {
+  const places = [...new Set(byTree.values())].flat().flatMap((entry): Place[] => {
+    const url = settingOf(entry, "url") ?? "";
+    const resolved = resolveUrl(baseUrl, url);
+    return resolved === url ? [] : [[joinPath(dir, settingOf(entry, "path") ?? ""), resolved]];
+  });
+  return searchPlaces(scope, "url", scope.rules, places);
 }
 
 type Place = [name: string, text: string | Buffer];
@@ -165,7 +163,7 @@ type Place = [name: string, text: string | Buffer];
 async function searchPlaces(
   { source }: Scope,
   kind: Leftover["kind"],
-  rules: readonly Replacement[],
+  rules: readonly SearchRule[],
   places: readonly Place[],
 ): Promise<Leftover[]> {
   const texts = places.map(([, text]) => (typeof text === "string" ? toByteString(text) : text.toString("latin1")));

@@ -1,16 +1,15 @@
 import { groupBy } from "../../collections.js";
-import type { Config } from "../../config/config.js";
-import { applyReplacement } from "../../config/replacements.js";
 import type { Leftover } from "../../model/inspection.js";
-import { pathWarning, PATHS_SHOWN } from "../../model/warning.js";
+import { pathWarning } from "../../model/warning.js";
 import type { Warning } from "../../report/report.js";
-import { fromByteString, toByteString } from "../../text/bytes.js";
 import { formatList } from "../../text/display.js";
-import { listTextRules } from "./leftover-search.js";
 
 /** What each kind of place is called, and which key removes a match from it. */
 const KINDS: Record<Exclude<Leftover["kind"], "absentLfs">, [string, string]> = {
-  binary: ["binary or UTF-16 files", 'Drop them with "exclude", or single versions with "stripBlobIds".'],
+  binary: [
+    "binary or UTF-16 files",
+    'Drop them with "exclude", or single versions with "stripBlobIds"; the JSON report has their ids.',
+  ],
   lfs: ["LFS objects", 'Drop their files with "exclude", or single pointers with "stripBlobIds".'],
   text: [
     "text files",
@@ -21,33 +20,30 @@ const KINDS: Record<Exclude<Leftover["kind"], "absentLfs">, [string, string]> = 
   note: ["notes", 'Add the rule to "replaceMessage", or set "notes": false.'],
   person: ["names or e-mail addresses", 'Change them with "mailmap".'],
   ref: ["ref names", 'Leave them out with "branches", "tags" or "notes", or rename them in the source.'],
+  url: [
+    "submodules' URLs in the root .gitmodules",
+    'Those are relative, and start at the source\'s URL. Make them full URLs with "replaceText".',
+  ],
+  outputOnly: [
+    "places, which no source has now",
+    "They are people's commits, old texts of notes, or branches that a source has deleted.",
+  ],
 };
 
+const START_OVER =
+  "What is imported never changes, so to remove the text, merge again with --force or into a new output.";
+
 /** One warning for each kind of place in which a source still has a match. */
-export function warnOfLeftovers(repo: string, leftovers: readonly Leftover[]): Warning[] {
+export function warnOfLeftovers(repo: string | undefined, leftovers: readonly Leftover[]): Warning[] {
   return [...groupBy(leftovers, ({ kind }) => kind)].flatMap(([kind, group]) => {
     const places = [...new Set(group.map(({ place }) => place))];
     const rules = formatList([...new Set(group.flatMap(({ rule }) => rule ?? []))], 3);
     const describe = (list: string): string =>
       kind === "absentLfs"
         ? `These LFS objects of earlier runs are not on this machine, and were not searched for what "replaceText" matches: ${list}. Fetch them with "git lfs fetch --all", and search them yourself.`
-        : `The output still has text that ${rules} matches, in these ${KINDS[kind][0]}: ${list}. ${KINDS[kind][1]}`;
-    return pathWarning("secret-remains", places, describe, repo);
-  });
-}
-
-/** Puts `***` in place of what `replaceText` matches, in the paths that warnings name. */
-export function hideMatches(warnings: readonly Warning[], { sources }: Config): readonly Warning[] {
-  const rules = listTextRules(sources).map(({ pattern }) => ({ pattern, replacement: () => "***" }));
-  const hide = (path: string): string =>
-    fromByteString(rules.reduce((text, rule) => applyReplacement(rule, text) ?? text, toByteString(path)));
-  return warnings.map((warning) => {
-    if (!warning.paths || rules.length === 0) return warning;
-    const paths = warning.paths.map(hide);
-    return {
-      ...warning,
-      paths,
-      message: warning.message.replace(formatList(warning.paths, PATHS_SHOWN), () => formatList(paths, PATHS_SHOWN)),
-    };
+        : `The output still has text that ${rules} matches, in these ${KINDS[kind][0]}: ${list}. ${KINDS[kind][1]} ${START_OVER}`;
+    const blobIds = [...new Set(group.flatMap(({ blob }) => blob ?? []))];
+    const [found] = pathWarning("secret-remains", places, describe, repo);
+    return found && blobIds.length > 0 ? { ...found, blobIds } : (found ?? []);
   });
 }

@@ -3,6 +3,7 @@ import { type Difference, diffTrees } from "../../git/diff-trees.js";
 import { emptyTree } from "../../git/object-id.js";
 import { listFiles, type TreeEntry } from "../../git/trees.js";
 import { dirIn } from "../../state/layouts.js";
+import { firstImportOf } from "../../state/state.js";
 import { GITMODULES } from "../../submodules/gitmodules.js";
 import { quote } from "../../text/display.js";
 import { joinPath } from "../../text/paths.js";
@@ -126,15 +127,24 @@ async function createComparison(
         )
       : undefined;
 
+  const mayBeBroken = new Set(
+    checker.isFormatOne(firstImportOf(checked.record).run) ? [...(replaced?.brokenPointers ?? [])].flat() : [],
+  );
+  if (mayBeBroken.size > 0)
+    checker.skip(checked, "the LFS pointers that replaceText matches, which an earlier release broke");
+
   const isOwn = ownPathTest(checker, repo);
   const actual: KeyOf = ({ mode, id, name }) => {
     if (name === GITMODULES && !isOwn(name)) checker.leaveToVerify("the root .gitmodules");
     if (unknowable.has(name) || !isOwn(name)) return undefined;
-    return `${mode} ${comparesContents ? id : ""} ${config.followRenames ? "" : name}`;
+    return `${mode} ${comparesContents && !mayBeBroken.has(id) ? id : ""} ${config.followRenames ? "" : name}`;
   };
   const expected: KeyOf = ({ mode, id, name }) => {
     const path = pathOf(name);
-    const newId = replaced?.has(id) && isCovered(name, config.replaceTextOnlyIn, config.paths) ? replaced.get(id) : id;
+    const newId =
+      replaced?.changed.has(id) && isCovered(name, config.replaceTextOnlyIn, config.paths)
+        ? replaced.changed.get(id)
+        : id;
     return path === undefined ? undefined : actual({ mode, id: newId ?? id, name: path });
   };
   return { expected, actual, stripped };

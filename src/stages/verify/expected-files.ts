@@ -6,6 +6,7 @@ import { emptyTree, hashObject } from "../../git/object-id.js";
 import { describeObjects } from "../../git/read-objects.js";
 import { readTexts } from "../../git/read-texts.js";
 import { listFiles, type TreeEntry } from "../../git/trees.js";
+import { isPlainPointer } from "../../lfs/pointers.js";
 import { mapInterruptibly } from "../../patterns/interruptible.js";
 import { firstImportOf, versionsOf } from "../../state/state.js";
 import type { CheckedSource } from "./checker.js";
@@ -40,22 +41,31 @@ export function expectedText(bytes: string, rules: SourceConfig["replaceText"]):
 /** The manual's limit for a text file. A larger file that was imported is binary. */
 const MAX_TEXT_BYTES = 256 * 1024 * 1024;
 
-/** The id that `replaceText` gives each of the blobs that it changes. */
+export interface ExpectedBlobs {
+  /** The id that `replaceText` gives each of the blobs that it changes. */
+  readonly changed: Map<string, string>;
+  /** Releases of format 1 changed LFS pointers too. This has each such pointer, by the id that they gave it. */
+  readonly brokenPointers: Map<string, string>;
+}
+
 export async function expectedBlobs(
   git: Git,
   ids: Iterable<string>,
   { replaceText }: SourceConfig,
-): Promise<Map<string, string>> {
+): Promise<ExpectedBlobs> {
   const blobs = await describeObjects(git, [...new Set(ids)]);
   const readable = blobs.flatMap((blob) => (blob?.type === "blob" && blob.size <= MAX_TEXT_BYTES ? blob.id : []));
-  const changed = new Map<string, string>();
+  const result: ExpectedBlobs = { changed: new Map(), brokenPointers: new Map() };
   await readTexts(git, readable, async (batch) => {
     await mapInterruptibly(batch, git.processes.signal, ({ id, bytes }) => {
       const replaced = bytes.slice(0, 8192).includes("\0") ? bytes : expectedText(bytes, replaceText);
-      if (replaced !== bytes) changed.set(id, hashObject(git.format, "blob", Buffer.from(replaced, "latin1")));
+      if (replaced === bytes) return;
+      const newId = hashObject(git.format, "blob", Buffer.from(replaced, "latin1"));
+      if (isPlainPointer(bytes)) result.brokenPointers.set(newId, id);
+      else result.changed.set(id, newId);
     });
   });
-  return changed;
+  return result;
 }
 
 /** Whether the rules strip a version that a commit writes. Without a commit: whether they do in some commit. */

@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
-import { git, installed } from "../../helpers/git.js";
+import { commitFiles, git, installed, show } from "../../helpers/git.js";
 import { lfsOid, lfsPointer } from "../../helpers/lfs-server.js";
-import { Sandbox, warnings } from "../../helpers/sandbox.js";
+import { failure, Sandbox, warnings } from "../../helpers/sandbox.js";
 
 const SECRET = "hunter2";
 const utf16 = (text) => Buffer.from(`\ufeff${text}`, "utf16le");
@@ -56,6 +56,10 @@ describe("a secret that replaceText cannot reach", () => {
     expect(warning.message).toContain("repos[0].replaceText[0]");
   });
 
+  test("comes with the ids that stripBlobIds needs", () => {
+    expect(remaining(report)[0].blobIds).toContain(a.blob(`\0${SECRET}`));
+  });
+
   test("is in no warning", () => {
     expect(JSON.stringify(report.warnings)).not.toContain(SECRET);
   });
@@ -88,4 +92,75 @@ test("a rule that an update adds is held against all that is imported", async ()
   box.config([{ url: "a", replaceText: [SECRET] }, "b"]);
   expect(remaining(await box.update()).map(({ paths }) => paths)).toEqual([["a/db.bin"], ["b/conf"]]);
   expect(warnings(await box.update(), "secret-remains")).toEqual([]);
+});
+
+test("a new rule is held against what only the output has", async () => {
+  const box = new Sandbox();
+  const a = box.repo("a", "A").commit("S", { draft: `a ${SECRET}` }, { ref: "topic", message: `${SECRET}\n` });
+  git(a.path, "notes", "add", "-m", SECRET, "main");
+  await box.merge(["a"]);
+  git(a.path, "notes", "add", "-f", "-m", "harmless", "main");
+  await box.update();
+  commitFiles(box.out, "Mine", { mine: `my ${SECRET}` });
+  a.ref("topic", null);
+  git(a.path, "prune");
+  box.config([{ url: "a", replaceText: [SECRET] }]);
+  expect(remaining(await box.update()).map(({ paths }) => paths.toSorted())).toEqual([
+    ["a/draft", `commit ${box.image(a, "S").slice(0, 12)}`, "mine", `the note on ${box.image(a, "A").slice(0, 12)}`],
+  ]);
+});
+
+test.each([
+  ["after a byte order mark", "regex:^key=\\w+", utf16("key=abc")],
+  ["in a table of UTF-16 strings", "regex:\\bhunter2\\b", utf16("one\0hunter2\0two")],
+  ["that starts with #", "#Pa55", "\0#Pa55"],
+  ["in Latin-1", "Käse", Buffer.from("Käse", "latin1")],
+])("a secret %s is named", async (_, rule, content) => {
+  const box = new Sandbox();
+  box.repo("a").commit("A", { file: content });
+  expect(remaining(await box.merge([{ url: "a", replaceText: [rule] }]))).toMatchObject([{ paths: ["a/file"] }]);
+});
+
+test("a secret that the source's URL brings into the root .gitmodules is named", async () => {
+  const box = new Sandbox();
+  const files = { ".gitmodules": '[submodule "s"]\npath = s\nurl = ../s\n', s: ["160000", "1".repeat(40)] };
+  git(box.repo("a").commit("A", files).path, "config", "remote.origin.url", `https://${SECRET}.example/a`);
+  expect(remaining(await box.merge([{ url: "a", replaceText: [SECRET] }]))).toMatchObject([{ paths: ["a/s"] }]);
+});
+
+test("replaceText leaves an LFS pointer whole, but not a file that only starts like one", async () => {
+  const box = new Sandbox();
+  const pointer = lfsPointer("content");
+  box.repo("a").commit("A", { pointer, other: `${pointer}more` });
+  const report = await box.merge([{ url: "a", lfs: false, replaceText: ["regex:[0-9a-f]{64}"] }]);
+  expect(show(box.out, "main:a/pointer")).toBe(pointer);
+  expect(show(box.out, "main:a/other")).toContain("***REMOVED***");
+  expect(remaining(report)).toEqual([]);
+  await box.verify();
+});
+
+describe("a secret in a name", () => {
+  const rules = { replaceText: ["regex:hunter\\d.*", "old==>new"] };
+
+  test("is in no other warning, nor in the checklist, and their words stay whole", async () => {
+    const box = new Sandbox();
+    const a = box.repo("a").commit("A", { gone: "1" });
+    a.ref(`try-${SECRET}`, "A").commit("B", {
+      [`${SECRET}/.gitlab-ci.yml`]: "x",
+      [`${SECRET}/F`]: "1",
+      [`${SECRET}/f`]: "2",
+    });
+    const report = await box.merge([{ url: "a", ...rules, exclude: ["gone", `x/${SECRET}`] }]);
+    expect(JSON.stringify([report.warnings, report.todo])).not.toContain(SECRET);
+    expect(warnings(report, "ref-dropped")).toEqual(["Filters left nothing for these refs to point at: try-***."]);
+    expect(warnings(report, "unused-rule")).toContain('repos[0].exclude[1] "x/***" matched nothing.');
+  });
+
+  test("is not in the error about two files that clash", async () => {
+    const box = new Sandbox();
+    box.repo("a").commit("A", { [`x/${SECRET}`]: "1", [`y/${SECRET}`]: "2" });
+    const { message } = await failure(box.merge([{ url: "a", ...rules, rename: { x: "y" } }]));
+    expect(message).toMatch(/"y\/\*\*\*" .* Exclude or rename one of them\.$/);
+    expect(message).not.toContain(SECRET);
+  });
 });

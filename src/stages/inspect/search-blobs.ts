@@ -1,0 +1,42 @@
+import type { Replacement } from "../../config/config.js";
+import type { Git } from "../../git/git.js";
+import { readTexts } from "../../git/read-texts.js";
+import { isPlainPointer } from "../../lfs/pointers.js";
+import type { MeasuredBlob } from "../../survey/measure-blobs.js";
+import { type SearchRule, searchStream, searchTexts } from "./leftover-search.js";
+
+/** A larger file is searched piece by piece. */
+const MAX_WHOLE_BYTES = 4 * 1024 * 1024;
+
+/** Tells `onMatch` of each blob that has a match. An LFS pointer has only a hash and a size, which are no secret. */
+export async function searchBlobs(
+  git: Git,
+  blobs: readonly MeasuredBlob[],
+  rules: readonly SearchRule[],
+  onMatch: (kind: "binary" | "text", blob: MeasuredBlob, rule: Replacement) => void,
+): Promise<void> {
+  if (rules.length === 0) return;
+  const { signal } = git.processes;
+  const kindOf = (start: string): "binary" | "text" => (start.slice(0, 8192).includes("\0") ? "binary" : "text");
+  const small = new Map(blobs.filter(({ size }) => size <= MAX_WHOLE_BYTES).map((blob) => [blob.id, blob]));
+  await readTexts(git, [...small.keys()], async (batch) => {
+    const matching = await searchTexts(
+      rules,
+      batch.map(({ bytes }) => bytes),
+      signal,
+    );
+    for (const [index, { id, bytes }] of batch.entries())
+      if (matching[index] && !isPlainPointer(bytes)) onMatch(kindOf(bytes), small.get(id)!, matching[index]);
+  });
+  for (const blob of blobs.filter(({ id }) => !small.has(id))) {
+    let start = "";
+    const chunks = async function* (): AsyncGenerator<Buffer> {
+      for await (const chunk of git.stream(["cat-file", "blob", blob.id])) {
+        if (start.length < 8192) start += chunk.toString("latin1");
+        yield chunk;
+      }
+    };
+    const rule = await searchStream(rules, chunks(), signal);
+    if (rule) onMatch(kindOf(start), blob, rule);
+  }
+}
