@@ -68,6 +68,8 @@ export interface SourceConfig {
    * kept, because rules may hold secrets.
    */
   digests: Record<string, string>;
+  /** This source as releases of format 1 read it, if they applied its renames in another order. */
+  withNumbersFirst?: SourceConfig;
 }
 
 export interface Location {

@@ -3,7 +3,7 @@ import { formatNumber, quote } from "../text/display.js";
 import type { Config, Location, SourceConfig } from "./config.js";
 import { readJsonFile } from "./json-file.js";
 import { readLocation } from "./location.js";
-import { inWrittenOrder } from "./path-rules.js";
+import { inWrittenOrder, withNumbersFirst } from "./path-rules.js";
 import { shapeOf } from "../shapes/index.js";
 import { isObject, Problems } from "./problems.js";
 import { readSource, type SourceContext } from "./read-source.js";
@@ -80,9 +80,16 @@ function readSources(repos: unknown, shared: Omit<SourceContext, "path">): Sourc
     const repo = typeof entry === "string" ? { url: entry } : entry;
     if (!isObject(repo) || repo.url === undefined)
       problems.add(isObject(repo) ? `${path}.url` : path, "a URL or path is required");
-    const source =
-      isObject(repo) && readSource(readRepoKeys(path, repo, repoSchema.shape, problems), { ...shared, path });
+    if (!isObject(repo)) return [];
+    const own = readRepoKeys(path, repo, repoSchema.shape, problems);
+    const source = readSource(own, { ...shared, path });
     if (!source) return [];
+    const rename = own.rename ?? shared.defaults.rename ?? {};
+    if (Object.keys(rename).some((key) => /^literal:\d+$/.test(key)))
+      source.withNumbersFirst = readSource(
+        { ...own, rename: withNumbersFirst(rename) },
+        { ...shared, path, problems: new Problems() },
+      );
     for (const key of ["name", "dir"] as const) {
       const other = taken[key].get(source[key]);
       if (other)

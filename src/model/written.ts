@@ -19,6 +19,8 @@ export interface WrittenHistory extends WithWarnings {
   /** The shared branches that move. */
   readonly sharedBranches: State["shared"];
   readonly citations: Report["citations"];
+  /** It repeats commits in whose links a release of format 1 rewrote hashes. */
+  readonly hasChangedLinks: boolean;
 }
 
 export interface WrittenSource {

@@ -77,6 +77,8 @@ const storedRun = z.object({
   merges: z.array(storedMerge).optional(),
   /** The run only records that `tip` has the changes of this commit, which people squashed or rebased. */
   squashed: id.optional(),
+  /** It repeats commits in whose links a release of format 1 rewrote hashes. */
+  changedLinks: z.boolean().optional(),
 });
 
 /** Format 2 only adds fields, so reading format 1 is a matter of their defaults. */

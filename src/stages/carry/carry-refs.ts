@@ -46,6 +46,7 @@ export async function carryRefs(
     head,
     generated: [...written.generatedMerges, ...(rootFiles.commit ? [rootFiles.commit] : [])],
     merges: written.threeWayMerges,
+    hasChangedLinks: written.hasChangedLinks,
     sources: [...records.values()],
     shared: written.sharedBranches,
     notes: notes.untouchedRefs,

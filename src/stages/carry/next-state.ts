@@ -18,6 +18,7 @@ interface RunRecord extends Pick<State, "sources" | "shared" | "notes" | "hoiste
   /** The commits that merge-repos added. */
   readonly generated: readonly string[];
   readonly merges: readonly StoredMerge[];
+  readonly hasChangedLinks: boolean;
 }
 
 export function nextState({ config, output }: Run, record: RunRecord): State {
@@ -34,7 +35,13 @@ export function nextState({ config, output }: Run, record: RunRecord): State {
     flawed: Boolean(previous?.flawed) || record.flawed,
     runs: [
       ...(previous?.runs ?? []),
-      { base: output?.head ?? null, tip: record.head, made: record.generated, merges: record.merges },
+      {
+        base: output?.head ?? null,
+        tip: record.head,
+        made: record.generated,
+        merges: record.merges,
+        changedLinks: record.hasChangedLinks || undefined,
+      },
     ],
     sources: record.sources,
     shared: { ...previous?.shared, ...record.shared },

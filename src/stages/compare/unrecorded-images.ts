@@ -51,11 +51,12 @@ export async function findUnrecordedImports(
   );
   // After a conflict, people bring in a source's commits themselves, and the update has its own ways to see that.
   const isInConflict = (repo: string): boolean =>
-    output.refs.has(conflictBranch(repo)) ||
     Boolean(output.stored?.state.sources.some(({ name, conflicts }) => name === repo && conflicts.length > 0));
   const isUnexplained = ({ id, repo }: UnrecordedImage): boolean => !recorded.has(id) && !isInConflict(repo);
   const images = matches.filter(isUnexplained);
-  const warnings = [...groupBy(copies.filter(isUnexplained), ({ repo }) => repo)].map(([repo, group]) =>
+  // A state of format 1 records no conflict, and only the branch tells of it.
+  const strayCopies = copies.filter((copy) => isUnexplained(copy) && !output.refs.has(conflictBranch(copy.repo)));
+  const warnings = [...groupBy(strayCopies, ({ repo }) => repo)].map(([repo, group]) =>
     warning(
       "copied-commits",
       `${config.defaultBranch} has ${formatCount(group.length, "copy", "copies")} of its new commits, as after a rebase or a cherry-pick: ${formatList(group.map(({ id }) => shortHash(id)))}. Its own commits are imported too, so the log shows both.`,

@@ -30,7 +30,7 @@ export async function openSources(
     const { name, location } = sourceConfig;
     const previous = previousImport(stored, name);
     onStep(location.local ? "opening" : "cloning");
-    const opened = await openSource(sourceConfig, {
+    const opened = await openSource(asImported(sourceConfig, previous), {
       ...session.remote,
       scratch: session.path("sources", String(index)),
       cacheDir: config.cacheDir,
@@ -50,7 +50,16 @@ export async function openSources(
 
   const opened = results.filter((result) => result.source !== undefined);
   const sources = opened.map(({ source }) => source);
-  const warnings = [...results.flatMap((result) => result.warnings), ...warnOfUnusedPatterns(config, opened)];
+  const message =
+    'An earlier release applied its renames of whole numbers, such as "2023", before the others, and this output keeps that order. Move them to the front of "rename", so that the config says what happens.';
+  const reordered = sources.flatMap((source) =>
+    config.sources.includes(source.config) ? [] : warning("rename-order", message, source.name),
+  );
+  const warnings = [
+    ...results.flatMap((result) => result.warnings),
+    ...reordered,
+    ...warnOfUnusedPatterns(config, opened),
+  ];
   return { sources, format: commonFormat(sources), warnings };
 }
 
@@ -60,6 +69,12 @@ export function withState(opened: OpenedSources, stored: StoredState | undefined
     ...opened,
     sources: opened.sources.map((source) => ({ ...source, previous: previousImport(stored, source.name) })),
   };
+}
+
+/** The config as the run that imported the source read it. */
+function asImported(config: SourceConfig, previous: PreviousImport | undefined): SourceConfig {
+  const former = config.withNumbersFirst;
+  return previous && former && former.digests.rename === previous.record.settings.rename ? former : config;
 }
 
 /** The schema leaves these two control characters to this check: a source that was imported with them must keep its prefix. */

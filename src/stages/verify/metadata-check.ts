@@ -49,7 +49,7 @@ export class MetadataCheck {
     const { run } = mustGet(map, id);
     const { messagePrefix } = layouts.hasMoves ? config.withDir(dirIn(layouts.inRun(run), source.name)) : config;
     const trailer = config.originTrailer ? `Source-Commit: ${source.name}@${id}\n` : undefined;
-    const mayChangeLinks = this.checker.isFormatOne(run);
+    const mayChangeLinks = this.checker.isFormatOne(run) || this.checker.stored.state.runs[run]?.changedLinks === true;
     const allowances = { messagePrefix, trailer, issueReferences: config.issueReferences, mayChangeLinks };
     return this.messages.matches(original.message.replaceAll("\0", ""), image.message, allowances)
       ? undefined

@@ -1,4 +1,5 @@
 import { byName, mustGet } from "../../maps.js";
+import type { SourceCommit } from "../../model/commit.js";
 import type { FilteredHistory } from "../../model/filtered.js";
 import { existingCommit, type OutputCommit, type Plan, type SourcePlan } from "../../model/plan.js";
 import { warning } from "../../model/warning.js";
@@ -7,6 +8,7 @@ import type { CommitMap, StoredState } from "../../state/state.js";
 import { formatCount } from "../../text/display.js";
 import { Abbreviator } from "./abbreviator.js";
 import { type CitableSource, CitationFinder, type HashWord } from "./find-citations.js";
+import { withoutLinks } from "./links.js";
 
 /** A message that cites commits. */
 export interface CitingMessage {
@@ -22,6 +24,8 @@ type Citation = HashWord & { readonly target: OutputCommit };
 /** Rewrites the hashes that a run's messages cite, of its own commits and of those of earlier runs, and counts them. */
 export class CitationRewriter {
   rewritten = 0;
+  /** Whether a hash in a link was rewritten, to repeat a commit of an earlier release. */
+  hasChangedLinks = false;
   readonly left: LeftCitation[] = [];
   readonly #histories: ReadonlyMap<string, FilteredHistory>;
   readonly #sources: ReadonlyMap<string, CitableSource>;
@@ -33,6 +37,7 @@ export class CitationRewriter {
     histories: readonly FilteredHistory[],
     private readonly stored: StoredState | undefined,
     private readonly objectIdPrefixes: readonly Float64Array[],
+    private readonly hasFormatOneImage: (commit: SourceCommit) => boolean,
   ) {
     this.#histories = byName(histories);
     const names = new Set([...this.#histories.keys(), ...(stored?.maps.keys() ?? [])]);
@@ -53,12 +58,16 @@ export class CitationRewriter {
 
   /** Undefined if the message has no hash to rewrite. */
   find(repo: string, object: string, message: string): CitingMessage | undefined {
-    if (!mustGet(this.#histories, repo).rewritesHashes) return undefined;
+    const { rewritesHashes, commits } = mustGet(this.#histories, repo);
+    if (!rewritesHashes) return undefined;
+    const commit = commits.get(object);
+    const inLinksToo = commit !== undefined && this.hasFormatOneImage(commit);
     const citations: Citation[] = [];
-    for (const { at, word, target } of this.#finder.find(mustGet(this.#sources, repo), message)) {
+    for (const { at, word, target } of this.#finder.find(mustGet(this.#sources, repo), message, inLinksToo)) {
       if (typeof target === "string") this.left.push({ repo, object, word, reason: target });
       else if (this.#isRepeatable(repo, target)) citations.push({ at, word, target });
     }
+    this.hasChangedLinks ||= inLinksToo && citations.some(({ at }) => withoutLinks(message)[at] === " ");
     return citations.length > 0 ? { repo, object, message, citations } : undefined;
   }
 

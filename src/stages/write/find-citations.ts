@@ -32,10 +32,10 @@ export class CitationFinder {
   constructor(private readonly sources: readonly CitableSource[]) {}
 
   /** The hashes outside links in a message of `source`. An unknown word of only letters or only digits is no hash, and is left out. */
-  find(source: CitableSource, message: string): HashWord[] {
+  find(source: CitableSource, message: string, inLinksToo = false): HashWord[] {
     const found: HashWord[] = [];
     if (message.search(HASH_WORD) < 0) return found;
-    for (const { 0: word, index: at } of withoutLinks(message).matchAll(HASH_WORD)) {
+    for (const { 0: word, index: at } of (inLinksToo ? message : withoutLinks(message)).matchAll(HASH_WORD)) {
       if (message[at - 1] === "@" && ORIGIN_TRAILER.test(message.slice(message.lastIndexOf("\n", at) + 1, at)))
         continue;
       let target = this.#resolve(source, word);

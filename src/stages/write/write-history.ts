@@ -12,6 +12,7 @@ import { shortRef } from "../../text/ref-name.js";
 import { CitationRewriter } from "./citation-rewriter.js";
 import { extendCommitMap } from "./commit-map.js";
 import { type CopiedObjects, withRemainingBlobs } from "./copy-objects.js";
+import { findFormatOneImages } from "./format-one-images.js";
 import { importCommits } from "./import-commits.js";
 import { mergeDiverged } from "./merge-diverged.js";
 import { resolveRefs } from "./write-tags.js";
@@ -30,6 +31,7 @@ export async function writeHistory(
     histories,
     stored,
     copies.map(({ objectIdPrefixes }) => objectIdPrefixes),
+    await findFormatOneImages(run),
   );
   const idOf = await withRemainingBlobs(copies, git, () => importCommits(run, plan, histories, citations));
   const maps = new Map(stored?.maps);
@@ -75,6 +77,7 @@ export async function writeHistory(
     sources,
     sharedBranches,
     citations: { rewritten: citations.rewritten, left: citations.left },
+    hasChangedLinks: citations.hasChangedLinks,
     warnings: [...merged.warnings, ...warnings, ...citations.warnings()],
   };
 }
