@@ -102,8 +102,10 @@ function moveEntry(entry: YamlMap, placement: Placement): string[] {
   if (!ecosystem || folders.length === 0) throw new Unmovable("names no ecosystem or no directory");
   if (entry["target-branch"]) entry["target-branch"] = newBranchName(asText(entry["target-branch"]), placement);
 
+  // Only the default branch gets the root workspace.
   const isInWorkspace =
-    (ecosystem === "npm" && isInNodeWorkspace(placement)) || (ecosystem === "cargo" && isInCargoWorkspace(placement));
+    [placement.config.defaultBranch, ""].includes(asText(entry["target-branch"])) &&
+    ((ecosystem === "npm" && isInNodeWorkspace(placement)) || (ecosystem === "cargo" && isInCargoWorkspace(placement)));
   const isAtRoot = isInWorkspace || ecosystem === "github-actions" || ecosystem === "gitsubmodule";
   const moved = folders.map((folder) => (folder === "/" && isAtRoot ? "/" : posix.resolve(`/${dir}${folder}`)));
   if (/[*?[\]{}]/.test(dir) && moved.some((folder) => folder !== "/"))

@@ -3,11 +3,10 @@ import { type ActionUse, KNOWN_ACTIONS, parseUses, type PathInput } from "./know
 import { moveGlob, movePath, type Workspace } from "./move-path.js";
 import { NOTES } from "./notes.js";
 import { isInCargoWorkspace, isInNodeWorkspace, type Rewrite } from "./placement.js";
+import { workspacePaths } from "./workspace-paths.js";
 
 /** Other makers' actions may hand an input to a shell or split it, so they are given only folders like these. */
 const PLAIN_FOLDER = /^[\p{L}\p{N}_.@/-]+$/u;
-/** What Cargo keeps at the root of a workspace, and not in its members. */
-const CARGO_OUTPUT = /^!?(\.\/)?(Cargo\.lock$|target(\/|$))/;
 
 /** Moves the paths in the inputs of a step that uses an action of another repository. */
 export function moveInputs(step: YamlMap, at: YamlPath, workspace: Workspace, rewrite: Rewrite): void {
@@ -17,8 +16,7 @@ export function moveInputs(step: YamlMap, at: YamlPath, workspace: Workspace, re
   if (known.onePerRepository) rewrite.note([...at, "uses"], NOTES.onePerRepository(action));
 
   const inputs = asMap(step.with);
-  if (action.startsWith("actions/cache")) separateCache(inputs, at, rewrite);
-  if (action === "swatinem/rust-cache" && isInCargoWorkspace(rewrite)) return;
+  if (action.startsWith("actions/cache")) separateCache(inputs, at, workspace, rewrite);
   const isGiven = (name: string): boolean => asText(inputs[name]) !== "";
   const isSafe = action.startsWith("actions/") || PLAIN_FOLDER.test(workspace.dir);
   const use: ActionUse = { input: isGiven, file: (path) => rewrite.project.files.includes(path), version };
@@ -33,9 +31,12 @@ export function moveInputs(step: YamlMap, at: YamlPath, workspace: Workspace, re
     for (const [name, { form, fallback }] of Object.entries(known.paths ?? {})) {
       const old = asText(inputs[name]) || (typeof fallback === "function" ? fallback(use) : fallback);
       if (old === undefined) continue;
+      // The root is where this action looks for a Cargo workspace by itself.
+      if (action === "swatinem/rust-cache" && old === "." && isInCargoWorkspace(rewrite)) continue;
       const unsure = (): void => rewrite.note([...at, "with", name], NOTES.unmovedPath);
       const moved = mapPaths(old, form, (path) => {
-        if (isInCargoWorkspace(rewrite) && CARGO_OUTPUT.test(path)) return path;
+        const atRoot = workspacePaths(path, workspace, rewrite);
+        if (atRoot) return form === "globs" && isSafe ? atRoot.join("\n") : atRoot[0]!;
         const each = form === "globs" ? moveGlob(path, workspace) : movePath(path, workspace);
         if (each !== undefined && (isSafe || each === path)) return each;
         unsure();
@@ -48,7 +49,7 @@ export function moveInputs(step: YamlMap, at: YamlPath, workspace: Workspace, re
 }
 
 /** All workflows of a repository share their caches, by key. */
-function separateCache(inputs: YamlMap, at: YamlPath, rewrite: Rewrite): void {
+function separateCache(inputs: YamlMap, at: YamlPath, workspace: Workspace, rewrite: Rewrite): void {
   for (const name of ["key", "restore-keys"]) {
     // A key that comes from an earlier step of this action has the prefix already.
     const prefix = (key: string): string => (/outputs\.cache-\w+-key/.test(key) ? key : `${rewrite.label}/${key}`);
@@ -56,6 +57,11 @@ function separateCache(inputs: YamlMap, at: YamlPath, rewrite: Rewrite): void {
   }
   if (isInNodeWorkspace(rewrite) && asText(inputs.path).includes("node_modules"))
     rewrite.note([...at, "with", "path"], NOTES.nodeModules);
+  // A cache is found only under the very paths that it was saved with, and those of jobs with a checkout move.
+  const paths = asText(inputs.path).match(/\S.*/g) ?? [];
+  const wouldMove = (path: string): boolean => moveGlob(path, { ...workspace, checkout: "" }) !== path;
+  if (workspace.checkout === undefined && paths.some(wouldMove))
+    rewrite.note([...at, "with", "path"], NOTES.cacheWithoutCheckout);
 }
 
 /** Changes each path of a list, and keeps what is between them. */

@@ -62,7 +62,7 @@ export function groupCopies(workflows: readonly Workflow[], served: readonly str
 
 /** Changes a workflow so that it serves the whole monorepo. */
 function widenWorkflow(workflow: YamlMap, rewrite: Rewrite): void {
-  noteManualSteps(workflow, { ...rewrite, rootManifests: [] });
+  noteManualSteps(workflow, { ...rewrite, workspaces: [] });
   moveAllRefComparisons(workflow, rewrite);
   for (const [name, event] of moveBranchFilters(workflow, rewrite))
     for (const key of ["paths", "paths-ignore"]) {

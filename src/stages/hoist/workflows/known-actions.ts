@@ -86,7 +86,8 @@ const WITH_PATHS: Record<string, KnownAction> = {
   "goreleaser/goreleaser-action": { paths: { workdir: ROOT }, onePerRepository: true },
   "oven-sh/setup-bun": { paths: { "bun-version-file": PATH } },
   "peaceiris/actions-gh-pages": { paths: { publish_dir: { fallback: "public" } }, onePerRepository: true },
-  "pnpm/action-setup": { paths: { package_json_file: found("package.json", "version") }, opaque: ["run_install"] },
+  // It fails if "version" is not that of the manifest's "packageManager", and the root's may be another project's.
+  "pnpm/action-setup": { paths: { package_json_file: found("package.json") }, opaque: ["run_install"] },
   "pypa/cibuildwheel": {
     paths: { package: PATH, "package-dir": ROOT, "output-dir": { fallback: "wheelhouse" } },
     opaque: ["config-file"],

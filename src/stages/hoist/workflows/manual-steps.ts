@@ -2,7 +2,14 @@ import { asList, asMap, asText, lineOfOffset, nodeAt, type YamlMap, type YamlPat
 import { mapExpressions, mapTexts, splitExpressions } from "./expressions.js";
 import { KNOWN_ACTIONS, parseUses } from "./known-actions.js";
 import { MAX_ITEMS, type Note, NOTES } from "./notes.js";
-import { isInCargoWorkspace, isInNodeWorkspace, isMerged, type Placement, type Rewrite } from "./placement.js";
+import {
+  isInCargoWorkspace,
+  isInNodeWorkspace,
+  isMerged,
+  type Placement,
+  type Rewrite,
+  workspaceOf,
+} from "./placement.js";
 import { moveRefComparisons } from "./ref-comparisons.js";
 import { marksNames } from "./ref-naming.js";
 
@@ -36,7 +43,10 @@ const SIGNS: readonly Sign[] = [
     inScript: true,
     applies: isMoved,
   },
-  npm(/\bnpm (ci|clean-install)\b|--frozen-lockfile|--immutable\b/, NOTES.lockFile),
+  {
+    ...npm(/\bnpm (ci|clean-install)\b|--frozen-lockfile|--immutable\b/, NOTES.lockFile),
+    applies: (placement) => workspaceOf(placement, "npm")?.hasLockFile === false,
+  },
   npm(/\bnpm (config|get|set)\b(?!.{0,200}--no-workspaces)/, NOTES.npmConfig),
   npm(/\bnpm( -\S{1,20}){0,5} (ls|list)\b.{0,200}([^|]\|[^|]|[>)`])/, NOTES.npmLs),
   npm(/\bnpm version\b/, NOTES.npmVersion),
@@ -44,7 +54,9 @@ const SIGNS: readonly Sign[] = [
     pattern: /\bcargo\b.{0,200}--(locked|frozen)\b/,
     note: NOTES.lockFile,
     inScript: true,
-    applies: isInCargoWorkspace,
+    // Without a lock file in the folder, an earlier step must be writing one.
+    applies: (placement) =>
+      workspaceOf(placement, "cargo")?.hasLockFile === false && placement.project.files.includes("Cargo.lock"),
   },
   {
     pattern: /\bcargo\b.{0,200}--(workspace|all)(?![\w-])|(^|[\s"'=]|\.\/)target\//,

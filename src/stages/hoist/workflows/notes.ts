@@ -143,6 +143,10 @@ export const NOTES = {
     "A workspace installs most packages in the root node_modules, which this path may miss.",
     "Cache the package manager's own folder instead.",
   ),
+  cacheWithoutCheckout: step(
+    "Nothing is checked out here, so this path stays, and misses a cache that a step saved from the project's folder.",
+    "If the two share a cache, put the project's folder in front of this path.",
+  ),
   oldNode: action(
     "This workflow uses a Node.js older than 15, whose npm knows no workspaces and takes siblings from the registry.",
     "Drop those versions, or accept that they test against published packages.",

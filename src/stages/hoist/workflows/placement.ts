@@ -1,13 +1,15 @@
 import type { Config } from "../../../config/config.js";
-import { linksOf } from "../packages/links.js";
+import type { Ecosystem } from "../packages/package.js";
 import type { Project, Tip } from "../root-file.js";
+import { type Links, linksOf } from "../workspaces/links.js";
+import type { RootWorkspace } from "../workspaces/root-workspaces.js";
 import type { YamlFile, YamlPath } from "../yaml/yaml-file.js";
 import { Names } from "./names.js";
 import { type Note, Unmovable } from "./notes.js";
 import { type NameRule, type RefNaming, refNamingOf } from "./ref-naming.js";
 
 /** Where a project is in the monorepo, and what is around it. */
-export interface Placement {
+export interface Placement extends Omit<Links, "siblings"> {
   readonly config: Config;
   readonly project: Project;
   /** The project's name, unique and without any character that a file name, a pattern or an expression would act on. */
@@ -16,8 +18,6 @@ export interface Placement {
   readonly otherTagRules: readonly NameRule[];
   /** The projects that it depends on, directly or not. */
   readonly siblings: readonly Project[];
-  /** The files at the root that define the workspaces that it is a member of. */
-  readonly rootManifests: readonly string[];
 }
 
 /** One file of a project while it is being rewritten. */
@@ -47,13 +47,13 @@ export async function placementsOf(tip: Tip, isWanted: (project: Project) => boo
   }));
   const placements: Placement[] = [];
   for (const each of all.filter(({ project }) => isWanted(project))) {
-    const { siblings, rootManifests } = await linksOf(tip, each.project);
+    const { siblings, ...links } = await linksOf(tip, each.project);
     placements.push({
       ...each,
       config: tip.config,
       otherTagRules: all.flatMap((other) => (other === each ? [] : (other.naming.tags ?? []))),
       siblings: tip.projects.filter((other) => other !== each.project && siblings.includes(other.dir)),
-      rootManifests,
+      ...links,
     });
   }
   return placements;
@@ -77,10 +77,15 @@ export function isMerged(repository: string, { config }: Placement): boolean {
   });
 }
 
-export function isInNodeWorkspace({ rootManifests }: Placement): boolean {
-  return rootManifests.includes("package.json");
+/** The root workspace of that kind, if the project is a member of it. */
+export function workspaceOf({ workspaces }: Placement, ecosystem: Ecosystem): RootWorkspace | undefined {
+  return workspaces.find((each) => each.ecosystem === ecosystem);
 }
 
-export function isInCargoWorkspace({ rootManifests }: Placement): boolean {
-  return rootManifests.includes("Cargo.toml");
+export function isInNodeWorkspace(placement: Placement): boolean {
+  return workspaceOf(placement, "npm") !== undefined;
+}
+
+export function isInCargoWorkspace(placement: Placement): boolean {
+  return workspaceOf(placement, "cargo") !== undefined;
 }

@@ -8,6 +8,7 @@ import { parseUses } from "./known-actions.js";
 import { moveGlob, movePath, type Workspace } from "./move-path.js";
 import { NOTES } from "./notes.js";
 import type { Rewrite } from "./placement.js";
+import { workspacePaths } from "./workspace-paths.js";
 
 const WORKING_DIRECTORY = "working-directory";
 const HASH_FILES = /\bhashFiles\s{0,9}\(((?:'[^']{0,999}'|[^'()]){0,999})(\)?)/gi;
@@ -67,7 +68,7 @@ async function moveSteps(
       if (conditionalCheckout && !asText(step.if).includes(conditionalCheckout.condition))
         rewrite.note([...conditionalCheckout.at, "if"], NOTES.conditionalCheckout);
       const folder = asText(step[WORKING_DIRECTORY]);
-      const moved = folder && movePath(folder, workspace);
+      const moved = folder && (workspacePaths(folder, workspace, rewrite)?.[0] ?? movePath(folder, workspace));
       if (moved === undefined) rewrite.note([...at, WORKING_DIRECTORY], NOTES.unmovedPath);
       else if (moved !== folder) step[WORKING_DIRECTORY] = moved;
     }
@@ -98,8 +99,9 @@ function moveHashFiles(step: YamlMap, at: YamlPath, workspace: Workspace, rewrit
           return call;
         }
         return call.replace(/'((?:[^']|'')*)'/g, (literal, pattern: string) => {
-          const moved = moveGlob(pattern.replaceAll("''", "'"), workspace);
-          return moved === undefined ? literal : expressionText(moved);
+          const old = pattern.replaceAll("''", "'");
+          const moved = workspacePaths(old, workspace, rewrite) ?? [moveGlob(old, workspace)];
+          return moved.map((each) => (each === undefined ? literal : expressionText(each))).join(", ");
         });
       }),
     ),

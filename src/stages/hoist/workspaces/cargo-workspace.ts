@@ -16,7 +16,7 @@ import {
 } from "../packages/read-data.js";
 import type { RootFile, Tip } from "../root-file.js";
 import { cargoConfig, checkRanges, CONFIG, patchTable, reviewPatches, toToml } from "./cargo-patches.js";
-import { chooseMembers, lockFileItems, unlistedItems, versionItem, type Workspace } from "./members.js";
+import { chooseMembers, lockFileItems, type Members, unlistedItems, versionItem, type Workspace } from "./members.js";
 
 const MANIFEST = "Cargo.toml";
 
@@ -27,10 +27,7 @@ const MANIFEST = "Cargo.toml";
 export async function cargoWorkspace(tip: Tip, { packages, unreadable }: Found<Crate>): Promise<Workspace> {
   const built = listBuiltCrates(packages);
   if (built.every(({ owner }) => owner.dir === "")) return { files: [], items: [], ignored: [] };
-  const candidates = built.filter(
-    ({ workspace, dir, owner }) => dir !== "" && (workspace === undefined || (workspace === "" && owner.dir !== "")),
-  );
-  const { members, items } = chooseMembers(candidates, { usesGlobs: true });
+  const { members, items } = chooseCrates(packages);
   const memberSet = new Set(members);
   const { met, unmet } = await checkRanges(findSiblingUses(built));
   const others = [...packages.filter((crate) => !memberSet.has(crate)), ...unreadable].map(({ file }) =>
@@ -55,6 +52,13 @@ export async function cargoWorkspace(tip: Tip, { packages, unreadable }: Found<C
     ],
     ignored: members.length > 0 ? ["/target/"] : [],
   };
+}
+
+export function chooseCrates(crates: readonly Crate[]): Members<Crate> {
+  const candidates = listBuiltCrates(crates).filter(
+    ({ workspace, dir, owner }) => dir !== "" && (workspace === undefined || (workspace === "" && owner.dir !== "")),
+  );
+  return chooseMembers(candidates, { usesGlobs: true });
 }
 
 /** The crate at the top of each folder, the members of its workspace, and their path dependencies. Others may be fixtures. */

@@ -7,16 +7,15 @@ import { type Found, placeIn } from "../packages/package.js";
 import { resolveFolder } from "../packages/read-data.js";
 import { goDirectives, type GoModule, withoutMajor } from "../packages/read-go.js";
 import type { RootFile, Tip } from "../root-file.js";
-import { chooseMembers, unlistedItems, type Workspace } from "./members.js";
+import { chooseMembers, type Members, unlistedItems, type Workspace } from "./members.js";
 
-const GO_WORK = "go.work";
+export const GO_WORK = "go.work";
 /** The first version that has workspaces. */
 const OLDEST_GO = "1.18";
 
 /** A go.work with every module, because the go command refuses to work in one that lies below the file and is not in it. */
 export async function goWorkspace(tip: Tip, { packages }: Found<GoModule>): Promise<Workspace> {
-  const meanwhile = "Until then, build it with GOWORK=off.";
-  const { members, items } = chooseMembers(await withoutUnused(tip, packages), { usesGlobs: false, meanwhile });
+  const { members, items } = await chooseModules(tip, packages);
   if (members.every(({ owner }) => owner.dir === "")) return { files: [], items, ignored: [] };
   const current = await tip.readCurrent(GO_WORK);
   return {
@@ -31,6 +30,11 @@ export async function goWorkspace(tip: Tip, { packages }: Found<GoModule>): Prom
   };
 }
 
+export async function chooseModules(tip: Tip, modules: readonly GoModule[]): Promise<Members<GoModule>> {
+  const meanwhile = "Until then, build it with GOWORK=off.";
+  return chooseMembers(await withoutUnused(tip, modules), { usesGlobs: false, meanwhile });
+}
+
 /** A source with a go.work of its own has already said which of its modules work together. */
 async function withoutUnused(tip: Tip, modules: readonly GoModule[]): Promise<GoModule[]> {
   const kept: GoModule[] = [];
@@ -42,7 +46,7 @@ async function withoutUnused(tip: Tip, modules: readonly GoModule[]): Promise<Go
   return kept;
 }
 
-function usedFolders(dir: string, text: string): Set<string> {
+export function usedFolders(dir: string, text: string): Set<string> {
   return new Set(goDirectives(text, "use").map(([path]) => resolveFolder(dir, path!)));
 }
 

@@ -12,6 +12,12 @@ export interface Workspace {
   readonly ignored: readonly string[];
 }
 
+export interface Members<T> {
+  readonly members: T[];
+  /** One for each package that is left out. */
+  readonly items: TodoItem[];
+}
+
 interface MemberRules<T> {
   /** Whether the tool reads its list of members as globs. The tools agree on no way to escape one. */
   readonly usesGlobs: boolean;
@@ -24,7 +30,7 @@ interface MemberRules<T> {
 export function chooseMembers<T extends Package>(
   packages: readonly T[],
   { usesGlobs, nameOf = ({ name }) => name, meanwhile = "" }: MemberRules<T>,
-): { members: T[]; items: TodoItem[] } {
+): Members<T> {
   const named = new Map<string, T>();
   const items: TodoItem[] = [];
   const leaveOut = (each: T, reason: string, next: string): unknown =>

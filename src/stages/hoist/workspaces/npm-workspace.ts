@@ -7,15 +7,14 @@ import { choosePackageManager, LOCK_FILES, type PackageManager } from "../packag
 import { asString, matchFolders, parseData } from "../packages/read-data.js";
 import { type NpmPackage, type NpmPackages, workspaceGlobs } from "../packages/read-npm.js";
 import type { RootFile, Tip } from "../root-file.js";
-import { chooseMembers, lockFileItems, unlistedItems, versionItem, type Workspace } from "./members.js";
+import { chooseMembers, lockFileItems, type Members, unlistedItems, versionItem, type Workspace } from "./members.js";
 import { findFolderSettings } from "./npm-settings.js";
 import { pnpmFiles } from "./pnpm-files.js";
 import { yarnFiles } from "./yarn-files.js";
 
 /** The root workspace of npm, pnpm or Yarn. */
 export async function npmWorkspace(tip: Tip, found: NpmPackages): Promise<Workspace> {
-  const meanwhile = "Until then, an install at the root leaves it out, and its name may lead to another package.";
-  const chosen = chooseMembers(found.packages, { usesGlobs: true, nameOf, meanwhile });
+  const chosen = choosePackages(found.packages);
   const members = chosen.members.filter(({ dir }) => dir !== "");
   if (members.every(({ owner }) => owner.dir === "")) return { files: [], items: chosen.items, ignored: [] };
 
@@ -43,6 +42,11 @@ export async function npmWorkspace(tip: Tip, found: NpmPackages): Promise<Worksp
     ],
     ignored: ["node_modules/", ...own.ignored],
   };
+}
+
+export function choosePackages(packages: readonly NpmPackage[]): Members<NpmPackage> {
+  const meanwhile = "Until then, an install at the root leaves it out, and its name may lead to another package.";
+  return chooseMembers(packages, { usesGlobs: true, nameOf, meanwhile });
 }
 
 /** npm names a package without a name after its folder. */
