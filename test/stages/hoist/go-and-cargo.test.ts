@@ -35,8 +35,8 @@ describe("go.work", () => {
     expect(show(box.out, "main:go.work")).toContain("\ngo 1.19\n");
   });
 
-  test("a second module with the same path, and a go.work in a folder, are listed", () => {
-    expect(placesOf(report, "workspace")).toEqual(["twin/go.mod:1", "kit/go.work"]);
+  test("a second module with the same path, one that is left out, and a go.work in a folder are listed", () => {
+    expect(placesOf(report, "workspace")).toEqual(["twin/go.mod:1", "app/testdata/go.mod", "kit/go.work"]);
   });
 });
 
@@ -50,6 +50,14 @@ test("another major version of a Go sibling, and replacements that disagree, are
   expect(placesOf(report, "workspace")).toEqual(["b/go.mod:2"]);
   commitFiles(box.out, "Settle", { "go.work": `${show(box.out, "main:go.work")}replace y.io/z => ./a/z\n` });
   expect(placesOf(await box.update(), "workspace")).toEqual([]);
+});
+
+test("a module is listed if go.work asks for a newer Go than it does", async () => {
+  const module = (name, go) => ({ "go.mod": `module x.io/${name}\n\ngo ${go}\n` });
+  const report = await mergeProjects(new Sandbox(), { a: module("a", "1.20"), b: module("b", "1.23.0") });
+  expect(itemsOf(report, "workspace")).toMatchObject([
+    { file: "a/go.mod", line: 3, message: expect.stringContaining("Go 1.23.0") },
+  ]);
 });
 
 const crate = (name, more = "", version = '"1.2.0"') =>

@@ -173,3 +173,45 @@ test("a workspace: range rules npm out, although most folders use it", async () 
   expect(rootManifest(box).packageManager).toBe("yarn@4.1.0");
   expect(parse(show(box.out, "main:.yarnrc.yml"))).toEqual({ nodeLinker: "node-modules" });
 });
+
+test("a source's main package joins the workspace, and not the container that has its name", async () => {
+  const box = new Sandbox();
+  const report = await mergeProjects(box, {
+    kit: {
+      "package.json": json({ name: "kit", private: true, ...WORKSPACES }),
+      "packages/kit/package.json": npmPackage("kit"),
+    },
+    app: { "package.json": npmPackage("app", { dependencies: { kit: "^1.0.0" } }) },
+  });
+  expect(rootManifest(box).workspaces).toEqual(["kit/packages/kit", "app"]);
+  expect(itemsOf(report, "sibling-version")).toEqual([]);
+});
+
+test("scripts that a workspace breaks are listed, and the next step works", async () => {
+  const box = new Sandbox();
+  const kit = (all) => npmPackage("kit", { scripts: { all, lint: "./node_modules/.bin/x" }, ...WORKSPACES });
+  const report = await mergeProjects(box, {
+    kit: {
+      "package.json": kit("npm run one --workspaces --if-present"),
+      "packages/a/package.json": npmPackage("a", { scripts: { one: "echo from-a" } }),
+    },
+  });
+  expect(placesOf(report, "workspace")).toEqual(["kit/package.json:8", "kit/package.json:5", "kit/package.json:6"]);
+  expect(await runTool(box, "kit", "npm", "run", "all")).not.toContain("from-a");
+
+  commitFiles(box.out, "Mend", { "kit/package.json": kit("npm run one --workspace=packages") });
+  expect(await runTool(box, "kit", "npm", "run", "all")).toContain("from-a");
+  expect(placesOf(await box.update(), "workspace")).not.toContain("kit/package.json:5");
+});
+
+test("a sibling is listed if it must be built before others can use it", async () => {
+  const dependencies = { built: "*", exported: "*", plain: "*", prepared: "*" };
+  const report = await mergeProjects(new Sandbox(), {
+    app: { "package.json": npmPackage("app", { main: "dist/unused.js", dependencies }) },
+    built: { "package.json": npmPackage("built", { main: "dist/index.js" }) },
+    exported: { "package.json": npmPackage("exported", { exports: { ".": { import: "./out.js" } } }) },
+    plain: { "package.json": npmPackage("plain", { main: "./lib" }), "lib/index.js": "" },
+    prepared: { "package.json": npmPackage("prepared", { main: "dist/index.js", scripts: { prepare: "tsc" } }) },
+  });
+  expect(placesOf(report, "workspace")).toEqual(["built/package.json:4", "exported/package.json:6"]);
+});

@@ -44,9 +44,13 @@ export function findSiblingUses<T extends Package>(packages: readonly T[]): Sibl
   );
 }
 
-/** A package at the root comes first, then those at the top of a folder, and then the others. */
+/**
+ * A package at the root comes first, then those at the top of a folder, and then the others. A workspace's container often
+ * has the name of its main package, and comes last.
+ */
 export function byDepth<T extends Package>(packages: readonly T[]): T[] {
-  const rank = ({ dir, owner }: T): number => (dir === "" ? 0 : dir === owner.dir ? 1 : 2);
+  const rank = ({ dir, owner, isContainer }: T): number =>
+    dir === "" ? 0 : isContainer ? 3 : dir === owner.dir ? 1 : 2;
   return packages.toSorted((a, b) => rank(a) - rank(b));
 }
 

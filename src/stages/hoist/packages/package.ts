@@ -25,6 +25,8 @@ export interface Package extends Manifest {
   readonly name: string;
   readonly version: string;
   readonly dependencies: readonly Dependency[];
+  /** It only holds a source's workspace together, and is never published. */
+  readonly isContainer?: boolean;
 }
 
 /** At most one of `range`, `path` and `url` says where it comes from. */

@@ -15,6 +15,14 @@ export interface GoModule extends Package {
 /** The go command itself skips such folders. */
 const IGNORED = /(^|\/)(vendor|testdata|node_modules|[._][^/]*)\//;
 
+/** The first of a folder's modules that no go.work would list by itself, such as one for tools or for a test. */
+export function firstIgnoredModule({ dir, files }: Owner, isListed: (dir: string) => boolean): string | undefined {
+  return files
+    .filter((path) => path.endsWith("/go.mod") && IGNORED.test(path) && !/(^|\/)(vendor|node_modules)\//.test(path))
+    .map((path) => joinPath(dir, path))
+    .find((file) => !isListed(folderOfFile(file)));
+}
+
 export async function readGoModules(tip: Tip, owners: readonly Owner[]): Promise<Found<GoModule>> {
   const packages: GoModule[] = [];
   const unreadable: TodoItem[] = [];

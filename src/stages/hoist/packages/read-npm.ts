@@ -40,7 +40,8 @@ export async function readNpmPackages(tip: Tip, owners: readonly Owner[]): Promi
       return undefined;
     };
     const [top, pnpm] = [await read("package.json"), await read(PNPM_WORKSPACE)];
-    if (top) packages.push(toPackage(top));
+    const isContainer = top?.data.private === true && (pnpm !== undefined || workspaceGlobs(top.data).length > 0);
+    if (top) packages.push({ ...toPackage(top), isContainer });
     if (pnpm) pnpmFiles.push(pnpm);
     const isMember = matchFolders([...workspaceGlobs(top?.data), ...asStrings(pnpm?.data.packages)]);
     if (!isMember) {

@@ -5,25 +5,30 @@ import { joinPath } from "../../../text/paths.js";
 import { originComment } from "../origin-note.js";
 import { type Found, placeIn } from "../packages/package.js";
 import { resolveFolder } from "../packages/read-data.js";
-import { goDirectives, type GoModule, withoutMajor } from "../packages/read-go.js";
+import { firstIgnoredModule, goDirectives, type GoModule, withoutMajor } from "../packages/read-go.js";
 import type { RootFile, Tip } from "../root-file.js";
 import { chooseMembers, type Members, unlistedItems, type Workspace } from "./members.js";
 
 export const GO_WORK = "go.work";
 /** The first version that has workspaces. */
 const OLDEST_GO = "1.18";
+/** From this version on, a `go` line is a requirement, and no longer advice. */
+const FIRST_STRICT_GO = "1.21";
 
 /** A go.work with every module, because the go command refuses to work in one that lies below the file and is not in it. */
 export async function goWorkspace(tip: Tip, { packages }: Found<GoModule>): Promise<Workspace> {
   const { members, items } = await chooseModules(tip, packages);
   if (members.every(({ owner }) => owner.dir === "")) return { files: [], items, ignored: [] };
-  const current = await tip.readCurrent(GO_WORK);
+  const read = await tip.readCurrent(GO_WORK);
+  const current = "text" in read ? read.text : "";
   return {
     files: [{ ...goWork(members), reviewOther: (text) => reviewGoWork(text, members) }],
     items: [
       ...items,
       ...findOtherMajors(members),
-      ...findReplaceConflicts(members, "text" in current ? current.text : ""),
+      ...findReplaceConflicts(members, current),
+      ...findOlderGo(members),
+      ...findIgnoredModules(tip, current),
       ...findBypasses(tip, members),
     ],
     ignored: [],
@@ -51,15 +56,18 @@ export function usedFolders(dir: string, text: string): Set<string> {
 }
 
 function goWork(members: readonly GoModule[]): RootFile {
-  const go = [OLDEST_GO, ...members.map((member) => member.go)].sort(compareGoVersions).at(-1)!;
   const uses = members.map(({ dir }) => {
     const path = dir === "" ? "." : `./${dir}`;
     return `\t${/^[\w./@+-]+$/.test(path) ? path : JSON.stringify(path)}\n`;
   });
   return {
     path: GO_WORK,
-    text: `${originComment("the go.mod of each folder", "//")}\ngo ${go}\n\nuse (\n${uses.join("")})\n`,
+    text: `${originComment("the go.mod of each folder", "//")}\ngo ${newestGo(members)}\n\nuse (\n${uses.join("")})\n`,
   };
+}
+
+function newestGo(members: readonly GoModule[]): string {
+  return [OLDEST_GO, ...members.map(({ go }) => go)].sort(compareGoVersions).at(-1)!;
 }
 
 function reviewGoWork(text: string, members: readonly GoModule[]): TodoItem[] {
@@ -125,6 +133,34 @@ function findReplaceConflicts(members: readonly GoModule[], goWorkText: string):
       };
     }),
   );
+}
+
+function findOlderGo(members: readonly GoModule[]): TodoItem[] {
+  const newest = newestGo(members);
+  if (compareGoVersions(newest, FIRST_STRICT_GO) < 0) return [];
+  return members
+    .filter(({ go }) => compareGoVersions(go, newest) < 0)
+    .map((member) => ({
+      code: "workspace",
+      ...placeIn(member, "\ngo "),
+      message: `Another module makes the root ${GO_WORK} ask for Go ${newest}, so an older Go fails here, or downloads that one.`,
+      next: 'Raise this "go" line and the versions in its CI, or set GOWORK=off in the jobs that test older versions.',
+    }));
+}
+
+function findIgnoredModules({ files, projects }: Tip, goWorkText: string): TodoItem[] {
+  const used = usedFolders("", goWorkText);
+  return projects.flatMap((project) => {
+    const file = firstIgnoredModule(project, (dir) => used.has(dir));
+    if (file === undefined || files.has(joinPath(project.dir, GO_WORK))) return [];
+    return {
+      code: "workspace",
+      repo: project.name,
+      file,
+      message: `Modules under testdata, or a folder that starts with "." or "_", are not in the root ${GO_WORK}, so the go command refuses to work in them.`,
+      next: `Set GOWORK=off in the scripts and tests that run it there, or add them to the root ${GO_WORK}.`,
+    };
+  });
 }
 
 function findBypasses({ files, projects }: Tip, members: readonly GoModule[]): TodoItem[] {

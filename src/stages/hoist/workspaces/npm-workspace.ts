@@ -8,6 +8,7 @@ import { asString, matchFolders, parseData } from "../packages/read-data.js";
 import { type NpmPackage, type NpmPackages, workspaceGlobs } from "../packages/read-npm.js";
 import type { RootFile, Tip } from "../root-file.js";
 import { chooseMembers, lockFileItems, type Members, unlistedItems, versionItem, type Workspace } from "./members.js";
+import { findMemberScripts, findUnbuiltSiblings } from "./npm-scripts.js";
 import { findFolderSettings } from "./npm-settings.js";
 import { pnpmFiles } from "./pnpm-files.js";
 import { yarnFiles } from "./yarn-files.js";
@@ -38,6 +39,8 @@ export async function npmWorkspace(tip: Tip, found: NpmPackages): Promise<Worksp
       ...own.items,
       ...(await findUnmetRanges(chosen.members)),
       ...(await findFolderSettings(tip, manager, found, members)),
+      ...findMemberScripts(manager, members),
+      ...findUnbuiltSiblings(tip, manager, chosen.members),
       ...lockFileItems(tip.files, LOCK_FILES[manager][0], locks, `${manager} install`),
     ],
     ignored: ["node_modules/", ...own.ignored],
