@@ -83,7 +83,7 @@ function addFile(source: SourceFile, placement: Placement, top: YamlMap, entries
         note(
           at,
           `The monorepo can have only one entry for this, and that of ${quote(earlier.origins[0]!)} has other settings.`,
-          "Bring over the settings that you still want into the root file.",
+          "Bring over the settings that you still want, and then make the two entries agree or delete this one.",
         );
     }
     const free = folders.filter((folder) => !entries.has(keyOf(folder)));

@@ -13,10 +13,7 @@ import { refuseExpression, type Rewrite } from "./placement.js";
 import type { Workflow } from "./project-workflows.js";
 import { moveAllRefComparisons } from "./ref-comparisons.js";
 import { EVENTS_WITH_BRANCHES, eventsOf, moveBranchFilter, readPatterns } from "./triggers.js";
-import { covers, settingsOf, stepsOf, WHOLE_REPOSITORY_ACTIONS } from "./whole-repository.js";
-
-/** What these workflows use to get the repository, and to hand in their results. */
-const COMPANIONS = /^(actions\/(checkout|upload-artifact)|github\/codeql-action\/.*)$/;
+import { COMPANIONS, configOf, covers, settingsOf, stepsOf, WHOLE_REPOSITORY_ACTIONS } from "./whole-repository.js";
 
 /** Makes one root workflow from the first of each group of copies. That of a source at the root is there already. */
 export async function keepOnce(
@@ -31,7 +28,9 @@ export async function keepOnce(
     const path = rewrite.project.dir === "" ? oldPath : newPath(oldPath);
     const workflow = source.copy();
     const others = copies.slice(1).filter((copy) => copy.rewrite.project.dir !== "");
-    const differing = others.filter((copy) => !isDeepStrictEqual(settingsOf(copy.source.copy()), settingsOf(workflow)));
+    const differing = others.filter(
+      (copy) => hasConfigFile(copy) || !isDeepStrictEqual(settingsOf(copy.source.copy()), settingsOf(workflow)),
+    );
     for (const copy of differing) copy.source.note(["jobs"], NOTES.droppedCopy(path));
     items.push(...differing.flatMap((copy) => copy.source.items));
     if (names.has(oldName) && workflow.name) workflow.name = workflowName(rewrite.label, oldName);
@@ -75,17 +74,22 @@ function widenWorkflow(workflow: YamlMap, rewrite: Rewrite): void {
   for (const [id, job] of Object.entries(asMap(workflow.jobs)))
     for (const [index, step] of stepsOf(asMap(job)).entries()) {
       const at = ["jobs", id, "steps", index];
-      const { action } = parseUses(asText(step.uses));
-      const { config, fallback } = WHOLE_REPOSITORY_ACTIONS.get(action) ?? {};
-      const path = config && (asText(asMap(step.with)[config]) || fallback)?.replace(/^\.\//, "");
-      if (path && rewrite.project.files.includes(path)) {
+      if (/\bgh pr (merge|review)\b/.test(asText(step.run))) rewrite.note(at, NOTES.botForAll);
+      const config = configOf(step, rewrite.project.files);
+      if (config) {
         refuseExpression(rewrite);
         // The labeler asks GitHub for its file by path, and the others take one without `./` for another repository.
-        const moved = (fallback ? "" : "./") + joinPath(rewrite.project.dir, path);
-        step.with = { ...asMap(step.with), [config]: moved };
+        const moved = (config.hasDefault ? "" : "./") + joinPath(rewrite.project.dir, config.path);
+        step.with = { ...asMap(step.with), [config.input]: moved };
         rewrite.note(at, NOTES.wholeRepositoryConfig);
       } else if (mayReadProject(step)) rewrite.note(at, NOTES.wholeRepositoryStep);
     }
+}
+
+/** Such a file is about its own project's paths, so no other copy stands in for it. */
+function hasConfigFile({ source, rewrite }: Workflow): boolean {
+  const steps = Object.values(asMap(source.copy().jobs)).flatMap((job) => stepsOf(asMap(job)));
+  return steps.some((step) => configOf(step, rewrite.project.files));
 }
 
 function mayReadProject(step: YamlMap): boolean {

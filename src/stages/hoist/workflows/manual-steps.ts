@@ -2,69 +2,9 @@ import { asList, asMap, asText, lineOfOffset, nodeAt, type YamlMap, type YamlPat
 import { mapExpressions, mapTexts, splitExpressions } from "./expressions.js";
 import { KNOWN_ACTIONS, parseUses } from "./known-actions.js";
 import { MAX_ITEMS, type Note, NOTES } from "./notes.js";
-import {
-  isInCargoWorkspace,
-  isInNodeWorkspace,
-  isMerged,
-  type Placement,
-  type Rewrite,
-  workspaceOf,
-} from "./placement.js";
+import { isInNodeWorkspace, isMerged, type Rewrite } from "./placement.js";
 import { moveRefComparisons } from "./ref-comparisons.js";
-import { marksNames } from "./ref-naming.js";
-
-interface Sign {
-  readonly pattern: RegExp;
-  readonly note: Note;
-  /** It counts only in a script, and not in any other value. */
-  readonly inScript?: boolean;
-  readonly applies?: (placement: Placement) => boolean;
-}
-
-const isMoved = ({ project }: Placement): boolean => project.dir !== "";
-const renamesRefs = ({ naming, project, config }: Placement): boolean =>
-  project.branch !== config.defaultBranch || [naming.tags, naming.branches].some((rule) => !rule || marksNames(rule));
-const npm = (pattern: RegExp, note: Note): Sign => ({ pattern, note, inScript: true, applies: isInNodeWorkspace });
-
-const SIGNS: readonly Sign[] = [
-  {
-    pattern: /\bgithub\.(ref|ref_name|event\.(ref|release\.tag_name))\b|\bGITHUB_REF(_NAME)?\b/,
-    note: NOTES.refName,
-    applies: renamesRefs,
-  },
-  { pattern: /\bgit (describe|tag)\b/, note: NOTES.gitTags, inScript: true },
-  { pattern: /github\.workspace\b|\bGITHUB_WORKSPACE\b|--show-toplevel/, note: NOTES.workspaceRoot, applies: isMoved },
-  { pattern: /\bgit (diff|show|log)\b.{0,99}--name-(only|status)/, note: NOTES.workspaceRoot, applies: isMoved },
-  { pattern: /\bgithub\.repository\s{0,9}[=!]=\s{0,9}'/, note: NOTES.oldRepository },
-  { pattern: /\bgit clone\b.{0,200}(github\.repository|GITHUB_REPOSITORY)/, note: NOTES.checkoutPath, inScript: true },
-  {
-    pattern: /\bpre-commit run\b(?!.{0,200} (-c|--config)\b)/,
-    note: NOTES.preCommit,
-    inScript: true,
-    applies: isMoved,
-  },
-  {
-    ...npm(/\bnpm (ci|clean-install)\b|--frozen-lockfile|--immutable\b/, NOTES.lockFile),
-    applies: (placement) => workspaceOf(placement, "npm")?.hasLockFile === false,
-  },
-  npm(/\bnpm (config|get|set)\b(?!.{0,200}--no-workspaces)/, NOTES.npmConfig),
-  npm(/\bnpm( -\S{1,20}){0,5} (ls|list)\b.{0,200}([^|]\|[^|]|[>)`])/, NOTES.npmLs),
-  npm(/\bnpm version\b/, NOTES.npmVersion),
-  {
-    pattern: /\bcargo\b.{0,200}--(locked|frozen)\b/,
-    note: NOTES.lockFile,
-    inScript: true,
-    // Without a lock file in the folder, an earlier step must be writing one.
-    applies: (placement) =>
-      workspaceOf(placement, "cargo")?.hasLockFile === false && placement.project.files.includes("Cargo.lock"),
-  },
-  {
-    pattern: /\bcargo\b.{0,200}--(workspace|all)(?![\w-])|(^|[\s"'=]|\.\/)target\//,
-    note: NOTES.cargoWorkspace,
-    inScript: true,
-    applies: isInCargoWorkspace,
-  },
-];
+import { isMoved, signsFor } from "./signs.js";
 
 const GITHUB_URL = /github\.com[/:]([\w.-]+\/[\w.-]+)/g;
 
@@ -73,13 +13,7 @@ const LABELS = ["name", "run-name", "description", "concurrency", "group"];
 
 /** Lists what a person must look at in a workflow or a composite action. `value` is that of the source's file. */
 export function noteManualSteps(value: YamlMap, rewrite: Rewrite): void {
-  const signs = SIGNS.filter(({ applies }) => applies?.(rewrite) ?? true);
-  const { branch } = rewrite.project;
-  if (branch !== rewrite.config.defaultBranch) {
-    const name = branch.replace(/[^\w]/g, "\\$&");
-    const pattern = new RegExp(String.raw`(\bgit\b.{0,200} |origin/|refs/heads/)${name}(?![\w/-])`);
-    signs.push({ pattern, note: NOTES.refName, inScript: true });
-  }
+  const signs = signsFor(rewrite);
   mapTexts(value, [], (text, path) => {
     const key = String(path.at(-1));
     noteSecrets(text, path, rewrite);
@@ -94,8 +28,10 @@ export function noteManualSteps(value: YamlMap, rewrite: Rewrite): void {
     const rest = isMoved(rewrite)
       ? mapExpressions(text, path, (expression) => moveRefComparisons(expression, rewrite, () => ""))
       : text;
-    for (const { pattern, note, inScript } of signs.filter((sign) => !isMovedPath || sign.note !== NOTES.workspaceRoot))
-      if ((key === "run" || !inScript) && rest.split("\n").some((line) => !isComment(line) && pattern.test(line)))
+    for (const { pattern, note, key: wanted } of signs.filter(
+      (sign) => !isMovedPath || sign.note !== NOTES.workspaceRoot,
+    ))
+      if ((wanted?.test(key) ?? true) && rest.split("\n").some((line) => !isComment(line) && pattern.test(line)))
         noteLines(path, (line) => pattern.test(line), note, rewrite);
     return text;
   });

@@ -85,10 +85,14 @@ export const NOTES = {
     "This workflow is kept once for the whole monorepo, but the paths in its config file start at one project's folder.",
     "Write one config file for the monorepo, and name it in the root workflow.",
   ),
+  botForAll: step(
+    "This workflow is kept once for the whole monorepo, so it now approves or merges the updates of every project.",
+    "Make sure that all teams want that, or limit it to the folders of those that do.",
+  ),
   droppedCopy: (path: string) =>
     action(
-      `This workflow is about the whole repository, so only ${quote(path)} is kept, and that has other settings.`,
-      "Bring over the settings that you still want.",
+      `This workflow is about the whole repository, so only ${quote(path)} is kept, and that has other settings or steps.`,
+      "Bring over what you still want into the root workflow, and then delete this copy.",
     ),
 
   unmovedPath: step(
@@ -105,15 +109,27 @@ export const NOTES = {
   ),
   workspaceRoot: step(
     "This names the root of the repository, which is no longer the project's folder.",
-    "Add the folder to it in the root workflow.",
+    "Add the folder to it.",
   ),
   oldRepository: step(
     "This names a repository, which may be one of those that were merged.",
-    "If so, use the monorepo in the root workflow.",
+    "If so, name the monorepo instead.",
+  ),
+  oldOwner: step(
+    "This tests who owns the repository, so it turns jobs off if the monorepo has another owner.",
+    "If it has, put that one here.",
+  ),
+  repositoryName: step(
+    "This names something after the repository, so it now gets the monorepo's name, as it does in other projects.",
+    "Spell out the project's own name, so that no project overwrites another's image or file.",
+  ),
+  goWorkspace: step(
+    "The go command refuses -mod=mod in a workspace, and does not use a module's own vendor folder there.",
+    "Set GOWORK=off for this step, or leave the flag or the command out.",
   ),
   refName: step(
     "This uses the name of a branch or tag, and those have changed: a tag's now has the repo's prefix.",
-    "Where the old name or a version is meant, strip the prefix in the root workflow.",
+    "Where the old name or a version is meant, strip the prefix.",
   ),
   gitTags: step(
     "This reads or makes git tags, and those of all projects are now in one repository.",
@@ -129,7 +145,7 @@ export const NOTES = {
   ),
   npmConfig: step(
     '"npm config" fails in a member of a workspace.',
-    "Add --no-workspaces to it in the root workflow, or set an npm_config_* variable.",
+    "Add --no-workspaces to it, or set an npm_config_* variable.",
   ),
   npmLs: step(
     '"npm ls" prints another shape in a workspace, so a step that reads it may skip work without failing.',

@@ -68,13 +68,31 @@ function languagesOf(job: YamlMap): string[] {
     );
 }
 
-/** The inputs in which two copies can differ in what they do. */
+/** What these workflows use to get the repository, and to hand in their results. */
+export const COMPANIONS =
+  /^(actions\/(checkout|upload-artifact)|github\/codeql-action\/.*|step-security\/harden-runner)$/;
+
+/** That in which two copies can differ in what they do: the inputs of their main actions, and any further steps. */
 export function settingsOf(workflow: YamlMap): YamlValue[] {
   return Object.values(asMap(workflow.jobs))
     .flatMap((job) => stepsOf(asMap(job)))
-    .filter((step) => WHOLE_REPOSITORY_ACTIONS.has(parseUses(asText(step.uses)).action))
-    .map((step) => Object.entries(asMap(step.with)).filter(([name]) => !/^languages$|token$/.test(name)))
-    .map((inputs) => Object.fromEntries(inputs));
+    .flatMap((step): YamlValue[] => {
+      const { action } = parseUses(asText(step.uses));
+      const inputs = Object.entries(asMap(step.with)).filter(([name]) => !/^languages$|token$/.test(name));
+      if (WHOLE_REPOSITORY_ACTIONS.has(action)) return [Object.fromEntries(inputs)];
+      if (COMPANIONS.test(action) || asText(step.if).includes("'manual'")) return [];
+      return [[action, asText(step.run), asText(step.if), Object.fromEntries(inputs)]];
+    });
+}
+
+/** The input that names a step's config file, and that file if it is one of `files`. */
+export function configOf(
+  step: YamlMap,
+  files: readonly string[],
+): { input: string; path: string; hasDefault: boolean } | undefined {
+  const { config: input, fallback } = WHOLE_REPOSITORY_ACTIONS.get(parseUses(asText(step.uses)).action) ?? {};
+  const path = input && (asText(asMap(step.with)[input]) || fallback)?.replace(/^\.\//, "");
+  return path && files.includes(path) ? { input, path, hasDefault: fallback !== undefined } : undefined;
 }
 
 export function stepsOf(job: YamlMap): YamlMap[] {

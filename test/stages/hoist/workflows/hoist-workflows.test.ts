@@ -187,6 +187,21 @@ describe("workflows about the whole repository", () => {
     expect(items).toMatchObject([{ repo: "b", message: expect.stringContaining("other settings") }]);
   });
 
+  test("have a dropped copy listed if it has a config file or a step of its own", async () => {
+    const labeler = withSteps(["uses: actions/labeler@v5"], "on: pull_request_target");
+    const a = repo({ "l.yml": labeler });
+    const b = { files: { ...a.files, ".github/labeler.yml": "" } };
+    const c = repo({ "l.yml": `${labeler}      - run: gh pr comment\n` });
+    expect((await hoist({ a, b, c, d: a })).items.map((item) => item.repo)).toEqual(["b", "c"]);
+  });
+
+  test("are listed if one team's bot now merges for all", async () => {
+    const text = withSteps(["uses: dependabot/fetch-metadata@v2", "run: gh pr merge --auto"], "on: pull_request");
+    expect((await hoist({ a: repo({ "m.yml": text }) })).items).toMatchObject([
+      { line: 7, message: expect.stringContaining("every project") },
+    ]);
+  });
+
   test("have a step listed that reads a project's file, and a concurrency group of their own", async () => {
     const text = `${codeql("go")}      - {uses: actions/setup-go@v3, with: {go-version-file: go.mod}}\nconcurrency: c\n`;
     const { values, items } = await hoist({ a: repo({ "scan.yml": text }) });

@@ -152,6 +152,15 @@ describe("the checklist has", () => {
     ["run: cd $GITHUB_WORKSPACE", /root of the repository/],
     ["if: github.repository == 'me/api'\n        run: a", /names a repository/],
     ["run: pre-commit run --all-files", /pre-commit/],
+    ["if: github.repository_owner == 'me'\n        run: a", /another owner/],
+    ["if: startsWith(github.base_ref, 'release/')\n        run: a", /name of a branch or tag/],
+    ["if: github.head_ref == 'next'\n        run: a", /name of a branch or tag/],
+    ["run: docker push ghcr.io/${{ github.repository }}:latest", /monorepo's name/],
+    [using("docker/build-push-action", { tags: "${{ github.repository }}:latest" }), /monorepo's name/],
+    ["run: zip ${{ github.event.repository.name }}.zip out", /monorepo's name/],
+    ["run: echo ::add-matcher::.github/m.json", /root of the repository/],
+    ["run: npm test --workspaces", /own packages/],
+    ["run: ./node_modules/.bin/mocha", /root node_modules/],
     ["run: npm ci", /lock file/],
     ["run: npm config set a b", /npm config/],
     ["run: npm ls --depth=0 | grep x", /npm ls/],
@@ -162,6 +171,22 @@ describe("the checklist has", () => {
     expect((await move([CHECKOUT, step], inWorkspace)).items).toMatchObject([
       { repo: "api", file: "libs/api/.github/workflows/ci.yml", line: 7, message: expect.stringMatching(message) },
     ]);
+  });
+
+  test.each([
+    "run: gh release view --repo ${{ github.repository }}",
+    "run: git diff origin/${{ github.base_ref }}",
+    "run: git describe --match 'api/*'",
+    "if: startsWith(github.head_ref, 'dependabot/')\n        run: a",
+    "if: github.event.pull_request.head.repo.full_name == github.repository\n        run: a",
+  ])("nothing for %s", async (step) => {
+    expect((await move([CHECKOUT, step], inWorkspace)).items).toEqual([]);
+  });
+
+  test("a cache that is restored with no checkout, and a flag that Go refuses in a workspace", async () => {
+    const steps = [using("actions/cache", { path: "out", key: "k" }), CHECKOUT, "run: go test -mod=mod"];
+    const { items } = await move(steps, { files: { "go.mod": "module a" }, root: { "go.work": "use ./libs/api" } });
+    expect(items.map(({ line }) => line)).toEqual([6, 8]);
   });
 
   test("the very line of a longer script, and no comment", async () => {
