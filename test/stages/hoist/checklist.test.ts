@@ -129,6 +129,13 @@ describe("with generated workflows", () => {
     expect(linesOf(await copy.update())).toEqual([8]);
   });
 
+  test("so does one whose line they change in the folder's workflow, although the sign is still there", async () => {
+    const copy = box.copy();
+    const path = "a/.github/workflows/ci.yml";
+    commitFiles(copy.out, "Mend", { [path]: show(copy.out, `main:${path}`).replace("describe", "describe --always") });
+    expect(linesOf(await copy.update())).toEqual([7]);
+  });
+
   test("an open branch is listed until it has merged the default branch", async () => {
     expect(itemsOf(first, "branches")).toMatchObject([{ repo: "a", message: expect.stringContaining("a/topic") }]);
     const copy = box.copy();
@@ -140,6 +147,42 @@ describe("with generated workflows", () => {
 
   test("required checks are listed once, for the whole monorepo", () => {
     expect(itemsOf(first, "settings").map(({ repo }) => repo)).toEqual([undefined]);
+  });
+});
+
+describe("a root file that people have edited", () => {
+  const CI = ".github/workflows/ci.yml";
+  const ROOT_CI = ".github/workflows/a-ci.yml";
+  async function mergeAndEdit() {
+    const box = new Sandbox();
+    const dependabot = "version: 2\nupdates: [{package-ecosystem: pip, directory: /}]\n";
+    const a = {
+      [CI]: workflow("run: make"),
+      ".github/workflows/s.yml": SCORECARD,
+      ".github/dependabot.yml": dependabot,
+    };
+    await mergeProjects(box, { a }, { hoist: ["workflows", "dependabot"] });
+    const edited = [ROOT_CI, ".github/workflows/s.yml", ".github/dependabot.yml"];
+    commitFiles(
+      box.out,
+      "Edit",
+      Object.fromEntries(edited.map((path) => [path, `${show(box.out, `main:${path}`)}# x\n`])),
+    );
+    return box;
+  }
+
+  test("is listed once the source has deleted the workflow, until people make it their own", async () => {
+    const box = await mergeAndEdit();
+    box.repos.a.commit("Drop CI", { [CI]: null });
+    expect(placesOf(await box.update(), "ci")).toEqual([ROOT_CI]);
+    commitFiles(box.out, "Keep", { [ROOT_CI]: workflow("run: make") });
+    expect(placesOf(await box.update(), "ci")).toEqual([]);
+  });
+
+  test("still counts after its value has left hoist", async () => {
+    const box = await mergeAndEdit();
+    box.config({ repos: ["a"] });
+    expect(itemsOf(await box.update()).map(({ code }) => code)).toEqual(["settings"]);
   });
 });
 

@@ -8,6 +8,7 @@ import { findBranchItems } from "./branches.js";
 import { findCiItems } from "./ci-files.js";
 import { findGoItems } from "./go-modules.js";
 import { findManifestItems } from "./manifests.js";
+import { findOrphans, withoutMendedSteps } from "./people-edits.js";
 import { findRootOnlyItems } from "./root-only-files.js";
 import { findStorageItems } from "./storage.js";
 
@@ -17,7 +18,7 @@ const SUMMARIES: Record<string, string> = {
   "lfs-attributes": "No attribute marks these LFS files where they are now, so they are checked out as pointers.",
   unreadable: "These files could not be read, so nothing was generated from them.",
   "root-file": "These root files could not be written, and lack something.",
-  ci: "These CI files are not at the root, so they no longer run.",
+  ci: "These CI files no longer run, or run although their source has dropped them.",
   "workflow-trigger": "These workflows may run for other events than before.",
   "workflow-step": "These workflows have steps that may not work in the monorepo.",
   "workflow-action": "These workflows use actions or versions that a person must check.",
@@ -47,11 +48,19 @@ export async function findLeftToDo(
   updates: RefUpdates,
 ): Promise<Todo[]> {
   const hasRootWorkflows = Object.keys(rootFiles.blobs).some((path) => path.startsWith(".github/workflows/"));
+  // A generated file that people have edited is theirs, and does its job even if its value has left `hoist`.
+  const { blobs } = rootFiles;
+  const before = run.output?.stored?.state.hoisted ?? {};
+  const edited = Object.keys(blobs).filter(
+    (path) => blobs[path] === before[path] && (tip.entries.get(path)?.id ?? blobs[path]) !== blobs[path],
+  );
+  const withEdited = { ...tip, files: new Set([...tip.files, ...edited]) };
   const found = [
-    ...rootFiles.items,
+    ...(await withoutMendedSteps(tip, rootFiles.items)),
+    ...(await findOrphans(tip, edited)),
     ...(await findStorageItems(run, tip, updates.stored.state)),
-    ...(await findCiItems(tip, hasRootWorkflows)),
-    ...(await findRootOnlyItems(tip)),
+    ...(await findCiItems(withEdited, hasRootWorkflows)),
+    ...(await findRootOnlyItems(withEdited)),
     ...(await findGoItems(tip)),
     ...(await findManifestItems(tip)),
     ...(await findBranchItems(run, updates, hasRootWorkflows)),
