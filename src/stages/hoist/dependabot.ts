@@ -17,6 +17,7 @@ import { asList, asMap, asText, type YamlMap } from "./yaml/yaml-file.js";
 const PATHS = [".github/dependabot.yml", ".github/dependabot.yaml"];
 /** The top-level maps of named things, each with the key by which an entry refers to them. */
 const DEFINITIONS = { registries: "registries", "multi-ecosystem-groups": "multi-ecosystem-group" };
+const BRING_OVER = "Bring over the settings that you still want into the root file.";
 
 interface Entry {
   readonly value: YamlMap;
@@ -53,7 +54,12 @@ export async function hoistDependabot(tip: Tip): Promise<Hoisted> {
   const path = PATHS.find((each) => tip.files.has(each)) ?? PATHS[0]!;
   const text = originComment("the Dependabot config of each folder") + lines.join("\n");
   const reviewOther = (other: string): Promise<TodoItem[]> => findMissing(other, path, entries, tip);
-  return { files: [{ path, text, reviewOther }], items };
+  // Once the root file is people's own, its settings are their choice.
+  const isAboutFile = ({ next }: TodoItem): boolean => next === BRING_OVER;
+  return {
+    files: [{ path, text, reviewOther, items: items.filter(isAboutFile) }],
+    items: items.filter((item) => !isAboutFile(item)),
+  };
 }
 
 function addFile(source: SourceFile, placement: Placement, top: YamlMap, entries: Map<string, Entry>): void {
@@ -83,7 +89,7 @@ function addFile(source: SourceFile, placement: Placement, top: YamlMap, entries
         note(
           at,
           `The monorepo can have only one entry for this, and that of ${quote(earlier.origins[0]!)} has other settings.`,
-          "Bring over the settings that you still want, and then make the two entries agree or delete this one.",
+          BRING_OVER,
         );
     }
     const free = folders.filter((folder) => !entries.has(keyOf(folder)));

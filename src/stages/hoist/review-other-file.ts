@@ -53,13 +53,14 @@ async function stillApplies(
   edited: string,
 ): Promise<boolean> {
   if (file === undefined || line === undefined) return true;
+  // The item is about another source's copy, and the edit was to bring that over.
+  if (generated.repo !== repo) return false;
   // A key that is put in front of a step's first one takes over its dash.
   const bare = (text: string): string => text.trim().replace(/^- +/, "");
   const original = bare(textOf(await tip.read(file)).split("\n")[line - 1] ?? "");
   const has = (text: string): boolean => text.split("\n").some((each) => bare(each) === original);
-  if (has(generated.text)) return has(edited);
-  // Either the line was rewritten, and there is no telling, or it is another source's, and the edit was to bring it over.
-  return generated.repo === repo;
+  // There is no telling about a line that was rewritten.
+  return !has(generated.text) || has(edited);
 }
 
 function textOf(file: FileText): string {

@@ -186,6 +186,19 @@ describe("a root file that people have edited", () => {
   });
 });
 
+test("settings that differ between the folders are listed until people have edited the root file", async () => {
+  const box = new Sandbox();
+  const [STALE, DEPENDABOT] = [".github/workflows/stale.yml", ".github/dependabot.yml"];
+  const files = (days) => ({
+    [STALE]: workflow(`{uses: actions/stale@v9, with: {days-before-stale: ${days}}}`),
+    [DEPENDABOT]: `version: 2\nupdates: [{package-ecosystem: github-actions, directory: /, labels: [l${days}]}]\n`,
+  });
+  const first = await mergeProjects(box, { a: files(1), b: files(2) }, { hoist: ["workflows", "dependabot"] });
+  expect(itemsOf(first).map(({ code }) => code)).toEqual(["workflow-action", "dependabot", "settings"]);
+  commitFiles(box.out, "Agree", files(3));
+  expect(itemsOf(await box.update()).map(({ code }) => code)).toEqual(["settings"]);
+});
+
 describe("--checklist", () => {
   const box = Sandbox.shared(async () => {
     box.repo("a").commit("A", { ".travis.yml": "" });

@@ -14,7 +14,7 @@ const repo = (updates, top = {}, files = {}) => ({
 });
 async function combine(repos, top?) {
   const { files, items } = await hoistDependabot(tipOf(repos, top));
-  return { file: files[0], value: files[0] && parse(files[0].text), items };
+  return { file: files[0], value: files[0] && parse(files[0].text), items: [...items, ...(files[0]?.items ?? [])] };
 }
 
 test("folders and target branches follow, and GitHub Actions get one entry", async () => {

@@ -32,18 +32,22 @@ export async function keepOnce(
       (copy) => hasConfigFile(copy) || !isDeepStrictEqual(settingsOf(copy.source.copy()), settingsOf(workflow)),
     );
     for (const copy of differing) copy.source.note(["jobs"], NOTES.droppedCopy(path));
-    items.push(...differing.flatMap((copy) => copy.source.items));
+    const dropped = differing.flatMap((copy) => copy.source.items);
     if (names.has(oldName) && workflow.name) workflow.name = workflowName(rewrite.label, oldName);
     for (const owner of [workflow, ...Object.values(asMap(workflow.jobs))])
       separateConcurrency(asMap(owner), rewrite.label);
     names.add(oldName);
-    if (rewrite.project.dir === "") continue;
+    if (rewrite.project.dir === "") {
+      items.push(...dropped);
+      continue;
+    }
     try {
       widenWorkflow(workflow, rewrite);
       for (const copy of others) addBranches(workflow, copy);
-      files.push(await source.generate(path, workflow, ["It is about the whole repository, so it is kept once."]));
+      const file = await source.generate(path, workflow, ["It is about the whole repository, so it is kept once."]);
+      files.push({ ...file, items: [...source.items, ...dropped] });
     } catch (error) {
-      items.push(source.refusal(error));
+      items.push(source.refusal(error), ...dropped);
     }
   }
   return { files, items };

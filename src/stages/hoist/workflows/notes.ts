@@ -92,7 +92,7 @@ export const NOTES = {
   droppedCopy: (path: string) =>
     action(
       `This workflow is about the whole repository, so only ${quote(path)} is kept, and that has other settings or steps.`,
-      "Bring over what you still want into the root workflow, and then delete this copy.",
+      "Bring over what you still want into the root workflow.",
     ),
 
   unmovedPath: step(
@@ -126,6 +126,14 @@ export const NOTES = {
   goWorkspace: step(
     "The go command refuses -mod=mod in a workspace, and does not use a module's own vendor folder there.",
     "Set GOWORK=off for this step, or leave the flag or the command out.",
+  ),
+  workflowName: step(
+    "This names a workflow, and the repo's workflows now have its name in front of their names and files.",
+    "Use the new name.",
+  ),
+  gitPath: step(
+    "Git takes a path after a colon from the root of the monorepo, and not from the project's folder.",
+    'Start the path with "./".',
   ),
   refName: step(
     "This uses the name of a branch or tag, and those have changed: a tag's now has the repo's prefix.",

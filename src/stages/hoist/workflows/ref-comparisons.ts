@@ -8,6 +8,11 @@ const REF = String.raw`github\.(?:ref|ref_name|base_ref|event\.(?:ref|pull_reque
 const TEXT = String.raw`'([^']{1,255})'(?!')`;
 const COMPARISON = new RegExp(String.raw`(${REF})\s{0,9}[=!]=\s{0,9}${TEXT}|${TEXT}\s{0,9}[=!]=\s{0,9}(${REF})`, "g");
 const PREFIX_TEST = new RegExp(String.raw`(?:startsWith|contains)\( ?github\.(?:event\.)?ref, ?${TEXT} ?\)`, "gi");
+/** This needs no change, as it asks GitHub for the name. */
+const DEFAULT_BRANCH_TEST = new RegExp(
+  String.raw`${REF} ?[=!]= ?(?:format\('refs/heads/\{0\}', ?)?github\.event\.repository\.default_branch\b`,
+  "g",
+);
 
 export function moveAllRefComparisons(value: YamlMap, placement: Placement): void {
   mapTexts(value, [], (text, path) => mapExpressions(text, path, (each) => moveRefComparisons(each, placement)));
@@ -29,6 +34,7 @@ export function moveRefComparisons(
       const name = (right ?? left)!;
       return swap(whole, name, movedName((leftRef ?? rightRef)!, name, placement));
     })
+    .replace(DEFAULT_BRANCH_TEST, (whole) => show(whole))
     .replace(PREFIX_TEST, (whole, prefix: string) => swap(whole, prefix, movedPrefix(prefix, placement)));
 }
 

@@ -34,6 +34,21 @@ const SIGNS: readonly Sign[] = [
     applies: renamesRefs,
   },
   { pattern: /\bgit (describe|tag)\b(?!.{0,200}--match\b)/, note: NOTES.gitTags, key: SCRIPT },
+  // A tag that comes from the event has its new name already.
+  { pattern: /\bgh release \w+ +["']?(v[\d$]|\d|latest\b|nightly\b)/, note: NOTES.gitTags, key: SCRIPT },
+  { pattern: /^(v[\d$]|\d|latest\b|nightly\b)/, note: NOTES.gitTags, key: /^tag_name$/ },
+  {
+    pattern:
+      /\bgh workflow (run|view|enable|disable)\b|\bgh run \w+ .{0,200}(--workflow|-w)\b|\/actions\/workflows\/|(\bgithub\.workflow|\bworkflow_run\.name)\s{0,9}[=!]=\s{0,9}'/,
+    note: NOTES.workflowName,
+    applies: isMoved,
+  },
+  {
+    pattern: /\bgit (show|cat-file)\b.{0,99}\S:(?!\.\/)[\w.]+[./]\w/,
+    note: NOTES.gitPath,
+    key: SCRIPT,
+    applies: isMoved,
+  },
   {
     pattern: /github\.workspace\b|\bGITHUB_WORKSPACE\b|--show-toplevel|::add-matcher::[\w.]/,
     note: NOTES.workspaceRoot,

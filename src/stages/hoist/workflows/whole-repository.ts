@@ -37,17 +37,19 @@ export function actionsOf(job: YamlMap): string[] {
   return stepsOf(job).map((step) => parseUses(asText(step.uses)).action);
 }
 
-/**
- * A job that also runs the project's own steps belongs to the project. The script of CodeQL's template, which runs only
- * for a manual build, is no such step unless that is asked for, and neither is a call of `gh`.
- */
+/** A job that also runs the project's own steps belongs to the project. A call of `gh` is no such step. */
 function buildsProject(job: YamlMap): boolean {
   const isManual = JSON.stringify(job.strategy ?? "").includes('"manual"');
   return stepsOf(job).some(
     (step) =>
       asText(step.uses).startsWith("./") ||
-      (step.run && !/^gh /.test(asText(step.run)) && (isManual || !asText(step.if).includes("'manual'"))),
+      (step.run && !/^gh /.test(asText(step.run)) && !isTemplateScript(step, isManual)),
   );
+}
+
+/** CodeQL's template has a script that runs only for a manual build, and used to have one that left the merge commit. */
+function isTemplateScript(step: YamlMap, isManual = false): boolean {
+  return asText(step.run).trim() === "git checkout HEAD^2" || (!isManual && asText(step.if).includes("'manual'"));
 }
 
 function languagesOf(job: YamlMap): string[] {
@@ -80,7 +82,7 @@ export function settingsOf(workflow: YamlMap): YamlValue[] {
       const { action } = parseUses(asText(step.uses));
       const inputs = Object.entries(asMap(step.with)).filter(([name]) => !/^languages$|token$/.test(name));
       if (WHOLE_REPOSITORY_ACTIONS.has(action)) return [Object.fromEntries(inputs)];
-      if (COMPANIONS.test(action) || asText(step.if).includes("'manual'")) return [];
+      if (COMPANIONS.test(action) || isTemplateScript(step)) return [];
       return [[action, asText(step.run), asText(step.if), Object.fromEntries(inputs)]];
     });
 }

@@ -172,6 +172,11 @@ describe("workflows about the whole repository", () => {
     expect(items).toEqual([]);
   });
 
+  test("include CodeQL's older template, which has a script", async () => {
+    const a = repo({ "x.yml": `${codeql("go")}      - run: git checkout HEAD^2\n` });
+    expect(Object.keys((await hoist({ a, b: a })).values)).toEqual(["x.yml"]);
+  });
+
   test("lose no language of CodeQL", async () => {
     const [a, b, c] = ["go", "go, python", "ruby"].map((languages) => repo({ "scan.yml": codeql(languages) }));
     const { values } = await hoist({ a, b, c });
