@@ -1,10 +1,9 @@
-import { statSync } from "node:fs";
+import { existsSync, statSync } from "node:fs";
 import { open, readFile, rm } from "node:fs/promises";
 import { join } from "node:path";
-import { MergeReposError, systemCode } from "../errors.js";
+import { MergeReposError, messageOf, systemCode } from "../errors.js";
 import { renamePatiently } from "../platform/rename.js";
 import { toBytes, toText } from "../text/bytes.js";
-import type { Git } from "./git.js";
 import { idBytes } from "./object-id.js";
 import { RefNames } from "./ref-clashes.js";
 import { readRefStorage } from "./ref-storage.js";
@@ -23,14 +22,15 @@ export interface RefUpdate {
  * Moves refs all at once. `git update-ref --stdin` renames one file for each ref, so a kill can leave half of them
  * moved. With all refs packed, it takes one rename, done under the lock that git itself uses.
  */
-export async function swapRefs({ git, commonDir }: Repository, updates: readonly RefUpdate[]): Promise<void> {
+export async function swapRefs(repository: Repository, updates: readonly RefUpdate[]): Promise<void> {
+  const { git, commonDir } = repository;
   const { format, dir } = await readRefStorage(git, commonDir);
-  if (format !== "files") return updateInTransaction(git, updates);
+  if (format !== "files") return updateInTransaction(repository, updates);
 
   await git.run(["pack-refs", "--all"], { asUser: true });
   const [packed, lock] = [join(dir, "packed-refs"), join(dir, "packed-refs.lock")];
   const file = await open(lock, "wx").catch((error: unknown) => {
-    throw systemCode(error) === "EEXIST" ? busyError(`${lock} exists (if no git is running, delete that file)`) : error;
+    throw systemCode(error) === "EEXIST" ? lockError(lock) : error;
   });
   try {
     const refs = new Map(parseRefLines(toText(await readFile(packed))));
@@ -54,11 +54,13 @@ export async function swapRefs({ git, commonDir }: Repository, updates: readonly
 }
 
 /** A transaction of reftable's is one rename too. */
-async function updateInTransaction(git: Git, updates: readonly RefUpdate[]): Promise<void> {
-  const zeroId = "0".repeat(idBytes(git.format) * 2);
+async function updateInTransaction(repository: Repository, updates: readonly RefUpdate[]): Promise<void> {
+  const zeroId = "0".repeat(idBytes(repository.git.format) * 2);
   const commit = async (group: readonly RefUpdate[]): Promise<void> => {
-    const input = group.map(({ ref, from, to }) => `update ${ref} ${to ?? zeroId} ${from ?? zeroId}`);
-    if (input.length > 0) await git.run(["update-ref", "--stdin"], { input, asUser: true });
+    await updateRefs(
+      repository,
+      group.map(({ ref, from, to }) => `update ${ref} ${to ?? zeroId} ${from ?? zeroId}`),
+    );
   };
   // Git cannot delete `a` and create `a/b` in one transaction, so a ref that is in the way goes first.
   const incoming = new RefNames(updates.flatMap(({ ref, to }) => (to ? ref : [])));
@@ -68,6 +70,21 @@ async function updateInTransaction(git: Git, updates: readonly RefUpdate[]): Pro
     await commit(inTheWay.map(({ ref, from }) => ({ ref, from: undefined, to: from })));
     throw error;
   });
+}
+
+/** Runs commands of `git update-ref --stdin`. With reftable, git does not say which lock is in its way. */
+export async function updateRefs({ git, commonDir }: Repository, input: readonly string[]): Promise<void> {
+  if (input.length === 0) return;
+  await git.run(["update-ref", "--stdin"], { input, asUser: true }).catch(async (error: unknown) => {
+    if (!messageOf(error).includes("cannot lock references")) throw error;
+    const { format, dir } = await readRefStorage(git, commonDir);
+    const lock = join(dir, format, "tables.list.lock");
+    throw existsSync(lock) ? lockError(lock) : error;
+  });
+}
+
+function lockError(lock: string): MergeReposError {
+  return busyError(`${lock} exists (if no git is running, delete that file)`);
 }
 
 function busyError(cause: string): MergeReposError {

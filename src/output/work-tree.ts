@@ -64,6 +64,12 @@ export async function moveRefsAndWorkTree(repository: Repository, updates: reado
   await git.run([...READ_TREE, checkout.from, checkout.to], inWorkTree(repository));
 }
 
+/** Runs `work`, which moves no checked-out branch, so that the run after a kill clears the locks that it leaves. */
+export async function withJournal(repository: Repository, work: () => Promise<void>): Promise<void> {
+  await writeRecord(journalPath(repository), "{}");
+  await work().finally(() => endTransaction(repository));
+}
+
 export async function endTransaction(repository: Repository): Promise<void> {
   await rm(journalPath(repository), { force: true });
 }

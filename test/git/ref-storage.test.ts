@@ -77,6 +77,23 @@ describe.runIf(gitIsAtLeast("2.46"))("a clone that uses reftable", () => {
     expect((await failure(box.update())).message).toContain("in the middle of a cherry-pick");
   });
 
+  test("has the lock cleared of a run that was killed while it took origin's state", async () => {
+    const { box } = await cloneOfServer("A");
+    box.repos.a.graph("B");
+    const env = box.wrapGit(
+      `case "$*" in *update-ref*) touch "${box.out}/.git/reftable/tables.list.lock"; kill -9 $PPID; exit 1;; esac`,
+    );
+    expect((await box.cli(["config.json", "--update"], { env })).signal).toBe("SIGKILL");
+    await box.update();
+    expect(timeline(box.out)).toBe("A B");
+  });
+
+  test("keeps another program's lock, which the refusal names", async () => {
+    const { box } = await cloneOfServer("A");
+    write(box.out, { ".git/reftable/tables.list.lock": "" });
+    expect((await failure(box.update())).message).toContain("tables.list.lock exists");
+  });
+
   test("has a killed run's lock cleared in a linked work tree", async () => {
     const { box } = await cloneOfServer("A");
     git(box.out, "switch", "--detach");

@@ -15,9 +15,11 @@ import {
   withOriginBranches,
 } from "../../git/refs.js";
 import { openRepository, type Repository } from "../../git/repositories.js";
+import { updateRefs } from "../../git/swap-refs.js";
 import type { MergedOutput, OpenedOutput } from "../../model/output.js";
 import { warning } from "../../model/warning.js";
 import { refuse } from "../../output/refusal.js";
+import { withJournal } from "../../output/work-tree.js";
 import type { Session } from "../../runtime/session.js";
 import { locationOf } from "../../state/claimed-refs.js";
 import { readState, readStateRecord } from "../../state/read-state.js";
@@ -86,7 +88,11 @@ export async function openOutput(
   };
   const newer = await findNewerRefs(git, local, remote, options);
   const input = [...newer].map(([ref, id]) => `update ${ref} ${id}`);
-  if (input.length > 0 && !options.readOnly) await git.run(["update-ref", "--stdin"], { input, asUser: true });
+  if (input.length > 0 && !options.readOnly) {
+    const update = (): Promise<void> => updateRefs(repository, input);
+    // Only an update has locked the output, and so may write its journal.
+    await (options.forUpdate ? withJournal(repository, update) : update());
+  }
   for (const [ref, id] of newer) ownRefs.set(ref, id);
 
   const state = ownRefs.get(STATE_REF);
