@@ -3,7 +3,7 @@ import { loadObjects } from "../git/read-objects.js";
 import type { EntrySpan } from "../git/tree-spans.js";
 import type { EntryKind } from "../git/trees.js";
 import { explainMissing } from "./damage.js";
-import { toText } from "../text/bytes.js";
+import { byteLength, toText } from "../text/bytes.js";
 import { isDotGit } from "../text/paths.js";
 import { findProblem, GITMODULES, readGitmodules, type Submodule } from "../submodules/gitmodules.js";
 
@@ -30,11 +30,15 @@ export interface SpecialFiles {
 /** Git refuses longer lines in `.gitattributes`. */
 const LONG_LINE = /^[^\n]{2048}/m;
 
+/** Since version 2.43, git refuses a longer name in a tree. */
+const MAX_NAME_BYTES = 4096;
+
 const SPECIAL = /^\.(\.?|gitmodules|gitattributes)$|\//;
 const [SLASH, BACKSLASH, DOT, TILDE] = [0x2f, 0x5c, 0x2e, 0x7e];
 
 /** The entry's name, if git treats it specially. Most are ruled out without making a string. */
 export function specialName(data: Buffer, { name, nul }: EntrySpan): string | undefined {
+  if (nul - name > MAX_NAME_BYTES) return toText(data, name, nul);
   let mayBe = data[name] === DOT;
   for (let at = name; at < nul && !mayBe; at++)
     mayBe = data[at] === SLASH || data[at] === BACKSLASH || data[at]! >= TILDE;
@@ -59,6 +63,7 @@ export async function readSpecialFiles(
 
   const judge = async ({ name, kind, id }: SpecialEntry): Promise<string | undefined> => {
     if (name === ".gitattributes") return LONG_LINE.test(textOf(id)) ? "has a line that is too long" : undefined;
+    if (byteLength(name) > MAX_NAME_BYTES) return "has a name that is too long";
     if (name !== GITMODULES) return "has a name that git reserves";
     if (kind !== "file") return "is not a regular file";
     submodules.set(id, parsed?.get(id) ?? (await readGitmodules(git, id)));

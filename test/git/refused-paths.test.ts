@@ -81,6 +81,14 @@ test.runIf(gitIsAtLeast("2.48"))("a stream with such a path is refused, with the
   expect(timeline(box.out)).toBe("A B");
 });
 
+test("a name that is too long for a current server gets a warning with any git, and verify passes", async () => {
+  const box = new Sandbox();
+  box.repo("a").commit("A", { ["x".repeat(4096)]: "1", ["y".repeat(4097)]: "2" });
+  const report = await box.merge({ bare: true, repos: ["a"] });
+  expect(warnings(report, "unrepairable")).toEqual([expect.stringMatching(/yyy.* has a name that is too long/)]);
+  await box.verify();
+});
+
 test.each(["a\\b", "c:file"])("only Windows refuses %s", (path) => {
   expect(isRefusedPath(path, "100644", "win32")).toBe(true);
   expect(isRefusedPath(path, "100644", "darwin")).toBe(false);
