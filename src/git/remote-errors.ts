@@ -34,6 +34,14 @@ export function hasOtherHashFunction(output: string): boolean {
   return output.includes("does not support this repository's hash algorithm");
 }
 
+/**
+ * Git 3.0 lets git-lfs into no bare repository on the same machine, and git-lfs drops the settings that it is started with.
+ * Some of its versions then say no more than "EOF".
+ */
+export function isBareRepositoryRefused(lfsOutput: string): boolean {
+  return /^EOF$|safe\.bareRepository/m.test(lfsOutput);
+}
+
 export function isTooLarge(output: string): boolean {
   return TOO_LARGE.test(withoutNames(output));
 }

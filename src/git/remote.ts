@@ -5,7 +5,7 @@ import { redactSecrets, secretsOf } from "../text/credentials.js";
 import { networkEnvironment, platformSettings, USER_OVERRIDES } from "./environment.js";
 import type { Processes } from "./processes.js";
 import { parseRefLines, type Refs } from "./refs.js";
-import { isTransient, needsPrompt, readableOutput } from "./remote-errors.js";
+import { isBareRepositoryRefused, isTransient, needsPrompt, readableOutput } from "./remote-errors.js";
 import { DEFAULT_TIMEOUT_SECONDS, type Silence, startSilenceTimer } from "./silence.js";
 
 /** Gives git the terminal for as long as `ask` runs, so that it can prompt for a password. */
@@ -28,6 +28,9 @@ export interface RemoteOptions {
 /** Four tries in all, with pauses of 0.5, 1.5 and 4 seconds. */
 const RETRY_SCHEDULE = { retries: 3, minTimeout: 500, factor: 3, maxTimeout: 4000 };
 
+const ALLOW_BARE_REPOSITORIES =
+  'If the remote is a bare repository on this machine, git-lfs needs "git config --global safe.bareRepository all".';
+
 const SETTINGS = [
   ...platformSettings(),
   ...USER_OVERRIDES,
@@ -38,6 +41,8 @@ const SETTINGS = [
   // Git shows no progress while it unpacks a small fetch, nor git-lfs on a pipe. One large file would look like silence.
   "fetch.unpackLimit=1",
   "lfs.forceProgress=true",
+  // On macOS, git would otherwise change the Unicode form of a ref name in a refspec, and push it under another name.
+  "core.precomposeUnicode=false",
 ];
 
 /** Talks to one remote, with the user's credentials and proxies. A temporary network error is retried. */
@@ -86,7 +91,9 @@ export class Remote {
       if (error instanceof MergeReposError) throw error;
       const stderr = this.#redact(readableOutput(messageOf(error)));
       const times = tries > 1 ? ` ${tries} times` : "";
-      throw new MergeReposError("git", `git ${args[0]} failed${times}\n${stderr.replace(/^/gm, "  ")}`, { stderr });
+      const advice = args[0] === "lfs" && isBareRepositoryRefused(stderr) ? `\n${ALLOW_BARE_REPOSITORIES}` : "";
+      const message = `git ${args[0]} failed${times}\n${stderr.replace(/^/gm, "  ")}${advice}`;
+      throw new MergeReposError("git", message, { stderr });
     }
   }
 

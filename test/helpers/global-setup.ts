@@ -1,5 +1,5 @@
 import { execFileSync } from "node:child_process";
-import { mkdtempSync, rmSync, statfsSync, writeFileSync } from "node:fs";
+import { mkdirSync, mkdtempSync, rmSync, statfsSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 
@@ -10,6 +10,11 @@ const NEEDED_BYTES = 2 ** 30;
 export default function setup() {
   const folder = (!process.env.TMPDIR && folderInMemory()) || mkdtempSync(join(tmpdir(), "merge-repos-tests-"));
   process.env.TMPDIR = folder;
+  // Only git-lfs reads this, as it drops GIT_CONFIG_GLOBAL when it opens a remote on the same machine. Git 3.0 would not
+  // let it into a bare one.
+  process.env.XDG_CONFIG_HOME = join(folder, "config");
+  mkdirSync(join(folder, "config/git"), { recursive: true });
+  writeFileSync(join(folder, "config/git/config"), "[safe]\nbareRepository = all\n");
   return () => rmSync(folder, { recursive: true, force: true, maxRetries: 5 });
 }
 

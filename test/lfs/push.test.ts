@@ -38,6 +38,17 @@ describe.runIf(installed("git-lfs", "version"))("a push with LFS objects", () =>
     expect(objectsOn()).toEqual(["first", "tagged"]);
   });
 
+  test("names the setting that lets git-lfs into a bare repository on this machine", async () => {
+    const { box, server } = await setUp();
+    await box.merge(["a"]);
+    box.write({ "config/git/config": "[safe]\nbareRepository = explicit\n" });
+    vi.stubEnv("XDG_CONFIG_HOME", box.path("config"));
+    vi.stubEnv("HOME", box.dir);
+    expect((await failure(box.push(server))).message).toContain("git config --global safe.bareRepository all");
+    box.write({ ".gitconfig": "[safe]\nbareRepository = all\n" });
+    expect((await box.push(server)).lfsObjects).toBe(1);
+  });
+
   test("does not send one that only a withheld branch, a stash or no ref reaches", async () => {
     const { box, store, objectsOn, url } = await setUp();
     await box.merge(["a"]);
