@@ -26,8 +26,9 @@ export async function openRepository(path: string, processes: Processes): Promis
   }
   const flags = ["--show-object-format", "--is-shallow-repository", "--absolute-git-dir", "--git-common-dir"];
   const [format, shallow, dir, commonDir] = await probe.list(["rev-parse", ...flags]);
+  // Git for Windows prints forward slashes, and these folders are compared with others.
   return {
-    git: new Git(dir!, processes, format as ObjectFormat),
+    git: new Git(resolve(dir!), processes, format as ObjectFormat),
     commonDir: resolve(commonDir!),
     workTree,
     shallow: shallow === "true",

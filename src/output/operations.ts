@@ -20,7 +20,7 @@ export async function findOperations({ git, commonDir }: Repository): Promise<Op
   const gitDirs = [commonDir, ...(existsSync(linked) ? readdirSync(linked).map((name) => join(linked, name)) : [])];
   const hasRefFiles = (await readRefStorage(git, commonDir)).format === "files";
   const found: Operation[] = [];
-  for (const gitDir of gitDirs) {
+  for (const gitDir of gitDirs.filter((dir) => existsSync(join(dir, "HEAD")))) {
     const linesOf = (file: string): string[] =>
       existsSync(join(gitDir, file)) ? toText(readFileSync(join(gitDir, file))).split("\n") : [];
     const rebased = ["rebase-merge/head-name", "rebase-merge/update-refs", "rebase-apply/head-name"].flatMap(linesOf);
