@@ -19,6 +19,6 @@ test("the second program moves a stream's dates to UTC", async () => {
   box.write({ "work/utc.mjs": utc });
   box.repos.api.commit("Z", {}, { author: "Z <z@x> 7200 +0200" });
   const copy = box.repo("copy");
-  await shell("git -C ../api fast-export --all | node utc.mjs | git -C ../copy fast-import");
+  await shell("git --git-dir=../api fast-export --all | node utc.mjs | git --git-dir=../copy fast-import");
   expect(show(copy.path, "main")).toContain("author Z <z@x> 7200 +0000");
 });

@@ -4,6 +4,7 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { execa } from "execa";
+import { TEST_SETTINGS } from "../helpers/git-settings.js";
 import ts from "typescript";
 
 /** Each takes the checkout's folder, and gives sorted lists of strings by name. */
@@ -102,7 +103,10 @@ async function listRuns(root) {
   const dir = mkdtempSync(join(tmpdir(), "merge-repos-interface-"));
   const save = (name, text) => writeFileSync(join(dir, name), text);
   const git = (args, input) =>
-    execa("git", ["-c", "user.name=Ada", "-c", "user.email=ada@example.com", ...args.split(" ")], { cwd: dir, input });
+    execa("git", [...TEST_SETTINGS, "-c", "user.name=Ada", "-c", "user.email=ada@example.com", ...args.split(" ")], {
+      cwd: dir,
+      input,
+    });
   const exitCodes = [];
   const lists = { "exit codes": exitCodes };
   const run = async (name, args, env) => {
