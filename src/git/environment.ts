@@ -3,6 +3,9 @@ export type Environment = Record<string, string>;
 /** Git for Windows takes this name too, but not Node.js's `os.devNull`. */
 const NO_FILE = "/dev/null";
 
+/** Git ignores an `attr.tree` that names nothing. An empty value might not survive in the environment on Windows. */
+const NO_TREE = "refs/merge-repos/none";
+
 /** Git hooks and wrappers set these variables to point git at their own repository, which is never ours. */
 const REPOSITORY_VARIABLE =
   /^GIT_(DIR|WORK_TREE|IMPLICIT_WORK_TREE|INDEX_FILE|OBJECT_DIRECTORY|ALTERNATE_OBJECT_DIRECTORIES|COMMON_DIR|CONFIG|GRAFT_FILE|SHALLOW_FILE|NAMESPACE|PREFIX|QUARANTINE_PATH|REPLACE_REF_BASE|TEMPLATE_DIR|DEFAULT_HASH|REFERENCE_BACKEND|\w+_PATHSPECS)$/;
@@ -17,11 +20,14 @@ export function isolatedEnvironment(): Environment {
     GIT_CONFIG_GLOBAL: NO_FILE,
     GIT_ATTR_NOSYSTEM: "1",
     // Git reads these two from ~/.config/git/ even when it reads no config file.
-    GIT_CONFIG_COUNT: "2",
+    GIT_CONFIG_COUNT: "3",
     GIT_CONFIG_KEY_0: "core.attributesFile",
     GIT_CONFIG_VALUE_0: NO_FILE,
     GIT_CONFIG_KEY_1: "core.excludesFile",
     GIT_CONFIG_VALUE_1: NO_FILE,
+    // Git 2.43 takes a bare repository's attributes from HEAD, and so merges differently from older and newer versions.
+    GIT_CONFIG_KEY_2: "attr.tree",
+    GIT_CONFIG_VALUE_2: NO_TREE,
     GIT_NO_LAZY_FETCH: "1",
     // By default, git flushes after each line that it writes to a pipe, which slows long listings.
     GIT_FLUSH: "0",
