@@ -50,6 +50,11 @@ export function checkNames(defaultBranch: string, selections: readonly SourceMov
       "folders",
       selections.map(({ source }) => source.dir),
     ),
+    // A repo's map files are named after it. Where all folders are too, the warning above says enough.
+    ...warnOfCaseTwins(
+      "repo names",
+      selections.some(({ source }) => source.name !== source.dir) ? selections.map(({ source }) => source.name) : [],
+    ),
   ];
 }
 
