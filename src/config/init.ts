@@ -1,6 +1,7 @@
 import { isAbsolute, relative, resolve, sep } from "node:path";
 import { fileURLToPath } from "node:url";
 import { MergeReposError } from "../errors.js";
+import { readOriginUrl } from "../git/origin-url.js";
 import { withoutCredentials } from "../text/credentials.js";
 import type { Location } from "./config.js";
 import { HOIST_VALUES } from "./hoist-values.js";
@@ -28,9 +29,8 @@ export function initConfig(urls: readonly string[], { folder = "." }: InitOption
 
   const names = distinctNames(locations);
   const repos = locations.map((location, index): RepoInput => {
-    const issueReferences = location.local
-      ? undefined
-      : GITHUB_OR_GITLAB_URL.exec(withoutCredentials(location.url))?.[1];
+    const remoteUrl = location.local ? readOriginUrl(location.url) : location.url;
+    const issueReferences = remoteUrl && GITHUB_OR_GITLAB_URL.exec(withoutCredentials(remoteUrl))?.[1];
     const written = urls[index]!.trim();
     return {
       url: urlForConfig(written, location, folder),
