@@ -1,5 +1,5 @@
 import type { Match, Search } from "../patterns/find-matches.js";
-import type { ConfigInput } from "./schema.js";
+import type { ConfigInput, RepoInput } from "./schema.js";
 
 export type HistoryShape = NonNullable<ConfigInput["history"]>;
 export type PruneMode = "auto" | "always" | "never";
@@ -32,6 +32,8 @@ export interface SourceConfig {
   takesTag: (tag: string) => boolean;
   /** The globs behind those two. */
   refPatterns: Record<"branches" | "tags", RefPattern[]>;
+  /** The numbers of the pull requests to take, in rising order. */
+  pullRequests: number[];
   branchName: (branch: string) => string;
   tagName: (tag: string) => string;
   /** The keys behind those two, with their defaults and with their placeholders unfilled. */
@@ -68,6 +70,8 @@ export interface SourceConfig {
    * kept, because rules may hold secrets.
    */
   digests: Record<string, string>;
+  /** The keys as the config has them: those of the repo's own entry, and those with `defaults` applied. */
+  written: Record<"own" | "withDefaults", Partial<RepoInput>>;
   /** This source as releases of format 1 read it, if they applied its renames in another order. */
   withNumbersFirst?: SourceConfig;
 }

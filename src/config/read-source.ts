@@ -42,7 +42,7 @@ const DEFAULTS = {
 } as const;
 
 /** Keys that choose what is taken and from where, and so may change between updates. */
-const SELECTION_KEYS: Key[] = ["url", "name", "dir", "branch", "branches", "tags", "lfs", "notes"];
+const SELECTION_KEYS: Key[] = ["url", "name", "dir", "branch", "branches", "tags", "pullRequests", "lfs", "notes"];
 /** Keys that name refs and leave commits alone. */
 const REF_NAME_KEYS: Key[] = ["branchName", "tagName", "tagRename"];
 
@@ -85,8 +85,16 @@ export function readSource(own: Partial<RepoInput>, context: SourceContext): Sou
     stripBlobIds: linesOf("stripBlobIds"),
   };
   const mailmap = typeof repo.mailmap === "string" ? fileText("mailmap", repo.mailmap) : repo.mailmap || undefined;
+  const issueReferences = repo.issueReferences && fillTemplate(repo.issueReferences, { name });
+  if (issueReferences && !badName && /[^\w./-]/.test(issueReferences))
+    problems.add(
+      keyPath("issueReferences"),
+      `becomes ${quote(issueReferences)}, which cannot name a project; give ${path} its own "issueReferences"`,
+    );
   const digests = digestSettings({
     ...given,
+    // With `{name}` filled in, so that an update accepts the key after it has moved to `defaults`.
+    issueReferences,
     ...Object.fromEntries(Object.entries(files).map(([key, lines]) => [key, lines.map((line) => line.text)])),
     mailmap: typeof mailmap === "string" ? (mailmap.match(/\S.*\S/g) ?? []) : mailmap,
     hooks: repo.hooks && fileText("hooks", repo.hooks),
@@ -132,6 +140,7 @@ export function readSource(own: Partial<RepoInput>, context: SourceContext): Sou
     location,
     dir: dir ?? path,
     branch: repo.branch?.replace(/^refs\/heads\//, ""),
+    pullRequests: [...new Set(repo.pullRequests)].sort((a, b) => a - b),
     followRenames: repo.followRenames,
     stripBlobsBiggerThan:
       typeof repo.stripBlobsBiggerThan === "string" ? readSize(repo.stripBlobsBiggerThan) : repo.stripBlobsBiggerThan,
@@ -142,8 +151,7 @@ export function readSource(own: Partial<RepoInput>, context: SourceContext): Sou
     noFastForward: repo.noFastForward,
     rewriteHashes: repo.rewriteHashes,
     reencode: repo.reencode,
-    issueReferences: repo.issueReferences,
-
+    issueReferences,
     originTrailer: repo.originTrailer,
     applyReplaceRefs: repo.applyReplaceRefs,
     lfs: repo.lfs,
@@ -153,6 +161,7 @@ export function readSource(own: Partial<RepoInput>, context: SourceContext): Sou
       .filter((key) => typeof repo[key] === "string" && !digests[key])
       .map(keyPath),
     digests,
+    written: { own, withDefaults: given },
   };
 }
 

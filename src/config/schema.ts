@@ -12,6 +12,7 @@ const lines = z.array(z.string("must be a string"));
 const fileOrLines = z.union([text, lines], "must be a file's path or a list of lines");
 const branch = text.refine((name) => isValidRef(`refs/heads/${name}`) && name !== "HEAD", "is not a valid branch name");
 const SIZE_HELP = 'must be a size such as "10M", "500K" or "1G"';
+const NUMBER_HELP = "must be the number of a pull request, such as 12";
 
 /** The keys that a repo shares with `defaults`. */
 const settings = {
@@ -64,8 +65,8 @@ const settings = {
   rewriteHashes: flag.describe("Update the commit hashes that messages cite. Default: true."),
   reencode: flag.describe("Convert commits that have an encoding header to UTF-8. Default: false."),
   issueReferences: text
-    .regex(/^[\w.-]+(\/[\w.-]+)+$/, 'must have the form "owner/repo"')
-    .describe('Where the source\'s issues are: with "owner/repo", #12 becomes owner/repo#12.'),
+    .regex(/^([\w.-]|\{name\})+(\/([\w.-]|\{name\})+)+$/, 'must have the form "owner/repo" or "owner/{name}"')
+    .describe('Where the source\'s issues are: with "owner/repo", #12 becomes owner/repo#12. May hold {name}.'),
   messagePrefix: template("name", "dir")
     .refine((prefix) => !/(?![\t\n])\p{Cc}/u.test(prefix), "has a control character; remove it")
     .describe('Text to put before each commit message, such as "[{name}] ".'),
@@ -83,6 +84,10 @@ export const defaultsSchema = z.strictObject(settings).partial();
 export const repoSchema = z.strictObject({
   url,
   name: text.optional().describe("Names the source in refs, maps and messages. Default: the last part of its URL."),
+  pullRequests: z
+    .array(z.int(NUMBER_HELP).positive(NUMBER_HELP), "must be a list of numbers, such as [12, 34]")
+    .optional()
+    .describe('Numbers of pull or merge requests to take as branches, named like a branch "pr/12". Default: none.'),
   ...defaultsSchema.shape,
 });
 

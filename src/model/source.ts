@@ -1,7 +1,7 @@
 import { hasPathRules, type SourceConfig, stripsBlobs } from "../config/config.js";
 import type { Git } from "../git/git.js";
 import { type Refs, TAGS } from "../git/refs.js";
-import { shortRef } from "../text/ref-name.js";
+import { pullRequestOf, shortRef } from "../text/ref-name.js";
 import type { Repository } from "../git/repositories.js";
 import { INLINE_HOOKS } from "../hooks/load-hooks.js";
 import type { HookRunner } from "../hooks/hook-runner.js";
@@ -17,7 +17,7 @@ export interface OpenedSource extends Folder {
   /** The full name of the default branch, and the commit that it points at. */
   readonly branch: string;
   readonly tip: string;
-  /** The branches and tags that the config selects, the default branch among them. */
+  /** The branches, tags and pull requests that the config selects, the default branch among them. */
   readonly refs: Refs;
   readonly notes: Refs;
   /** With `applyReplaceRefs`: the commit to read in place of another, and the parents that grafts give a commit. */
@@ -52,8 +52,10 @@ export function isFromFirstImport({ previous }: OpenedSource, commit: string): b
   return !previous || versionsOf(previous.map.get(commit)).at(-1)?.run === firstImportOf(previous.record).run;
 }
 
-/** Whether the `branches` or `tags` key takes a ref, given by its full name. */
+/** Whether the `branches`, `tags` or `pullRequests` key takes a ref, given by its full name. */
 export function selectsRef(config: SourceConfig, ref: string): boolean {
+  const pullRequest = pullRequestOf(ref);
+  if (pullRequest !== undefined) return config.pullRequests.includes(pullRequest);
   return ref.startsWith(TAGS) ? config.takesTag(shortRef(ref)) : config.takesBranch(shortRef(ref));
 }
 

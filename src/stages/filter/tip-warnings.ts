@@ -1,4 +1,4 @@
-import { HEADS, refsUnder } from "../../git/refs.js";
+import { TAGS } from "../../git/refs.js";
 import { findEntries, listFiles, MODE, type TreeEntry } from "../../git/trees.js";
 import { ancestorsOf } from "../../graph/ancestry.js";
 import { mustGet } from "../../maps.js";
@@ -71,7 +71,8 @@ export async function warnOfStrippedBranches(
   const open = stripped.filter(({ commit }) => !merged.has(commit) && !previous?.map.has(commit));
   const paths = [...new Set(open.map(({ path }) => path))];
   if (paths.length === 0) return;
-  const trees = [...refsUnder(refs, HEADS).values()].flatMap((id) => (!merged.has(id) && commits.get(id)?.tree) || []);
+  const branchTips = [...refs].flatMap(([ref, id]) => (ref.startsWith(TAGS) ? [] : id));
+  const trees = branchTips.flatMap((id) => (!merged.has(id) && commits.get(id)?.tree) || []);
   const files = [...(await findEntries(git, trees, paths)).values()].flat();
   const atTips = new Set(files.map(({ id, name }) => `${id} ${name}`));
   warnOfPaths(

@@ -1,6 +1,7 @@
 import { createReadStream, existsSync } from "node:fs";
 import { mkdir, open, stat, writeFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
+import { chunks } from "../../collections.js";
 import type { Location } from "../../config/config.js";
 import { cacheKey } from "../../config/location.js";
 import { MergeReposError } from "../../errors.js";
@@ -17,12 +18,28 @@ import { renamePatiently } from "../../platform/rename.js";
 import { removeRecursively } from "../../runtime/scratch-folders.js";
 import { quote } from "../../text/display.js";
 import { findCaseTwins } from "../../text/paths.js";
+import { pullRequestRefs } from "../../text/ref-name.js";
 
 export interface FetchOptions extends RemoteOptions {
   /** A path in the scratch folder that is for this source alone. */
   scratch: string;
   cacheDir: string | undefined;
+  /** The numbers of the pull requests to fetch too. */
+  pullRequests: readonly number[];
 }
+
+const FETCH = [
+  "fetch",
+  "--prune",
+  "--no-tags",
+  "--no-write-fetch-head",
+  "--no-recurse-submodules",
+  "--update-shallow",
+  "--progress",
+];
+
+/** That many refspecs fit on a command line on Windows. */
+const REFSPECS_PER_FETCH = 300;
 
 const refspec = (prefix: string): string => `+${prefix}*:${prefix}*`;
 
@@ -56,13 +73,23 @@ export async function fetchSource(location: Location, options: FetchOptions): Pr
   return opened(await clone(new Remote(path, options), scratch, [NOTES, REPLACE, ORIGIN], options), "bundle");
 }
 
-async function clone(remote: Remote, dir: string, extraRefs: string[], { processes }: FetchOptions): Promise<string> {
+async function clone(remote: Remote, dir: string, extraRefs: string[], options: FetchOptions): Promise<string> {
   const extra = extraRefs.map((prefix) => `--config=remote.origin.fetch=${refspec(prefix)}`);
   // Unless --progress is given, simple-git adds it at the very end, where git takes it for a path.
   await remote.run(dir, ["clone", "--progress", "--bare", "--template=", "--origin=origin", ...extra], [dir]);
   // The URL may hold a token.
-  await new Git(dir, processes).run(["config", "--remove-section", "remote.origin"]);
+  await new Git(dir, options.processes).run(["config", "--remove-section", "remote.origin"]);
+  await fetchPullRequests(remote, dir, options);
   return dir;
+}
+
+/**
+ * Each ref is asked for as a pattern: a plain name that the server lacks would fail the fetch, and would not be pruned.
+ * A cached clone keeps the refs of other numbers, which another source with the same URL may be reading.
+ */
+async function fetchPullRequests(remote: Remote, dir: string, { pullRequests }: FetchOptions): Promise<void> {
+  for (const refspecs of chunks(pullRequests.flatMap(pullRequestRefs).map(refspec), REFSPECS_PER_FETCH))
+    await remote.run(dir, FETCH, refspecs);
 }
 
 async function fetchCached(remote: Remote, cacheDir: string, options: FetchOptions): Promise<string> {
@@ -82,15 +109,8 @@ async function fetchCached(remote: Remote, cacheDir: string, options: FetchOptio
       return dir;
     }
     await removeRefLocks(git);
-    const flags = [
-      "--prune",
-      "--no-tags",
-      "--no-write-fetch-head",
-      "--no-recurse-submodules",
-      "--update-shallow",
-      "--progress",
-    ];
-    await remote.run(dir, ["fetch", ...flags], [HEADS, TAGS, NOTES, REPLACE].map(refspec));
+    await remote.run(dir, FETCH, [HEADS, TAGS, NOTES, REPLACE].map(refspec));
+    await fetchPullRequests(remote, dir, options);
     const head = /^ref: (\S+)\tHEAD$/m.exec(listing)?.[1];
     if (head) await git.run(["symbolic-ref", "HEAD", head]);
     return dir;

@@ -8,15 +8,16 @@ import { HEADS, listRefs, NOTES, type Refs, refsUnder, REPLACE, TAGS, withOrigin
 import { createView } from "../../git/repositories.js";
 import { HookRunner } from "../../hooks/hook-runner.js";
 import type { LoadedHooks } from "../../hooks/load-hooks.js";
-import { type OpenedSource, type PreviousImport, selectsRef } from "../../model/source.js";
+import { type OpenedSource, type PreviousImport, selectsRef, type SourceRepository } from "../../model/source.js";
 import { warning, type WithWarnings } from "../../model/warning.js";
 import type { Warning } from "../../report/report.js";
 import { formatCount, formatList } from "../../text/display.js";
-import { shortRef } from "../../text/ref-name.js";
+import { pullRequestOf, shortRef } from "../../text/ref-name.js";
 import { chooseBranch, followDefaultBranch } from "./choose-branch.js";
 import { type FetchOptions, fetchSource } from "./fetch-source.js";
+import { findPullRequests } from "./pull-requests.js";
 
-export interface OpenOptions extends FetchOptions {
+export interface OpenOptions extends Omit<FetchOptions, "pullRequests"> {
   readonly hooks: LoadedHooks;
   readonly previous: PreviousImport | undefined;
 }
@@ -29,9 +30,13 @@ export async function openSource(
   config: SourceConfig,
   options: OpenOptions,
 ): Promise<(WithWarnings & { source: OpenedSource; offered: Refs }) | undefined> {
-  const { name, dir } = config;
+  const { name, dir, pullRequests: numbers } = config;
   const { scratch, processes, hooks, previous } = options;
-  const origin = await fetchSource(config.location, { ...options, scratch: join(scratch, "clone.git") });
+  const origin = await fetchSource(config.location, {
+    ...options,
+    pullRequests: numbers,
+    scratch: join(scratch, "clone.git"),
+  });
   if (origin.shallow) {
     throw new MergeReposError(
       "source",
@@ -44,13 +49,17 @@ export async function openSource(
   const followed =
     previous && !config.branch ? await followDefaultBranch(git, origin, allRefs, listing, previous.record) : undefined;
   const chosen = followed ?? (await chooseBranch(origin, allRefs, config.branch, listing));
+  const pullRequests = findPullRequests(config, listing.refs, origin.kind, previous);
+  if (!chosen && pullRequests.size > 0)
+    throw new MergeReposError(
+      "source",
+      'it has pull requests but no branch. Create one with "git branch main <commit>".',
+    );
   if (!chosen) return undefined;
 
   const { branch, tip, detachedHead } = chosen;
   const offered = refsUnder(allRefs, HEADS, TAGS);
-  const otherRefs = new Map(
-    [...listing.refs].filter(([ref]) => !KNOWN_NAMESPACES.some((prefix) => ref.startsWith(prefix))),
-  );
+  const otherRefs = new Map([...listing.refs].filter(([ref]) => mayHoldForgottenWork(ref, config, origin)));
   if (detachedHead) otherRefs.set("HEAD", detachedHead);
   const { warnings, ...replaced } = await readReplacements(config, allRefs, origin.commonDir);
   return {
@@ -62,7 +71,7 @@ export async function openSource(
       origin,
       branch,
       tip,
-      refs: new Map([[branch, tip], ...[...offered].filter(([ref]) => selectsRef(config, ref))]),
+      refs: new Map([[branch, tip], ...[...offered].filter(([ref]) => selectsRef(config, ref)), ...pullRequests]),
       notes: config.notes ? refsUnder(allRefs, NOTES) : new Map(),
       ...replaced,
       hooks: new HookRunner(hooks.bySource.get(name) ?? [], { repo: name, dir }, processes.signal),
@@ -72,10 +81,23 @@ export async function openSource(
     offered,
     warnings: [
       ...(chosen.caution ? [warning("head", chosen.caution, name)] : []),
-      ...(await warnOfWorkLeftBehind(name, git, otherRefs, new Set([...offered.values(), tip]))),
+      ...(await warnOfWorkLeftBehind(
+        name,
+        git,
+        otherRefs,
+        new Set([...offered.values(), ...pullRequests.values(), tip]),
+      )),
       ...warnings,
     ],
   };
+}
+
+function mayHoldForgottenWork(ref: string, config: SourceConfig, { kind }: SourceRepository): boolean {
+  if (KNOWN_NAMESPACES.some((prefix) => ref.startsWith(prefix))) return false;
+  if (!/^refs\/(pull|merge-requests)\/\d+\//.test(ref)) return true;
+  // Beside a pull request's head are only the server's trial merges. A config that lists pull requests has left out the
+  // others on purpose, and a cached clone has only those that an earlier config listed.
+  return pullRequestOf(ref) !== undefined && kind !== "remote" && !config.written.own.pullRequests;
 }
 
 /** A stash, a detached HEAD, another remote, or origin's branch ahead of a stale local one may hold work. */
@@ -85,9 +107,13 @@ async function warnOfWorkLeftBehind(name: string, git: Git, otherRefs: Refs, off
   const input = [...candidates.map(([, id]) => id), ...[...offered].map((id) => `^${id}`)];
   const left = new Set(await git.list(["rev-list", "--ignore-missing", "--stdin"], { input }));
   if (left.size === 0) return [];
-  const refs = formatList(candidates.filter(([, id]) => left.has(id)).map(([ref]) => ref));
+  const names = candidates.filter(([, id]) => left.has(id)).map(([ref]) => ref);
+  const refs = formatList(names);
   const message = `${formatCount(left.size, "commit")} on no branch or tag will not be carried: ${refs}. To keep them, pull or create a branch.`;
-  return [warning("left-behind", message, name)];
+  const hint = names.some(pullRequestOf)
+    ? ' For pull requests, list the numbers that you want in "pullRequests", or set it to [] to take none.'
+    : "";
+  return [warning("left-behind", message + hint, name)];
 }
 
 /** The source's replace refs and grafts, if the config applies them, and otherwise a warning that there are some. */

@@ -10,7 +10,7 @@ import { locationOf } from "../../state/claimed-refs.js";
 import { byteLength } from "../../text/bytes.js";
 import { formatCount, formatList, quote } from "../../text/display.js";
 import { findCaseTwins, parentFolders } from "../../text/paths.js";
-import { isValidRef, shortRef } from "../../text/ref-name.js";
+import { isValidRef, pullRequestOf, shortRef } from "../../text/ref-name.js";
 
 interface SourceMoves extends Pick<RefSelection, "moves"> {
   readonly source: Pick<OpenedSource, "name" | "dir" | "previous">;
@@ -58,8 +58,10 @@ export function checkNames(defaultBranch: string, selections: readonly SourceMov
   ];
 }
 
-/** `tag "v1"` or `branch "fix"`. */
+/** `tag "v1"`, `branch "fix"` or `pull request 12`. */
 export function describeRef(ref: string): string {
+  const pullRequest = pullRequestOf(ref);
+  if (pullRequest !== undefined) return `pull request ${pullRequest}`;
   return `${ref.startsWith(TAGS) ? "tag" : "branch"} ${quote(shortRef(ref))}`;
 }
 

@@ -113,7 +113,8 @@ function withLostParts(
 async function nameRef(config: Naming, source: Source, from: string, old: string): Promise<RefMove | undefined> {
   const name = shortRef(from);
   const namespace = from.startsWith(TAGS) ? TAGS : HEADS;
-  const shared = namespace === HEADS && config.isSharedBranch(name) && name !== config.defaultBranch;
+  // A pull request is never shared: the same number in another source is unrelated work.
+  const shared = from.startsWith(HEADS) && config.isSharedBranch(name) && name !== config.defaultBranch;
   if (shared) return { from, old, to: from, shared };
   if (from === source.branch) return undefined;
 
