@@ -13,7 +13,7 @@ export type { CommonOptions } from "./runtime/session.js";
 export { verifyMerge } from "./commands/verify.js";
 export type { Silence } from "./git/silence.js";
 export { checklistMarkdown } from "./report/checklist.js";
-export type { Analysis } from "./report/analysis.js";
+export type { Analysis, Decision, Setting } from "./report/analysis.js";
 export type { ProgressEvent } from "./runtime/progress.js";
 export type { PushResult, Report, SyncReport, TodoItem, Verification } from "./report/report.js";
 export type { LookupResult } from "./state/lookup.js";

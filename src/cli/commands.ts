@@ -12,7 +12,7 @@ import {
   syncRepos,
   verifyMerge,
 } from "../index.js";
-import { formatAnalysis } from "../report/analysis-tables.js";
+import { formatAnalysis } from "../report/analysis-text.js";
 import { toJson } from "../report/json.js";
 import { analysisPage } from "../report/pages.js";
 import { formatPush, formatSummary, formatSync, formatVerification } from "../report/summary.js";

@@ -76,7 +76,7 @@ export function createProgram(signal: AbortSignal): Command {
     ["init ../api ../web", "init git@github.com:acme/api.git ../web --write config.json"],
   );
   define(
-    program.command("analyze <config>").description("show what the sources hold, to help choose filters"),
+    program.command("analyze <config>").description("say what needs a decision, and the config lines that settle it"),
     "analyze",
     ["report", "jobs", ...COMMON_FLAGS],
     ["analyze config.json", "analyze config.json --report analysis.html"],

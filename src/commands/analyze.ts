@@ -2,13 +2,14 @@ import { loadConfig } from "../config/load-config.js";
 import type { ConfigInput } from "../config/schema.js";
 import type { Analysis } from "../report/analysis.js";
 import { type CommonOptions, withSession } from "../runtime/session.js";
-import { suggestMailmaps } from "../stages/analyze/aliases.js";
 import { analyzeSource } from "../stages/analyze/analyze-source.js";
+import { findDecisions } from "../stages/analyze/decisions/find-decisions.js";
+import { describeSources } from "../stages/analyze/describe-sources.js";
 import { openSources } from "../stages/open/open-sources.js";
 import { wholeHistory } from "../stages/read/read-range.js";
 import { readSource } from "../stages/read/read-source.js";
 
-/** Describes what the sources hold, to help choose filters. It writes no output. */
+/** Describes what the sources hold, and what the config should decide about it. It writes no output. */
 export async function analyzeSources(input: string | ConfigInput, options: CommonOptions = {}): Promise<Analysis> {
   const config = loadConfig(input);
   return withSession(options, undefined, async (session) => {
@@ -17,6 +18,11 @@ export async function analyzeSources(input: string | ConfigInput, options: Commo
       const history = await readSource(source, wholeHistory(source), onStep);
       return analyzeSource(source, history, onStep);
     });
-    return { ok: true, repos: suggestMailmaps(analyses), warnings: [...warnings] };
+    return {
+      ok: true,
+      decisions: findDecisions(analyses, config),
+      repos: describeSources(analyses),
+      warnings: [...warnings],
+    };
   });
 }

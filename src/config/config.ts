@@ -16,6 +16,8 @@ export interface Config {
   orderBy: "committer" | "author";
   isSharedBranch: (branch: string) => boolean;
   sharedBranchPatterns: RefPattern[];
+  /** Whether the config has `sharedBranches` at all, even as an empty list. */
+  setsSharedBranches: boolean;
   hoist: NonNullable<ConfigInput["hoist"]>;
   replaceRefs: boolean;
   cacheDir: string | undefined;

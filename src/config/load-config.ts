@@ -53,6 +53,7 @@ export function loadConfig(input: string | ConfigInput, output?: string): Config
     orderBy: top.orderBy ?? "committer",
     isSharedBranch: matchRefs(top.sharedBranches ?? []),
     sharedBranchPatterns: listRefPatterns(top.sharedBranches, "sharedBranches"),
+    setsSharedBranches: top.sharedBranches !== undefined,
     hoist: top.hoist ?? [],
     replaceRefs: top.replaceRefs ?? false,
     cacheDir: top.cacheDir && resolvePath(base, top.cacheDir),

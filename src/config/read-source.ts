@@ -84,7 +84,8 @@ export function readSource(own: Partial<RepoInput>, context: SourceContext): Sou
     replaceMessage: linesOf("replaceMessage"),
     stripBlobIds: linesOf("stripBlobIds"),
   };
-  const mailmap = typeof repo.mailmap === "string" ? fileText("mailmap", repo.mailmap) : repo.mailmap || undefined;
+  const inlineMailmap = Array.isArray(repo.mailmap) ? repo.mailmap.join("\n") : repo.mailmap;
+  const mailmap = typeof repo.mailmap === "string" ? fileText("mailmap", repo.mailmap) : inlineMailmap || undefined;
   const issueReferences = repo.issueReferences && fillTemplate(repo.issueReferences, { name });
   if (issueReferences && !badName && /[^\w./-]/.test(issueReferences))
     problems.add(

@@ -53,8 +53,8 @@ const settings = {
     "stripBlobsBiggerThan spares the versions at the tip of the default branch, and those that updates bring. Default: false.",
   ),
   mailmap: z
-    .union([text, z.boolean()], "must be a file's path or true")
-    .describe("Correct names and e-mails by this mailmap file; true uses the source's own .mailmap."),
+    .union([text, z.boolean(), lines], "must be a file's path, a list of lines, or true")
+    .describe("Correct names and e-mails by this mailmap file, or its lines; true uses the source's own .mailmap."),
   pruneEmpty: oneOf("auto", "always", "never").describe(
     'Which empty commits to drop. "auto", the default: those that filters emptied.',
   ),

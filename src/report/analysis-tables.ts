@@ -1,8 +1,5 @@
-import { formatCount, printable, shortHash, formatSize } from "../text/display.js";
-import type { Analysis, RepoAnalysis, Sized } from "./analysis.js";
-import { type TerminalLayout, section, table } from "./terminal.js";
-
-const MAX_ROWS = 10;
+import { formatCount, shortHash, formatSize } from "../text/display.js";
+import type { RepoAnalysis, Sized } from "./analysis.js";
 
 export interface AnalysisTable {
   title: string;
@@ -20,12 +17,24 @@ export function analysisHeadline({ commits, branches, tags, bytes, lfsObjects, s
 export function analysisTables(repo: RepoAnalysis): AnalysisTable[] {
   const row = ({ bytes, name, exists }: Sized): string[] => [formatSize(bytes), name, exists ? "" : "deleted"];
   const tables: AnalysisTable[] = [
-    { title: "Largest files", startsWithSize: true, rows: repo.largest.map((file) => [...row(file), file.blob]) },
-    { title: "By path", startsWithSize: true, rows: repo.paths.map(row) },
-    { title: "By folder", startsWithSize: true, rows: repo.folders.map(row) },
-    { title: "By extension", startsWithSize: true, rows: repo.extensions.map(row) },
+    {
+      title: "Largest files, each by its largest version",
+      startsWithSize: true,
+      rows: repo.files.map((file) => [...row(file), formatCount(file.versions, "version"), file.blob]),
+    },
+    { title: "All versions, by path", startsWithSize: true, rows: repo.paths.map(row) },
+    { title: "All versions, by folder", startsWithSize: true, rows: repo.folders.map(row) },
+    { title: "All versions, by extension", startsWithSize: true, rows: repo.extensions.map(row) },
+    {
+      title: "Files that look like keys or credentials",
+      rows: repo.secretFiles.map(({ name, what, isSample }) => [
+        name,
+        what,
+        isSample ? "taken for a test or an example" : "",
+      ]),
+    },
     { title: "Renames", rows: repo.renames.map(({ from, to }) => [from, "→", to]) },
-    { title: "People under several names, as mailmap lines", rows: repo.mailmap.map((line) => [line]) },
+    { title: "People under several names or addresses, as mailmap lines", rows: repo.mailmap.map((line) => [line]) },
     { title: "Submodules", rows: repo.submodules.map(({ path, url }) => [path, url]) },
     {
       title: "Broken objects, and what a merge does",
@@ -33,19 +42,4 @@ export function analysisTables(repo: RepoAnalysis): AnalysisTable[] {
     },
   ];
   return tables.filter(({ rows }) => rows.length > 0);
-}
-
-export function formatAnalysis({ repos }: Analysis, layout: TerminalLayout): string {
-  const describe = (repo: RepoAnalysis): string[] => [
-    layout.bold(`${printable(repo.name)}: ${analysisHeadline(repo)}`),
-    ...analysisTables(repo).flatMap(({ title, rows, startsWithSize }) => {
-      const format = (part: string[][]): string[] => table(layout, part, startsWithSize ? [0] : []);
-      // Rows that are not shown must not set the widths.
-      const lines = layout.verbose
-        ? format(rows)
-        : [...format(rows.slice(0, MAX_ROWS)), ...format(rows.slice(MAX_ROWS))];
-      return section(layout, title, lines, MAX_ROWS);
-    }),
-  ];
-  return repos.map((repo) => describe(repo).join("\n")).join("\n\n");
 }

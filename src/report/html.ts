@@ -47,8 +47,10 @@ const STYLE = `
 body { margin: 0 auto; max-width: 72rem; padding: 2rem 1.25rem 4rem; background: var(--paper); color: var(--ink); font: 15px/1.5 system-ui, sans-serif; overflow-wrap: anywhere; }
 h1 { font-size: 1.55rem; margin: 0 0 .4rem; }
 h2 { font-size: 1.1rem; margin: 2.2rem 0 .6rem; }
+h3 { font-size: 1rem; margin: 1.6rem 0 .4rem; }
+pre { margin: .5rem 0; padding: .6rem .8rem; background: var(--band); overflow-x: auto; }
 p, ul { margin: .35rem 0; }
-code, .code td { font: 13px/1.5 ui-monospace, monospace; }
+code, pre, .code td { font: 13px/1.5 ui-monospace, monospace; }
 .faint, th { color: var(--faint); font-weight: 400; }
 table { border-collapse: collapse; }
 th, td { padding: .2rem 1.2rem .2rem 0; text-align: left; vertical-align: top; border-bottom: 1px solid var(--rule); }

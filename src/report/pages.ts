@@ -1,5 +1,6 @@
 import { formatCount, formatDay, shortHash } from "../text/display.js";
 import { analysisHeadline, analysisTables } from "./analysis-tables.js";
+import { verdictSection } from "./analysis-verdict.js";
 import type { Analysis } from "./analysis.js";
 import { countTasks, groupChecklist, type Task } from "./checklist.js";
 import { collapsible, type Html, htmlTable, markup, page } from "./html.js";
@@ -50,18 +51,17 @@ ${citations.left.length > 0 && collapsible(`${formatCount(citations.left.length,
   );
 }
 
-export function analysisPage({ repos, warnings: found }: Analysis): string {
+export function analysisPage({ repos, decisions, warnings: found }: Analysis): string {
   const sections = repos.map((repo) => {
-    const tables = analysisTables(repo).map(({ title, rows, startsWithSize }, index) =>
-      collapsible(
-        `${title} (${rows.length})`,
-        htmlTable(rows, [], startsWithSize ? "code sized" : "code"),
-        index === 0 && repos.length <= MAX_OPEN_ROWS,
-      ),
+    const tables = analysisTables(repo).map(({ title, rows, startsWithSize }) =>
+      collapsible(`${title} (${rows.length})`, htmlTable(rows, [], startsWithSize ? "code sized" : "code")),
     );
     return markup`<h2>${repo.name}</h2><p class="faint">${analysisHeadline(repo)}</p>${tables}`;
   });
-  return page(`Analysis of ${formatCount(repos.length, "repo")}`, markup`${warningsSection(found)}${sections}`);
+  return page(
+    `Analysis of ${formatCount(repos.length, "repo")}`,
+    markup`${verdictSection(decisions)}${warningsSection(found)}${sections}`,
+  );
 }
 
 function checklistSection(report: Report): Html {

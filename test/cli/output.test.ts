@@ -61,7 +61,7 @@ test("a closed pipe does not stop the work", async () => {
   expect(timeline(box.out)).toBe("A Fix #1 B");
 });
 
-test.each(["config.json --dry-run", "config.json --json", "analyze config.json"])(
+test.each(["config.json --dry-run", "config.json --json", "analyze config.json --verbose"])(
   "`%s` escapes a source's control characters",
   async (args) => {
     const box = new Sandbox();

@@ -1,51 +1,70 @@
-import { groupBy } from "../../collections.js";
-import { splitIdentity } from "../../git/people.js";
+import { append, groupBy, sum } from "../../collections.js";
 import { mustGet } from "../../maps.js";
-import type { RepoAnalysis } from "../../report/analysis.js";
-import type { SourceAnalysis } from "./analyze-source.js";
+import type { Spelling } from "./people.js";
 
 /** Names and addresses that many people share, and that so link nobody. */
 const GENERIC =
-  /^(|root|admin|user|unknown|none|nobody|ubuntu|your name|\(no author\)|(root|none|unknown|you|no-?reply)@.*|.*@localhost.*|.*\(none\))$/;
+  /^(|root|admin|user|unknown|none|nobody|ubuntu|your name|\(no author\)|(root|none|unknown|you|no-?reply)@.*|.*@localhost.*|.*\(none\)|(support|actions?)@github\.com)$/;
 
-/** Adds mailmap lines to each source's analysis. People are matched across all sources, so that each ends up with one name. */
-export function suggestMailmaps(analyses: readonly SourceAnalysis[]): RepoAnalysis[] {
-  const uses = new Map<string, number>();
-  for (const { people } of analyses)
-    for (const [person, times] of people) uses.set(person, (uses.get(person) ?? 0) + times);
-  const aliases = findAliases(uses);
-  return analyses.map(({ people, ...repo }) => ({
-    ...repo,
-    mailmap: [...people.keys()].flatMap((person) => aliases.get(person) ?? []).sort(),
-  }));
+/** The spellings that seem to be one person's. */
+export interface AliasGroup {
+  /** The `Name <email>` that a source's `.mailmap` gives the person, or else the most used one. */
+  readonly main: string;
+  readonly spellings: readonly Spelling[];
 }
 
-/**
- * Finds people who appear under several names or addresses. `uses` counts each `Name <email>`. Returns, for each lesser
- * spelling, the mailmap line that turns it into the most used one.
- */
-function findAliases(uses: Map<string, number>): Map<string, string> {
-  const keysOf = (person: string): string[] => {
-    const { name, email } = splitIdentity(person);
-    // A single word is too often a first name.
-    const keys = [email.toLowerCase(), ...(name.trim().includes(" ") ? [name.toLowerCase()] : [])];
-    return keys.filter((key) => !GENERIC.test(key));
-  };
-  const byKey = groupBy(
-    [...uses.keys()].flatMap((person) => keysOf(person).map((key) => ({ key, person }))),
-    ({ key }) => key,
-  );
+/** Finds people who appear under several names or addresses. The most active come first. */
+export function findAliases(all: readonly Spelling[]): AliasGroup[] {
+  const byKey = new Map<string, Spelling[]>();
+  for (const spelling of all) for (const key of keysOf(spelling)) append(byKey, key, spelling);
 
-  const lines = new Map<string, string>();
-  const seen = new Set<string>();
-  for (const [main] of [...uses].sort(([, a], [, b]) => b - a)) {
-    if (seen.has(main)) continue;
-    const group = new Set([main]);
-    for (const member of group) {
+  const groups: AliasGroup[] = [];
+  const seen = new Set<Spelling>();
+  for (const first of all.toSorted((a, b) => b.uses - a.uses)) {
+    if (seen.has(first)) continue;
+    const members = new Set([first]);
+    for (const member of members) {
       seen.add(member);
-      for (const key of keysOf(member)) for (const { person } of mustGet(byKey, key)) group.add(person);
-      if (member !== main) lines.set(member, `${main.trim()} ${member.trim()}`);
+      for (const key of keysOf(member)) for (const other of mustGet(byKey, key)) members.add(other);
     }
+    const spellings = [...members];
+    const main = chooseMain(spellings);
+    if (main && spellings.some(({ person }) => person !== main)) groups.push({ main, spellings });
   }
-  return lines;
+  return groups;
+}
+
+/** The mailmap line for each spelling that is not the main one. */
+export function mailmapLines({ main, spellings }: AliasGroup): Map<string, string> {
+  return new Map(spellings.flatMap(({ person }) => (person === main ? [] : [[person, `${main} ${person.trim()}`]])));
+}
+
+export function nameOf(person: string): string {
+  return person.slice(0, person.indexOf("<")).trim();
+}
+
+function keysOf({ person, corrected }: Spelling): string[] {
+  return [person, corrected ?? []].flat().flatMap((each) => {
+    const name = nameOf(each).toLowerCase();
+    const email = each.slice(each.indexOf("<") + 1, -1).toLowerCase();
+    // A single word is too often a first name.
+    return [email, ...(name.includes(" ") ? [name] : [])].filter((key) => !GENERIC.test(key));
+  });
+}
+
+function chooseMain(spellings: readonly Spelling[]): string | undefined {
+  const candidates = Array.from(
+    groupBy(spellings, ({ person, corrected }) => corrected ?? person),
+    ([person, group]) => ({
+      person,
+      isCorrect: group.some(({ corrected }) => corrected !== undefined),
+      uses: sum(group, ({ uses }) => uses),
+    }),
+  );
+  return (
+    candidates
+      // A mailmap cannot give an empty name, and takes a line that starts with `#` for a comment.
+      .filter(({ person }) => /^[^#]/.test(nameOf(person)))
+      .sort((a, b) => Number(b.isCorrect) - Number(a.isCorrect) || b.uses - a.uses)[0]?.person
+  );
 }

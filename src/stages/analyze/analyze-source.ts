@@ -1,11 +1,10 @@
 import { sum } from "../../collections.js";
 import { exportChanges } from "../../git/export-changes.js";
 import { findRenames } from "../../git/find-renames.js";
-import { personOf } from "../../git/people.js";
 import { HEADS, refsUnder, TAGS } from "../../git/refs.js";
 import { listFiles } from "../../git/trees.js";
 import { findLfsPointers } from "../../lfs/pointers.js";
-import { describeRepair, type SourceHistory } from "../../model/history.js";
+import { describeRepair, type RawHistory, type SourceHistory } from "../../model/history.js";
 import type { OpenedSource } from "../../model/source.js";
 import type { RepoAnalysis } from "../../report/analysis.js";
 import type { OnStep } from "../../runtime/progress.js";
@@ -13,14 +12,24 @@ import { settingOf } from "../../submodules/gitmodules.js";
 import { measureBlobs } from "../../survey/measure-blobs.js";
 import { withoutCredentials } from "../../text/credentials.js";
 import { quote } from "../../text/display.js";
-import { measureSizes, MAX_ROWS } from "./sizes.js";
+import { listSpellings, type Spelling } from "./people.js";
+import { findSecretVersions, type SecretVersion } from "./secret-files.js";
+import { LARGE_BYTES, MAX_ROWS, measureSizes } from "./sizes.js";
+import { type FileVersion, keptVersions, listVersions } from "./versions.js";
 
-export interface SourceAnalysis extends Omit<RepoAnalysis, "mailmap"> {
-  /** How often each `Name <email>` is an author or committer. */
-  people: ReadonlyMap<string, number>;
+export interface SourceAnalysis {
+  readonly source: OpenedSource;
+  /** The source as it is, before any filter. */
+  readonly facts: Omit<RepoAnalysis, "mailmap">;
+  readonly spellings: readonly Spelling[];
+  /** The large versions and the likely secrets that the config's filters let through. */
+  readonly largeVersions: readonly FileVersion[];
+  readonly secretVersions: readonly SecretVersion[];
+  /** What the id of each branch and tag leads to. */
+  readonly refTargets: RawHistory["peeled"];
+  readonly isGoModule: boolean;
 }
 
-/** Describes a source as it is, before any filter. */
 export async function analyzeSource(
   source: OpenedSource,
   history: SourceHistory,
@@ -34,7 +43,7 @@ export async function analyzeSource(
   const renames = [...(await findRenames(git, commits, changes)).values()].flatMap((moves) =>
     [...moves].map(([to, from]) => ({ from, to })),
   );
-  const current = new Set((await listFiles(git, source.tip)).map(({ name }) => name));
+  const current = await listFiles(git, source.tip);
   const sizes = new Map(blobs.map(({ id, size }) => [id, size]));
 
   const submodules = [...special.submodules.values()]
@@ -42,18 +51,17 @@ export async function analyzeSource(
     .map((entry) => ({ path: settingOf(entry, "path") ?? "", url: withoutCredentials(settingOf(entry, "url") ?? "") }));
   const repaired = [...history.commitRepairs, ...history.tags];
 
-  const people = new Map<string, number>();
-  for (const { author, committer } of commits.values()) {
-    for (const person of [personOf(author), personOf(committer)]) people.set(person, (people.get(person) ?? 0) + 1);
-  }
+  const versions = listVersions(changes, sizes, current);
+  const secrets = await findSecretVersions(git, versions);
   onStep("commits", commits.size, commits.size);
-  return {
+  const facts = {
     name: source.name,
     commits: commits.size,
     branches: refsUnder(refs, HEADS).size,
     tags: refsUnder(refs, TAGS).size,
     bytes: sum(sizes.values(), (size) => size),
-    ...measureSizes(changes, sizes, current),
+    ...measureSizes(versions),
+    secretFiles: distinct(secrets.map(({ path, what, isSample }) => ({ name: path, what, isSample }))),
     renames: distinct(renames.reverse()),
     submodules: distinct(submodules),
     lfsObjects: special.usesLfs ? (await findLfsPointers(git, blobs)).length : 0,
@@ -72,7 +80,21 @@ export async function analyzeSource(
         what: `cannot be repaired: ${quote(entry.path)} ${problem}`,
       })),
     ]),
-    people,
+  };
+  return {
+    source,
+    facts,
+    spellings: await listSpellings(source, commits),
+    largeVersions: await keptVersions(
+      source,
+      versions.filter(({ bytes }) => bytes > LARGE_BYTES),
+    ),
+    secretVersions: await keptVersions(
+      source,
+      secrets.filter(({ isSample }) => !isSample),
+    ),
+    refTargets: history.raw.peeled,
+    isGoModule: current.some(({ name }) => name === "go.mod"),
   };
 }
 

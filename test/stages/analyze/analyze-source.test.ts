@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import { beforeAll, describe, expect, test } from "vitest";
+import { analyzeSources } from "../../../src/index.js";
 import { Sandbox } from "../../helpers/sandbox.js";
 
 let analysis;
@@ -49,10 +50,10 @@ test("a tag without a tagger is listed as broken", () => {
   expect(analysis.broken).toMatchObject([{ object: box.repos.a.ids.v1 }]);
 });
 
-describe("with --report and without --json", () => {
+describe("with --verbose and --report", () => {
   let stdout;
   beforeAll(async () => {
-    ({ stdout } = await box.cli(["analyze", "config.json", "--report", "a.html"]));
+    ({ stdout } = await box.cli(["analyze", "config.json", "--verbose", "--report", "a.html"]));
   });
 
   test("the terminal gets a table", () => {
@@ -62,4 +63,11 @@ describe("with --report and without --json", () => {
   test("the page gets a table", () => {
     expect(readFileSync(box.path("a.html"), "utf8")).toContain("<td>lib/big.bin</td>");
   });
+});
+
+test("a file with several versions is one of the files, by its largest", async () => {
+  const own = new Sandbox();
+  const a = own.repo("a").commit("A", { f: "1" }).commit("B", { f: "333" }).commit("C", { f: "22" });
+  const { repos } = await analyzeSources(own.config(["a"]));
+  expect(repos[0].files).toEqual([{ name: "f", bytes: 3, exists: true, blob: a.blob("333"), versions: 3 }]);
 });
