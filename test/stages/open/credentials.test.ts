@@ -14,7 +14,13 @@ test.each([
       configured("credential.helper", box.script("helper", "echo username=me; echo password=token123")),
     ],
   ],
-  ["GIT_ASKPASS", (box, { host }) => [`http://me@${host}/a`, { GIT_ASKPASS: box.script("ask", "echo token123") }]],
+  [
+    "GIT_ASKPASS",
+    (box, { host }) => [
+      `http://me@${host}/a`,
+      { GIT_ASKPASS: box.script("ask", 'case "$1" in Username*) echo me;; *) echo token123;; esac') },
+    ],
+  ],
   [
     "insteadOf",
     (box, { host }) => {
