@@ -1,8 +1,9 @@
+import { groupWarnings } from "../report/grouping.js";
 import { toJson } from "../report/json.js";
 import type { Warning } from "../report/report.js";
-import { chooseWidthOf, type TerminalLayout } from "../report/terminal.js";
+import { chooseWidthOf, MAX_REPOS_SHOWN, type TerminalLayout } from "../report/terminal.js";
 import { groupBy } from "../collections.js";
-import { formatNumber, printable } from "../text/display.js";
+import { formatList, formatNumber, printable } from "../text/display.js";
 import type { Flags } from "./flags.js";
 
 /** With hundreds of repos, the warnings of one kind would otherwise bury all others. */
@@ -39,12 +40,16 @@ export async function showResult<T extends object>(
 }
 
 export function showWarnings(warnings: readonly Warning[], { verbose, dryRun }: Flags): void {
-  for (const group of groupBy(warnings, ({ code }) => code).values()) {
-    const shown = verbose || dryRun ? group : group.slice(0, MAX_WARNINGS_PER_CODE);
-    for (const { repo, message } of shown) printToStderr(`warning: ${repo ? `${repo}: ` : ""}${message}`);
+  const inFull = verbose || dryRun;
+  for (const group of groupBy(groupWarnings(warnings), ({ code }) => code).values()) {
+    const shown = inFull ? group : group.slice(0, MAX_WARNINGS_PER_CODE);
+    for (const { code, repos, message } of shown) {
+      const subject = repos.length > 0 ? `${formatList(repos, inFull ? Infinity : MAX_REPOS_SHOWN)}: ` : "";
+      printToStderr(`warning: ${subject}${message}${code === "citations" ? " --report and --json list them." : ""}`);
+    }
     if (shown.length < group.length)
       printToStderr(
-        `warning: and ${formatNumber(group.length - shown.length)} more of that kind; the report has them all`,
+        `warning: and ${formatNumber(group.length - shown.length)} more of that kind; --verbose, --report and --json show them all`,
       );
   }
 }

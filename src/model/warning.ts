@@ -1,5 +1,5 @@
 import type { Warning } from "../report/report.js";
-import { formatList } from "../text/display.js";
+import { formatCount, formatList } from "../text/display.js";
 
 export const PATHS_SHOWN = 10;
 
@@ -11,6 +11,11 @@ export interface WithWarnings {
 /** `repo` is the name of the source that the warning is about, if there is one. */
 export function warning(code: string, message: string, repo?: string): Warning {
   return { code, repo, message };
+}
+
+/** A warning that ends with a count. Those of several repos that differ only in that count are shown as one. */
+export function countedWarning(code: string, message: string, count: number, noun: string, repo: string): Warning {
+  return { code, repo, message: `${message} (${formatCount(count, noun)})` };
 }
 
 /** A warning about some paths. `describe` gets the first few as a list, and the report has them all. */

@@ -2,6 +2,7 @@ import { groupBy } from "../collections.js";
 import { TAGS } from "../git/refs.js";
 import { formatDay, formatNumber, formatSize, formatList } from "../text/display.js";
 import { shortRef } from "../text/ref-name.js";
+import type { ActiveRepos } from "./active-repos.js";
 import { fractionOf } from "./activity.js";
 import { type Html, markup } from "./html.js";
 import type { RepoReport, Report } from "./report.js";
@@ -13,7 +14,7 @@ const MAX_TICKS = 8;
 const BAR_HEIGHT = 76;
 
 /** A lane for each repo, on one time axis: its commits as bars, and its tags as marks. */
-export function lanes({ repos, period }: Report): Html {
+export function lanes({ repos }: ActiveRepos, period: Report["period"]): Html {
   const x = (date: number): string => `${(fractionOf(date, period) * 100).toFixed(2)}%`;
   const ticks = axisTicks(period);
   const grid = ticks.map(({ date }) => markup`<line class="grid" x1="${x(date)}" x2="${x(date)}" y2="100%"/>`);

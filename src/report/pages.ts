@@ -1,18 +1,22 @@
-import { formatCount, formatDay, shortHash } from "../text/display.js";
+import { formatCount, formatNumber, shortHash } from "../text/display.js";
+import { activeRepos } from "./active-repos.js";
 import { analysisHeadline, analysisTables } from "./analysis-tables.js";
 import { verdictSection } from "./analysis-verdict.js";
 import type { Analysis } from "./analysis.js";
 import { countTasks, groupChecklist, type Task } from "./checklist.js";
+import { groupNotCompared, groupWarnings } from "./grouping.js";
 import { collapsible, type Html, htmlTable, markup, page } from "./html.js";
 import { lanes } from "./lanes.js";
 import type { Report, Warning } from "./report.js";
 import { headline, sideEffects } from "./summary.js";
+import { describeUnchangedHashes, REASONS } from "./unchanged-hashes.js";
 
 /** Lists of up to this many rows start open. */
 const MAX_OPEN_ROWS = 10;
 
 export function reportPage(report: Report): string {
-  const { repos, period, verification, repairs, citations } = report;
+  const { repos, verification, repairs, citations } = report;
+  const notCompared = groupNotCompared(verification.notCompared);
   const facts = [
     `${report.history} history`,
     `${report.defaultBranch} at ${shortHash(report.head)}`,
@@ -33,20 +37,28 @@ export function reportPage(report: Report): string {
     ["Repo", "Object", "Repair"],
   );
   const left = htmlTable(
-    citations.left.map(({ repo, object, word, reason }) => [repo, code(shortHash(object)), code(word), reason]),
-    ["Repo", "In", "Word", "Why"],
+    citations.left.map(({ repo, object, word, reason }) => [
+      repo,
+      code(shortHash(object)),
+      code(word),
+      REASONS[reason],
+    ]),
+    ["Repo", "In the message of", "Hash", "Why"],
   );
+
+  const unchanged = collapsible("Show them", left);
+  const isWarnedOf = report.warnings.some(({ code }) => code === "citations");
 
   return page(
     headline(report),
     markup`<p class="faint">${facts.join(" · ")}</p>
 ${checklistSection(report)}
-${report.commits > 0 && markup`<h2>Commits from ${formatDay(period.from)} to ${formatDay(period.to)}</h2>${lanes(report)}`}
-${warningsSection(report.warnings)}
+${report.commits > 0 && commitsSection(report)}
+${warningsSection(report.warnings, { citations: unchanged })}
 <h2>Verification</h2><p>${formatCount(verification.commits, "commit")} and ${formatCount(verification.refs, "ref")} were checked against the sources:</p>${list(verification.compared)}
-${verification.notCompared.length > 0 && collapsible("Not compared", list(verification.notCompared), verification.notCompared.length <= MAX_OPEN_ROWS)}
-<h2>Repairs</h2>${repairs.length > 0 ? collapsible(formatCount(repairs.length, "repair"), repaired, repairs.length <= MAX_OPEN_ROWS) : markup`<p>None was needed.</p>`}
-${citations.left.length > 0 && collapsible(`${formatCount(citations.left.length, "word that looks like a hash was", "words that look like hashes were")} left unchanged`, left)}
+${notCompared.length > 0 && collapsible("Not compared", list(notCompared), notCompared.length <= MAX_OPEN_ROWS)}
+<h2>Repairs</h2>${repairs.length > 0 ? collapsible(formatCount(repairs.length, "repair"), repaired, repairs.length <= MAX_OPEN_ROWS) : markup`<p>No commit, tag or tree needed a repair.</p>`}
+${citations.left.length > 0 && !isWarnedOf && markup`<h2>Hashes in messages</h2>${describeUnchangedHashes(citations.left)}${unchanged}`}
 <h2>Folders and renamed refs</h2>${refs}`,
   );
 }
@@ -64,6 +76,13 @@ export function analysisPage({ repos, decisions, warnings: found }: Analysis): s
   );
 }
 
+function commitsSection(report: Report): Html {
+  const active = activeRepos(report);
+  const counts = active.repos.map(({ name, commits }) => [name, formatNumber(commits)]);
+  const chart = active.spansDays ? lanes(active, report.period) : htmlTable(counts, ["Repo", "Commits"]);
+  return markup`<h2>${active.heading}</h2>${chart}${active.others && markup`<p class="faint">${active.others}</p>`}`;
+}
+
 function checklistSection(report: Report): Html {
   const groups = groupChecklist(report);
   if (groups.length === 0) return markup`<h2>Left to do</h2><p>Nothing was found.</p>`;
@@ -77,10 +96,12 @@ function checklistSection(report: Report): Html {
   return markup`<h2>Left to do</h2><p class="faint">${formatCount(count, "task")}</p>${lists}`;
 }
 
-function warningsSection(found: readonly Warning[]): Html | false {
+/** `details` has what to show below the warnings of some codes. */
+function warningsSection(warnings: readonly Warning[], details: Partial<Record<string, Html>> = {}): Html | false {
+  const found = groupWarnings(warnings);
   const items = found.map(
-    ({ repo, message, paths = [] }) =>
-      markup`${repo && markup`<b>${repo}</b>: `}${message}${paths.length > 0 && collapsible(formatCount(paths.length, "path"), list(paths.map(code)))}`,
+    ({ code: kind, repos, message, paths = [] }) =>
+      markup`${repos.length > 0 && markup`<b>${repos.join(", ")}</b>: `}${message}${details[kind]}${paths.length > 0 && collapsible(formatCount(paths.length, "path"), list(paths.map(code)))}`,
   );
   return (
     found.length > 0 &&

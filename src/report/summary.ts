@@ -1,9 +1,11 @@
 import { sum } from "../collections.js";
 import { formatCount, formatDay, formatNumber, printable, shortHash } from "../text/display.js";
 import { shortRef } from "../text/ref-name.js";
+import { type ActiveRepos, activeRepos } from "./active-repos.js";
 import { checklistLines } from "./checklist.js";
+import { groupNotCompared, groupWarnings } from "./grouping.js";
 import type { PushResult, Report, SyncReport, TimelineEntry, Verification } from "./report.js";
-import { clip, type TerminalLayout, section, sparkline, table } from "./terminal.js";
+import { clip, MAX_REPOS_SHOWN, type TerminalLayout, section, sparkline, table } from "./terminal.js";
 
 /** The sentence that a report opens with. */
 export function headline({ status, dryRun, repos, commits, branches, tags }: Report): string {
@@ -22,9 +24,9 @@ export function headline({ status, dryRun, repos, commits, branches, tags }: Rep
 /** The totals that are not zero, such as `3 repairs`. */
 export function sideEffects({ repos, citations, repairs }: Report): string[] {
   const totals: [number, string, string?][] = [
-    [citations.rewritten, "cited hash rewritten", "cited hashes rewritten"],
+    [citations.rewritten, "hash rewritten in a message", "hashes rewritten in messages"],
     [sum(repos, (repo) => repo.pruned), "commit pruned", "commits pruned"],
-    [sum(repos, (repo) => repo.folded), "commit folded", "commits folded"],
+    [sum(repos, (repo) => repo.folded), "commit squashed into its merge", "commits squashed into their merges"],
     [repairs.length, "repair"],
     [sum(repos, (repo) => repo.signaturesRemoved), "signature removed", "signatures removed"],
     [sum(repos, (repo) => repo.notes), "note"],
@@ -38,25 +40,17 @@ export function formatSummary(report: Report, layout: TerminalLayout): string {
   const title = layout.bold(`${headline(report)} (${report.seconds.toFixed(1)} s)`);
   if (report.status === "unchanged") return [title, ...checklistLines(report, layout)].join("\n");
   const effects = sideEffects(report);
+  const active = activeRepos(report);
   return [
     title,
-    ...section(
-      layout,
-      `Commits from ${formatDay(report.period.from)} to ${formatDay(report.period.to)}`,
-      report.commits > 0 ? repoLines(report, layout) : [],
-      20,
-    ),
+    ...section(layout, active.heading, repoLines(active, layout), 20),
+    ...(active.repos.length > 0 && active.others ? [`  ${active.others}`] : []),
     ...(report.dryRun || layout.verbose ? planLines(report, layout) : []),
     ...checklistLines(report, layout),
-    ...section(
-      layout,
-      "Not compared",
-      report.verification.notCompared.map((what) => `  ${printable(what)}`),
-      10,
-    ),
+    ...section(layout, "Not compared", notComparedLines(report.verification, layout), 10),
     "",
     ...(effects.length > 0 ? [`${effects.join(", ")}.`] : []),
-    `${formatChecked(report.verification)} ${formatCount(report.warnings.length, "warning")}.`,
+    `${formatChecked(report.verification)} ${formatCount(groupWarnings(report.warnings).length, "warning")}.`,
     report.dryRun
       ? `Dry run: nothing was written to ${printable(report.output)}`
       : `Result: ${printable(report.output)}`,
@@ -64,10 +58,10 @@ export function formatSummary(report: Report, layout: TerminalLayout): string {
 }
 
 export function formatVerification(verification: Verification, layout: TerminalLayout): string {
-  const list = (items: readonly string[]): string[] => items.map((item) => `  ${printable(item)}`);
+  const compared = verification.compared.map((what) => `  ${printable(what)}`);
   const lines = [
-    ...section(layout, "Compared", list(verification.compared)),
-    ...section(layout, "Not compared", list(verification.notCompared)),
+    ...section(layout, "Compared", compared),
+    ...section(layout, "Not compared", notComparedLines(verification, layout)),
   ];
   return [layout.bold(`No faults. ${formatChecked(verification)}`), ...lines].join("\n");
 }
@@ -85,7 +79,11 @@ function formatChecked({ commits, refs }: Verification): string {
   return `Checked ${formatCount(commits, "commit")} and ${formatCount(refs, "ref")} against the sources.`;
 }
 
-function repoLines({ repos }: Report, layout: TerminalLayout): string[] {
+function notComparedLines({ notCompared }: Verification, { verbose }: TerminalLayout): string[] {
+  return groupNotCompared(notCompared, verbose ? Infinity : MAX_REPOS_SHOWN).map((what) => `  ${printable(what)}`);
+}
+
+function repoLines({ repos, spansDays }: ActiveRepos, layout: TerminalLayout): string[] {
   const { columns, widthOf } = layout;
   const label = (name: string, dir: string): string =>
     clip(name === dir ? name : `${name} → ${dir}`, Math.max(12, columns >> 1), widthOf);
@@ -94,6 +92,7 @@ function repoLines({ repos }: Report, layout: TerminalLayout): string[] {
     repos.map(({ name, dir, commits }) => [label(name, dir), formatNumber(commits)]),
     [1],
   );
+  if (!spansDays || rows.length === 0) return rows;
   const width = Math.min(60, columns - widthOf(rows[0]!) - 3);
   return width < 8 ? rows : rows.map((row, index) => `${row}  ${sparkline(repos[index]!.activity, width)}`);
 }
@@ -115,7 +114,7 @@ function planLines({ repos, timeline, repairs }: Report, layout: TerminalLayout)
     entries.splice(timeline.first.length, 0, `  … ${formatNumber(timeline.commits - entries.length)} more`);
   return [
     ...section(layout, "Renamed refs", table(layout, refs), 20),
-    ...section(layout, "Timeline", entries),
+    ...section(layout, "Commits on the default branch (first parents, oldest first)", entries),
     ...section(
       layout,
       "Repairs",

@@ -11,6 +11,9 @@ export interface TerminalLayout {
   bold: (text: string) => string;
 }
 
+/** Without `verbose`, a line that applies to many repos names this many. */
+export const MAX_REPOS_SHOWN = 10;
+
 const BARS = "▁▂▃▄▅▆▇█";
 
 /**

@@ -18,7 +18,9 @@ describe("a merge", () => {
   });
 
   test("prints progress and warnings to stderr", () => {
-    expect(result.stderr).toMatch(/\[read\] a: 2 commits\n.*\[import\] 3 commits\n.*warning: b: 1 issue reference/s);
+    expect(result.stderr).toMatch(
+      /\[read\] a: 2 commits\n.*\[import\] 3 commits\n.*warning: b \(1 reference\): Issue references/s,
+    );
   });
 
   test("verify then says how much it checked", async () => {
@@ -39,12 +41,12 @@ describe("a dry run", () => {
 
   test("shows the plan", () => {
     expect(result.stdout).toMatch(
-      /^Would merge 2 repos.*tags\/v1 +→ +a\/v1.*Timeline\n.* a +A\n.* b +Fix #1\n.* a +B\n/s,
+      /^Would merge 2 repos.*tags\/v1 +→ +a\/v1.*oldest first\)\n.* a +A\n.* b +Fix #1\n.* a +B\n/s,
     );
   });
 
   test("shows the real run's warnings", () => {
-    expect(result.stderr).toContain("1 issue reference");
+    expect(result.stderr).toContain("b (1 reference)");
   });
 
   test("writes nothing", () => {

@@ -1,11 +1,11 @@
 import { groupBy } from "../../collections.js";
 import { type FilteredHistory, keptCommit } from "../../model/filtered.js";
 import { existingCommit, mergeMessage, type OutputCommit, type TakenFolder } from "../../model/plan.js";
-import { warning, type WithWarnings } from "../../model/warning.js";
+import { countedWarning, type WithWarnings } from "../../model/warning.js";
 import type { Warning } from "../../report/report.js";
 import type { Shape } from "../../shapes/shape.js";
 import type { State } from "../../state/state.js";
-import { formatCount, quote } from "../../text/display.js";
+import { quote } from "../../text/display.js";
 import { shortRef } from "../../text/ref-name.js";
 import {
   addMerge,
@@ -92,9 +92,11 @@ function warnIfBehind(ref: string, { source, folder, from }: BranchPart, mergeRa
   const missed = ranks.filter((rank) => rank > from.rank && rank <= mergeRank).length;
   if (missed === 0) return [];
   const branch = quote(shortRef(ref));
-  return warning(
+  return countedWarning(
     "shared-branch-behind",
-    `The shared branch ${branch} has ${formatCount(missed, "newer mainline commit")} of ${folder.name} as ancestors, but not their changes. Merging it into the default branch would undo them. Merge that source's default branch into its ${branch} first.`,
+    `Merging the shared branch ${branch} into the default branch would silently undo newer commits in this repo's folder: the branch has them as ancestors, but does not have their changes. This does not matter if you never merge ${branch} into the default branch, as is usual for a maintenance branch. If you will, first merge the source's default branch into ${branch} in the source, and run merge-repos again.`,
+    missed,
+    "commit",
     folder.name,
   );
 }

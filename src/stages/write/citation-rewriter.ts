@@ -5,7 +5,7 @@ import { existingCommit, type OutputCommit, type Plan, type SourcePlan } from ".
 import { warning } from "../../model/warning.js";
 import type { LeftCitation, Warning } from "../../report/report.js";
 import type { CommitMap, StoredState } from "../../state/state.js";
-import { formatCount } from "../../text/display.js";
+import { describeUnchangedHashes } from "../../report/unchanged-hashes.js";
 import { Abbreviator } from "./abbreviator.js";
 import { type CitableSource, CitationFinder, type HashWord } from "./find-citations.js";
 import { withoutLinks } from "./links.js";
@@ -89,14 +89,9 @@ export class CitationRewriter {
   }
 
   warnings(): Warning[] {
-    const unresolved = this.left.filter(({ reason }) => reason !== "unknown").length;
-    if (unresolved === 0) return [];
-    return [
-      warning(
-        "citations",
-        `${formatCount(unresolved, "cited hash", "cited hashes")} could not be rewritten. The report lists them.`,
-      ),
-    ];
+    // Most hashes that no source has belong to other repositories, so those alone are no cause for a warning.
+    if (this.left.every(({ reason }) => reason === "unknown")) return [];
+    return [warning("citations", describeUnchangedHashes(this.left))];
   }
 
   /**

@@ -3,11 +3,11 @@ import { mustGet } from "../../maps.js";
 import type { FilteredHistory } from "../../model/filtered.js";
 import type { Plan } from "../../model/plan.js";
 import type { Run } from "../../model/run.js";
-import { warning } from "../../model/warning.js";
+import { countedWarning, warning } from "../../model/warning.js";
 import type { Conflicts, WrittenHistory, WrittenSource } from "../../model/written.js";
 import { ObjectBatch } from "../../git/object-batch.js";
 import type { Warning } from "../../report/report.js";
-import { formatCount, formatList } from "../../text/display.js";
+import { formatList } from "../../text/display.js";
 import { shortRef } from "../../text/ref-name.js";
 import { CitationRewriter } from "./citation-rewriter.js";
 import { extendCommitMap } from "./commit-map.js";
@@ -85,7 +85,13 @@ export async function writeHistory(
 function warnOfDroppedRefs(repo: string, refs: WrittenSource["movedRefs"]): Warning[] {
   const dropped = refs.filter((ref) => ref.new === null).map(({ from }) => shortRef(from));
   if (dropped.length === 0) return [];
-  return [warning("ref-dropped", `Filters left nothing for these refs to point at: ${formatList(dropped, 20)}.`, repo)];
+  return [
+    warning(
+      "ref-dropped",
+      `These refs were dropped, because the filters removed all that they pointed at: ${formatList(dropped, 20)}.`,
+      repo,
+    ),
+  ];
 }
 
 /** Pushed to a new repository, `Fixes #12` closes that repository's issue 12. */
@@ -95,12 +101,7 @@ function warnOfIssueReferences(
 ): Warning[] {
   const total = sum(bareIssueReferences, ([id, references]) => (isWritten(id) ? references : 0));
   if (total === 0) return [];
-  const fix = 'Set "issueReferences": "owner/repo" to keep them pointing at the old issues.';
-  return [
-    warning(
-      "issue-references",
-      `${formatCount(total, "issue reference")} such as #12 will point at the new repository. ${fix}`,
-      name,
-    ),
-  ];
+  const message =
+    'Issue references such as #12 in messages will point at the issues of the new repository. Set "issueReferences": "owner/repo" to keep them pointing at the old issues.';
+  return [countedWarning("issue-references", message, total, "reference", name)];
 }

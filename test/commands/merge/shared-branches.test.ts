@@ -54,6 +54,6 @@ test("a shared branch that would undo mainline commits gets a warning", async ()
   box.repo("b", "x@5 d@6 develop=d main=x");
   const report = await box.merge({ repos: ["a", "b"], sharedBranches: ["develop"] });
   expect(warnings(report, "shared-branch-behind")).toEqual([
-    expect.stringMatching(/"develop" has 2 newer mainline commits of a /),
+    expect.stringMatching(/"develop" .* would silently undo .* does not matter if .* \(2 commits\)$/),
   ]);
 });

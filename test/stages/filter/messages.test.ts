@@ -45,7 +45,7 @@ describe("issueReferences, messagePrefix and originTrailer", () => {
   });
 
   test("a source without issueReferences gets a warning that counts its references", () => {
-    expect(report.warnings).toMatchObject([{ repo: "b", message: expect.stringContaining("2 issue references") }]);
+    expect(report.warnings).toMatchObject([{ repo: "b", message: expect.stringContaining("(2 references)") }]);
   });
 
   test("the output verifies", () => box.verify());
