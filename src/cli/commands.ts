@@ -91,14 +91,18 @@ export function init(urls: string[], { write }: Flags): void {
         : messageOf(error),
     );
   }
-  print(`Wrote ${printable(write)}. To see what it would make: merge-repos ${printable(write)} --dry-run`);
+  print(`Wrote ${printable(write)}. To preview the merge, run: merge-repos ${printable(write)} --dry-run`);
 }
 
 function describeLookup({ hash, status, matches }: LookupResult): string[] {
   const lines = matches.map(({ repo, old, new: image, kind }) => {
-    const outcome = { image: `-> ${image}`, folded: `-> ${image} (folded into it)`, pruned: "was pruned" }[kind];
+    const outcome = {
+      image: `-> ${image}`,
+      folded: `-> ${image} (squashed into that commit)`,
+      pruned: "was pruned by the filters, and has no new hash",
+    }[kind];
     return `${printable(repo)} ${old} ${outcome}`;
   });
-  if (status === "unknown") return [`${hash} is unknown: it is neither a source's commit nor an image`];
+  if (status === "unknown") return [`${hash} is unknown: it is not an old or a new commit hash`];
   return status === "ambiguous" ? [`${hash} is ambiguous:`, ...lines.map((line) => `  ${line}`)] : lines;
 }

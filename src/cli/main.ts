@@ -44,6 +44,6 @@ function describeError(error: unknown): { code: string; message: string; details
     return { code: "usage", message: `${error.message.replace(/^error: /, "")}\nSee "merge-repos --help".` };
   return {
     code: "internal",
-    message: `This is a fault in merge-repos; please report it.\n${error instanceof Error ? error.stack : String(error)}`,
+    message: `This is a bug in merge-repos; please report it.\n${error instanceof Error ? error.stack : String(error)}`,
   };
 }

@@ -5,21 +5,21 @@ import type * as Commands from "./commands.js";
 import type { Flags } from "./flags.js";
 
 const OPTIONS = {
-  output: ["-o, --output <dir>", "the monorepo's folder, in place of the config's"],
+  output: ["-o, --output <dir>", "use this folder for the monorepo instead of the config's output"],
   force: ["--force", "replace an earlier result, once the new one is verified"],
-  update: ["--update", "add what is new to an existing output"],
-  dryRun: ["--dry-run", "show the plan and its warnings; write no output"],
+  update: ["--update", "add the sources' new commits, branches and tags to an existing monorepo"],
+  dryRun: ["--dry-run", "show the plan and its warnings without writing the monorepo"],
   report: ["--report <file.html>", "also write the result as one HTML page"],
   checklist: ["--checklist <file.md>", "also write what is left to do as a Markdown task list"],
   write: ["--write <file>", "save the config in a new file"],
-  jobs: ["-j, --jobs <n>", "how many sources to work on at once"],
-  branch: ["--branch <name>", "push to this branch, for a pull request, and not to the default branch"],
-  maxRefs: ["--max-refs <n>", "the most refs to send in one push (default: 1000)"],
-  maxSize: ["--max-size <size>", "the most history to send in one push, such as 100M (default: 1G)"],
+  jobs: ["-j, --jobs <n>", "how many source repositories to work on at once"],
+  branch: ["--branch <name>", "push to this branch instead of the default branch, so that you can open a pull request"],
+  maxRefs: ["--max-refs <n>", "the largest number of refs to send in one push (default: 1000)"],
+  maxSize: ["--max-size <size>", "the largest amount of data to send in one push, such as 100M (default: 1G)"],
   timeout: ["--timeout <seconds>", "give up on a server that is silent for this long (default: 600)"],
-  json: ["--json", "print one JSON document, on failure too"],
+  json: ["--json", "print the result, or the error, as one JSON document"],
   quiet: ["-q, --quiet", "show no progress and no summary"],
-  verbose: ["-v, --verbose", "show whole lists, and each git command"],
+  verbose: ["-v, --verbose", "show lists in full, and each git command that runs"],
 } as const satisfies Record<keyof Flags, readonly [string, string]>;
 
 const PARSERS: Partial<Record<keyof Flags, (text: string) => number>> = {
@@ -82,19 +82,23 @@ export function createProgram(signal: AbortSignal): Command {
     ["analyze config.json", "analyze config.json --report analysis.html"],
   );
   define(
-    program.command("verify <config>").description("check the output against the sources"),
+    program.command("verify <config>").description("check the monorepo against the source repositories"),
     "verify",
     ["output", "jobs", ...COMMON_FLAGS],
     ["verify config.json", "verify config.json --output fresh-clone"],
   );
   define(
-    program.command("lookup <config> <hash...>").description("turn old hashes into new ones, and new into old"),
+    program
+      .command("lookup <config> <hash...>")
+      .description("find the new hash of an old commit, or the old hash of a new one"),
     "lookup",
     ["output", "timeout", "json"],
     ["lookup config.json 3f2a9c1 b7e04d2"],
   );
   define(
-    program.command("push <config> <remote-url>").description("send the output, with its notes, LFS objects and state"),
+    program
+      .command("push <config> <remote-url>")
+      .description("push the monorepo, with its notes, its LFS objects and the state that updates need"),
     "push",
     ["output", "maxRefs", "maxSize", ...COMMON_FLAGS],
     ["push config.json git@github.com:acme/monorepo.git", "push config.json origin"],

@@ -27,7 +27,7 @@ export async function replayLostRun(
     const { run, updates, description, originals } = built;
     await stageRefs(run, updates, description.repos);
     await verifyRun(run, updates, originals);
-    const message = `${config.defaultBranch} has an update whose state never arrived, as after a plain "git push". Its ${formatCount(description.commits, "commit was", "commits were")} recognised, and not imported again.`;
+    const message = `${config.defaultBranch} has commits from an update that was pushed without its state, as a plain "git push" does. Its ${formatCount(description.commits, "commit was", "commits were")} recognised and not imported again.`;
     const stored = await adoptState(run, output, updates.stored.id);
     return { ...output, stored, warnings: [...output.warnings, warning("state-recovered", message)] };
   }

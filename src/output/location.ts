@@ -16,7 +16,7 @@ export async function isVacant(path: string): Promise<boolean> {
   if (info.dev !== (await stat(dirname(path))).dev) {
     throw new MergeReposError(
       "output",
-      `${path} is a mount point, so nothing can be renamed into its place. Name a folder inside it as the output.`,
+      `${path} is a mount point, so the finished monorepo cannot be moved there. Name a folder inside it as the output.`,
     );
   }
   return (await readdir(path)).length === 0;

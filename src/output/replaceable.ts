@@ -46,7 +46,7 @@ async function whyIrreplaceable({ output, file, sources }: Config, session: Sess
 
   const { git, commonDir } = repository;
   const stored = await readState(git, state);
-  if (stored.state.foreign) return "it has commits that people made";
+  if (stored.state.foreign) return "it has commits that were made in the monorepo itself";
   if (existsSync(join(commonDir, "worktrees")) || existsSync(join(commonDir, "modules")))
     return "it has linked work trees or submodule checkouts";
   const written = writtenTips(stored).map((id) => `^${id}`);

@@ -85,7 +85,7 @@ export async function recoverWorkTree(repository: Repository): Promise<void> {
     const edited = await findEditsDuring(repository, workTree, { from, to });
     if (edited.length > 0) {
       refuse(
-        `An update was killed while it checked files out, and there are uncommitted changes too (${formatList(edited, 3)}). Copy what you need, run "git reset --hard", and update again.`,
+        `An earlier update was killed during its checkout, and there are uncommitted changes too (${formatList(edited, 3)}). Copy what you need, run "git reset --hard", and update again.`,
       );
     }
     await git.run(["read-tree", "--reset", "-u", "--no-recurse-submodules", to], inWorkTree(repository));
@@ -171,18 +171,20 @@ async function requireIdleBranches(
     const branches = operation.branches ?? (operation.gitDir === git.dir ? [head] : []);
     const busy = updates.find(({ ref }) => branches.includes(ref));
     if (busy)
-      refuse(`${shortRef(busy.ref)} would move, but is in the middle of a ${operation.name}. ${howToEnd(operation)}`);
+      refuse(
+        `${shortRef(busy.ref)} must be updated, but is in the middle of a ${operation.name}. ${howToEnd(operation)}`,
+      );
   }
   if (updates.some(({ ref, to }) => ref === head && !to))
     refuse(
-      `The checked-out branch was deleted on origin, and its name is in the way of a new one. Check out another branch first.`,
+      `The checked-out branch was deleted on origin, and its name conflicts with that of a new branch. Check out another branch first.`,
     );
   if (!existsSync(join(commonDir, "worktrees"))) return;
   const rows = new Set(await git.list(["worktree", "list", "--porcelain", "-z"]));
   const busy = updates.find(({ ref }) => ref !== head && rows.has(`branch ${ref}`));
   if (busy)
     refuse(
-      `${busy.ref} would move, but is checked out in another work tree. Run "git switch --detach" there, or remove that work tree.`,
+      `${busy.ref} must be updated, but is checked out in another work tree. Run "git switch --detach" there, or remove that work tree.`,
     );
 }
 

@@ -114,6 +114,6 @@ function lockedError({ ownerPid }: ScratchFolder, output: string): MergeReposErr
 function lostFolderError(path: string): MergeReposError {
   return new MergeReposError(
     "output",
-    `This run's scratch folder ${path} was removed. Another merge-repos does that when a run shows no sign of life, as in a paused container. Run the command again.`,
+    `This run's temporary folder ${path} was removed. Another merge-repos does that when a run shows no sign of life, as in a paused container. Run the command again.`,
   );
 }

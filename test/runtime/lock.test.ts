@@ -108,7 +108,7 @@ test("a run whose folder was removed and made again knows that it lost the lock"
     mkdirSync(path);
     session.requireLock();
   });
-  await expect(run).rejects.toThrow(/scratch folder .* was removed/);
+  await expect(run).rejects.toThrow(/temporary folder .* was removed/);
 });
 
 test("the heartbeat goes on after the file system has changed its time stamp", async () => {
@@ -193,6 +193,6 @@ describe.runIf(hasContainers).concurrent("a run in another container", () => {
     run.signal("SIGSTOP");
     await claimAndRelease(output);
     run.signal("SIGCONT");
-    context.expect(await run.resume()).toMatch(/scratch folder .* was removed/);
+    context.expect(await run.resume()).toMatch(/temporary folder .* was removed/);
   });
 });

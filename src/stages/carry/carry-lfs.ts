@@ -55,7 +55,7 @@ export async function carryLfsObjects(
   const missing = inNeed.map(({ path, oid }) => `${path} (${oid.slice(0, 12)})`);
   if (missing.length === 0) return;
   const fix =
-    'Run "git lfs fetch --all" in a clone that can reach them, and merge that. If they are gone for good, drop those files with "exclude" or "stripBlobIds", or set "lfs": false.';
+    'Run "git lfs fetch --all" in a clone that can reach them, and use that clone as the source. If they are gone for good, drop those files with "exclude" or "stripBlobIds", or set "lfs": false.';
   throw new MergeReposError(
     "source",
     `${formatCount(missing.length, "LFS object is", "LFS objects are")} missing or damaged: ${formatList(missing)}.${fetchFailure}\n${fix}`,

@@ -46,7 +46,7 @@ export async function carryNotes(
       const { attached, orphans } = await attachToImages(git, notes, due, map, record);
       append(incoming, ref, attached);
       counts.set(name, (counts.get(name) ?? 0) + attached.size);
-      const message = `${formatCount(orphans, "note is", "notes are")} left out, being about commits or files that are not in the output.`;
+      const message = `${formatCount(orphans, "note is", "notes are")} left out, because the annotated commits or files are not in the output.`;
       if (orphans > 0) warnings.push(warning("notes", message, name));
     }
   }

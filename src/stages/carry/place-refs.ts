@@ -138,12 +138,12 @@ class RefPlacer {
     const result = `The source's commits are on ${quote(shortRef(name))}.`;
     if (clash) {
       const other = quote(shortRef(clash));
-      return `The branch ${branch} cannot be ${usual} while there is a branch ${other}. ${result} Delete or rename ${other} to free the name for its next move.`;
+      return `The branch ${branch} cannot be ${usual} while there is a branch ${other}. ${result} Delete or rename ${other} so that it gets its usual name the next time it changes in the source.`;
     }
     if (this.#previous.get(keyOf(repo, ref))?.new === id)
-      return `${usual} lacks the last commits of the branch ${branch}: they never arrived, or people dropped them. ${result}`;
+      return `${usual} lacks the last commits of the branch ${branch}: they were never pushed, or someone removed them. ${result}`;
     return this.#previous.has(keyOf(repo, ref)) && [undefined, keyOf(repo, ref)].includes(this.#owners.get(ref.to))
-      ? `The branch ${branch} moved in the source, but people committed to ${usual}, so that stays. ${result}`
+      ? `The branch ${branch} moved in the source, but someone committed to ${usual} in the monorepo, so it is left as it is. ${result}`
       : `The branch ${branch} would be ${usual}, but that name is taken. ${result}`;
   }
 }

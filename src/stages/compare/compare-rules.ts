@@ -55,7 +55,7 @@ export async function requireSameImages(run: Run, source: OpenedSource, refilter
     (await findTagChange(both, refiltered, previous, affected));
   if (!change) return;
   refuse(
-    `the config changes ${keys.map(quote).join(", ")}, which would alter ${change}, and that is already imported. Narrow the rule to what is new ("stripBlobIds" drops single versions of a file), change it back, or merge into a new output.`,
+    `the config changes ${keys.map(quote).join(", ")}, which would alter ${change}. That is already imported and cannot change. Limit the rule to what is not imported yet ("stripBlobIds" drops single versions of a file), change it back, or merge into a new output.`,
   );
 }
 

@@ -58,14 +58,14 @@ export async function requireNotMoved(
 
   if (dir === "")
     refuse(
-      `its files were moved from the root to ${quote(newDir)}, where updates cannot follow them. Move them back until the last update, or take the repo out of the config.`,
+      `its files were moved from the root to ${quote(newDir)}, where updates cannot follow them. Move them back and keep them there for as long as you run updates, or take the repo out of the config.`,
     );
   const moved = `its folder ${quote(dir)} was moved to ${quote(newDir)}`;
   // People have merged commits that have the old folder. With the new one, the run would make other commits.
   for (const { tip } of conflicts)
     if (await containsCommit(git, head, tip))
       refuse(
-        `${moved} before an update had gone past its conflict. Move it back, finish the update, and then move it again and set "dir".`,
+        `${moved} while an update was stopped at a conflict. Move it back, finish the update, and then move it again and set "dir".`,
       );
   refuse(`${moved}. Set "dir": ${quote(newDir)} for it in the config, or move the folder back.`);
 }

@@ -59,7 +59,7 @@ export async function findUnrecordedImports(
   const warnings = [...groupBy(strayCopies, ({ repo }) => repo)].map(([repo, group]) =>
     warning(
       "copied-commits",
-      `${config.defaultBranch} has ${formatCount(group.length, "copy", "copies")} of its new commits, as after a rebase or a cherry-pick: ${formatList(group.map(({ id }) => shortHash(id)))}. Its own commits are imported too, so the log shows both.`,
+      `${config.defaultBranch} has ${formatCount(group.length, "copy", "copies")} of this source's new commits, as after a rebase or a cherry-pick: ${formatList(group.map(({ id }) => shortHash(id)))}. The originals are imported too, so the log shows both.`,
       repo,
     ),
   );
@@ -76,7 +76,7 @@ export function requireNoDuplicates({ config }: Run, { images }: UnrecordedImpor
   if (!twice[0]) return;
   const { id, repo } = twice[0];
   refuse(
-    `${config.defaultBranch} has ${formatCount(twice.length, "commit")} from an update whose state never arrived, such as ${shortHash(id)} of ${repo}, and this config does not make them again. Run "merge-repos push" in the clone that made them, or update once with the config that it had. To import them a second time instead, run this on ${config.defaultBranch}:\n  git commit --allow-empty -m "${IMPORT_AGAIN}"`,
+    `${config.defaultBranch} has ${formatCount(twice.length, "commit")} from an update that was pushed without its state, such as ${shortHash(id)} of ${repo}, and the current config would import them differently. Run "merge-repos push" in the clone that made them, or update once with the config that made them. To import them a second time instead, run this on ${config.defaultBranch}:\n  git commit --allow-empty -m "${IMPORT_AGAIN}"`,
   );
 }
 

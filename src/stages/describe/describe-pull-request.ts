@@ -15,8 +15,8 @@ export async function describePullRequest(
   const target = serverRefs.get(HEADS + defaultBranch);
   const isWaiting = !head || !(await containsCommit(git, target, head));
   const message = target
-    ? `The update waits on ${quote(branch)}. Merge it into ${defaultBranch} with a merge commit: a squash or a rebase would leave the sources' history out.`
-    : `The result is on ${quote(branch)}. The remote has no ${defaultBranch} to take a merge commit, so create that branch from this one.`;
+    ? `The update is on the branch ${quote(branch)}. Merge it into ${defaultBranch} with a merge commit: a squash or a rebase would leave the sources' history out.`
+    : `The result is on ${quote(branch)}. The remote has no ${defaultBranch} to merge it into, so create ${defaultBranch} from that branch.`;
   return {
     pullRequest: { branch, needed: isWaiting && target !== undefined },
     warnings: isWaiting ? [warning("pull-request", message)] : [],

@@ -51,8 +51,8 @@ export async function placeFiles(
 
   for (const { path, target, commit } of followed?.blocked ?? []) {
     if (targets.get(path) === undefined || targets.get(target) === undefined) continue;
-    const cause = `its final path ${quote(target)} is taken in commit ${shortHash(commit)}`;
-    warn("rename-not-followed", `${quote(path)} stays where it was: ${cause}.`);
+    const cause = `another file has its final path ${quote(target)} in commit ${shortHash(commit)}`;
+    warn("rename-not-followed", `${quote(path)} keeps its old path despite "followRenames": ${cause}.`);
   }
   return placed;
 }

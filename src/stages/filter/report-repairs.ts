@@ -23,7 +23,7 @@ export function reportRepairs(
     ];
     const [example] = broken;
     if (example) {
-      const found = `${formatCount(broken.length, "object")} that git finds fault with, such as ${shortHash(example)}`;
+      const found = `${formatCount(broken.length, "object")} that "git fsck" rejects, such as ${shortHash(example)}`;
       warn(
         "unrepairable",
         `It has ${found}. "subtree" keeps them as they are, so a server may refuse the push; "merge" repairs them.`,

@@ -103,7 +103,7 @@ function fileChanges({ commit, changes, replaced, state }: CommitVisit<PlacedCha
       .rivalsOf(first)
       .find(({ target, file }) => target !== path || file?.id !== id || file.mode !== mode);
     if (rival) {
-      const clash = `${quote(first.path)} and ${quote(rival.path)} would both land on ${quote(path.length < rival.target.length ? path : rival.target)}`;
+      const clash = `${quote(first.path)} and ${quote(rival.path)} would both get the path ${quote(path.length < rival.target.length ? path : rival.target)}`;
       throw new MergeReposError("filter", `${clash} in commit ${commit.id}. Exclude or rename one of them.`);
     }
     if (isRefusedPath(path, mode)) deleted.push({ type: "delete", path });

@@ -52,12 +52,13 @@ function warnOfStrippedFiles(
   warnOfPaths(
     "stripped-tip",
     rolledBack,
-    (list) => `The current version of these files was stripped, so the tip has an older one: ${list}.${advice}`,
+    (list) =>
+      `The current version of these files was stripped, so the default branch has an older one: ${list}.${advice}`,
   );
   warnOfPaths(
     "stripped-tip",
     removed,
-    (list) => `These files were stripped, and are gone from the tip: ${list}.${advice}`,
+    (list) => `These files were stripped, and are no longer on the default branch: ${list}.${advice}`,
   );
 }
 
@@ -79,7 +80,7 @@ export async function warnOfStrippedBranches(
     "stripped-tip",
     [...new Set(open.flatMap(({ path, file, target }) => (atTips.has(`${file?.id} ${path}`) ? target : [])))],
     (list) =>
-      `Open branches add or change these files, and their versions were stripped: ${list}. To keep them, leave them out with "stripOnlyIn" and merge into a new output.`,
+      `Open branches add or change these files, and their versions were stripped: ${list}. To keep them, exempt them with "stripOnlyIn" and merge into a new output.`,
   );
 }
 

@@ -169,7 +169,7 @@ async function findMissing(text: string, path: string, entries: Map<string, Entr
     return {
       code: "root-file",
       file: path,
-      message: `This file is not merge-repos's to write, and it has no ${quote(asText(value["package-ecosystem"]))} entry for ${folders.join(", ")}.`,
+      message: `This file was edited by hand or belongs to a source, so merge-repos leaves it alone. It has no ${quote(asText(value["package-ecosystem"]))} entry for ${folders.join(", ")}.`,
       next: `Add one, with the settings in ${quote(origins[0]!)}.`,
     };
   });

@@ -31,7 +31,7 @@ export function missingLinesItem(
     code: "root-file",
     repo,
     file: path,
-    message: `This file belongs to people or to a source at the root, so it is left alone. It lacks ${formatCount(missing.length, "line")}: ${shown}${missing.length > 3 ? " and more" : ""}.`,
+    message: `This file was edited by hand or belongs to a source at the root, so it is left alone. It lacks ${formatCount(missing.length, "line")}: ${shown}${missing.length > 3 ? " and more" : ""}.`,
     next: "Add what is missing by hand.",
   };
 }

@@ -25,7 +25,7 @@ export async function checkNesting(
     const fix = `Drop it with "exclude": [${quote(entry.name)}], move it with "rename", or give the other source another "dir".`;
     throw new MergeReposError(
       "source",
-      `commit ${id} has ${quote(entry.name)}, but another source's folder takes ${quote(joinPath(dir, entry.name))}.\n${fix}`,
+      `commit ${id} has ${quote(entry.name)}, but another source's folder needs the path ${quote(joinPath(dir, entry.name))}.\n${fix}`,
     );
   }
 }

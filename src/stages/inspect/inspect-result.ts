@@ -50,7 +50,7 @@ function warnOfBranchesAtRoot({ shape, folders }: Run, { sources }: WrittenHisto
       (ref) => ref.to.startsWith(HEADS) && ref.new && !ref.shared,
     );
     const describe = (list: string): string =>
-      `These branches have their files at the root: ${list}. Merge them with "git merge ${shellWord(`-Xsubtree=${dir}`)} <branch>". A plain merge or a pull request can put their changes outside the folder.`;
+      `These branches have their files at the root of the repository, and not in the source's folder: ${list}. Merge them with "git merge ${shellWord(`-Xsubtree=${dir}`)} <branch>". A plain merge or a pull request can put their changes outside the folder.`;
     return pathWarning("subtree-branches", branches.map(locationOf).map(shortRef), describe, name);
   });
 }

@@ -25,13 +25,13 @@ const KINDS: Record<Exclude<Leftover["kind"], "absentLfs">, [string, string]> = 
     'Those are relative, and start at the source\'s URL. Make them full URLs with "replaceText".',
   ],
   outputOnly: [
-    "places, which no source has now",
-    "They are people's commits, old texts of notes, or branches that a source has deleted.",
+    "places, which are not in any source now",
+    "They are commits made in the monorepo, earlier versions of notes, or branches that a source has deleted.",
   ],
 };
 
 const START_OVER =
-  "What is imported never changes, so to remove the text, merge again with --force or into a new output.";
+  "An update never rewrites imported history, so to remove the text, merge again with --force or into a new output.";
 
 /** One warning for each kind of place in which a source still has a match. */
 export function warnOfLeftovers(repo: string | undefined, leftovers: readonly Leftover[]): Warning[] {

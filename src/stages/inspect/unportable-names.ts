@@ -28,7 +28,7 @@ export function warnOfUnportableNames(
     ...warnByRepo(
       findTwins(folders, paths, isNew),
       (list) =>
-        `These names differ only by case or in how an accent is written, and macOS or Windows takes them for one: ${list}. ${advice}`,
+        `These names differ only by case or in how an accent is written, and macOS or Windows treats them as the same name: ${list}. ${advice}`,
     ),
   ];
 }

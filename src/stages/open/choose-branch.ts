@@ -38,7 +38,7 @@ export async function chooseBranch(
   const [anyBranch] = names;
   if (anyBranch === undefined) {
     if (detachedHead && (wanted ?? "HEAD") === "HEAD") {
-      const caution = "It has no branch, so its detached HEAD is taken as the mainline.";
+      const caution = "It has no branch, so its detached HEAD is used as its default branch.";
       return { branch: `${HEADS}HEAD`, tip: detachedHead, caution };
     }
     if (!detachedHead && refsUnder(refs, TAGS, "refs/remotes/").size === 0) return undefined;
@@ -55,7 +55,10 @@ export async function chooseBranch(
     const checkedOut = shortRef(head);
     if (!originHead || originHead === checkedOut) return choose(checkedOut);
     const fix = `Set "branch": ${quote(originHead)} if origin's default branch is meant.`;
-    return choose(checkedOut, `${quote(checkedOut)} is checked out, and is taken as the mainline. ${fix}`);
+    return choose(
+      checkedOut,
+      `${quote(checkedOut)} is checked out, so it is used as this source's default branch. ${fix}`,
+    );
   }
 
   const usual = [originHead ?? [], USUAL_DEFAULT_BRANCHES].flat().filter((name) => names.includes(name));
@@ -63,7 +66,10 @@ export async function chooseBranch(
   // A stream never has a HEAD, so there only a choice that could go either way is worth a warning.
   if (origin.kind === "stream" && (names.length === 1 || usual.length === 1)) return choose(name);
   const cause = detachedHead ? "is detached" : "names no branch";
-  return choose(name, `HEAD ${cause}, so ${quote(name)} is taken as the mainline. Set "branch" to choose another.`);
+  return choose(
+    name,
+    `HEAD ${cause}, so ${quote(name)} is used as its default branch. Set "branch" to choose another.`,
+  );
 }
 
 /**

@@ -26,12 +26,12 @@ export async function requireDefaultBranch(
   const tip = shortHash(lastTip);
   if ((await containsCommit(git, ownRefs.get(HEADS + defaultBranch), lastTip)) && head)
     refuse(
-      `Origin's ${defaultBranch} has lost ${tip}, where the last run left it. To bring it back from this clone, run "git pull --no-rebase --no-edit" on ${defaultBranch}.`,
+      `Origin's ${defaultBranch} no longer contains ${tip}, which was its tip after the last run. To bring it back from this clone, run "git pull --no-rebase --no-edit" on ${defaultBranch}.`,
     );
   const restore = head ? `"git merge ${tip}" on ${defaultBranch}` : `"git branch ${defaultBranch} ${tip}"`;
   const where =
     (await existingObjects(git, [lastTip])).size > 0 ? "" : " in a clone that still has that commit, and push";
   refuse(
-    `The output's ${defaultBranch} lacks ${tip}, where the last run left it. Run ${restore}${where}.${candidates.length > 0 ? ` Or: ${choose}` : ""}`,
+    `The output's ${defaultBranch} lacks ${tip}, which was its tip after the last run. Run ${restore}${where}.${candidates.length > 0 ? ` Or: ${choose}` : ""}`,
   );
 }

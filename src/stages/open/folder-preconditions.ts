@@ -55,6 +55,6 @@ export async function requireMovedFolder(
   const exists = (await folderOf(git, head, dir)) !== emptyTree(git.format);
   if (imported.size === 0 || inNew > inOld || (inOld === 0 && exists)) return;
   refuse(
-    `${change}, but its files are not there. Move the folder on the default branch with "git mv" and commit. Or change "dir" back; if the folder is elsewhere, the update then says where.`,
+    `${change}, but its files are not there. Move the folder on the default branch with "git mv" and commit. Or change "dir" back; if the folder was moved somewhere else, the next update says where.`,
   );
 }

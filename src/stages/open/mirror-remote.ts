@@ -51,7 +51,7 @@ export async function mirrorRemote(
   const twins = findCaseTwins(refsUnder(listed, HEADS, TAGS, NOTES).keys()).flat();
   if (twins.length > 0 && (await foldsCase(git))) {
     const fix =
-      'Delete or rename one of each on the server, or set "cacheDir" to a folder on a disk that tells case apart.';
+      'Delete or rename one of each pair on the server, or set "cacheDir" to a folder on a case-sensitive file system.';
     throw new MergeReposError(
       "refused",
       `The remote's ${formatList(twins)} differ only by case, and git cannot fetch both on this disk. ${fix}`,

@@ -52,7 +52,7 @@ export async function openMerged(config: Config, session: Session, options?: Out
   if (stored) return { ...output, stored };
   throw new MergeReposError(
     "output",
-    `${config.output} has no ${STATE_REF}, nor has its origin. "merge-repos push" sends it; a plain "git push" does not.`,
+    `${config.output} has no ${STATE_REF}, nor has its origin. That ref records what was imported. "merge-repos push" sends it; a plain "git push" does not.`,
   );
 }
 
@@ -104,7 +104,7 @@ export async function openOutput(
   if (origin && !originRefs) {
     requireClaimedRefs(config.output, refs, stored?.state);
     warnings.push(
-      warning("origin", "The output's origin cannot be reached, so its refs are taken as they were last fetched."),
+      warning("origin", "The output's origin cannot be reached, so its refs are used as they were last fetched."),
     );
   }
   return {
@@ -132,7 +132,8 @@ async function askOrigin(
   } catch (error) {
     if (!(error instanceof MergeReposError && error.code === "git")) throw error;
     if (hasState) return undefined;
-    const fix = "A clone needs its origin for the state. Check the network, and that git has credentials for it.";
+    const fix =
+      "A clone has to fetch the state of earlier runs from its origin. Check the network, and that git has credentials for it.";
     throw new MergeReposError("git", `${error.message}\n${fix}`, error.details);
   }
 }
@@ -146,7 +147,7 @@ async function requireNoProposal(
 ): Promise<void> {
   if (proposal && !(await containsCommit(git, ownState, proposal.stateId)))
     refuse(
-      `An update waits on the branch ${quote(proposal.branch)}, and one of ${defaultBranch} would import its commits twice. Merge that pull request first, or add to it with "merge-repos sync --branch ${proposal.branch}".`,
+      `An earlier update is waiting to be merged from the branch ${quote(proposal.branch)}, so updating ${defaultBranch} directly would import its commits twice. Merge that pull request first, or add to it with "merge-repos sync --branch ${proposal.branch}".`,
     );
 }
 
@@ -190,6 +191,6 @@ function requireClaimedRefs(path: string, refs: Refs, state: State | undefined):
     `${path} lacks ${formatList(
       missing.map((ref) => shortRef(locationOf(ref))),
       3,
-    )}, and its origin cannot be reached to tell why. Try again once "git fetch" works in it. If origin is gone for good, run "git config --remove-section remote.origin" there.`,
+    )}, and its origin cannot be reached to check whether they were deleted. Try again once "git fetch" works in it. If origin is gone for good, run "git config --remove-section remote.origin" there.`,
   );
 }

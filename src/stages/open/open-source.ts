@@ -109,7 +109,7 @@ async function warnOfWorkLeftBehind(name: string, git: Git, otherRefs: Refs, off
   if (left.size === 0) return [];
   const names = candidates.filter(([, id]) => left.has(id)).map(([ref]) => ref);
   const refs = formatList(names);
-  const message = `${formatCount(left.size, "commit")} on no branch or tag will not be carried: ${refs}. To keep them, pull or create a branch.`;
+  const message = `${formatCount(left.size, "commit")} on no branch or tag will not be imported: ${refs}. To keep them, pull or create a branch.`;
   const hint = names.some(pullRequestOf)
     ? ' For pull requests, list the numbers that you want in "pullRequests", or set it to [] to take none.'
     : "";

@@ -100,7 +100,7 @@ function commonFormat(sources: readonly OpenedSource[]): ObjectFormat {
   const using = (format: ObjectFormat): string =>
     formatList(sources.filter(({ git }) => git.format === format).map(({ name }) => name));
   const fix =
-    'Convert one kind first: pipe "git fast-export --all" into "git fast-import" in a new repository made with --object-format.';
+    'Convert the sources to one hash algorithm first: pipe "git fast-export --all" into "git fast-import" in a new repository made with --object-format.';
   throw new MergeReposError(
     "source",
     `One repository cannot hold both SHA-1 (${using("sha1")}) and SHA-256 (${using("sha256")}).\n${fix}`,

@@ -61,7 +61,7 @@ export async function fetchFromOrigin(
 export async function requireAllObjects(git: Git, origin: Origin | undefined, path: string): Promise<void> {
   if (origin?.isPartial && (await lacksObjects(git)))
     refuse(
-      `${path} is a partial clone, and origin did not give all that it lacks. Use a full clone: "git clone" without --filter.`,
+      `${path} is a partial clone, and some of its missing objects could not be fetched from origin. Use a full clone: "git clone" without --filter.`,
     );
 }
 

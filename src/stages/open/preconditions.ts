@@ -31,14 +31,16 @@ export async function requireUpdatable(
 
 function warnOfSkippedLfs({ name, config, previous }: OpenedSource): Warning[] {
   if (!config.lfs || !previous?.record.withoutLfs) return [];
-  const message = `The commits that were imported with "lfs": false still lack their LFS objects. To add those, run "git lfs fetch --all" in a clone of the monorepo, once for origin and once for this source's URL; each will miss what only the other has. Then run "git lfs push --all origin".`;
+  const message = `The commits that were imported with "lfs": false still lack their LFS objects. To add those, run "git lfs fetch --all" in a clone of the monorepo, once for origin and once for this source's URL; expect each fetch to report as missing the objects that only the other has. Then run "git lfs push --all origin".`;
   return [warning("lfs-pointers", message, name)];
 }
 
 export function requireSameShape(config: Config, state: State): void {
   for (const key of ["history", "orderBy"] as const) {
     if (config[key] !== state[key])
-      refuse(`The config has another "${key}" than the output was made with, ${quote(state[key])}. ${START_OVER}`);
+      refuse(
+        `The output was made with "${key}": ${quote(state[key])}, and an update cannot change that. ${START_OVER}`,
+      );
   }
 }
 
@@ -80,7 +82,7 @@ async function checkSource(
   if (previous.record.dir !== dir) await requireMovedFolder(previous.record, dir, output);
   const importedTip = importedTipOf(previous.record);
   if (await containsCommit(git, tip, importedTip)) return;
-  const lacks = `${shortHash(importedTip)}, which is imported`;
+  const lacks = `${shortHash(importedTip)}, which is already imported`;
   refuse(
     branch === previous.record.branch
       ? `its ${shortRef(branch)} was force-pushed: it no longer has ${lacks}. In a clone of the source that has that commit, run "git merge -s ours --allow-unrelated-histories ${shortHash(importedTip)}" on ${shortRef(branch)} and push. Or take the repo out of the config, or merge into a new output.`

@@ -25,7 +25,9 @@ export async function recordSquash(
   const sentences = [
     `${from} was squashed or rebased, so ${onto} has its changes, but its history was left out:`,
     `${formatCount(subjects.length, "commit")} (${formatList(subjects)}).`,
-    ...(edited.length > 0 ? [`Check ${formatList(edited, 20)}, where ${onto} has other lines than it had.`] : []),
+    ...(edited.length > 0
+      ? [`Check ${formatList(edited, 20)}, where ${onto} differs from what the update brought.`]
+      : []),
     `To see those commits, run "git fetch origin ${STATE_REF}" and "git log ${shortHash(commit)}..${shortHash(tip)}".`,
   ];
   return { id, warnings: [warning("history-left-out", sentences.join(" "))] };

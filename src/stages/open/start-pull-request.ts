@@ -78,7 +78,7 @@ export async function startPullRequest(
     const merged = await mergeDefaultBranch(git, { tip, head, branch, squashed: proposal?.squash?.tip }, config);
     if (typeof merged === "string") start = merged;
     else {
-      const problem = `${config.defaultBranch} cannot be merged into ${quote(branch)} by itself, because of ${formatList(merged, 20)}.`;
+      const problem = `${config.defaultBranch} cannot be merged into ${quote(branch)} automatically, because of conflicts in ${formatList(merged, 20)}.`;
       if (state && !proposal && !(await containsCommit(git, tip, lastRunOf(state).tip)))
         refuse(`${problem} Merge it by hand, delete that branch, or name another one with --branch.`);
       warnings.push(warning("branch-behind", `${problem} If the pull request shows a conflict, merge it by hand.`));
@@ -141,7 +141,7 @@ async function hasSupersededRun(
     if (superseded === tip) return true;
     if (await containsCommit(git, tip, superseded))
       refuse(
-        `Another update overtook the one on ${quote(branch)}, so merging that branch would import commits twice. Cherry-pick the commits that people added to it, and delete it.`,
+        `Another update reached the default branch before the one on ${quote(branch)}, so merging that branch would import commits twice. Cherry-pick the commits that were added to it by hand, and delete it.`,
       );
   }
   return false;
@@ -174,7 +174,7 @@ function warnOfRestoring(
       `${quote(branch)} was reset, and is moved forward again, as its update has not reached ${defaultBranch}. To undo a commit, revert it.`,
     );
   if (wasCutShort)
-    return warning("branch-restored", `The last push to ${quote(branch)} was cut short, so it is pushed again.`);
+    return warning("branch-restored", `The last push to ${quote(branch)} was interrupted, so it is pushed again.`);
   return warning(
     "branch-restored",
     `${quote(branch)} was deleted, and ${defaultBranch} does not have its changes, so it is pushed again. If a squash did bring them, say so with a commit on ${defaultBranch} whose message has the line "commit ${tip}".`,

@@ -74,7 +74,7 @@ export async function planPush(
   const unsent = [...withheld]
     .filter((ref) => !finished.has(ref))
     .map((ref) => ref.replace(/^refs\/(heads|tags)\//, ""));
-  const message = `Not pushed, as no run made them and they may have been deleted on the server: ${formatList(unsent, 20)}. "git push" sends them.`;
+  const message = `These refs were not pushed, because merge-repos did not create them and they may have been deleted on the server: ${formatList(unsent, 20)}. "git push" sends them.`;
   return {
     ...(isIncomplete ? keepPending(states) : states),
     head: isThere ? undefined : { ref: headRef, id: tip },
@@ -100,14 +100,14 @@ async function requireLastRun({ git, head, stored }: MergedOutput, defaultBranch
   if (await containsCommit(git, head, tip)) return head;
   throw new MergeReposError(
     "push",
-    `The output's ${defaultBranch} lacks ${shortHash(tip)}, where the last run left it, as it would after "git pull --rebase". Nothing was pushed. Update a fresh clone and push from there, or undo the rewrite with "git reflog".`,
+    `The output's ${defaultBranch} lacks ${shortHash(tip)}, which was its tip after the last run. "git pull --rebase" can cause this. Nothing was pushed. Update a fresh clone and push from there, or undo the rewrite with "git reflog".`,
   );
 }
 
 function refuseToForce(ref: string): never {
   throw new MergeReposError(
     "push",
-    `The remote's ${ref} has commits that the output lacks, and it is never forced. Nothing was pushed. Pull those commits with "git pull --no-rebase", update a fresh clone, or push to an empty repository.`,
+    `The remote's ${ref} has commits that the output lacks, and merge-repos never force-pushes it. Nothing was pushed. Pull those commits with "git pull --no-rebase", update a fresh clone, or push to an empty repository.`,
   );
 }
 

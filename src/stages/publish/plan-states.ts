@@ -69,7 +69,7 @@ export function keepPending({ pending }: PlannedStates): PlannedStates {
 function refuseDivergedState(): never {
   throw new MergeReposError(
     "push",
-    `The remote's ${STATE_REF} has an update that the output lacks, and it is never forced. Nothing was pushed. Do not pull, as that would import commits twice. Run "merge-repos sync", update a fresh clone, or push to an empty repository.`,
+    `The remote's ${STATE_REF} has an update that the output lacks, and merge-repos never force-pushes it. Nothing was pushed. Do not pull, as that would import commits twice. Run "merge-repos sync", update a fresh clone, or push to an empty repository.`,
   );
 }
 
@@ -82,6 +82,6 @@ async function mayBeOpen({ git }: MergedOutput, proposed: string, serverState: s
 function refuseBesideProposal(): never {
   throw new MergeReposError(
     "push",
-    'The remote has an update from "merge-repos sync --branch" that the output lacks, so this one would import commits twice. Nothing was pushed. Go on with "merge-repos sync".',
+    'The remote has an update from "merge-repos sync --branch" that the output lacks, so this one would import commits twice. Nothing was pushed. Use "merge-repos sync" instead.',
   );
 }

@@ -72,15 +72,19 @@ export function pushError({ kind, refused, said }: PushFailure, advice: readonly
     ...(said ? [said.replace(/^/gm, "  ")] : []),
     ...advice,
     ...(isRefused(HEADS) && deniesForce([...refusals, said].join("\n"))
-      ? ["If it lets no branch be forced, delete that branch on the server. The next push creates it again."]
+      ? ["If the server forbids force-pushes, delete that branch on the server. The next push creates it again."]
       : []),
     ...(isRefused(NOTES)
-      ? ['If it takes no notes, set "notes": false, and delete that ref in any output that you push from.']
+      ? [
+          'If the server does not accept notes, set "notes": false, and delete that ref in any output that you push from.',
+        ]
       : []),
     ...(isRefused(REPLACE)
-      ? ['If it takes no replace refs, remove "replaceRefs", and delete them in any output that you push from.']
+      ? [
+          'If the server does not accept replace refs, remove "replaceRefs", and delete them in any output that you push from.',
+        ]
       : []),
-    "Push again once that is mended: what has arrived is not sent twice.",
+    "Push again once that is fixed: what has arrived is not sent twice.",
   ];
   return new MergeReposError("push", lines.join("\n"), { refused, said });
 }

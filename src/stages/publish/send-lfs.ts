@@ -63,7 +63,7 @@ export async function sendLfsObjects(
         );
     });
   }
-  const message = `${formatCount(missing.length, "LFS pointer goes", "LFS pointers go")} without an object, as "lfs" is false or no attribute hands the file to LFS: ${formatList(missing.map(({ path }) => path))}.`;
+  const message = `${formatCount(missing.length, "LFS pointer is", "LFS pointers are")} pushed without an object, because "lfs" is false or the file has no filter=lfs attribute: ${formatList(missing.map(({ path }) => path))}.`;
   return {
     count: found.length,
     warnings: [

@@ -48,7 +48,7 @@ export async function sendRefs(
   if (blocked.length === 0) return { refs, batches: connection.batches, warnings };
   throw new MergeReposError(
     "push",
-    `The rest was pushed, but the remote has other work at ${formatList(blocked, 20)}. Merge it, or delete those refs there, and push again.`,
+    `The rest was pushed, but the remote has someone else's work at ${formatList(blocked, 20)}. Merge that work, or delete those refs there, and push again.`,
     { blocked },
   );
 }

@@ -40,11 +40,11 @@ function describe({ repo, files, canMoveBranch, openTip }: Conflict): string[] {
   const lines = [`${repo}: its new commits conflict with the monorepo's in ${formatList(files, 20)}.`];
   if (!canMoveBranch)
     lines.push(
-      `People have committed to ${branchOf(repo)}, so it stays as it is. If it was squashed or rebased, delete it.`,
+      `Someone has committed to ${branchOf(repo)}, so it stays as it is. If it was squashed or rebased, delete it.`,
     );
   if (openTip) {
     lines.push(
-      `This conflict was raised before, and no commit since then shows that it was resolved. If a squash or a rebase did resolve it, say so with:\n  git commit --allow-empty -m "Resolve the conflict" -m "commit ${openTip}"`,
+      `An earlier update stopped at this conflict too, and no commit since then shows that it was resolved. If a squash or a rebase did resolve it, say so with:\n  git commit --allow-empty -m "Resolve the conflict" -m "commit ${openTip}"`,
     );
   }
   return lines;
@@ -75,8 +75,7 @@ function stepsFor({ repo, files, resolved, squashed, mergeFlags, deleted }: Conf
   steps.push(
     `git merge ${[...(seesLess ? ["--no-commit"] : []), ...mergeFlags, remotePrefix + branchOf(repo)].join(" ")}    # then resolve, git add, git commit`,
   );
-  if (seesLess)
-    steps.push(`Before you commit, decide on ${formatList(files, 20)} even if git finds no conflict there.`);
+  if (seesLess) steps.push(`Before you commit, review ${formatList(files, 20)} even if git finds no conflict there.`);
   if (deleted.length > 0)
     steps.push(`Delete these if git has kept them, as one side deleted them: ${formatList(deleted, Infinity)}.`);
   return steps;

@@ -129,7 +129,7 @@ function warnOfCaseTwins(what: string, names: readonly string[]): Warning[] {
   return findCaseTwins(names).map((twins) =>
     warning(
       "case",
-      `The ${what} ${formatList(twins)} differ only by case. That works here, but macOS and Windows take them for one.`,
+      `The ${what} ${formatList(twins)} differ only by case. That works here, but macOS and Windows treat them as the same name.`,
     ),
   );
 }

@@ -81,7 +81,10 @@ async function selectMoves(config: Naming, source: Source, status: RefStatus): P
     .map(locationOf)
     .filter((ref) => status.refs.has(ref));
   if (deleted.length > 0)
-    warn("ref-gone", `Deleted in the source, and kept here: ${formatList(deleted.map(shortRef), 20)}.`);
+    warn(
+      "ref-gone",
+      `These refs were deleted in the source, and are kept in the monorepo: ${formatList(deleted.map(shortRef), 20)}.`,
+    );
   const missing = unmoved
     .filter(({ from, removed }) => removed && !records.get(from)?.removed)
     .map(locationOf)
@@ -89,7 +92,7 @@ async function selectMoves(config: Naming, source: Source, status: RefStatus): P
   if (missing.length > 0)
     warn(
       "ref-removed",
-      `No longer in the monorepo, and taken as deleted by people: ${formatList(missing, 20)}. If they were never pushed, send them with "git push" from the output that has them.`,
+      `These refs are no longer in the monorepo, so they are treated as deleted on purpose: ${formatList(missing, 20)}. If they were never pushed, send them with "git push" from the output that has them.`,
     );
   return { moves, unmoved, warnings };
 }
@@ -124,6 +127,6 @@ async function nameRef(config: Naming, source: Source, from: string, old: string
   if (to.startsWith(namespace)) return { from, old, to };
   throw new MergeReposError(
     "hook",
-    `the refname hook made ${quote(to)} of ${describeRef(from)}, which must stay under ${namespace}.`,
+    `the refname hook renamed ${describeRef(from)} to ${quote(to)}, but the name must stay under ${namespace}.`,
   );
 }

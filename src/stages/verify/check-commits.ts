@@ -45,7 +45,7 @@ export async function checkCommits(
     checker.fault({
       repo: checked.record.name,
       commit: id,
-      message: `commit ${id}, the image of ${sourceCommit}, ${problem}`,
+      message: `commit ${id}, imported from ${sourceCommit}, ${problem}`,
     });
   };
 

@@ -26,14 +26,14 @@ export async function checkDefaultBranch(checker: Checker): Promise<void> {
     );
   if (!head)
     checker.fault({
-      message: `the branch ${quote(defaultBranch)} is missing, and no other has the last run's tip`,
+      message: `the branch ${quote(defaultBranch)} is missing, and no other branch contains its tip from the last run`,
     });
   else if (!(await containsCommit(output, head, tip))) await explainRewrite(checker, head, tip);
-  else if (head !== tip || state.foreign) checker.notCompared.add("the commits that people made in the monorepo");
+  else if (head !== tip || state.foreign) checker.notCompared.add("the commits that were made in the monorepo itself");
   for (const { tip: commit, squashed } of checker.isThorough ? state.runs : [])
     if (squashed)
       checker.notCompared.add(
-        `whether ${shortHash(commit)} has all changes of ${shortHash(squashed)}, which people squashed or rebased; that history is not on ${defaultBranch}`,
+        `whether ${shortHash(commit)} has all changes of ${shortHash(squashed)}, which someone squashed or rebased; that history is not on ${defaultBranch}`,
       );
   checker.throwIfFaulty();
 }
@@ -52,14 +52,14 @@ async function explainRewrite(checker: Checker, head: string, tip: string): Prom
     [...stored.maps].flatMap(([name, map]) =>
       [...map].filter(([, entry]) => hasImage(entry) && entry.to === lost).map(([id]) => [name, id]),
     )[0] ?? [];
-  let message = `commit ${lost}${old ? `, the image of ${old},` : ""} is no longer on ${checker.config.defaultBranch}`;
+  let message = `commit ${lost}${old ? `, imported from ${old},` : ""} is no longer on ${checker.config.defaultBranch}`;
   const paths = inItsPlace && hasTip ? await changedPaths(output, lost, inItsPlace) : [];
   if (inItsPlace) message += `; ${inItsPlace} is in its place`;
   if (inItsPlace && hasTip)
     message +=
       paths.length > 0
         ? ` and differs in ${formatList(paths)}`
-        : " with the same files, but other parents, people or message";
+        : " with the same files, but different parents, author, committer or message";
   checker.fault({ repo, commit: lost, path: paths[0], message });
 }
 
@@ -89,7 +89,7 @@ export async function checkJoined(checker: Checker, results: readonly CheckedCom
     checker.fault({
       repo,
       commit: image,
-      message: `its tip's image ${image} is not on the default branch`,
+      message: `its latest imported commit ${image} is not on the default branch`,
     });
   }
 }

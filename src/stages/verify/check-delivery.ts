@@ -31,17 +31,17 @@ export async function checkDelivery(checker: Checker, refs: readonly CheckedRef[
     if (ref.new === null || current === ref.new || (!isTag && (await containsCommit(output, current, ref.new)))) {
       comparable.push(each);
     } else if (isTag && ref.removed) {
-      checker.skip(checked, `${name}, which people deleted`);
+      checker.skip(checked, `${name}, which was deleted in the monorepo`);
     } else if (isTag || !checker.isThorough) {
       const fix = isTag
-        ? ` If that is meant, ${current ? "delete the tag and " : ""}run with --update to record its deletion.`
+        ? ` If that is intended, ${current ? "delete the tag and " : ""}run with --update to record its deletion.`
         : "";
       fault(`${current ? `is at ${current}` : "is missing"}, and should be at ${ref.new}.${fix}`);
     } else if (!unreachable.has(ref.new)) {
       const isMerged = await containsCommit(output, checker.refs.get(HEADS + config.defaultBranch), ref.new);
       checker.skip(
         checked,
-        `${name}, which people ${current ? "changed" : "deleted"}; its commits are on ${isMerged ? config.defaultBranch : "another ref"}`,
+        `${name}, which was ${current ? "changed" : "deleted"} in the monorepo; its commits are on ${isMerged ? config.defaultBranch : "another ref"}`,
       );
       comparable.push(each);
     } else if (current && (await neverArrived(output, checker.stored, checked.source, ref, current))) {
@@ -49,7 +49,7 @@ export async function checkDelivery(checker: Checker, refs: readonly CheckedRef[
     } else {
       checker.skip(
         checked,
-        `${name}, which people ${current ? "rebased or reset" : "deleted"}; some of its commits are now on no ref`,
+        `${name}, which was ${current ? "rebased or reset" : "deleted"} in the monorepo; some of its commits are now on no ref`,
       );
     }
   }

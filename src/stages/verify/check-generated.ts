@@ -42,7 +42,7 @@ export async function checkGeneratedCommits(
   for (const [commit, { base, strays }] of best) {
     await reportStrays(checker, commit, strays);
     for (const taken of commit.takes) await checkTakenFolder(checker, commit, base, taken);
-    if (commit.takes.length === 0) checker.notCompared.add("the contents of the files that hoist combines at the root");
+    if (commit.takes.length === 0) checker.notCompared.add('the contents of the root files that "hoist" generates');
   }
   return new Map(Array.from(best, ([commit, { base }]) => [commit, base]));
 }
@@ -74,7 +74,7 @@ async function reportStrays(
     }
     const should =
       takes.length === 0
-        ? "should only hoist files"
+        ? "should only change generated root files"
         : `should only bring in ${takes.map(({ name }) => name).join(", ")}`;
     checker.fault({ commit: id, path, message: `commit ${id} ${should}, but changes ${quote(path)}` });
   }

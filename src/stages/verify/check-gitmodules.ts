@@ -111,7 +111,7 @@ export class GitmodulesCheck {
       if (isRight || versions.has(await ownIn(blob))) continue;
       if (mayBeThreeWay && versions.size > 1)
         this.checker.notCompared.add(
-          `${name}: submodule entries that both people and the source changed, which git merged`,
+          `${name}: submodule entries that changed in both the monorepo and the source, which git merged`,
         );
       else this.#fault(id, name);
     }

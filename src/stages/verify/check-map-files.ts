@@ -18,7 +18,9 @@ export async function checkMapFiles(checker: Checker, commonDir: string): Promis
   // Files that an earlier run left here lack what others have imported since. A release of format 1 did not say which run.
   const lastRun = isCurrent ? Infinity : writtenFrom ? -1 : await findReportedRun(checker, commonDir);
   if (lastRun < state.runs.length - 1 && existsSync(recordPath(commonDir, "commit-map")))
-    checker.notCompared.add("whether the map files in the git directory are whole, as they may be from an earlier run");
+    checker.notCompared.add(
+      "whether the map files in the git directory are complete, as they may be from an earlier run",
+    );
 
   for (const { name: repo, refs } of state.sources) {
     const map = mustGet(maps, repo);

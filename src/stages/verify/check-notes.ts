@@ -40,7 +40,9 @@ export async function checkNotes(checker: Checker, sources: readonly CheckedSour
         });
     }
     if (edited > 0)
-      checker.notCompared.add(`${formatCount(edited, "note")} in ${ref}, which people changed or removed`);
+      checker.notCompared.add(
+        `${formatCount(edited, "note")} in ${ref}, which someone changed or removed in the monorepo`,
+      );
   }
 }
 

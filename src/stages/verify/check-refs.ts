@@ -73,7 +73,7 @@ function findProblem(
     const mayBeDropped = target.type !== "commit" || images.includes(undefined) || record.hooks.includes("tag");
     if (target.type !== "commit" || !images.includes(undefined))
       checker.skip(checked, `${shortRef(ref.from)}, which filters dropped`);
-    return mayBeDropped ? undefined : "was dropped, but its commit has an image";
+    return mayBeDropped ? undefined : "was dropped, but its commit was imported";
   }
 
   // A ref keeps the name that it got, even if that holds a folder which has since moved.
@@ -88,7 +88,9 @@ function findProblem(
   if (!reached) return `leads to ${ref.new}, which is missing`;
   if (reached.type !== target.type) return `leads to a ${reached.type}, not a ${target.type}`;
   if (target.type === "commit")
-    return images.includes(reached.id) ? undefined : `leads to ${reached.id}, not to the image of ${target.id}`;
+    return images.includes(reached.id)
+      ? undefined
+      : `leads to ${reached.id}, not to the commit imported from ${target.id}`;
   if (reached.id !== target.id)
     checker.skip(checked, `the ${target.type} of ${shortRef(ref.to)}, which was filtered or repaired`);
   return undefined;
@@ -103,7 +105,8 @@ function findTagProblem(
 ): string | undefined {
   if (ref.new === null) return undefined;
   let [original, tag] = [ref.from.startsWith(TAGS) ? raw.tags.get(ref.old) : undefined, inOutput.tags.get(ref.new)];
-  if (tag && original && tag.name !== shortRef(locationOf(ref))) return `has the name ${quote(tag.name)} inside`;
+  if (tag && original && tag.name !== shortRef(locationOf(ref)))
+    return `has the name ${quote(tag.name)} in its tag object`;
   if (ref.new === ref.old) return undefined;
   while (original && tag) {
     const problem = metadata.tagProblem(original, tag, ref.run);

@@ -32,6 +32,6 @@ export async function checkStore(checker: Checker, commonDir: string): Promise<v
     flawed || foreign || (checker.isFormatOne(0) && /: (gitmodulesUrl|largePathname):/.test(line));
   const damage = lines.filter((line) => !(COMPLAINT.test(line) && isKnown(line)));
   if (damage.length < lines.length)
-    checker.notCompared.add("objects that git finds fault with, which could not be repaired or which people made");
+    checker.notCompared.add("objects that git fsck rejects, which could not be repaired or were made in the monorepo");
   for (const line of lines.length > 0 ? damage : [`exit code ${code}`]) checker.fault({ message: `git fsck: ${line}` });
 }

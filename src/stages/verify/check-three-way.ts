@@ -46,7 +46,7 @@ export async function findMergeFault(
   const common = await mergeBases(output, theirs, resolved ? [ours, resolved] : [ours]);
   const bases = await newestCommits(output, [...common.filter((id) => !isShared(id)), ...folded]);
   const sides = [await folderIn(ours), await folderIn(theirs), result];
-  if (resolved) checker.notCompared.add(`${name}: what people made of commits that they squashed or rebased`);
+  if (resolved) checker.notCompared.add(`${name}: the result of conflicts that were resolved by a squash or a rebase`);
 
   // With several bases, git merges against a blend of them. A file is right if any one of them explains it.
   let unexplained: string[] | undefined;
@@ -60,7 +60,7 @@ export async function findMergeFault(
     const { wrong, changedByBoth } = compare(ourChanges, theirChanges, resultChanges);
     for (const path of changedByBoth.filter(isMerged)) {
       checker.notCompared.add(
-        `${name}: the order and removal of lines in files that both people and the source changed`,
+        `${name}: the order and removal of lines in files that changed in both the monorepo and the source`,
       );
       const [our, their, merged] = [ourChanges, theirChanges, resultChanges].map((changes) => changes.get(path));
       if (bases.length > 1 || !our?.oldBlob || !our.blob || !their?.blob || !merged?.blob) continue;

@@ -30,7 +30,7 @@ export function checkTimeline(checker: Checker, results: readonly CheckedCommits
       checker.fault({
         repo: checked.record.name,
         commit: claim.id,
-        message: `commit ${claim.id} does not stand on the previous timeline commit`,
+        message: `commit ${claim.id} does not have the previous commit of the default branch as its first parent`,
       });
     }
   }
@@ -38,7 +38,7 @@ export function checkTimeline(checker: Checker, results: readonly CheckedCommits
 
   const { tip, made } = lastRunOf(state);
   if (state.runs.length === 1 && made.length === 0 && timeline.length > 0 && tip !== timeline.at(-1))
-    checker.fault({ commit: tip, message: `the default branch ends at ${tip}, and not with the timeline` });
+    checker.fault({ commit: tip, message: `the default branch ends at ${tip}, and not at the last imported commit` });
 }
 
 function checkDates(checker: Checker, results: readonly CheckedCommits[]): void {
@@ -61,7 +61,7 @@ function checkDates(checker: Checker, results: readonly CheckedCommits[]): void 
     )
       checker.fault({
         commit: after.claim.id,
-        message: `commit ${after.claim.id} should come before ${before.claim.id} on the timeline`,
+        message: `commit ${after.claim.id} should come before ${before.claim.id} on the default branch`,
       });
   }
 }

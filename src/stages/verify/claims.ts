@@ -46,7 +46,7 @@ export function collectClaims(
   const fault = (commit: string, message: string): void => checker.fault({ repo: record.name, commit, message });
   const tip = importedTipOf(record);
   const mergesOf = groupBy(claimedMerges(checker, checked), ({ commit }) => commit);
-  if (!map.has(tip)) fault(tip, `commit ${tip} has no image`);
+  if (!map.has(tip)) fault(tip, `commit ${tip} was not imported`);
   if (record.hooks.includes("commit")) checker.skip(checked, "the commits that the commit hook may have dropped");
 
   const nearest = new Map<string, FolderClaim>();
@@ -59,7 +59,7 @@ export function collectClaims(
     if (carried && !carried.has(id)) continue;
     const entry = map.get(id);
     const unmapped = entry ? commit.parents.find((parent) => !map.has(parent)) : id;
-    if (unmapped) fault(unmapped, `commit ${unmapped} has no image`);
+    if (unmapped) fault(unmapped, `commit ${unmapped} was not imported`);
     if (!entry) continue;
     parents.see(id, commit.parents);
     const addClaim = (by: string, previous?: FolderClaim): FolderClaim => {
@@ -82,8 +82,9 @@ export function collectClaims(
     if (entry.to && lost.has(entry.to)) {
       // In linear history, the commit that merged it has its changes.
       merged ??= reachedFrom(checked, [tip]);
-      if (merged.has(id) && !checker.promises.foldsMerges) fault(id, `the image of commit ${id} is on no branch`);
-      else if (!merged.has(id)) checker.skip(checked, "the commits of branches that people deleted or rewrote");
+      if (merged.has(id) && !checker.promises.foldsMerges) fault(id, `commit ${id} was imported, but is on no branch`);
+      else if (!merged.has(id))
+        checker.skip(checked, "the commits of branches that were deleted or rewritten in the monorepo");
       continue;
     }
 

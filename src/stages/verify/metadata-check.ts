@@ -40,10 +40,10 @@ export class MetadataCheck {
     const { config } = source;
     const isConverted = config.reencode && original.encoding !== undefined && image.encoding === undefined;
     if (isConverted) this.checker.skip(this.checked, "names and messages that were converted to UTF-8");
-    else if (original.encoding !== image.encoding) return "has another encoding";
+    else if (original.encoding !== image.encoding) return "has a different encoding";
     const withName = this.#comparesNames && !isConverted;
-    if (!this.#isSamePerson(original.author, image.author, withName)) return "has another author or date";
-    if (!this.#isSamePerson(original.committer, image.committer, withName)) return "has another committer or date";
+    if (!this.#isSamePerson(original.author, image.author, withName)) return "has a different author or date";
+    if (!this.#isSamePerson(original.committer, image.committer, withName)) return "has a different committer or date";
     if (!this.#comparesMessages || isConverted) return undefined;
     const { layouts } = this.checker;
     const { run } = mustGet(map, id);
@@ -53,7 +53,7 @@ export class MetadataCheck {
     const allowances = { messagePrefix, trailer, issueReferences: config.issueReferences, mayChangeLinks };
     return this.messages.matches(original.message.replaceAll("\0", ""), image.message, allowances)
       ? undefined
-      : "has another message";
+      : "has a different message";
   }
 
   /** How an annotated tag that was written in `run` differs from the source's, if it does. */
@@ -64,15 +64,15 @@ export class MetadataCheck {
     if (signature && tag.message.endsWith(signature) && !message.endsWith(signature)) return "still has its signature";
     if (record.hooks.includes("tag"))
       return void this.checker.skip(this.checked, "taggers and tag messages, which a hook changes");
-    if (!this.#isSamePerson(original.tagger, tag.tagger, this.#comparesNames)) return "has another tagger or date";
+    if (!this.#isSamePerson(original.tagger, tag.tagger, this.#comparesNames)) return "has a different tagger or date";
     if (!this.#comparesMessages) return undefined;
     const isFormatOne = this.checker.isFormatOne(run);
     const { issueReferences } = source.config;
     const allowances = { messagePrefix: "", trailer: undefined, issueReferences, mayChangeLinks: isFormatOne };
     if (this.messages.matches(message, tag.message, allowances)) return undefined;
     if (!isFormatOne || !this.messages.matches(written.replace(ARMOURED_BLOCK, ""), tag.message, allowances))
-      return "has another message";
-    const what = `the armoured blocks in the message of ${quote(tag.name)}, which an earlier release removed`;
+      return "has a different message";
+    const what = `the "-----BEGIN" blocks in the message of ${quote(tag.name)}, which an earlier release removed`;
     return void this.checker.skip(this.checked, what);
   }
 

@@ -62,7 +62,7 @@ export class ParentCheck {
       if (!found) return "has the wrong parents";
       return entry.rank === Math.max(-1, ...found.map(({ rank }) => rank))
         ? undefined
-        : "takes its other folders from the wrong commit";
+        : "takes the other sources' folders from the wrong commit";
     }
 
     const last = this.#last;
@@ -75,7 +75,7 @@ export class ParentCheck {
     const follows = last
       ? (this.#prunes ? expected.flat() : (expected[0] ?? [])).some(({ to }) => to === last.to)
       : expected.length === 0;
-    if (!follows) return "does not follow its source's previous mainline commit";
+    if (!follows) return "does not follow the previous commit of its source's default branch";
     const others = expected.toSpliced(
       expected.findIndex((versions) => versions[0]?.to === last?.to),
       1,
@@ -87,10 +87,13 @@ export class ParentCheck {
     const { map, record } = this.checked;
     const fault = (commit: string, message: string): void => this.checker.fault({ repo: record.name, commit, message });
     for (const [id, absorbed] of this.#absorbed)
-      if (!absorbed) fault(id, `commit ${id} is mapped to a commit that did not absorb it`);
+      if (!absorbed) fault(id, `commit ${id} is recorded as squashed into a commit that does not contain it`);
     const tip = map.get(firstImportOf(record).id);
     if (this.#last && hasImage(tip) && tip.to !== this.#last.to)
-      fault(importedTipOf(record), `the timeline does not end with the image of ${firstImportOf(record).id}`);
+      fault(
+        importedTipOf(record),
+        `the source's commits on the default branch do not end with the one imported from ${firstImportOf(record).id}`,
+      );
   }
 
   /** The entries that `actual` are, if they are the expected ones in order, less at most `spare`. */
@@ -104,7 +107,7 @@ export class ParentCheck {
     if (expected.length - found.length <= spare) return found;
     // Pruning drops a parent that has become the ancestor of another, which takes a merge of three or more.
     if (!this.#prunes || found.length + spare === 0 || expected.length < 2) return undefined;
-    this.checker.skip(this.checked, "the parents that pruning took from octopus merges");
+    this.checker.skip(this.checked, "the parents that pruning removed from octopus merges");
     return found;
   }
 }

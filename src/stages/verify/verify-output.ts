@@ -62,7 +62,7 @@ export async function verifyOutput(
   return conclude(
     checker,
     counts,
-    ["notes and the root .gitmodules", "the object store and the map files"],
+    ["notes and the root .gitmodules", "the object store (git fsck), and the files that map old hashes to new ones"],
     onProgress,
   );
 }
@@ -128,9 +128,9 @@ function conclude(
   return {
     ...counts,
     compared: [
-      "each commit's image: people, dates, message and parents",
-      "each image's own folder, and that it changes no other",
-      ...(checker.promises.hasTimeline ? ["the order of the timeline"] : []),
+      "each commit's author, committer, dates, message and parents",
+      "each commit's files, and that it changes no other source's folder",
+      ...(checker.promises.hasTimeline ? ["the order of the commits on the default branch"] : []),
       "the merges that merge-repos made",
       "branches and tags, with their taggers and messages",
       ...alsoCompared,

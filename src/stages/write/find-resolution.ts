@@ -46,7 +46,7 @@ export async function findResolution(
       const isConfigChanged = conflict.dir !== merger.folder.dir || withNewRules.has(name);
       if (!shape.rewritesCommits || image === conflict.tip || !isConfigChanged) return undefined;
       refuse(
-        `people merged ${shortRef(conflictBranch(name))}, and the config has changed since in a way that alters those commits, so they would be imported twice. Undo that change, and any move of the folder; update; then make the change again.`,
+        `someone merged ${shortRef(conflictBranch(name))}, and the config has changed since in a way that alters those commits, so they would be imported twice. Undo that change, and any move of the folder; update; then make the change again.`,
       );
     }
     if (!image) continue;

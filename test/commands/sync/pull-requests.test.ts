@@ -178,7 +178,7 @@ test("a run that never reached the branch is not taken for one that may have bee
   setHook(box, "pre-receive", "mkdir once");
   await failure(box.sync(serverOf(box), { branch: "sync", maxRefs: 1 }));
   removeHook(box, "pre-receive");
-  expect(warnings(await propose(box), "branch-restored")).toEqual([expect.stringContaining("was cut short")]);
+  expect(warnings(await propose(box), "branch-restored")).toEqual([expect.stringContaining("was interrupted")]);
 });
 
 test("a default branch that was renamed while a pull request is open is offered by its new name", async () => {

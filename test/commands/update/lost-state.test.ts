@@ -88,7 +88,7 @@ describe("commits that the config no longer makes", () => {
   });
 
   test("are not imported twice without a word", () => {
-    expect(message).toMatch(/main has 1 commit from an update whose state never arrived/);
+    expect(message).toMatch(/main has 1 commit from an update that was pushed without its state/);
   });
 
   test("are recognised by an update with the config that they had", async () => {

@@ -53,13 +53,13 @@ test.each([
   {
     name: "a rebase of the default branch",
     spoil: (box) => (diverge(box), fails(box.out, "rebase", "--exec", "false", "main~")),
-    message: /main would move, but is in the middle of a rebase/,
+    message: /main must be updated, but is in the middle of a rebase/,
     step: quotedStep,
   },
   {
     name: "a bisection of the default branch",
     spoil: (box) => (diverge(box), git(box.out, "bisect", "start", "main", "main~2")),
-    message: /main would move, but is in the middle of a bisect/,
+    message: /main must be updated, but is in the middle of a bisect/,
     step: quotedStep,
   },
   {
@@ -98,7 +98,7 @@ test.each([
   {
     name: "another shape",
     spoil: (box) => box.config({ repos: ["a", "b"], history: "linear" }),
-    message: /another "history".*Change it back/,
+    message: /made with "history": "interleave".*Change it back/,
     step: changeBack,
   },
   {
@@ -146,13 +146,13 @@ test.each([
   {
     name: "a default branch that was reset",
     spoil: (box) => git(box.out, "reset", "--hard", "main~"),
-    message: /where the last run left it/,
+    message: /its tip after the last run/,
     step: quotedStep,
   },
   {
     name: "a default branch that was deleted",
     spoil: (box) => (git(box.out, "switch", "--detach"), git(box.out, "branch", "-D", "main")),
-    message: /where the last run left it/,
+    message: /its tip after the last run/,
     step: quotedStep,
   },
   {

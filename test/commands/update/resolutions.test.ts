@@ -164,7 +164,7 @@ describe("between a resolution and the next update", () => {
     commitFiles(box.out, "More", { "a/g": "ours" });
     box.repos.a.commit("C", { g: "theirs" });
     const { message } = await failure(box.update());
-    expect(message).not.toContain("raised before");
+    expect(message).not.toContain("stopped at this conflict too");
     mergeAsTold(box.out, message);
     expect(git(box.out, "status", "--porcelain")).toBe("AA a/g");
     commitFiles(box.out, "Resolve", { "a/g": "both" });

@@ -29,7 +29,7 @@ describe("followRenames", () => {
 
   test("a rename that was not followed gets a warning", () => {
     expect(warnings(report, "rename-not-followed")).toEqual([
-      expect.stringMatching(/^"first" stays.*"taken" is taken/),
+      expect.stringMatching(/^"first" keeps its old path.*another file has its final path "taken"/),
     ]);
   });
 

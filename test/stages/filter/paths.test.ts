@@ -3,8 +3,8 @@ import { paths, timeline } from "../../helpers/git.js";
 import { failure, Sandbox, warnings } from "../../helpers/sandbox.js";
 
 test.each([
-  ["different files", { "y/f": "2" }, /"x\/f" and "y\/f" would both land on "f"/],
-  ["a file and a folder", { "y/f/g": "2" }, /"y\/f\/g" and "x\/f" would both land on "f"/],
+  ["different files", { "y/f": "2" }, /"x\/f" and "y\/f" would both get the path "f"/],
+  ["a file and a folder", { "y/f/g": "2" }, /"y\/f\/g" and "x\/f" would both get the path "f"/],
 ])("%s on one path are an error that names both and the commit", async (_, files, message) => {
   const box = new Sandbox();
   const a = box.repo("a").commit("A", { "x/f": "1" }).commit("B", files);

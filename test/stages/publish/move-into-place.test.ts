@@ -42,7 +42,7 @@ describe("--force", () => {
     [
       "a commit that an update took in",
       (box) => (commitFiles(box.out, "Mine", { f: "1" }), box.repos.a.graph("C"), box.update()),
-      /commits that people made/,
+      /commits that were made in the monorepo/,
     ],
     ["a tag", ({ out }) => git(out, "tag", "mine"), /refs that someone made or moved/],
     ["a ref of another kind", ({ out }) => git(out, "update-ref", "refs/keep/x", "main"), /refs\/keep\/x/],

@@ -16,7 +16,7 @@ test.each([
   [
     "a dropped commit",
     (out) => git(out, "reset", "--hard", "main~"),
-    /commit TIP, the image of .* is no longer on main/,
+    /commit TIP, imported from .* is no longer on main/,
   ],
   [
     "a changed file",
@@ -29,7 +29,7 @@ test.each([
   [
     "a wrong parent",
     (out) => git(out, "reset", "--hard", git(out, "commit-tree", "-p", "main~", "-m", "M", "main^{tree}")),
-    /commit TIP.*other parents/,
+    /commit TIP.*different parents/,
   ],
   [
     "a changed map",

@@ -18,9 +18,14 @@ test.each([
   ],
   ["a change to another folder", {}, (a) => `/${a.tree(a.files.B)}/a D b`, /changes "b", which is outside its folder/],
   ["a lost merge parent", {}, () => "/^merge /d", /has the wrong parents/],
-  ["a commit that is skipped", {}, () => "s/^from :2$/from :1/", /does not stand on the previous timeline commit/],
-  ["a changed message", {}, () => "s/^B$/Z/", /has another message/],
-  ["a changed author", {}, () => "s/^author Ada/author Eve/", /has another author/],
+  [
+    "a commit that is skipped",
+    {},
+    () => "s/^from :2$/from :1/",
+    /does not have the previous commit of the default branch as its first parent/,
+  ],
+  ["a changed message", {}, () => "s/^B$/Z/", /has a different message/],
+  ["a changed author", {}, () => "s/^author Ada/author Eve/", /has a different author/],
 ])("a run that makes %s publishes nothing", async (_, keys, edit, message) => {
   const box = new Sandbox();
   const a = box.repo("a", "A@1 S@2 B@5:A M@7:B,S open=S").tag("v1", "B");

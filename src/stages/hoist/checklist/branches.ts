@@ -49,7 +49,7 @@ export async function findBranchItems(
         code: "branches",
         repo,
         message: `${formatCount(group.length, "open branch has", "open branches have")} no workflows at the root, so a push there runs no CI: ${formatList(group.map(({ name }) => name))}.`,
-        next: `Merge ${state.defaultBranch} into each one that is meant for it. Give a maintenance branch root workflows of its own, and delete those that nobody uses.`,
+        next: `Merge ${state.defaultBranch} into each one that you plan to merge into ${state.defaultBranch}. Give a maintenance branch root workflows of its own, and delete those that nobody uses.`,
       }),
     ),
   ];

@@ -30,7 +30,8 @@ export async function findCiItems(tip: Tip, hasRootWorkflows: boolean): Promise<
 
 const REQUIRED_CHECKS: TodoItem = {
   code: "settings",
-  message: 'Branch protection does not come along, and a required check stays pending when "paths" skips its workflow.',
+  message:
+    'Branch protection rules are not part of git and were not copied, and a required check stays pending when "paths" skips its workflow.',
   next: "Set up the rules again in the new repository, and require only checks that run on every pull request.",
 };
 

@@ -43,7 +43,8 @@ function findMissingWorkspaces({ config, files }: Tip, { npm, go, cargo }: Packa
     .map(({ user, dependency }) => ({
       code: "not-hoisted",
       ...placeIn(user, ...dependency.landmarks),
-      message: "With no workspace at the root, this dependency is the published copy, and not the sibling.",
+      message:
+        "With no workspace at the root, this dependency is installed from the registry, and not from its folder in the monorepo.",
       next: 'Add "workspaces" to "hoist".',
     }));
 }
@@ -64,7 +65,7 @@ function findUnlinkedPython(projects: readonly PythonProject[]): TodoItem[] {
       code: "python-workspace",
       ...placeIn(user, ...uses[0]!.dependency.landmarks),
       message: `It gets ${formatList([...new Set(uses.map(({ sibling }) => sibling.name))], 10)} from the package index, and not from the monorepo. No Python workspace is generated.`,
-      next: 'With uv, list the folders under [tool.uv.workspace] in a root pyproject.toml, give each sibling "{ workspace = true }" under [tool.uv.sources], and run "uv lock". With another tool, use path dependencies.',
+      next: 'With uv, list the folders under [tool.uv.workspace] in a root pyproject.toml, give each such dependency "{ workspace = true }" under [tool.uv.sources], and run "uv lock". With another tool, use path dependencies.',
     }),
   );
 }
@@ -90,8 +91,8 @@ function findUrlDependencies({ projects }: Tip, packages: readonly Package[]): T
       .map(({ name, landmarks }) => ({
         code: "old-url",
         ...placeIn(user, ...landmarks),
-        message: `It fetches ${printable(name)} by a URL, and so does not use the sibling.`,
-        next: "Depend on the sibling by its version or its path.",
+        message: `It fetches ${printable(name)} by a URL, and so does not use the copy in the monorepo.`,
+        next: "Depend on the monorepo's copy by its version or its path.",
       })),
   );
 }
@@ -121,8 +122,8 @@ function findVersionScripts(each: NpmPackage): TodoItem[] {
     {
       code: "release",
       ...placeIn(each, '"scripts"', JSON.stringify(script)),
-      message: 'This script counts on "npm version", which makes no commit and no tag in a subfolder.',
-      next: "Take its git commands out, and commit and tag each release yourself, with the repo's new form of tag.",
+      message: 'This script relies on "npm version", which makes no commit and no tag in a subfolder.',
+      next: "Take its git commands out, and commit and tag each release yourself, with the repo's new tag prefix.",
     },
   ];
 }

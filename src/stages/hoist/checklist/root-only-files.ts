@@ -101,7 +101,14 @@ const RULES: readonly Rule[] = [
 
 export async function findRootOnlyItems(tip: Tip): Promise<TodoItem[]> {
   const items: TodoItem[] = [];
-  for (const { code, matches, value, message = "This file is read only at the root.", next, isDone } of RULES) {
+  for (const {
+    code,
+    matches,
+    value,
+    message = "This file has no effect in a subfolder, because it is only looked for at the root of the repository.",
+    next,
+    isDone,
+  } of RULES) {
     if (value && tip.config.hoist.includes(value)) continue;
     for (const moved of findMoved(tip, matches)) {
       if (isDone ? await isDone(tip, moved) : tip.files.has(moved.path)) continue;

@@ -45,7 +45,7 @@ export const NOTES = {
     "Add a test of the tag's prefix to it in the root workflow.",
   ),
   unknownWorkflowRun: trigger(
-    "This waits for a workflow that is not among the repo's generated ones.",
+    "This waits for a workflow that is not one of those generated for this repo.",
     'Give that workflow\'s new name under "workflows" in the root workflow.',
   ),
   otherRefNames: trigger(
@@ -54,7 +54,7 @@ export const NOTES = {
   ),
   rootFilters: (event: string, filters: string) =>
     trigger(
-      "This workflow of the repo at the root is left as it is, and its filters do not know the new refs and folders.",
+      "This workflow of the repo at the root is left as it is, and its filters do not account for the new ref names and folders.",
       `Set on.${event} to ${filters}.`,
     ),
 
@@ -74,7 +74,7 @@ export const NOTES = {
     ),
   onePerRepository: (name: string) =>
     action(
-      `${quote(name)} publishes to a place that goes by the repository, which all projects now share.`,
+      `${quote(name)} publishes under the repository's name, which all projects now share.`,
       "Set that up for the monorepo, and keep the projects apart there.",
     ),
   wholeRepositoryStep: step(
@@ -117,10 +117,10 @@ export const NOTES = {
   ),
   oldOwner: step(
     "This tests who owns the repository, so it turns jobs off if the monorepo has another owner.",
-    "If it has, put that one here.",
+    "If it does, put the new owner here.",
   ),
   repositoryName: step(
-    "This names something after the repository, so it now gets the monorepo's name, as it does in other projects.",
+    "This takes a name from the repository's name, so it now gets the monorepo's name, as it does in other projects.",
     "Spell out the project's own name, so that no project overwrites another's image or file.",
   ),
   goWorkspace: step(
@@ -136,7 +136,7 @@ export const NOTES = {
     'Start the path with "./".',
   ),
   refName: step(
-    "This uses the name of a branch or tag, and those have changed: a tag's now has the repo's prefix.",
+    "This uses the name of a branch or tag, and those have changed: a tag's name now has the repo's prefix.",
     "Where the old name or a version is meant, strip the prefix.",
   ),
   gitTags: step(
@@ -156,7 +156,7 @@ export const NOTES = {
     "Add --no-workspaces to it, or set an npm_config_* variable.",
   ),
   npmLs: step(
-    '"npm ls" prints another shape in a workspace, so a step that reads it may skip work without failing.',
+    '"npm ls" prints a different format in a workspace, so a step that reads it may skip work without failing.',
     'Check what reads it. "npm pkg get" or "npm query" may do instead.',
   ),
   npmVersion: step(
@@ -172,7 +172,7 @@ export const NOTES = {
     "If the two share a cache, put the project's folder in front of this path.",
   ),
   oldNode: action(
-    "This workflow uses a Node.js older than 15, whose npm knows no workspaces and takes siblings from the registry.",
+    "This workflow uses a Node.js older than 15, whose npm knows no workspaces and installs the monorepo's other packages from the registry.",
     "Drop those versions, or accept that they test against published packages.",
   ),
   cargoWorkspace: step(

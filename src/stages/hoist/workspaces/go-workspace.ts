@@ -107,7 +107,7 @@ function findOtherMajors(members: readonly GoModule[]): TodoItem[] {
         message: printable(
           `It requires ${name}, but ${sibling.dir} has ${sibling.name}, so it gets the published module instead.`,
         ),
-        next: "Move its imports to the sibling's major version, and run the tests.",
+        next: "Move its imports to the major version in the monorepo, and run the tests.",
       };
     }),
   );
@@ -173,7 +173,7 @@ function findBypasses({ files, projects }: Tip, members: readonly GoModule[]): T
   const nested = projects.map(({ name, dir }) => ({
     repo: name,
     file: `${dir}/${GO_WORK}`,
-    message: "Inside this folder the go command reads this file, and so does not see the siblings.",
+    message: "Inside this folder the go command reads this file, and so does not see the monorepo's other modules.",
     next: `Build from the root. After the cut-over, move any "replace" lines to the root ${GO_WORK}, and delete this one.`,
   }));
   return [...vendored, ...nested].flatMap((item) => (files.has(item.file) ? { code: "workspace", ...item } : []));

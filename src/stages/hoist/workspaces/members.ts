@@ -58,15 +58,15 @@ export function versionItem({ user, dependency, sibling }: SiblingUse<Package>, 
     code: "sibling-version",
     ...placeIn(user, ...dependency.landmarks),
     message: `It asks for ${printable(`${dependency.name} ${dependency.range}, but ${sibling.dir || "the root"} has ${sibling.version || "no version"}`)}, so ${consequence}.`,
-    next: "Change the range so that it takes the sibling's version, and run the tests.",
+    next: "Change the range so that it accepts the version in the monorepo, and run the tests.",
   };
 }
 
 /** For a root manifest that people or a source at the root own. */
 export function unlistedItems(file: string, key: string, missing: readonly string[]): TodoItem[] {
   if (missing.length === 0) return [];
-  const message = `This file belongs to people or to a source at the root, so it is left alone. Its ${key} lacks ${formatList(missing, 20)}.`;
-  return [{ code: "root-file", file, message, next: `Add to its ${key} what is missing.` }];
+  const message = `This file was edited by hand or belongs to a source at the root, so it is left alone. Its ${key} lacks ${formatList(missing, 20)}.`;
+  return [{ code: "root-file", file, message, next: `Add the missing entries to its ${key}.` }];
 }
 
 /** Only the lock file at the root counts. `command` writes it. */

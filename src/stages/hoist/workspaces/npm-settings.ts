@@ -43,7 +43,7 @@ export async function findFolderSettings(
     code: "workspace",
     ...place,
     message:
-      "This workspace's packages are in the root workspace too, but an install from inside its folder may not see the siblings.",
+      "This workspace's packages are in the root workspace too, but an install from inside its folder may not see the monorepo's other packages.",
     next: "Install from the root. After the cut-over, take over the root list of packages by editing it, and remove this one.",
   }));
   return [...items, ...nestedItems];
@@ -64,7 +64,7 @@ async function findRootOnlyKeys(tip: Tip, { owner, dir }: NpmPackage, name: stri
     {
       code: "workspace",
       ...placeIn(manifest, name === "package.json" ? `"${keys[0]}"` : keys[0]!),
-      message: `These settings count only at the root of a workspace: ${formatList(keys)}.`,
+      message: `These settings take effect only at the root of a workspace: ${formatList(keys)}.`,
       next: `Move them to the root ${name}, or delete them.`,
     },
   ];
