@@ -39,7 +39,7 @@ test.each(["README.md", ...pages])("the links in %s lead somewhere", (page) => {
       existsSync(join(ROOT, target)) &&
       read(target)
         .match(/(?<=^#+ ).*/gm)
-        .map((text) => text.toLowerCase().replaceAll(" ", "-"));
+        .map((text) => text.toLowerCase().replaceAll(".", "").replaceAll(" ", "-"));
     expect(headings && (!anchor || headings.includes(anchor)), link).toBe(true);
   }
 });
