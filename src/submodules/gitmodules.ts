@@ -1,5 +1,6 @@
 import { append } from "../collections.js";
 import type { Git } from "../git/git.js";
+import { describeObjects, loadObject } from "../git/read-objects.js";
 import { compareBytes, toText } from "../text/bytes.js";
 import { isRefusedUrl } from "./refused-urls.js";
 
@@ -13,8 +14,30 @@ export interface Submodule {
 
 type Setting = readonly [key: string, value: string];
 
-/** Reads a `.gitmodules` blob with git's own parser. Undefined if git cannot read it. */
+/** A line as git writes it, with nothing in it that has a special meaning. */
+const PLAIN_LINE = /^(?:\[submodule "([\w./-]+)"\]|[\t ]*([a-z]+) = ([\w./:@~+-]+)|)$/;
+
+/** Reads a `.gitmodules` blob as git does. Undefined if git cannot read it. */
 export async function readGitmodules(git: Git, blob: string): Promise<Submodule[] | undefined> {
+  const [described] = await describeObjects(git, [blob]);
+  const plain = described?.type === "blob" ? parsePlainFile(toText(await loadObject(git, blob))) : undefined;
+  return plain ?? parseWithGit(git, blob);
+}
+
+/** A history can have hundreds of versions of the file, and nearly all are too plain to need a process. */
+function parsePlainFile(text: string): Submodule[] | undefined {
+  const sections = new Map<string, Setting[]>();
+  let section: string | undefined;
+  for (const line of text.split("\n")) {
+    const [isPlain, name = section, key, value = ""] = PLAIN_LINE.exec(line) ?? [];
+    if (isPlain === undefined || name === undefined) return undefined;
+    if (key) append(sections, name, [key, value]);
+    section = name;
+  }
+  return [...sections].map(([name, settings]) => ({ name, settings }));
+}
+
+export async function parseWithGit(git: Git, blob: string): Promise<Submodule[] | undefined> {
   const { code, stdout } = await git.run(["config", "-z", "--list", "--no-includes", `--blob=${blob}`], {
     allow: [1, 128],
   });
