@@ -1,7 +1,8 @@
+import { chunks } from "../collections.js";
 import { MergeReposError } from "../errors.js";
 import { toText } from "../text/bytes.js";
 import { type Git, formatStderr } from "./git.js";
-import { isZeroId } from "./object-id.js";
+import { idBytes } from "./object-id.js";
 import type { TreeEntry } from "./trees.js";
 
 /** One file's change. Each side's `name` is its whole path. An addition has no `before`, a deletion no `after`. */
@@ -10,7 +11,8 @@ export interface Difference {
   after?: TreeEntry;
 }
 
-const [NUL, LINE_BREAK, COLON] = [0x00, 0x0a, 0x3a];
+/** Git keeps each tree that it is given in memory, so a process gets no more pairs than this. */
+export const PAIRS_PER_PROCESS = 8192;
 
 /** Lists the files that differ within each pair of trees. */
 export async function diffTrees(
@@ -18,25 +20,39 @@ export async function diffTrees(
   pairs: readonly (readonly [string, string])[],
   flags: readonly string[] = [],
 ): Promise<Difference[][]> {
-  if (pairs.length === 0) return [];
+  const diffs: Difference[][][] = [];
+  for (const some of chunks(pairs, PAIRS_PER_PROCESS)) diffs.push(await diffInOneProcess(git, some, flags));
+  return diffs.flat();
+}
+
+async function diffInOneProcess(
+  git: Git,
+  pairs: readonly (readonly [string, string])[],
+  flags: readonly string[],
+): Promise<Difference[][]> {
   const args = ["diff-tree", "--stdin", "-r", "-z", "--raw", "--no-abbrev", "--ignore-submodules=none", ...flags];
   const { stdout, stderr } = await git.run(args, { input: pairs.map((pair) => pair.join(" ")) });
   const diffs: Difference[][] = [];
+  const text = toText(stdout);
+  // A change is ":<old mode> <new mode> <old id> <new id> <status>", and then its path, or both paths of a rename.
+  const digits = idBytes(git.format) * 2;
+  const [oldId, newId, status] = [15, 16 + digits, 17 + 2 * digits];
   let at = 0;
-  const readUntil = (terminator: number): string => toText(stdout, at, (at = stdout.indexOf(terminator, at) + 1) - 1);
-  while (at < stdout.length) {
-    // Git repeats each pair on a line of its own, and then lists the changes, which start with a colon.
-    if (stdout[at] !== COLON) {
-      readUntil(LINE_BREAK);
+  const readUntil = (terminator: string): string => text.slice(at, (at = text.indexOf(terminator, at) + 1) - 1);
+  while (at < text.length) {
+    // Git repeats each pair on a line of its own, and then lists the changes.
+    if (text[at] !== ":") {
+      readUntil("\n");
       diffs.push([]);
       continue;
     }
-    const [oldMode, newMode, oldId, newId, status] = readUntil(NUL).slice(1).split(" ");
-    const oldPath = readUntil(NUL);
-    const newPath = status!.startsWith("R") ? readUntil(NUL) : oldPath;
-    diffs
-      .at(-1)!
-      .push({ before: entryIfPresent(oldMode!, oldPath, oldId!), after: entryIfPresent(newMode!, newPath, newId!) });
+    const row = readUntil("\0");
+    const oldPath = readUntil("\0");
+    const newPath = row[status] === "R" ? readUntil("\0") : oldPath;
+    diffs.at(-1)!.push({
+      before: entryIfPresent(row.slice(1, 7), oldPath, row.slice(oldId, oldId + digits)),
+      after: entryIfPresent(row.slice(8, 14), newPath, row.slice(newId, newId + digits)),
+    });
   }
   // Git skips a pair that it cannot read, and still exits with 0.
   if (diffs.length < pairs.length)
@@ -51,7 +67,7 @@ export function changedPaths(git: Git, from: string, to: string): Promise<string
 
 /** Git gives a mode of zeros to the side on which the file does not exist. */
 function entryIfPresent(mode: string, name: string, id: string): TreeEntry | undefined {
-  return isZeroId(mode) ? undefined : { mode, name, id };
+  return mode === "000000" ? undefined : { mode, name, id };
 }
 
 /** The paths that the differences remove. */

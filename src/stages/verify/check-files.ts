@@ -1,5 +1,7 @@
+import { setImmediate } from "node:timers/promises";
+import { chunks } from "../../collections.js";
 import { hasPathRules, stripsBlobs } from "../../config/config.js";
-import { type Difference, diffTrees } from "../../git/diff-trees.js";
+import { type Difference, diffTrees, PAIRS_PER_PROCESS } from "../../git/diff-trees.js";
 import { emptyTree } from "../../git/object-id.js";
 import { listFiles, type TreeEntry } from "../../git/trees.js";
 import { dirIn } from "../../state/layouts.js";
@@ -27,6 +29,8 @@ type KeyOf = (file: TreeEntry) => string | undefined;
 interface Comparison {
   readonly expected: KeyOf;
   readonly actual: KeyOf;
+  /** Whether the rules leave a file as it is, so that both functions give it the same key. */
+  readonly isUntouched: (file: TreeEntry) => boolean;
   /** The blobs that must be in no commit. */
   readonly stripped: ReadonlySet<string>;
 }
@@ -51,18 +55,46 @@ export async function checkFiles(checker: Checker, { checked, claims }: CheckedC
 
   const mustDiffer = selects || (config.replaceText.length > 0 && checker.isThorough);
   const differing = claims.filter(({ folder, sourceTree }) => mustDiffer || folder !== sourceTree);
-  if (differing.length === 0) return;
+  // The changes of a whole history take much memory, so they are held at once only for the rules that need them all.
+  const needsAll = stripsBlobs(config) || (config.replaceText.length > 0 && checker.isThorough);
+  const groups = [...chunks(differing, needsAll ? Infinity : PAIRS_PER_PROCESS)];
   const empty = emptyTree(git.format);
-  const [asStored, inOutput] = await Promise.all([
-    diffTrees(
-      git,
-      differing.map(({ previous, sourceTree }) => [previous?.sourceTree ?? empty, sourceTree]),
-    ),
-    diffTrees(
-      checker.output,
-      differing.map(({ previous, folder }) => [previous?.folder ?? empty, folder ?? empty]),
-    ),
-  ]);
+  const startDiffs = (group: readonly FolderClaim[] = []): Promise<Diffs> =>
+    git.processes.track(
+      Promise.all([
+        diffTrees(
+          git,
+          group.map(({ previous, sourceTree }) => [previous?.sourceTree ?? empty, sourceTree]),
+        ),
+        diffTrees(
+          checker.output,
+          group.map(({ previous, folder }) => [previous?.folder ?? empty, folder ?? empty]),
+        ),
+      ]),
+    );
+  let next = startDiffs(groups[0]);
+  for (const [index, group] of groups.entries()) {
+    const diffs = await next;
+    next = startDiffs(groups[index + 1]);
+    // Git gets its input only once this thread has a pause.
+    await setImmediate();
+    await compareChanges(checker, checked, group, diffs);
+  }
+}
+
+/** For each claim, what its commit changes in the source and in the output. */
+type Diffs = [Difference[][], Difference[][]];
+
+async function compareChanges(
+  checker: Checker,
+  checked: CheckedSource,
+  differing: readonly FolderClaim[],
+  [asStored, inOutput]: Diffs,
+): Promise<void> {
+  const {
+    source: { config },
+    record,
+  } = checked;
   const substitutes = stripsBlobs(config) && checker.isThorough ? await findSubstitutes(checked) : undefined;
   const substitutesOf = (claim: FolderClaim | undefined): Substitutes =>
     substitutes?.get(claim?.sourceCommit ?? "") ?? NO_SUBSTITUTES;
@@ -73,7 +105,8 @@ export async function checkFiles(checker: Checker, { checked, claims }: CheckedC
 
   for (const [index, claim] of differing.entries()) {
     const [wanted = [], made = []] = [inSource[index], inOutput[index]];
-    let path = made.find(({ after }) => after && comparison.stripped.has(after.id))?.after?.name;
+    const { stripped } = comparison;
+    let path = stripped.size > 0 ? made.find(({ after }) => after && stripped.has(after.id))?.after?.name : undefined;
     // Two equal files that land on one path, or a tree that was unsorted, upset the changes but not the full lists.
     if (!isBalanced(wanted, made, comparison))
       path ??= await firstDifference(checker, checked, claim, substitutesOf(claim), comparison);
@@ -147,20 +180,32 @@ async function createComparison(
         : id;
     return path === undefined ? undefined : actual({ mode, id: newId ?? id, name: path });
   };
-  return { expected, actual, stripped };
+  const isUntouched = ({ id, name }: TreeEntry): boolean =>
+    pathOf(name) === name && name !== GITMODULES && !replaced?.changed.has(id);
+  return { expected, actual, isUntouched, stripped };
 }
 
 /** Whether a commit of the output adds and removes the same files as the source's commit. */
 function isBalanced(
   inSource: readonly Difference[],
   inOutput: readonly Difference[],
-  { expected, actual }: Comparison,
+  { expected, actual, isUntouched }: Comparison,
 ): boolean {
+  // Most changes are the same on both sides and in the same order, and so cancel out.
+  const isSame = (a: TreeEntry | undefined, b: TreeEntry | undefined): boolean =>
+    a && b ? a.id === b.id && a.name === b.name && a.mode === b.mode && isUntouched(a) : a === b;
+  let matched = 0;
+  const unmatched = inSource.filter(({ before, after }) => {
+    const other = inOutput[matched];
+    if (!other || !isSame(before, other.before) || !isSame(after, other.after)) return true;
+    matched++;
+    return false;
+  });
   const balance = new Map<string | undefined, number>();
   const add = (key: string | undefined, amount: number): unknown => balance.set(key, (balance.get(key) ?? 0) + amount);
   for (const [differences, keyOf, sign] of [
-    [inSource, expected, 1],
-    [inOutput, actual, -1],
+    [unmatched, expected, 1],
+    [inOutput.slice(matched), actual, -1],
   ] as const) {
     for (const { before, after } of differences) {
       add(before && keyOf(before), -sign);
