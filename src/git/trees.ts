@@ -44,6 +44,11 @@ export function entryKind(mode: number): EntryKind {
   return type === 0o100000 ? "file" : type === 0o40000 ? "folder" : type === 0o120000 ? "link" : "submodule";
 }
 
+/** The mode that git takes a stored one for. */
+export function plainMode(mode: number): string {
+  return entryKind(mode) === "file" && mode & 0o100 ? MODE.executable : MODE[entryKind(mode)];
+}
+
 export function isFolder({ mode }: TreeEntry): boolean {
   return entryKind(parseInt(mode, 8)) === "folder";
 }

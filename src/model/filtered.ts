@@ -3,7 +3,7 @@ import type { Repair } from "../report/report.js";
 import type { StoredRef } from "../state/state.js";
 import type { SourceSubmodules } from "../submodules/source-entries.js";
 import type { SpecialFiles } from "../survey/special-files.js";
-import type { TreeSurvey } from "../survey/survey-trees.js";
+import type { ObjectList } from "../survey/survey-trees.js";
 import type { Commits } from "./commit.js";
 import type { Folder } from "./folder.js";
 import type { TreeRepairs, ValidTag } from "./history.js";
@@ -52,7 +52,7 @@ export type RefTarget =
 
 /** The objects that go with a filtered history. This is large, and is needed only until they are copied and inspected. */
 export interface KeptObjects {
-  readonly survey: TreeSurvey;
+  readonly survey: ObjectList;
   /** Repairs to the trees of `survey`. */
   readonly treeRepairs: Pick<TreeRepairs, "replaced" | "duplicates">;
   /** The ids of objects to copy that no commit's tree holds. */

@@ -22,7 +22,13 @@ export interface Original {
 /** A source's history, repaired but not yet filtered. */
 export interface SourceHistory {
   readonly raw: RawHistory;
+  /** Those of the raw commits whose files were read. */
   readonly commits: Commits;
+  /**
+   * The raw commits that an earlier run has filtered, and whose files this one need not. `commits` has only those of them that
+   * are parents of newer ones, and has them without parents.
+   */
+  readonly settled: ReadonlySet<string>;
   /** The commits that git would read differently than they are here, because of a repair, a graft or a replace ref. */
   readonly alteredCommits: readonly SourceCommit[];
   /** Only for the commits that needed a repair or had a signature. */
@@ -65,6 +71,8 @@ export interface TreeRepairs {
   readonly repairs: readonly { tree: ListedObject; what: string }[];
   /** Entries that share their name with a different entry. Only dropping a file could repair those. */
   readonly duplicates: readonly { tree: ListedObject; name: string }[];
+  /** Some tree has a name twice, be it with the same content. */
+  readonly hasRepeatedNames: boolean;
 }
 
 /** `showPeople` is false where a rule may be there to remove the very name that was repaired. */

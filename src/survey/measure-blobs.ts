@@ -2,7 +2,7 @@ import { chunks } from "../collections.js";
 import type { Git } from "../git/git.js";
 import { describeObjects } from "../git/read-objects.js";
 import { throwDamaged, explainMissing, throwMissing } from "./damage.js";
-import type { TreeSurvey } from "./survey-trees.js";
+import type { ObjectList } from "./survey-trees.js";
 
 export interface MeasuredBlob {
   id: string;
@@ -14,7 +14,7 @@ export interface MeasuredBlob {
 const BLOBS_PER_REQUEST = 16_384;
 
 /** Finds the size of each blob in a survey. A missing blob is an error. */
-export async function measureBlobs(git: Git, { objects }: TreeSurvey): Promise<MeasuredBlob[]> {
+export async function measureBlobs(git: Git, { objects }: ObjectList): Promise<MeasuredBlob[]> {
   const listed = objects.filter(({ isTree }) => !isTree);
   const blobs: MeasuredBlob[] = [];
   for (const group of chunks(listed, BLOBS_PER_REQUEST)) {

@@ -7,6 +7,7 @@ import type { OnStep } from "../runtime/progress.js";
 import { joinPath } from "../text/paths.js";
 import type { Commits } from "../model/commit.js";
 import { throwDamaged, explainMissing } from "./damage.js";
+import { FolderHistory } from "./folder-history.js";
 import { rootsOf } from "./roots.js";
 import { type SpecialEntry, specialName } from "./special-files.js";
 import { SubfolderLog, withContainingTrees } from "./subfolder-log.js";
@@ -21,7 +22,7 @@ export interface ListedObject {
   root: string;
 }
 
-export interface TreeSurvey {
+export interface ObjectList {
   /** Every tree and blob, once. */
   objects: ListedObject[];
   /** Where objects appear besides their path in `objects`, and where submodules are. Below a tree's second path, nothing is listed. */
@@ -30,26 +31,36 @@ export interface TreeSurvey {
   irregularTrees: ListedObject[];
   /** The entries that git treats specially, once for each combination of name, mode and id. */
   specialEntries: SpecialEntry[];
+}
+
+export interface TreeSurvey extends ObjectList {
   /** The blob id of `.gitmodules`, by the id of each root tree that has that file. */
   gitmodules: Map<string, string>;
+  /** Only if they were asked for: the history of each folder, outer ones first. */
+  folders?: FolderHistory[];
 }
 
 /** What is known of one path while its trees are read. */
 interface Folder {
   series: TreeSeries;
   log: SubfolderLog<ListedObject>;
+  history: FolderHistory | undefined;
 }
 
-/** Reads every tree of the commits and of the tagged trees once, depth by depth. A missing tree is an error. */
+/**
+ * Reads every tree of the commits and of the tagged trees once, depth by depth. A missing tree is an error. With `keepsFolders`, a
+ * tree is read once for each of its paths, and the history of each folder is kept.
+ */
 export async function surveyTrees(
   git: Git,
   commits: Commits,
   tagged: readonly string[],
   onStep: OnStep,
+  keepsFolders = false,
 ): Promise<TreeSurvey> {
   // An empty root becomes no folder at all, so the output would not reach it.
   const roots = rootsOf(commits, tagged).filter((id) => id !== emptyTree(git.format));
-  return new Surveyor(git, roots, onStep).run();
+  return new Surveyor(git, roots, onStep, keepsFolders).run();
 }
 
 class Surveyor {
@@ -59,6 +70,7 @@ class Surveyor {
   readonly #gitmodules = new Map<string, string>();
   readonly #irregular: ListedObject[] = [];
   readonly #logs: Folder["log"][] = [];
+  readonly #histories: FolderHistory[] = [];
   /** The queue of trees to read. Reading a tree appends those of its subtrees that are new. */
   readonly #trees: ListedObject[];
 
@@ -69,6 +81,7 @@ class Surveyor {
     private readonly git: Git,
     roots: readonly string[],
     private readonly onStep: OnStep,
+    private readonly keepsFolders: boolean,
   ) {
     this.#trees = roots.map((id) => ({ id, isTree: true, path: "", root: id }));
     for (const tree of this.#trees) this.#objects.set(tree.id, tree);
@@ -92,11 +105,13 @@ class Surveyor {
       irregularTrees: [...withContainingTrees(this.#irregular, this.#logs)],
       specialEntries: [...this.#special.values()],
       gitmodules: this.#gitmodules,
+      folders: this.keepsFolders ? this.#histories : undefined,
     };
   }
 
-  #entryAdded(tree: ListedObject, { log }: Folder, data: Buffer, entry: EntrySpan): void {
+  #entryAdded(tree: ListedObject, { log, history }: Folder, data: Buffer, entry: EntrySpan): void {
     const { path, root } = tree;
+    history?.added(data, entry, root);
     const kind = entryKind(entry.mode);
     const id = idAt(data, entry);
     const name = specialName(data, entry);
@@ -107,8 +122,12 @@ class Surveyor {
     }
     const fullPath = joinPath(path, nameAt(data, entry));
     let object = this.#objects.get(id);
-    if (kind === "submodule" || (object && object.path !== fullPath))
-      this.#otherPaths.set(`${id} ${fullPath}`, { id, path: fullPath });
+    if (kind === "submodule" || (object && object.path !== fullPath)) {
+      const key = `${id} ${fullPath}`;
+      if (history && kind === "folder" && !this.#otherPaths.has(key))
+        this.#trees.push({ id, isTree: true, path: fullPath, root });
+      this.#otherPaths.set(key, { id, path: fullPath });
+    }
     if (kind === "submodule") return;
 
     const isTree = kind === "folder";
@@ -122,7 +141,8 @@ class Surveyor {
     if (isTree) log.added(object);
   }
 
-  #entryRemoved(tree: ListedObject, { log }: Folder, data: Buffer, entry: EntrySpan): void {
+  #entryRemoved(tree: ListedObject, { log, history }: Folder, data: Buffer, entry: EntrySpan): void {
+    history?.removed(data, entry);
     if (entryKind(entry.mode) === "folder") log.removed(this.#objects.get(idAt(data, entry))!);
     else if (isRootGitmodules(tree, data, entry))
       this.#rootGitmodules.splice(this.#rootGitmodules.indexOf(idAt(data, entry)), 1);
@@ -134,14 +154,18 @@ class Surveyor {
       removed: (bytes, entry) => this.#entryRemoved(tree, folder, bytes, entry),
     });
     if (form === "unreadable") throwDamaged(`the tree ${tree.id} cannot be parsed`);
-    if (form === "irregular") this.#irregular.push(tree);
-    folder.log.completed(tree);
+    const listed = this.#objects.get(tree.id)!;
+    if (form === "irregular") this.#irregular.push(listed);
+    folder.log.completed(listed);
+    folder.history?.completed(tree.id, form === "canonical");
     const gitmodules = tree.path === "" ? this.#rootGitmodules.at(-1) : undefined;
     if (gitmodules) this.#gitmodules.set(tree.id, gitmodules);
   }
 
   #addFolder(folders: Map<string, Folder>, path: string): Folder {
-    const folder: Folder = { series: new TreeSeries(idBytes(this.git.format)), log: new SubfolderLog() };
+    const history = this.keepsFolders ? new FolderHistory(path) : undefined;
+    const folder: Folder = { series: new TreeSeries(idBytes(this.git.format)), log: new SubfolderLog(), history };
+    if (history) this.#histories.push(history);
     folders.set(path, folder);
     this.#logs.push(folder.log);
     return folder;

@@ -6,8 +6,10 @@ import type { Commits, SourceCommit } from "../../model/commit.js";
 import type { SourceHistory } from "../../model/history.js";
 import { rewritesTrees } from "../../model/source.js";
 import { measureBlobs } from "../../survey/measure-blobs.js";
+import type { ObjectList } from "../../survey/survey-trees.js";
 import type { FilterContext } from "./filter-context.js";
 import { warnOfChangedTip, warnOfStrippedBranches } from "./tip-warnings.js";
+import { rewriteInPlace } from "./rewrite-in-place.js";
 import { rewriteTrees } from "./rewrite-trees.js";
 
 export interface FilteredFiles {
@@ -18,6 +20,8 @@ export interface FilteredFiles {
   /** What became of each version of the root `.gitmodules`; undefined or absent if it was dropped. */
   readonly gitmodules: ReadonlyMap<string, string | undefined>;
   readonly scrubbedBlobs: ReadonlySet<string>;
+  /** All that the new trees hold, if that is known without reading them. */
+  readonly survey?: ObjectList;
 }
 
 /** Applies the rules for paths and contents to the trees of all commits, and to tagged trees and blobs. */
@@ -38,12 +42,15 @@ export async function filterFiles(history: SourceHistory, context: FilterContext
     ...commits,
     ...[...carriers.values()].map((carrier) => [carrier.id, carrier] as const),
   ]);
-  const rewritten = await rewriteTrees(
-    withCarriers,
-    history.alteredCommits,
-    { tagged: taggedBlobs, gitmodules },
-    context,
-  );
+  const loose = { tagged: taggedBlobs, gitmodules };
+  const { folders } = history.survey;
+  const carried = new Map(Array.from(carriers, ([tree, { id }]) => [id, tree]));
+  const rootOf = (id: string): string => carried.get(id) ?? mustGet(raw.commits, id).tree;
+  // Fast-import decides what becomes of a name that is there twice, or that git reserves.
+  const rewritten =
+    folders && !treeRepairs.hasRepeatedNames && history.specialFiles.faults.length === 0
+      ? await rewriteInPlace(withCarriers, rootOf, folders, loose, context)
+      : await rewriteTrees(withCarriers, history.alteredCommits, loose, context);
   const { trees } = rewritten;
   await warnOfChangedTip(commits, rewritten, context);
   await warnOfStrippedBranches(commits, rewritten, context);
@@ -55,6 +62,7 @@ export async function filterFiles(history: SourceHistory, context: FilterContext
     tagged,
     gitmodules: rewritten.gitmodules,
     scrubbedBlobs: rewritten.scrubbed,
+    survey: rewritten.survey,
   };
 }
 

@@ -103,7 +103,11 @@ function pruneCommits(
     beganEmpty: findEmptyCommits(history.commits, empty),
     dropped,
     isPublished: (id) => hasImage(source.previous?.map.get(id)),
+    settled: new Map(
+      Array.from(history.settled.size > 0 ? history.raw.commits : []).filter(([id]) => history.settled.has(id)),
+    ),
   });
+  if (dropped.size === 0) return { commits, pruned };
   // A merge that a hook drops takes along the side that only it reached.
   const reached = ancestorsOf(
     commits,

@@ -1,3 +1,4 @@
+import type { ChangesByCommit } from "../../git/export-changes.js";
 import type { FastImport } from "../../git/fast-import.js";
 import { MODE } from "../../git/trees.js";
 import { mustGet } from "../../maps.js";
@@ -36,8 +37,9 @@ export interface FilteredChange extends PlacedChange {
   readonly original?: string;
 }
 
-/** Applies stripping, `replaceText` and the blob hook to each version of each kept file. */
+/** Applies stripping, `replaceText` and the blob hook to each version of each kept file. `placed` is what the path rules made of `original`. */
 export async function filterVersions(
+  original: ChangesByCommit,
   placed: ReadonlyMap<string, readonly PlacedChange[]>,
   loose: LooseBlobs,
   context: FilterContext,
@@ -45,7 +47,10 @@ export async function filterVersions(
 ): Promise<FilteredVersions> {
   const { source, usage } = context;
   const { config } = source;
-  const [blobs, paths] = [new Set(loose.tagged), new Set(loose.gitmodules.length > 0 ? [GITMODULES] : [])];
+  // A tag must not bring back a file that the path rules dropped everywhere.
+  const [used, kept] = [usedAmong(loose.tagged, original), usedAmong(loose.tagged, placed)];
+  const selected = loose.tagged.filter((id) => kept.has(id) || !used.has(id));
+  const [blobs, paths] = [new Set(selected), new Set(loose.gitmodules.length > 0 ? [GITMODULES] : [])];
   for (const list of placed.values())
     for (const { path, file } of list.filter(hasBlob)) {
       blobs.add(file.id);
@@ -69,7 +74,7 @@ export async function filterVersions(
       if (!uses.has(change.file.id)) uses.set(change.file.id, { path: change.path, commit });
     }
   }
-  const tagged = loose.tagged.filter((id) => !strips(id, undefined));
+  const tagged = selected.filter((id) => !strips(id, undefined));
   const listing = facts.get(GITMODULES);
   const gitmodules = loose.gitmodules.filter(
     (id) => !isExcluded(GITMODULES, config.paths, usage) && !(listing?.isStrippable && config.stripBlobIds.has(id)),
@@ -108,6 +113,14 @@ type BlobUses = Map<string, { path: string; commit: string }>;
 
 function hasBlob(change: PlacedChange): change is BlobChange {
   return change.file !== undefined && change.file.mode !== MODE.submodule;
+}
+
+/** Those of the blobs that some commit has as a file. */
+function usedAmong(blobs: readonly string[], changes: ChangesByCommit): Set<string> {
+  const [wanted, used] = [new Set(blobs), new Set<string>()];
+  for (const list of wanted.size > 0 ? changes.values() : [])
+    for (const { file } of list) if (file && wanted.has(file.id)) used.add(file.id);
+  return used;
 }
 
 /** Each blob with a place that it is used. The versions of one file come together, as they compress best that way. */

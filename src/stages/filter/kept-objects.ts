@@ -39,7 +39,7 @@ export function withoutDroppedTags(kept: KeptCommits, history: SourceHistory, { 
 /** Lists what the kept commits and refs reach, and nothing else. Only that is copied to the output. */
 export async function listKeptObjects(
   history: SourceHistory,
-  { tagged, scrubbedBlobs }: FilteredFiles,
+  { tagged, scrubbedBlobs, survey: rewritten }: FilteredFiles,
   { commits, movedRefs }: KeptCommits,
   unrewrittenObjects: readonly string[],
   { source, onStep }: FilterContext,
@@ -59,7 +59,7 @@ export async function listKeptObjects(
     return { survey, treeRepairs, specialFiles, ...others };
   }
 
-  const survey = await surveyTrees(source.git, commits, taggedTrees, onStep);
+  const survey = (!hasDropped && rewritten) || (await surveyTrees(source.git, commits, taggedTrees, onStep));
   const specialFiles = await readSpecialFiles(source.git, survey.specialEntries, history.specialFiles.submodules);
   const { replaced, duplicates } = history.treeRepairs;
   const irregular = new Set(survey.irregularTrees.map(({ id }) => id));

@@ -1,5 +1,5 @@
 import type { SourceConfig } from "../../config/config.js";
-import { Ancestry } from "../../graph/ancestry.js";
+import { Ancestry, type Graph } from "../../graph/ancestry.js";
 import type { Commits, SourceCommit } from "../../model/commit.js";
 import { keptCommit } from "../../model/filtered.js";
 
@@ -11,6 +11,8 @@ export interface PruneOptions extends Pick<SourceConfig, "pruneEmpty" | "pruneDe
   readonly dropped: ReadonlySet<string>;
   /** Whether an earlier run gave the commit an image, which must then stay. */
   readonly isPublished: (id: string) => boolean;
+  /** The commits that come before the filtered ones. An earlier run has pruned those of them that are not published. */
+  readonly settled?: Graph;
 }
 
 interface Parent {
@@ -20,14 +22,17 @@ interface Parent {
   readonly id: string;
 }
 
-/** Removes the empty commits and pointless merges from a whole history, by git-filter-repo's rules. */
+/** Removes the empty commits and pointless merges from a history, by git-filter-repo's rules. */
 export function prune(
   filtered: Commits,
   options: PruneOptions,
 ): { commits: Map<string, SourceCommit>; pruned: Map<string, string | undefined> } {
   const commits = new Map<string, SourceCommit>();
   const pruned = new Map<string, string | undefined>();
-  const [before, after] = [new Ancestry(filtered), new Ancestry(new Map())];
+  const { settled = new Map() as Graph } = options;
+  const [before, after] = [new Ancestry(settled), new Ancestry(new Map())];
+  const newer = [...filtered.values()].filter(({ id }) => !settled.has(id));
+  for (const { id, parents } of newer) before.add(id, parents);
   const always = options.pruneDegenerate === "always";
 
   /** The parents less those that add nothing: repeats, and ancestors of another parent. */
@@ -50,17 +55,31 @@ export function prune(
 
   const isPrunable = (commit: SourceCommit, [parent, ...others]: Parent[]): boolean => {
     if (options.pruneEmpty === "never" || others.length > 0) return false;
-    if (commit.tree !== (parent ? commits.get(parent.id)?.tree : options.emptyTree)) return false;
+    // A pruned commit has the tree of the one that stands in for it, whose own may not have been read.
+    const parentTree = parent ? (commits.get(parent.id) ?? filtered.get(parent.original))?.tree : options.emptyTree;
+    if (commit.tree !== parentTree) return false;
     if (options.pruneEmpty === "always" || !options.beganEmpty.has(commit.id)) return true;
     // A commit that was empty from the start marks the one before it, as a release marker does, and goes with that one.
     return commit.parents.length > 1 || commit.parents.some((id) => pruned.has(id));
   };
 
-  for (const commit of filtered.values()) {
-    const parents = commit.parents.flatMap((original) => {
+  const keptParents = (originals: readonly string[]): Parent[] =>
+    originals.flatMap((original) => {
       const id = keptCommit(pruned, original);
       return id === undefined ? [] : { original, id };
     });
+
+  for (const [id, commit] of settled) {
+    const parents = keptParents(commit.parents);
+    if (options.isPublished(id))
+      after.add(
+        id,
+        parents.map((parent) => parent.id),
+      );
+    else pruned.set(id, neededParents(parents)[0]?.id);
+  }
+  for (const commit of newer) {
+    const parents = keptParents(commit.parents);
     const needed = neededParents(parents);
     if ((options.dropped.has(commit.id) || isPrunable(commit, needed)) && !options.isPublished(commit.id)) {
       pruned.set(commit.id, needed[0]?.id);

@@ -8,8 +8,9 @@ import type { TreeEntry } from "../../git/trees.js";
 import { mustGet } from "../../maps.js";
 import { commitRecord, NOBODY } from "../../git/write-commits.js";
 import type { Commits, SourceCommit } from "../../model/commit.js";
-import { type ChangesByCommit, exportChanges } from "../../git/export-changes.js";
+import { exportChanges } from "../../git/export-changes.js";
 import type { FileChange } from "../../stream/records.js";
+import type { ObjectList } from "../../survey/survey-trees.js";
 import { quote } from "../../text/display.js";
 import { type PlacedChange, type CommitVisit, walkStates } from "./file-state.js";
 import type { FilterContext } from "./filter-context.js";
@@ -21,6 +22,8 @@ export interface RewrittenTrees extends Omit<FilteredVersions, "changes"> {
   readonly trees: ReadonlyMap<string, string>;
   /** The kept files of the default branch's tip, by their paths in the source. */
   readonly atTip: ReadonlyMap<string, FilteredChange>;
+  /** All that the new trees hold, if that is known without reading them. */
+  readonly survey?: ObjectList;
 }
 
 /**
@@ -36,11 +39,8 @@ export async function rewriteTrees(
   const { git } = context.source;
   const exported = await exportChanges(git, commits, altered, context.onStep);
   const placed = await placeFiles(commits, exported, context);
-  // A tag must not bring back a file that the path rules dropped everywhere.
-  const [used, kept] = [usedAmong(loose.tagged, exported), usedAmong(loose.tagged, placed)];
-  const tagged = loose.tagged.filter((id) => kept.has(id) || !used.has(id));
   const importer = new FastImport(git);
-  const { changes, ...versions } = await filterVersions(placed, { ...loose, tagged }, context, importer);
+  const { changes, ...versions } = await filterVersions(exported, placed, loose, context, importer);
 
   const marks = new Map<string, number>();
   let atTip = new Map<string, FilteredChange>();
@@ -77,14 +77,6 @@ function listRefusedFiles({ state }: CommitVisit<PlacedChange>, paths: ReadonlyS
     const file = state.at(name)[0]?.file;
     return file && isRefusedPath(name, file.mode) ? { ...file, name } : [];
   });
-}
-
-/** Those of the blobs that some commit has as a file. */
-function usedAmong(blobs: readonly string[], changes: ChangesByCommit): Set<string> {
-  const [wanted, used] = [new Set(blobs), new Set<string>()];
-  for (const list of wanted.size > 0 ? changes.values() : [])
-    for (const { file } of list) if (file && wanted.has(file.id)) used.add(file.id);
-  return used;
 }
 
 /** What one commit changes in the filtered folder. It throws if two different files land on one path. */

@@ -1,7 +1,7 @@
 import { existingObjects } from "../../git/read-objects.js";
 import type { Refs } from "../../git/refs.js";
 import type { RefSelection } from "../../model/selection.js";
-import { mayPrune, type OpenedSource } from "../../model/source.js";
+import { filesDependOnHistory, mayPrune, type OpenedSource } from "../../model/source.js";
 import type { Shape } from "../../shapes/shape.js";
 import { importedTipOf } from "../../state/state.js";
 
@@ -11,6 +11,8 @@ export interface ReadRange {
   readonly tips: readonly string[];
   /** A commit whose history is left out, because an earlier run has imported it. */
   readonly imported?: string;
+  /** A commit whose history an earlier run has filtered, so that its commits are needed but not their files. */
+  readonly filtered?: string;
   readonly notes: Refs;
   /** Whether commits are to get repaired trees. If not, broken trees are only listed. */
   readonly repairsTrees: boolean;
@@ -22,9 +24,12 @@ export function newPart(source: OpenedSource, { moves }: RefSelection, shape: Sh
   const repairsTrees = shape.rewritesCommits;
   if (record && source.tip === importedTipOf(record) && moves.length === 0)
     return { tips: [], notes: source.notes, repairsTrees };
-  // Whether a commit is pruned depends on all of its history.
-  const imported = record && !mayPrune(source) && !shape.needsWholeHistory ? importedTipOf(record) : undefined;
-  return { tips: [source.tip, ...moves.map(({ old }) => old)], imported, notes: source.notes, repairsTrees };
+  const range = { tips: [source.tip, ...moves.map(({ old }) => old)], notes: source.notes, repairsTrees };
+  if (!record || shape.needsWholeHistory) return range;
+  if (!mayPrune(source)) return { ...range, imported: importedTipOf(record) };
+  // Whether a commit is pruned depends on the graph of all of its history, and with some rules on its files too.
+  const needsAllFiles = filesDependOnHistory(source) || source.hooks.has("commit", "tag");
+  return needsAllFiles ? range : { ...range, filtered: importedTipOf(record) };
 }
 
 /** All selected branches and tags, without notes. */

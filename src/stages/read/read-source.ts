@@ -3,14 +3,15 @@ import { type Notes, readNotes } from "../../git/notes.js";
 import { type RefTargets, targetsOfType } from "../../git/ref-targets.js";
 import { identityDate } from "../../git/repair-identity.js";
 import { readCommitters } from "../../git/write-commits.js";
-import { withValues } from "../../maps.js";
+import { ancestorsOf } from "../../graph/ancestry.js";
+import { mustGet, withValues } from "../../maps.js";
 import type { Commits, SourceCommit } from "../../model/commit.js";
 import type { RepairedTag, SourceHistory } from "../../model/history.js";
-import type { OpenedSource } from "../../model/source.js";
+import { type OpenedSource, rewritesTreesInPlace } from "../../model/source.js";
 import type { OnStep } from "../../runtime/progress.js";
 import { readSpecialFiles } from "../../survey/special-files.js";
 import { surveyTrees } from "../../survey/survey-trees.js";
-import { readRawHistory } from "./read-commits.js";
+import { type IdentifiedCommit, readRawHistory } from "./read-commits.js";
 import type { ReadRange } from "./read-range.js";
 import { repairCommits, repairTag } from "./repair-objects.js";
 import { repairTrees } from "./repair-trees.js";
@@ -19,20 +20,36 @@ import { repairTrees } from "./repair-trees.js";
 export async function readSource(source: OpenedSource, range: ReadRange, onStep: OnStep): Promise<SourceHistory> {
   const { git, replacements, grafts } = source;
   const raw = await readRawHistory(source, range, onStep);
-  const repaired = repairCommits(raw.commits);
-  const survey = await surveyTrees(git, repaired.commits, targetsOfType(raw, "tree"), onStep);
+  // Whether a tagged blob is kept depends on all the paths that it has ever had.
+  const settled = ancestorsOf(
+    raw.commits,
+    range.filtered && targetsOfType(raw, "blob").length === 0 ? [range.filtered] : [],
+  );
+  const repaired = repairCommits(withoutSettled(raw.commits, settled));
+  const survey = await surveyTrees(
+    git,
+    repaired.commits,
+    targetsOfType(raw, "tree"),
+    onStep,
+    rewritesTreesInPlace(source),
+  );
   const treeRepairs = await repairTrees(git, survey.irregularTrees);
   const replaced = range.repairsTrees ? treeRepairs.replaced : new Map<string, string>();
   const withNewTree = replaceTrees(repaired.commits, replaced);
   const commits = withValues(repaired.commits, withNewTree);
   const isAltered = ({ id }: SourceCommit): boolean =>
-    withNewTree.has(id) || Boolean(repaired.logs.get(id)?.repairs.length) || replacements.has(id) || grafts.has(id);
+    settled.has(id) ||
+    withNewTree.has(id) ||
+    Boolean(repaired.logs.get(id)?.repairs.length) ||
+    replacements.has(id) ||
+    grafts.has(id);
 
   const notes = new Map<string, Notes>();
   for (const [ref, tip] of range.notes) notes.set(ref, await readNotes(git, tip));
   return {
     raw,
     commits,
+    settled,
     alteredCommits: [...commits.values()].filter(isAltered),
     commitRepairs: repaired.logs,
     tags: await repairTags(git, raw),
@@ -41,6 +58,18 @@ export async function readSource(source: OpenedSource, range: ReadRange, onStep:
     specialFiles: await readSpecialFiles(git, survey.specialEntries),
     notes,
   };
+}
+
+/** The other commits. Those of their parents that are settled stay too, as root commits, so that changes can be told. */
+function withoutSettled(
+  commits: ReadonlyMap<string, IdentifiedCommit>,
+  settled: ReadonlySet<string>,
+): ReadonlyMap<string, IdentifiedCommit> {
+  if (settled.size === 0) return commits;
+  const newer = [...commits.values()].filter(({ id }) => !settled.has(id));
+  const edge = newer.flatMap(({ parents }) => parents.filter((id) => settled.has(id)));
+  const roots = edge.map((id) => ({ ...mustGet(commits, id), parents: [] }));
+  return new Map([...roots, ...newer].map((commit) => [commit.id, commit]));
 }
 
 /** The commits whose tree was replaced, each with its new tree. */

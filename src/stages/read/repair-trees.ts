@@ -1,7 +1,7 @@
 import type { Git } from "../../git/git.js";
 import { ObjectBatch } from "../../git/object-batch.js";
 import { loadObjects } from "../../git/read-objects.js";
-import { formatTree, isFolder, entryKind, MODE, parseTree, type TreeEntry } from "../../git/trees.js";
+import { formatTree, isFolder, parseTree, plainMode, type TreeEntry } from "../../git/trees.js";
 import { mustGet } from "../../maps.js";
 import type { TreeRepairs } from "../../model/history.js";
 import type { ListedObject } from "../../survey/survey-trees.js";
@@ -17,6 +17,7 @@ export async function repairTrees(git: Git, suspects: readonly ListedObject[]): 
   const replaced = new Map<string, string>();
   const repairs: TreeRepairs["repairs"][number][] = [];
   const duplicates: TreeRepairs["duplicates"][number][] = [];
+  let hasRepeatedNames = false;
 
   const repair = (id: string): string => {
     const data = stored.get(id);
@@ -24,13 +25,14 @@ export async function repairTrees(git: Git, suspects: readonly ListedObject[]): 
     stored.delete(id);
     const tree = mustGet(listed, id);
     const entries = parseTree(data, git.format);
-    const plain = entries.map((entry) => ({ ...entry, mode: plainMode(entry) }));
+    const plain = entries.map((entry) => ({ ...entry, mode: plainModeOf(entry) }));
     const distinct = [...new Map(plain.map((entry) => [`${entry.mode} ${entry.id} ${entry.name}`, entry])).values()];
     const names = new Set<string>();
     for (const { name } of distinct) {
       if (names.has(name)) duplicates.push({ tree, name });
       names.add(name);
     }
+    hasRepeatedNames ||= names.size < entries.length;
     if (!formatTree(distinct).equals(data)) repairs.push({ tree, what: describeTreeRepair(entries, distinct) });
 
     const repaired = formatTree(
@@ -41,16 +43,16 @@ export async function repairTrees(git: Git, suspects: readonly ListedObject[]): 
   };
   for (const { id } of suspects) repair(id);
   await batch.flush();
-  return { replaced, repairs, duplicates };
+  return { replaced, repairs, duplicates, hasRepeatedNames };
 }
 
-function plainMode(entry: TreeEntry): string {
-  const mode = parseInt(entry.mode, 8);
-  return entryKind(mode) === "file" && mode & 0o100 ? MODE.executable : MODE[entryKind(mode)];
+function plainModeOf({ mode }: TreeEntry): string {
+  return plainMode(parseInt(mode, 8));
 }
 
 function describeTreeRepair(entries: TreeEntry[], distinct: TreeEntry[]): string {
-  const odd = entries.find((entry) => entry.mode !== plainMode(entry));
-  if (odd) return `rewrote the ${odd.mode.startsWith("0") ? "zero-padded " : ""}mode ${odd.mode} as ${plainMode(odd)}`;
+  const odd = entries.find((entry) => entry.mode !== plainModeOf(entry));
+  if (odd)
+    return `rewrote the ${odd.mode.startsWith("0") ? "zero-padded " : ""}mode ${odd.mode} as ${plainModeOf(odd)}`;
   return distinct.length < entries.length ? "dropped a repeated entry" : "sorted the entries";
 }

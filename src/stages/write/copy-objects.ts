@@ -1,6 +1,7 @@
 import type { Git } from "../../git/git.js";
 import { consolidatePacks, objectLine, packObjects } from "../../git/packs.js";
 import type { KeptObjects } from "../../model/filtered.js";
+import { GITMODULES } from "../../submodules/gitmodules.js";
 import type { ListedObject } from "../../survey/survey-trees.js";
 import { packPrefixes } from "./abbreviator.js";
 
@@ -25,7 +26,7 @@ export async function copyObjects(
 ): Promise<CopiedObjects> {
   const idOf = ({ id }: ListedObject): string => treeRepairs.replaced.get(id) ?? id;
   const lineOf = (object: ListedObject): string => objectLine(idOf(object), object.path);
-  const gitmodules = new Set(survey.gitmodules.values());
+  const gitmodules = new Set(survey.specialEntries.flatMap(({ name, id }) => (name === GITMODULES ? id : [])));
   const canWait = ({ id, isTree }: ListedObject): boolean => !isTree && !gitmodules.has(id);
   const waiting = survey.objects.filter(canWait);
   const defers = waiting.length > maxBlobs;

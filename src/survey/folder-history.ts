@@ -1,0 +1,86 @@
+import { type EntrySpan, idAt, nameAt } from "../git/tree-spans.js";
+import { type EntryKind, entryKind, plainMode } from "../git/trees.js";
+import { joinPath } from "../text/paths.js";
+import { specialName } from "./special-files.js";
+
+/** One version of one file or subfolder. */
+export interface FolderEntry {
+  readonly path: string;
+  /** The name's bytes, with a slash after a folder's. Git sorts a tree by this. */
+  readonly sortKey: string;
+  readonly kind: EntryKind;
+  /** The standard spelling of its mode. */
+  readonly mode: string;
+  readonly id: string;
+  /** Its name, if git treats that specially. */
+  readonly specialName: string | undefined;
+  /** The root tree of a commit, or a tagged tree, that has this entry. */
+  readonly root: string;
+}
+
+/** A tree, and how it differs from the version before it. */
+export interface FolderVersion {
+  readonly id: string;
+  /** It is sorted and has standard modes, as git would write it. */
+  readonly isCanonical: boolean;
+  readonly removed: readonly FolderEntry[];
+  readonly added: readonly FolderEntry[];
+}
+
+/** Every tree that one path has had, as changes from one to the next. That takes a hundredth of the trees' own size. */
+export class FolderHistory {
+  /** By their bytes in a tree. */
+  readonly #entries = new Map<string, FolderEntry>();
+  readonly #removed: FolderEntry[] = [];
+  readonly #added: FolderEntry[] = [];
+  /** For each tree, how long those two lists were once it was complete. */
+  readonly #versions: { id: string; isCanonical: boolean; removed: number; added: number }[] = [];
+
+  constructor(readonly path: string) {}
+
+  added(data: Buffer, span: EntrySpan, root: string): void {
+    const bytes = data.toString("latin1", span.start, span.end);
+    let entry = this.#entries.get(bytes);
+    if (!entry) {
+      const [kind, mode] = [entryKind(span.mode), plainMode(span.mode)];
+      entry = {
+        path: joinPath(this.path, nameAt(data, span)),
+        sortKey: data.toString("latin1", span.name, span.nul) + (kind === "folder" ? "/" : ""),
+        kind,
+        mode,
+        id: idAt(data, span),
+        specialName: specialName(data, span),
+        root,
+      };
+      this.#entries.set(bytes, entry);
+    }
+    this.#added.push(entry);
+  }
+
+  removed(data: Buffer, { start, end }: EntrySpan): void {
+    this.#removed.push(this.#entries.get(data.toString("latin1", start, end))!);
+  }
+
+  /** Records that the changes so far add up to this tree. */
+  completed(id: string, isCanonical: boolean): void {
+    this.#versions.push({ id, isCanonical, removed: this.#removed.length, added: this.#added.length });
+  }
+
+  get isCanonical(): boolean {
+    return this.#versions.every(({ isCanonical }) => isCanonical);
+  }
+
+  /** Each distinct entry, once. */
+  entries(): Iterable<FolderEntry> {
+    return this.#entries.values();
+  }
+
+  *versions(): Generator<FolderVersion> {
+    let last = { removed: 0, added: 0 };
+    for (const version of this.#versions) {
+      const removed = this.#removed.slice(last.removed, version.removed);
+      yield { ...version, removed, added: this.#added.slice(last.added, version.added) };
+      last = version;
+    }
+  }
+}
