@@ -1,12 +1,14 @@
-import { execFileSync } from "node:child_process";
+import { execFileSync, spawnSync } from "node:child_process";
 import { mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { fileURLToPath } from "node:url";
 
 export const CLI = fileURLToPath(new URL("../dist/cli/main.js", import.meta.url));
 const PEAK = fileURLToPath(new URL("peak-memory.cjs", import.meta.url));
-const EXPRESSIONS = ["token==>ticket", "regex:(?i)pass(word)=\\w+==>pass\\1=hidden"];
-export const FILTERS = { exclude: ["docs/"], replaceText: EXPRESSIONS };
+const LIBRARY = fileURLToPath(new URL("library.js", import.meta.url));
+
+/** GNU time reports the largest of a process and all that it started. */
+const HAS_GNU_TIME = spawnSync("time", ["--format=%M", "true"]).status === 0;
 
 export function seconds(work) {
   const start = performance.now();
@@ -28,22 +30,34 @@ export function bytesIn(folder) {
 }
 
 /** One whole run of merge-repos in `folder`. */
-export function mergeRepos(folder, config, ...flags) {
+export const mergeRepos = (folder, config, ...flags) => measure(folder, config, [CLI, "config.json", ...flags]);
+
+/** The same by a program that uses the library. */
+export const mergeWithLibrary = (folder, config) => measure(folder, config, [LIBRARY]);
+
+function measure(folder, config, args) {
   writeFileSync(join(folder, "config.json"), JSON.stringify(config));
-  const options = { cwd: folder, stdio: "pipe", maxBuffer: 1 << 30 };
-  const time = seconds(() =>
-    execFileSync(process.execPath, ["--require", PEAK, CLI, "config.json", ...flags], options),
-  );
-  const peak = Number(readFileSync(join(folder, "peak-memory"), "utf8"));
-  return { time, peak, bytes: bytesIn(join(folder, "monorepo/.git")) };
+  const timer = HAS_GNU_TIME ? ["time", "--format=%M", "--output=largest-process"] : [];
+  const [program, ...rest] = [...timer, process.execPath, "--require", PEAK, ...args];
+  const time = seconds(() => execFileSync(program, rest, { cwd: folder, stdio: "pipe", maxBuffer: 1 << 30 }));
+  const numberIn = (file) => Number(readFileSync(join(folder, file), "utf8"));
+  return {
+    time,
+    peak: numberIn("peak-memory"),
+    largest: HAS_GNU_TIME ? numberIn("largest-process") * 1024 : undefined,
+    bytes: bytesIn(join(folder, "monorepo/.git")),
+  };
 }
 
 /** What people do without it: filter each source with git-filter-repo, then fetch and merge them all. */
-export function peer(folder, repos, filtered) {
+export function peer(folder, repos, { exclude = [], replaceText = [] }) {
   const identity = ["-c", "user.name=Bench", "-c", "user.email=bench@example.com"];
   const git = (dir, ...args) => execFileSync("git", [...identity, ...args], { cwd: join(folder, dir), stdio: "pipe" });
-  writeFileSync(join(folder, "expressions"), EXPRESSIONS.join("\n"));
-  const filters = filtered ? ["--invert-paths", "--path", "docs/", "--replace-text", "../expressions"] : [];
+  writeFileSync(join(folder, "expressions"), replaceText.join("\n"));
+  const filters = [
+    ...(exclude.length > 0 ? ["--invert-paths", ...exclude.flatMap((path) => ["--path", path])] : []),
+    ...(replaceText.length > 0 ? ["--replace-text", "../expressions"] : []),
+  ];
   const time = seconds(() => {
     git(".", "init", "-b", "main", "monorepo");
     git("monorepo", "commit", "--allow-empty", "-m", "Start");

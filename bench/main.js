@@ -1,15 +1,18 @@
-// npm run bench -- [--repos DIR] [--runs N] [scenario...]; docs/performance.md describes the scenarios.
+// npm run bench -- [--repos DIR] [--runs N] [--exclude FOLDER] [scenario...]; docs/performance.md describes the scenarios.
 import { execFileSync } from "node:child_process";
 import { existsSync, rmSync } from "node:fs";
 import { cpus, tmpdir } from "node:os";
 import { basename, join, resolve } from "node:path";
-import { pathToFileURL } from "node:url";
 import { parseArgs } from "node:util";
-import { bytesIn, CLI, FILTERS, freshFolder, mergeRepos, peer, seconds } from "./contenders.js";
+import { bytesIn, CLI, freshFolder, mergeRepos, mergeWithLibrary, peer, seconds } from "./contenders.js";
 import { addCommits, generated, repositoriesIn, withLargeFile } from "./generate.js";
 
 const { values, positionals } = parseArgs({
-  options: { repos: { type: "string" }, runs: { type: "string", default: "3" } },
+  options: {
+    repos: { type: "string" },
+    runs: { type: "string", default: "3" },
+    exclude: { type: "string", default: "docs" },
+  },
   allowPositionals: true,
 });
 const root = join(tmpdir(), "merge-repos-bench");
@@ -23,29 +26,54 @@ const ours = (repos, defaults) => () => ({
 });
 const megabytes = (bytes) => `${(bytes / 1e6).toFixed(0)} MB`;
 
-async function againstPeer(filtered) {
-  const repos = given ?? (await generated(root, { repos: 5, commits: 2700 }));
+const RULES = {
+  exclude: { exclude: [values.exclude] },
+  literal: { replaceText: ["token==>ticket"] },
+  both: { exclude: [values.exclude], replaceText: ["token==>ticket", "regex:(?i)pass(word)=\\w+==>pass\\1=hidden"] },
+};
+const smallSources = async () => given ?? (await generated(root, { repos: 5, commits: 2700 }));
+
+async function againstPeer(rules) {
+  const repos = await smallSources();
   await compare({
-    "merge-repos": ours(repos, filtered ? FILTERS : {}),
-    "git-filter-repo": () => peer(freshFolder(work), repos, filtered),
+    "merge-repos": ours(repos, rules),
+    "git-filter-repo": () => peer(freshFolder(work), repos, rules),
   });
 }
 
-const SCENARIOS = {
-  plain: () => againstPeer(false),
-  filters: () => againstPeer(true),
+/** The largest source gets the new commits. */
+async function fullRunAndUpdate(defaults) {
+  const copies = freshFolder(join(root, "copies"));
+  const repos = (given ?? (await generated(root, { repos: 5, commits: 20_000 }))).map((repo) => {
+    execFileSync("git", ["clone", "--quiet", "--bare", repo, join(copies, basename(repo))]);
+    return join(copies, basename(repo));
+  });
+  const [largest] = repos.toSorted((a, b) => bytesIn(b) - bytesIn(a));
+  const config = { repos, defaults };
+  const full = () => mergeRepos(freshFolder(work), config);
+  const update = async () => {
+    await addCommits(largest, 10);
+    execFileSync("sync");
+    return mergeRepos(work, config, "--update");
+  };
+  await compare({ "full run": full, "ten new commits": update });
+  rmSync(copies, { recursive: true });
+}
 
-  async update() {
-    const copies = freshFolder(join(root, "copies"));
-    const repos = (given ?? (await generated(root, { repos: 5, commits: 20_000 }))).map((repo) => {
-      execFileSync("git", ["clone", "--quiet", "--bare", repo, join(copies, basename(repo))]);
-      return join(copies, basename(repo));
+const SCENARIOS = {
+  plain: () => againstPeer({}),
+  exclude: () => againstPeer(RULES.exclude),
+  "replace-text": () => againstPeer(RULES.literal),
+  filters: () => againstPeer(RULES.both),
+  update: () => fullRunAndUpdate({}),
+  "filtered-update": () => fullRunAndUpdate(RULES.exclude),
+
+  async library() {
+    const config = { repos: await smallSources(), defaults: RULES.exclude };
+    await compare({
+      "command line": () => mergeRepos(freshFolder(work), config),
+      library: () => mergeWithLibrary(freshFolder(work), config),
     });
-    const config = { repos: repos.map((repo) => pathToFileURL(repo).href), cacheDir: "cache" };
-    const full = () => mergeRepos(freshFolder(work), config);
-    const update = () => addCommits(repos[0], 10).then(() => mergeRepos(work, config, "--update"));
-    await compare({ "full run": full, "ten new commits": update });
-    rmSync(copies, { recursive: true });
   },
 
   async scale() {
@@ -68,7 +96,7 @@ const SCENARIOS = {
 
   async "large-file"() {
     const repos = await withLargeFile(root);
-    await compare({ "1 GiB file": ours(repos), "with replaceText": ours(repos, FILTERS) });
+    await compare({ "1 GiB file": ours(repos), "with replaceText": ours(repos, RULES.both) });
   },
 
   async help() {
@@ -87,7 +115,9 @@ async function compare(contenders, runs = Number(values.runs)) {
     samples.sort((a, b) => a.time - b.time);
     const median = samples[samples.length >> 1];
     const range = `${samples[0].time.toFixed(2)} to ${samples.at(-1).time.toFixed(2)}`;
-    const peak = median.peak ? `, Node.js peak ${megabytes(Math.max(...samples.map((sample) => sample.peak)))}` : "";
+    const most = (key, label) =>
+      median[key] ? `, ${label} ${megabytes(Math.max(...samples.map((sample) => sample[key])))}` : "";
+    const peak = most("peak", "Node.js peak") + most("largest", "largest process");
     const size = median.bytes ? `, .git ${megabytes(median.bytes)}` : "";
     const share = median.sourceBytes ? ` (${(median.bytes / median.sourceBytes).toFixed(2)} times the sources')` : "";
     console.log(`  ${name}: ${median.time.toFixed(2)} s (${range})${peak}${size}${share}`);
@@ -96,7 +126,10 @@ async function compare(contenders, runs = Number(values.runs)) {
   console.log(`  ratio: ${(medians[1].time / medians[0].time).toFixed(2)}`);
 }
 
-const chosen = positionals.length > 0 ? positionals : ["plain", "filters", "update", "help"];
+const chosen =
+  positionals.length > 0
+    ? positionals
+    : ["plain", "exclude", "replace-text", "update", "filtered-update", "library", "help"];
 if (!chosen.every((name) => name in SCENARIOS)) {
   console.error(`The scenarios are: ${Object.keys(SCENARIOS).join(", ")}`);
   process.exit(2);

@@ -1,0 +1,3 @@
+import { mergeRepos } from "../dist/index.js";
+
+await mergeRepos("config.json");
