@@ -1,35 +1,44 @@
 /** Commits by id, parents first. A parent that is not among them ends the graph there. */
 export type Graph = ReadonlyMap<string, { parents: readonly string[] }>;
 
+interface Node {
+  parents: readonly Node[];
+  depth: number;
+  /** The number of the last search that came here. */
+  lastSearch: number;
+}
+
 /** Answers whether one commit reaches another, looking no deeper than it must. */
 export class Ancestry {
-  readonly #nodes = new Map<string, { parents: readonly string[]; depth: number }>();
+  readonly #nodes = new Map<string, Node>();
+  #searches = 0;
 
   constructor(graph: Graph) {
     for (const [id, { parents }] of graph) this.add(id, parents);
   }
 
   add(id: string, parents: readonly string[]): void {
-    const depth = parents.reduce((deepest, parent) => Math.max(deepest, this.#depth(parent)), 0) + 1;
-    this.#nodes.set(id, { parents, depth });
+    const node = this.#nodeOf(id);
+    node.parents = parents.map((parent) => this.#nodeOf(parent)).reverse();
+    node.depth = node.parents.reduce((deepest, { depth }) => Math.max(deepest, depth), 0) + 1;
   }
 
   /** Whether `ancestor` is `id` or one of its ancestors. */
   reaches(id: string, ancestor: string): boolean {
-    const floor = this.#depth(ancestor);
-    const seen = new Set<string>();
-    for (let stack = [id], next; (next = stack.pop()) !== undefined;) {
-      if (next === ancestor) return true;
-      const node = this.#nodes.get(next);
-      if (!node || node.depth <= floor || seen.has(next)) continue;
-      seen.add(next);
-      stack.push(...node.parents.toReversed());
+    const [wanted, search] = [this.#nodeOf(ancestor), ++this.#searches];
+    for (let stack = [this.#nodeOf(id)], node; (node = stack.pop());) {
+      if (node === wanted) return true;
+      if (node.depth <= wanted.depth || node.lastSearch === search) continue;
+      node.lastSearch = search;
+      for (const parent of node.parents) stack.push(parent);
     }
     return false;
   }
 
-  #depth(id: string): number {
-    return this.#nodes.get(id)?.depth ?? 0;
+  #nodeOf(id: string): Node {
+    let node = this.#nodes.get(id);
+    if (!node) this.#nodes.set(id, (node = { parents: [], depth: 0, lastSearch: 0 }));
+    return node;
   }
 }
 
