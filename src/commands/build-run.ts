@@ -123,7 +123,9 @@ async function prepareSource(
   const { filtered, kept } = await filterSource(source, selection, history, run.shape, onStep);
   onStep("copying files");
   // The copy starts first but is awaited last, because the inspection has the better words for a missing file.
-  const copying = run.session.processes.track(copyObjects(source.git, kept, run.staging.git));
+  const copying = run.session.processes.track(
+    copyObjects(source.git, kept, run.staging.git, { isUpdate: run.output !== undefined }),
+  );
   const inspection = await inspectFiles(source, filtered.commits, kept, run.nesting);
   await carryLfsObjects(run, source, inspection.lfsPointers, onStep);
   const leftovers = [...earlier.leftovers, ...(await findLeftovers(run, source, filtered, kept))];

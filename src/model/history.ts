@@ -22,13 +22,13 @@ export interface Original {
 /** A source's history, repaired but not yet filtered. */
 export interface SourceHistory {
   readonly raw: RawHistory;
-  /** Those of the raw commits whose files were read. */
+  /** The raw commits, after those of `edge`. */
   readonly commits: Commits;
   /**
-   * The raw commits that an earlier run has filtered, and whose files this one need not. `commits` has only those of them that
-   * are parents of newer ones, and has them without parents.
+   * Only if an update leaves the imported commits out, and rules may prune new ones: the imported parents of new commits.
+   * They stand as root commits, and go through the rules so that what the new ones change can be told.
    */
-  readonly settled: ReadonlySet<string>;
+  readonly edge: RawHistory["commits"] | undefined;
   /** The commits that git would read differently than they are here, because of a repair, a graft or a replace ref. */
   readonly alteredCommits: readonly SourceCommit[];
   /** Only for the commits that needed a repair or had a signature. */

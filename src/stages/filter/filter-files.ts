@@ -45,7 +45,7 @@ export async function filterFiles(history: SourceHistory, context: FilterContext
   const loose = { tagged: taggedBlobs, gitmodules };
   const { folders } = history.survey;
   const carried = new Map(Array.from(carriers, ([tree, { id }]) => [id, tree]));
-  const rootOf = (id: string): string => carried.get(id) ?? mustGet(raw.commits, id).tree;
+  const rootOf = (id: string): string => carried.get(id) ?? (history.edge?.get(id) ?? mustGet(raw.commits, id)).tree;
   // Fast-import decides what becomes of a name that is there twice, or that git reserves.
   const rewritten =
     folders && !treeRepairs.hasRepeatedNames && history.specialFiles.faults.length === 0

@@ -1,16 +1,11 @@
-import { emptyTree } from "../../git/object-id.js";
-import { targetsOfType } from "../../git/ref-targets.js";
-import { ancestorsOf } from "../../graph/ancestry.js";
-import type { Commits } from "../../model/commit.js";
-import { type FilteredHistory, type KeptObjects, keptCommit, type Pruned } from "../../model/filtered.js";
+import type { FilteredHistory, KeptObjects } from "../../model/filtered.js";
 import type { SourceHistory } from "../../model/history.js";
 import type { RefSelection } from "../../model/selection.js";
-import { changedSettings, mayPrune, type OpenedSource } from "../../model/source.js";
+import { changedSettings, type OpenedSource } from "../../model/source.js";
 import { pathWarning, warning } from "../../model/warning.js";
 import type { Warning } from "../../report/report.js";
 import type { OnStep } from "../../runtime/progress.js";
 import type { Shape } from "../../shapes/shape.js";
-import { hasImage } from "../../state/state.js";
 import { joinPath } from "../../text/paths.js";
 import type { FilterContext } from "./filter-context.js";
 import { filterFiles } from "./filter-files.js";
@@ -19,7 +14,7 @@ import { filterRefs } from "./filter-refs.js";
 import { filterSubmodules } from "./filter-submodules.js";
 import { listKeptObjects, withoutDroppedTags } from "./kept-objects.js";
 import { MetadataFilter } from "./metadata.js";
-import { findEmptyCommits, prune } from "./prune.js";
+import { pruneCommits } from "./prune-commits.js";
 import { reportRepairs } from "./report-repairs.js";
 import { RuleUsage } from "./rule-usage.js";
 
@@ -50,7 +45,7 @@ export async function filterSource(
   const edited = shape.rewritesCommits
     ? await metadata.commits(files.commits)
     : { ...files, dropped: new Set<string>() };
-  const left = pruneCommits(source, history, edited.commits, edited.dropped);
+  const left = await pruneCommits(source, history, edited.commits, edited.dropped);
   const refs = await filterRefs({
     source,
     selection,
@@ -87,38 +82,6 @@ export async function filterSource(
     },
     kept: await listKeptObjects(history, files, { commits, pruned, movedRefs }, unrewritten, context),
   };
-}
-
-function pruneCommits(
-  source: OpenedSource,
-  history: SourceHistory,
-  filtered: Commits,
-  dropped: ReadonlySet<string>,
-): { commits: Commits; pruned: Pruned } {
-  if (!mayPrune(source)) return { commits: filtered, pruned: new Map() };
-  const empty = emptyTree(source.git.format);
-  const { commits, pruned } = prune(filtered, {
-    ...source.config,
-    emptyTree: empty,
-    beganEmpty: findEmptyCommits(history.commits, empty),
-    dropped,
-    isPublished: (id) => hasImage(source.previous?.map.get(id)),
-    settled: new Map(
-      Array.from(history.settled.size > 0 ? history.raw.commits : []).filter(([id]) => history.settled.has(id)),
-    ),
-  });
-  if (dropped.size === 0) return { commits, pruned };
-  // A merge that a hook drops takes along the side that only it reached.
-  const reached = ancestorsOf(
-    commits,
-    targetsOfType(history.raw, "commit").flatMap((id) => keptCommit(pruned, id) ?? []),
-  );
-  for (const id of commits.keys()) {
-    if (reached.has(id)) continue;
-    commits.delete(id);
-    pruned.set(id, undefined);
-  }
-  return { commits, pruned };
 }
 
 /** Names the rules that are probably mistakes. An update sees only some of the commits, so there a rule may well match nothing. */

@@ -11,8 +11,8 @@ export interface PruneOptions extends Pick<SourceConfig, "pruneEmpty" | "pruneDe
   readonly dropped: ReadonlySet<string>;
   /** Whether an earlier run gave the commit an image, which must then stay. */
   readonly isPublished: (id: string) => boolean;
-  /** The commits that come before the filtered ones. An earlier run has pruned those of them that are not published. */
-  readonly settled?: Graph;
+  /** The commits that come before the new ones. An earlier run has pruned those of them that are not published. */
+  readonly imported?: Graph;
 }
 
 interface Parent {
@@ -29,9 +29,9 @@ export function prune(
 ): { commits: Map<string, SourceCommit>; pruned: Map<string, string | undefined> } {
   const commits = new Map<string, SourceCommit>();
   const pruned = new Map<string, string | undefined>();
-  const { settled = new Map() as Graph } = options;
-  const [before, after] = [new Ancestry(settled), new Ancestry(new Map())];
-  const newer = [...filtered.values()].filter(({ id }) => !settled.has(id));
+  const { imported = new Map() as Graph } = options;
+  const [before, after] = [new Ancestry(imported), new Ancestry(new Map())];
+  const newer = [...filtered.values()].filter(({ id }) => !imported.has(id));
   for (const { id, parents } of newer) before.add(id, parents);
   const always = options.pruneDegenerate === "always";
 
@@ -69,7 +69,7 @@ export function prune(
       return id === undefined ? [] : { original, id };
     });
 
-  for (const [id, commit] of settled) {
+  for (const [id, commit] of imported) {
     const parents = keptParents(commit.parents);
     if (options.isPublished(id))
       after.add(

@@ -1,9 +1,11 @@
 import { mkdir, writeFile } from "node:fs/promises";
 import { join } from "node:path";
+import type { Git } from "../../git/git.js";
 import { parseCommit, type RawCommit } from "../../git/headers.js";
-import { readObjects, readReplacedObjects } from "../../git/read-objects.js";
+import { loadObjects, readObjects, readReplacedObjects } from "../../git/read-objects.js";
 import { readRefTargets, type RefTargets, targetsOfType } from "../../git/ref-targets.js";
 import { REPLACE, writeRefs } from "../../git/refs.js";
+import type { RawHistory } from "../../model/history.js";
 import type { OpenedSource } from "../../model/source.js";
 import type { OnStep } from "../../runtime/progress.js";
 import { explainMissing } from "../../survey/damage.js";
@@ -52,6 +54,13 @@ export async function readRawHistory(
   });
   onStep("commits", commits.size, commits.size);
   return { ...targets, commits };
+}
+
+/** Reads the parents that are not among `commits`, as if they had no parents themselves. */
+export async function readEdge(git: Git, commits: RawHistory["commits"]): Promise<Map<string, IdentifiedCommit>> {
+  const ids = [...commits.values()].flatMap(({ parents }) => parents.filter((id) => !commits.has(id)));
+  const objects = await loadObjects(git, ids);
+  return new Map(Array.from(objects, ([id, data]) => [id, { ...parseCommit(data), id, parents: [] }]));
 }
 
 /** Gives the scratch repository the source's replace refs and grafts, which it does not see by itself. */

@@ -11,8 +11,6 @@ export interface ReadRange {
   readonly tips: readonly string[];
   /** A commit whose history is left out, because an earlier run has imported it. */
   readonly imported?: string;
-  /** A commit whose history an earlier run has filtered, so that its commits are needed but not their files. */
-  readonly filtered?: string;
   readonly notes: Refs;
   /** Whether commits are to get repaired trees. If not, broken trees are only listed. */
   readonly repairsTrees: boolean;
@@ -25,11 +23,15 @@ export function newPart(source: OpenedSource, { moves }: RefSelection, shape: Sh
   if (record && source.tip === importedTipOf(record) && moves.length === 0)
     return { tips: [], notes: source.notes, repairsTrees };
   const range = { tips: [source.tip, ...moves.map(({ old }) => old)], notes: source.notes, repairsTrees };
-  if (!record || shape.needsWholeHistory) return range;
-  if (!mayPrune(source)) return { ...range, imported: importedTipOf(record) };
-  // Whether a commit is pruned depends on the graph of all of its history, and with some rules on its files too.
-  const needsAllFiles = filesDependOnHistory(source) || source.hooks.has("commit", "tag");
-  return needsAllFiles ? range : { ...range, filtered: importedTipOf(record) };
+  return record && !shape.needsWholeHistory && !needsWholeHistory(source)
+    ? { ...range, imported: importedTipOf(record) }
+    : range;
+}
+
+/** Whether the rules must see the imported commits again, to know what becomes of new ones. */
+function needsWholeHistory(source: OpenedSource): boolean {
+  const isReshaped = source.replacements.size + source.grafts.size > 0;
+  return mayPrune(source) && (filesDependOnHistory(source) || source.hooks.has("commit", "tag") || isReshaped);
 }
 
 /** All selected branches and tags, without notes. */

@@ -3,15 +3,14 @@ import { type Notes, readNotes } from "../../git/notes.js";
 import { type RefTargets, targetsOfType } from "../../git/ref-targets.js";
 import { identityDate } from "../../git/repair-identity.js";
 import { readCommitters } from "../../git/write-commits.js";
-import { ancestorsOf } from "../../graph/ancestry.js";
-import { mustGet, withValues } from "../../maps.js";
+import { withValues } from "../../maps.js";
 import type { Commits, SourceCommit } from "../../model/commit.js";
 import type { RepairedTag, SourceHistory } from "../../model/history.js";
-import { type OpenedSource, rewritesTreesInPlace } from "../../model/source.js";
+import { mayPrune, type OpenedSource, rewritesTreesInPlace } from "../../model/source.js";
 import type { OnStep } from "../../runtime/progress.js";
 import { readSpecialFiles } from "../../survey/special-files.js";
 import { surveyTrees } from "../../survey/survey-trees.js";
-import { type IdentifiedCommit, readRawHistory } from "./read-commits.js";
+import { readEdge, readRawHistory } from "./read-commits.js";
 import type { ReadRange } from "./read-range.js";
 import { repairCommits, repairTag } from "./repair-objects.js";
 import { repairTrees } from "./repair-trees.js";
@@ -20,12 +19,12 @@ import { repairTrees } from "./repair-trees.js";
 export async function readSource(source: OpenedSource, range: ReadRange, onStep: OnStep): Promise<SourceHistory> {
   const { git, replacements, grafts } = source;
   const raw = await readRawHistory(source, range, onStep);
+  const isPartlyFiltered = range.imported !== undefined && mayPrune(source);
   // Whether a tagged blob is kept depends on all the paths that it has ever had.
-  const settled = ancestorsOf(
-    raw.commits,
-    range.filtered && targetsOfType(raw, "blob").length === 0 ? [range.filtered] : [],
-  );
-  const repaired = repairCommits(withoutSettled(raw.commits, settled));
+  if (isPartlyFiltered && targetsOfType(raw, "blob").length > 0)
+    return readSource(source, { ...range, imported: undefined }, onStep);
+  const edge = isPartlyFiltered ? await readEdge(git, raw.commits) : undefined;
+  const repaired = repairCommits(edge ? new Map([...edge, ...raw.commits]) : raw.commits);
   const survey = await surveyTrees(
     git,
     repaired.commits,
@@ -38,7 +37,7 @@ export async function readSource(source: OpenedSource, range: ReadRange, onStep:
   const withNewTree = replaceTrees(repaired.commits, replaced);
   const commits = withValues(repaired.commits, withNewTree);
   const isAltered = ({ id }: SourceCommit): boolean =>
-    settled.has(id) ||
+    Boolean(edge?.has(id)) ||
     withNewTree.has(id) ||
     Boolean(repaired.logs.get(id)?.repairs.length) ||
     replacements.has(id) ||
@@ -49,7 +48,7 @@ export async function readSource(source: OpenedSource, range: ReadRange, onStep:
   return {
     raw,
     commits,
-    settled,
+    edge,
     alteredCommits: [...commits.values()].filter(isAltered),
     commitRepairs: repaired.logs,
     tags: await repairTags(git, raw),
@@ -58,18 +57,6 @@ export async function readSource(source: OpenedSource, range: ReadRange, onStep:
     specialFiles: await readSpecialFiles(git, survey.specialEntries),
     notes,
   };
-}
-
-/** The other commits. Those of their parents that are settled stay too, as root commits, so that changes can be told. */
-function withoutSettled(
-  commits: ReadonlyMap<string, IdentifiedCommit>,
-  settled: ReadonlySet<string>,
-): ReadonlyMap<string, IdentifiedCommit> {
-  if (settled.size === 0) return commits;
-  const newer = [...commits.values()].filter(({ id }) => !settled.has(id));
-  const edge = newer.flatMap(({ parents }) => parents.filter((id) => settled.has(id)));
-  const roots = edge.map((id) => ({ ...mustGet(commits, id), parents: [] }));
-  return new Map([...roots, ...newer].map((commit) => [commit.id, commit]));
 }
 
 /** The commits whose tree was replaced, each with its new tree. */

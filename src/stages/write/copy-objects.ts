@@ -1,5 +1,6 @@
 import type { Git } from "../../git/git.js";
 import { consolidatePacks, objectLine, packObjects } from "../../git/packs.js";
+import { existingObjects } from "../../git/read-objects.js";
 import type { KeptObjects } from "../../model/filtered.js";
 import { GITMODULES } from "../../submodules/gitmodules.js";
 import type { ListedObject } from "../../survey/survey-trees.js";
@@ -17,20 +18,25 @@ export interface CopiedObjects {
 /** The import keeps only one core busy, so more blobs than this are better copied during it than before it. */
 const MAX_BLOBS_BEFORE_IMPORT = 50_000;
 
-/** Copies a source's kept objects with their deltas. Of a large source, it copies only what the import reads. */
+/**
+ * Copies a source's kept objects with their deltas. Of a large source, it copies only what the import reads,
+ * and in an update only what the output lacks.
+ */
 export async function copyObjects(
   from: Git,
   { survey, treeRepairs, otherIds }: KeptObjects,
   to: Git,
-  maxBlobs = MAX_BLOBS_BEFORE_IMPORT,
+  { isUpdate = false, maxBlobs = MAX_BLOBS_BEFORE_IMPORT } = {},
 ): Promise<CopiedObjects> {
   const idOf = ({ id }: ListedObject): string => treeRepairs.replaced.get(id) ?? id;
   const lineOf = (object: ListedObject): string => objectLine(idOf(object), object.path);
   const gitmodules = new Set(survey.specialEntries.flatMap(({ name, id }) => (name === GITMODULES ? id : [])));
   const canWait = ({ id, isTree }: ListedObject): boolean => !isTree && !gitmodules.has(id);
-  const waiting = survey.objects.filter(canWait);
+  const known = isUpdate ? await existingObjects(to, survey.objects.map(idOf)) : undefined;
+  const needed = known ? survey.objects.filter((object) => !known.has(idOf(object))) : survey.objects;
+  const waiting = needed.filter(canWait);
   const defers = waiting.length > maxBlobs;
-  const first = defers ? survey.objects.filter((object) => !canWait(object)) : survey.objects;
+  const first = defers ? needed.filter((object) => !canWait(object)) : needed;
   if (otherIds.length + first.length > 0) await packObjects(from, to.dir, otherIds.concat(first.map(lineOf)));
   return {
     from,

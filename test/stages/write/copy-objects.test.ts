@@ -32,7 +32,9 @@ test("blobs may be copied during the import, but not the .gitmodules files that 
   const copied = () => lines(target.path, "cat-file", "--batch-all-objects", "--batch-check=%(objectname)");
   const first = [root, source.tree({ "line\nbreak": "f" }), source.blob("m")];
 
-  const copy = await copyObjects(from, { survey, treeRepairs: { replaced: new Map() }, otherIds: [] }, to, 0);
+  const copy = await copyObjects(from, { survey, treeRepairs: { replaced: new Map() }, otherIds: [] }, to, {
+    maxBlobs: 0,
+  });
   expect(copied()).toEqual(first.sort());
   await withRemainingBlobs([copy], to, async () => {});
   expect(copied()).toEqual([...first, source.blob("f")].sort());
