@@ -30,14 +30,14 @@ export function analysisTables(repo: RepoAnalysis): AnalysisTable[] {
       rows: repo.secretFiles.map(({ name, what, isSample }) => [
         name,
         what,
-        isSample ? "taken for a test or an example" : "",
+        isSample ? "probably a test file or an example" : "",
       ]),
     },
     { title: "Renames", rows: repo.renames.map(({ from, to }) => [from, "→", to]) },
     { title: "People under several names or addresses, as mailmap lines", rows: repo.mailmap.map((line) => [line]) },
     { title: "Submodules", rows: repo.submodules.map(({ path, url }) => [path, url]) },
     {
-      title: "Broken objects, and what a merge does",
+      title: "Broken objects, and how merge-repos handles them",
       rows: repo.broken.map(({ object, what }) => [shortHash(object), what]),
     },
   ];

@@ -15,7 +15,7 @@ export function verdictOf(decisions: readonly Decision[]): { headline: string; e
     return {
       headline: "Nothing needs a decision.",
       explanation:
-        "The config leaves no question open about large files, files that look like keys, tag spellings, people's names or branches of the same name. Secrets inside other files were not searched for.",
+        "There are no large files, files that look like keys, mixed tag spellings, authors with several names or branches of the same name that the config does not already handle. Secrets inside other files were not searched for.",
     };
   }
   return {

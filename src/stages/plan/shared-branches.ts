@@ -94,7 +94,7 @@ function warnIfBehind(ref: string, { source, folder, from }: BranchPart, mergeRa
   const branch = quote(shortRef(ref));
   return countedWarning(
     "shared-branch-behind",
-    `Merging the shared branch ${branch} into the default branch would silently undo newer commits in this repo's folder: the branch has them as ancestors, but does not have their changes. This does not matter if you never merge ${branch} into the default branch, as is usual for a maintenance branch. If you will, first merge the source's default branch into ${branch} in the source, and run merge-repos again.`,
+    `Merging the shared branch ${branch} into the default branch would silently undo newer commits in the repo's folder: the branch has them as ancestors, but does not have their changes. This does not matter if you never merge ${branch} into the default branch, as is usual for a maintenance branch. If you will, first merge the source's default branch into ${branch} in the source, and run merge-repos again.`,
     missed,
     "commit",
     folder.name,

@@ -102,6 +102,6 @@ function warnOfIssueReferences(
   const total = sum(bareIssueReferences, ([id, references]) => (isWritten(id) ? references : 0));
   if (total === 0) return [];
   const message =
-    'Issue references such as #12 in messages will point at the issues of the new repository. Set "issueReferences": "owner/repo" to keep them pointing at the old issues.';
+    'Issue references such as #12 in messages will point at the issues of the new repository. To keep them pointing at the old issues, set "issueReferences": "owner/repo" for each repo, or "owner/{name}" in "defaults", before the first real run.';
   return [countedWarning("issue-references", message, total, "reference", name)];
 }
