@@ -1,7 +1,7 @@
 import { getHeapStatistics, setFlagsFromString } from "node:v8";
 
 /** How much garbage may pile up between collections. Below this, memory is cheaper than the time to collect it. */
-const GARBAGE_ALLOWANCE_BYTES = 80 * 1024 * 1024;
+const GARBAGE_ALLOWANCE_BYTES = 200 * 1024 * 1024;
 const MIN_GROWTH_PERCENT = 10;
 
 /** Keeps V8's heap close to what is in use. Only the command line does this: the library leaves its host's engine alone. */
@@ -11,7 +11,7 @@ export function tuneEngine(): void {
   if (process.versions.node.startsWith("20.")) setFlagsFromString("--interrupt-budget=2000000");
 
   // On a machine with much memory, V8 lets the heap grow fourfold between collections. It takes only a percentage, so a
-  // fixed number of bytes has to be worked out again as the heap grows. On git/git this saves 40% of the peak.
+  // fixed number of bytes has to be worked out again as the heap grows.
   setInterval(() => {
     const percent = Math.round((100 * GARBAGE_ALLOWANCE_BYTES) / getHeapStatistics().used_heap_size);
     setFlagsFromString(`--heap-growing-percent=${Math.max(MIN_GROWTH_PERCENT, percent)}`);

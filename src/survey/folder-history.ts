@@ -66,6 +66,11 @@ export class FolderHistory {
     this.#versions.push({ id, isCanonical, removed: this.#removed.length, added: this.#added.length });
   }
 
+  /** How many versions it has. */
+  get length(): number {
+    return this.#versions.length;
+  }
+
   get isCanonical(): boolean {
     return this.#versions.every(({ isCanonical }) => isCanonical);
   }

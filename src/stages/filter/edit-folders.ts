@@ -1,4 +1,5 @@
 import { setImmediate } from "node:timers/promises";
+import { sum } from "../../collections.js";
 import { EditedTree, type TreeEdit } from "../../git/edited-tree.js";
 import { ObjectBatch } from "../../git/object-batch.js";
 import { emptyTree, formatOf } from "../../git/object-id.js";
@@ -8,6 +9,8 @@ import type { FilterContext } from "./filter-context.js";
 
 /** Git stores one pack of this many trees while the next is being made. */
 const TREES_PER_PACK = 10_000;
+/** A pack reaches git only during pauses. */
+const TREES_PER_PAUSE = 128;
 
 /** The new id of each entry that is kept. */
 export type KeptEntries = ReadonlyMap<FolderEntry, string>;
@@ -26,6 +29,8 @@ export async function editFolders(
   const kept = new Map(files);
   const byPath = new Map<string, NewTrees>();
   const batch = new ObjectBatch(git);
+  const total = sum(folders, ({ length }) => length);
+  let done = 0;
   let storing = Promise.resolve();
   for (const folder of folders.toReversed()) {
     for (const entry of folder.entries()) {
@@ -36,11 +41,13 @@ export async function editFolders(
     const isCopied = isWithin(folder.path, config.paths.subdirectory);
     for (const [old, id] of isCopied ? writeVersions(folder, kept, batch) : passOnInnerFolder(folder, kept)) {
       if (id) trees.set(old, id);
+      if (++done % TREES_PER_PAUSE > 0) continue;
+      onStep("filtering", done, total);
+      await setImmediate();
+      git.processes.signal.throwIfAborted();
       if (batch.size < TREES_PER_PACK) continue;
-      onStep("filtering", byPath.size, folders.length);
       await storing;
       storing = git.processes.track(batch.flush());
-      await setImmediate();
     }
     byPath.set(folder.path, trees);
   }

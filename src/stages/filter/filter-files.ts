@@ -35,8 +35,6 @@ export async function filterFiles(history: SourceHistory, context: FilterContext
   if (!rewritesTrees(source) || commits.size === 0)
     return { commits, tagged, gitmodules: new Map(gitmodules.map((id) => [id, id])), scrubbedBlobs: new Set() };
 
-  // This names a missing file and its remedy. Fast-import would only fail on it.
-  await measureBlobs(source.git, history.survey);
   const carriers = await wrapInCommits(source.git, taggedTrees);
   const withCarriers = new Map([
     ...commits,
@@ -47,10 +45,12 @@ export async function filterFiles(history: SourceHistory, context: FilterContext
   const carried = new Map(Array.from(carriers, ([tree, { id }]) => [id, tree]));
   const rootOf = (id: string): string => carried.get(id) ?? (history.edge?.get(id) ?? mustGet(raw.commits, id)).tree;
   // Fast-import decides what becomes of a name that is there twice, or that git reserves.
-  const rewritten =
-    folders && !treeRepairs.hasRepeatedNames && history.specialFiles.faults.length === 0
-      ? await rewriteInPlace(withCarriers, rootOf, folders, loose, context)
-      : await rewriteTrees(withCarriers, history.alteredCommits, loose, context);
+  const isInPlace = folders && !treeRepairs.hasRepeatedNames && history.specialFiles.faults.length === 0;
+  // This names a missing file and its remedy. Fast-import would only fail on it.
+  if (!isInPlace) await measureBlobs(source.git, history.survey);
+  const rewritten = isInPlace
+    ? await rewriteInPlace(withCarriers, rootOf, folders, loose, context)
+    : await rewriteTrees(withCarriers, history.alteredCommits, loose, context);
   const { trees } = rewritten;
   await warnOfChangedTip(commits, rewritten, context);
   await warnOfStrippedBranches(commits, rewritten, context);

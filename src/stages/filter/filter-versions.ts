@@ -67,7 +67,8 @@ export async function filterVersions(
   // One blob can be at a path that `replaceText` applies to, and at one that it does not.
   const replaced: BlobUses = new Map();
   const plain: BlobUses = new Map();
-  for (const [commit, list] of placed) {
+  const readsContents = config.replaceText.length > 0 || source.hooks.has("blob");
+  for (const [commit, list] of readsContents ? placed : []) {
     for (const change of list) {
       if (!hasBlob(change) || isStripped(change, commit)) continue;
       const uses = mustGet(facts, change.path).isReplaced ? replaced : plain;
