@@ -2,7 +2,7 @@ import { getHeapStatistics, setFlagsFromString } from "node:v8";
 
 /** How much garbage may pile up between collections. Below this, memory is cheaper than the time to collect it. */
 const GARBAGE_ALLOWANCE_BYTES = 200 * 1024 * 1024;
-const MIN_GROWTH_PERCENT = 10;
+const GROWTH_PERCENT = { min: 10, max: 200 };
 
 /** Keeps V8's heap close to what is in use. Only the command line does this: the library leaves its host's engine alone. */
 export function tuneEngine(): void {
@@ -14,6 +14,6 @@ export function tuneEngine(): void {
   // fixed number of bytes has to be worked out again as the heap grows.
   setInterval(() => {
     const percent = Math.round((100 * GARBAGE_ALLOWANCE_BYTES) / getHeapStatistics().used_heap_size);
-    setFlagsFromString(`--heap-growing-percent=${Math.max(MIN_GROWTH_PERCENT, percent)}`);
+    setFlagsFromString(`--heap-growing-percent=${Math.min(GROWTH_PERCENT.max, Math.max(GROWTH_PERCENT.min, percent))}`);
   }, 200).unref();
 }
