@@ -69,14 +69,16 @@ export function checklistLines(report: Report, layout: TerminalLayout): string[]
       groups.flatMap(({ title, tasks }) => [`  ${printable(title)}`, ...tasks.flatMap(inFull)]),
     );
   }
-  const perGroup = Math.max(0, Math.floor(MAX_OUTLINE_LINES / groups.length) - 1);
-  const outline = groups.flatMap(({ title, tasks }) => [
-    `  ${printable(title)}: ${formatCount(tasks.length, "task")}`,
-    ...tasks
-      .slice(0, perGroup)
-      .map(({ places: [place], message }) =>
-        clip(`    - ${place ? `${place}: ` : ""}${message}`, layout.columns, layout.widthOf),
-      ),
+  // The outline says a task once, however many repos have it.
+  const alike = groupBy(
+    groups.flatMap(({ title, tasks }) => tasks.map(({ message }) => ({ title, message }))),
+    ({ message }) => message,
+  );
+  const byRepos = groupBy(alike, ([, tasks]) => formatList([...new Set(tasks.map(({ title }) => title))], 8));
+  const perGroup = Math.max(1, Math.floor(MAX_OUTLINE_LINES / byRepos.size) - 1);
+  const outline = [...byRepos].flatMap(([titles, tasks]) => [
+    `  ${titles}: ${formatCount(tasks.length, "task")}`,
+    ...tasks.slice(0, perGroup).map(([message]) => clip(`    - ${message}`, layout.columns, layout.widthOf)),
   ]);
   return [
     ...section(layout, heading, outline, MAX_OUTLINE_LINES),

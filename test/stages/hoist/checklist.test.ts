@@ -228,6 +228,15 @@ describe("--checklist", () => {
   });
 });
 
+test("the terminal's outline says a task that several repos have once", async () => {
+  const box = new Sandbox();
+  const names = ["a", "b", "c", "d", "e"];
+  for (const name of names) box.repo(name).commit("A", { ".travis.yml": name, ".gitlab-ci.yml": name });
+  box.config(names);
+  const { stdout } = await box.cli();
+  expect(stdout).toContain("a, b, c, d, e: 2 tasks");
+});
+
 test("users' text in a checklist makes no markup, mention or link", () => {
   const item = {
     repo: "_a_",
