@@ -94,7 +94,21 @@ async function selectMoves(config: Naming, source: Source, status: RefStatus): P
       "ref-removed",
       `These refs are no longer in the monorepo, so they are treated as deleted on purpose: ${formatList(missing, 20)}. If they were never pushed, send them with "git push" from the output that has them.`,
     );
-  return { moves, unmoved, warnings };
+  return { moves, unmoved, warnings: [...warnings, ...warnOfChangedSharing(config, source)] };
+}
+
+/** An imported branch keeps its name, so it cannot become a shared one or stop being one. */
+function warnOfChangedSharing(config: Naming, { name, refs, previous }: Source): Warning[] {
+  const differing = (previous?.record.refs ?? []).filter(
+    ({ from, shared = false }) =>
+      from.startsWith(HEADS) &&
+      from !== HEADS + config.defaultBranch &&
+      refs.has(from) &&
+      shared !== config.isSharedBranch(shortRef(from)),
+  );
+  const list = formatList(differing.map(({ from }) => shortRef(from)));
+  const message = `"sharedBranches" has changed, but these branches are already imported and stay as they are: ${list}. Change it back for them, or merge into a new output.`;
+  return differing.length > 0 ? [warning("shared-branch-changed", message, name)] : [];
 }
 
 /** A shared branch that moves needs the part of each of its sources. Parts that people have deleted must be imported again. */
