@@ -6,7 +6,7 @@ import { mapInterruptibly } from "../../patterns/interruptible.js";
 /** A match that is split between two pieces of a large file is found if it is no longer than this. */
 const OVERLAP_BYTES = 64 * 1024;
 const BYTE_ORDER_MARK = /^(\xff\xfe|\xfe\xff)/;
-const PIECE_BYTES = 2 * 1024 * 1024;
+const PIECE_BYTES = 512 * 1024;
 
 /** A rule that has been applied to a text may well match its own replacement, so only other encodings are searched for it. */
 export type SearchRule = Replacement & { readonly isApplied?: boolean };
