@@ -59,7 +59,8 @@ export async function writeHistory(
 
     sources.set(name, { counts, movedRefs });
     if (sourcePlan.syncedCommit) lastSyncedCommits.set(name, idOf(sourcePlan.syncedCommit));
-    const isTag = (id: string): boolean => !history.commits.has(id) && !history.pruned.has(id);
+    // A filtered update also reads the imported parents of its new commits. Of these three, only the map has those.
+    const isTag = (id: string): boolean => !history.commits.has(id) && !history.pruned.has(id) && !map.has(id);
     const isWritten = (id: string): boolean => sourcePlan.images.has(id) || isTag(id);
     warnings.push(...warnOfDroppedRefs(name, movedRefs), ...warnOfIssueReferences(history, isWritten));
   }

@@ -51,6 +51,15 @@ describe("issueReferences, messagePrefix and originTrailer", () => {
   test("the output verifies", () => box.verify());
 });
 
+test("a filtered update counts the issue references of its new commits only", async () => {
+  const box = new Sandbox();
+  const a = box.repo("a").commit("A", { f: "1", log: "1" }, { message: "Fixes #1 and #2\n" });
+  await box.merge([{ url: "a", exclude: ["log"] }]);
+  a.commit("B", { f: "2" }, { message: "Fixes #3\n" });
+  const { warnings } = await box.update();
+  expect(warnings).toMatchObject([{ code: "issue-references", message: expect.stringContaining("(1 reference)") }]);
+});
+
 test.each(["\0", "\x1b", "\r", "\n", "\t", "\x85"])("a messagePrefix with %j is a config error", async (character) => {
   const box = new Sandbox();
   box.repo("a", "A");
