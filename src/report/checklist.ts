@@ -74,7 +74,10 @@ export function checklistLines(report: Report, layout: TerminalLayout): string[]
     groups.flatMap(({ title, tasks }) => tasks.map(({ message }) => ({ title, message }))),
     ({ message }) => message,
   );
-  const byRepos = groupBy(alike, ([, tasks]) => formatList([...new Set(tasks.map(({ title }) => title))], 8));
+  const byRepos = groupBy(alike, ([, tasks]) => {
+    const titles = [...new Set(tasks.map(({ title }) => title))];
+    return (titles.length > 1 ? "Each of " : "") + formatList(titles, 8);
+  });
   const perGroup = Math.max(1, Math.floor(MAX_OUTLINE_LINES / byRepos.size) - 1);
   const outline = [...byRepos].flatMap(([titles, tasks]) => [
     `  ${titles}: ${formatCount(tasks.length, "task")}`,

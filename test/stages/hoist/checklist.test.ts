@@ -234,7 +234,7 @@ test("the terminal's outline says a task that several repos have once", async ()
   for (const name of names) box.repo(name).commit("A", { ".travis.yml": name, ".gitlab-ci.yml": name });
   box.config(names);
   const { stdout } = await box.cli();
-  expect(stdout).toContain("a, b, c, d, e: 2 tasks");
+  expect(stdout).toContain("Each of a, b, c, d, e: 2 tasks");
 });
 
 test("users' text in a checklist makes no markup, mention or link", () => {
