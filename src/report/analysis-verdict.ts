@@ -21,7 +21,7 @@ export function verdictOf(decisions: readonly Decision[]): { headline: string; e
   return {
     headline: `${formatCount(decisions.length, "thing needs", "things need")} a decision.`,
     explanation:
-      'Decide before the first run, because an update cannot change what is already imported. Paste the lines that you want into the config, in place of any key of the same name. A repo that is only a URL must first become {"url": "…"}.',
+      'Decide before the first run, because an update cannot change what is already imported. Paste the lines that you want into the config, in place of any key of the same name. If the config has no "defaults" yet, add "defaults": {} at the top level. A repo that is only a URL must first become {"url": "…"}.',
   };
 }
 
