@@ -33,7 +33,7 @@ export interface RepoReport {
   commits: number;
   pruned: number;
   folded: number;
-  /** Of all versions of all files, uncompressed. */
+  /** Of all versions of all files, uncompressed. In an update, of the versions that it read, which may include older ones. */
   bytes: number;
   signaturesRemoved: number;
   notes: number;
