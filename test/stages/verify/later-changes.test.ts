@@ -23,7 +23,11 @@ describe.each(SHAPES.filter((shape) => shape !== "subtree"))("%s", (history) => 
       (out) => (git(out, "merge", "a/topic"), git(out, "branch", "-d", "a/topic")),
       /deleted in the monorepo; its commits are on main/,
     ],
-    ["deleted", (out) => git(out, "branch", "-D", "a/topic"), /deleted in the monorepo; some of its commits are now on no ref/],
+    [
+      "deleted",
+      (out) => git(out, "branch", "-D", "a/topic"),
+      /deleted in the monorepo; some of its commits are now on no ref/,
+    ],
     ["rebased", (out) => git(out, "rebase", "main", "a/topic"), /rebased or reset/],
     ["squashed", squash, /rebased or reset/],
   ])("a branch that people %s is listed, and is no fault", async (_, change, listed) => {

@@ -30,7 +30,8 @@ export function choosePackageManager(tip: Tip, packages: readonly NpmPackage[]):
   const votes = Array.from(owners, ({ dir }) => managerIn(tip, dir, packages));
   const uses = (protocol: string): boolean =>
     packages.some(({ dependencies }) => dependencies.some(({ range }) => range?.startsWith(protocol)));
-  const able: readonly PackageManager[] = uses("workspace:") || uses("catalog:") ? MANAGERS.filter((each) => each !== "npm") : MANAGERS;
+  const able: readonly PackageManager[] =
+    uses("workspace:") || uses("catalog:") ? MANAGERS.filter((each) => each !== "npm") : MANAGERS;
   const count = (manager: PackageManager): number => votes.filter((vote) => vote === manager).length;
   const best = able.toSorted((a, b) => count(b) - count(a))[0]!;
   return count(best) === 0 && able.includes("npm") ? "npm" : best;
