@@ -10,7 +10,7 @@ import { listTextRules } from "./leftover-search.js";
 /** The errors that name a source's paths and refs. Others have commands in them, which must stay whole to work. */
 const ERRORS_WITH_NAMES = ["filter", "hook", "refs", "source"];
 /** A quoted name, or a word without the punctuation after it. */
-const PIECE = /(?<=")[^"\s][^"]*(?=")|[^\s"]*[^\s".,:;]/g;
+const PIECE = /"([^"]*)"|[^\s"]*[^\s".,:;]/g;
 const PROSE_OR_HASH = /^([A-Za-z][a-z]*|[0-9a-f]{12,64})$/;
 
 /** Puts `***` in place of what `replaceText` matches, in what a run says about paths, refs and rules. */
@@ -60,11 +60,13 @@ export class MatchHider {
   /** A rule such as `old==>new` must not garble the word "folder", nor `key=.*` swallow the advice after a name. */
   #inSentence(sentence: string): string {
     if (this.#rules.length === 0) return sentence;
+    const hide = (piece: string): string =>
+      PROSE_OR_HASH.test(piece) && !this.#literals.includes(piece) ? piece : this.#inName(piece);
     const phrases = this.#literals.filter((literal) => /\S\s+\S/.test(literal));
     return phrases
       .reduce((text, phrase) => text.replaceAll(phrase, "***"), sentence)
-      .replace(PIECE, (piece) =>
-        PROSE_OR_HASH.test(piece) && !this.#literals.includes(piece) ? piece : this.#inName(piece),
+      .replace(PIECE, (piece, quoted: string | undefined) =>
+        quoted === undefined ? hide(piece) : `"${hide(quoted)}"`,
       );
   }
 }

@@ -158,6 +158,14 @@ describe("a secret in a name", () => {
     expect(warnings(report, "unused-rule")).toContain('repos[0].exclude[1] "x/***" matched nothing.');
   });
 
+  test("a rule that matches part of a word leaves the advice whole", async () => {
+    const box = new Sandbox();
+    box.repo("a").commit("A", { file: "\0ers" });
+    const [message] = warnings(await box.merge([{ url: "a", replaceText: ["ers"] }]), "secret-remains");
+    expect(message).not.toContain("***");
+    expect(message).toContain("versions");
+  });
+
   test("is not in the error about two files that clash", async () => {
     const box = new Sandbox();
     box.repo("a").commit("A", { [`x/${SECRET}`]: "1", [`y/${SECRET}`]: "2" });
