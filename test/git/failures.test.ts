@@ -5,7 +5,7 @@ import { Sandbox } from "../helpers/sandbox.js";
 function oneSource() {
   const box = new Sandbox();
   box.repo("a", "A B");
-  box.config([{ url: "a", exclude: ["A"] }]);
+  box.config([{ url: "a", rename: { A: "moved" } }]);
   return box;
 }
 
