@@ -41,6 +41,20 @@ export async function describeObjects(git: Git, names: readonly string[]): Promi
   });
 }
 
+/** Describes the objects in rows of `git rev-list --objects`, each with the path that its row has. */
+export async function describeListedObjects(
+  git: Git,
+  rows: readonly string[],
+): Promise<(ObjectInfo & { path: string })[]> {
+  const objects = await describeObjects(
+    git,
+    rows.map((row) => row.split(" ", 1)[0]!),
+  );
+  return objects.flatMap((object, index) =>
+    object ? { ...object, path: rows[index]!.slice(object.id.length + 1) } : [],
+  );
+}
+
 /** Returns those of `ids` that the repository has. */
 export async function existingObjects(git: Git, ids: Iterable<string>): Promise<Set<string>> {
   const found = await describeObjects(git, [...new Set(ids)]);

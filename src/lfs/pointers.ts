@@ -1,6 +1,6 @@
 import { isAttributeFile, readAttributes } from "../git/attributes.js";
 import type { Git } from "../git/git.js";
-import { describeObjects, readObjects } from "../git/read-objects.js";
+import { describeListedObjects, readObjects } from "../git/read-objects.js";
 import { listFiles } from "../git/trees.js";
 import type { MeasuredBlob } from "../survey/measure-blobs.js";
 
@@ -47,14 +47,7 @@ export async function listLfsPointers(git: Git, revisions: readonly string[]): P
   const rows = await git.list(["rev-list", "--objects", filter, "--filter-provided-objects", "--stdin"], {
     input: revisions,
   });
-  const objects = await describeObjects(
-    git,
-    rows.map((row) => row.split(" ", 1)[0]!),
-  );
-  return findLfsPointers(
-    git,
-    objects.flatMap((object, index) => (object ? { ...object, path: rows[index]!.slice(object.id.length + 1) } : [])),
-  );
+  return findLfsPointers(git, await describeListedObjects(git, rows));
 }
 
 /** Those of a commit's paths that its attributes do not hand to LFS. */

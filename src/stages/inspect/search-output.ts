@@ -1,4 +1,4 @@
-import { describeObjects } from "../../git/read-objects.js";
+import { describeListedObjects } from "../../git/read-objects.js";
 import { readTexts } from "../../git/read-texts.js";
 import type { FilteredHistory, KeptObjects } from "../../model/filtered.js";
 import type { Leftover } from "../../model/inspection.js";
@@ -33,14 +33,11 @@ export async function searchRestOfOutput({ output, config }: Run, searched: Read
   const { git } = output;
   const { signal } = git.processes;
   const rules = listTextRules(config.sources);
-  const rows = (await git.list(["rev-list", "--objects", "--branches", "--tags", "--glob=refs/notes"]))
-    .map((row) => ({ id: row.split(" ", 1)[0]!, path: row.replace(/^\w+ ?/, "") }))
-    .filter(({ id }) => !searched.has(id));
-  const described = await describeObjects(
+  const rows = await git.list(["rev-list", "--objects", "--branches", "--tags", "--glob=refs/notes"]);
+  const objects = await describeListedObjects(
     git,
-    rows.map(({ id }) => id),
+    rows.filter((row) => !searched.has(row.split(" ", 1)[0]!)),
   );
-  const objects = described.flatMap((object, index) => (object ? { ...object, path: rows[index]!.path } : []));
   const found: Leftover[] = [];
   const add = (place: string, rule: { where: string } | undefined): void => {
     if (rule) found.push({ kind: "outputOnly", place, rule: rule.where });
