@@ -33,6 +33,14 @@ export function fromByteString(bytes: string): string {
   return toText(Buffer.from(bytes, "latin1"));
 }
 
+/** As in git-filter-repo, a NUL within this many bytes makes a file binary. */
+export const SNIFF_BYTES = 8192;
+
+/** `bytes` has one character for each byte. */
+export function isBinary(bytes: string): boolean {
+  return bytes.slice(0, SNIFF_BYTES).includes("\0");
+}
+
 /** Compares by bytes, as git does, so that no locale changes the order. */
 export function compareBytes(a: string, b: string): number {
   return toBytes(a).compare(toBytes(b));

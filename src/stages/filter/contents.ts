@@ -8,6 +8,7 @@ import { isPlainPointer } from "../../lfs/pointers.js";
 import { mustGet } from "../../maps.js";
 import { mapInterruptibly } from "../../patterns/interruptible.js";
 import { throwMissing } from "../../survey/damage.js";
+import { isBinary, SNIFF_BYTES } from "../../text/bytes.js";
 import { formatSize } from "../../text/display.js";
 import type { FilterContext } from "./filter-context.js";
 
@@ -15,8 +16,6 @@ import type { FilterContext } from "./filter-context.js";
 const MAX_READ_BYTES = 256 * 1024 * 1024;
 /** A file over this size has its start read first, so that a binary one is never read whole. */
 const SNIFF_ABOVE_BYTES = 8 * 1024 * 1024;
-/** As in git-filter-repo, a NUL within this many bytes makes a file binary. */
-const SNIFF_BYTES = 8192;
 
 export interface RewrittenBlobs {
   /** The new id of each blob that changed, and undefined for each that the hook dropped. */
@@ -87,10 +86,6 @@ async function listReadable(
     readable.push(id);
   }
   return readable;
-}
-
-function isBinary(bytes: string): boolean {
-  return bytes.slice(0, SNIFF_BYTES).includes("\0");
 }
 
 async function startsBinary(git: Git, id: string): Promise<boolean> {

@@ -3,6 +3,7 @@ import type { Git } from "../../git/git.js";
 import { readTexts } from "../../git/read-texts.js";
 import { isPlainPointer } from "../../lfs/pointers.js";
 import type { MeasuredBlob } from "../../survey/measure-blobs.js";
+import { isBinary, SNIFF_BYTES } from "../../text/bytes.js";
 import { type SearchRule, searchStream, searchTexts } from "./leftover-search.js";
 
 /** A larger file is searched piece by piece. */
@@ -17,7 +18,7 @@ export async function searchBlobs(
 ): Promise<void> {
   if (rules.length === 0) return;
   const { signal } = git.processes;
-  const kindOf = (start: string): "binary" | "text" => (start.slice(0, 8192).includes("\0") ? "binary" : "text");
+  const kindOf = (start: string): "binary" | "text" => (isBinary(start) ? "binary" : "text");
   const small = new Map(blobs.filter(({ size }) => size <= MAX_WHOLE_BYTES).map((blob) => [blob.id, blob]));
   await readTexts(git, [...small.keys()], async (batch) => {
     const matching = await searchTexts(
@@ -32,7 +33,7 @@ export async function searchBlobs(
     let start = "";
     const chunks = async function* (): AsyncGenerator<Buffer> {
       for await (const chunk of git.stream(["cat-file", "blob", blob.id])) {
-        if (start.length < 8192) start += chunk.toString("latin1");
+        if (start.length < SNIFF_BYTES) start += chunk.toString("latin1");
         yield chunk;
       }
     };
