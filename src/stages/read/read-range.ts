@@ -14,6 +14,8 @@ export interface ReadRange {
   readonly notes: Refs;
   /** Whether commits are to get repaired trees. If not, broken trees are only listed. */
   readonly repairsTrees: boolean;
+  /** The filter will not run on it, so nothing need be kept for that. */
+  readonly isUnfiltered?: boolean;
 }
 
 /** As little as a merge needs: nothing of a source that has not moved, and otherwise what is new, if that is enough. */
@@ -36,7 +38,7 @@ function needsWholeHistory(source: OpenedSource): boolean {
 
 /** All selected branches and tags, without notes. */
 export function wholeHistory({ refs }: OpenedSource): ReadRange {
-  return { tips: [...refs.values()], notes: new Map(), repairsTrees: true };
+  return { tips: [...refs.values()], notes: new Map(), repairsTrees: true, isUnfiltered: true };
 }
 
 /** What the source's refs pointed at when they were imported, as far as the source still has those objects, and those refs. */

@@ -30,7 +30,7 @@ export async function readSource(source: OpenedSource, range: ReadRange, onStep:
     repaired.commits,
     targetsOfType(raw, "tree"),
     onStep,
-    rewritesTreesInPlace(source),
+    !range.isUnfiltered && rewritesTreesInPlace(source),
   );
   const treeRepairs = await repairTrees(git, survey.irregularTrees);
   const replaced = range.repairsTrees ? treeRepairs.replaced : new Map<string, string>();
