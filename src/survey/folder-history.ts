@@ -27,7 +27,7 @@ export interface FolderVersion {
   readonly added: readonly FolderEntry[];
 }
 
-/** Every tree that one path has had, as changes from one to the next. That takes a hundredth of the trees' own size. */
+/** Every tree that one path has had, as changes from one to the next. That takes far less memory than the trees. */
 export class FolderHistory {
   /** By their bytes in a tree. */
   readonly #entries = new Map<string, FolderEntry>();
