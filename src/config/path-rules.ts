@@ -94,7 +94,7 @@ function readPattern({ kind, pattern }: WrittenPattern, where: string): PathPatt
   const label = `${where} ${quote(pattern)}`;
   if (kind === "literal") return { where, label, matches: literalMatcher(pattern) };
   const search = kind === "regex" ? searchFor(translatePython(pattern)) : searchForPathGlob(withoutLeadingDot(pattern));
-  return { where, label, matches: (path) => matchesOf(search, toByteString(path)).length > 0 };
+  return { where, label, matches: (path) => matchesOf(search, toByteString(path), where).length > 0 };
 }
 
 function readRename({ kind, pattern }: WrittenPattern, to: string, where: string): PathRename {

@@ -38,16 +38,13 @@ export function regexReplacement(pattern: string, template: string, where: strin
 }
 
 /** Applies one rule to a string that has one character for each byte. Returns undefined if the rule does not match. */
-export function applyReplacement(
-  { pattern, replacement }: Pick<Replacement, "pattern" | "replacement">,
-  bytes: string,
-): string | undefined {
+export function applyReplacement({ where, pattern, replacement }: Replacement, bytes: string): string | undefined {
   if (typeof pattern === "string") {
     return bytes.includes(pattern) ? bytes.replaceAll(pattern, () => replacement(undefined)) : undefined;
   }
   let result: string | undefined;
   let end = 0;
-  for (const match of matchesOf(pattern, bytes)) {
+  for (const match of matchesOf(pattern, bytes, where)) {
     result = (result ?? "") + bytes.slice(end, match.index) + replacement(match);
     end = match.index + match.texts[0]!.length;
   }

@@ -12,17 +12,25 @@ export interface Search {
   readonly prefixLength?: number;
 }
 
+/** A search has no result if V8 runs out of room for the places to which it may have to go back. */
+export type SearchResult = Match[] | "too deep";
+
 /** The matches that `String.matchAll` would find. It uses nothing outside itself, so that a thread can run its source. */
-export function findMatches({ regex, prefixLength }: Search, bytes: string): Match[] {
+export function findMatches({ regex, prefixLength }: Search, bytes: string): SearchResult {
   const matches: Match[] = [];
   regex.lastIndex = 0;
-  for (let match; (match = regex.exec(bytes));) {
-    if (prefixLength !== undefined && match.at(-1) !== undefined) {
-      regex.lastIndex = Math.max(match.index + 1, regex.lastIndex - prefixLength);
-      continue;
+  try {
+    for (let match; (match = regex.exec(bytes));) {
+      if (prefixLength !== undefined && match.at(-1) !== undefined) {
+        regex.lastIndex = Math.max(match.index + 1, regex.lastIndex - prefixLength);
+        continue;
+      }
+      matches.push({ index: match.index, texts: [...match], groups: match.groups });
+      if (match[0] === "") regex.lastIndex++;
     }
-    matches.push({ index: match.index, texts: [...match], groups: match.groups });
-    if (match[0] === "") regex.lastIndex++;
+  } catch (error) {
+    if (error instanceof RangeError) return "too deep";
+    throw error;
   }
   return matches;
 }

@@ -5,7 +5,8 @@ import { once } from "node:events";
 import { setImmediate } from "node:timers/promises";
 import { createContext, Script } from "node:vm";
 import { Worker } from "node:worker_threads";
-import { findMatches, type Match, type Search } from "./find-matches.js";
+import { MergeReposError } from "../errors.js";
+import { findMatches, type Match, type Search, type SearchResult } from "./find-matches.js";
 
 const TIME_LIMIT_MS = 500;
 
@@ -23,15 +24,19 @@ class PendingSearch extends Error {
 }
 
 /** While slow work is being repeated: the results of the searches that it has still to come to. */
-let knownResults: Match[][] | undefined;
+let knownResults: SearchResult[] | undefined;
 let timed: { script: Script; context: { work?: () => unknown } } | undefined;
 
-/** Searches so that `mapInterruptibly` can move the search to another thread. */
-export function matchesOf(search: Search, bytes: string): Match[] {
-  if (!knownResults) return findMatches(search, bytes);
-  const matches = knownResults.shift();
-  if (!matches) throw new PendingSearch({ search, bytes });
-  return matches;
+/** Searches so that `mapInterruptibly` can move the search to another thread. `where` names the pattern's rule. */
+export function matchesOf(search: Search, bytes: string, where: string): Match[] {
+  const result = knownResults ? knownResults.shift() : findMatches(search, bytes);
+  if (!result) throw new PendingSearch({ search, bytes });
+  if (result !== "too deep") return result;
+  throw new MergeReposError(
+    "filter",
+    `${where}: the pattern repeats a group millions of times in one match, which is more than Node.js can search. ` +
+      "Repeat a class such as [ab]* instead, or give the repeat a limit such as {0,10000}.",
+  );
 }
 
 /** Like `items.map(work)`, but it rejects soon after `signal` aborts. `work` may run several times for one item. */
@@ -73,7 +78,7 @@ function runWithTimeLimit(work: () => void): boolean {
 async function searchInThread<T>(signal: AbortSignal, work: () => T): Promise<T> {
   // The host's flags, such as --import, are not meant for this thread.
   const worker = new Worker(WORKER_SOURCE, { eval: true, execArgv: [] });
-  const results: Match[][] = [];
+  const results: SearchResult[] = [];
   try {
     for (;;) {
       try {
@@ -85,8 +90,8 @@ async function searchInThread<T>(signal: AbortSignal, work: () => T): Promise<T>
       } finally {
         knownResults = undefined;
       }
-      const [matches] = (await once(worker, "message", { signal })) as [Match[]];
-      results.push(matches);
+      const [result] = (await once(worker, "message", { signal })) as [SearchResult];
+      results.push(result);
     }
   } finally {
     await worker.terminate();

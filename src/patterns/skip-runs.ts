@@ -23,10 +23,23 @@ const PLAIN_GROUP = /^\((\?:|\?<\w+>)?$/;
 
 /** A search that finds what `source` finds, and skips the runs in which it cannot match. */
 export function searchFor(source: string, run = findLeadingRun(source)): Search {
+  const skip = run ? `|${run.prefix}${run.member}{${MIN_RUN},}()` : "";
   // The `u` flag makes anything that JavaScript does not understand an error, and not a literal.
-  if (!run) return { regex: new RegExp(source, "gu") };
-  const skip = `${run.prefix}${run.member}{${MIN_RUN}}${run.member}*()`;
-  return { regex: new RegExp(`${source}|${skip}`, "gu"), prefixLength: run.prefixLength };
+  return { regex: new RegExp(withPlainStars(source + skip), "gu"), prefixLength: run?.prefixLength };
+}
+
+/**
+ * Writes `a+` as `a{1}a*`, and `a{9,}` as `a{9}a*`. V8 runs a star over single bytes in fixed memory. For a repeat that
+ * counts, it may keep a record of each byte, and a long line then overflows its stack.
+ */
+function withPlainStars(source: string): string {
+  let previous = "";
+  return source.replace(TOKEN, (token) => {
+    const member = previous;
+    previous = token;
+    const [repeat, least = "1", lazy] = /^(?:\+|\{(\d+),\})(\??)$/.exec(token) ?? [];
+    return repeat && ONE_BYTE.test(member) ? `{${least}}${member}*${lazy}` : token;
+  });
 }
 
 function findLeadingRun(source: string): LeadingRun | undefined {

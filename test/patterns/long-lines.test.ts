@@ -25,6 +25,8 @@ test("skipping runs finds what a plain search finds", () => {
     ".*?",
     "a+",
     "[ab]{3,}",
+    "[ab]{2,}?",
+    "(?<=a+)",
     "\\w+",
     "\\b",
     "(a.*)",
@@ -59,14 +61,25 @@ test("a glob finds what its plain translation finds", () => {
   fc.assert(property, seeded(1, 3000));
 });
 
-// In quadratic time, each of these would take hours.
+// In quadratic time, each of these would take days. With a record of each byte, V8's stack would overflow.
+const LONG_LINE = "x".repeat(20_000_000);
 test.each([
   ...["*password*", "x*y", "*x*x*y", "x?*[!x]y"].map((glob) => [`glob:${glob}`, searchForGlob(glob)]),
-  ...[".*password.*", "(?i)(.*)secret", "xx.*;", "\\w+@corp", "[a-z]{40,}=", "(?s)xx.*?END", "\\S+\\s$"].map(
+  ...[".*password.*", "(?i)(.*)secret", "xx.*;", "\\w+@corp", "[a-z]{40,}=", "(?s)xx.*?END", "x{9,}?y", "\\S+\\s$"].map(
     (pattern) => [`regex:${pattern}`, regex(pattern)],
   ),
-])("%s gets through a line of five million bytes", (_, search) => {
-  expect(findMatches(search, "x".repeat(5_000_000))).toEqual([]);
+])("%s gets through a line of twenty million bytes", (_, search) => {
+  expect(findMatches(search, LONG_LINE)).toEqual([]);
+});
+
+test("a pattern that V8 has no room for stops the run, and is named", async () => {
+  const box = new Sandbox();
+  box.repo("a").commit("A", { "long.txt": LONG_LINE });
+  await expect(box.merge([{ url: "a", replaceText: ["regex:(x|y)*z"] }])).rejects.toMatchObject({
+    code: "filter",
+    message: expect.stringMatching(/replaceText\[0\]: the pattern repeats a group/),
+  });
+  expect(box.list()).toEqual(["a", "config.json"]);
 });
 
 test("slow work is finished in a thread, with the same result", async () => {

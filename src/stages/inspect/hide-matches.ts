@@ -15,12 +15,12 @@ const PROSE_OR_HASH = /^([A-Za-z][a-z]*|[0-9a-f]{12,64})$/;
 
 /** Puts `***` in place of what `replaceText` matches, in what a run says about paths, refs and rules. */
 export class MatchHider {
-  readonly #rules: readonly Pick<Replacement, "pattern" | "replacement">[];
+  readonly #rules: readonly Replacement[];
   readonly #literals: readonly string[];
 
   constructor({ sources }: Config) {
-    this.#rules = listTextRules(sources).map(({ pattern }) => ({
-      pattern,
+    this.#rules = listTextRules(sources).map((rule) => ({
+      ...rule,
       replacement: (match) => (match?.texts[0] === "" ? "" : "***"),
     }));
     this.#literals = this.#rules.flatMap(({ pattern }) => (typeof pattern === "string" ? fromByteString(pattern) : []));
