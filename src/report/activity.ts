@@ -10,7 +10,8 @@ const YEAR_SECONDS = 365 * 24 * 3600;
  */
 export function periodOf(dates: readonly number[]): Report["period"] {
   const sorted = Float64Array.from(dates).sort();
-  const plausible = sorted.filter((date) => date > YEAR_SECONDS && date < Date.now() / 1000 + YEAR_SECONDS);
+  const latest = Date.now() / 1000 + YEAR_SECONDS;
+  const plausible = sorted.filter((date) => date > YEAR_SECONDS && date < latest);
   const used = plausible.length > 0 ? plausible : sorted;
   return { from: used[0] ?? 0, to: used.at(-1) ?? 0 };
 }

@@ -39,6 +39,8 @@ export function sparkline(counts: readonly number[], width: number): string {
 export function clip(text: string, width: number, widthOf: WidthOf): string {
   const line = printable(text);
   if (widthOf(line) <= width) return line;
+  // The segmenter takes longer to load than the rest of a summary takes to print.
+  if (/^[ -~]*$/.test(line)) return `${line.slice(0, Math.max(0, width - 1))}…`;
   let kept = "";
   let room = width - 1;
   for (const { segment } of new Intl.Segmenter().segment(line)) {

@@ -1,7 +1,6 @@
-import { type EntrySpan, idAt, nameAt } from "../git/tree-spans.js";
+import type { EntrySpan } from "../git/tree-spans.js";
 import { type EntryKind, entryKind, plainMode } from "../git/trees.js";
-import { joinPath } from "../text/paths.js";
-import { specialName } from "./special-files.js";
+import type { EntryName } from "./entry-names.js";
 
 /** One version of one file or subfolder. */
 export interface FolderEntry {
@@ -38,20 +37,13 @@ export class FolderHistory {
 
   constructor(readonly path: string) {}
 
-  added(data: Buffer, span: EntrySpan, root: string): void {
+  added(data: Buffer, span: EntrySpan, name: EntryName, id: string, root: string): void {
     const bytes = data.toString("latin1", span.start, span.end);
     let entry = this.#entries.get(bytes);
     if (!entry) {
       const [kind, mode] = [entryKind(span.mode), plainMode(span.mode)];
-      entry = {
-        path: joinPath(this.path, nameAt(data, span)),
-        sortKey: data.toString("latin1", span.name, span.nul) + (kind === "folder" ? "/" : ""),
-        kind,
-        mode,
-        id: idAt(data, span),
-        specialName: specialName(data, span),
-        root,
-      };
+      const sortKey = kind === "folder" ? `${name.bytes}/` : name.bytes;
+      entry = { path: name.path, sortKey, kind, mode, id, specialName: name.special, root };
       this.#entries.set(bytes, entry);
     }
     this.#added.push(entry);

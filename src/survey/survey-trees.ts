@@ -1,12 +1,12 @@
 import type { Git } from "../git/git.js";
 import { emptyTree, idBytes } from "../git/object-id.js";
 import { readObjects } from "../git/read-objects.js";
-import { type EntrySpan, idAt, nameAt } from "../git/tree-spans.js";
+import { type EntrySpan, idAt } from "../git/tree-spans.js";
 import { entryKind } from "../git/trees.js";
 import type { OnStep } from "../runtime/progress.js";
-import { joinPath } from "../text/paths.js";
 import type { Commits } from "../model/commit.js";
 import { throwDamaged, explainMissing } from "./damage.js";
+import { EntryNames } from "./entry-names.js";
 import { FolderHistory } from "./folder-history.js";
 import { rootsOf } from "./roots.js";
 import { type SpecialEntry, specialName } from "./special-files.js";
@@ -43,6 +43,7 @@ export interface TreeSurvey extends ObjectList {
 /** What is known of one path while its trees are read. */
 interface Folder {
   series: TreeSeries;
+  names: EntryNames;
   log: SubfolderLog<ListedObject>;
   history: FolderHistory | undefined;
 }
@@ -109,30 +110,30 @@ class Surveyor {
     };
   }
 
-  #entryAdded(tree: ListedObject, { log, history }: Folder, data: Buffer, entry: EntrySpan): void {
-    const { path, root } = tree;
-    history?.added(data, entry, root);
+  #entryAdded(tree: ListedObject, { names, log, history }: Folder, data: Buffer, entry: EntrySpan): void {
+    const { root } = tree;
     const kind = entryKind(entry.mode);
     const id = idAt(data, entry);
-    const name = specialName(data, entry);
-    if (name !== undefined) {
-      const key = `${id} ${entry.mode} ${name}`;
-      if (!this.#special.has(key)) this.#special.set(key, { name, kind, id, path: joinPath(path, name), root });
+    const name = names.of(data, entry);
+    const { path, special } = name;
+    history?.added(data, entry, name, id, root);
+    if (special !== undefined) {
+      const key = `${id} ${entry.mode} ${special}`;
+      if (!this.#special.has(key)) this.#special.set(key, { name: special, kind, id, path, root });
       if (isRootGitmodules(tree, data, entry)) this.#rootGitmodules.push(id);
     }
-    const fullPath = joinPath(path, nameAt(data, entry));
     let object = this.#objects.get(id);
-    if (kind === "submodule" || (object && object.path !== fullPath)) {
-      const key = `${id} ${fullPath}`;
+    if (kind === "submodule" || (object && object.path !== path)) {
+      const key = `${id} ${path}`;
       if (history && kind === "folder" && !this.#otherPaths.has(key))
-        this.#trees.push({ id, isTree: true, path: fullPath, root });
-      this.#otherPaths.set(key, { id, path: fullPath });
+        this.#trees.push({ id, isTree: true, path, root });
+      this.#otherPaths.set(key, { id, path });
     }
     if (kind === "submodule") return;
 
     const isTree = kind === "folder";
     if (!object) {
-      object = { id, isTree, path: fullPath, root };
+      object = { id, isTree, path, root };
       this.#objects.set(id, object);
       if (isTree) this.#trees.push(object);
     } else if (object.isTree !== isTree) {
@@ -164,7 +165,8 @@ class Surveyor {
 
   #addFolder(folders: Map<string, Folder>, path: string): Folder {
     const history = this.keepsFolders ? new FolderHistory(path) : undefined;
-    const folder: Folder = { series: new TreeSeries(idBytes(this.git.format)), log: new SubfolderLog(), history };
+    const series = new TreeSeries(idBytes(this.git.format));
+    const folder: Folder = { series, names: new EntryNames(path), log: new SubfolderLog(), history };
     if (history) this.#histories.push(history);
     folders.set(path, folder);
     this.#logs.push(folder.log);
