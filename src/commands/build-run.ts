@@ -97,7 +97,7 @@ export async function writeRun(read: ReadRun): Promise<BuiltRun | Conflicts> {
   const rootFiles = await hoistFiles(run, written, tip);
   const updates = await carryRefs(run, results, written, rootFiles);
   const description = describeRun(run, results, plan, written, updates);
-  const findings = await inspectResult(run, results, written);
+  const findings = await inspectResult(run, results, written, tip.entries.values());
   const stages = [read, ...results, ...histories, ...inspections, plan, written, findings, rootFiles, updates];
   return {
     run,

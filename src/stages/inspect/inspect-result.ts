@@ -1,6 +1,6 @@
 import { changedPaths } from "../../git/diff-trees.js";
 import { HEADS } from "../../git/refs.js";
-import { listFiles } from "../../git/trees.js";
+import type { TreeEntry } from "../../git/trees.js";
 import { mustGet } from "../../maps.js";
 import type { Run } from "../../model/run.js";
 import type { SourceResults } from "../../model/source-results.js";
@@ -15,15 +15,16 @@ import { warnOfOuterAttributes } from "./outer-attributes.js";
 import { warnOfUnportableNames } from "./unportable-names.js";
 import { warnOfVendoredFolders } from "./vendored-folders.js";
 
-/** Looks for what works differently now that the sources share a repository. An update names only what it brings. */
+/** Looks for what works differently now that the sources share a repository. An update names only what it brings. `atHead` are the files of the written history's tip. */
 export async function inspectResult(
   run: Run,
   results: readonly SourceResults[],
   written: WrittenHistory,
+  atHead: Iterable<TreeEntry>,
 ): Promise<WithWarnings> {
   const { git } = run.staging;
   const before = run.output?.head;
-  const files = written.head === before ? [] : await listFiles(git, written.head);
+  const files = written.head === before ? [] : [...atHead];
   const changed =
     before === undefined || files.length === 0 ? undefined : new Set(await changedPaths(git, before, written.head));
   const isNew = (path: string): boolean => changed?.has(path) ?? true;

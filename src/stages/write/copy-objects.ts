@@ -16,7 +16,7 @@ export interface CopiedObjects {
 }
 
 /** The import keeps only one core busy, so more blobs than this are better copied during it than before it. */
-const MAX_BLOBS_BEFORE_IMPORT = 50_000;
+const MAX_BLOBS_BEFORE_IMPORT = 5000;
 
 /**
  * Copies a source's kept objects with their deltas. Of a large source, it copies only what the import reads,
