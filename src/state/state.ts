@@ -153,6 +153,11 @@ export function versionsOf(entry: MapEntry | undefined): MapEntry[] {
   return entry ? [entry, ...versionsOf(entry.earlier)] : [];
 }
 
+/** Whether a release of state format 1 made a run. Some of its results differ from today's, and must still be accepted. */
+export function isFormatOne(run: State["runs"][number] | undefined): boolean {
+  return run?.merges === undefined;
+}
+
 export function lastRunOf(state: State): State["runs"][number] {
   return state.runs.at(-1)!;
 }

@@ -7,7 +7,14 @@ import type { Refs } from "../../git/refs.js";
 import { liveTips } from "../../state/claimed-refs.js";
 import type { Original } from "../../model/history.js";
 import { SHAPE_PROMISES, type ShapePromises } from "./shape-promises.js";
-import { type CommitMap, firstImportOf, type StoredState, type StoredSource, timelineOf } from "../../state/state.js";
+import {
+  type CommitMap,
+  firstImportOf,
+  isFormatOne,
+  type StoredState,
+  type StoredSource,
+  timelineOf,
+} from "../../state/state.js";
 import { formatCount } from "../../text/display.js";
 import { type Nesting, nestingOf } from "../../text/paths.js";
 
@@ -73,9 +80,8 @@ export class Checker {
       this.notCompared.add(`${checked ? `${checked.record.name}: ` : ""}${what} ("merge-repos verify" compares that)`);
   }
 
-  /** Whether a release of state format 1 made a run. Some of its results differ from today's, and must still pass. */
   isFormatOne(run: number): boolean {
-    return this.stored.state.runs[run]?.merges === undefined;
+    return isFormatOne(this.stored.state.runs[run]);
   }
 
   /** The folders of the sources that had been imported by a run: as that run had them, or as one of its commits or bases has. */

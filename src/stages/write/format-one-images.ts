@@ -2,7 +2,7 @@ import { parseCommit, type RawCommit } from "../../git/headers.js";
 import { readObjects } from "../../git/read-objects.js";
 import type { Run } from "../../model/run.js";
 import { conflictBranch } from "../../state/claimed-refs.js";
-import { lastRunOf } from "../../state/state.js";
+import { isFormatOne, lastRunOf } from "../../state/state.js";
 
 type People = Pick<RawCommit, "author" | "committer">;
 
@@ -12,7 +12,7 @@ type People = Pick<RawCommit, "author" | "committer">;
  */
 export async function findFormatOneImages({ output }: Run): Promise<(commit: People) => boolean> {
   const last = output?.stored && lastRunOf(output.stored.state);
-  if (!output?.stored || !last || last.merges !== undefined) return () => false;
+  if (!output?.stored || !last || !isFormatOne(last)) return () => false;
   const branches = output.stored.state.sources.map(({ name }) => output.refs.get(conflictBranch(name)));
   const input = [...[output.head, ...branches].flatMap((id) => id ?? []), `^${last.tip}`];
   const known = new Set<string>();
