@@ -3,7 +3,7 @@ import type { Repair } from "../report/report.js";
 import type { StoredRef } from "../state/state.js";
 import type { SourceSubmodules } from "../submodules/source-entries.js";
 import type { SpecialFiles } from "../survey/special-files.js";
-import type { ObjectList } from "../survey/survey-trees.js";
+import type { ObjectList } from "../survey/object-list.js";
 import type { Commits } from "./commit.js";
 import type { Folder } from "./folder.js";
 import type { TreeRepairs, ValidTag } from "./history.js";

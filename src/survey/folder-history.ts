@@ -1,20 +1,9 @@
 import type { EntrySpan } from "../git/tree-spans.js";
-import { type EntryKind, entryKind, plainMode } from "../git/trees.js";
-import type { EntryName } from "./entry-names.js";
+import type { FoundEntry } from "./object-list.js";
 
-/** One version of one file or subfolder. */
-export interface FolderEntry {
-  readonly path: string;
+export interface FolderEntry extends FoundEntry {
   /** The name's bytes, with a slash after a folder's. Git sorts a tree by this. */
   readonly sortKey: string;
-  readonly kind: EntryKind;
-  /** The standard spelling of its mode. */
-  readonly mode: string;
-  readonly id: string;
-  /** Its name, if git treats that specially. */
-  readonly specialName: string | undefined;
-  /** The root tree of a commit, or a tagged tree, that has this entry. */
-  readonly root: string;
 }
 
 /** A tree, and how it differs from the version before it. */
@@ -37,13 +26,13 @@ export class FolderHistory {
 
   constructor(readonly path: string) {}
 
-  added(data: Buffer, span: EntrySpan, name: EntryName, id: string, root: string): void {
-    const bytes = data.toString("latin1", span.start, span.end);
+  /** `name` has one character for each byte. */
+  added(data: Buffer, { start, end }: EntrySpan, found: FoundEntry, name: string): void {
+    const bytes = data.toString("latin1", start, end);
     let entry = this.#entries.get(bytes);
     if (!entry) {
-      const [kind, mode] = [entryKind(span.mode), plainMode(span.mode)];
-      const sortKey = kind === "folder" ? `${name.bytes}/` : name.bytes;
-      entry = { path: name.path, sortKey, kind, mode, id, specialName: name.special, root };
+      const { path, kind, mode, id, specialName, root } = found;
+      entry = { path, kind, mode, id, specialName, root, sortKey: kind === "folder" ? `${name}/` : name };
       this.#entries.set(bytes, entry);
     }
     this.#added.push(entry);

@@ -2,7 +2,7 @@ import { chunks } from "../collections.js";
 import type { Git } from "../git/git.js";
 import { describeObjects } from "../git/read-objects.js";
 import { throwDamaged, explainMissing, throwMissing } from "./damage.js";
-import type { ObjectList } from "./survey-trees.js";
+import type { ObjectList } from "./object-list.js";
 
 export interface MeasuredBlob {
   id: string;

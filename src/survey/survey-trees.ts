@@ -2,36 +2,17 @@ import type { Git } from "../git/git.js";
 import { emptyTree, idBytes } from "../git/object-id.js";
 import { readObjects } from "../git/read-objects.js";
 import { type EntrySpan, idAt } from "../git/tree-spans.js";
-import { entryKind } from "../git/trees.js";
+import { entryKind, plainMode } from "../git/trees.js";
 import type { OnStep } from "../runtime/progress.js";
 import type { Commits } from "../model/commit.js";
 import { throwDamaged, explainMissing } from "./damage.js";
 import { EntryNames } from "./entry-names.js";
 import { FolderHistory } from "./folder-history.js";
+import { type ListedObject, type ObjectList, ObjectLister } from "./object-list.js";
 import { rootsOf } from "./roots.js";
-import { type SpecialEntry, specialName } from "./special-files.js";
+import { specialName } from "./special-files.js";
 import { SubfolderLog, withContainingTrees } from "./subfolder-log.js";
 import { TreeSeries } from "./tree-series.js";
-
-export interface ListedObject {
-  id: string;
-  isTree: boolean;
-  /** One path at which this object appears in `root`. */
-  path: string;
-  /** The root tree of a commit, or a tagged tree, that contains this object. */
-  root: string;
-}
-
-export interface ObjectList {
-  /** Every tree and blob, once. */
-  objects: ListedObject[];
-  /** Where objects appear besides their path in `objects`, and where submodules are. Below a tree's second path, nothing is listed. */
-  otherPaths: Pick<ListedObject, "id" | "path">[];
-  /** The trees that are not as git would write them, and the trees that contain one of those. */
-  irregularTrees: ListedObject[];
-  /** The entries that git treats specially, once for each combination of name, mode and id. */
-  specialEntries: SpecialEntry[];
-}
 
 export interface TreeSurvey extends ObjectList {
   /** The blob id of `.gitmodules`, by the id of each root tree that has that file. */
@@ -65,9 +46,7 @@ export async function surveyTrees(
 }
 
 class Surveyor {
-  readonly #objects = new Map<string, ListedObject>();
-  readonly #otherPaths = new Map<string, Pick<ListedObject, "id" | "path">>();
-  readonly #special = new Map<string, SpecialEntry>();
+  readonly #lister: ObjectLister;
   readonly #gitmodules = new Map<string, string>();
   readonly #irregular: ListedObject[] = [];
   readonly #logs: Folder["log"][] = [];
@@ -84,8 +63,8 @@ class Surveyor {
     private readonly onStep: OnStep,
     private readonly keepsFolders: boolean,
   ) {
-    this.#trees = roots.map((id) => ({ id, isTree: true, path: "", root: id }));
-    for (const tree of this.#trees) this.#objects.set(tree.id, tree);
+    this.#lister = new ObjectLister(roots);
+    this.#trees = roots.map((id) => this.#lister.get(id));
   }
 
   async run(): Promise<TreeSurvey> {
@@ -101,50 +80,32 @@ class Surveyor {
       }).catch(explainMissing);
     }
     return {
-      objects: [...this.#objects.values()],
-      otherPaths: [...this.#otherPaths.values()],
-      irregularTrees: [...withContainingTrees(this.#irregular, this.#logs)],
-      specialEntries: [...this.#special.values()],
+      ...this.#lister.finish(withContainingTrees(this.#irregular, this.#logs)),
       gitmodules: this.#gitmodules,
       folders: this.keepsFolders ? this.#histories : undefined,
     };
   }
 
-  #entryAdded(tree: ListedObject, { names, log, history }: Folder, data: Buffer, entry: EntrySpan): void {
+  #entryAdded(tree: ListedObject, { names, log, history }: Folder, data: Buffer, span: EntrySpan): void {
+    const { bytes, path, special } = names.of(data, span);
     const { root } = tree;
-    const kind = entryKind(entry.mode);
-    const id = idAt(data, entry);
-    const name = names.of(data, entry);
-    const { path, special } = name;
-    history?.added(data, entry, name, id, root);
-    if (special !== undefined) {
-      const key = `${id} ${entry.mode} ${special}`;
-      if (!this.#special.has(key)) this.#special.set(key, { name: special, kind, id, path, root });
-      if (isRootGitmodules(tree, data, entry)) this.#rootGitmodules.push(id);
-    }
-    let object = this.#objects.get(id);
-    if (kind === "submodule" || (object && object.path !== path)) {
-      const key = `${id} ${path}`;
-      if (history && kind === "folder" && !this.#otherPaths.has(key))
-        this.#trees.push({ id, isTree: true, path, root });
-      this.#otherPaths.set(key, { id, path });
-    }
-    if (kind === "submodule") return;
+    const kind = entryKind(span.mode);
+    const id = idAt(data, span);
+    const entry = { path, kind, mode: plainMode(span.mode), id, specialName: special, root };
+    const news = this.#lister.add(entry);
+    history?.added(data, span, entry, bytes);
+    if (special && isRootGitmodules(tree, data, span)) this.#rootGitmodules.push(id);
+    if (kind !== "folder") return;
 
-    const isTree = kind === "folder";
-    if (!object) {
-      object = { id, isTree, path, root };
-      this.#objects.set(id, object);
-      if (isTree) this.#trees.push(object);
-    } else if (object.isTree !== isTree) {
-      throwDamaged(`${id} is named both as a tree and as a file`);
-    }
-    if (isTree) log.added(object);
+    const subtree = this.#lister.get(id);
+    log.added(subtree);
+    if (news === "object") this.#trees.push(subtree);
+    else if (news === "path" && history) this.#trees.push({ id, isTree: true, path, root });
   }
 
   #entryRemoved(tree: ListedObject, { log, history }: Folder, data: Buffer, entry: EntrySpan): void {
     history?.removed(data, entry);
-    if (entryKind(entry.mode) === "folder") log.removed(this.#objects.get(idAt(data, entry))!);
+    if (entryKind(entry.mode) === "folder") log.removed(this.#lister.get(idAt(data, entry)));
     else if (isRootGitmodules(tree, data, entry))
       this.#rootGitmodules.splice(this.#rootGitmodules.indexOf(idAt(data, entry)), 1);
   }
@@ -155,7 +116,7 @@ class Surveyor {
       removed: (bytes, entry) => this.#entryRemoved(tree, folder, bytes, entry),
     });
     if (form === "unreadable") throwDamaged(`the tree ${tree.id} cannot be parsed`);
-    const listed = this.#objects.get(tree.id)!;
+    const listed = this.#lister.get(tree.id);
     if (form === "irregular") this.#irregular.push(listed);
     folder.log.completed(listed);
     folder.history?.completed(tree.id, form === "canonical");

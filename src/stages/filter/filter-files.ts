@@ -6,7 +6,7 @@ import type { Commits, SourceCommit } from "../../model/commit.js";
 import type { SourceHistory } from "../../model/history.js";
 import { rewritesTrees } from "../../model/source.js";
 import { measureBlobs } from "../../survey/measure-blobs.js";
-import type { ObjectList } from "../../survey/survey-trees.js";
+import type { ObjectList } from "../../survey/object-list.js";
 import type { FilterContext } from "./filter-context.js";
 import { warnOfChangedTip, warnOfStrippedBranches } from "./tip-warnings.js";
 import { rewriteInPlace } from "./rewrite-in-place.js";

@@ -9,8 +9,7 @@ import { listFiles } from "../../git/trees.js";
 import { mustGet } from "../../maps.js";
 import type { Commits } from "../../model/commit.js";
 import type { FolderEntry, FolderHistory } from "../../survey/folder-history.js";
-import type { SpecialEntry } from "../../survey/special-files.js";
-import type { ListedObject, ObjectList } from "../../survey/survey-trees.js";
+import { type ObjectList, ObjectLister } from "../../survey/object-list.js";
 import { isWithin, joinPath, relativeTo } from "../../text/paths.js";
 import { editFolders, type KeptEntries } from "./edit-folders.js";
 import type { FilterContext } from "./filter-context.js";
@@ -65,27 +64,13 @@ function surveyKept(
   roots: ReadonlyMap<string, string>,
   subdirectory: string,
 ): ObjectList {
-  const objects = new Map<string, ListedObject>();
-  const otherPaths = new Map<string, ObjectList["otherPaths"][number]>();
-  const special = new Map<string, SpecialEntry>();
-  for (const id of roots.values()) objects.set(id, { id, isTree: true, path: "", root: id });
+  const lister = new ObjectLister(roots.values());
   for (const folder of folders.filter(({ path }) => isWithin(path, subdirectory))) {
     for (const entry of folder.entries()) {
       const id = kept.get(entry);
-      if (id === undefined) continue;
-      const { kind, mode, specialName: name } = entry;
-      const [path, root] = [relativeTo(entry.path, subdirectory), mustGet(roots, entry.root)];
-      if (name && !special.has(`${id} ${mode} ${name}`))
-        special.set(`${id} ${mode} ${name}`, { name, kind, id, path, root });
-      const listed = objects.get(id);
-      if (kind === "submodule" || (listed && listed.path !== path)) otherPaths.set(`${id} ${path}`, { id, path });
-      else if (!listed) objects.set(id, { id, isTree: kind === "folder", path, root });
+      if (id)
+        lister.add({ ...entry, id, path: relativeTo(entry.path, subdirectory), root: mustGet(roots, entry.root) });
     }
   }
-  return {
-    objects: [...objects.values()],
-    otherPaths: [...otherPaths.values()],
-    irregularTrees: [],
-    specialEntries: [...special.values()],
-  };
+  return lister.finish();
 }

@@ -10,7 +10,7 @@ import { commitRecord, NOBODY } from "../../git/write-commits.js";
 import type { Commits, SourceCommit } from "../../model/commit.js";
 import { exportChanges } from "../../git/export-changes.js";
 import type { FileChange } from "../../stream/records.js";
-import type { ObjectList } from "../../survey/survey-trees.js";
+import type { ObjectList } from "../../survey/object-list.js";
 import { quote } from "../../text/display.js";
 import { type PlacedChange, type CommitVisit, walkStates } from "./file-state.js";
 import type { FilterContext } from "./filter-context.js";

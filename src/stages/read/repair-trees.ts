@@ -4,7 +4,7 @@ import { loadObjects } from "../../git/read-objects.js";
 import { formatTree, isFolder, parseTree, plainMode, type TreeEntry } from "../../git/trees.js";
 import { mustGet } from "../../maps.js";
 import type { TreeRepairs } from "../../model/history.js";
-import type { ListedObject } from "../../survey/survey-trees.js";
+import type { ListedObject } from "../../survey/object-list.js";
 
 /** Writes the trees again as git reads them, so that every path keeps its mode and content. */
 export async function repairTrees(git: Git, suspects: readonly ListedObject[]): Promise<TreeRepairs> {

@@ -3,7 +3,7 @@ import { consolidatePacks, objectLine, packObjects } from "../../git/packs.js";
 import { existingObjects } from "../../git/read-objects.js";
 import type { KeptObjects } from "../../model/filtered.js";
 import { GITMODULES } from "../../submodules/gitmodules.js";
-import type { ListedObject } from "../../survey/survey-trees.js";
+import type { ListedObject } from "../../survey/object-list.js";
 import { packPrefixes } from "./abbreviator.js";
 
 /** What is left to know of a source's trees and blobs once the first of them are in the staging repository. */
