@@ -5,7 +5,7 @@ import { stripVTControlCharacters } from "node:util";
 const NEEDS_PROMPT = /terminal prompts disabled|Permission denied \(|Host key verification failed/;
 /** Git often follows one of these with a line such as "hung up unexpectedly", so they overrule `TRANSIENT_ERROR`. */
 const PERMANENT_ERROR =
-  /authentication failed|permission denied|access denied|could not read (username|password)|not found|not exported|does not (exist|appear)|(error:|HTTP) 4(0[0-7]|1\d)|host key|certificate|maximum allowed size|rejected|no space left|hash algorithm/i;
+  /authentication failed|permission denied|access denied|could not read (username|password)|not found|not exported|does not (exist|appear|support)|(error:|HTTP) 4(0[0-7]|1\d)|host key|certificate|maximum allowed size|rejected|no space left|hash algorithm/i;
 const TRANSIENT_ERROR =
   /could not resolve|timed out|connection (reset|refused|closed)|(failed|unable|couldn't) (to )?connect|early EOF|hung up unexpectedly|unexpected disconnect|RPC failed|(error:|HTTP) (408|429|5\d\d)|empty reply|recv failure|transfer closed|broken pipe|network is unreachable|TLS connection|failed to report status/i;
 const TOO_LARGE = /maximum allowed size|(error:|HTTP) 413/;

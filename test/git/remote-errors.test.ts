@@ -13,6 +13,11 @@ test.each([
   ["fatal: '/work/connection reset' is damaged", false],
   ["fatal: unable to access 'https://host/a/': SSL certificate problem: self-signed certificate", false],
   ["fatal: repository 'https://host/a/' not found\nfatal: the remote end hung up unexpectedly", false],
+  ["fatal: the receiving end does not support --atomic push\nfatal: the remote end hung up unexpectedly", false],
+  [
+    "fatal: the receiving end does not support this repository's hash algorithm\nfatal: the remote end hung up unexpectedly",
+    false,
+  ],
 ])("%j is temporary: %s", (output, expected) => {
   expect(isTransient(output)).toBe(expected);
 });

@@ -32,6 +32,15 @@ test("without atomic pushes, the default branch goes before the other refs, and 
   expect(log).toBe("refs/merge-repos/pending/ID\nrefs/heads/main\nrefs/heads/a/topic\nrefs/merge-repos/state\n");
 });
 
+test("a server without atomic pushes is asked for one only once", async () => {
+  const box = start.copy();
+  setHook(box, "pre-receive", "echo >> count");
+  const commands = [];
+  await box.sync(serverOf(box), { onCommand: (command) => commands.push(command) });
+  const received = readFileSync(box.path("server.git/count"), "utf8").length;
+  expect(commands.filter((command) => command === "git push")).toHaveLength(received + 1);
+});
+
 describe.each([1, 2, 3, 7])("a push that is cut after %i refs", (pushes) => {
   test("is finished by a sync from nothing, after everyone has moved on", async () => {
     const box = start.copy();
