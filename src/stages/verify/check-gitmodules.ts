@@ -2,6 +2,7 @@ import { hasPathRules } from "../../config/config.js";
 import type { Git } from "../../git/git.js";
 import { describeObjects } from "../../git/read-objects.js";
 import { fileOf } from "../../git/revisions.js";
+import { findEntries, isRegularFile, MODE, type TreeEntry } from "../../git/trees.js";
 import { dirIn, type Layout } from "../../state/layouts.js";
 import { formatSorted, GITMODULES, readGitmodules, settingOf, type Submodule } from "../../submodules/gitmodules.js";
 import { withoutCredentials } from "../../text/credentials.js";
@@ -103,7 +104,7 @@ export class GitmodulesCheck {
       const versions = new Set<string>();
       let isRight = false;
       for (const side of sides) {
-        const file = await fileOf(output, side, GITMODULES);
+        const [file] = await blobsIn(output, [side]);
         if (promises.keepsHashes && stored.maps.get(name)?.has(side ?? ""))
           isRight ||= !checked || (await this.#listsOwn(checked, file, blob, layout, run));
         else versions.add(await ownIn(file));
@@ -215,15 +216,17 @@ export class GitmodulesCheck {
   }
 }
 
-/** The `.gitmodules` at the root of each commit or tree. */
+/** The `.gitmodules` at the root of each commit or tree. Git's own lookup would miss it in a tree that is not sorted. */
 async function blobsIn(git: Git, roots: readonly (string | undefined)[]): Promise<Blob[]> {
-  const distinct = [...new Set(roots)].flatMap((root) => root ?? []);
-  const found = await describeObjects(
+  const treeOf = (root: string): string => `${root}^{tree}`;
+  const found = await findEntries(
     git,
-    distinct.map((root) => `${root}:${GITMODULES}`),
+    roots.flatMap((root) => (root ? treeOf(root) : [])),
+    [GITMODULES],
   );
-  const blobs = new Map(
-    distinct.map((root, index) => [root, found[index]?.type === "blob" ? found[index].id : undefined]),
-  );
-  return roots.map((root) => root && blobs.get(root));
+  return roots.map((root) => root && found.get(treeOf(root))?.find(isBlob)?.id);
+}
+
+function isBlob(entry: TreeEntry): boolean {
+  return isRegularFile(entry) || entry.mode === MODE.link;
 }
