@@ -61,7 +61,7 @@ const storedSource = z.object({
   moves: z.array(z.object({ run: z.int(), from: z.string() })).default([]),
   /** The conflicts that have stopped updates since the last run, oldest first. */
   conflicts: z.array(storedConflict).default([]),
-  /** What the checklist must know of its history, which an update does not read again. */
+  /** What later runs must know of its history, which an update does not read again. */
   largeFiles: z.array(z.object({ id, path: z.string() })).optional(),
   hasLfsPointers: z.boolean().optional(),
   /** Its last run had `"lfs": false`. */

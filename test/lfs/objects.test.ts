@@ -93,3 +93,19 @@ describe.runIf(hasLfs)("LFS objects that cannot come along", () => {
     expect(readData(box.out)).toContain("oid sha256:");
   });
 });
+
+test.runIf(hasLfs).each([{}, { exclude: ["secret.bin"] }])(
+  "with %j, an update brings the object of a new pointer although the attributes that named LFS are gone",
+  async (rules) => {
+    const box = new Sandbox();
+    const dir = lfsSource(box);
+    git(dir, "rm", "--cached", "data.bin", "secret.bin", ".gitattributes");
+    git(dir, "commit", "-m", "C");
+    await box.merge([{ url: "a", ...rules }]);
+    // Git still reads the attributes in the work tree, and so stores a pointer.
+    box.write({ "a/late.bin": "third" });
+    git(dir, "add", "late.bin");
+    git(dir, "commit", "-m", "D");
+    expect((await box.update()).repos[0].lfsObjects).toBe(1);
+  },
+);

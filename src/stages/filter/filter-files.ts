@@ -1,13 +1,14 @@
 import type { Git } from "../../git/git.js";
 import { targetsOfType } from "../../git/ref-targets.js";
 import { NOBODY, placeTree, writeCommits } from "../../git/write-commits.js";
-import { mustGet } from "../../maps.js";
+import { mustGet, withValues } from "../../maps.js";
 import type { Commits, SourceCommit } from "../../model/commit.js";
 import type { SourceHistory } from "../../model/history.js";
 import { rewritesTrees } from "../../model/source.js";
 import { measureBlobs } from "../../survey/measure-blobs.js";
 import type { ObjectList } from "../../survey/object-list.js";
 import type { FilterContext } from "./filter-context.js";
+import { correctTaggedFolders } from "./tagged-folders.js";
 import { warnOfChangedTip, warnOfStrippedBranches } from "./tip-warnings.js";
 import { rewriteInPlace } from "./rewrite-in-place.js";
 import { rewriteTrees } from "./rewrite-trees.js";
@@ -57,12 +58,14 @@ export async function filterFiles(history: SourceHistory, context: FilterContext
 
   for (const id of taggedBlobs) tagged.set(id, rewritten.tagged.get(id));
   for (const [original, { id }] of carriers) tagged.set(original, trees.get(id));
+  const filtered = new Map(Array.from(commits, ([id, commit]) => [id, { ...commit, tree: mustGet(trees, id) }]));
+  const corrected = await correctTaggedFolders(history, filtered, tagged, [...taggedTrees.keys()], context);
   return {
-    commits: new Map(Array.from(commits, ([id, commit]) => [id, { ...commit, tree: mustGet(trees, id) }])),
-    tagged,
+    commits: filtered,
+    tagged: withValues(tagged, corrected),
     gitmodules: rewritten.gitmodules,
     scrubbedBlobs: rewritten.scrubbed,
-    survey: rewritten.survey,
+    survey: corrected.size > 0 ? undefined : rewritten.survey,
   };
 }
 

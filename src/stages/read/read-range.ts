@@ -11,6 +11,8 @@ export interface ReadRange {
   readonly tips: readonly string[];
   /** A commit whose history is left out, because an earlier run has imported it. */
   readonly imported?: string;
+  /** Where the imported refs that have not moved are. Their history is read only if the rules turn out to need it. */
+  readonly unmovedTips?: readonly string[];
   readonly notes: Refs;
   /** Whether commits are to get repaired trees. If not, broken trees are only listed. */
   readonly repairsTrees: boolean;
@@ -24,7 +26,8 @@ export function newPart(source: OpenedSource, { moves }: RefSelection, shape: Sh
   const repairsTrees = shape.rewritesCommits;
   if (record && source.tip === importedTipOf(record) && moves.length === 0)
     return { tips: [], notes: source.notes, repairsTrees };
-  const range = { tips: [source.tip, ...moves.map(({ old }) => old)], notes: source.notes, repairsTrees };
+  const unmovedTips = record?.refs.flatMap(({ from, old }) => (source.refs.get(from) === old ? old : []));
+  const range = { tips: [source.tip, ...moves.map(({ old }) => old)], unmovedTips, notes: source.notes, repairsTrees };
   return record && !shape.needsWholeHistory && !needsWholeHistory(source)
     ? { ...range, imported: importedTipOf(record) }
     : range;

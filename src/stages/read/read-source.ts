@@ -6,7 +6,7 @@ import { readCommitters } from "../../git/write-commits.js";
 import { withValues } from "../../maps.js";
 import type { Commits, SourceCommit } from "../../model/commit.js";
 import type { RepairedTag, SourceHistory } from "../../model/history.js";
-import { mayPrune, type OpenedSource, rewritesTreesInPlace } from "../../model/source.js";
+import { mayPrune, type OpenedSource, rewritesTrees, rewritesTreesInPlace } from "../../model/source.js";
 import type { OnStep } from "../../runtime/progress.js";
 import { readSpecialFiles } from "../../survey/special-files.js";
 import { surveyTrees } from "../../survey/survey-trees.js";
@@ -19,10 +19,12 @@ import { repairTrees } from "./repair-trees.js";
 export async function readSource(source: OpenedSource, range: ReadRange, onStep: OnStep): Promise<SourceHistory> {
   const { git, replacements, grafts } = source;
   const raw = await readRawHistory(source, range, onStep);
+  // What is kept of a tagged blob or tree depends on all the paths that it has ever had, on any branch.
+  if (range.unmovedTips && rewritesTrees(source) && [...raw.peeled.values()].some(({ type }) => type !== "commit")) {
+    const tips = [...range.tips, ...range.unmovedTips];
+    return readSource(source, { tips, notes: range.notes, repairsTrees: range.repairsTrees }, onStep);
+  }
   const isPartlyFiltered = range.imported !== undefined && mayPrune(source);
-  // Whether a tagged blob is kept depends on all the paths that it has ever had.
-  if (isPartlyFiltered && targetsOfType(raw, "blob").length > 0)
-    return readSource(source, { ...range, imported: undefined }, onStep);
   const edge = isPartlyFiltered ? await readEdge(git, raw.commits) : undefined;
   const repaired = repairCommits(edge ? new Map([...edge, ...raw.commits]) : raw.commits);
   const survey = await surveyTrees(
@@ -43,6 +45,9 @@ export async function readSource(source: OpenedSource, range: ReadRange, onStep:
     replacements.has(id) ||
     grafts.has(id);
 
+  const specialFiles = await readSpecialFiles(git, survey.specialEntries);
+  // The attributes that named LFS may be in commits that an update does not read.
+  const usesLfs = specialFiles.usesLfs || source.previous?.record.hasLfsPointers === true;
   const notes = new Map<string, Notes>();
   for (const [ref, tip] of range.notes) notes.set(ref, await readNotes(git, tip));
   return {
@@ -54,7 +59,7 @@ export async function readSource(source: OpenedSource, range: ReadRange, onStep:
     tags: await repairTags(git, raw),
     survey,
     treeRepairs: { ...treeRepairs, replaced },
-    specialFiles: await readSpecialFiles(git, survey.specialEntries),
+    specialFiles: { ...specialFiles, usesLfs },
     notes,
   };
 }

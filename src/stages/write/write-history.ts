@@ -89,7 +89,7 @@ function warnOfDroppedRefs(repo: string, refs: WrittenSource["movedRefs"]): Warn
   return [
     warning(
       "ref-dropped",
-      `These refs were dropped, because the filters removed all that they pointed at: ${formatList(dropped, 20)}.`,
+      `These refs were dropped, because the filters removed what they pointed at: ${formatList(dropped, 20)}.`,
       repo,
     ),
   ];

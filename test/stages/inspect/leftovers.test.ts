@@ -153,7 +153,7 @@ describe("a secret in a name", () => {
     const report = await box.merge([{ url: "a", ...rules, exclude: ["gone", `x/${SECRET}`] }]);
     expect(JSON.stringify([report.warnings, report.todo])).not.toContain(SECRET);
     expect(warnings(report, "ref-dropped")).toEqual([
-      "These refs were dropped, because the filters removed all that they pointed at: try-***.",
+      "These refs were dropped, because the filters removed what they pointed at: try-***.",
     ]);
     expect(warnings(report, "unused-rule")).toContain('repos[0].exclude[1] "x/***" matched nothing.');
   });
