@@ -131,6 +131,8 @@ export interface Replacement extends Rule {
   pattern: string | Search;
   /** The line starts with `#` and has no arrow, so its author may have meant a comment. */
   looksLikeComment?: boolean;
+  /** Why Python may give another result for this pattern. */
+  unlikePython?: string;
   replacement: (match: Match | undefined) => string;
 }
 

@@ -1,5 +1,6 @@
 import { searchForGlob } from "../patterns/globs.js";
 import { matchesOf } from "../patterns/interruptible.js";
+import { findPythonDifference } from "../patterns/python-differences.js";
 import { compileTemplate, translatePython } from "../patterns/python-regex.js";
 import { searchFor } from "../patterns/skip-runs.js";
 import { toByteString } from "../text/bytes.js";
@@ -34,7 +35,8 @@ function readReplacement({ text, where }: RuleLine): Replacement {
 
 export function regexReplacement(pattern: string, template: string, where: string): Replacement {
   const source = translatePython(pattern);
-  return { where, pattern: searchFor(source), replacement: compileTemplate(template, source) };
+  const unlikePython = findPythonDifference(source, /\\(g|[1-9])/.test(template));
+  return { where, pattern: searchFor(source), replacement: compileTemplate(template, source), unlikePython };
 }
 
 /** Applies one rule to a string that has one character for each byte. Returns undefined if the rule does not match. */

@@ -3,6 +3,7 @@
 // has failed already. So the search can go on from the run's end.
 
 import type { Search } from "./find-matches.js";
+import { BACK_REFERENCE, ONE_BYTE, REPEAT, TOKEN } from "./tokens.js";
 
 /** The start of a pattern: some bytes of a fixed number, and then any number of one class. Both are regex source. */
 export interface LeadingRun {
@@ -14,10 +15,6 @@ export interface LeadingRun {
 /** Starting again within a shorter run costs less than skipping it. */
 const MIN_RUN = 16;
 
-/** The pieces of a source from `translatePython`, in which each byte is written as `\xNN`. */
-const TOKEN = /\\x..|\[[^\]]*\]|\\k<\w+>|\\.|\((?:\?(?:<\w+>|<?[=!]|:))?|(?:[*+?]|\{[\d,]+\})\??|[^]/g;
-const ONE_BYTE = /^(\\x|\[)/;
-const REPEAT = /^[*+?{]/;
 const UNBOUNDED = /^([*+]|\{\d+,\})/;
 const PLAIN_GROUP = /^\((\?:|\?<\w+>)?$/;
 
@@ -45,7 +42,8 @@ function withPlainStars(source: string): string {
 function findLeadingRun(source: string): LeadingRun | undefined {
   const tokens = source.match(TOKEN) ?? [];
   // With a back-reference, whether the rest matches depends on where the match started.
-  if (tokens.some((token) => /^\\[k\d]/.test(token)) || endOfAlternative(tokens, 0) < tokens.length) return undefined;
+  if (tokens.some((token) => BACK_REFERENCE.test(token)) || endOfAlternative(tokens, 0) < tokens.length)
+    return undefined;
   let [prefix, prefixLength] = ["", 0];
   for (const [at, token] of tokens.entries()) {
     const next = tokens[at + 1] ?? "";

@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
 import { applyReplacement, regexReplacement } from "../../src/config/replacements.js";
 import { fromByteString, toByteString } from "../../src/text/bytes.js";
+import { Sandbox, warnings } from "../helpers/sandbox.js";
 
 test.each([
   ["(a)(b)?", "\\2\\g<1>\\g<0>$1$&\\\\", "a", "aa$1$&\\"],
@@ -15,4 +16,29 @@ test.each([
 ])("Python's %s with %s", (pattern, template, input, expected) => {
   const rule = regexReplacement(pattern, template, "");
   expect(fromByteString(applyReplacement(rule, toByteString(input)))).toBe(expected);
+});
+
+test.each([
+  ['(")?key\\1', "X", /refers back/],
+  ["(?:(?P<q>a)|b)(?P=q)", "X", /refers back/],
+  ["(?:(\\w+)=|key)+", "\\1", /only some rounds/],
+  ["key=(?:\\d*|[a-z]+)+", "X", /repeats a group that can match the empty text/],
+  ["[ \\t]*|key", "X", /it can match the empty text/],
+  ["(?<=key=).*?", "X", /it can match the empty text/],
+])("%s with %s differs from Python, and says why", (pattern, template, reason) => {
+  expect(regexReplacement(pattern, template, "").unlikePython).toMatch(reason);
+});
+
+test.each(['("?)key\\1', "(?P<q>['\"]).*?(?P=q)", "(?:(\\w+)=|key)+", "\\s*$", "(?s)BEGIN.*?END", "(\\w+\\.)+corp|x"])(
+  "%s is as in Python",
+  (pattern) => {
+    expect(regexReplacement(pattern, "X", "").unlikePython).toBeUndefined();
+  },
+);
+
+test("a run names the rule that Python may read differently", async () => {
+  const box = new Sandbox();
+  box.repo("a").commit("A", { f: "key" });
+  const report = await box.merge([{ url: "a", replaceText: ["regex:k.y", 'regex:(")?key\\1'] }]);
+  expect(warnings(report, "unlike-python")).toEqual([expect.stringMatching(/^repos\[0\]\.replaceText\[1\] may give/)]);
 });

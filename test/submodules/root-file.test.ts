@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { allObjects, fsck, git, lines, paths, show } from "../helpers/git.js";
-import { Sandbox } from "../helpers/sandbox.js";
+import { Sandbox, warnings } from "../helpers/sandbox.js";
 
 const modules = (url) => `[submodule "lib"]\n\tpath = vendor/lib\n\turl = ${url}\n`;
 
@@ -135,5 +135,34 @@ test.each([
   box.repo("a").commit("A", { ".gitmodules": text, vendor: ["160000", "1".repeat(40)] });
   await box.merge([{ url: "a", ...rules }], { hooks });
   expect(show(box.out, "main:.gitmodules")).toBe('[submodule "a/s"]\n\tpath = a/vendor\n\turl = ssh://public/s.git\n');
+  await box.verify();
+});
+
+test("a new URL in a commit that is pruned is named, and follows with the next commit that is kept", async () => {
+  const box = new Sandbox();
+  const listing = (name) => ({ ".gitmodules": modules(`https://example.com/${name}`) });
+  const a = box.repo("a").commit("A", { ...listing("old"), "vendor/lib": ["160000", "1".repeat(40)] });
+  const stale = async (run) => warnings(await run, "stale-submodule");
+  expect(await stale(box.merge([{ url: "a", subdirectory: "vendor" }]))).toEqual([]);
+  a.commit("B", { README: "1" });
+  expect(await stale(box.update())).toEqual([]);
+  a.commit("C", listing("new")).commit("D", { README: "2" });
+  expect(await stale(box.update())).toEqual([expect.stringContaining("the earlier ones: a/lib.")]);
+  expect(await stale(box.merge(undefined, { output: box.path("fresh") }))).toHaveLength(1);
+  a.commit("E", { "vendor/f": "1" });
+  expect(await stale(box.update())).toEqual([]);
+  expect(show(box.out, "main:.gitmodules")).toContain("example.com/new");
+});
+
+test.each(["interleave", "subtree"])("with %s, a .gitmodules in an unsorted tree verifies", async (history) => {
+  const box = new Sandbox();
+  const a = box.repo("a");
+  const tree = a.rawTree([
+    ["40000", "vendor", a.tree({ lib: ["160000", "1".repeat(40)] })],
+    ["100644", ".gitmodules", a.blob(modules("https://example.com/lib"))],
+  ]);
+  a.commit("A", {}, { tree });
+  await box.merge({ repos: ["a"], history });
+  expect(show(box.out, "main:.gitmodules")).toContain("path = a/vendor/lib");
   await box.verify();
 });

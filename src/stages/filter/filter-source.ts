@@ -58,7 +58,7 @@ export async function filterSource(
   const { commits, pruned, movedRefs } = withoutDroppedTags({ ...left, movedRefs: refs.movedRefs }, history, context);
   const repairs = reportRepairs(history, commits, shape, context);
   const notes = await filterNotes(history.notes, context);
-  const submodules = await filterSubmodules(history, commits, files.gitmodules, context);
+  const submodules = await filterSubmodules(history, { commits, pruned }, files.gitmodules, context);
   warnOfRules(context);
 
   const unrewritten = shape.rewritesCommits ? [] : [...commits.keys(), ...refs.unchangedTags];
@@ -92,9 +92,13 @@ function warnOfRules({ source, usage, warn }: FilterContext): void {
     (key) => !previous || changedSettings(source).includes(key),
   );
   const advice = 'Delete the line, or start it with "literal:" if it is meant as a rule.';
-  for (const { where } of keys.flatMap((key) => config[key]).filter((rule) => rule.looksLikeComment))
-    warn(
-      "comment-rule",
-      `${where} looks like a comment, but this format has none: that text is replaced wherever it appears. ${advice}`,
-    );
+  for (const { where, looksLikeComment, unlikePython } of keys.flatMap((key) => config[key])) {
+    if (looksLikeComment)
+      warn(
+        "comment-rule",
+        `${where} looks like a comment, but this format has none: that text is replaced wherever it appears. ${advice}`,
+      );
+    if (unlikePython)
+      warn("unlike-python", `${where} may give another result than in git-filter-repo, because ${unlikePython}.`);
+  }
 }
