@@ -7,9 +7,10 @@ export interface BlobText {
   readonly bytes: string;
 }
 
-const BATCH = { blobs: 512, bytes: 4 * 1024 * 1024 };
+/** Git's pipes hold about this much. A larger batch leaves git idle, and its texts outlive V8's cheap collections. */
+const BATCH = { blobs: 512, bytes: 256 * 1024 };
 
-/** Passes blobs to `visit` in order, a few megabytes at a time. */
+/** Passes blobs to `visit` in order, a few at a time. */
 export async function readTexts(
   git: Git,
   ids: readonly string[],
