@@ -24,15 +24,22 @@ export function findPythonDifference(source: string, replacementUsesGroups: bool
   let difference: string | undefined;
 
   const readAlternatives = (before: ReadonlySet<string>): Part => {
+    let part = readSequence(before);
+    while (tokens[at++] === "|") {
+      const other = readSequence(before);
+      const set = new Set([...part.set].filter((group) => other.set.has(group)));
+      part = { canBeEmpty: part.canBeEmpty || other.canBeEmpty, set };
+    }
+    return part;
+  };
+
+  const readSequence = (before: ReadonlySet<string>): Part => {
     let part: Part = { canBeEmpty: true, set: before };
     while (at < tokens.length && tokens[at] !== "|" && tokens[at] !== ")") {
       const next = readRepeated(part.set);
       part = { canBeEmpty: part.canBeEmpty && next.canBeEmpty, set: next.set };
     }
-    if (tokens[at++] !== "|") return part;
-    const other = readAlternatives(before);
-    const set = new Set([...part.set].filter((group) => other.set.has(group)));
-    return { canBeEmpty: part.canBeEmpty || other.canBeEmpty, set };
+    return part;
   };
 
   const readRepeated = (before: ReadonlySet<string>): Part => {

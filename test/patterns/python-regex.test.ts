@@ -36,6 +36,11 @@ test.each(['("?)key\\1', "(?P<q>['\"]).*?(?P=q)", "(?:(\\w+)=|key)+", "\\s*$", "
   },
 );
 
+test("a pattern may list tens of thousands of secrets", () => {
+  const pattern = Array.from({ length: 30_000 }, (_, index) => `k${index};`).join("|");
+  expect(applyReplacement(regexReplacement(pattern, "X", ""), "a k29999; b")).toBe("a X b");
+});
+
 test("a run names the rule that Python may read differently", async () => {
   const box = new Sandbox();
   box.repo("a").commit("A", { f: "key" });
