@@ -5,21 +5,24 @@ import globals from "globals";
 import tseslint from "typescript-eslint";
 import { noCycle } from "./scripts/eslint-no-cycle.js";
 
+/** Imports point down this list. */
+const LAYERS = ["cli", "index", "commands", "features", "stages", "core", "lib"];
 const STAGES = readdirSync(new URL("src/stages", import.meta.url));
 
-const above = (folders, message) => ({ regex: `^(\\.\\./)+(${folders.join("|")})(/|\\.js$)`, message });
-const UPWARD = above(
-  ["cli", "commands", "stages", "index"],
-  "Imports point from cli to commands to stages to the rest.",
+const from = (paths, message) => ({ regex: `^(\\.\\./)+(${paths.join("|")})(/|\\.js$)`, message });
+const above = (layer) => from(LAYERS.slice(0, LAYERS.indexOf(layer)), `Imports point down: ${LAYERS.join(", ")}.`);
+const OTHER_STAGE = from(
+  STAGES,
+  "No stage imports another. Pass data through the command, or move shared code to core.",
 );
-const OTHER_STAGE = {
-  regex: `^\\.\\./(${STAGES.join("|")})/`,
-  message: "No stage imports another. Pass data through the command, or move shared code below the stages.",
-};
-const STARTS_GIT = {
-  regex: "^(\\.\\./)+git/(?!refs\\.js$)",
-  message: "This code works on plain data, so that it can be tested in memory.",
-};
+const STARTS_GIT = from(
+  ["lib/git/(?!format/|refs/refs\\.js$).*"],
+  "This code works on plain data, so that it can be tested in memory.",
+);
+const CHECKED = from(
+  ["core/shapes", "core/plan", "lib/graph", "core/submodules/(?:root-file|source-entries|urls)"],
+  "The check shares no logic with what it checks.",
+);
 
 /** A later entry replaces the patterns of an earlier one, so each lists all that apply. */
 const restrict = (files, ...patterns) => ({ files, rules: { "no-restricted-imports": ["error", { patterns }] } });
@@ -39,20 +42,15 @@ export default defineConfig(
       "local/no-cycle": "error",
     },
   },
-  restrict(["src/*/**"], UPWARD),
-  restrict(["src/cli/**"], above(["stages"], "The command line calls commands, and never a stage.")),
-  restrict(["src/commands/**"], above(["cli", "index"], UPWARD.message)),
-  restrict(["src/stages/**"], UPWARD, OTHER_STAGE),
-  restrict(["src/stages/{select,plan}/**"], UPWARD, OTHER_STAGE, STARTS_GIT),
-  restrict(["src/{shapes,timeline,graph}/**"], UPWARD, STARTS_GIT),
-  restrict(
-    ["src/stages/verify/**"],
-    UPWARD,
-    OTHER_STAGE,
-    above(
-      ["shapes", "timeline", "graph", "submodules/(?:root-file|source-entries|urls)"],
-      "The check shares no logic with what it checks.",
-    ),
-  ),
-  restrict(["src/stream/**"], { regex: "^\\.\\./(?!text/|errors\\.js$)", message: "The stream format stands alone." }),
+  { files: ["src/features/hoist/**"], rules: { "local/no-cycle": "off" } },
+  ...["commands", "features", "core", "lib"].map((layer) => restrict([`src/${layer}/**`], above(layer))),
+  restrict(["src/cli/**"], from(["stages"], "The command line calls commands, and never a stage.")),
+  restrict(["src/stages/**"], above("stages"), OTHER_STAGE),
+  restrict(["src/stages/{select,plan}/**"], above("stages"), OTHER_STAGE, STARTS_GIT),
+  restrict(["src/stages/verify/**"], above("stages"), OTHER_STAGE, CHECKED),
+  restrict(["src/core/{shapes,plan}/**"], above("core"), STARTS_GIT),
+  restrict(["src/lib/stream/**"], {
+    regex: "^\\.\\./(?!text/|errors\\.js$)",
+    message: "The stream format stands alone.",
+  }),
 );

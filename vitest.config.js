@@ -6,10 +6,10 @@ const HEAVY = [
   "test/properties/damage.test.ts",
   "test/properties/team.test.ts",
   "test/release/interface.test.ts",
-  "test/report/page.test.ts",
+  "test/features/report/page.test.ts",
   "test/scripts/eslint-no-cycle.test.ts",
   "test/stages/filter/contents.test.ts",
-  "test/stages/hoist/left-to-do.test.ts",
+  "test/features/hoist/left-to-do.test.ts",
   "test/stages/write/copy-objects.test.ts",
 ];
 

@@ -37,6 +37,6 @@ if (inputs.some((file) => modifiedAt(file) > modifiedAt("dist/schema.json"))) {
   rmSync("dist", { recursive: true, force: true });
   node(tsc);
   await (await import("./bundle-cli.js")).bundleCli();
-  const { jsonSchema } = await import("../dist/config/schema.js");
+  const { jsonSchema } = await import("../dist/core/config/schema.js");
   writeFileSync("dist/schema.json", `${JSON.stringify(jsonSchema(), undefined, 2)}\n`);
 }

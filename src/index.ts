@@ -1,25 +1,25 @@
 // Everything here is a promise to users: add to it sparingly, and take nothing away.
 
-export { initConfig, type InitOptions } from "./config/init.js";
-export type { ConfigInput, RepoInput } from "./config/schema.js";
-export { type ErrorCode, MergeReposError } from "./errors.js";
-export type { Hook, HookBlob, HookCommit, HookContext, Hooks, HookTag } from "./hooks/hooks.js";
+export { initConfig, type InitOptions } from "./core/config/init.js";
+export type { ConfigInput, RepoInput } from "./core/config/schema.js";
+export { type ErrorCode, MergeReposError } from "./lib/errors.js";
+export type { Hook, HookBlob, HookCommit, HookContext, Hooks, HookTag } from "./core/hooks/hooks.js";
 export { analyzeSources } from "./commands/analyze.js";
 export { lookupHashes } from "./commands/lookup.js";
 export { type MergeOptions, mergeRepos } from "./commands/merge.js";
 export { pushMerge, type PushOptions } from "./commands/push.js";
 export { type SyncOptions, syncRepos } from "./commands/sync.js";
-export type { CommonOptions } from "./runtime/session.js";
+export type { CommonOptions } from "./core/session.js";
 export { verifyMerge } from "./commands/verify.js";
-export type { Silence } from "./git/silence.js";
-export { checklistMarkdown } from "./report/checklist.js";
-export type { Analysis, Decision, Setting } from "./report/analysis.js";
-export type { ProgressEvent } from "./runtime/progress.js";
-export type { PushResult, Report, SyncReport, TodoItem, Verification } from "./report/report.js";
-export type { LookupResult } from "./state/lookup.js";
+export type { Silence } from "./lib/git/network/silence.js";
+export { checklistMarkdown } from "./features/report/checklist.js";
+export type { Analysis, Decision, Setting } from "./features/analyze/analysis.js";
+export type { ProgressEvent } from "./lib/progress.js";
+export type { PushResult, Report, SyncReport, TodoItem, Verification } from "./core/report/report.js";
+export type { LookupResult } from "./core/state/lookup.js";
 
-export { formatDate, type GitDate, parseDate } from "./stream/identity.js";
-export { parseStream } from "./stream/parse-stream.js";
+export { formatDate, type GitDate, parseDate } from "./lib/stream/identity.js";
+export { parseStream } from "./lib/stream/parse-stream.js";
 export type {
   Blob,
   Checkpoint,
@@ -30,6 +30,6 @@ export type {
   Reset,
   StreamRecord,
   Tag,
-} from "./stream/records.js";
-export { writeStream } from "./stream/write-stream.js";
-export { toBytes, toText } from "./text/bytes.js";
+} from "./lib/stream/records.js";
+export { writeStream } from "./lib/stream/write-stream.js";
+export { toBytes, toText } from "./lib/text/bytes.js";

@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { Listr, ListrLogger, ProcessOutput } from "listr2";
 import stringWidth from "string-width";
-import type { ProgressEvent, Stage } from "../runtime/progress.js";
-import { clip, padding } from "../report/terminal.js";
-import { formatNumber } from "../text/display.js";
+import type { ProgressEvent, Stage } from "../lib/progress.js";
+import { formatNumber } from "../lib/text/display.js";
+import { clip, padding } from "../lib/text/terminal.js";
 import type { ProgressDisplay } from "./progress-display.js";
 
 const TITLES: Record<Stage, string> = {

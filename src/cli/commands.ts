@@ -1,7 +1,9 @@
 import { writeFileSync } from "node:fs";
 import { dirname } from "node:path";
-import { resolvePath } from "../config/text-file.js";
-import { MergeReposError, messageOf, systemCode } from "../errors.js";
+import { resolvePath } from "../core/config/text-file.js";
+import { formatAnalysis } from "../features/report/analysis-text.js";
+import { analysisPage } from "../features/report/pages.js";
+import { formatPush, formatSummary, formatSync, formatVerification } from "../features/report/summary.js";
 import {
   analyzeSources,
   initConfig,
@@ -12,11 +14,9 @@ import {
   syncRepos,
   verifyMerge,
 } from "../index.js";
-import { formatAnalysis } from "../report/analysis-text.js";
-import { toJson } from "../report/json.js";
-import { analysisPage } from "../report/pages.js";
-import { formatPush, formatSummary, formatSync, formatVerification } from "../report/summary.js";
-import { printable } from "../text/display.js";
+import { MergeReposError, messageOf, systemCode } from "../lib/errors.js";
+import { printable } from "../lib/text/display.js";
+import { toJson } from "../lib/text/json.js";
 import type { Flags } from "./flags.js";
 import { print, showResult, showWarnings } from "./output.js";
 import { withProgress } from "./progress.js";

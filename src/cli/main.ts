@@ -1,10 +1,10 @@
 #!/usr/bin/env node
 import { CommanderError } from "commander";
-import { type ErrorCode, MergeReposError } from "../errors.js";
-import { toJson } from "../report/json.js";
-import type { Warning } from "../report/report.js";
-import { withoutCredentials } from "../text/credentials.js";
-import { printableLines } from "../text/display.js";
+import type { Warning } from "../core/warning.js";
+import { type ErrorCode, MergeReposError } from "../lib/errors.js";
+import { withoutCredentials } from "../lib/text/credentials.js";
+import { printableLines } from "../lib/text/display.js";
+import { toJson } from "../lib/text/json.js";
 import { showWarnings } from "./output.js";
 import { createProgram } from "./program.js";
 

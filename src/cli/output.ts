@@ -1,9 +1,9 @@
-import { groupWarnings } from "../report/grouping.js";
-import { toJson } from "../report/json.js";
-import type { Warning } from "../report/report.js";
-import { chooseWidthOf, MAX_REPOS_SHOWN, type TerminalLayout } from "../report/terminal.js";
-import { groupBy } from "../collections.js";
-import { formatList, formatNumber, printable } from "../text/display.js";
+import type { Warning } from "../core/warning.js";
+import { groupWarnings } from "../features/report/grouping.js";
+import { groupBy } from "../lib/collections.js";
+import { formatList, formatNumber, printable } from "../lib/text/display.js";
+import { toJson } from "../lib/text/json.js";
+import { chooseWidthOf, MAX_REPOS_SHOWN, type TerminalLayout } from "../lib/text/terminal.js";
 import type { Flags } from "./flags.js";
 
 /** With hundreds of repos, the warnings of one kind would otherwise bury all others. */

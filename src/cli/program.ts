@@ -1,6 +1,6 @@
 import { createRequire } from "node:module";
 import { Command, InvalidArgumentError } from "commander";
-import { readSize, SIZE } from "../text/size.js";
+import { readSize, SIZE } from "../lib/text/size.js";
 import type * as Commands from "./commands.js";
 import type { Flags } from "./flags.js";
 

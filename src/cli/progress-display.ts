@@ -1,4 +1,4 @@
-import type { ProgressEvent } from "../runtime/progress.js";
+import type { ProgressEvent } from "../lib/progress.js";
 
 export interface ProgressDisplay {
   start: () => void;

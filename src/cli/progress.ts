@@ -1,8 +1,8 @@
 import pLimit from "p-limit";
-import type { Silence } from "../git/silence.js";
-import type { CommonOptions } from "../runtime/session.js";
-import type { Stage } from "../runtime/progress.js";
-import { formatCount, formatNumber } from "../text/display.js";
+import type { CommonOptions } from "../core/session.js";
+import type { Silence } from "../lib/git/network/silence.js";
+import type { Stage } from "../lib/progress.js";
+import { formatCount, formatNumber } from "../lib/text/display.js";
 import type { Flags } from "./flags.js";
 import { isTerminal, printToStderr } from "./output.js";
 import type { ProgressDisplay } from "./progress-display.js";

@@ -1,10 +1,10 @@
 import { accessSync, constants, existsSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { dirname, resolve } from "node:path";
-import { resolvePath } from "../config/text-file.js";
-import { MergeReposError, messageOf } from "../errors.js";
-import { CHECKLIST_MARK, checklistMarkdown } from "../report/checklist.js";
-import { reportPage } from "../report/pages.js";
-import type { Report } from "../report/report.js";
+import { resolvePath } from "../core/config/text-file.js";
+import type { Report } from "../core/report/report.js";
+import { CHECKLIST_MARK, checklistMarkdown } from "../features/report/checklist.js";
+import { reportPage } from "../features/report/pages.js";
+import { MergeReposError, messageOf } from "../lib/errors.js";
 import type { Flags } from "./flags.js";
 
 type Writer = (text: string) => void;

@@ -1,11 +1,11 @@
-import { loadConfig } from "../config/load-config.js";
-import type { ConfigInput } from "../config/schema.js";
-import type { Analysis } from "../report/analysis.js";
-import { type CommonOptions, withSession } from "../runtime/session.js";
-import { analyzeSource } from "../stages/analyze/analyze-source.js";
-import { findDecisions } from "../stages/analyze/decisions/find-decisions.js";
-import { describeSources } from "../stages/analyze/describe-sources.js";
-import { openSources } from "../stages/open/open-sources.js";
+import { loadConfig } from "../core/config/load-config.js";
+import type { ConfigInput } from "../core/config/schema.js";
+import { type CommonOptions, withSession } from "../core/session.js";
+import type { Analysis } from "../features/analyze/analysis.js";
+import { analyzeSource } from "../features/analyze/analyze-source.js";
+import { findDecisions } from "../features/analyze/decisions/find-decisions.js";
+import { describeSources } from "../features/analyze/describe-sources.js";
+import { openSources } from "../features/sources/open-sources.js";
 import { wholeHistory } from "../stages/read/read-range.js";
 import { readSource } from "../stages/read/read-source.js";
 

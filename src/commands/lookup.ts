@@ -1,8 +1,8 @@
-import { loadConfig } from "../config/load-config.js";
-import type { ConfigInput } from "../config/schema.js";
-import { checkHashes, lookUp, type LookupResult } from "../state/lookup.js";
-import { openMerged } from "../stages/open/open-output.js";
-import { type CommonOptions, withSession } from "../runtime/session.js";
+import { loadConfig } from "../core/config/load-config.js";
+import type { ConfigInput } from "../core/config/schema.js";
+import { type CommonOptions, withSession } from "../core/session.js";
+import { checkHashes, lookUp, type LookupResult } from "../core/state/lookup.js";
+import { openMerged } from "../features/output/open-output.js";
 
 /** Finds the new hash of an old commit, or the old hash of a new one. Abbreviations work too. */
 export async function lookupHashes(

@@ -1,16 +1,16 @@
-import { sum } from "../collections.js";
-import type { Config } from "../config/config.js";
-import { loadConfig, loadRemoteLocation } from "../config/load-config.js";
-import type { ConfigInput } from "../config/schema.js";
-import type { MergedOutput } from "../model/output.js";
-import type { OpenedRemote, PullRequest, PushLimits } from "../model/push.js";
-import type { PushResult } from "../report/report.js";
-import { type CommonOptions, requireCount, type Session, withSession } from "../runtime/session.js";
-import { openMerged } from "../stages/open/open-output.js";
-import { openRemotes } from "../stages/open/open-remote.js";
-import { planPush } from "../stages/publish/plan-push.js";
-import { sendLfsObjects } from "../stages/publish/send-lfs.js";
-import { sendRefs } from "../stages/publish/send-push.js";
+import type { Config } from "../core/config/config.js";
+import { loadConfig, loadRemoteLocation } from "../core/config/load-config.js";
+import type { ConfigInput } from "../core/config/schema.js";
+import type { MergedOutput } from "../core/model/output.js";
+import type { PushResult } from "../core/report/report.js";
+import { type CommonOptions, requireCount, type Session, withSession } from "../core/session.js";
+import { openMerged } from "../features/output/open-output.js";
+import { openRemotes } from "../features/remote/open-remote.js";
+import { planPush } from "../features/remote/plan-push.js";
+import type { OpenedRemote, PullRequest, PushLimits } from "../features/remote/push-plan.js";
+import { sendLfsObjects } from "../features/remote/send-lfs.js";
+import { sendRefs } from "../features/remote/send-push.js";
+import { sum } from "../lib/collections.js";
 
 export interface PushOptions extends CommonOptions, PushLimits {}
 

@@ -1,13 +1,13 @@
-import { MergeReposError } from "../errors.js";
-import type { OpenedOutput } from "../model/output.js";
-import type { LostRun } from "../model/unrecorded.js";
-import { warning } from "../model/warning.js";
-import type { OpenedSources } from "../stages/open/open-sources.js";
-import { rewindOutput, rewindSources } from "../stages/open/rewind.js";
-import { adoptState } from "../stages/publish/adopt-state.js";
-import { stageRefs } from "../stages/publish/stage-result.js";
+import type { OpenedOutput } from "../core/model/output.js";
+import { warning } from "../core/warning.js";
+import { stageRefs } from "../features/output/stage-result.js";
+import { adoptState } from "../features/recovery/adopt-state.js";
+import type { LostRun } from "../features/recovery/lost-run.js";
+import { rewindOutput, rewindSources } from "../features/recovery/rewind.js";
+import type { OpenedSources } from "../features/sources/open-sources.js";
+import { MergeReposError } from "../lib/errors.js";
+import { formatCount } from "../lib/text/display.js";
 import { verifyRun } from "../stages/verify/verify-output.js";
-import { formatCount } from "../text/display.js";
 import { type BuiltRun, type ReadRun, readRun, writeRun } from "./build-run.js";
 
 /**

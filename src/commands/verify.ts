@@ -1,10 +1,10 @@
-import { loadConfig } from "../config/load-config.js";
-import type { ConfigInput } from "../config/schema.js";
-import type { Verification } from "../report/report.js";
-import { type CommonOptions, withSession } from "../runtime/session.js";
-import { openMerged } from "../stages/open/open-output.js";
-import { openSources } from "../stages/open/open-sources.js";
-import { requireSameSettings, requireSameShape } from "../stages/open/preconditions.js";
+import { loadConfig } from "../core/config/load-config.js";
+import type { ConfigInput } from "../core/config/schema.js";
+import type { Verification } from "../core/report/report.js";
+import { type CommonOptions, withSession } from "../core/session.js";
+import { openMerged } from "../features/output/open-output.js";
+import { requireSameSettings, requireSameShape } from "../features/output/preconditions.js";
+import { openSources } from "../features/sources/open-sources.js";
 import { readRawHistory } from "../stages/read/read-commits.js";
 import { importedPart } from "../stages/read/read-range.js";
 import { verifyOutput } from "../stages/verify/verify-output.js";

@@ -2,7 +2,7 @@ import { existsSync, readdirSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
 import { createProgram } from "../../src/cli/program.js";
-import { configSchema, jsonSchema, repoSchema } from "../../src/config/schema.js";
+import { configSchema, jsonSchema, repoSchema } from "../../src/core/config/schema.js";
 import { ROOT } from "../helpers/sandbox.js";
 import { read } from "./pages.js";
 

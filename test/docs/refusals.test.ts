@@ -1,9 +1,9 @@
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { repoSchema } from "../../src/config/schema.js";
-import { INLINE_HOOKS } from "../../src/hooks/load-hooks.js";
-import { FILTER_KEYS } from "../../src/model/source.js";
+import { repoSchema } from "../../src/core/config/schema.js";
+import { INLINE_HOOKS } from "../../src/core/hooks/load-hooks.js";
+import { FILTER_KEYS } from "../../src/core/model/source.js";
 import { ROOT, Sandbox } from "../helpers/sandbox.js";
 import { read, rows } from "./pages.js";
 

@@ -1,7 +1,7 @@
 import { execFileSync, spawnSync } from "node:child_process";
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join, relative } from "node:path";
-import { toBytes, toText } from "../../src/text/bytes.js";
+import { toBytes, toText } from "../../src/lib/text/bytes.js";
 import { TEST_SETTINGS } from "./git-settings.js";
 
 export function gitBytes(dir, args, input?) {

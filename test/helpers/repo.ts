@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { existsSync, mkdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { deflateSync } from "node:zlib";
-import { toBytes } from "../../src/text/bytes.js";
+import { toBytes } from "../../src/lib/text/bytes.js";
 import { write } from "./git.js";
 
 export const START = 1_600_000_000;

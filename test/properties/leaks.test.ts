@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { reportPage } from "../../src/report/pages.js";
+import { reportPage } from "../../src/features/report/pages.js";
 import { allObjects, installed, readAll } from "../helpers/git.js";
 import { seeded } from "../helpers/random-graphs.js";
 import { Sandbox } from "../helpers/sandbox.js";

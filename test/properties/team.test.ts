@@ -1,6 +1,6 @@
 import { testSeeds } from "./seeded-tests.js";
-import { runJobs } from "./team/job.js";
 import { act } from "./team/act.js";
+import { runJobs } from "./team/job.js";
 import { createWorld } from "./team/world.js";
 
 // ROUNDS makes each game longer. REPOS names a folder of bare clones, whose copies become the sources.

@@ -2,15 +2,15 @@ import { createHash } from "node:crypto";
 import { createReadStream, createWriteStream, existsSync } from "node:fs";
 import { join } from "node:path";
 import { pipeline } from "node:stream/promises";
-import { MergeReposError, messageOf } from "../../errors.js";
-import { Remote } from "../../git/remote.js";
-import { findPointersInNeed } from "../../lfs/expected-objects.js";
-import type { LfsPointer } from "../../lfs/pointers.js";
-import { lfsObjectPath, lfsStores, moveFile, requireLfs } from "../../lfs/store.js";
-import type { Run } from "../../model/run.js";
-import type { OpenedSource } from "../../model/source.js";
-import type { OnStep } from "../../runtime/progress.js";
-import { formatCount, formatList } from "../../text/display.js";
+import type { Run } from "../../core/model/run.js";
+import type { OpenedSource } from "../../core/model/source.js";
+import { MergeReposError, messageOf } from "../../lib/errors.js";
+import { Remote } from "../../lib/git/network/remote.js";
+import { findPointersInNeed } from "../../lib/lfs/expected-objects.js";
+import type { LfsPointer } from "../../lib/lfs/pointers.js";
+import { lfsObjectPath, lfsStores, moveFile, requireLfs } from "../../lib/lfs/store.js";
+import type { OnStep } from "../../lib/progress.js";
+import { formatCount, formatList } from "../../lib/text/display.js";
 
 /** Copies the LFS objects that some pointers name into the staging repository, and checks each against its hash. */
 export async function carryLfsObjects(

@@ -1,19 +1,17 @@
-import { append } from "../../collections.js";
-import type { Git } from "../../git/git.js";
-import { appendNote, listNotes, type Notes, notesFiles, readNotes } from "../../git/notes.js";
-import { existingObjects } from "../../git/read-objects.js";
-import type { Refs } from "../../git/refs.js";
-import { writeGeneratedCommit } from "../../git/write-commits.js";
-import { mustGet } from "../../maps.js";
-
-import type { Run } from "../../model/run.js";
-import type { SourceResults } from "../../model/source-results.js";
-import { changedSettings, type OpenedSource } from "../../model/source.js";
-import { warning, type WithWarnings } from "../../model/warning.js";
-import type { WrittenHistory } from "../../model/written.js";
-import type { Warning } from "../../report/report.js";
-import { type CommitMap, firstUndeliveredRun, type State, type StoredSource } from "../../state/state.js";
-import { formatCount } from "../../text/display.js";
+import type { Run } from "../../core/model/run.js";
+import type { SourceResults } from "../../core/model/source-results.js";
+import { changedSettings, type OpenedSource } from "../../core/model/source.js";
+import type { WrittenHistory } from "../../core/model/written.js";
+import { type CommitMap, firstUndeliveredRun, type State, type StoredSource } from "../../core/state/state.js";
+import { warning, type Warning, type WithWarnings } from "../../core/warning.js";
+import { append } from "../../lib/collections.js";
+import { appendNote, listNotes, type Notes, notesFiles, readNotes } from "../../lib/git/history/notes.js";
+import { writeGeneratedCommit } from "../../lib/git/history/write-commits.js";
+import { existingObjects } from "../../lib/git/objects/read-objects.js";
+import type { Refs } from "../../lib/git/refs/refs.js";
+import type { Git } from "../../lib/git/run/git.js";
+import { mustGet } from "../../lib/maps.js";
+import { formatCount } from "../../lib/text/display.js";
 
 interface CarriedNotes extends WithWarnings {
   /** The notes refs that move. */

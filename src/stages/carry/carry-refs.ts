@@ -1,10 +1,9 @@
 import { isDeepStrictEqual } from "node:util";
-import { HEADS, type Refs, REPLACE, TAGS } from "../../git/refs.js";
-import { unreachableCommits } from "../../git/revisions.js";
-import type { Run } from "../../model/run.js";
-import type { SourceResults } from "../../model/source-results.js";
-import { changedSettings } from "../../model/source.js";
-import type { RefUpdates, RootFiles, WrittenHistory } from "../../model/written.js";
+import type { Run } from "../../core/model/run.js";
+import type { SourceResults } from "../../core/model/source-results.js";
+import { changedSettings } from "../../core/model/source.js";
+import type { RefUpdates, RootFiles, WrittenHistory } from "../../core/model/written.js";
+import { liveTips } from "../../core/state/claimed-refs.js";
 import {
   firstUndeliveredRun,
   hasImage,
@@ -12,9 +11,10 @@ import {
   STATE_REF,
   type StoredRef,
   type StoredState,
-} from "../../state/state.js";
-import { liveTips } from "../../state/claimed-refs.js";
-import { writeState } from "../../state/write-state.js";
+} from "../../core/state/state.js";
+import { writeState } from "../../core/state/write-state.js";
+import { unreachableCommits } from "../../lib/git/history/revisions.js";
+import { HEADS, type Refs, REPLACE, TAGS } from "../../lib/git/refs/refs.js";
 import { carryNotes } from "./carry-notes.js";
 import { nextSourceRecords, nextState } from "./next-state.js";
 import { placeRefs } from "./place-refs.js";

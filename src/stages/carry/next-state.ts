@@ -1,8 +1,6 @@
-import { byName, mustGet } from "../../maps.js";
-
-import type { Run } from "../../model/run.js";
-import type { SourceResults } from "../../model/source-results.js";
-import type { WrittenHistory } from "../../model/written.js";
+import type { Run } from "../../core/model/run.js";
+import type { SourceResults } from "../../core/model/source-results.js";
+import type { WrittenHistory } from "../../core/model/written.js";
 import {
   lastRunOf,
   type State,
@@ -10,7 +8,8 @@ import {
   type StoredMerge,
   type StoredRef,
   type StoredSource,
-} from "../../state/state.js";
+} from "../../core/state/state.js";
+import { byName, mustGet } from "../../lib/maps.js";
 
 /** What one run adds to the state. */
 interface RunRecord extends Pick<State, "sources" | "shared" | "notes" | "hoisted" | "formerlyHoisted" | "flawed"> {

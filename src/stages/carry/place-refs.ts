@@ -1,15 +1,14 @@
-import { MergeReposError } from "../../errors.js";
-import { RefNames } from "../../git/ref-clashes.js";
-import { containsCommit, HEADS, type Refs, TAGS } from "../../git/refs.js";
-import { mustGet } from "../../maps.js";
-import type { Run } from "../../model/run.js";
-import { warning, type WithWarnings } from "../../model/warning.js";
-import type { WrittenHistory } from "../../model/written.js";
-import type { Warning } from "../../report/report.js";
-import { besideName, locationOf } from "../../state/claimed-refs.js";
-import { firstUndeliveredRun, hasImage, type StoredRef, versionsOf } from "../../state/state.js";
-import { quote } from "../../text/display.js";
-import { shortRef } from "../../text/ref-name.js";
+import type { Run } from "../../core/model/run.js";
+import type { WrittenHistory } from "../../core/model/written.js";
+import { besideName, locationOf } from "../../core/state/claimed-refs.js";
+import { firstUndeliveredRun, hasImage, type StoredRef, versionsOf } from "../../core/state/state.js";
+import { warning, type Warning, type WithWarnings } from "../../core/warning.js";
+import { MergeReposError } from "../../lib/errors.js";
+import { RefNames } from "../../lib/git/refs/ref-clashes.js";
+import { containsCommit, HEADS, type Refs, TAGS } from "../../lib/git/refs/refs.js";
+import { mustGet } from "../../lib/maps.js";
+import { quote } from "../../lib/text/display.js";
+import { shortRef } from "../../lib/text/ref-name.js";
 
 export interface PlacedRefs extends WithWarnings {
   /** The branches and tags to set. */

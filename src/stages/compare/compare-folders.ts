@@ -1,16 +1,16 @@
-import { inRepo } from "../../errors.js";
-import { type Difference, diffTrees } from "../../git/diff-trees.js";
-import { fileOf, folderOf, unreachableCommits } from "../../git/revisions.js";
-import { byName, mustGet } from "../../maps.js";
-import type { FilteredHistory } from "../../model/filtered.js";
-import type { FolderStatus, MergedOutput } from "../../model/output.js";
-import type { Run } from "../../model/run.js";
-import { conflictBranch, liveTips } from "../../state/claimed-refs.js";
-import { dirIn, innerFolders } from "../../state/layouts.js";
-import { type CommitMap, importedTipOf, lastRunOf, type StoredSource } from "../../state/state.js";
-import { GITMODULES } from "../../submodules/gitmodules.js";
-import { formatEntriesOf } from "../../submodules/ownership.js";
-import { isWithin } from "../../text/paths.js";
+import type { FilteredHistory } from "../../core/model/filtered.js";
+import type { FolderStatus, MergedOutput } from "../../core/model/output.js";
+import type { Run } from "../../core/model/run.js";
+import { conflictBranch, liveTips } from "../../core/state/claimed-refs.js";
+import { dirIn, innerFolders } from "../../core/state/layouts.js";
+import { type CommitMap, importedTipOf, lastRunOf, type StoredSource } from "../../core/state/state.js";
+import { formatEntriesOf } from "../../core/submodules/ownership.js";
+import { inRepo } from "../../lib/errors.js";
+import { fileOf, folderOf, unreachableCommits } from "../../lib/git/history/revisions.js";
+import { type Difference, diffTrees } from "../../lib/git/objects/diff-trees.js";
+import { GITMODULES } from "../../lib/gitmodules/gitmodules.js";
+import { byName, mustGet } from "../../lib/maps.js";
+import { isWithin } from "../../lib/text/paths.js";
 import { requireFolder, requireNotMoved } from "./moved-folder.js";
 
 /** Finds out what has happened in the output to each source that an earlier run imported. */

@@ -1,9 +1,9 @@
-import { HEADS } from "../../git/refs.js";
-import { unreachableCommits } from "../../git/revisions.js";
-import type { OpenedOutput, RefStatus } from "../../model/output.js";
-import type { OpenedSource } from "../../model/source.js";
-import { liveTips, locationOf } from "../../state/claimed-refs.js";
-import { neverArrived } from "../../state/delivery.js";
+import type { OpenedOutput, RefStatus } from "../../core/model/output.js";
+import type { OpenedSource } from "../../core/model/source.js";
+import { liveTips, locationOf } from "../../core/state/claimed-refs.js";
+import { neverArrived } from "../../core/state/delivery.js";
+import { unreachableCommits } from "../../lib/git/history/revisions.js";
+import { HEADS } from "../../lib/git/refs/refs.js";
 
 /** Finds out what has happened in the output to the branches that earlier runs set. */
 export async function compareRefs(

@@ -1,25 +1,25 @@
 import { mkdtemp } from "node:fs/promises";
 import { join } from "node:path";
-import { diffTrees } from "../../git/diff-trees.js";
-import type { Git } from "../../git/git.js";
-import { parseCommit } from "../../git/headers.js";
-import { emptyTree } from "../../git/object-id.js";
-import { describeObjects, existingObjects, readObjects } from "../../git/read-objects.js";
-import { readRefTargets } from "../../git/ref-targets.js";
-import { createView } from "../../git/repositories.js";
-import { INLINE_HOOKS } from "../../hooks/load-hooks.js";
-import { mustGet } from "../../maps.js";
-import type { SourceCommit } from "../../model/commit.js";
-import type { FilteredHistory, RefTarget } from "../../model/filtered.js";
-import type { Run } from "../../model/run.js";
-import { changedSettings, type OpenedSource, type PreviousImport } from "../../model/source.js";
-import { refuse } from "../../output/refusal.js";
-import { dirIn, innerFolders } from "../../state/layouts.js";
-import { hasImage } from "../../state/state.js";
-import { GITMODULES } from "../../submodules/gitmodules.js";
-import { quote, shortHash } from "../../text/display.js";
-import { isWithin } from "../../text/paths.js";
-import { shortRef } from "../../text/ref-name.js";
+import { INLINE_HOOKS } from "../../core/hooks/load-hooks.js";
+import type { FilteredHistory, RefTarget } from "../../core/model/filtered.js";
+import type { Run } from "../../core/model/run.js";
+import { changedSettings, type OpenedSource, type PreviousImport } from "../../core/model/source.js";
+import { refuse } from "../../core/refusal.js";
+import { dirIn, innerFolders } from "../../core/state/layouts.js";
+import { hasImage } from "../../core/state/state.js";
+import type { SourceCommit } from "../../lib/git/format/commit.js";
+import { parseCommit } from "../../lib/git/format/headers.js";
+import { emptyTree } from "../../lib/git/format/object-id.js";
+import { diffTrees } from "../../lib/git/objects/diff-trees.js";
+import { describeObjects, existingObjects, readObjects } from "../../lib/git/objects/read-objects.js";
+import { readRefTargets } from "../../lib/git/refs/ref-targets.js";
+import type { Git } from "../../lib/git/run/git.js";
+import { createView } from "../../lib/git/run/repositories.js";
+import { GITMODULES } from "../../lib/gitmodules/gitmodules.js";
+import { mustGet } from "../../lib/maps.js";
+import { quote, shortHash } from "../../lib/text/display.js";
+import { isWithin } from "../../lib/text/paths.js";
+import { shortRef } from "../../lib/text/ref-name.js";
 
 /** An imported commit as the new rules leave it, and the image that the old rules gave it. */
 interface Pair {

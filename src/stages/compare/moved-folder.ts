@@ -1,15 +1,15 @@
-import { deletedPaths, type Difference, diffTrees } from "../../git/diff-trees.js";
-import type { Git } from "../../git/git.js";
-import { containsCommit } from "../../git/refs.js";
-import { folderOf, treeOf } from "../../git/revisions.js";
-import { findEntries, isFolder, listFiles } from "../../git/trees.js";
-import type { MergedOutput } from "../../model/output.js";
-import type { Run } from "../../model/run.js";
-import { refuse } from "../../output/refusal.js";
-import { dirIn, innerFolders, type Layout } from "../../state/layouts.js";
-import { lastImportOf, type StoredSource } from "../../state/state.js";
-import { quote } from "../../text/display.js";
-import { isWithin, parentFolders, relativeTo } from "../../text/paths.js";
+import type { MergedOutput } from "../../core/model/output.js";
+import type { Run } from "../../core/model/run.js";
+import { refuse } from "../../core/refusal.js";
+import { dirIn, innerFolders, type Layout } from "../../core/state/layouts.js";
+import { lastImportOf, type StoredSource } from "../../core/state/state.js";
+import { folderOf, treeOf } from "../../lib/git/history/revisions.js";
+import { deletedPaths, type Difference, diffTrees } from "../../lib/git/objects/diff-trees.js";
+import { findEntries, isFolder, listFiles } from "../../lib/git/objects/trees.js";
+import { containsCommit } from "../../lib/git/refs/refs.js";
+import type { Git } from "../../lib/git/run/git.js";
+import { quote } from "../../lib/text/display.js";
+import { isWithin, parentFolders, relativeTo } from "../../lib/text/paths.js";
 
 /** Refuses to bring new commits into a folder that people have deleted, which would make it again. */
 export async function requireFolder(

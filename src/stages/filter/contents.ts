@@ -1,15 +1,15 @@
-import { MergeReposError } from "../../errors.js";
-import type { FastImport } from "../../git/fast-import.js";
-import type { Git } from "../../git/git.js";
-import { hashObject } from "../../git/object-id.js";
-import { describeObjects } from "../../git/read-objects.js";
-import { readTexts } from "../../git/read-texts.js";
-import { isPlainPointer } from "../../lfs/pointers.js";
-import { mustGet } from "../../maps.js";
-import { mapInterruptibly } from "../../patterns/interruptible.js";
-import { throwMissing } from "../../survey/damage.js";
-import { isBinary, SNIFF_BYTES } from "../../text/bytes.js";
-import { formatSize } from "../../text/display.js";
+import { MergeReposError } from "../../lib/errors.js";
+import { hashObject } from "../../lib/git/format/object-id.js";
+import type { FastImport } from "../../lib/git/history/fast-import.js";
+import { describeObjects } from "../../lib/git/objects/read-objects.js";
+import { readTexts } from "../../lib/git/objects/read-texts.js";
+import type { Git } from "../../lib/git/run/git.js";
+import { isPlainPointer } from "../../lib/lfs/pointers.js";
+import { mustGet } from "../../lib/maps.js";
+import { mapInterruptibly } from "../../lib/patterns/interruptible.js";
+import { throwMissing } from "../../lib/survey/damage.js";
+import { isBinary, SNIFF_BYTES } from "../../lib/text/bytes.js";
+import { formatSize } from "../../lib/text/display.js";
 import type { FilterContext } from "./filter-context.js";
 
 /** The largest file that is read into memory for `replaceText` or a blob hook. */

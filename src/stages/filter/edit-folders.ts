@@ -1,10 +1,10 @@
 import { setImmediate } from "node:timers/promises";
-import { sum } from "../../collections.js";
-import { EditedTree, type TreeEdit } from "../../git/edited-tree.js";
-import { ObjectBatch } from "../../git/object-batch.js";
-import { emptyTree, formatOf } from "../../git/object-id.js";
-import type { FolderEntry, FolderHistory } from "../../survey/folder-history.js";
-import { isWithin } from "../../text/paths.js";
+import { sum } from "../../lib/collections.js";
+import { EditedTree, type TreeEdit } from "../../lib/git/format/edited-tree.js";
+import { emptyTree, formatOf } from "../../lib/git/format/object-id.js";
+import { ObjectBatch } from "../../lib/git/objects/object-batch.js";
+import type { FolderEntry, FolderHistory } from "../../lib/survey/folder-history.js";
+import { isWithin } from "../../lib/text/paths.js";
 import type { FilterContext } from "./filter-context.js";
 
 /** Git stores one pack of this many trees while the next is being made. */

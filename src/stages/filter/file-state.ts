@@ -1,8 +1,8 @@
-import { append, groupBy } from "../../collections.js";
-import type { Commits, SourceCommit } from "../../model/commit.js";
-import type { PathChange } from "../../git/export-changes.js";
-import { mustGet } from "../../maps.js";
-import { isWithin, parentFolders } from "../../text/paths.js";
+import { append, groupBy } from "../../lib/collections.js";
+import type { Commits, SourceCommit } from "../../lib/git/format/commit.js";
+import type { PathChange } from "../../lib/git/history/export-changes.js";
+import { mustGet } from "../../lib/maps.js";
+import { isWithin, parentFolders } from "../../lib/text/paths.js";
 
 /** A change to a source's path, and the path that the file has in the output. */
 export interface PlacedChange extends PathChange {

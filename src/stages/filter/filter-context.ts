@@ -1,5 +1,5 @@
-import type { OpenedSource } from "../../model/source.js";
-import type { OnStep } from "../../runtime/progress.js";
+import type { OpenedSource } from "../../core/model/source.js";
+import type { OnStep } from "../../lib/progress.js";
 import type { RuleUsage } from "./rule-usage.js";
 
 /** What every rule needs while it works on one source. */

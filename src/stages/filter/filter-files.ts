@@ -1,17 +1,17 @@
-import type { Git } from "../../git/git.js";
-import { targetsOfType } from "../../git/ref-targets.js";
-import { NOBODY, placeTree, writeCommits } from "../../git/write-commits.js";
-import { mustGet, withValues } from "../../maps.js";
-import type { Commits, SourceCommit } from "../../model/commit.js";
-import type { SourceHistory } from "../../model/history.js";
-import { rewritesTrees } from "../../model/source.js";
-import { measureBlobs } from "../../survey/measure-blobs.js";
-import type { ObjectList } from "../../survey/object-list.js";
+import type { SourceHistory } from "../../core/model/history.js";
+import { rewritesTrees } from "../../core/model/source.js";
+import type { Commits, SourceCommit } from "../../lib/git/format/commit.js";
+import { NOBODY, placeTree, writeCommits } from "../../lib/git/history/write-commits.js";
+import { targetsOfType } from "../../lib/git/refs/ref-targets.js";
+import type { Git } from "../../lib/git/run/git.js";
+import { mustGet, withValues } from "../../lib/maps.js";
+import { measureBlobs } from "../../lib/survey/measure-blobs.js";
+import type { ObjectList } from "../../lib/survey/object-list.js";
 import type { FilterContext } from "./filter-context.js";
-import { correctTaggedFolders } from "./tagged-folders.js";
-import { warnOfChangedTip, warnOfStrippedBranches } from "./tip-warnings.js";
 import { rewriteInPlace } from "./rewrite-in-place.js";
 import { rewriteTrees } from "./rewrite-trees.js";
+import { correctTaggedFolders } from "./tagged-folders.js";
+import { warnOfChangedTip, warnOfStrippedBranches } from "./tip-warnings.js";
 
 export interface FilteredFiles {
   /** Each with its filtered tree. */

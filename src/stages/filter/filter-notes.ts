@@ -1,6 +1,6 @@
-import { rulesForNotes } from "../../config/config.js";
-import type { Notes } from "../../git/notes.js";
-import { mapInterruptibly } from "../../patterns/interruptible.js";
+import { rulesForNotes } from "../../core/config/config.js";
+import type { Notes } from "../../lib/git/history/notes.js";
+import { mapInterruptibly } from "../../lib/patterns/interruptible.js";
 import type { FilterContext } from "./filter-context.js";
 
 /** A secret is as much a secret in a note, so the rules for contents and those for messages both apply to notes. */

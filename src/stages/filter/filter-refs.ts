@@ -1,19 +1,19 @@
-import { TAGS } from "../../git/refs.js";
-import { mustGet } from "../../maps.js";
 import {
   type FilteredHistory,
   type FilteredRef,
   keptCommit,
   type Pruned,
   type RefTarget,
-} from "../../model/filtered.js";
-import { describeRepair, type RepairedTag, type SourceHistory } from "../../model/history.js";
-import type { RefSelection } from "../../model/selection.js";
-import type { OpenedSource } from "../../model/source.js";
-import type { Repair } from "../../report/report.js";
-import type { Shape } from "../../shapes/shape.js";
-import { locationOf } from "../../state/claimed-refs.js";
-import { isValidRef, shortRef } from "../../text/ref-name.js";
+} from "../../core/model/filtered.js";
+import { describeRepair, type RepairedTag, type SourceHistory } from "../../core/model/history.js";
+import type { RefSelection } from "../../core/model/selection.js";
+import type { OpenedSource } from "../../core/model/source.js";
+import type { Repair } from "../../core/report/report.js";
+import type { Shape } from "../../core/shapes/shape.js";
+import { locationOf } from "../../core/state/claimed-refs.js";
+import { TAGS } from "../../lib/git/refs/refs.js";
+import { mustGet } from "../../lib/maps.js";
+import { isValidRef, shortRef } from "../../lib/text/ref-name.js";
 import type { FilteredFiles } from "./filter-files.js";
 import { changesPeople, type MetadataFilter } from "./metadata.js";
 

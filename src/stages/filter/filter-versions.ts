@@ -1,9 +1,9 @@
-import type { ChangesByCommit } from "../../git/export-changes.js";
-import type { FastImport } from "../../git/fast-import.js";
-import { MODE } from "../../git/trees.js";
-import { mustGet } from "../../maps.js";
-import { GITMODULES } from "../../submodules/gitmodules.js";
-import { quote } from "../../text/display.js";
+import type { ChangesByCommit } from "../../lib/git/history/export-changes.js";
+import type { FastImport } from "../../lib/git/history/fast-import.js";
+import { MODE } from "../../lib/git/objects/trees.js";
+import { GITMODULES } from "../../lib/gitmodules/gitmodules.js";
+import { mustGet } from "../../lib/maps.js";
+import { quote } from "../../lib/text/display.js";
 import { rewriteBlobs } from "./contents.js";
 import type { PlacedChange } from "./file-state.js";
 import type { FilterContext } from "./filter-context.js";

@@ -1,9 +1,9 @@
-import { append } from "../../collections.js";
-import { mustGet } from "../../maps.js";
-import { MODE } from "../../git/trees.js";
-import type { Commits } from "../../model/commit.js";
-import type { ChangesByCommit } from "../../git/export-changes.js";
-import { ancestorsOf } from "../../graph/ancestry.js";
+import { append } from "../../lib/collections.js";
+import type { Commits } from "../../lib/git/format/commit.js";
+import type { ChangesByCommit } from "../../lib/git/history/export-changes.js";
+import { MODE } from "../../lib/git/objects/trees.js";
+import { ancestorsOf } from "../../lib/graph/ancestry.js";
+import { mustGet } from "../../lib/maps.js";
 import { type PlacedChange, walkStates } from "./file-state.js";
 
 /** The time that a file spends at one path, from the commit that puts it there until it is moved or deleted. */

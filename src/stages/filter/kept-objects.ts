@@ -1,11 +1,17 @@
-import { targetsOfType } from "../../git/ref-targets.js";
-import { ancestorsOf } from "../../graph/ancestry.js";
-import type { Commits } from "../../model/commit.js";
-import { type FilteredRef, keptCommit, type KeptObjects, type Pruned, type RefTarget } from "../../model/filtered.js";
-import type { SourceHistory } from "../../model/history.js";
-import { rewritesTrees } from "../../model/source.js";
-import { readSpecialFiles } from "../../survey/special-files.js";
-import { surveyTrees } from "../../survey/survey-trees.js";
+import {
+  type FilteredRef,
+  keptCommit,
+  type KeptObjects,
+  type Pruned,
+  type RefTarget,
+} from "../../core/model/filtered.js";
+import type { SourceHistory } from "../../core/model/history.js";
+import { rewritesTrees } from "../../core/model/source.js";
+import type { Commits } from "../../lib/git/format/commit.js";
+import { targetsOfType } from "../../lib/git/refs/ref-targets.js";
+import { ancestorsOf } from "../../lib/graph/ancestry.js";
+import { readSpecialFiles } from "../../lib/survey/special-files.js";
+import { surveyTrees } from "../../lib/survey/survey-trees.js";
 import type { FilterContext } from "./filter-context.js";
 import type { FilteredFiles } from "./filter-files.js";
 

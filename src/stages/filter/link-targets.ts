@@ -1,9 +1,9 @@
-import type { Git } from "../../git/git.js";
-import { loadObjects } from "../../git/read-objects.js";
-import { MODE, type TreeEntry } from "../../git/trees.js";
-import { mustGet } from "../../maps.js";
-import { toText } from "../../text/bytes.js";
-import { parentFolders } from "../../text/paths.js";
+import { loadObjects } from "../../lib/git/objects/read-objects.js";
+import { MODE, type TreeEntry } from "../../lib/git/objects/trees.js";
+import type { Git } from "../../lib/git/run/git.js";
+import { mustGet } from "../../lib/maps.js";
+import { toText } from "../../lib/text/bytes.js";
+import { parentFolders } from "../../lib/text/paths.js";
 
 /** As many as Linux follows. */
 const MAX_LINKS = 40;

@@ -1,9 +1,9 @@
 import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
-import { loadObject } from "../../git/read-objects.js";
-import { fileOf } from "../../git/revisions.js";
-import { groupBy } from "../../collections.js";
-import { toBytes, toText } from "../../text/bytes.js";
+import { groupBy } from "../../lib/collections.js";
+import { fileOf } from "../../lib/git/history/revisions.js";
+import { loadObject } from "../../lib/git/objects/read-objects.js";
+import { toBytes, toText } from "../../lib/text/bytes.js";
 import type { FilterContext } from "./filter-context.js";
 
 /** git-filter-repo's `New Name <new address> Old Name`. Git reads it as if the old name were not there. */

@@ -1,6 +1,6 @@
-import type { PathLimit, PathPattern, PathRules } from "../../config/config.js";
-import { mapInterruptibly } from "../../patterns/interruptible.js";
-import { isWithin, relativeTo } from "../../text/paths.js";
+import type { PathLimit, PathPattern, PathRules } from "../../core/config/config.js";
+import { mapInterruptibly } from "../../lib/patterns/interruptible.js";
+import { isWithin, relativeTo } from "../../lib/text/paths.js";
 import type { RuleUsage } from "./rule-usage.js";
 
 /** Where a source's file goes inside its folder; undefined if it is dropped. */

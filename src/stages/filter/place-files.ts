@@ -1,10 +1,10 @@
-import { MergeReposError } from "../../errors.js";
-import type { Commits } from "../../model/commit.js";
-import type { ChangesByCommit, PathChange } from "../../git/export-changes.js";
-import { findRenames } from "../../git/find-renames.js";
-import { firstTipOf } from "../../model/source.js";
-import { quote, shortHash } from "../../text/display.js";
-import { isDotGit } from "../../text/paths.js";
+import { firstTipOf } from "../../core/model/source.js";
+import { MergeReposError } from "../../lib/errors.js";
+import type { Commits } from "../../lib/git/format/commit.js";
+import type { ChangesByCommit, PathChange } from "../../lib/git/history/export-changes.js";
+import { findRenames } from "../../lib/git/history/find-renames.js";
+import { quote, shortHash } from "../../lib/text/display.js";
+import { isDotGit } from "../../lib/text/paths.js";
 import type { PlacedChange } from "./file-state.js";
 import type { FilterContext } from "./filter-context.js";
 import { followRenames } from "./follow-renames.js";

@@ -1,13 +1,13 @@
-import { emptyTree } from "../../git/object-id.js";
-import { targetsOfType } from "../../git/ref-targets.js";
-import { ancestorsOf, type Graph } from "../../graph/ancestry.js";
-import type { Commits } from "../../model/commit.js";
-import { keptCommit } from "../../model/filtered.js";
-import type { SourceHistory } from "../../model/history.js";
-import { mayPrune, type OpenedSource } from "../../model/source.js";
-import { hasImage, importedTipOf } from "../../state/state.js";
-import { findEmptyCommits, prune } from "./prune.js";
+import { keptCommit } from "../../core/model/filtered.js";
+import type { SourceHistory } from "../../core/model/history.js";
+import { mayPrune, type OpenedSource } from "../../core/model/source.js";
+import { hasImage, importedTipOf } from "../../core/state/state.js";
+import type { Commits } from "../../lib/git/format/commit.js";
+import { emptyTree } from "../../lib/git/format/object-id.js";
+import { targetsOfType } from "../../lib/git/refs/ref-targets.js";
+import { ancestorsOf, type Graph } from "../../lib/graph/ancestry.js";
 import type { KeptCommits } from "./kept-objects.js";
+import { findEmptyCommits, prune } from "./prune.js";
 
 type PrunedCommits = Pick<KeptCommits, "commits" | "pruned">;
 

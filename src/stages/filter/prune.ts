@@ -1,7 +1,7 @@
-import type { SourceConfig } from "../../config/config.js";
-import { Ancestry, type Graph } from "../../graph/ancestry.js";
-import type { Commits, SourceCommit } from "../../model/commit.js";
-import { keptCommit } from "../../model/filtered.js";
+import type { SourceConfig } from "../../core/config/config.js";
+import { keptCommit } from "../../core/model/filtered.js";
+import type { Commits, SourceCommit } from "../../lib/git/format/commit.js";
+import { Ancestry, type Graph } from "../../lib/graph/ancestry.js";
 
 export interface PruneOptions extends Pick<SourceConfig, "pruneEmpty" | "pruneDegenerate" | "noFastForward"> {
   readonly emptyTree: string;

@@ -1,5 +1,5 @@
-import type { SourceCommit } from "../../model/commit.js";
-import { toBytes } from "../../text/bytes.js";
+import type { SourceCommit } from "../../lib/git/format/commit.js";
+import { toBytes } from "../../lib/text/bytes.js";
 
 /** The commit converted from `encoding` to UTF-8, without its encoding header. Undefined if it cannot be converted. */
 export function reencode(commit: SourceCommit, encoding: string): SourceCommit | undefined {

@@ -1,10 +1,10 @@
-import type { Commits } from "../../model/commit.js";
-import type { FilteredHistory } from "../../model/filtered.js";
-import { describeRepair, type SourceHistory } from "../../model/history.js";
-import { rewritesTrees } from "../../model/source.js";
-import { sum } from "../../collections.js";
-import type { Shape } from "../../shapes/shape.js";
-import { formatCount, quote, shortHash } from "../../text/display.js";
+import type { FilteredHistory } from "../../core/model/filtered.js";
+import { describeRepair, type SourceHistory } from "../../core/model/history.js";
+import { rewritesTrees } from "../../core/model/source.js";
+import type { Shape } from "../../core/shapes/shape.js";
+import { sum } from "../../lib/collections.js";
+import type { Commits } from "../../lib/git/format/commit.js";
+import { formatCount, quote, shortHash } from "../../lib/text/display.js";
 import type { FilterContext } from "./filter-context.js";
 import { changesPeople } from "./metadata.js";
 

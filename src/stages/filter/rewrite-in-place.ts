@@ -1,16 +1,16 @@
 // A shortcut for rules that leave each file in its folder. What they make of a tree depends only on that tree and its path,
 // so each tree is made once, from what the survey has read. `rewrite-trees.ts` is the general way, with the same results.
 
-import { append } from "../../collections.js";
-import type { PathChange } from "../../git/export-changes.js";
-import { FastImport } from "../../git/fast-import.js";
-import { emptyTree } from "../../git/object-id.js";
-import { listFiles } from "../../git/trees.js";
-import { mustGet } from "../../maps.js";
-import type { Commits } from "../../model/commit.js";
-import type { FolderEntry, FolderHistory } from "../../survey/folder-history.js";
-import { type ObjectList, ObjectLister } from "../../survey/object-list.js";
-import { isWithin, joinPath, relativeTo } from "../../text/paths.js";
+import { append } from "../../lib/collections.js";
+import type { Commits } from "../../lib/git/format/commit.js";
+import { emptyTree } from "../../lib/git/format/object-id.js";
+import type { PathChange } from "../../lib/git/history/export-changes.js";
+import { FastImport } from "../../lib/git/history/fast-import.js";
+import { listFiles } from "../../lib/git/objects/trees.js";
+import { mustGet } from "../../lib/maps.js";
+import type { FolderEntry, FolderHistory } from "../../lib/survey/folder-history.js";
+import { type ObjectList, ObjectLister } from "../../lib/survey/object-list.js";
+import { isWithin, joinPath, relativeTo } from "../../lib/text/paths.js";
 import { editFolders, type KeptEntries } from "./edit-folders.js";
 import type { FilterContext } from "./filter-context.js";
 import { type FilteredChange, filterVersions, type LooseBlobs } from "./filter-versions.js";

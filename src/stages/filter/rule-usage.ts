@@ -1,6 +1,6 @@
-import type { Replacement, SourceConfig } from "../../config/config.js";
-import { applyReplacement } from "../../config/replacements.js";
-import { formatList } from "../../text/display.js";
+import type { Replacement, SourceConfig } from "../../core/config/config.js";
+import { applyReplacement } from "../../core/config/replacements.js";
+import { formatList } from "../../lib/text/display.js";
 
 /** Notes which of a source's rules have matched. One that never does is probably a mistake. */
 export class RuleUsage {

@@ -1,7 +1,7 @@
-import { describeObjects } from "../../git/read-objects.js";
-import { listFiles } from "../../git/trees.js";
-import { firstTipOf, isFromFirstImport } from "../../model/source.js";
-import { throwMissing } from "../../survey/damage.js";
+import { firstTipOf, isFromFirstImport } from "../../core/model/source.js";
+import { describeObjects } from "../../lib/git/objects/read-objects.js";
+import { listFiles } from "../../lib/git/objects/trees.js";
+import { throwMissing } from "../../lib/survey/damage.js";
 import type { FilterContext } from "./filter-context.js";
 
 /** Whether the version `blob` is stripped where `commit` writes it. A tagged blob has no commit. */

@@ -1,7 +1,7 @@
-import { listFiles } from "../../git/trees.js";
-import type { Commits } from "../../model/commit.js";
-import type { SourceHistory } from "../../model/history.js";
-import { surveyTrees } from "../../survey/survey-trees.js";
+import type { SourceHistory } from "../../core/model/history.js";
+import type { Commits } from "../../lib/git/format/commit.js";
+import { listFiles } from "../../lib/git/objects/trees.js";
+import { surveyTrees } from "../../lib/survey/survey-trees.js";
 import type { FilterContext } from "./filter-context.js";
 
 type Tagged = ReadonlyMap<string, string | undefined>;

@@ -1,11 +1,11 @@
-import { TAGS } from "../../git/refs.js";
-import { findEntries, listFiles, MODE, type TreeEntry } from "../../git/trees.js";
-import { ancestorsOf } from "../../graph/ancestry.js";
-import { mustGet } from "../../maps.js";
-import type { Commits } from "../../model/commit.js";
-import { importedTipOf } from "../../state/state.js";
-import { readLinkTargets } from "./link-targets.js";
+import { importedTipOf } from "../../core/state/state.js";
+import type { Commits } from "../../lib/git/format/commit.js";
+import { findEntries, listFiles, MODE, type TreeEntry } from "../../lib/git/objects/trees.js";
+import { TAGS } from "../../lib/git/refs/refs.js";
+import { ancestorsOf } from "../../lib/graph/ancestry.js";
+import { mustGet } from "../../lib/maps.js";
 import type { FilterContext } from "./filter-context.js";
+import { readLinkTargets } from "./link-targets.js";
 import type { RewrittenTrees } from "./rewrite-trees.js";
 
 /** Names the files at the tip that rules have changed as a side effect. An update names only those that it brings. */

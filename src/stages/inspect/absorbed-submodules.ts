@@ -1,20 +1,19 @@
-import { hasPathRules } from "../../config/config.js";
-import { TAGS } from "../../git/refs.js";
-import { folderOf } from "../../git/revisions.js";
-import { findEntries, MODE } from "../../git/trees.js";
-import { mustGet } from "../../maps.js";
-import { keptCommit } from "../../model/filtered.js";
-import type { Folder } from "../../model/folder.js";
-import type { Run } from "../../model/run.js";
-import type { SourceResults } from "../../model/source-results.js";
-import { pathWarning } from "../../model/warning.js";
-import type { WrittenHistory } from "../../model/written.js";
-import type { Warning } from "../../report/report.js";
-import { locationOf } from "../../state/claimed-refs.js";
-import { dirIn } from "../../state/layouts.js";
-import { printable, shortHash } from "../../text/display.js";
-import { relativeTo } from "../../text/paths.js";
-import { shortRef } from "../../text/ref-name.js";
+import { hasPathRules } from "../../core/config/config.js";
+import type { Folder } from "../../core/folder.js";
+import { keptCommit } from "../../core/model/filtered.js";
+import type { Run } from "../../core/model/run.js";
+import type { SourceResults } from "../../core/model/source-results.js";
+import type { WrittenHistory } from "../../core/model/written.js";
+import { locationOf } from "../../core/state/claimed-refs.js";
+import { dirIn } from "../../core/state/layouts.js";
+import { pathWarning, type Warning } from "../../core/warning.js";
+import { folderOf } from "../../lib/git/history/revisions.js";
+import { findEntries, MODE } from "../../lib/git/objects/trees.js";
+import { TAGS } from "../../lib/git/refs/refs.js";
+import { mustGet } from "../../lib/maps.js";
+import { printable, shortHash } from "../../lib/text/display.js";
+import { relativeTo } from "../../lib/text/paths.js";
+import { shortRef } from "../../lib/text/ref-name.js";
 
 /** A ref of the output, and the tree that the outer source has there. */
 interface Release {

@@ -1,10 +1,10 @@
-import { MergeReposError } from "../../errors.js";
-import { findEntries, MODE } from "../../git/trees.js";
-import type { SourceCommit } from "../../model/commit.js";
-import { quote } from "../../text/display.js";
-import { joinPath, type Nesting, relativeTo } from "../../text/paths.js";
-import { mustGet } from "../../maps.js";
-import type { OpenedSource } from "../../model/source.js";
+import type { OpenedSource } from "../../core/model/source.js";
+import { MergeReposError } from "../../lib/errors.js";
+import type { SourceCommit } from "../../lib/git/format/commit.js";
+import { findEntries, MODE } from "../../lib/git/objects/trees.js";
+import { mustGet } from "../../lib/maps.js";
+import { quote } from "../../lib/text/display.js";
+import { joinPath, type Nesting, relativeTo } from "../../lib/text/paths.js";
 
 /** A source inside another's folder owns that place. The outer one may have a submodule there, and nothing else. */
 export async function checkNesting(

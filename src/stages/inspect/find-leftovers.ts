@@ -1,22 +1,22 @@
 import { createReadStream, existsSync } from "node:fs";
 import { join } from "node:path";
-import { groupBy } from "../../collections.js";
-import { type Replacement, rulesForNotes } from "../../config/config.js";
-import { personOf } from "../../git/people.js";
-import { describeObjects } from "../../git/read-objects.js";
-import { findLfsPointers } from "../../lfs/pointers.js";
-import { lfsObjectPath, lfsStores } from "../../lfs/store.js";
-import type { FilteredHistory, KeptObjects, RefTarget } from "../../model/filtered.js";
-import type { Leftover } from "../../model/inspection.js";
-import type { Run } from "../../model/run.js";
-import type { OpenedSource } from "../../model/source.js";
-import { settingOf } from "../../submodules/gitmodules.js";
-import { resolveUrl } from "../../submodules/urls.js";
-import { type MeasuredBlob, measureBlobs } from "../../survey/measure-blobs.js";
-import { toByteString } from "../../text/bytes.js";
-import { shortHash } from "../../text/display.js";
-import { joinPath, parentFolders } from "../../text/paths.js";
-import { shortRef } from "../../text/ref-name.js";
+import { type Replacement, rulesForNotes } from "../../core/config/config.js";
+import type { FilteredHistory, KeptObjects, RefTarget } from "../../core/model/filtered.js";
+import type { Leftover } from "../../core/model/inspection.js";
+import type { Run } from "../../core/model/run.js";
+import type { OpenedSource } from "../../core/model/source.js";
+import { resolveUrl } from "../../core/submodules/urls.js";
+import { groupBy } from "../../lib/collections.js";
+import { personOf } from "../../lib/git/format/identities.js";
+import { describeObjects } from "../../lib/git/objects/read-objects.js";
+import { settingOf } from "../../lib/gitmodules/gitmodules.js";
+import { findLfsPointers } from "../../lib/lfs/pointers.js";
+import { lfsObjectPath, lfsStores } from "../../lib/lfs/store.js";
+import { measureBlobs, type MeasuredBlob } from "../../lib/survey/measure-blobs.js";
+import { toByteString } from "../../lib/text/bytes.js";
+import { shortHash } from "../../lib/text/display.js";
+import { joinPath, parentFolders } from "../../lib/text/paths.js";
+import { shortRef } from "../../lib/text/ref-name.js";
 import {
   afterApplying,
   canMatchPlainText,

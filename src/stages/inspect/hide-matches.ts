@@ -1,10 +1,10 @@
-import type { Config, Replacement } from "../../config/config.js";
-import { applyReplacement } from "../../config/replacements.js";
-import { MergeReposError } from "../../errors.js";
-import { PATHS_SHOWN } from "../../model/warning.js";
-import type { Todo, Warning } from "../../report/report.js";
-import { fromByteString, toByteString } from "../../text/bytes.js";
-import { formatList } from "../../text/display.js";
+import type { Config, Replacement } from "../../core/config/config.js";
+import { applyReplacement } from "../../core/config/replacements.js";
+import type { Todo } from "../../core/report/report.js";
+import { PATHS_SHOWN, type Warning } from "../../core/warning.js";
+import { MergeReposError } from "../../lib/errors.js";
+import { fromByteString, toByteString } from "../../lib/text/bytes.js";
+import { formatList } from "../../lib/text/display.js";
 import { listTextRules } from "./leftover-search.js";
 
 /** The errors that name a source's paths and refs. Others have commands in them, which must stay whole to work. */

@@ -1,14 +1,13 @@
-import { groupBy, sum } from "../../collections.js";
-import { findLfsPointers } from "../../lfs/pointers.js";
-import type { Commits } from "../../model/commit.js";
-import type { KeptObjects } from "../../model/filtered.js";
-import type { Inspection } from "../../model/inspection.js";
-import type { OpenedSource } from "../../model/source.js";
-import { warning } from "../../model/warning.js";
-import type { Warning } from "../../report/report.js";
-import { measureBlobs } from "../../survey/measure-blobs.js";
-import { quote } from "../../text/display.js";
-import { joinPath, type Nesting } from "../../text/paths.js";
+import type { KeptObjects } from "../../core/model/filtered.js";
+import type { Inspection } from "../../core/model/inspection.js";
+import type { OpenedSource } from "../../core/model/source.js";
+import { warning, type Warning } from "../../core/warning.js";
+import { groupBy, sum } from "../../lib/collections.js";
+import type { Commits } from "../../lib/git/format/commit.js";
+import { findLfsPointers } from "../../lib/lfs/pointers.js";
+import { measureBlobs } from "../../lib/survey/measure-blobs.js";
+import { quote } from "../../lib/text/display.js";
+import { joinPath, type Nesting } from "../../lib/text/paths.js";
 import { checkNesting } from "./check-nesting.js";
 
 const GITHUB_FILE_LIMIT = 100 * 1024 * 1024;

@@ -1,7 +1,7 @@
 import { isUtf8 } from "node:buffer";
-import type { Replacement, SourceConfig } from "../../config/config.js";
-import { applyReplacement } from "../../config/replacements.js";
-import { mapInterruptibly } from "../../patterns/interruptible.js";
+import type { Replacement, SourceConfig } from "../../core/config/config.js";
+import { applyReplacement } from "../../core/config/replacements.js";
+import { mapInterruptibly } from "../../lib/patterns/interruptible.js";
 
 /** A match that is split between two pieces of a large file is found if it is no longer than this. */
 const OVERLAP_BYTES = 64 * 1024;

@@ -1,11 +1,10 @@
-import { groupBy } from "../../collections.js";
-import { GITATTRIBUTES, isAttributeFile, readAttributes } from "../../git/attributes.js";
-import { isRegularFile, type TreeEntry } from "../../git/trees.js";
-import type { Run } from "../../model/run.js";
-import { pathWarning } from "../../model/warning.js";
-import type { Warning } from "../../report/report.js";
-import { formatList, printable } from "../../text/display.js";
-import { joinPath, parentFolders } from "../../text/paths.js";
+import type { Run } from "../../core/model/run.js";
+import { pathWarning, type Warning } from "../../core/warning.js";
+import { groupBy } from "../../lib/collections.js";
+import { GITATTRIBUTES, isAttributeFile, readAttributes } from "../../lib/git/objects/attributes.js";
+import { isRegularFile, type TreeEntry } from "../../lib/git/objects/trees.js";
+import { formatList, printable } from "../../lib/text/display.js";
+import { joinPath, parentFolders } from "../../lib/text/paths.js";
 
 /** Names the files that get attributes from a `.gitattributes` above their source's folder, which they did not have in the source. */
 export async function warnOfOuterAttributes(

@@ -1,8 +1,7 @@
-import { groupBy } from "../../collections.js";
-import type { Leftover } from "../../model/inspection.js";
-import { pathWarning } from "../../model/warning.js";
-import type { Warning } from "../../report/report.js";
-import { formatList } from "../../text/display.js";
+import type { Leftover } from "../../core/model/inspection.js";
+import { pathWarning, type Warning } from "../../core/warning.js";
+import { groupBy } from "../../lib/collections.js";
+import { formatList } from "../../lib/text/display.js";
 
 /** What each kind of place is called, and which key removes a match from it. */
 const KINDS: Record<Exclude<Leftover["kind"], "absentLfs">, [string, string]> = {

@@ -1,9 +1,9 @@
-import type { Replacement } from "../../config/config.js";
-import type { Git } from "../../git/git.js";
-import { readTexts } from "../../git/read-texts.js";
-import { isPlainPointer } from "../../lfs/pointers.js";
-import type { MeasuredBlob } from "../../survey/measure-blobs.js";
-import { isBinary, SNIFF_BYTES } from "../../text/bytes.js";
+import type { Replacement } from "../../core/config/config.js";
+import { readTexts } from "../../lib/git/objects/read-texts.js";
+import type { Git } from "../../lib/git/run/git.js";
+import { isPlainPointer } from "../../lib/lfs/pointers.js";
+import type { MeasuredBlob } from "../../lib/survey/measure-blobs.js";
+import { isBinary, SNIFF_BYTES } from "../../lib/text/bytes.js";
 import { type SearchRule, searchStream, searchTexts } from "./leftover-search.js";
 
 /** A larger file is searched piece by piece. */

@@ -1,12 +1,12 @@
-import { describeListedObjects } from "../../git/read-objects.js";
-import { readTexts } from "../../git/read-texts.js";
-import type { FilteredHistory, KeptObjects } from "../../model/filtered.js";
-import type { Leftover } from "../../model/inspection.js";
-import type { Run } from "../../model/run.js";
-import type { OpenedSource } from "../../model/source.js";
-import { versionsOf } from "../../state/state.js";
-import { toByteString } from "../../text/bytes.js";
-import { shortHash } from "../../text/display.js";
+import type { FilteredHistory, KeptObjects } from "../../core/model/filtered.js";
+import type { Leftover } from "../../core/model/inspection.js";
+import type { Run } from "../../core/model/run.js";
+import type { OpenedSource } from "../../core/model/source.js";
+import { versionsOf } from "../../core/state/state.js";
+import { describeListedObjects } from "../../lib/git/objects/read-objects.js";
+import { readTexts } from "../../lib/git/objects/read-texts.js";
+import { toByteString } from "../../lib/text/bytes.js";
+import { shortHash } from "../../lib/text/display.js";
 import { listTextRules, searchTexts } from "./leftover-search.js";
 import { searchBlobs } from "./search-blobs.js";
 

@@ -1,8 +1,7 @@
-import { groupBy } from "../../collections.js";
-import type { Folder } from "../../model/folder.js";
-import { pathWarning } from "../../model/warning.js";
-import type { Warning } from "../../report/report.js";
-import { findCaseTwins, isWithin, parentFolders } from "../../text/paths.js";
+import type { Folder } from "../../core/folder.js";
+import { pathWarning, type Warning } from "../../core/warning.js";
+import { groupBy } from "../../lib/collections.js";
+import { findCaseTwins, isWithin, parentFolders } from "../../lib/text/paths.js";
 
 /** A device's name with any extension, a character that Windows reserves, or a dot or space at the end. */
 const NOT_ON_WINDOWS =

@@ -1,13 +1,12 @@
 import { posix } from "node:path";
-import { describeObjects } from "../../git/read-objects.js";
-import { mustGet } from "../../maps.js";
-import type { Run } from "../../model/run.js";
-import type { SourceResults } from "../../model/source-results.js";
-import { pathWarning } from "../../model/warning.js";
-import type { WrittenHistory } from "../../model/written.js";
-import type { Warning } from "../../report/report.js";
-import { hasImage } from "../../state/state.js";
-import { isWithin, joinPath, relativeTo } from "../../text/paths.js";
+import type { Run } from "../../core/model/run.js";
+import type { SourceResults } from "../../core/model/source-results.js";
+import type { WrittenHistory } from "../../core/model/written.js";
+import { hasImage } from "../../core/state/state.js";
+import { pathWarning, type Warning } from "../../core/warning.js";
+import { describeObjects } from "../../lib/git/objects/read-objects.js";
+import { mustGet } from "../../lib/maps.js";
+import { isWithin, joinPath, relativeTo } from "../../lib/text/paths.js";
 
 /** `git subtree` finds what it last pulled by the folder and the commit that these trailers name. */
 const DIR_TRAILER = /^git-subtree-dir: (.+?)\/*$/m;

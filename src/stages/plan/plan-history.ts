@@ -1,13 +1,13 @@
-import type { Config } from "../../config/config.js";
-import { MergeReposError } from "../../errors.js";
-import { type FilteredHistory, keptCommit, type Pruned } from "../../model/filtered.js";
-import type { FolderStatus, OpenedOutput } from "../../model/output.js";
-import { existingCommit, type Plan, type SourcePlan } from "../../model/plan.js";
-import { warning } from "../../model/warning.js";
-import { shapeOf } from "../../shapes/index.js";
-import { type CommitMap, importedTipOf, type MapEntry, type StoredSource, timelineOf } from "../../state/state.js";
-import { byName, mustGet } from "../../maps.js";
-import { imageOf, movedSources, type PlanDraft, type PreviousImages, type SourceDraft } from "../../timeline/draft.js";
+import type { Config } from "../../core/config/config.js";
+import { type FilteredHistory, keptCommit, type Pruned } from "../../core/model/filtered.js";
+import type { FolderStatus, OpenedOutput } from "../../core/model/output.js";
+import { imageOf, movedSources, type PlanDraft, type PreviousImages, type SourceDraft } from "../../core/plan/draft.js";
+import { existingCommit, type Plan, type SourcePlan } from "../../core/plan/plan.js";
+import { shapeOf } from "../../core/shapes/index.js";
+import { type CommitMap, importedTipOf, type MapEntry, type StoredSource, timelineOf } from "../../core/state/state.js";
+import { warning } from "../../core/warning.js";
+import { MergeReposError } from "../../lib/errors.js";
+import { byName, mustGet } from "../../lib/maps.js";
 import { planSharedBranches } from "./shared-branches.js";
 
 type History = Pick<FilteredHistory, "name" | "dir" | "commits" | "pruned" | "tip" | "movedRefs" | "unmovedRefs">;

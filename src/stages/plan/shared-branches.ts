@@ -1,12 +1,4 @@
-import { groupBy } from "../../collections.js";
-import { type FilteredHistory, keptCommit } from "../../model/filtered.js";
-import { existingCommit, mergeMessage, type OutputCommit, type TakenFolder } from "../../model/plan.js";
-import { countedWarning, type WithWarnings } from "../../model/warning.js";
-import type { Warning } from "../../report/report.js";
-import type { Shape } from "../../shapes/shape.js";
-import type { State } from "../../state/state.js";
-import { quote } from "../../text/display.js";
-import { shortRef } from "../../text/ref-name.js";
+import { type FilteredHistory, keptCommit } from "../../core/model/filtered.js";
 import {
   addMerge,
   findImage,
@@ -14,7 +6,14 @@ import {
   type PlanDraft,
   type SourceDraft,
   timelineCommitAt,
-} from "../../timeline/draft.js";
+} from "../../core/plan/draft.js";
+import { existingCommit, mergeMessage, type OutputCommit, type TakenFolder } from "../../core/plan/plan.js";
+import type { Shape } from "../../core/shapes/shape.js";
+import type { State } from "../../core/state/state.js";
+import { countedWarning, type Warning, type WithWarnings } from "../../core/warning.js";
+import { groupBy } from "../../lib/collections.js";
+import { quote } from "../../lib/text/display.js";
+import { shortRef } from "../../lib/text/ref-name.js";
 
 interface Member {
   readonly source: SourceDraft;

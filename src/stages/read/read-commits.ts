@@ -1,14 +1,14 @@
 import { mkdir, writeFile } from "node:fs/promises";
 import { join } from "node:path";
-import type { Git } from "../../git/git.js";
-import { parseCommit, type RawCommit } from "../../git/headers.js";
-import { loadObjects, readObjects, readReplacedObjects } from "../../git/read-objects.js";
-import { readRefTargets, type RefTargets, targetsOfType } from "../../git/ref-targets.js";
-import { REPLACE, writeRefs } from "../../git/refs.js";
-import type { RawHistory } from "../../model/history.js";
-import type { OpenedSource } from "../../model/source.js";
-import type { OnStep } from "../../runtime/progress.js";
-import { explainMissing } from "../../survey/damage.js";
+import type { RawHistory } from "../../core/model/history.js";
+import type { OpenedSource } from "../../core/model/source.js";
+import { parseCommit, type RawCommit } from "../../lib/git/format/headers.js";
+import { loadObjects, readObjects, readReplacedObjects } from "../../lib/git/objects/read-objects.js";
+import { readRefTargets, type RefTargets, targetsOfType } from "../../lib/git/refs/ref-targets.js";
+import { REPLACE, writeRefs } from "../../lib/git/refs/refs.js";
+import type { Git } from "../../lib/git/run/git.js";
+import type { OnStep } from "../../lib/progress.js";
+import { explainMissing } from "../../lib/survey/damage.js";
 import type { ReadRange } from "./read-range.js";
 
 export interface IdentifiedCommit extends Readonly<RawCommit> {

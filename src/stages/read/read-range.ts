@@ -1,9 +1,9 @@
-import { existingObjects } from "../../git/read-objects.js";
-import type { Refs } from "../../git/refs.js";
-import type { RefSelection } from "../../model/selection.js";
-import { filesDependOnHistory, mayPrune, type OpenedSource } from "../../model/source.js";
-import type { Shape } from "../../shapes/shape.js";
-import { importedTipOf } from "../../state/state.js";
+import type { RefSelection } from "../../core/model/selection.js";
+import { filesDependOnHistory, mayPrune, type OpenedSource } from "../../core/model/source.js";
+import type { Shape } from "../../core/shapes/shape.js";
+import { importedTipOf } from "../../core/state/state.js";
+import { existingObjects } from "../../lib/git/objects/read-objects.js";
+import type { Refs } from "../../lib/git/refs/refs.js";
 
 /** Which part of a source to read. */
 export interface ReadRange {

@@ -1,10 +1,10 @@
-import type { RawTag } from "../../git/headers.js";
-import { identityDate, isValidIdentity, repairIdentity, UNKNOWN_DATE } from "../../git/repair-identity.js";
-import { splitTagMessage } from "../../git/tag-signature.js";
-import { withValues } from "../../maps.js";
-import type { Commits, SourceCommit } from "../../model/commit.js";
-import type { ObjectRepair, RepairedTag, RepairLog } from "../../model/history.js";
-import { quote } from "../../text/display.js";
+import type { ObjectRepair, RepairedTag, RepairLog } from "../../core/model/history.js";
+import type { Commits, SourceCommit } from "../../lib/git/format/commit.js";
+import type { RawTag } from "../../lib/git/format/headers.js";
+import { identityDate, isValidIdentity, repairIdentity, UNKNOWN_DATE } from "../../lib/git/format/repair-identity.js";
+import { splitTagMessage } from "../../lib/git/format/tag-signature.js";
+import { withValues } from "../../lib/maps.js";
+import { quote } from "../../lib/text/display.js";
 import type { IdentifiedCommit } from "./read-commits.js";
 
 const SIGNATURE_HEADERS = ["gpgsig", "gpgsig-sha256", "mergetag"];

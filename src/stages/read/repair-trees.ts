@@ -1,10 +1,10 @@
-import type { Git } from "../../git/git.js";
-import { ObjectBatch } from "../../git/object-batch.js";
-import { loadObjects } from "../../git/read-objects.js";
-import { formatTree, isFolder, parseTree, plainMode, type TreeEntry } from "../../git/trees.js";
-import { mustGet } from "../../maps.js";
-import type { TreeRepairs } from "../../model/history.js";
-import type { ListedObject } from "../../survey/object-list.js";
+import type { TreeRepairs } from "../../core/model/history.js";
+import { ObjectBatch } from "../../lib/git/objects/object-batch.js";
+import { loadObjects } from "../../lib/git/objects/read-objects.js";
+import { formatTree, isFolder, parseTree, plainMode, type TreeEntry } from "../../lib/git/objects/trees.js";
+import type { Git } from "../../lib/git/run/git.js";
+import { mustGet } from "../../lib/maps.js";
+import type { ListedObject } from "../../lib/survey/object-list.js";
 
 /** Writes the trees again as git reads them, so that every path keeps its mode and content. */
 export async function repairTrees(git: Git, suspects: readonly ListedObject[]): Promise<TreeRepairs> {

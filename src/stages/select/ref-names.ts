@@ -1,16 +1,15 @@
-import { groupBy } from "../../collections.js";
-import { MergeReposError } from "../../errors.js";
-import { HEADS, refsUnder, TAGS } from "../../git/refs.js";
-import type { RefStatus } from "../../model/output.js";
-import type { RefSelection } from "../../model/selection.js";
-import type { OpenedSource } from "../../model/source.js";
-import { pathWarning, warning } from "../../model/warning.js";
-import type { Warning } from "../../report/report.js";
-import { locationOf } from "../../state/claimed-refs.js";
-import { byteLength } from "../../text/bytes.js";
-import { formatCount, formatList, quote } from "../../text/display.js";
-import { findCaseTwins, parentFolders } from "../../text/paths.js";
-import { isValidRef, pullRequestOf, shortRef } from "../../text/ref-name.js";
+import type { RefStatus } from "../../core/model/output.js";
+import type { RefSelection } from "../../core/model/selection.js";
+import type { OpenedSource } from "../../core/model/source.js";
+import { locationOf } from "../../core/state/claimed-refs.js";
+import { pathWarning, warning, type Warning } from "../../core/warning.js";
+import { groupBy } from "../../lib/collections.js";
+import { MergeReposError } from "../../lib/errors.js";
+import { HEADS, refsUnder, TAGS } from "../../lib/git/refs/refs.js";
+import { byteLength } from "../../lib/text/bytes.js";
+import { formatCount, formatList, quote } from "../../lib/text/display.js";
+import { findCaseTwins, parentFolders } from "../../lib/text/paths.js";
+import { isValidRef, pullRequestOf, shortRef } from "../../lib/text/ref-name.js";
 
 interface SourceMoves extends Pick<RefSelection, "moves"> {
   readonly source: Pick<OpenedSource, "name" | "dir" | "previous">;

@@ -1,15 +1,14 @@
-import type { Config } from "../../config/config.js";
-import { inRepo, MergeReposError } from "../../errors.js";
-import { HEADS, TAGS } from "../../git/refs.js";
-import type { RefStatus } from "../../model/output.js";
-import type { RefMove, RefSelection } from "../../model/selection.js";
-import { type OpenedSource, selectsRef } from "../../model/source.js";
-import { warning, type WithWarnings } from "../../model/warning.js";
-import type { Warning } from "../../report/report.js";
-import { besideName, locationOf } from "../../state/claimed-refs.js";
-import type { StoredRef } from "../../state/state.js";
-import { formatList, quote, shortHash } from "../../text/display.js";
-import { shortRef } from "../../text/ref-name.js";
+import type { Config } from "../../core/config/config.js";
+import type { RefStatus } from "../../core/model/output.js";
+import type { RefMove, RefSelection } from "../../core/model/selection.js";
+import { type OpenedSource, selectsRef } from "../../core/model/source.js";
+import { besideName, locationOf } from "../../core/state/claimed-refs.js";
+import type { StoredRef } from "../../core/state/state.js";
+import { warning, type Warning, type WithWarnings } from "../../core/warning.js";
+import { inRepo, MergeReposError } from "../../lib/errors.js";
+import { HEADS, TAGS } from "../../lib/git/refs/refs.js";
+import { formatList, quote, shortHash } from "../../lib/text/display.js";
+import { shortRef } from "../../lib/text/ref-name.js";
 import { checkNames, describeRef } from "./ref-names.js";
 
 type Source = Pick<OpenedSource, "name" | "dir" | "config" | "branch" | "refs" | "hooks" | "previous">;

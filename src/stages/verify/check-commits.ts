@@ -1,10 +1,10 @@
-import { MergeReposError } from "../../errors.js";
-import { parseCommit, type RawCommit } from "../../git/headers.js";
-import { readObjects } from "../../git/read-objects.js";
-import { mustGet } from "../../maps.js";
-import type { OnProgress } from "../../runtime/progress.js";
-import type { MapEntry } from "../../state/state.js";
-import { secondsOf } from "../../stream/identity.js";
+import type { MapEntry } from "../../core/state/state.js";
+import { MergeReposError } from "../../lib/errors.js";
+import { parseCommit, type RawCommit } from "../../lib/git/format/headers.js";
+import { readObjects } from "../../lib/git/objects/read-objects.js";
+import { mustGet } from "../../lib/maps.js";
+import type { OnProgress } from "../../lib/progress.js";
+import { secondsOf } from "../../lib/stream/identity.js";
 import type { CheckedSource, Checker } from "./checker.js";
 import { collectClaims, type FolderClaim, type ImageClaim } from "./claims.js";
 import type { MessageCheck } from "./message-check.js";

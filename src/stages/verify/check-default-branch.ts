@@ -1,10 +1,10 @@
-import { MergeReposError } from "../../errors.js";
-import { changedPaths } from "../../git/diff-trees.js";
-import { unreachableCommits } from "../../git/revisions.js";
-import { existingObjects } from "../../git/read-objects.js";
-import { containsCommit, HEADS, refsUnder } from "../../git/refs.js";
-import { hasImage, importedTipOf, lastImportOf, lastRunOf, squashedTips } from "../../state/state.js";
-import { formatList, quote, shortHash } from "../../text/display.js";
+import { hasImage, importedTipOf, lastImportOf, lastRunOf, squashedTips } from "../../core/state/state.js";
+import { MergeReposError } from "../../lib/errors.js";
+import { unreachableCommits } from "../../lib/git/history/revisions.js";
+import { changedPaths } from "../../lib/git/objects/diff-trees.js";
+import { existingObjects } from "../../lib/git/objects/read-objects.js";
+import { containsCommit, HEADS, refsUnder } from "../../lib/git/refs/refs.js";
+import { formatList, quote, shortHash } from "../../lib/text/display.js";
 import type { CheckedCommits } from "./check-commits.js";
 import type { Checker } from "./checker.js";
 

@@ -1,10 +1,10 @@
-import { containsCommit, HEADS, TAGS } from "../../git/refs.js";
-import { unreachableCommits } from "../../git/revisions.js";
-import { locationOf } from "../../state/claimed-refs.js";
-import { neverArrived } from "../../state/delivery.js";
-import type { StoredRef } from "../../state/state.js";
-import { quote } from "../../text/display.js";
-import { shortRef } from "../../text/ref-name.js";
+import { locationOf } from "../../core/state/claimed-refs.js";
+import { neverArrived } from "../../core/state/delivery.js";
+import type { StoredRef } from "../../core/state/state.js";
+import { unreachableCommits } from "../../lib/git/history/revisions.js";
+import { containsCommit, HEADS, TAGS } from "../../lib/git/refs/refs.js";
+import { quote } from "../../lib/text/display.js";
+import { shortRef } from "../../lib/text/ref-name.js";
 import { type CheckedSource, type Checker, RUN_UPDATE } from "./checker.js";
 
 export interface CheckedRef {

@@ -1,16 +1,15 @@
 import { setImmediate } from "node:timers/promises";
-import { chunks } from "../../collections.js";
-import { hasPathRules, stripsBlobs } from "../../config/config.js";
-import { type Difference, diffTrees, PAIRS_PER_PROCESS } from "../../git/diff-trees.js";
-import { emptyTree } from "../../git/object-id.js";
-import { listFiles, type TreeEntry } from "../../git/trees.js";
-import { dirIn } from "../../state/layouts.js";
-import { firstImportOf } from "../../state/state.js";
-import { GITMODULES } from "../../submodules/gitmodules.js";
-import { quote } from "../../text/display.js";
-import { joinPath } from "../../text/paths.js";
+import { hasPathRules, stripsBlobs } from "../../core/config/config.js";
+import { dirIn } from "../../core/state/layouts.js";
+import { firstImportOf } from "../../core/state/state.js";
+import { chunks } from "../../lib/collections.js";
+import { emptyTree } from "../../lib/git/format/object-id.js";
+import { type Difference, diffTrees, PAIRS_PER_PROCESS } from "../../lib/git/objects/diff-trees.js";
+import { listFiles, type TreeEntry } from "../../lib/git/objects/trees.js";
+import { GITMODULES } from "../../lib/gitmodules/gitmodules.js";
+import { quote } from "../../lib/text/display.js";
+import { joinPath } from "../../lib/text/paths.js";
 import type { CheckedCommits } from "./check-commits.js";
-import { ownPathTest } from "./path-owners.js";
 import type { CheckedSource, Checker } from "./checker.js";
 import type { FolderClaim } from "./claims.js";
 import {
@@ -22,6 +21,7 @@ import {
   newBlobsIn,
   type Substitutes,
 } from "./expected-files.js";
+import { ownPathTest } from "./path-owners.js";
 
 /** A text that is equal for a file of the source and the file that it must have become; undefined for one that does not count. */
 type KeyOf = (file: TreeEntry) => string | undefined;

@@ -1,20 +1,20 @@
-import { groupBy } from "../../collections.js";
-import { diffTrees } from "../../git/diff-trees.js";
-import { emptyTree } from "../../git/object-id.js";
-import { describeObjects } from "../../git/read-objects.js";
-import { treeOf } from "../../git/revisions.js";
-import { findEntries } from "../../git/trees.js";
-import { mustGet } from "../../maps.js";
-import { dirIn } from "../../state/layouts.js";
-import { GITMODULES } from "../../submodules/gitmodules.js";
-import { toBytes } from "../../text/bytes.js";
-import { quote } from "../../text/display.js";
-import { nestingOf } from "../../text/paths.js";
+import { dirIn } from "../../core/state/layouts.js";
+import { groupBy } from "../../lib/collections.js";
+import { emptyTree } from "../../lib/git/format/object-id.js";
+import { treeOf } from "../../lib/git/history/revisions.js";
+import { diffTrees } from "../../lib/git/objects/diff-trees.js";
+import { describeObjects } from "../../lib/git/objects/read-objects.js";
+import { findEntries } from "../../lib/git/objects/trees.js";
+import { GITMODULES } from "../../lib/gitmodules/gitmodules.js";
+import { mustGet } from "../../lib/maps.js";
+import { toBytes } from "../../lib/text/bytes.js";
+import { quote } from "../../lib/text/display.js";
+import { nestingOf } from "../../lib/text/paths.js";
 import type { CheckedCommits } from "./check-commits.js";
 import type { Checker } from "./checker.js";
-import { findStrayPaths } from "./path-owners.js";
 import { baseOf, type FolderClaim } from "./claims.js";
 import { descend, type Descent } from "./descend.js";
+import { findStrayPaths } from "./path-owners.js";
 
 interface Job extends Descent {
   readonly repo: string;

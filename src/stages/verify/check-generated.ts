@@ -1,14 +1,14 @@
-import { diffTrees } from "../../git/diff-trees.js";
-import { fileOf, folderOf, treeOf } from "../../git/revisions.js";
-import { HEADS } from "../../git/refs.js";
-import { dirIn, type Layout } from "../../state/layouts.js";
-import { wasEverHoisted } from "../../state/state.js";
-import { quote } from "../../text/display.js";
-import { joinPath } from "../../text/paths.js";
+import { dirIn, type Layout } from "../../core/state/layouts.js";
+import { wasEverHoisted } from "../../core/state/state.js";
+import { fileOf, folderOf, treeOf } from "../../lib/git/history/revisions.js";
+import { diffTrees } from "../../lib/git/objects/diff-trees.js";
+import { HEADS } from "../../lib/git/refs/refs.js";
+import { quote } from "../../lib/text/display.js";
+import { joinPath } from "../../lib/text/paths.js";
 import { findMergeFault } from "./check-three-way.js";
 import type { Checker } from "./checker.js";
-import { findStrayPaths, ownerOfPath, ownPathTest } from "./path-owners.js";
 import type { GeneratedCommit, TakenSource } from "./generated-commits.js";
+import { findStrayPaths, ownerOfPath, ownPathTest } from "./path-owners.js";
 
 /**
  * A merge that a run made must have the folders that it brings in, and leave all else as its base has it. A commit that

@@ -1,19 +1,25 @@
-import { hasPathRules } from "../../config/config.js";
-import type { Git } from "../../git/git.js";
-import { describeObjects } from "../../git/read-objects.js";
-import { fileOf } from "../../git/revisions.js";
-import { findEntries, isRegularFile, MODE, type TreeEntry } from "../../git/trees.js";
-import { dirIn, type Layout } from "../../state/layouts.js";
-import { formatSorted, GITMODULES, readGitmodules, settingOf, type Submodule } from "../../submodules/gitmodules.js";
-import { withoutCredentials } from "../../text/credentials.js";
-import { joinPath } from "../../text/paths.js";
+import { hasPathRules } from "../../core/config/config.js";
+import { dirIn, type Layout } from "../../core/state/layouts.js";
+import { fileOf } from "../../lib/git/history/revisions.js";
+import { describeObjects } from "../../lib/git/objects/read-objects.js";
+import { findEntries, isRegularFile, MODE, type TreeEntry } from "../../lib/git/objects/trees.js";
+import type { Git } from "../../lib/git/run/git.js";
+import {
+  formatSorted,
+  GITMODULES,
+  readGitmodules,
+  settingOf,
+  type Submodule,
+} from "../../lib/gitmodules/gitmodules.js";
+import { withoutCredentials } from "../../lib/text/credentials.js";
+import { joinPath } from "../../lib/text/paths.js";
 import type { CheckedCommits } from "./check-commits.js";
 import type { CheckedSource, Checker } from "./checker.js";
-import { ownerOfPath } from "./path-owners.js";
 import { baseOf } from "./claims.js";
 import { expectedPath } from "./expected-files.js";
 import { expectedSubmodules } from "./expected-submodules.js";
 import type { GeneratedCommit } from "./generated-commits.js";
+import { ownerOfPath } from "./path-owners.js";
 
 type Blob = string | undefined;
 

@@ -1,11 +1,11 @@
 import { existsSync } from "node:fs";
 import { readFile } from "node:fs/promises";
-import { isZeroId } from "../../git/object-id.js";
-import { mustGet } from "../../maps.js";
-import { locationOf } from "../../state/claimed-refs.js";
-import { recordedStateId, recordPath } from "../../state/map-files.js";
-import { versionsOf } from "../../state/state.js";
-import { toText } from "../../text/bytes.js";
+import { locationOf } from "../../core/state/claimed-refs.js";
+import { recordedStateId, recordPath } from "../../core/state/map-files.js";
+import { versionsOf } from "../../core/state/state.js";
+import { isZeroId } from "../../lib/git/format/object-id.js";
+import { mustGet } from "../../lib/maps.js";
+import { toText } from "../../lib/text/bytes.js";
 import type { Checker } from "./checker.js";
 
 const REWRITE = 'Delete the folder "merge-repos" in the git directory and run with --update, which writes it again.';

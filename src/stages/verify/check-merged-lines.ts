@@ -1,5 +1,5 @@
-import type { Git } from "../../git/git.js";
-import { loadObject } from "../../git/read-objects.js";
+import { loadObject } from "../../lib/git/objects/read-objects.js";
+import type { Git } from "../../lib/git/run/git.js";
 
 /** The blobs of a file that both sides of a merge changed. */
 export interface MergedFile {

@@ -1,8 +1,8 @@
-import { append } from "../../collections.js";
-import { rulesForNotes } from "../../config/config.js";
-import { readNotes } from "../../git/notes.js";
-import { existingObjects } from "../../git/read-objects.js";
-import { formatCount } from "../../text/display.js";
+import { rulesForNotes } from "../../core/config/config.js";
+import { append } from "../../lib/collections.js";
+import { readNotes } from "../../lib/git/history/notes.js";
+import { existingObjects } from "../../lib/git/objects/read-objects.js";
+import { formatCount } from "../../lib/text/display.js";
 import { type CheckedSource, type Checker, RUN_UPDATE } from "./checker.js";
 import { expectedText } from "./expected-files.js";
 

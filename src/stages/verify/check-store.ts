@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { HEADS } from "../../git/refs.js";
-import { toText } from "../../text/bytes.js";
+import { HEADS } from "../../lib/git/refs/refs.js";
+import { toText } from "../../lib/text/bytes.js";
 import type { Checker } from "./checker.js";
 
 /** Git's complaints about a well-stored object's content name a rule: `error in tree <id>: hasDotgit: …`. */

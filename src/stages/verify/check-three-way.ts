@@ -1,6 +1,6 @@
-import { type Difference, diffTrees } from "../../git/diff-trees.js";
-import { mergeBases, newestCommits } from "../../git/revisions.js";
-import { isRegularFile, type TreeEntry } from "../../git/trees.js";
+import { mergeBases, newestCommits } from "../../lib/git/history/revisions.js";
+import { type Difference, diffTrees } from "../../lib/git/objects/diff-trees.js";
+import { isRegularFile, type TreeEntry } from "../../lib/git/objects/trees.js";
 import { hasLinesOfBoth } from "./check-merged-lines.js";
 import type { Checker } from "./checker.js";
 

@@ -1,5 +1,5 @@
-import { groupBy } from "../../collections.js";
-import { firstImportOf, lastRunOf, type StoredSource } from "../../state/state.js";
+import { firstImportOf, lastRunOf, type StoredSource } from "../../core/state/state.js";
+import { groupBy } from "../../lib/collections.js";
 import type { CheckedCommits } from "./check-commits.js";
 import type { Checker } from "./checker.js";
 import type { ImageClaim } from "./claims.js";

@@ -1,22 +1,21 @@
-import type { Config } from "../../config/config.js";
-import { MergeReposError } from "../../errors.js";
-import type { Git } from "../../git/git.js";
-
-import { type Layout, Layouts } from "../../state/layouts.js";
-import type { Refs } from "../../git/refs.js";
-import { liveTips } from "../../state/claimed-refs.js";
-import type { Original } from "../../model/history.js";
-import { SHAPE_PROMISES, type ShapePromises } from "./shape-promises.js";
+import type { Config } from "../../core/config/config.js";
+import type { Original } from "../../core/model/history.js";
+import { liveTips } from "../../core/state/claimed-refs.js";
+import { type Layout, Layouts } from "../../core/state/layouts.js";
 import {
   type CommitMap,
   firstImportOf,
   isFormatOne,
-  type StoredState,
   type StoredSource,
+  type StoredState,
   timelineOf,
-} from "../../state/state.js";
-import { formatCount } from "../../text/display.js";
-import { type Nesting, nestingOf } from "../../text/paths.js";
+} from "../../core/state/state.js";
+import { MergeReposError } from "../../lib/errors.js";
+import type { Refs } from "../../lib/git/refs/refs.js";
+import type { Git } from "../../lib/git/run/git.js";
+import { formatCount } from "../../lib/text/display.js";
+import { type Nesting, nestingOf } from "../../lib/text/paths.js";
+import { SHAPE_PROMISES, type ShapePromises } from "./shape-promises.js";
 
 export interface Fault {
   repo?: string;

@@ -1,5 +1,5 @@
-import { groupBy } from "../../collections.js";
-import { hasImage, importedTipOf, lastImportOf, type MapEntry } from "../../state/state.js";
+import { hasImage, importedTipOf, lastImportOf, type MapEntry } from "../../core/state/state.js";
+import { groupBy } from "../../lib/collections.js";
 import type { CheckedSource, Checker } from "./checker.js";
 import type { ParentCheck } from "./parent-check.js";
 

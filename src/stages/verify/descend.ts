@@ -1,9 +1,9 @@
-import type { Git } from "../../git/git.js";
-import { emptyTree, idBytes, type ObjectFormat } from "../../git/object-id.js";
-import { readObjects } from "../../git/read-objects.js";
-import { findSpan, idAt, type EntrySpan } from "../../git/tree-spans.js";
-import { entryKind, parseTree } from "../../git/trees.js";
-import { toText } from "../../text/bytes.js";
+import { emptyTree, idBytes, type ObjectFormat } from "../../lib/git/format/object-id.js";
+import { type EntrySpan, findSpan, idAt } from "../../lib/git/format/tree-spans.js";
+import { readObjects } from "../../lib/git/objects/read-objects.js";
+import { entryKind, parseTree } from "../../lib/git/objects/trees.js";
+import type { Git } from "../../lib/git/run/git.js";
+import { toText } from "../../lib/text/bytes.js";
 
 /** Two trees, or names for them, to follow down a path together. Undefined is no tree. */
 export interface Descent {

@@ -1,14 +1,14 @@
-import type { PathLimit, PathRules, SourceConfig } from "../../config/config.js";
-import { applyReplacement } from "../../config/replacements.js";
-import { type Difference, diffTrees } from "../../git/diff-trees.js";
-import type { Git } from "../../git/git.js";
-import { emptyTree, hashObject } from "../../git/object-id.js";
-import { describeObjects } from "../../git/read-objects.js";
-import { readTexts } from "../../git/read-texts.js";
-import { listFiles, type TreeEntry } from "../../git/trees.js";
-import { isPlainPointer } from "../../lfs/pointers.js";
-import { mapInterruptibly } from "../../patterns/interruptible.js";
-import { firstImportOf, versionsOf } from "../../state/state.js";
+import type { PathLimit, PathRules, SourceConfig } from "../../core/config/config.js";
+import { applyReplacement } from "../../core/config/replacements.js";
+import { firstImportOf, versionsOf } from "../../core/state/state.js";
+import { emptyTree, hashObject } from "../../lib/git/format/object-id.js";
+import { type Difference, diffTrees } from "../../lib/git/objects/diff-trees.js";
+import { describeObjects } from "../../lib/git/objects/read-objects.js";
+import { readTexts } from "../../lib/git/objects/read-texts.js";
+import { listFiles, type TreeEntry } from "../../lib/git/objects/trees.js";
+import type { Git } from "../../lib/git/run/git.js";
+import { isPlainPointer } from "../../lib/lfs/pointers.js";
+import { mapInterruptibly } from "../../lib/patterns/interruptible.js";
 import type { CheckedSource } from "./checker.js";
 
 // What the manual says that the rules do to files. It is written apart from the filter on purpose.

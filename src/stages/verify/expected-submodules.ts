@@ -1,7 +1,7 @@
-import { ObjectBatch } from "../../git/object-batch.js";
-import { loadObject } from "../../git/read-objects.js";
-import { GITMODULES, settingOf, type Submodule } from "../../submodules/gitmodules.js";
-import { fromByteString, toByteString } from "../../text/bytes.js";
+import { ObjectBatch } from "../../lib/git/objects/object-batch.js";
+import { loadObject } from "../../lib/git/objects/read-objects.js";
+import { GITMODULES, settingOf, type Submodule } from "../../lib/gitmodules/gitmodules.js";
+import { fromByteString, toByteString } from "../../lib/text/bytes.js";
 import type { CheckedSource } from "./checker.js";
 import { expectedText, isCovered } from "./expected-files.js";
 

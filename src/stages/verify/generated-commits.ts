@@ -1,9 +1,9 @@
-import { append, groupBy } from "../../collections.js";
-import { parseCommit } from "../../git/headers.js";
-import { loadObjects } from "../../git/read-objects.js";
-import { HEADS } from "../../git/refs.js";
-import { mustGet } from "../../maps.js";
-import { firstImportOf, hasImage, type MapEntry } from "../../state/state.js";
+import { firstImportOf, hasImage, type MapEntry } from "../../core/state/state.js";
+import { append, groupBy } from "../../lib/collections.js";
+import { parseCommit } from "../../lib/git/format/headers.js";
+import { loadObjects } from "../../lib/git/objects/read-objects.js";
+import { HEADS } from "../../lib/git/refs/refs.js";
+import { mustGet } from "../../lib/maps.js";
 import type { Checker } from "./checker.js";
 
 /** A commit that a run added, and what its parents say that it is for. */

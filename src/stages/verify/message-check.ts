@@ -1,5 +1,5 @@
-import { type StoredState, versionsOf } from "../../state/state.js";
-import { PrefixIndex } from "../../text/prefix-index.js";
+import { type StoredState, versionsOf } from "../../core/state/state.js";
+import { PrefixIndex } from "../../lib/text/prefix-index.js";
 
 const HASH = /\b([0-9a-f]{7,64})\b/;
 const LINK = /(?<=\w):\/\/\S+|@(?<=[\w.-]\/[\w.-]+@)[0-9a-f]{7,64}\b/g;

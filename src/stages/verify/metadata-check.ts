@@ -1,9 +1,9 @@
-import type { RawCommit, RawTag } from "../../git/headers.js";
-import { isValidIdentity } from "../../git/repair-identity.js";
-import { splitTagMessage } from "../../git/tag-signature.js";
-import { mustGet } from "../../maps.js";
-import { dirIn } from "../../state/layouts.js";
-import { quote } from "../../text/display.js";
+import { dirIn } from "../../core/state/layouts.js";
+import type { RawCommit, RawTag } from "../../lib/git/format/headers.js";
+import { isValidIdentity } from "../../lib/git/format/repair-identity.js";
+import { splitTagMessage } from "../../lib/git/format/tag-signature.js";
+import { mustGet } from "../../lib/maps.js";
+import { quote } from "../../lib/text/display.js";
 import type { CheckedSource, Checker } from "./checker.js";
 import type { MessageCheck } from "./message-check.js";
 

@@ -1,6 +1,6 @@
-import { mustGet } from "../../maps.js";
-import { firstImportOf, type MapEntry, hasImage, importedTipOf, versionsOf } from "../../state/state.js";
-import type { Checker, CheckedSource } from "./checker.js";
+import { firstImportOf, hasImage, importedTipOf, type MapEntry, versionsOf } from "../../core/state/state.js";
+import { mustGet } from "../../lib/maps.js";
+import type { CheckedSource, Checker } from "./checker.js";
 
 /** Checks that each image has the images of its commit's parents as parents, and that a mainline keeps its order.
  * It is shown a source's commits parents first, and then their images. */

@@ -1,8 +1,8 @@
-import type { Difference } from "../../git/diff-trees.js";
-import { dirIn, innerFolders, type Layout, type Layouts } from "../../state/layouts.js";
-import type { StoredState } from "../../state/state.js";
-import { GITMODULES } from "../../submodules/gitmodules.js";
-import { isWithin, parentFolders } from "../../text/paths.js";
+import { dirIn, innerFolders, type Layout, type Layouts } from "../../core/state/layouts.js";
+import type { StoredState } from "../../core/state/state.js";
+import type { Difference } from "../../lib/git/objects/diff-trees.js";
+import { GITMODULES } from "../../lib/gitmodules/gitmodules.js";
+import { isWithin, parentFolders } from "../../lib/text/paths.js";
 
 /** The source whose folder is the innermost around a path. */
 export function ownerOfPath(layout: Layout, path: string): string | undefined {

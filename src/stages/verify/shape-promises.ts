@@ -1,4 +1,4 @@
-import type { HistoryShape } from "../../config/config.js";
+import type { Config } from "../../core/config/config.js";
 
 /** What the manual promises of a shape of history. The check keeps its own copy, so that a fault in a shape cannot hide. */
 export interface ShapePromises {
@@ -10,7 +10,7 @@ export interface ShapePromises {
   readonly keepsHashes: boolean;
 }
 
-export const SHAPE_PROMISES: Record<HistoryShape, ShapePromises> = {
+export const SHAPE_PROMISES: Record<Config["history"], ShapePromises> = {
   interleave: { hasTimeline: true, foldsMerges: false, keepsHashes: false },
   linear: { hasTimeline: true, foldsMerges: true, keepsHashes: false },
   merge: { hasTimeline: false, foldsMerges: false, keepsHashes: false },

@@ -1,31 +1,29 @@
-import { sum } from "../../collections.js";
-import type { Config } from "../../config/config.js";
-
-import { MergeReposError } from "../../errors.js";
-import { listRefs } from "../../git/refs.js";
-import { byName, mustGet } from "../../maps.js";
-import type { Original } from "../../model/history.js";
-import type { MergedOutput } from "../../model/output.js";
-import type { Run } from "../../model/run.js";
-import type { RefUpdates } from "../../model/written.js";
-import type { Verification } from "../../report/report.js";
-import type { OnProgress } from "../../runtime/progress.js";
-
+import type { Config } from "../../core/config/config.js";
+import type { Original } from "../../core/model/history.js";
+import type { MergedOutput } from "../../core/model/output.js";
+import type { Run } from "../../core/model/run.js";
+import type { RefUpdates } from "../../core/model/written.js";
+import type { Verification } from "../../core/report/report.js";
+import { sum } from "../../lib/collections.js";
+import { MergeReposError } from "../../lib/errors.js";
+import { unreachableCommits } from "../../lib/git/history/revisions.js";
+import { listRefs } from "../../lib/git/refs/refs.js";
+import { byName, mustGet } from "../../lib/maps.js";
+import type { OnProgress } from "../../lib/progress.js";
 import { checkCommits } from "./check-commits.js";
 import { checkDefaultBranch, checkJoined } from "./check-default-branch.js";
 import { checkFiles } from "./check-files.js";
 import { checkFolders } from "./check-folders.js";
-import { checkRefs } from "./check-refs.js";
-import { checkStore } from "./check-store.js";
-import { checkMapFiles } from "./check-map-files.js";
 import { checkGeneratedCommits } from "./check-generated.js";
 import { GitmodulesCheck } from "./check-gitmodules.js";
+import { checkMapFiles } from "./check-map-files.js";
 import { checkNotes } from "./check-notes.js";
-import { listGeneratedCommits } from "./generated-commits.js";
-import { MessageCheck } from "./message-check.js";
-import { unreachableCommits } from "../../git/revisions.js";
+import { checkRefs } from "./check-refs.js";
+import { checkStore } from "./check-store.js";
 import { checkTimeline } from "./check-timeline.js";
 import { type CheckedSource, Checker } from "./checker.js";
+import { listGeneratedCommits } from "./generated-commits.js";
+import { MessageCheck } from "./message-check.js";
 
 // Both checks read the output anew from git, and throw on any fault. The state only says which commit claims to be which
 // one's image, and every such claim is tested.

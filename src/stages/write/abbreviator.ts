@@ -1,5 +1,5 @@
-import { bisect, sum } from "../../collections.js";
-import { PrefixIndex } from "../../text/prefix-index.js";
+import { bisect, sum } from "../../lib/collections.js";
+import { PrefixIndex } from "../../lib/text/prefix-index.js";
 
 const PACKED_DIGITS = 12;
 

@@ -1,4 +1,4 @@
-import type { OutputCommit } from "../../model/plan.js";
+import type { OutputCommit } from "../../core/plan/plan.js";
 
 /** Gives the hash of a planned commit, once the import has written it. */
 export type IdOf = (commit: OutputCommit) => string;

@@ -1,9 +1,9 @@
-import type { Git } from "../../git/git.js";
-import { consolidatePacks, objectLine, packObjects } from "../../git/packs.js";
-import { existingObjects } from "../../git/read-objects.js";
-import type { KeptObjects } from "../../model/filtered.js";
-import { GITMODULES } from "../../submodules/gitmodules.js";
-import type { ListedObject } from "../../survey/object-list.js";
+import type { KeptObjects } from "../../core/model/filtered.js";
+import { consolidatePacks, objectLine, packObjects } from "../../lib/git/objects/packs.js";
+import { existingObjects } from "../../lib/git/objects/read-objects.js";
+import type { Git } from "../../lib/git/run/git.js";
+import { GITMODULES } from "../../lib/gitmodules/gitmodules.js";
+import type { ListedObject } from "../../lib/survey/object-list.js";
 import { packPrefixes } from "./abbreviator.js";
 
 /** What is left to know of a source's trees and blobs once the first of them are in the staging repository. */

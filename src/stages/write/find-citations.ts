@@ -1,6 +1,6 @@
-import type { OutputCommit } from "../../model/plan.js";
-import type { LeftCitation } from "../../report/report.js";
-import { PrefixIndex, MIN_HASH_LENGTH } from "../../text/prefix-index.js";
+import type { OutputCommit } from "../../core/plan/plan.js";
+import type { LeftCitation } from "../../core/report/report.js";
+import { MIN_HASH_LENGTH, PrefixIndex } from "../../lib/text/prefix-index.js";
 import { withoutLinks } from "./links.js";
 
 /** A word in a message that looks like a commit hash. */

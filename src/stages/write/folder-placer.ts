@@ -1,15 +1,15 @@
-import type { FastImport } from "../../git/fast-import.js";
-import { placeTree } from "../../git/write-commits.js";
-import { mustGet } from "../../maps.js";
-import type { FilteredHistory } from "../../model/filtered.js";
-import type { GeneratedMerge, Image, NewCommit, OutputCommit } from "../../model/plan.js";
-import type { Run } from "../../model/run.js";
-import type { Folder } from "../../model/folder.js";
-import { dirIn, innerFolders, type Layout } from "../../state/layouts.js";
-import { isWithin, joinPath } from "../../text/paths.js";
-import type { FileChange } from "../../stream/records.js";
-import { GITMODULES } from "../../submodules/gitmodules.js";
-import { RootGitmodules, type TakenFile } from "../../submodules/root-file.js";
+import type { Folder } from "../../core/folder.js";
+import type { FilteredHistory } from "../../core/model/filtered.js";
+import type { Run } from "../../core/model/run.js";
+import type { GeneratedMerge, Image, NewCommit, OutputCommit } from "../../core/plan/plan.js";
+import { dirIn, innerFolders, type Layout } from "../../core/state/layouts.js";
+import { RootGitmodules, type TakenFile } from "../../core/submodules/root-file.js";
+import type { FastImport } from "../../lib/git/history/fast-import.js";
+import { placeTree } from "../../lib/git/history/write-commits.js";
+import { GITMODULES } from "../../lib/gitmodules/gitmodules.js";
+import { mustGet } from "../../lib/maps.js";
+import type { FileChange } from "../../lib/stream/records.js";
+import { isWithin, joinPath } from "../../lib/text/paths.js";
 import { markOrId } from "./commit-ids.js";
 
 /**

@@ -1,8 +1,8 @@
-import { parseCommit, type RawCommit } from "../../git/headers.js";
-import { readObjects } from "../../git/read-objects.js";
-import type { Run } from "../../model/run.js";
-import { conflictBranch } from "../../state/claimed-refs.js";
-import { isFormatOne, lastRunOf } from "../../state/state.js";
+import type { Run } from "../../core/model/run.js";
+import { conflictBranch } from "../../core/state/claimed-refs.js";
+import { isFormatOne, lastRunOf } from "../../core/state/state.js";
+import { parseCommit, type RawCommit } from "../../lib/git/format/headers.js";
+import { readObjects } from "../../lib/git/objects/read-objects.js";
 
 type People = Pick<RawCommit, "author" | "committer">;
 

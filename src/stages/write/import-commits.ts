@@ -1,10 +1,10 @@
-import { FastImport, IMPORT_REF, SIDE_REF } from "../../git/fast-import.js";
-import type { Git } from "../../git/git.js";
-import { commitRecord, generatedIdentity, readCommitters } from "../../git/write-commits.js";
-import { mustGet } from "../../maps.js";
-import type { FilteredHistory } from "../../model/filtered.js";
-import type { NewCommit, OutputCommit, Plan } from "../../model/plan.js";
-import type { Run } from "../../model/run.js";
+import type { FilteredHistory } from "../../core/model/filtered.js";
+import type { Run } from "../../core/model/run.js";
+import type { NewCommit, OutputCommit, Plan } from "../../core/plan/plan.js";
+import { FastImport, IMPORT_REF, SIDE_REF } from "../../lib/git/history/fast-import.js";
+import { commitRecord, generatedIdentity, readCommitters } from "../../lib/git/history/write-commits.js";
+import type { Git } from "../../lib/git/run/git.js";
+import { mustGet } from "../../lib/maps.js";
 import type { CitationRewriter, CitingMessage } from "./citation-rewriter.js";
 import { type IdOf, markOrId } from "./commit-ids.js";
 import { FolderPlacer } from "./folder-placer.js";

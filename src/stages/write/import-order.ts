@@ -1,4 +1,4 @@
-import type { NewCommit, OutputCommit } from "../../model/plan.js";
+import type { NewCommit, OutputCommit } from "../../core/plan/plan.js";
 
 const [WAITING, STARTED, PLACED] = [0, 1, 2];
 

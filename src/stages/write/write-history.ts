@@ -1,29 +1,27 @@
-import { sum } from "../../collections.js";
-import { mustGet } from "../../maps.js";
-import type { FilteredHistory } from "../../model/filtered.js";
-import type { Plan } from "../../model/plan.js";
-import type { Run } from "../../model/run.js";
-import { countedWarning, warning } from "../../model/warning.js";
-import type { Conflicts, WrittenHistory, WrittenSource } from "../../model/written.js";
-import { ObjectBatch } from "../../git/object-batch.js";
-import type { Warning } from "../../report/report.js";
-import { formatList } from "../../text/display.js";
-import { shortRef } from "../../text/ref-name.js";
+import type { FilteredHistory } from "../../core/model/filtered.js";
+import type { Run } from "../../core/model/run.js";
+import type { WrittenHistory, WrittenSource } from "../../core/model/written.js";
+import type { Plan } from "../../core/plan/plan.js";
+import { countedWarning, warning, type Warning } from "../../core/warning.js";
+import { sum } from "../../lib/collections.js";
+import { ObjectBatch } from "../../lib/git/objects/object-batch.js";
+import { mustGet } from "../../lib/maps.js";
+import { formatList } from "../../lib/text/display.js";
+import { shortRef } from "../../lib/text/ref-name.js";
 import { CitationRewriter } from "./citation-rewriter.js";
 import { extendCommitMap } from "./commit-map.js";
 import { type CopiedObjects, withRemainingBlobs } from "./copy-objects.js";
 import { findFormatOneImages } from "./format-one-images.js";
 import { importCommits } from "./import-commits.js";
-import { mergeDiverged } from "./merge-diverged.js";
 import { resolveRefs } from "./write-tags.js";
 
-/** Writes the planned commits, any three-way merges, and the annotated tags into the staging repository. */
+/** Writes the planned commits and the annotated tags into the staging repository. */
 export async function writeHistory(
   run: Run,
   plan: Plan,
   histories: readonly FilteredHistory[],
   copies: readonly CopiedObjects[],
-): Promise<WrittenHistory | Conflicts> {
+): Promise<WrittenHistory> {
   const { git } = run.staging;
   const stored = run.output?.stored;
   const citations = new CitationRewriter(
@@ -41,9 +39,6 @@ export async function writeHistory(
     maps.set(history.name, map);
     return { history, sourcePlan, map, counts };
   });
-  const merged = await mergeDiverged(run, plan, histories, maps, idOf);
-  if (merged.conflicts.length > 0) return { conflicts: merged.conflicts, maps };
-
   const sharedBranches = Object.fromEntries(
     Array.from(plan.sharedBranches, ([ref, tip]) => [ref, { id: idOf(tip), rank: tip.rank }]),
   );
@@ -57,8 +52,9 @@ export async function writeHistory(
     const { name } = history;
     const movedRefs = resolveRefs(history, { map, sharedBranches, batch, citations, idOf, run: run.number });
 
-    sources.set(name, { counts, movedRefs });
-    if (sourcePlan.syncedCommit) lastSyncedCommits.set(name, idOf(sourcePlan.syncedCommit));
+    const synced = sourcePlan.syncedCommit && idOf(sourcePlan.syncedCommit);
+    sources.set(name, { counts, movedRefs, unmerged: sourcePlan.diverged ? synced : undefined });
+    if (synced) lastSyncedCommits.set(name, synced);
     // A filtered update also reads the imported parents of its new commits. Of these three, only the map has those.
     const isTag = (id: string): boolean => !history.commits.has(id) && !history.pruned.has(id) && !map.has(id);
     const isWritten = (id: string): boolean => sourcePlan.images.has(id) || isTag(id);
@@ -67,19 +63,16 @@ export async function writeHistory(
   await batch.flush();
 
   return {
-    head: merged.head,
-    generatedMerges: [
-      ...plan.commits.filter(({ kind }) => kind === "merge").map(idOf),
-      ...merged.merges.map(({ id }) => id),
-    ],
-    threeWayMerges: merged.merges,
+    head: idOf(plan.head),
+    generatedMerges: plan.commits.filter(({ kind }) => kind === "merge").map(idOf),
+    threeWayMerges: [],
     maps,
     lastSyncedCommits,
     sources,
     sharedBranches,
     citations: { rewritten: citations.rewritten, left: citations.left },
     hasChangedLinks: citations.hasChangedLinks,
-    warnings: [...merged.warnings, ...warnings, ...citations.warnings()],
+    warnings: [...warnings, ...citations.warnings()],
   };
 }
 

@@ -1,7 +1,7 @@
-import { formatTag } from "../../git/headers.js";
-import type { ObjectBatch } from "../../git/object-batch.js";
-import type { FilteredHistory, RefTarget } from "../../model/filtered.js";
-import type { CommitMap, State, StoredRef } from "../../state/state.js";
+import type { FilteredHistory, RefTarget } from "../../core/model/filtered.js";
+import type { CommitMap, State, StoredRef } from "../../core/state/state.js";
+import { formatTag } from "../../lib/git/format/headers.js";
+import type { ObjectBatch } from "../../lib/git/objects/object-batch.js";
 import type { CitationRewriter } from "./citation-rewriter.js";
 import type { IdOf } from "./commit-ids.js";
 

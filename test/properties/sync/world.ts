@@ -1,9 +1,9 @@
 import { installed } from "../../helpers/git.js";
 import { LfsServer } from "../../helpers/lfs-server.js";
 import { git, readRefs } from "../plain-git.js";
+import { commitOn } from "./people-actions.js";
 import { createServer } from "./server.js";
 import { Source } from "./source.js";
-import { commitOn } from "./people-actions.js";
 
 const HAS_LFS = installed("git", "lfs", "version");
 

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { toBytes } from "../../../src/text/bytes.js";
+import { toBytes } from "../../../src/lib/text/bytes.js";
 import { allRefs, git, gitBytes, paths, show } from "../../helpers/git.js";
 import { ODD_HISTORIES } from "../../helpers/odd-histories.js";
 import { Sandbox } from "../../helpers/sandbox.js";

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
+import { problems } from "../../core/config/problems.js";
 import { allObjects, git, paths, show } from "../../helpers/git.js";
-import { problems } from "../../config/problems.js";
 import { Sandbox, warnings } from "../../helpers/sandbox.js";
 
 const large = (text) => text.padEnd(2000, ".");

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
-import { loadConfig } from "../../../src/config/load-config.js";
-import { HookRunner } from "../../../src/hooks/hook-runner.js";
+import { loadConfig } from "../../../src/core/config/load-config.js";
+import { HookRunner } from "../../../src/core/hooks/hook-runner.js";
 import { selectRefs } from "../../../src/stages/select/select-refs.js";
 
 const toRefs = (refs) => new Map(Object.entries(refs).map(([name, id]) => [`refs/${name}`, id]));

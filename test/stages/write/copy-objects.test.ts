@@ -1,8 +1,8 @@
 import { expect, onTestFinished, test } from "vitest";
-import { Git } from "../../../src/git/git.js";
-import { Processes } from "../../../src/git/processes.js";
+import { Git } from "../../../src/lib/git/run/git.js";
+import { Processes } from "../../../src/lib/git/run/processes.js";
+import { surveyTrees } from "../../../src/lib/survey/survey-trees.js";
 import { copyObjects, withRemainingBlobs } from "../../../src/stages/write/copy-objects.js";
-import { surveyTrees } from "../../../src/survey/survey-trees.js";
 import { fsck, lines, paths } from "../../helpers/git.js";
 import { ODD_HISTORIES } from "../../helpers/odd-histories.js";
 import { person } from "../../helpers/repo.js";

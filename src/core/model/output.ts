@@ -1,0 +1,43 @@
+import type { Remote } from "../../lib/git/network/remote.js";
+import type { Refs } from "../../lib/git/refs/refs.js";
+import type { Repository } from "../../lib/git/run/repositories.js";
+import type { StoredState } from "../state/state.js";
+import type { WithWarnings } from "../warning.js";
+
+/** An output that already exists: a run's result, a clone of one, or someone's own repository. */
+export interface OpenedOutput extends Repository, WithWarnings {
+  /** The refs as the repository stores them. */
+  readonly ownRefs: Refs;
+  /** The monorepo's refs. In a clone, they are its own and its origin's taken together, and all their objects are here. */
+  readonly refs: Refs;
+  /** The tip of the default branch. */
+  readonly head: string | undefined;
+  /** Undefined if merge-repos has never written to it. */
+  readonly stored: StoredState | undefined;
+  /** Undefined if it is no clone, or if origin cannot be reached. */
+  readonly origin: { readonly remote: Remote; readonly refs: Refs } | undefined;
+}
+
+/** An output that holds a finished merge. */
+export interface MergedOutput extends OpenedOutput {
+  readonly stored: StoredState;
+}
+
+/** What has happened in the output to one source's folder and commits since the last run. */
+export interface FolderStatus {
+  /** People have changed the folder, so the source's new commits must come in through a three-way merge. */
+  readonly diverged: boolean;
+  /** Images that the state names but no ref reaches, because people deleted or rewrote their branch. */
+  readonly lostImages: ReadonlySet<string>;
+}
+
+/** The output's refs, and what has happened to them since the last run. */
+export interface RefStatus {
+  readonly refs: Refs;
+  /** Those of the commits that runs set branches to which no branch or tag reaches any more. */
+  readonly unreachable: ReadonlySet<string>;
+  /** The branches that a run moved without that ever reaching this repository. */
+  readonly undelivered: ReadonlySet<string>;
+  /** The sources that the state lacks although their folders exist, so that their refs may exist too. */
+  readonly unrecorded?: ReadonlySet<string>;
+}

@@ -1,0 +1,38 @@
+import type { Repository } from "../../lib/git/run/repositories.js";
+import type { Nesting } from "../../lib/text/paths.js";
+import type { Config } from "../config/config.js";
+import type { Session } from "../session.js";
+import type { Shape } from "../shapes/shape.js";
+import type { Layouts, MovableFolder } from "../state/layouts.js";
+import type { OpenedOutput } from "./output.js";
+
+/** How a merge was asked for. */
+export interface MergeMode {
+  readonly force: boolean;
+  readonly update: boolean;
+  readonly dryRun: boolean;
+  /** When the command began, by `performance.now()`. */
+  readonly started: number;
+  /** Where people resolve a conflict, if they cannot do so in the output. */
+  readonly resolveOn?: { readonly remote: string; readonly branch: string };
+}
+
+/** What is fixed once a merge has opened its sources and its output. */
+export interface Run {
+  readonly config: Config;
+  readonly shape: Shape;
+  readonly session: Session;
+  /** Undefined in a first run. */
+  readonly output: OpenedOutput | undefined;
+  /** The scratch repository that the result is built in. In an update it borrows the output's objects. */
+  readonly staging: Repository;
+  /** The folders of all sources in the order of the state, including sources that have left the config. */
+  readonly folders: readonly MovableFolder[];
+  /** Where those folders are in the commits of earlier runs. */
+  readonly layouts: Layouts;
+  /** The sources whose filter rules differ from the last run's. */
+  readonly withNewRules: ReadonlySet<string>;
+  readonly nesting: Nesting;
+  /** How many runs came before this one. */
+  readonly number: number;
+}

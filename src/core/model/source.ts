@@ -1,0 +1,110 @@
+import { type Refs, TAGS } from "../../lib/git/refs/refs.js";
+import type { Git } from "../../lib/git/run/git.js";
+import type { Repository } from "../../lib/git/run/repositories.js";
+import { pullRequestOf, shortRef } from "../../lib/text/ref-name.js";
+import { hasPathRules, type SourceConfig, stripsBlobs } from "../config/config.js";
+import type { Folder } from "../folder.js";
+import type { HookRunner } from "../hooks/hook-runner.js";
+import { INLINE_HOOKS } from "../hooks/load-hooks.js";
+import { type CommitMap, firstImportOf, type StoredSource, versionsOf } from "../state/state.js";
+
+/** A source that is on this machine and ready to be read. */
+export interface OpenedSource extends Folder {
+  readonly config: SourceConfig;
+  /** A scratch repository that borrows the source's objects. The source itself is never written to. */
+  readonly git: Git;
+  readonly origin: SourceRepository;
+  /** The full name of the default branch, and the commit that it points at. */
+  readonly branch: string;
+  readonly tip: string;
+  /** The branches, tags and pull requests that the config selects, the default branch among them. */
+  readonly refs: Refs;
+  readonly notes: Refs;
+  /** With `applyReplaceRefs`: the commit to read in place of another, and the parents that grafts give a commit. */
+  readonly replacements: ReadonlyMap<string, string>;
+  readonly grafts: ReadonlyMap<string, readonly string[]>;
+  /** Only a merge loads hooks. For the other commands this has none. */
+  readonly hooks: HookRunner;
+  /** A digest of each setting that shapes the source's commits. */
+  readonly settings: Readonly<Record<string, string>>;
+  /** Undefined if no earlier run imported the source. */
+  readonly previous: PreviousImport | undefined;
+}
+
+/** The source itself if it is a local repository, and otherwise a clone of it. */
+export interface SourceRepository extends Repository {
+  readonly kind: "local" | "remote" | "bundle" | "stream";
+}
+
+/** What the output's state records of one source. */
+export interface PreviousImport {
+  readonly record: StoredSource;
+  readonly map: CommitMap;
+}
+
+/** The tip of the default branch in the run that first imported the source. Rules that go by the tip go by this one. */
+export function firstTipOf({ previous, tip }: OpenedSource): string {
+  return previous ? firstImportOf(previous.record).id : tip;
+}
+
+/** Whether a commit came with the run that first imported the source, and not with a later one. */
+export function isFromFirstImport({ previous }: OpenedSource, commit: string): boolean {
+  return !previous || versionsOf(previous.map.get(commit)).at(-1)?.run === firstImportOf(previous.record).run;
+}
+
+/** Whether the `branches`, `tags` or `pullRequests` key takes a ref, given by its full name. */
+export function selectsRef(config: SourceConfig, ref: string): boolean {
+  const pullRequest = pullRequestOf(ref);
+  if (pullRequest !== undefined) return config.pullRequests.includes(pullRequest);
+  return ref.startsWith(TAGS) ? config.takesTag(shortRef(ref)) : config.takesBranch(shortRef(ref));
+}
+
+/** The settings that may change between updates, provided that they leave the imported commits as they are. */
+export const FILTER_KEYS = [
+  "include",
+  "exclude",
+  "subdirectory",
+  "rename",
+  "pathsFile",
+  "replaceText",
+  "replaceTextOnlyIn",
+  "replaceMessage",
+  "stripBlobsBiggerThan",
+  "stripBlobIds",
+  "stripOnlyIn",
+  "stripKeepsTip",
+  "mailmap",
+  "hooks",
+  INLINE_HOOKS,
+];
+
+/** The keys of the settings that are not as they were in the last run. */
+export function changedSettings({ settings, previous }: OpenedSource): string[] {
+  const before = previous?.record.settings ?? settings;
+  return Object.keys({ ...before, ...settings }).filter((key) => before[key] !== settings[key]);
+}
+
+type Rules = Pick<OpenedSource, "config" | "hooks">;
+
+/** Whether any rule can change the source's files. If none can, its trees go into the output whole. */
+export function rewritesTrees({ config, hooks }: Rules): boolean {
+  const hasContentRules = config.replaceText.length > 0 || stripsBlobs(config);
+  return hasPathRules(config.paths) || config.followRenames || hasContentRules || hooks.has("filename", "blob");
+}
+
+/** Whether the rules change trees, but leave each file that they keep in its folder, and strip no version of it. */
+export function rewritesTreesInPlace(source: Rules): boolean {
+  const movesFiles = source.config.paths.rename.length > 0 || source.hooks.has("filename");
+  return rewritesTrees(source) && !movesFiles && !filesDependOnHistory(source);
+}
+
+/** Whether what the rules make of a commit's files depends on other commits. A stripped version leaves the one before it. */
+export function filesDependOnHistory({ config, hooks }: Rules): boolean {
+  return stripsBlobs(config) || config.followRenames || hooks.has("blob");
+}
+
+/** Whether any rule can drop one of the source's commits. */
+export function mayPrune(source: Rules): boolean {
+  const { pruneEmpty, pruneDegenerate } = source.config;
+  return rewritesTrees(source) || source.hooks.has("commit") || pruneEmpty === "always" || pruneDegenerate === "always";
+}

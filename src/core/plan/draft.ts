@@ -1,0 +1,131 @@
+import type { Commits } from "../../lib/git/format/commit.js";
+import { mustGet } from "../../lib/maps.js";
+import type { Folder } from "../folder.js";
+import {
+  type ExistingCommit,
+  existingCommit,
+  type GeneratedMerge,
+  type Image,
+  mergeMessage,
+  type NewCommit,
+  type OutputCommit,
+  type TakenFolder,
+} from "./plan.js";
+
+// A plan while a shape is building it. Nothing outside the plan stage sees it in this changeable form.
+
+type Mutable<T> = { -readonly [Key in keyof T]: T[Key] };
+
+export interface PlanDraft {
+  readonly orderBy: "committer" | "author";
+  readonly sources: readonly SourceDraft[];
+  /** The ids of the timeline commits of earlier runs, by rank. */
+  readonly previousTimeline: readonly string[];
+  readonly timeline: Image[];
+  readonly commits: NewCommit[];
+  /** The tip of the default branch so far. */
+  head: OutputCommit | undefined;
+}
+
+export interface SourceDraft {
+  readonly folder: Folder;
+  readonly commits: Commits;
+  /** The kept commit at the tip of the default branch; undefined if filters left none. */
+  readonly tip: string | undefined;
+  /** The kept commits that its other moving refs lead to. */
+  readonly refTips: readonly string[];
+  /** Undefined for a source that no earlier run imported. */
+  readonly previous: PreviousImages | undefined;
+  readonly images: Map<string, OutputCommit>;
+  readonly folded: Map<string, Image>;
+  syncedCommit: OutputCommit | undefined;
+}
+
+/** What earlier runs made of one source. */
+export interface PreviousImages {
+  /** The kept commit at the tip that they imported. */
+  readonly tip: string | undefined;
+  readonly imageOf: (id: string) => ExistingCommit | undefined;
+  /** Whether they handled the commit, even if only to fold it. */
+  readonly has: (id: string) => boolean;
+  /** The last commit of the output that has the folder exactly as the source had it. */
+  readonly lastSyncedCommit: string | undefined;
+  /** People have changed the folder since then. */
+  readonly diverged: boolean;
+  readonly timelineRanks: () => number[];
+}
+
+export type MovedSource = SourceDraft & { readonly tip: string };
+
+/** The sources whose default branch has commits that the output lacks. */
+export function movedSources({ sources }: PlanDraft): MovedSource[] {
+  return sources.filter(
+    (source): source is MovedSource => source.tip !== undefined && source.tip !== source.previous?.tip,
+  );
+}
+
+/** The moved sources whose new commits can go straight onto the default branch, as nobody has changed their folders. */
+export function appendableSources(draft: PlanDraft): MovedSource[] {
+  return movedSources(draft).filter(({ previous }) => !previous?.diverged);
+}
+
+/** The image that this run or an earlier one gives a commit. */
+export function findImage(source: SourceDraft, id: string): OutputCommit | undefined {
+  return source.images.get(id) ?? source.previous?.imageOf(id);
+}
+
+/** As `findImage`, for a commit that must have been planned by now. */
+export function imageOf(source: SourceDraft, id: string): OutputCommit {
+  const image = findImage(source, id);
+  if (!image) throw new Error(`Commit ${id} of ${source.folder.name} was needed before it was planned.`);
+  return image;
+}
+
+export function timelineCommitAt({ previousTimeline, timeline }: PlanDraft, rank: number): OutputCommit | undefined {
+  const id = previousTimeline[rank];
+  return id === undefined ? timeline[rank - previousTimeline.length] : existingCommit(id, rank);
+}
+
+export function newestRank(commits: readonly OutputCommit[]): number {
+  return commits.reduce((newest, { rank }) => Math.max(newest, rank), -1);
+}
+
+export function addImage(
+  draft: PlanDraft,
+  source: SourceDraft,
+  id: string,
+  { parents, base, rank, onTimeline, previousTree }: Omit<Image, "kind" | "index" | "folder" | "commit">,
+): Mutable<Image> {
+  const [index, { folder }, commit] = [draft.commits.length, source, mustGet(source.commits, id)];
+  const image: Image = { kind: "image", index, folder, commit, parents, base, rank, onTimeline, previousTree };
+  draft.commits.push(image);
+  source.images.set(id, image);
+  return image;
+}
+
+/** Adds a merge on top of `first`, if there is one. Its other parents are the commits that the folders come from. */
+export function addMerge(
+  draft: PlanDraft,
+  first: OutputCommit | undefined,
+  takes: readonly TakenFolder[],
+  message = mergeMessage(takes.map(({ folder }) => folder)),
+): Mutable<GeneratedMerge> {
+  const all = [...(first ? [first] : []), ...takes.map(({ from }) => from)];
+  const parents = [...new Map(all.map((parent) => [parent.kind === "existing" ? parent.id : parent, parent])).values()];
+  const index = draft.commits.length;
+  const merge: GeneratedMerge = { kind: "merge", index, parents, base: first, rank: -1, takes, message };
+  draft.commits.push(merge);
+  return merge;
+}
+
+/** Brings the folders of some sources onto the default branch with one merge. `from` gives the commit that has each. */
+export function mergeIntoHead(
+  draft: PlanDraft,
+  sources: readonly MovedSource[],
+  from: (source: MovedSource) => OutputCommit,
+): void {
+  if (sources.length === 0) return;
+  const takes = sources.map((source) => ({ folder: source.folder, from: from(source) }));
+  draft.head = addMerge(draft, draft.head, takes);
+  for (const source of sources) source.syncedCommit = draft.head;
+}

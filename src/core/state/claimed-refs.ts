@@ -1,0 +1,58 @@
+import { MergeReposError } from "../../lib/errors.js";
+import { HEADS, type Refs, refsUnder, REPLACE, TAGS } from "../../lib/git/refs/refs.js";
+import { quote } from "../../lib/text/display.js";
+import { squashedTips, type State, type StoredRef, type StoredState, versionsOf } from "./state.js";
+
+/** The branch on which a source's new commits wait when they conflict. What a ref name cannot hold becomes a dash. */
+export function conflictBranch(sourceName: string): string {
+  return `${HEADS}merge-repos/${sourceName.replace(/[\0-\x20~^:?*[\\]|^\.|\.(?=\.|lock$|$)|@(?=\{)/g, "-")}`;
+}
+
+/** The name beside `ref` for a source's branch or tag that cannot have its usual one. */
+export function besideName(ref: string): string {
+  const namespace = ref.startsWith(TAGS) ? TAGS : HEADS;
+  return `${namespace}merge-repos-upstream/${ref.slice(namespace.length)}`;
+}
+
+/** The ref of the output that a source's ref went to. */
+export function locationOf({ to, at }: Pick<StoredRef, "to" | "at">): string {
+  return at ?? to;
+}
+
+/** The branches and tags that the runs have set, besides the default branch, and what they set them to. */
+export function claimedRefs(state: State | undefined): ReadonlyMap<string, string> {
+  const claims = new Map<string, string>();
+  for (const { name, refs, conflicts } of state?.sources ?? []) {
+    for (const ref of refs)
+      if (ref.new && !(ref.removed && claims.has(locationOf(ref)))) claims.set(locationOf(ref), ref.new);
+    for (const { tip } of conflicts) claims.set(conflictBranch(name), tip);
+  }
+  return claims;
+}
+
+/**
+ * The refs that have surely been on a server with this state, so that any which it lacks was deleted there. Format 1 was
+ * pushed before the refs that it names, and so proves nothing.
+ */
+export function deliveredRefs(serverState: State | undefined): ReadonlyMap<string, string> {
+  return claimedRefs(serverState?.format === 1 ? undefined : serverState);
+}
+
+/** The run that set `ref` to `id`, if that is a replace ref from a source's commit to its image. */
+export function runOfReplaceRef(maps: StoredState["maps"], ref: string, id: string): number | undefined {
+  if (!ref.startsWith(REPLACE)) return undefined;
+  return [...maps.values()].flatMap((map) => versionsOf(map.get(ref.slice(REPLACE.length)))).find(({ to }) => to === id)
+    ?.run;
+}
+
+/** What keeps the runs' commits in the monorepo: its branches and tags, and the pull requests that people squashed. */
+export function liveTips(refs: Refs, state: State): string[] {
+  return [...refsUnder(refs, HEADS, TAGS).values(), ...squashedTips(state)];
+}
+
+/** The branch of a pull request must not be one that the runs set. */
+export function requireUnclaimed(branch: string, state: State | undefined): void {
+  const ref = HEADS + branch;
+  if (claimedRefs(state).has(ref) || state?.sources.some(({ name }) => conflictBranch(name) === ref))
+    throw new MergeReposError("usage", `--branch: ${quote(branch)} is the name of a source's branch. Choose another.`);
+}

@@ -1,0 +1,75 @@
+import { isWithin, relativeTo } from "../../lib/text/paths.js";
+import type { Folder } from "../folder.js";
+import { hasImage, type State, type StoredSource, type StoredState } from "./state.js";
+
+/** A source's folder, and where it was before. */
+export interface MovableFolder extends Folder, Pick<StoredSource, "moves"> {}
+
+/** Where each source's folder is in one commit, by the source's name. */
+export type Layout = ReadonlyMap<string, string>;
+
+/** Tells where the sources' folders are in the commits of any run. Until people move a folder, there is one layout. */
+export class Layouts {
+  readonly current: Layout;
+  readonly hasMoves: boolean;
+  /** What made each commit. It is filled only if a folder has moved. */
+  readonly #origins = new Map<string, { run: number; image?: { name: string; rank: number } }>();
+  readonly #runsByRank: number[] = [];
+  readonly #byRun = new Map<number, Layout>();
+
+  constructor(
+    private readonly folders: readonly MovableFolder[],
+    maps: StoredState["maps"] = new Map(),
+    runs: State["runs"] = [],
+  ) {
+    this.current = new Map(folders.map(({ name, dir }) => [name, dir]));
+    this.hasMoves = folders.some(({ moves }) => moves.length > 0);
+    if (!this.hasMoves) return;
+    for (const [run, { made }] of runs.entries()) for (const id of made) this.#origins.set(id, { run });
+    for (const [name, map] of maps) {
+      for (const newest of map.values()) {
+        for (let entry: typeof newest | undefined = newest; entry; entry = entry.earlier) {
+          if (hasImage(entry)) this.#origins.set(entry.to, { run: entry.run, image: { name, rank: entry.rank } });
+          if (entry.role === "line") this.#runsByRank[entry.rank] = entry.run;
+        }
+      }
+    }
+  }
+
+  /** The layout that the config had in a run. */
+  inRun(run: number): Layout {
+    if (!this.hasMoves) return this.current;
+    const dirOf = ({ dir, moves }: MovableFolder): string => moves.find((move) => move.run > run)?.from ?? dir;
+    const layout = this.#byRun.get(run) ?? new Map(this.folders.map((folder) => [folder.name, dirOf(folder)]));
+    this.#byRun.set(run, layout);
+    return layout;
+  }
+
+  /** The layout of the timeline commit at a rank. */
+  atRank(rank: number): Layout {
+    const run = this.#runsByRank[rank];
+    return run === undefined ? this.current : this.inRun(run);
+  }
+
+  /** The layout of a commit, or `otherwise` if no run made it. An image off the timeline has its own folder where its run did, and the others as its base has them. */
+  of(commit: string, otherwise = this.current): Layout {
+    const origin = this.#origins.get(commit);
+    if (!origin) return otherwise;
+    const own = this.inRun(origin.run);
+    if (!origin.image) return own;
+    const { name, rank } = origin.image;
+    return new Map(this.atRank(rank)).set(name, dirIn(own, name));
+  }
+}
+
+export function dirIn(layout: Layout, name: string): string {
+  const dir = layout.get(name);
+  if (dir === undefined) throw new Error(`No folder is recorded for ${name}.`);
+  return dir;
+}
+
+/** The other sources' folders that lie inside a source's, as paths from its folder. */
+export function innerFolders(layout: Layout, name: string): string[] {
+  const own = dirIn(layout, name);
+  return [...layout.values()].filter((dir) => dir !== own && isWithin(dir, own)).map((dir) => relativeTo(dir, own));
+}

@@ -1,0 +1,43 @@
+import { placeFile, writeGeneratedCommit } from "../../lib/git/history/write-commits.js";
+import type { Git } from "../../lib/git/run/git.js";
+import { mustGet } from "../../lib/maps.js";
+import type { FileChange } from "../../lib/stream/records.js";
+import { toBytes } from "../../lib/text/bytes.js";
+import { type CommitMap, lastRunOf, type State, STATE_FORMAT, type StoredState } from "./state.js";
+
+/** Writes a state commit on top of `parent`. A run adds only its own lines of the maps, so an update stores little. */
+export async function writeState(
+  git: Git,
+  { state, maps }: Omit<StoredState, "id">,
+  { run, parent, committer }: { run: number; parent: string | undefined; committer: string },
+): Promise<StoredState> {
+  const mapFiles = state.sources.flatMap(({ name }, index): FileChange | [] => {
+    const lines = formatMapLines(mustGet(maps, name), run);
+    return lines === "" ? [] : placeFile(`runs/${run}/${index}`, Buffer.from(lines, "latin1"));
+  });
+  return { id: await amendState(git, parent ? [parent] : [], state, committer, mapFiles), state, maps };
+}
+
+/** Writes a state commit that has the maps of its first parent, and any `mapFiles`. Returns its id. */
+export function amendState(
+  git: Git,
+  parents: readonly string[],
+  state: State,
+  committer: string,
+  mapFiles: readonly FileChange[] = [],
+): Promise<string> {
+  return writeGeneratedCommit(git, {
+    parents,
+    changes: [placeFile("state.json", toBytes(`${JSON.stringify({ ...state, format: STATE_FORMAT })}\n`)), ...mapFiles],
+    message: `State of merge-repos, format ${STATE_FORMAT}\n`,
+    committer,
+    datedBy: [lastRunOf(state).tip],
+  });
+}
+
+function formatMapLines(map: CommitMap, run: number): string {
+  const lines: string[] = [];
+  for (const [old, entry] of map)
+    if (entry.run === run) lines.push(`${old} ${entry.to ?? "0".repeat(old.length)} ${entry.role[0]} ${entry.rank}\n`);
+  return lines.join("");
+}

@@ -1,0 +1,103 @@
+import { describeRepair, type RawHistory, type SourceHistory } from "../../core/model/history.js";
+import type { OpenedSource } from "../../core/model/source.js";
+import { sum } from "../../lib/collections.js";
+import { exportChanges } from "../../lib/git/history/export-changes.js";
+import { findRenames } from "../../lib/git/history/find-renames.js";
+import { listFiles } from "../../lib/git/objects/trees.js";
+import { HEADS, refsUnder, TAGS } from "../../lib/git/refs/refs.js";
+import { settingOf } from "../../lib/gitmodules/gitmodules.js";
+import { findLfsPointers } from "../../lib/lfs/pointers.js";
+import type { OnStep } from "../../lib/progress.js";
+import { measureBlobs } from "../../lib/survey/measure-blobs.js";
+import { withoutCredentials } from "../../lib/text/credentials.js";
+import { quote } from "../../lib/text/display.js";
+import type { RepoAnalysis } from "./analysis.js";
+import { listSpellings, type Spelling } from "./people.js";
+import { findSecretVersions, type SecretVersion } from "./secret-files.js";
+import { LARGE_BYTES, MAX_ROWS, measureSizes } from "./sizes.js";
+import { type FileVersion, keptVersions, listVersions } from "./versions.js";
+
+export interface SourceAnalysis {
+  readonly source: OpenedSource;
+  /** The source as it is, before any filter. */
+  readonly facts: Omit<RepoAnalysis, "mailmap">;
+  readonly spellings: readonly Spelling[];
+  /** The large versions and the likely secrets that the config's filters let through. */
+  readonly largeVersions: readonly FileVersion[];
+  readonly secretVersions: readonly SecretVersion[];
+  /** What the id of each branch and tag leads to. */
+  readonly refTargets: RawHistory["peeled"];
+  readonly isGoModule: boolean;
+}
+
+export async function analyzeSource(
+  source: OpenedSource,
+  history: SourceHistory,
+  onStep: OnStep,
+): Promise<SourceAnalysis> {
+  const { git, refs } = source;
+  const { commits, survey, treeRepairs, specialFiles: special } = history;
+  const blobs = await measureBlobs(git, survey);
+  const changes = await exportChanges(git, commits, history.alteredCommits, onStep);
+  onStep("renames");
+  const renames = [...(await findRenames(git, commits, changes)).values()].flatMap((moves) =>
+    [...moves].map(([to, from]) => ({ from, to })),
+  );
+  const current = await listFiles(git, source.tip);
+  const sizes = new Map(blobs.map(({ id, size }) => [id, size]));
+
+  const submodules = [...special.submodules.values()]
+    .flatMap((entries) => entries ?? [])
+    .map((entry) => ({ path: settingOf(entry, "path") ?? "", url: withoutCredentials(settingOf(entry, "url") ?? "") }));
+  const repaired = [...history.commitRepairs, ...history.tags];
+
+  const versions = listVersions(changes, sizes, current);
+  const secrets = await findSecretVersions(git, versions);
+  onStep("commits", commits.size, commits.size);
+  const facts = {
+    name: source.name,
+    commits: commits.size,
+    branches: refsUnder(refs, HEADS).size,
+    tags: refsUnder(refs, TAGS).size,
+    bytes: sum(sizes.values(), (size) => size),
+    ...measureSizes(versions),
+    secretFiles: distinct(secrets.map(({ path, what, isSample }) => ({ name: path, what, isSample }))),
+    renames: distinct(renames.reverse()),
+    submodules: distinct(submodules),
+    lfsObjects: special.usesLfs ? (await findLfsPointers(git, blobs)).length : 0,
+    signatures: sum(repaired, ([, { signatures }]) => signatures),
+    broken: distinct([
+      ...repaired.flatMap(([object, { repairs }]) =>
+        repairs.map((repair) => ({ object, what: describeRepair(repair, true) })),
+      ),
+      ...treeRepairs.repairs.map(({ tree, what }) => ({ object: tree.id, what })),
+      ...treeRepairs.duplicates.map(({ tree, name }) => ({
+        object: tree.id,
+        what: `cannot be repaired: ${quote(name)} is there twice`,
+      })),
+      ...special.faults.map(({ entry, problem }) => ({
+        object: entry.id,
+        what: `cannot be repaired: ${quote(entry.path)} ${problem}`,
+      })),
+    ]),
+  };
+  return {
+    source,
+    facts,
+    spellings: await listSpellings(source, commits),
+    largeVersions: await keptVersions(
+      source,
+      versions.filter(({ bytes }) => bytes > LARGE_BYTES),
+    ),
+    secretVersions: await keptVersions(
+      source,
+      secrets.filter(({ isSample }) => !isSample),
+    ),
+    refTargets: history.raw.peeled,
+    isGoModule: current.some(({ name }) => name === "go.mod"),
+  };
+}
+
+function distinct<T>(rows: T[]): T[] {
+  return [...new Map(rows.map((row) => [JSON.stringify(row), row])).values()].slice(0, MAX_ROWS);
+}

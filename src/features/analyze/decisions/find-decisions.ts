@@ -1,0 +1,39 @@
+import type { Config } from "../../../core/config/config.js";
+import { shapeOf } from "../../../core/shapes/index.js";
+import type { Decision, Setting } from "../analysis.js";
+import type { SourceAnalysis } from "../analyze-source.js";
+import { decideCommonBranches } from "./common-branches.js";
+import { decideLargeFiles } from "./large-files.js";
+import { decidePeople } from "./people.js";
+import { decideSecrets } from "./secrets.js";
+import { decideTagSpellings } from "./tag-spellings.js";
+
+/** What the config leaves open, the most harmful first. */
+export function findDecisions(analyses: readonly SourceAnalysis[], config: Config): Decision[] {
+  const filters = [decideSecrets(analyses), decideLargeFiles(analyses)].filter((each) => each !== undefined);
+  const others = [decideTagSpellings(analyses), decidePeople(analyses, config), decideCommonBranches(analyses, config)];
+  return [
+    ...withOneExcludeList(filters).map((decision) => withRewritingHistory(decision, config)),
+    ...others.filter((each) => each !== undefined),
+  ];
+}
+
+/** A repo can have a key only once. Where two decisions extend its `exclude`, both give the whole list. */
+function withOneExcludeList(decisions: readonly Decision[]): Decision[] {
+  const lists = decisions.flatMap(({ settings }) => settings.filter(({ key }) => key === "exclude"));
+  const complete = (setting: Setting): Setting => {
+    if (setting.key !== "exclude") return setting;
+    const patterns = lists.filter(({ repo }) => repo === setting.repo).flatMap(({ value }) => value as string[]);
+    return { ...setting, value: [...new Set(patterns)] };
+  };
+  return decisions.map((decision) => ({ ...decision, settings: decision.settings.map(complete) }));
+}
+
+function withRewritingHistory(decision: Decision, { history }: Config): Decision {
+  if (shapeOf(history).rewritesCommits) return decision;
+  return {
+    ...decision,
+    advice: `${decision.advice} Dropping files changes commit hashes, which "history": "${history}" never does.`,
+    settings: [{ place: "top", key: "history", value: "merge" }, ...decision.settings],
+  };
+}

@@ -1,0 +1,153 @@
+import type { Folder } from "../../core/folder.js";
+import type { FilteredHistory } from "../../core/model/filtered.js";
+import type { MergedOutput } from "../../core/model/output.js";
+import type { Run } from "../../core/model/run.js";
+import type { WrittenHistory } from "../../core/model/written.js";
+import { mergeMessage } from "../../core/plan/plan.js";
+import { conflictBranch } from "../../core/state/claimed-refs.js";
+import { Layouts } from "../../core/state/layouts.js";
+import { type CommitMap, squashedTips, type StoredMerge } from "../../core/state/state.js";
+import { RootGitmodules } from "../../core/submodules/root-file.js";
+import { warning, type Warning } from "../../core/warning.js";
+import { inRepo } from "../../lib/errors.js";
+import { fileOf, mergeBases, newestCommits, treeOf, unreachableCommits } from "../../lib/git/history/revisions.js";
+import { placeTree, writeGeneratedCommit } from "../../lib/git/history/write-commits.js";
+import { ObjectBatch } from "../../lib/git/objects/object-batch.js";
+import { addFiles, isRefusedPath } from "../../lib/git/objects/refused-paths.js";
+import type { TreeEntry } from "../../lib/git/objects/trees.js";
+import { containsCommit, isAncestor } from "../../lib/git/refs/refs.js";
+import { GITMODULES } from "../../lib/gitmodules/gitmodules.js";
+import { mustGet } from "../../lib/maps.js";
+import type { FileChange } from "../../lib/stream/records.js";
+import { parentFolders } from "../../lib/text/paths.js";
+import { shortRef } from "../../lib/text/ref-name.js";
+import { flagsForPeople } from "./advise-merge.js";
+import type { Conflict, Conflicts } from "./conflict.js";
+import { findResolution, openConflicts } from "./find-resolution.js";
+import { type FolderMerge, FolderMerger } from "./folder-merger.js";
+
+/** Brings in the new commits of each source whose folder people have changed, by a three-way merge. */
+export async function mergeDiverged(
+  run: Run,
+  histories: readonly FilteredHistory[],
+  written: WrittenHistory,
+): Promise<WrittenHistory | Conflicts> {
+  const { maps } = written;
+  const { git } = run.staging;
+  const result = {
+    head: written.head,
+    merges: [] as StoredMerge[],
+    conflicts: [] as Conflict[],
+    warnings: [] as Warning[],
+  };
+  if (!run.output?.stored) return written;
+  const output = { ...run.output, stored: run.output.stored };
+  const layouts = new Layouts(run.folders, maps, output.stored.state.runs);
+
+  for (const { name, dir, tip: commit } of histories) {
+    const tip = mustGet(written.sources, name).unmerged;
+    // After a conflict, a person may have merged these very commits.
+    if (!tip || (await isAncestor(git, tip, result.head))) continue;
+    const map = mustGet(maps, name);
+    const squashed = await findSquashedImport(output, name);
+    const merger = new FolderMerger(run, layouts, { name, dir }, maps, squashed);
+    const resolution = await inRepo(name, () => findResolution(run, output, merger, map));
+    const folded = await findFoldedBranches(run, map, result.head);
+    const merged = await merger.merge(result.head, tip, resolution ? [resolution.image, ...folded] : folded);
+    if (!merged.isClean) {
+      const last = openConflicts(output, merger.folder, map).at(-1);
+      const isOpen =
+        last && last.tip !== resolution?.conflict.tip && !(await containsCommit(git, output.head, last.tip));
+      result.conflicts.push({
+        repo: name,
+        dir,
+        commit,
+        tip,
+        files: merged.conflicts,
+        resolved: resolution && { tip: resolution.conflict.tip, image: resolution.image },
+        squashed: squashed && (await mergeBases(git, tip, [squashed]))[0],
+        openTip: isOpen ? last.tip : undefined,
+        deleted: merged.spansMove || folded.length > 0 ? merged.deleted : [],
+        mergeFlags: await flagsForPeople(run, merger.folder, tip, merged),
+        canMoveBranch: await canMoveBranch(run, output, name, tip),
+      });
+      continue;
+    }
+    result.head = await writeGeneratedCommit(git, {
+      parents: [result.head, tip],
+      changes: await toFileChanges(run, result.head, { name, dir }, merged),
+      message: mergeMessage([{ name }]),
+      committer: run.config.committer,
+    });
+    result.merges.push({
+      id: result.head,
+      source: name,
+      resolved: resolution?.image ?? squashed,
+      folded: folded.length > 0 ? folded : undefined,
+    });
+    if (resolution) {
+      const message = `Its conflict was resolved without merging ${shortRef(conflictBranch(name))}. That resolution stands, and a merge now adds those commits to the history.`;
+      result.warnings.push(warning("conflict-resolved", message, name));
+    }
+  }
+  const { head, merges, conflicts, warnings } = result;
+  if (conflicts.length > 0) return { conflicts, maps };
+  const generatedMerges = [...written.generatedMerges, ...merges.map(({ id }) => id)];
+  return { ...written, head, generatedMerges, threeWayMerges: merges, warnings: [...warnings, ...written.warnings] };
+}
+
+/** The last commit that has a source's folder as it was imported. Only a squash keeps that off the default branch. */
+async function findSquashedImport({ git, head, stored }: MergedOutput, name: string): Promise<string | undefined> {
+  const placed = stored.state.sources.find((source) => source.name === name)?.placed;
+  const isLeftOut = placed && squashedTips(stored.state).length > 0 && !(await containsCommit(git, head, placed));
+  return isLeftOut ? placed : undefined;
+}
+
+/** In linear history, the branches that people have merged into `head`, and that this run folds into the source's line. */
+async function findFoldedBranches({ staging: { git }, number }: Run, map: CommitMap, head: string): Promise<string[]> {
+  const images = [...map.values()].flatMap(
+    ({ run, role, to, earlier }) =>
+      (run === number && role !== "pruned" && earlier?.role === "side" && earlier.to !== to && earlier.to) || [],
+  );
+  const unmerged = await unreachableCommits(git, images, [head]);
+  return newestCommits(
+    git,
+    images.filter((id) => !unmerged.has(id)),
+  );
+}
+
+/** The changes that apply a merged folder to the whole commit `head`. */
+async function toFileChanges(run: Run, head: string, folder: Folder, { changes }: FolderMerge): Promise<FileChange[]> {
+  const { git } = run.staging;
+  const deletions: { type: "delete"; path: string }[] = [];
+  const writes: FileChange[] = [];
+  const refused: TreeEntry[] = [];
+  for (const { before, after } of changes) {
+    if ((before ?? after)?.name === GITMODULES) {
+      const gitmodules = new RootGitmodules(git, run.folders, new Map(), run.output);
+      writes.push(...(await gitmodules.changesForEntries(await fileOf(git, head, GITMODULES), folder, after?.id)));
+    } else if (after && isRefusedPath(after.name, after.mode)) refused.push(after);
+    else if (after) writes.push({ type: "modify", mode: after.mode, path: after.name, content: after.id });
+    else if (before) deletions.push({ type: "delete", path: before.name });
+  }
+  if (refused.length === 0) return [...deletions, ...writes];
+
+  const batch = new ObjectBatch(git);
+  const tree = await addFiles(git, batch, await treeOf(git, head), refused);
+  await batch.flush();
+  const replacedByFolders = new Set(refused.flatMap(({ name }) => parentFolders(name)));
+  return [placeTree("", tree, git.format), ...deletions.filter(({ path }) => !replacedByFolders.has(path)), ...writes];
+}
+
+/** The conflict's branch may be moved unless it has commits of people's that the default branch lacks. */
+async function canMoveBranch(
+  { staging: { git } }: Run,
+  { refs, head, stored }: MergedOutput,
+  name: string,
+  tip: string,
+): Promise<boolean> {
+  const current = refs.get(conflictBranch(name));
+  const raised = stored.state.sources.find((source) => source.name === name)?.conflicts ?? [];
+  if (!current || raised.some((conflict) => conflict.tip === current)) return true;
+  return (await containsCommit(git, tip, current)) || containsCommit(git, head, current);
+}

@@ -1,0 +1,56 @@
+import type { Run } from "../../../core/model/run.js";
+import type { RefUpdates } from "../../../core/model/written.js";
+import type { TodoItem } from "../../../core/report/report.js";
+import { lastRunOf } from "../../../core/state/state.js";
+import { groupBy } from "../../../lib/collections.js";
+import { unreachableCommits } from "../../../lib/git/history/revisions.js";
+import { describeObjects } from "../../../lib/git/objects/read-objects.js";
+import { HEADS } from "../../../lib/git/refs/refs.js";
+import { formatCount, formatList, quote } from "../../../lib/text/display.js";
+import { shortRef } from "../../../lib/text/ref-name.js";
+
+const PAGES = `${HEADS}gh-pages`;
+
+/** The imported branches that no longer do what they did. One that people have deleted or merged needs nothing. */
+export async function findBranchItems(
+  { output, staging: { git } }: Run,
+  { refs, stored: { state } }: RefUpdates,
+  hasRootWorkflows: boolean,
+): Promise<TodoItem[]> {
+  const branches = state.sources.flatMap(({ name, branch, dir, refs: records }) =>
+    records.flatMap(({ from, to }) => {
+      const id = refs.get(to) ?? output?.refs.get(to);
+      return id && to.startsWith(HEADS) && from !== branch ? { repo: name, dir, from, name: shortRef(to), id } : [];
+    }),
+  );
+  const candidates = hasRootWorkflows ? branches.filter(({ from }) => from !== PAGES) : [];
+  const open = await unreachableCommits(
+    git,
+    candidates.map(({ id }) => id),
+    [lastRunOf(state).tip],
+  );
+  const workflows = await describeObjects(
+    git,
+    candidates.map(({ id }) => `${id}:.github/workflows`),
+  );
+  const withoutCi = candidates.filter(({ id }, index) => open.has(id) && !workflows[index]);
+
+  const pages = branches.filter(({ from, dir }) => from === PAGES && dir !== "");
+  return [
+    ...pages.map(({ repo, name }) => ({
+      code: "branches",
+      repo,
+      message: `GitHub Pages serves one site for a repository, and does not serve the branch ${quote(name)}.`,
+      next: "Keep the site in the old repository, or publish all sites from one workflow. Then delete the branch.",
+    })),
+    ...Array.from(
+      groupBy(withoutCi, ({ repo }) => repo),
+      ([repo, group]) => ({
+        code: "branches",
+        repo,
+        message: `${formatCount(group.length, "open branch has", "open branches have")} no workflows at the root, so a push there runs no CI: ${formatList(group.map(({ name }) => name))}.`,
+        next: `Merge ${state.defaultBranch} into each one that you plan to merge into ${state.defaultBranch}. Give a maintenance branch root workflows of its own, and delete those that nobody uses.`,
+      }),
+    ),
+  ];
+}

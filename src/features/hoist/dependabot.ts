@@ -1,0 +1,176 @@
+import { posix } from "node:path";
+import { isDeepStrictEqual } from "node:util";
+import type { TodoItem } from "../../core/report/report.js";
+import { quote } from "../../lib/text/display.js";
+import { joinPath } from "../../lib/text/paths.js";
+import { unreadableItem } from "./folder-copies.js";
+import { originComment } from "./origin-note.js";
+import type { Hoisted, Project, Tip } from "./root-file.js";
+import { Unmovable } from "./workflows/notes.js";
+import { isInCargoWorkspace, isInNodeWorkspace, type Placement, placementsOf } from "./workflows/placement.js";
+import { newBranchName } from "./workflows/ref-filters.js";
+import { SourceFile } from "./workflows/source-file.js";
+import { readYaml } from "./yaml/read-yaml.js";
+import { blockLines, commentLine } from "./yaml/write-yaml.js";
+import { asList, asMap, asText, type YamlMap } from "./yaml/yaml-file.js";
+
+const PATHS = [".github/dependabot.yml", ".github/dependabot.yaml"];
+/** The top-level maps of named things, each with the key by which an entry refers to them. */
+const DEFINITIONS = { registries: "registries", "multi-ecosystem-groups": "multi-ecosystem-group" };
+const BRING_OVER = "Bring over the settings that you still want into the root file.";
+
+interface Entry {
+  readonly value: YamlMap;
+  /** The files that it stands for. The first gave the settings. */
+  readonly origins: string[];
+}
+
+/** One dependabot.yml with the entries of all projects. Dependabot refuses two for the same ecosystem, folder and branch. */
+export async function hoistDependabot(tip: Tip): Promise<Hoisted> {
+  const pathOf = ({ files }: Project): string | undefined => PATHS.find((path) => files.includes(path));
+  const placements = await placementsOf(tip, (project) => project.dir !== "" && pathOf(project) !== undefined);
+  const top: YamlMap = { version: 2 };
+  const entries = new Map<string, Entry>();
+  const items: TodoItem[] = [];
+  for (const placement of placements) {
+    const { project } = placement;
+    const source = await SourceFile.read(tip, project.name, joinPath(project.dir, pathOf(project)!));
+    if (!(source instanceof SourceFile)) items.push(source);
+    else if (asText(source.copy().version) !== "2" || !Array.isArray(source.copy().updates))
+      items.push(unreadableItem(project.name, source.path, { problem: 'lacks "version: 2" or a list of "updates"' }));
+    else {
+      addFile(source, placement, top, entries);
+      items.push(...source.items);
+    }
+  }
+  if (entries.size === 0) return { files: [], items };
+
+  const updates = [...new Set(entries.values())].flatMap(({ value, origins }) => [
+    "",
+    ...[...origins.map(commentLine), ...blockLines([value])].map((line) => `  ${line}`),
+  ]);
+  const lines = [...blockLines(top), "updates:", ...updates.slice(1), ""];
+  // Dependabot reads only one of the two names, so a file that is there decides.
+  const path = PATHS.find((each) => tip.files.has(each)) ?? PATHS[0]!;
+  const text = originComment("the Dependabot config of each folder") + lines.join("\n");
+  const reviewOther = (other: string): Promise<TodoItem[]> => findMissing(other, path, entries, tip);
+  // Once the root file is people's own, its settings are their choice.
+  const isAboutFile = ({ next }: TodoItem): boolean => next === BRING_OVER;
+  return {
+    files: [{ path, text, reviewOther, items: items.filter(isAboutFile) }],
+    items: items.filter((item) => !isAboutFile(item)),
+  };
+}
+
+function addFile(source: SourceFile, placement: Placement, top: YamlMap, entries: Map<string, Entry>): void {
+  const config = source.copy();
+  if (config["enable-beta-ecosystems"] === true) top["enable-beta-ecosystems"] = true;
+  const updates = asList(config.updates).map(asMap);
+  addDefinitions(config, updates, top, placement.label);
+  const note = (at: (string | number)[], message: string, next: string): void =>
+    source.note(at, { code: "dependabot", message, next });
+  if (JSON.stringify(config.registries ?? "").includes("secrets."))
+    note(["registries"], "These registries need Dependabot secrets.", "Add them in the monorepo's settings.");
+
+  for (const [index, value] of updates.entries()) {
+    const at = ["updates", index];
+    let folders: string[];
+    try {
+      folders = moveEntry(value, placement);
+    } catch (error) {
+      if (!(error instanceof Unmovable)) throw error;
+      note(at, `This entry ${error.message}, so it was left out.`, "Add it to the root file by hand.");
+      continue;
+    }
+    const keyOf = (folder: string): string => entryKey(value, folder, placement.config.defaultBranch);
+    for (const earlier of folders.flatMap((folder) => entries.get(keyOf(folder)) ?? [])) {
+      if (!earlier.origins.includes(source.path)) earlier.origins.push(source.path);
+      if (!isDeepStrictEqual(settingsOf(earlier.value), settingsOf(value)))
+        note(
+          at,
+          `The monorepo can have only one entry for this, and that of ${quote(earlier.origins[0]!)} has other settings.`,
+          BRING_OVER,
+        );
+    }
+    const free = folders.filter((folder) => !entries.has(keyOf(folder)));
+    if (value.directories) value.directories = free;
+    else value.directory = free[0] ?? null;
+    const entry = { value, origins: [source.path] };
+    for (const folder of free) entries.set(keyOf(folder), entry);
+  }
+}
+
+/** Changes an entry's branch and exclusions, and returns its new folders. */
+function moveEntry(entry: YamlMap, placement: Placement): string[] {
+  const { dir } = placement.project;
+  const ecosystem = asText(entry["package-ecosystem"]);
+  const folders = asList(entry.directories ?? entry.directory).map((folder) => posix.resolve("/", asText(folder)));
+  if (!ecosystem || folders.length === 0) throw new Unmovable("names no ecosystem or no directory");
+  if (entry["target-branch"]) entry["target-branch"] = newBranchName(asText(entry["target-branch"]), placement);
+
+  // Only the default branch gets the root workspace.
+  const isInWorkspace =
+    [placement.config.defaultBranch, ""].includes(asText(entry["target-branch"])) &&
+    ((ecosystem === "npm" && isInNodeWorkspace(placement)) || (ecosystem === "cargo" && isInCargoWorkspace(placement)));
+  const isAtRoot = isInWorkspace || ecosystem === "github-actions" || ecosystem === "gitsubmodule";
+  const moved = folders.map((folder) => (folder === "/" && isAtRoot ? "/" : posix.resolve(`/${dir}${folder}`)));
+  if (/[*?[\]{}]/.test(dir) && moved.some((folder) => folder !== "/"))
+    throw new Unmovable("is in a folder whose name Dependabot could take for a glob");
+  // Exclusions start at the entry's folder.
+  if (isInWorkspace && moved.includes("/") && entry["exclude-paths"])
+    entry["exclude-paths"] = asList(entry["exclude-paths"]).map((path) =>
+      posix.join(dir.replace(/[*?[\]{}]/g, "\\$&"), asText(path)),
+    );
+  return [...new Set(moved)];
+}
+
+/** A name that another project has given to something else gets the label in front. */
+function addDefinitions(config: YamlMap, updates: readonly YamlMap[], top: YamlMap, label: string): void {
+  for (const [section, reference] of Object.entries(DEFINITIONS)) {
+    const all = new Map(Object.entries(asMap(top[section])));
+    const newNames = new Map<string, string>();
+    for (const [name, value] of Object.entries(asMap(config[section]))) {
+      let newName = name;
+      while (all.has(newName) && !isDeepStrictEqual(all.get(newName), value)) newName = `${label}-${newName}`;
+      newNames.set(name, newName);
+      all.set(newName, value);
+    }
+    if (all.size > 0) top[section] = Object.fromEntries(all);
+    for (const entry of updates) {
+      const used = entry[reference];
+      const renamed = asList(used).map((name) => newNames.get(asText(name)) ?? name);
+      if (used === "*") entry[reference] = [...newNames.values()];
+      else if (used) entry[reference] = Array.isArray(used) ? renamed : renamed[0]!;
+    }
+  }
+}
+
+function entryKey(entry: YamlMap, folder: string, defaultBranch: string): string {
+  return JSON.stringify([entry["package-ecosystem"], folder, asText(entry["target-branch"]) || defaultBranch]);
+}
+
+function settingsOf(entry: YamlMap): YamlMap {
+  return Object.fromEntries(Object.entries(entry).filter(([key]) => !/^(directory|directories)$/.test(key)));
+}
+
+/** The entries that a root file of someone else's does not cover. Their settings are that person's choice. */
+async function findMissing(text: string, path: string, entries: Map<string, Entry>, tip: Tip): Promise<TodoItem[]> {
+  const file = await readYaml(text);
+  const covered = asList(asMap("root" in file ? file.root.value : null).updates)
+    .map(asMap)
+    .flatMap((entry) =>
+      asList(entry.directories ?? entry.directory).map((folder) =>
+        entryKey(entry, posix.resolve("/", asText(folder)), tip.config.defaultBranch),
+      ),
+    );
+  const missing = new Set([...entries].flatMap(([key, entry]) => (covered.includes(key) ? [] : entry)));
+  return Array.from(missing, ({ value, origins }) => {
+    const folders = asList(value.directories ?? value.directory).map((folder) => quote(asText(folder)));
+    return {
+      code: "root-file",
+      file: path,
+      message: `This file was edited by hand or belongs to a source, so merge-repos leaves it alone. It has no ${quote(asText(value["package-ecosystem"]))} entry for ${folders.join(", ")}.`,
+      next: `Add one, with the settings in ${quote(origins[0]!)}.`,
+    };
+  });
+}

@@ -1,0 +1,58 @@
+import type { TodoItem } from "../../../core/report/report.js";
+
+export type Ecosystem = "npm" | "go" | "cargo" | "python";
+
+/** The files of one source, or those that people have added outside of all sources' folders. */
+export interface Owner {
+  /** Undefined for people's files. */
+  readonly name: string | undefined;
+  readonly dir: string;
+  /** As paths from `dir`. */
+  readonly files: readonly string[];
+}
+
+/** A file that was read, by its path from the root. */
+export interface Manifest {
+  readonly owner: Owner;
+  readonly file: string;
+  readonly text: string;
+}
+
+/** What a manifest declares: an npm package, a Go module, a crate or a Python project. */
+export interface Package extends Manifest {
+  readonly dir: string;
+  /** Empty if it has none. */
+  readonly name: string;
+  readonly version: string;
+  readonly dependencies: readonly Dependency[];
+  /** It only holds a source's workspace together, and is never published. */
+  readonly isContainer?: boolean;
+}
+
+/** At most one of `range`, `path` and `url` says where it comes from. */
+export interface Dependency {
+  readonly name: string;
+  /** The versions that it takes from the default registry, as the manifest spells them. */
+  readonly range?: string;
+  /** A folder, as a path from the root. */
+  readonly path?: string;
+  readonly url?: string;
+  /** Pieces of text that lead to its line, each after the one before. */
+  readonly landmarks: readonly string[];
+}
+
+export interface Found<T extends Package> {
+  readonly packages: readonly T[];
+  /** One for each manifest that could not be read. */
+  readonly unreadable: readonly TodoItem[];
+}
+
+/** The place of a checklist item in a manifest. It has a line if the landmarks are all there, in that order. */
+export function placeIn(
+  { owner, file, text }: Manifest,
+  ...landmarks: string[]
+): Pick<TodoItem, "repo" | "file" | "line"> {
+  let at = -1;
+  for (const landmark of landmarks) if ((at = text.indexOf(landmark, at + 1)) < 0) break;
+  return { repo: owner.name, file, line: at < 0 ? undefined : text.slice(0, at + 1).split("\n").length };
+}

@@ -1,0 +1,94 @@
+import type { Run } from "../../core/model/run.js";
+import type { SourceResults } from "../../core/model/source-results.js";
+import type { WrittenHistory } from "../../core/model/written.js";
+import { groupBy } from "../../lib/collections.js";
+import { fileOf } from "../../lib/git/history/revisions.js";
+import { describeObjects, loadObject } from "../../lib/git/objects/read-objects.js";
+import { isRegularFile, listFiles, type TreeEntry } from "../../lib/git/objects/trees.js";
+import type { Git } from "../../lib/git/run/git.js";
+import { byName, mustGet } from "../../lib/maps.js";
+import { toText } from "../../lib/text/bytes.js";
+import { formatSize } from "../../lib/text/display.js";
+import { parentFolders, relativeTo } from "../../lib/text/paths.js";
+import { shortRef } from "../../lib/text/ref-name.js";
+import { type FileText, MAX_FILE_BYTES, type Project, type Tip } from "./root-file.js";
+
+export interface ListedTip extends Tip {
+  /** The tip of the written history, and all that it has, by path. */
+  readonly head: string;
+  readonly entries: ReadonlyMap<string, TreeEntry>;
+  /** The files of the last imported commit of a source at the root. Empty if no source is there. */
+  readonly rootSourceEntries: ReadonlyMap<string, TreeEntry>;
+  /** Reads a file, by its path from the root, as the source last had it. */
+  readonly readImported: (project: Project, path: string) => Promise<FileText>;
+}
+
+/** Lists the tip of the written history, and divides its files among the sources. */
+export async function readTip(
+  run: Run,
+  sources: readonly SourceResults[],
+  written: WrittenHistory,
+): Promise<ListedTip> {
+  const { git } = run.staging;
+  const entries = byName(await listFiles(git, written.head));
+  const rootSource = run.folders.find(({ dir }) => dir === "");
+  const lastSynced = rootSource && written.lastSyncedCommits.get(rootSource.name);
+  const generated = Object.keys(run.output?.stored?.state.hoisted ?? {});
+  const rootSourceEntries =
+    lastSynced === written.head ? entries : byName(lastSynced ? await listFiles(git, lastSynced) : []);
+
+  const visible = new Map([...entries].filter(([, entry]) => isRegularFile(entry)));
+  for (const path of generated) {
+    const own = rootSourceEntries.get(path);
+    if (own && isRegularFile(own)) visible.set(path, own);
+    else visible.delete(path);
+  }
+  return {
+    config: run.config,
+    projects: listProjects(run, sources, written, [...visible.keys()].sort()),
+    files: new Set(visible.keys()),
+    read: (path, maxBytes) => readText(git, visible.get(path)?.id, maxBytes),
+    readCurrent: (path) => readText(git, entries.get(path)?.id),
+    readImported: async ({ name }, path) => readText(git, await fileOf(git, written.lastSyncedCommits.get(name), path)),
+    head: written.head,
+    entries,
+    rootSourceEntries,
+  };
+}
+
+export async function readText(git: Git, blob: string | undefined, maxBytes = MAX_FILE_BYTES): Promise<FileText> {
+  const [object] = await describeObjects(git, blob === undefined ? [] : [blob]);
+  if (object?.type !== "blob") return { problem: "is missing, or is not a regular file" };
+  if (object.size > maxBytes) return { problem: `is larger than ${formatSize(maxBytes)}` };
+  return { text: toText(await loadObject(git, object.id)) };
+}
+
+function listProjects(
+  { folders, nesting, output }: Run,
+  sources: readonly SourceResults[],
+  written: WrittenHistory,
+  paths: readonly string[],
+): Project[] {
+  const filesByDir = groupBy(paths, (path) => parentFolders(path).findLast((folder) => nesting.has(folder)) ?? "");
+  const resultsByName = new Map(sources.map((results) => [results.source.name, results]));
+  const records = byName(output?.stored?.state.sources ?? []);
+  return folders.map(({ name, dir }) => {
+    const results = resultsByName.get(name);
+    const { branch, refs } = results
+      ? {
+          branch: results.source.branch,
+          refs: [...results.filtered.unmovedRefs, ...mustGet(written.sources, name).movedRefs],
+        }
+      : mustGet(records, name);
+    return {
+      name,
+      dir,
+      inner: mustGet(nesting, dir),
+      files: (filesByDir.get(dir) ?? []).map((path) => relativeTo(path, dir)),
+      branch: shortRef(branch),
+      source: results?.source.config,
+      refs,
+      map: mustGet(written.maps, name),
+    };
+  });
+}

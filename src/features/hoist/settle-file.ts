@@ -1,0 +1,83 @@
+// Who owns a path at the root: merge-repos, as long as the file there is the one that it last wrote, and otherwise people.
+
+import type { Run } from "../../core/model/run.js";
+import type { TodoItem } from "../../core/report/report.js";
+import { warning, type Warning } from "../../core/warning.js";
+import { hashObject } from "../../lib/git/format/object-id.js";
+import { fileOf } from "../../lib/git/history/revisions.js";
+import { placeFile } from "../../lib/git/history/write-commits.js";
+import { describeObjects } from "../../lib/git/objects/read-objects.js";
+import type { FileChange } from "../../lib/stream/records.js";
+import { toBytes } from "../../lib/text/bytes.js";
+import { isWithin, parentFolders } from "../../lib/text/paths.js";
+import { type ListedTip, readText } from "./read-tip.js";
+import { blockedItem, reviewOtherFile } from "./review-other-file.js";
+import type { RootFile } from "./root-file.js";
+
+export interface Outcome {
+  readonly change?: FileChange;
+  /** What the state is to record as last written there. Undefined if the path is not, or no longer, a generated one. */
+  readonly blob?: string;
+  readonly items?: readonly TodoItem[];
+  readonly warnings?: readonly Warning[];
+}
+
+/** Decides what becomes of a file that a value of `hoist` has generated. */
+export async function settleFile(run: Run, tip: ListedTip, file: RootFile): Promise<Outcome> {
+  const { git } = run.staging;
+  const { path, items } = file;
+  const blobOf = (text: string): string => hashObject(git.format, "blob", toBytes(text));
+  const blob = blobOf(file.text);
+  const last = run.output?.stored?.state.hoisted[path];
+  const current = tip.entries.get(path)?.id;
+  const rootCopy = tip.rootSourceEntries.get(path)?.id;
+
+  if (rootCopy && !file.includesRootCopy) {
+    const { change } = last ? await withdrawFile(run, tip, path) : {};
+    const other = await readText(git, change ? rootCopy : (current ?? rootCopy));
+    return { change, items: await reviewOtherFile(tip, file, other) };
+  }
+  if (last && (await wasDeleted(run, tip, path))) return { blob: last };
+  if (current === blob) return { blob, items };
+  const isReplaceable = current === undefined || current === last || current === rootCopy;
+  if (!isReplaceable) {
+    const left = await reviewOtherFile(tip, file, await readText(git, current), last && (await readText(git, last)));
+    const message = `The root ${path} was written or edited by hand, so it is left alone. "Left to do" says what it lacks.`;
+    const isBehind = left.some(({ code }) => code === "root-file");
+    return { blob: last, items: left, warnings: isBehind ? [warning("hoist", message)] : [] };
+  }
+  if (current === last && file.formerText !== undefined && current === blobOf(file.formerText))
+    return { blob: last, items };
+  const obstacle = current ? undefined : await findObstacle(run, tip, path);
+  if (obstacle !== undefined) return { blob: last, items: [blockedItem(file, obstacle)] };
+  return { change: placeFile(path, toBytes(file.text)), blob, items };
+}
+
+/** Takes back a file that is no longer generated, unless people have edited it. A source at the root gets its own copy back. */
+export async function withdrawFile(run: Run, tip: ListedTip, path: string): Promise<Outcome> {
+  const last = run.output?.stored?.state.hoisted[path];
+  const current = tip.entries.get(path)?.id;
+  const own = tip.rootSourceEntries.get(path);
+  if (own && current === own.id) return {};
+  // The record of a file that people edited or deleted stays, so that it is still theirs if its origin comes back.
+  if (current === undefined) return (await wasDeleted(run, tip, path)) ? { blob: last } : {};
+  if (current !== last) return { blob: last };
+  return { change: own ? { type: "modify", mode: own.mode, path, content: own.id } : { type: "delete", path } };
+}
+
+/** A new commit of a source at the root replaces all that is there, so a file can be missing although nobody deleted it. */
+async function wasDeleted({ staging, output }: Run, tip: ListedTip, path: string): Promise<boolean> {
+  return !tip.entries.has(path) && !(await fileOf(staging.git, output?.head, path));
+}
+
+/** Writing a file would replace a folder of that name, or a file or link in the place of one of its folders. */
+async function findObstacle(
+  { folders, staging }: Run,
+  { head, entries }: ListedTip,
+  path: string,
+): Promise<string | undefined> {
+  const folder = folders.find(({ dir }) => dir !== "" && (isWithin(path, dir) || isWithin(dir, path)));
+  if (folder) return folder.dir;
+  const [object] = await describeObjects(staging.git, [`${head}:${path}`]);
+  return object ? path : parentFolders(path).find((parent) => entries.has(parent));
+}

@@ -1,0 +1,127 @@
+import { isDeepStrictEqual } from "node:util";
+import type { TodoItem } from "../../../core/report/report.js";
+import { groupBy } from "../../../lib/collections.js";
+import { joinPath } from "../../../lib/text/paths.js";
+import type { RootFile } from "../root-file.js";
+import { asList, asMap, asText, type YamlMap } from "../yaml/yaml-file.js";
+import { isNegated } from "./filter-pattern.js";
+import { KNOWN_ACTIONS, parseUses } from "./known-actions.js";
+import { noteManualSteps } from "./manual-steps.js";
+import { separateConcurrency, workflowName } from "./move-workflow.js";
+import { NOTES, Unmovable } from "./notes.js";
+import { refuseExpression, type Rewrite } from "./placement.js";
+import type { Workflow } from "./project-workflows.js";
+import { moveAllRefComparisons } from "./ref-comparisons.js";
+import { EVENTS_WITH_BRANCHES, eventsOf, moveBranchFilter, readPatterns } from "./triggers.js";
+import { COMPANIONS, configOf, covers, settingsOf, stepsOf, WHOLE_REPOSITORY_ACTIONS } from "./whole-repository.js";
+
+/** Makes one root workflow from the first of each group of copies. That of a source at the root is there already. */
+export async function keepOnce(
+  groups: readonly (readonly Workflow[])[],
+  newPath: (oldPath: string) => string,
+): Promise<{ files: RootFile[]; items: TodoItem[] }> {
+  const files: RootFile[] = [];
+  const items: TodoItem[] = [];
+  const names = new Set<string>();
+  for (const copies of groups) {
+    const { source, rewrite, oldPath, oldName } = copies[0]!;
+    const path = rewrite.project.dir === "" ? oldPath : newPath(oldPath);
+    const workflow = source.copy();
+    const others = copies.slice(1).filter((copy) => copy.rewrite.project.dir !== "");
+    const differing = others.filter(
+      (copy) => hasConfigFile(copy) || !isDeepStrictEqual(settingsOf(copy.source.copy()), settingsOf(workflow)),
+    );
+    for (const copy of differing) copy.source.note(["jobs"], NOTES.droppedCopy(path));
+    const dropped = differing.flatMap((copy) => copy.source.items);
+    if (names.has(oldName) && workflow.name) workflow.name = workflowName(rewrite.label, oldName);
+    for (const owner of [workflow, ...Object.values(asMap(workflow.jobs))])
+      separateConcurrency(asMap(owner), rewrite.label);
+    names.add(oldName);
+    if (rewrite.project.dir === "") {
+      items.push(...dropped);
+      continue;
+    }
+    try {
+      widenWorkflow(workflow, rewrite);
+      for (const copy of others) addBranches(workflow, copy);
+      const file = await source.generate(path, workflow, ["It is about the whole repository, so it is kept once."]);
+      files.push({ ...file, items: [...source.items, ...dropped] });
+    } catch (error) {
+      items.push(source.refusal(error), ...dropped);
+    }
+  }
+  return { files, items };
+}
+
+/** Groups the workflows about the whole repository, with the one to keep first. Those for a purpose in `served` drop out. */
+export function groupCopies(workflows: readonly Workflow[], served: readonly string[]): Workflow[][] {
+  const isAtRoot = ({ rewrite }: Workflow): number => Number(rewrite.project.dir === "");
+  const breadth = ({ purpose }: Workflow): number => purpose!.split(" ").length;
+  const copies = workflows
+    .filter(({ purpose }) => purpose !== undefined && !served.some((each) => covers(each, purpose)))
+    .sort((a, b) => isAtRoot(b) - isAtRoot(a) || breadth(b) - breadth(a));
+  return [...groupBy(copies, (copy) => copies.find(({ purpose }) => covers(purpose!, copy.purpose!))).values()];
+}
+
+/** Changes a workflow so that it serves the whole monorepo. */
+function widenWorkflow(workflow: YamlMap, rewrite: Rewrite): void {
+  noteManualSteps(workflow, { ...rewrite, workspaces: [] });
+  moveAllRefComparisons(workflow, rewrite);
+  for (const [name, event] of moveBranchFilters(workflow, rewrite))
+    for (const key of ["paths", "paths-ignore"]) {
+      const patterns = readPatterns(rewrite, ["on", name, key]) ?? [];
+      if (patterns.every((pattern) => /^!?(\*\*|\.github\/)/.test(pattern))) continue;
+      // These name places in one project.
+      delete event[key];
+      if (Object.keys(event).length === 0) eventsOf(workflow)[name] = null;
+    }
+  for (const [id, job] of Object.entries(asMap(workflow.jobs)))
+    for (const [index, step] of stepsOf(asMap(job)).entries()) {
+      const at = ["jobs", id, "steps", index];
+      if (/\bgh pr (merge|review)\b/.test(asText(step.run))) rewrite.note(at, NOTES.botForAll);
+      const config = configOf(step, rewrite.project.files);
+      if (config) {
+        refuseExpression(rewrite);
+        // The labeler asks GitHub for its file by path, and the others take one without `./` for another repository.
+        const moved = (config.hasDefault ? "" : "./") + joinPath(rewrite.project.dir, config.path);
+        step.with = { ...asMap(step.with), [config.input]: moved };
+        rewrite.note(at, NOTES.wholeRepositoryConfig);
+      } else if (mayReadProject(step)) rewrite.note(at, NOTES.wholeRepositoryStep);
+    }
+}
+
+/** Such a file is about its own project's paths, so no other copy stands in for it. */
+function hasConfigFile({ source, rewrite }: Workflow): boolean {
+  const steps = Object.values(asMap(source.copy().jobs)).flatMap((job) => stepsOf(asMap(job)));
+  return steps.some((step) => configOf(step, rewrite.project.files));
+}
+
+function mayReadProject(step: YamlMap): boolean {
+  const { action } = parseUses(asText(step.uses));
+  if (action === "" || WHOLE_REPOSITORY_ACTIONS.has(action) || COMPANIONS.test(action)) return false;
+  const known = KNOWN_ACTIONS.get(action);
+  return !known || Object.keys(known.paths ?? {}).some((name) => asMap(step.with)[name]);
+}
+
+/** Lets the kept workflow run for the branches of a copy too, where both lists only select. */
+function addBranches(kept: YamlMap, { source, rewrite }: Workflow): void {
+  try {
+    for (const [name, { branches }] of moveBranchFilters(source.copy(), rewrite)) {
+      const event = asMap(eventsOf(kept)[name]);
+      const both = [...asList(event.branches), ...asList(branches)].map(asText);
+      if (event.branches && !both.some(isNegated)) event.branches = [...new Set(both)];
+    }
+  } catch (error) {
+    // A fault in a copy is no reason to lose the kept workflow.
+    if (!(error instanceof Unmovable)) throw error;
+  }
+}
+
+/** Returns the events that have filters. */
+function moveBranchFilters(workflow: YamlMap, rewrite: Rewrite): [string, YamlMap][] {
+  const events = eventsOf(workflow);
+  return EVENTS_WITH_BRANCHES.filter((name) => events[name]).map((name) => {
+    moveBranchFilter(asMap(events[name]), name, rewrite);
+    return [name, asMap(events[name])];
+  });
+}

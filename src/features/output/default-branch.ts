@@ -1,0 +1,37 @@
+import type { Config } from "../../core/config/config.js";
+import type { OpenedOutput } from "../../core/model/output.js";
+import { refuse } from "../../core/refusal.js";
+import { lastRunOf } from "../../core/state/state.js";
+import { existingObjects } from "../../lib/git/objects/read-objects.js";
+import { containsCommit, HEADS, refsUnder } from "../../lib/git/refs/refs.js";
+import { formatList, quote, shortHash } from "../../lib/text/display.js";
+import { shortRef } from "../../lib/text/ref-name.js";
+
+/** An update goes on from any branch that has the last run's tip, whatever that branch is called now. */
+export async function requireDefaultBranch(
+  { defaultBranch, output: path }: Config,
+  output: OpenedOutput,
+): Promise<void> {
+  const { git, head, refs, ownRefs, stored } = output;
+  const lastTip = stored && lastRunOf(stored.state).tip;
+  const branches = refsUnder(refs, HEADS);
+  if (lastTip ? await containsCommit(git, head, lastTip) : head || branches.size === 0) return;
+
+  const candidates: string[] = [];
+  for (const [ref, id] of branches)
+    if (!lastTip || (await containsCommit(git, id, lastTip))) candidates.push(shortRef(ref));
+  const choose = `Set "defaultBranch" to one of: ${formatList(candidates)}.`;
+  if (!lastTip || (!head && candidates.length > 0)) refuse(`${path} has no branch ${quote(defaultBranch)}. ${choose}`);
+
+  const tip = shortHash(lastTip);
+  if ((await containsCommit(git, ownRefs.get(HEADS + defaultBranch), lastTip)) && head)
+    refuse(
+      `Origin's ${defaultBranch} no longer contains ${tip}, which was its tip after the last run. To bring it back from this clone, run "git pull --no-rebase --no-edit" on ${defaultBranch}.`,
+    );
+  const restore = head ? `"git merge ${tip}" on ${defaultBranch}` : `"git branch ${defaultBranch} ${tip}"`;
+  const where =
+    (await existingObjects(git, [lastTip])).size > 0 ? "" : " in a clone that still has that commit, and push";
+  refuse(
+    `The output's ${defaultBranch} lacks ${tip}, which was its tip after the last run. Run ${restore}${where}.${candidates.length > 0 ? ` Or: ${choose}` : ""}`,
+  );
+}

@@ -1,0 +1,60 @@
+import type { OpenedOutput } from "../../core/model/output.js";
+import type { OpenedSource } from "../../core/model/source.js";
+import { refuse } from "../../core/refusal.js";
+import { dirIn, Layouts } from "../../core/state/layouts.js";
+import { STATE_REF, type StoredSource } from "../../core/state/state.js";
+import { inRepo } from "../../lib/errors.js";
+import { emptyTree } from "../../lib/git/format/object-id.js";
+import { folderOf } from "../../lib/git/history/revisions.js";
+import { findEntries, listFiles } from "../../lib/git/objects/trees.js";
+import { quote } from "../../lib/text/display.js";
+
+/** The new sources whose folders exist already. That is refused, unless a run whose state was lost put them there. */
+export async function findTakenFolders(
+  sources: readonly OpenedSource[],
+  output: OpenedOutput | undefined,
+): Promise<OpenedSource[]> {
+  const added = sources.filter(({ previous }) => !previous);
+  if (!output?.head) return [];
+  const taken: OpenedSource[] = [];
+  for (const source of added)
+    if (source.dir === "" || (await findEntries(output.git, [`${output.head}^{tree}`], [source.dir])).size > 0)
+      taken.push(source);
+  return taken;
+}
+
+export function refuseTakenFolder({ name, dir }: OpenedSource, output: OpenedOutput | undefined): Promise<never> {
+  const hint = output?.stored
+    ? ""
+    : ` If merge-repos made this repository, its ${STATE_REF} is missing: "merge-repos push" sends it.`;
+  return inRepo(name, () =>
+    refuse(`its folder ${quote(dir || ".")} is already taken in the output. Give it another "dir".${hint}`),
+  );
+}
+
+/** The config may give a source another `dir` only once people have moved its files there. */
+export async function requireMovedFolder(
+  record: StoredSource,
+  dir: string,
+  { git, head, stored }: OpenedOutput,
+): Promise<void> {
+  const change = `the config changes "dir" from ${quote(record.dir || ".")} to ${quote(dir || ".")}`;
+  if (record.dir === "" || dir === "")
+    refuse(
+      `${change}, but a source cannot move to or from the root. Change it back and undo any move of its files, or merge into a new output.`,
+    );
+  if (!record.placed || !stored) return;
+
+  const layout = new Layouts(stored.state.sources, stored.maps, stored.state.runs).of(record.placed);
+  const pathsIn = async (commit: string | undefined, folder: string): Promise<string[]> =>
+    (await listFiles(git, await folderOf(git, commit, folder))).map(({ name }) => name);
+  const imported = new Set(await pathsIn(record.placed, dirIn(layout, record.name)));
+  const countIn = async (folder: string): Promise<number> =>
+    (await pathsIn(head, folder)).filter((path) => imported.has(path)).length;
+  const [inOld, inNew] = [await countIn(record.dir), await countIn(dir)];
+  const exists = (await folderOf(git, head, dir)) !== emptyTree(git.format);
+  if (imported.size === 0 || inNew > inOld || (inOld === 0 && exists)) return;
+  refuse(
+    `${change}, but its files are not there. Move the folder on the default branch with "git mv" and commit. Or change "dir" back; if the folder was moved somewhere else, the next update says where.`,
+  );
+}

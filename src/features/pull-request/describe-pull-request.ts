@@ -1,0 +1,24 @@
+import type { Config } from "../../core/config/config.js";
+import type { MergedOutput } from "../../core/model/output.js";
+import type { SyncReport } from "../../core/report/report.js";
+import { warning, type WithWarnings } from "../../core/warning.js";
+import { containsCommit, HEADS, type Refs } from "../../lib/git/refs/refs.js";
+import { quote } from "../../lib/text/display.js";
+
+/** Says whether a run that went to `branch` needs a pull request, and how that must be merged. */
+export async function describePullRequest(
+  { git, head }: MergedOutput,
+  serverRefs: Refs,
+  { defaultBranch }: Config,
+  branch: string,
+): Promise<WithWarnings & Pick<SyncReport, "pullRequest">> {
+  const target = serverRefs.get(HEADS + defaultBranch);
+  const isWaiting = !head || !(await containsCommit(git, target, head));
+  const message = target
+    ? `The update is on the branch ${quote(branch)}. Merge it into ${defaultBranch} with a merge commit: a squash or a rebase would leave the sources' history out.`
+    : `The result is on ${quote(branch)}. The remote has no ${defaultBranch} to merge it into, so create ${defaultBranch} from that branch.`;
+  return {
+    pullRequest: { branch, needed: isWaiting && target !== undefined },
+    warnings: isWaiting ? [warning("pull-request", message)] : [],
+  };
+}

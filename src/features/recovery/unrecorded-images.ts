@@ -1,0 +1,91 @@
+import type { FilteredHistory } from "../../core/model/filtered.js";
+import type { OpenedOutput } from "../../core/model/output.js";
+import type { Run } from "../../core/model/run.js";
+import { refuse } from "../../core/refusal.js";
+import { conflictBranch } from "../../core/state/claimed-refs.js";
+import { hasImage, lastRunOf, type StoredState, versionsOf } from "../../core/state/state.js";
+import { warning } from "../../core/warning.js";
+import { groupBy } from "../../lib/collections.js";
+import { parseCommit, type RawCommit } from "../../lib/git/format/headers.js";
+import { readObjects } from "../../lib/git/objects/read-objects.js";
+import { mustGet } from "../../lib/maps.js";
+import { formatCount, formatList, shortHash } from "../../lib/text/display.js";
+import { guessLostRuns } from "./guess-lost-runs.js";
+import type { UnrecordedImage, UnrecordedImports } from "./lost-run.js";
+import { matchImages } from "./match-images.js";
+
+/** With this line in a commit's message, people accept that the commits before it are imported a second time. */
+const IMPORT_AGAIN = "merge-repos: import again";
+
+/**
+ * Finds the sources' new commits that the default branch has already, as it does after a plain `git push` of an update.
+ * Without a state, that is possible only if a source's folder is taken, which spares a large repository the search.
+ */
+export async function findUnrecordedImports(
+  run: Run,
+  histories: readonly FilteredHistory[],
+  isFolderTaken: boolean,
+): Promise<UnrecordedImports> {
+  const { output, config } = run;
+  const lastTip = output?.stored && lastRunOf(output.stored.state).tip;
+  const hasNews = histories.some(({ commits }) => commits.size > 0);
+  if (!output?.head || !hasNews || (lastTip ? output.head === lastTip : !isFolderTaken))
+    return { images: [], guesses: [], warnings: [] };
+  const commits = await readUnrecordedCommits(output, output.head);
+  const matches: UnrecordedImage[] = [];
+  const copies: UnrecordedImage[] = [];
+  for (const history of histories) {
+    const found = await matchImages(run, output, history, commits);
+    for (const match of found.images) matches.push(match);
+    for (const copy of found.copies) copies.push(copy);
+  }
+
+  const maps = matches.length + copies.length > 0 ? [...(output.stored?.maps.values() ?? [])] : [];
+  const recorded = new Set(
+    maps.flatMap((map) =>
+      [...map.values()]
+        .flatMap(versionsOf)
+        .filter(hasImage)
+        .map(({ to }) => to),
+    ),
+  );
+  // After a conflict, people bring in a source's commits themselves, and the update has its own ways to see that.
+  const isInConflict = (repo: string): boolean =>
+    Boolean(output.stored?.state.sources.some(({ name, conflicts }) => name === repo && conflicts.length > 0));
+  const isUnexplained = ({ id, repo }: UnrecordedImage): boolean => !recorded.has(id) && !isInConflict(repo);
+  const images = matches.filter(isUnexplained);
+  // A state of format 1 records no conflict, and only the branch tells of it.
+  const strayCopies = copies.filter((copy) => isUnexplained(copy) && !output.refs.has(conflictBranch(copy.repo)));
+  const warnings = [...groupBy(strayCopies, ({ repo }) => repo)].map(([repo, group]) =>
+    warning(
+      "copied-commits",
+      `${config.defaultBranch} has ${formatCount(group.length, "copy", "copies")} of this source's new commits, as after a rebase or a cherry-pick: ${formatList(group.map(({ id }) => shortHash(id)))}. The originals are imported too, so the log shows both.`,
+      repo,
+    ),
+  );
+  return {
+    images,
+    guesses: images.length > 0 ? guessLostRuns(run, { commits, matches, images, recorded }) : [],
+    warnings,
+  };
+}
+
+/** Refuses a run that has made a second image of a commit. `maps` has that run's commits. */
+export function requireNoDuplicates({ config }: Run, { images }: UnrecordedImports, maps: StoredState["maps"]): void {
+  const twice = images.filter(({ id, repo, commit }) => mustGet(maps, repo).get(commit)?.to !== id);
+  if (!twice[0]) return;
+  const { id, repo } = twice[0];
+  refuse(
+    `${config.defaultBranch} has ${formatCount(twice.length, "commit")} from an update that was pushed without its state, such as ${shortHash(id)} of ${repo}, and the current config would import them differently. Run "merge-repos push" in the clone that made them, or update once with the config that made them. To import them a second time instead, run this on ${config.defaultBranch}:\n  git commit --allow-empty -m "${IMPORT_AGAIN}"`,
+  );
+}
+
+/** The default branch's commits since the last run, parents first. */
+async function readUnrecordedCommits({ git, stored }: OpenedOutput, head: string): Promise<Map<string, RawCommit>> {
+  const range = [head, ...(stored ? [`^${lastRunOf(stored.state).tip}`] : [])];
+  const accepted = await git.list(["rev-list", `--grep=^${IMPORT_AGAIN}$`, ...range]);
+  const ids = await git.list(["rev-list", "--topo-order", "--reverse", ...range, ...accepted.map((id) => `^${id}`)]);
+  const commits = new Map<string, RawCommit>();
+  await readObjects(git, ids, (data, index) => void commits.set(ids[index]!, parseCommit(data)));
+  return commits;
+}

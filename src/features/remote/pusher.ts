@@ -1,0 +1,160 @@
+import { isOwnRef, UPLOADS } from "../../core/state/server-refs.js";
+import { existingObjects } from "../../lib/git/objects/read-objects.js";
+import type { Git } from "../../lib/git/run/git.js";
+import { formatSize } from "../../lib/text/display.js";
+import { pushError, type PushFailure, statedRefLimit } from "./push-failure.js";
+import type { PushLimits, RefPush } from "./push-plan.js";
+import type { ServerConnection } from "./server-connection.js";
+
+/** Half of GitHub's limit, as the size on disk only estimates the size on the wire. */
+const DEFAULT_MAX_SIZE = 1024 ** 3;
+const DEFAULT_MAX_REFS = 1000;
+/** This many refs fit on a command line. */
+const COMMAND_LINE_REFS = process.platform === "win32" ? 100 : 1000;
+/** If a push of less than this is cut, its size is not the cause. */
+const SMALL_PUSH_BYTES = 32 * 1024;
+
+/** Sends refs in pushes that the server takes, with fewer refs or less history in each whenever one fails. */
+export class Pusher {
+  #maxRefs: number;
+  /** The size that the server is known to take, and the size to try next. A cut push lowers only the second. */
+  #maxBytes: number;
+  #nextBytes: number;
+
+  constructor(
+    private readonly git: Git,
+    private readonly server: ServerConnection,
+    { maxRefs = DEFAULT_MAX_REFS, maxSize = DEFAULT_MAX_SIZE }: PushLimits,
+    private readonly onProgress: (done: number, total: number) => void,
+  ) {
+    this.#maxRefs = Math.min(maxRefs, COMMAND_LINE_REFS);
+    this.#maxBytes = this.#nextBytes = maxSize;
+  }
+
+  /** Tries one atomic push, and returns whether that went through. It throws if the server picks out refs to refuse. */
+  async sendAtOnce(pushes: readonly RefPush[]): Promise<boolean> {
+    const failure = pushes.length > this.#maxRefs ? "unfit" : await this.#tryPush(pushes, true);
+    if (failure === undefined || failure === "unfit") return failure === undefined;
+    const { refused } = failure;
+    // Our own refs have other names to try, and a push can do without a deletion.
+    const hasWayRound = (ref: string): boolean => isOwnRef(ref) || pushes.some((push) => push.ref === ref && !push.id);
+    if (refused.length > 0 && refused.length < pushes.length && !refused.some(({ ref }) => hasWayRound(ref)))
+      throw pushError(failure);
+    return false;
+  }
+
+  /** Sends the refs in order. History that is too large for their push goes ahead of it, in parts. */
+  async send(pushes: readonly RefPush[]): Promise<void> {
+    for (let done = 0; done < pushes.length;) {
+      const group = pushes.slice(done, done + this.#maxRefs);
+      let failure = await this.#tryPush(group);
+      if (failure === "unfit") {
+        await this.#uploadCommits(tipsOf(group));
+        failure = await this.server.push(group);
+      }
+      if (failure) this.#sendFewerRefs(failure, group.length);
+      else done += group.length;
+    }
+  }
+
+  /** Nothing but the server's words tells a limit on refs from a refusal of one of them, so both are met by halving. */
+  #sendFewerRefs(failure: PushFailure, count: number): void {
+    if (count === 1 || failure.kind === "other") throw pushError(failure);
+    const stated = statedRefLimit(failure);
+    this.#maxRefs = stated && stated < count ? stated : Math.floor(count / 2);
+  }
+
+  async #uploadCommits(tips: readonly string[]): Promise<void> {
+    const rows = await this.#listUnsent(["--topo-order", "--reverse", "--parents"], tips);
+    const commits = rows.map((row) => row.split(" ") as [string, ...string[]]);
+    const headsOf = (part: typeof commits): string[] => {
+      const parents = new Set(part.flatMap((commit) => commit.slice(1)));
+      return part.map(([id]) => id).filter((id) => !parents.has(id));
+    };
+    await this.#upload(
+      commits,
+      headsOf,
+      ([id]) => this.#uploadFilesFirst(id),
+      (done) => this.onProgress(done, commits.length),
+    );
+  }
+
+  /** One commit can be too large by itself, as the first of an imported project often is. */
+  async #uploadFilesFirst(commit: string): Promise<void> {
+    const blobs = await this.#listUnsent(
+      ["--objects", "--no-object-names", "--filter=object:type=blob", "--filter-provided-objects"],
+      [commit],
+    );
+    await this.#upload(
+      blobs,
+      (part) => part,
+      (blob) => this.#pushAlone(blob),
+    );
+    await this.#pushAlone(commit);
+  }
+
+  /** Sends commits or blobs in order, in batches that are halved until they fit and doubled while they do. */
+  async #upload<T>(
+    units: T[],
+    headsOf: (part: T[]) => string[],
+    sendAlone: (unit: T) => Promise<void>,
+    onDone?: (done: number) => void,
+  ): Promise<void> {
+    for (let done = 0, step = units.length; done < units.length; onDone?.(done)) {
+      const part = units.slice(done, done + step);
+      const heads = headsOf(part);
+      const failure = heads.length > this.#maxRefs ? "unfit" : await this.#tryPush(heads.map(toUpload));
+      if (failure && failure !== "unfit") this.#sendFewerRefs(failure, heads.length);
+      if (!failure) step *= 2;
+      else if (part.length === 1) await sendAlone(part[0]!);
+      else {
+        step = Math.ceil(part.length / 2);
+        continue;
+      }
+      done += part.length;
+    }
+  }
+
+  /** Pushes refs with the history that they need. `unfit` says that this is too much for one push. */
+  async #tryPush(pushes: readonly RefPush[], atomic = false): Promise<PushFailure | "unfit" | undefined> {
+    const bytes = Number((await this.#listUnsent(["--objects", "--disk-usage"], tipsOf(pushes)))[0] ?? 0);
+    if (bytes > this.#nextBytes) return "unfit";
+    const isSmall = bytes < SMALL_PUSH_BYTES;
+    const failure = await this.server.push(pushes, { atomic, retry: isSmall });
+    if (failure?.kind === "too-large" && bytes > 0) {
+      this.#maxBytes = this.#nextBytes = bytes * 0.75;
+    } else if (failure?.kind === "cut" && !isSmall) {
+      this.#nextBytes = bytes / 2;
+    } else {
+      // The cause of a cut may have been the network, so the size creeps up again.
+      this.#nextBytes = Math.min(this.#maxBytes, this.#nextBytes * 1.1);
+      return failure;
+    }
+    return "unfit";
+  }
+
+  /** Pushes one object, which cannot be split any further. */
+  async #pushAlone(id: string): Promise<void> {
+    const failure = await this.server.push([toUpload(id)]);
+    if (!failure) return;
+    const bytes = Number(await this.git.text(["cat-file", "-s", id]));
+    const mayBeSize = failure.kind === "too-large" || (failure.kind === "cut" && bytes >= SMALL_PUSH_BYTES);
+    const advice = `The server does not accept object ${id} (${formatSize(bytes)}) even in a push of its own. Raise its limit, or drop large files with "stripBlobsBiggerThan".`;
+    throw pushError(failure, mayBeSize ? [advice] : []);
+  }
+
+  /** Runs `git rev-list` over what `tips` reach and the server lacks. */
+  async #listUnsent(flags: string[], tips: readonly string[]): Promise<string[]> {
+    if (tips.length === 0) return [];
+    const sent = await existingObjects(this.git, this.server.refs.values());
+    return this.git.list(["rev-list", ...flags, "--stdin"], { input: [...tips, ...[...sent].map((id) => `^${id}`)] });
+  }
+}
+
+function tipsOf(pushes: readonly RefPush[]): string[] {
+  return pushes.flatMap(({ id }) => id ?? []);
+}
+
+function toUpload(id: string): RefPush {
+  return { ref: UPLOADS + id, id };
+}

@@ -1,0 +1,114 @@
+import { isOwnRef, plainName, usualName } from "../../core/state/server-refs.js";
+import { STATE_REF } from "../../core/state/state.js";
+import { MergeReposError } from "../../lib/errors.js";
+import { hasOtherHashFunction } from "../../lib/git/network/remote-errors.js";
+import { listRemoteRefs, remoteOutputOf } from "../../lib/git/network/remote.js";
+import type { Refs } from "../../lib/git/refs/refs.js";
+import type { Git } from "../../lib/git/run/git.js";
+import { formatList } from "../../lib/text/display.js";
+import { hashFunctionError, type PushFailure, readPushFailure } from "./push-failure.js";
+import type { OpenedRemote, RefPush } from "./push-plan.js";
+
+export interface PushMode {
+  readonly atomic?: boolean;
+  /** Whether to send the same pack again after a temporary error. */
+  readonly retry?: boolean;
+}
+
+const PUSH = ["push", "--porcelain", "--progress", "--no-follow-tags", "--no-signed", "--recurse-submodules=no"];
+
+/** Makes single pushes, each only if the server's refs are still as they were planned against. */
+export class ServerConnection {
+  /** The pushes that have set a ref. */
+  batches = 0;
+  readonly #refs: Map<string, string>;
+  /** Whether merge-repos' own refs go on branches and tags. */
+  #usesPlainNames: boolean;
+
+  constructor(
+    private readonly git: Git,
+    private readonly server: OpenedRemote,
+  ) {
+    this.#refs = new Map(server.refs);
+    this.#usesPlainNames = !server.refs.has(STATE_REF) && [...server.refs.keys()].some((ref) => usualName(ref) !== ref);
+  }
+
+  /** The server's refs, with what has been pushed so far. */
+  get refs(): Refs {
+    return this.#refs;
+  }
+
+  /** The name that a ref has, or would get, on this server. */
+  nameOf(ref: string): string {
+    const plain = plainName(ref);
+    return !this.#refs.has(ref) && (this.#usesPlainNames || this.#refs.has(plain)) ? plain : ref;
+  }
+
+  /** Returns why the push failed, if it did. It throws if someone else has changed one of these refs. */
+  async push(pushes: readonly RefPush[], mode: PushMode = {}): Promise<PushFailure | undefined> {
+    const failure = await this.#pushOnce(pushes, mode);
+    const mayTakeOnlyPlainNames =
+      failure?.kind === "refused" &&
+      !this.#usesPlainNames &&
+      !this.#refs.has(STATE_REF) &&
+      pushes.every(({ ref, id }) => id && isOwnRef(ref));
+    if (!mayTakeOnlyPlainNames) return failure;
+    this.#usesPlainNames = true;
+    const second = await this.#pushOnce(pushes, mode);
+    if (second?.kind !== "refused") return second;
+    this.#usesPlainNames = false;
+    return failure;
+  }
+
+  async #pushOnce(all: readonly RefPush[], { atomic, retry }: PushMode): Promise<PushFailure | undefined> {
+    const pushes = all
+      .map(({ ref, id }) => ({ ref: this.nameOf(ref), id }))
+      .filter(({ ref, id }) => this.#refs.get(ref) !== id);
+    if (pushes.length === 0) return undefined;
+    // Even a fast-forward would undo what someone did since the plan, if they deleted or rewound the branch.
+    const leases = pushes.flatMap(({ ref }) =>
+      patternFor(ref) === ref ? `--force-with-lease=${ref}:${this.#refs.get(ref) ?? ""}` : [],
+    );
+    try {
+      const args = [...PUSH, ...leases, ...(atomic ? ["--atomic"] : [])];
+      await this.server.remote.run(this.git.dir, args, pushes.map(refspec), { retry });
+      for (const push of pushes) this.#record(push);
+    } catch (error) {
+      const output = remoteOutputOf(error);
+      if (output === undefined) throw error;
+      // An empty repository lists no id that would have shown this earlier.
+      if (hasOtherHashFunction(output)) throw hashFunctionError(this.git.format);
+      if (!(await this.#catchUp(pushes))) return readPushFailure(output);
+    }
+    if (pushes.some(({ id }) => id)) this.batches++;
+    return undefined;
+  }
+
+  /** A push that fails may have arrived in part, or whole if only the answer was lost. Returns whether it did arrive whole. */
+  async #catchUp(pushes: readonly RefPush[]): Promise<boolean> {
+    const now = await listRemoteRefs(this.server.reader, this.git.dir);
+    const missing = pushes.filter(({ ref, id }) => now.get(ref) !== id);
+    const moved = missing.flatMap(({ ref }) => (now.get(ref) === this.#refs.get(ref) ? [] : ref));
+    if (moved.length > 0) {
+      const message = `Someone changed ${formatList(moved)} on the remote during the push. Run the same command again.`;
+      throw new MergeReposError("push", message, { moved });
+    }
+    for (const { ref } of pushes) this.#record({ ref, id: now.get(ref) });
+    return missing.length === 0;
+  }
+
+  #record({ ref, id }: RefPush): void {
+    if (id) this.#refs.set(ref, id);
+    else this.#refs.delete(ref);
+  }
+}
+
+/** A command line cannot carry bytes that are not UTF-8, so a pattern stands in for that part of a name. */
+function patternFor(ref: string): string {
+  return ref.replace(/[\udc80-\udcff](.*[\udc80-\udcff])?/u, "*");
+}
+
+function refspec({ ref, id = "" }: RefPush): string {
+  const pattern = patternFor(ref);
+  return pattern === ref ? `${id}:${ref}` : `${pattern}:${pattern}`;
+}

@@ -1,0 +1,52 @@
+import type { SourceConfig } from "../../core/config/config.js";
+import type { PreviousImport, SourceRepository } from "../../core/model/source.js";
+import { MergeReposError } from "../../lib/errors.js";
+import type { Refs } from "../../lib/git/refs/refs.js";
+import { formatList } from "../../lib/text/display.js";
+import { pullRequestRefs } from "../../lib/text/ref-name.js";
+
+/**
+ * The refs of the pull requests that the config lists. One that the source lacks is an error, unless an earlier run
+ * imported it: then it counts as a deleted branch, so that it does not stop a nightly job.
+ */
+export function findPullRequests(
+  { pullRequests }: SourceConfig,
+  refs: Refs,
+  kind: SourceRepository["kind"],
+  previous: PreviousImport | undefined,
+): Refs {
+  const imported = new Set(previous?.record.refs.map(({ from }) => from));
+  const found = new Map<string, string>();
+  const missing: number[] = [];
+  for (const number of pullRequests) {
+    const names = pullRequestRefs(number);
+    const present = names.filter((name) => refs.has(name));
+    const ref = present.find((name) => imported.has(name)) ?? chooseRef(number, present, refs);
+    if (ref) found.set(ref, refs.get(ref)!);
+    else if (!names.some((name) => imported.has(name))) missing.push(number);
+  }
+  if (missing.length > 0) throw new MergeReposError("source", explainMissing(missing, kind), { missing });
+  return found;
+}
+
+/** A project that was mirrored from GitHub to GitLab has both kinds of ref, and each host counts by itself. */
+function chooseRef(number: number, present: readonly string[], refs: Refs): string | undefined {
+  if (new Set(present.map((name) => refs.get(name))).size < 2) return present[0];
+  throw new MergeReposError(
+    "source",
+    `pull request ${number} is ambiguous, because ${present.join(" and ")} point at different commits. Create a branch in the source at the one that you mean, and remove ${number} from "pullRequests".`,
+  );
+}
+
+function explainMissing(numbers: readonly number[], kind: SourceRepository["kind"]): string {
+  const [github, gitlab] = pullRequestRefs(numbers[0]!);
+  const list = formatList(numbers.map(String), Infinity);
+  const problem = `it has no pull ${numbers.length === 1 ? "request" : "requests"} ${list}: there is no ref such as ${github} or ${gitlab}.`;
+  const fix = {
+    remote: "GitLab deletes that ref some time after a merge request is closed.",
+    local: `A clone does not fetch those refs by itself. Run "git fetch origin +${github}:${github}" in it, or the same with GitLab's name.`,
+    bundle: 'To include those refs, run "git bundle create <file> --all" in a "git clone --mirror".',
+    stream: 'To include those refs, run "git fast-export --all" in a "git clone --mirror".',
+  }[kind];
+  return `${problem}\n${fix} If a number is wrong or no longer needed, remove it from "pullRequests".`;
+}

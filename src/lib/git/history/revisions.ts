@@ -1,0 +1,55 @@
+import { MergeReposError } from "../../errors.js";
+import { emptyTree } from "../format/object-id.js";
+import { describeObjects, existingObjects } from "../objects/read-objects.js";
+import type { Git } from "../run/git.js";
+
+/** The id of a commit's tree. No commit has the empty tree. */
+export async function treeOf(git: Git, commit: string | undefined): Promise<string> {
+  if (commit === undefined) return emptyTree(git.format);
+  const [tree] = await describeObjects(git, [`${commit}^{tree}`]);
+  if (!tree) throw new MergeReposError("git", `object ${commit} is missing`, { missing: commit });
+  return tree.id;
+}
+
+/** The tree that a commit has at a path, or the empty tree if there is no folder there. */
+export async function folderOf(git: Git, commit: string | undefined, dir: string): Promise<string> {
+  const [object] = await describeObjects(git, commit === undefined ? [] : [`${commit}:${dir}`]);
+  return object?.type === "tree" ? object.id : emptyTree(git.format);
+}
+
+/** The blob that a commit has at a path, if it has one. */
+export async function fileOf(git: Git, commit: string | undefined, path: string): Promise<string | undefined> {
+  const [object] = await describeObjects(git, commit === undefined ? [] : [`${commit}:${path}`]);
+  return object?.type === "blob" ? object.id : undefined;
+}
+
+/** Those of the commits that none of `tips` reaches, whether or not the repository still has them. */
+export async function unreachableCommits(
+  git: Git,
+  commits: Iterable<string>,
+  tips: Iterable<string>,
+): Promise<Set<string>> {
+  const reaching = new Set(tips);
+  const asked = [...new Set(commits)].filter((id) => !reaching.has(id));
+  const present = await existingObjects(git, asked);
+  const input = [...present, ...[...reaching].map((id) => `^${id}`)];
+  const unreached = new Set(
+    present.size > 0 ? await git.list(["rev-list", "--ignore-missing", "--stdin"], { input }) : [],
+  );
+  return new Set(asked.filter((id) => !present.has(id) || unreached.has(id)));
+}
+
+/** Those of the commits that are not ancestors of another one of them. */
+export async function newestCommits(git: Git, commits: readonly string[]): Promise<string[]> {
+  if (commits.length <= 1) return [...commits];
+  // Dropping the parents first keeps the command line short.
+  const parents = new Set(
+    (await git.text(["log", "--no-walk", "--format=%P", "--stdin"], { input: commits })).split(/\s/),
+  );
+  return git.list(["merge-base", "--independent", ...commits.filter((id) => !parents.has(id))]);
+}
+
+/** The best common ancestors of `commit` and a merge of all the `others`. */
+export function mergeBases(git: Git, commit: string, others: readonly string[]): Promise<string[]> {
+  return git.list(["merge-base", "--all", commit, ...others], { allow: [1] });
+}

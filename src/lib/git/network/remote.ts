@@ -1,0 +1,191 @@
+import { randomUUID } from "node:crypto";
+import { MergeReposError, messageOf } from "../../errors.js";
+import { killDescendants } from "../../platform/descendants.js";
+import { redactSecrets, secretsOf } from "../../text/credentials.js";
+import { parseRefLines, type Refs } from "../refs/refs.js";
+import { networkEnvironment, platformSettings, USER_OVERRIDES } from "../run/environment.js";
+import type { Processes } from "../run/processes.js";
+import { isBareRepositoryRefused, isTransient, needsPrompt, readableOutput } from "./remote-errors.js";
+import { DEFAULT_TIMEOUT_SECONDS, type Silence, startSilenceTimer } from "./silence.js";
+
+/** Gives git the terminal for as long as `ask` runs, so that it can prompt for a password. */
+export type Prompt = <T>(ask: () => Promise<T>) => Promise<T>;
+
+export interface RemoteOptions {
+  processes: Processes;
+  /** Secrets to keep out of messages, besides those that the URL shows. */
+  secrets?: readonly string[];
+  /** Settings for every command, each passed with `-c`. */
+  config?: readonly string[];
+  prompt?: Prompt;
+  /** How many seconds the remote may stay silent. */
+  timeout?: number;
+  onSilence?: (silence: Silence) => void;
+  onProgress?: (done: number, total: number) => void;
+  onRetry?: () => void;
+}
+
+/** Four tries in all, with pauses of 0.5, 1.5 and 4 seconds. */
+const RETRY_SCHEDULE = { retries: 3, minTimeout: 500, factor: 3, maxTimeout: 4000 };
+
+const ALLOW_BARE_REPOSITORIES =
+  'If the remote is a bare repository on this machine, git-lfs needs "git config --global safe.bareRepository all".';
+
+const SETTINGS = [
+  ...platformSettings(),
+  ...USER_OVERRIDES,
+  // Broken objects are repaired or reported later.
+  "fetch.fsckObjects=false",
+  // A server's HEAD that names no branch must not fall back on a setting of the user's.
+  "init.defaultBranch=main",
+  // Git shows no progress while it unpacks a small fetch, nor git-lfs on a pipe. One large file would look like silence.
+  "fetch.unpackLimit=1",
+  "lfs.forceProgress=true",
+  // On macOS, git would otherwise change the Unicode form of a ref name in a refspec, and push it under another name.
+  "core.precomposeUnicode=false",
+];
+
+/** Talks to one remote, with the user's credentials and proxies. A temporary network error is retried. */
+export class Remote {
+  constructor(
+    /** A URL, a path, or the name of a remote of the repository that the commands work on. */
+    readonly url: string,
+    private readonly options: RemoteOptions,
+  ) {}
+
+  /**
+   * Runs `git <args> -- <url> <after>` and returns its output. `gitDir` is the repository that it works on, which for
+   * a clone does not exist yet. A failure has all that git printed as `details.stderr`.
+   */
+  async run(
+    gitDir: string,
+    args: readonly string[],
+    after: readonly string[] = [],
+    { retry = true }: { retry?: boolean } = {},
+  ): Promise<string> {
+    const { processes, onRetry } = this.options;
+    const location = args[0] === "clone" ? [] : [`--git-dir=${gitDir}`];
+    const command = [...location, ...args, "--", this.url, ...after];
+    processes.onCommand?.(`git ${args[0]}`);
+    const { default: pRetry } = await import("p-retry");
+    let tries = 0;
+    try {
+      return await pRetry(
+        () => {
+          tries++;
+          return this.#runAndPromptIfNeeded(command);
+        },
+        {
+          ...RETRY_SCHEDULE,
+          signal: processes.signal,
+          shouldRetry({ error }) {
+            const isGitsError = !processes.signal.aborted && !(error instanceof MergeReposError);
+            const willRetry = retry && isGitsError && isTransient(readableOutput(error.message));
+            if (willRetry) onRetry?.();
+            return willRetry;
+          },
+        },
+      );
+    } catch (error) {
+      processes.signal.throwIfAborted();
+      if (error instanceof MergeReposError) throw error;
+      const stderr = this.#redact(readableOutput(messageOf(error)));
+      const times = tries > 1 ? ` ${tries} times` : "";
+      const advice = args[0] === "lfs" && isBareRepositoryRefused(stderr) ? `\n${ALLOW_BARE_REPOSITORIES}` : "";
+      const message = `git ${args[0]} failed${times}\n${stderr.replace(/^/gm, "  ")}${advice}`;
+      throw new MergeReposError("git", message, { stderr });
+    }
+  }
+
+  /** Prompts are off at first, so that parallel clones cannot all ask at once, under a moving progress display. */
+  async #runAndPromptIfNeeded(command: string[]): Promise<string> {
+    const { prompt } = this.options;
+    try {
+      return await this.#runOnce(command, false);
+    } catch (error) {
+      if (!prompt || !needsPrompt(messageOf(error))) throw error;
+      return prompt(() => this.#runOnce(command, true));
+    }
+  }
+
+  async #runOnce(command: string[], mayPrompt: boolean): Promise<string> {
+    const { processes, prompt, onProgress, onSilence, timeout = DEFAULT_TIMEOUT_SECONDS } = this.options;
+    // simple-git is slow to load, and a run with only local sources never needs it.
+    const { simpleGit } = await import("simple-git");
+    processes.signal.throwIfAborted();
+    const env = networkEnvironment(this.url, mayPrompt ? "now" : prompt ? "later" : "never");
+    // simple-git does not give the process id, so this setting tells the process from all others.
+    const marker = `merge-repos.call=${randomUUID()}`;
+    const abort = new AbortController();
+    const git = simpleGit({
+      abort: abort.signal,
+      binary: processes.program,
+      config: [...SETTINGS, ...(this.options.config ?? []), marker],
+      // simple-git drops GIT_* variables that are not named here, and they are how CI passes tokens and keys.
+      allowEnvironment: Object.keys(env),
+      allowConfig: ["*"],
+      // All options are this tool's own; users' text comes only after `--`. The ban on abbreviated options would
+      // reach the git commands inside the user's credential helper.
+      unsafe: {
+        allowUnsafeCustomBinary: true,
+        allowUnsafeConfigEnvCount: true,
+        allowUnsafeConfigPaths: true,
+        allowUnsafeTemplateDir: true,
+        allowAbbreviatedOptions: true,
+      },
+      // By itself, simple-git takes a failure that printed nothing for a success.
+      errors: (error, { exitCode, stdErr, stdOut }) =>
+        exitCode === 0
+          ? error
+          : Buffer.from(
+              [stdErr, stdOut]
+                .map((parts) => Buffer.concat(parts))
+                .join("\n")
+                .trim() || `exit code ${exitCode}`,
+            ),
+      progress: onProgress && ((event) => event.stage === "receiving" && onProgress(event.processed, event.total)),
+    }).env(env);
+
+    // Git leaves its ssh or HTTP helper running when it is killed, so its descendants are ended too.
+    const stop = (): void => void processes.track(killDescendants(marker).finally(() => abort.abort()));
+    const remote = this.#redact(this.url);
+    let hasTimedOut = false;
+    const timer = startSilenceTimer(
+      timeout,
+      (seconds) => onSilence?.({ remote, seconds, timeout }),
+      () => {
+        hasTimedOut = true;
+        stop();
+      },
+    );
+    // A person at a prompt may take as long as they like.
+    if (mayPrompt) timer.stop();
+    git.outputHandler((_, stdout, stderr) => [stdout, stderr].forEach((stream) => stream.on("data", timer.restart)));
+    processes.signal.addEventListener("abort", stop);
+    try {
+      return await processes.track(git.raw(command));
+    } catch (error) {
+      if (!hasTimedOut) throw error;
+      const message = `${remote} was silent for ${timeout} s, so git was stopped. If it is only slow, raise --timeout.`;
+      throw new MergeReposError("git", message, { timeout });
+    } finally {
+      timer.stop();
+      processes.signal.removeEventListener("abort", stop);
+    }
+  }
+
+  #redact(text: string): string {
+    return redactSecrets(text, [...(this.options.secrets ?? []), ...secretsOf(this.url)]);
+  }
+}
+
+/** A remote's refs, or those that match the patterns. */
+export async function listRemoteRefs(remote: Remote, gitDir: string, patterns: readonly string[] = []): Promise<Refs> {
+  return parseRefLines(await remote.run(gitDir, ["ls-remote", "--refs"], patterns));
+}
+
+/** What git and the server printed, if the error is a remote's failure. */
+export function remoteOutputOf(error: unknown): string | undefined {
+  const output = error instanceof MergeReposError && error.code === "git" && error.details.stderr;
+  return typeof output === "string" ? output : undefined;
+}

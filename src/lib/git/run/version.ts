@@ -1,0 +1,16 @@
+import { MergeReposError, messageOf } from "../../errors.js";
+import { Git } from "./git.js";
+import type { Processes } from "./processes.js";
+
+const MIN_VERSION = { major: 2, minor: 39 };
+
+export async function requireGit(processes: Processes): Promise<void> {
+  const fix = `Install git ${MIN_VERSION.major}.${MIN_VERSION.minor} or later, and put it on the PATH.`;
+  const banner = await new Git("", processes).text(["version"]).catch((error: unknown) => {
+    throw new MergeReposError("git", `${messageOf(error)}\n${fix}`);
+  });
+  const [major = 0, minor = 0] = /(\d+)\.(\d+)/.exec(banner)?.slice(1).map(Number) ?? [];
+  if (major < MIN_VERSION.major || (major === MIN_VERSION.major && minor < MIN_VERSION.minor)) {
+    throw new MergeReposError("git", `${banner} is too old.\n${fix}`);
+  }
+}
