@@ -7,10 +7,12 @@ import { type CommonOptions, requireCount, type Session, withSession } from "../
 import { openMerged } from "../features/output/open-output.js";
 import { openRemotes } from "../features/remote/open-remote.js";
 import { planPush } from "../features/remote/plan-push.js";
+import { gatherPushFacts } from "../features/remote/push-facts.js";
 import type { OpenedRemote, PullRequest, PushLimits } from "../features/remote/push-plan.js";
 import { sendLfsObjects } from "../features/remote/send-lfs.js";
 import { sendRefs } from "../features/remote/send-push.js";
 import { sum } from "../lib/collections.js";
+import { withAncestry } from "../lib/git/history/contains.js";
 
 export interface PushOptions extends CommonOptions, PushLimits {}
 
@@ -54,7 +56,8 @@ export async function pushTo(
   output: MergedOutput,
   { config, session, limits, pullRequest }: PushContext,
 ): Promise<Pushed> {
-  const plan = await planPush(output, server, config, pullRequest);
+  const facts = await gatherPushFacts(output, server, config, pullRequest);
+  const plan = await withAncestry(output.git, (contains) => planPush(facts, contains));
   const lfs = await sendLfsObjects(output, server, plan, config, session);
   const { refs, batches, warnings } = await sendRefs(output, server, plan, limits, session);
   return { refs, batches, lfsObjects: lfs.count, warnings: [...plan.warnings, ...lfs.warnings, ...warnings] };

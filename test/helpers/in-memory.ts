@@ -1,3 +1,6 @@
+import { CommitMaps } from "../../src/core/state/commit-maps.js";
+import { StateIndex } from "../../src/core/state/state-index.js";
+
 /** Commits from the notation of `Repo.graph`, without git. A commit's id is its name, and `trees` may give it a tree. */
 export function commitsOf(notation, trees = {}) {
   const commits = new Map();
@@ -44,12 +47,13 @@ export const graphOf = ({ commits }) =>
 /** An output whose one run imported `A` of the source `a` as `A'`, and the open branch's `S` as `S'`. Its tip is `H`. */
 export function importedOutput() {
   const entry = (to, role) => ({ to, role, rank: 0, run: 0 });
-  const record = { name: "a", dir: "a", tips: [{ run: 0, id: "A" }], placed: "A'", refs: [] };
+  const record = { name: "a", dir: "a", tips: [{ run: 0, id: "A" }], placed: "A'", refs: [], conflicts: [] };
   const map = new Map([
     ["A", entry("A'", "line")],
     ["S", entry("S'", "side")],
   ]);
-  return { head: "H", stored: { state: { sources: [record], shared: {} }, maps: new Map([["a", map]]) } };
+  const state = { sources: [record], shared: {}, runs: [{ tip: "A'", made: [] }] };
+  return { head: "H", stored: new StateIndex("state", state, new CommitMaps(new Map([["a", map]]))) };
 }
 
 export const statusOf = ({ diverged = false, lost = [] } = {}) =>

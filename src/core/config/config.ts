@@ -74,7 +74,7 @@ export interface SourceConfig {
   digests: Record<string, string>;
   /** The keys as the config has them: those of the repo's own entry, and those with `defaults` applied. */
   written: Record<"own" | "withDefaults", Partial<RepoInput>>;
-  /** This source as releases of format 1 read it, if they applied its renames in another order. */
+  /** This source as the first release read it, if that applied its renames in another order. */
   withNumbersFirst?: SourceConfig;
 }
 

@@ -86,7 +86,7 @@ export function inWrittenOrder(rename: Record<string, unknown>): Record<string, 
   return Object.fromEntries(keys.map((key) => [needsPrefix(key) ? `literal:${key}` : key, rename[key]]));
 }
 
-/** The same key as releases of format 1 read it, with the whole numbers first. */
+/** The same key as the first release read it, with the whole numbers first. */
 export function withNumbersFirst(rename: Record<string, string>): Record<string, string> {
   return Object.fromEntries(Object.entries(rename).map(([key, to]) => [key.replace(/^literal:(?=\d+$)/, ""), to]));
 }

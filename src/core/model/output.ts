@@ -1,7 +1,7 @@
 import type { Remote } from "../../lib/git/network/remote.js";
 import type { Refs } from "../../lib/git/refs/refs.js";
 import type { Repository } from "../../lib/git/run/repositories.js";
-import type { StoredState } from "../state/state.js";
+import type { StateIndex } from "../state/state-index.js";
 import type { WithWarnings } from "../warning.js";
 
 /** An output that already exists: a run's result, a clone of one, or someone's own repository. */
@@ -13,14 +13,14 @@ export interface OpenedOutput extends Repository, WithWarnings {
   /** The tip of the default branch. */
   readonly head: string | undefined;
   /** Undefined if merge-repos has never written to it. */
-  readonly stored: StoredState | undefined;
+  readonly stored: StateIndex | undefined;
   /** Undefined if it is no clone, or if origin cannot be reached. */
   readonly origin: { readonly remote: Remote; readonly refs: Refs } | undefined;
 }
 
 /** An output that holds a finished merge. */
 export interface MergedOutput extends OpenedOutput {
-  readonly stored: StoredState;
+  readonly stored: StateIndex;
 }
 
 /** What has happened in the output to one source's folder and commits since the last run. */
@@ -40,4 +40,8 @@ export interface RefStatus {
   readonly undelivered: ReadonlySet<string>;
   /** The sources that the state lacks although their folders exist, so that their refs may exist too. */
   readonly unrecorded?: ReadonlySet<string>;
+}
+
+export function isMerged(output: OpenedOutput | undefined): output is MergedOutput {
+  return output?.stored !== undefined;
 }

@@ -6,7 +6,8 @@ import { hasPathRules, type SourceConfig, stripsBlobs } from "../config/config.j
 import type { Folder } from "../folder.js";
 import type { HookRunner } from "../hooks/hook-runner.js";
 import { INLINE_HOOKS } from "../hooks/load-hooks.js";
-import { type CommitMap, firstImportOf, type StoredSource, versionsOf } from "../state/state.js";
+import { type CommitMap, versionsOf } from "../state/commit-maps.js";
+import { firstImportOf, type StoredSource } from "../state/state.js";
 
 /** A source that is on this machine and ready to be read. */
 export interface OpenedSource extends Folder {

@@ -1,6 +1,8 @@
 import type { Refs } from "../../lib/git/refs/refs.js";
 import type { Report, TodoItem } from "../report/report.js";
-import type { State, StoredMerge, StoredRef, StoredState } from "../state/state.js";
+import type { CommitMaps } from "../state/commit-maps.js";
+import type { StateIndex } from "../state/state-index.js";
+import type { State, StoredMerge, StoredRef } from "../state/state.js";
 import type { WithWarnings } from "../warning.js";
 
 /** The commits and tags that a run has put into the staging repository. No ref points at them yet. */
@@ -11,7 +13,7 @@ export interface WrittenHistory extends WithWarnings {
   /** Those of them that took a three-way merge. */
   readonly threeWayMerges: readonly StoredMerge[];
   /** The commit maps of all sources, with this run's commits in them. */
-  readonly maps: StoredState["maps"];
+  readonly maps: CommitMaps;
   /** For all sources by name, the last commit that has the folder exactly as the source had it. */
   readonly lastSyncedCommits: ReadonlyMap<string, string>;
   /** For the sources of this run, by name. */
@@ -19,7 +21,7 @@ export interface WrittenHistory extends WithWarnings {
   /** The shared branches that move. */
   readonly sharedBranches: State["shared"];
   readonly citations: Report["citations"];
-  /** It repeats commits in whose links a release of format 1 rewrote hashes. */
+  /** It repeats commits in whose links an earlier release rewrote hashes. */
   readonly hasChangedLinks: boolean;
 }
 
@@ -46,7 +48,7 @@ export interface RootFiles extends WithWarnings {
 export interface RefUpdates extends WithWarnings {
   /** The refs that move, and where to. It is empty if nothing is new. */
   readonly refs: Refs;
-  readonly stored: StoredState;
+  readonly stored: StateIndex;
   /** How many notes of each source were carried. */
   readonly noteCounts: ReadonlyMap<string, number>;
 }

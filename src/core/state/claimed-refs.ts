@@ -1,7 +1,7 @@
 import { MergeReposError } from "../../lib/errors.js";
-import { HEADS, type Refs, refsUnder, REPLACE, TAGS } from "../../lib/git/refs/refs.js";
+import { HEADS, type Refs, TAGS } from "../../lib/git/refs/refs.js";
 import { quote } from "../../lib/text/display.js";
-import { squashedTips, type State, type StoredRef, type StoredState, versionsOf } from "./state.js";
+import type { State, StoredRef } from "./state.js";
 
 /** The branch on which a source's new commits wait when they conflict. What a ref name cannot hold becomes a dash. */
 export function conflictBranch(sourceName: string): string {
@@ -20,7 +20,7 @@ export function locationOf({ to, at }: Pick<StoredRef, "to" | "at">): string {
 }
 
 /** The branches and tags that the runs have set, besides the default branch, and what they set them to. */
-export function claimedRefs(state: State | undefined): ReadonlyMap<string, string> {
+export function claimedRefs(state: State | undefined): Refs {
   const claims = new Map<string, string>();
   for (const { name, refs, conflicts } of state?.sources ?? []) {
     for (const ref of refs)
@@ -30,24 +30,9 @@ export function claimedRefs(state: State | undefined): ReadonlyMap<string, strin
   return claims;
 }
 
-/**
- * The refs that have surely been on a server with this state, so that any which it lacks was deleted there. Format 1 was
- * pushed before the refs that it names, and so proves nothing.
- */
-export function deliveredRefs(serverState: State | undefined): ReadonlyMap<string, string> {
-  return claimedRefs(serverState?.format === 1 ? undefined : serverState);
-}
-
-/** The run that set `ref` to `id`, if that is a replace ref from a source's commit to its image. */
-export function runOfReplaceRef(maps: StoredState["maps"], ref: string, id: string): number | undefined {
-  if (!ref.startsWith(REPLACE)) return undefined;
-  return [...maps.values()].flatMap((map) => versionsOf(map.get(ref.slice(REPLACE.length)))).find(({ to }) => to === id)
-    ?.run;
-}
-
-/** What keeps the runs' commits in the monorepo: its branches and tags, and the pull requests that people squashed. */
-export function liveTips(refs: Refs, state: State): string[] {
-  return [...refsUnder(refs, HEADS, TAGS).values(), ...squashedTips(state)];
+/** The default branch under all the names that it has had. A push must not make a former one again. */
+export function defaultBranchesOf(state: State | undefined): string[] {
+  return state ? [state.defaultBranch, ...state.formerBranches].map((name) => HEADS + name) : [];
 }
 
 /** The branch of a pull request must not be one that the runs set. */

@@ -1,8 +1,9 @@
+import { containsCommit } from "../../lib/git/history/contains.js";
 import { existingObjects } from "../../lib/git/objects/read-objects.js";
-import { containsCommit } from "../../lib/git/refs/refs.js";
 import type { Git } from "../../lib/git/run/git.js";
 import { readRefBefore } from "./read-state.js";
-import type { StoredRef, StoredState } from "./state.js";
+import type { StateIndex } from "./state-index.js";
+import type { StoredRef } from "./state.js";
 
 /**
  * Whether a branch, now at `current`, lacks the commits that a run last gave it because they never got there, as when only
@@ -11,7 +12,7 @@ import type { StoredRef, StoredState } from "./state.js";
  */
 export async function neverArrived(
   output: Git,
-  stored: StoredState,
+  stored: StateIndex,
   source: { readonly name: string; readonly git: Git },
   ref: StoredRef,
   current: string,

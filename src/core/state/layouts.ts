@@ -1,6 +1,7 @@
 import { isWithin, relativeTo } from "../../lib/text/paths.js";
 import type { Folder } from "../folder.js";
-import { hasImage, type State, type StoredSource, type StoredState } from "./state.js";
+import { CommitMaps } from "./commit-maps.js";
+import type { State, StoredSource } from "./state.js";
 
 /** A source's folder, and where it was before. */
 export interface MovableFolder extends Folder, Pick<StoredSource, "moves"> {}
@@ -12,28 +13,20 @@ export type Layout = ReadonlyMap<string, string>;
 export class Layouts {
   readonly current: Layout;
   readonly hasMoves: boolean;
-  /** What made each commit. It is filled only if a folder has moved. */
-  readonly #origins = new Map<string, { run: number; image?: { name: string; rank: number } }>();
-  readonly #runsByRank: number[] = [];
+  /** These two are filled only if a folder has moved. */
+  readonly #generatedIn: ReadonlyMap<string, number>;
+  readonly #runsByRank: readonly number[];
   readonly #byRun = new Map<number, Layout>();
 
   constructor(
     private readonly folders: readonly MovableFolder[],
-    maps: StoredState["maps"] = new Map(),
+    private readonly maps = new CommitMaps(),
     runs: State["runs"] = [],
   ) {
     this.current = new Map(folders.map(({ name, dir }) => [name, dir]));
     this.hasMoves = folders.some(({ moves }) => moves.length > 0);
-    if (!this.hasMoves) return;
-    for (const [run, { made }] of runs.entries()) for (const id of made) this.#origins.set(id, { run });
-    for (const [name, map] of maps) {
-      for (const newest of map.values()) {
-        for (let entry: typeof newest | undefined = newest; entry; entry = entry.earlier) {
-          if (hasImage(entry)) this.#origins.set(entry.to, { run: entry.run, image: { name, rank: entry.rank } });
-          if (entry.role === "line") this.#runsByRank[entry.rank] = entry.run;
-        }
-      }
-    }
+    this.#generatedIn = new Map(this.hasMoves ? runs.flatMap(({ made }, run) => made.map((id) => [id, run])) : []);
+    this.#runsByRank = this.hasMoves ? maps.timeline().map(({ run }) => run) : [];
   }
 
   /** The layout that the config had in a run. */
@@ -53,12 +46,11 @@ export class Layouts {
 
   /** The layout of a commit, or `otherwise` if no run made it. An image off the timeline has its own folder where its run did, and the others as its base has them. */
   of(commit: string, otherwise = this.current): Layout {
-    const origin = this.#origins.get(commit);
-    if (!origin) return otherwise;
-    const own = this.inRun(origin.run);
-    if (!origin.image) return own;
-    const { name, rank } = origin.image;
-    return new Map(this.atRank(rank)).set(name, dirIn(own, name));
+    const image = this.hasMoves ? this.maps.imagesAt(commit).at(-1) : undefined;
+    const run = image?.entry.run ?? this.#generatedIn.get(commit);
+    if (run === undefined) return otherwise;
+    if (!image) return this.inRun(run);
+    return new Map(this.atRank(image.entry.rank)).set(image.source, dirIn(this.inRun(run), image.source));
   }
 }
 

@@ -1,7 +1,8 @@
 import { groupBy } from "../../lib/collections.js";
 import { MergeReposError } from "../../lib/errors.js";
 import { quote } from "../../lib/text/display.js";
-import { hasImage, type StoredState, versionsOf } from "./state.js";
+import { hasImage, versionsOf } from "./commit-maps.js";
+import type { StateIndex } from "./state-index.js";
 
 export interface LookupMatch {
   repo: string;
@@ -33,14 +34,14 @@ export function checkHashes(hashes: readonly string[]): void {
 }
 
 /** Searches the commit maps for each hash, among both the old commits and the new ones. */
-export function lookUp({ maps }: StoredState, hashes: readonly string[]): LookupResult[] {
+export function lookUp({ maps }: StateIndex, hashes: readonly string[]): LookupResult[] {
   const results = hashes.map((hash): LookupResult => ({ hash: hash.toLowerCase(), status: "unknown", matches: [] }));
   const asked = groupBy(results, ({ hash }) => hash.slice(0, MIN_DIGITS));
   const offer = (id: string, match: LookupMatch): void => {
     for (const result of asked.get(id.slice(0, MIN_DIGITS)) ?? [])
       if (id.startsWith(result.hash)) result.matches.push(match);
   };
-  for (const [repo, map] of maps) {
+  for (const [repo, map] of maps.bySource) {
     for (const [old, entry] of map) {
       const kind = entry.role === "pruned" || entry.role === "folded" ? entry.role : "image";
       offer(old, { repo, matched: "old", old, new: kind === "pruned" ? null : (entry.to ?? null), kind });

@@ -1,13 +1,13 @@
 import { existsSync } from "node:fs";
 import { mkdir, readFile, rm, writeFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
-import { mustGet } from "../../lib/maps.js";
 import { renamePatiently } from "../../lib/platform/rename.js";
 import { toBytes } from "../../lib/text/bytes.js";
 import { toJson } from "../../lib/text/json.js";
 import type { Report } from "../report/report.js";
 import { locationOf } from "./claimed-refs.js";
-import { importedTipOf, lastRunOf, type StoredState } from "./state.js";
+import type { StateIndex } from "./state-index.js";
+import { importedTipOf } from "./state.js";
 
 /** A file that a run leaves in the output's git directory. */
 export function recordPath(gitDir: string, ...parts: string[]): string {
@@ -23,7 +23,7 @@ export async function writeRecord(path: string, text: string): Promise<void> {
 }
 
 /** Writes the files that a run leaves for people and other tools: the maps and the report. */
-export async function writeRecords(gitDir: string, stored: StoredState, report: Report): Promise<void> {
+export async function writeRecords(gitDir: string, stored: StateIndex, report: Report): Promise<void> {
   await invalidateRecords(gitDir);
   await writeMapFiles(gitDir, stored);
   await writeRecord(recordPath(gitDir, "report.json"), `${toJson(report)}\n`);
@@ -40,7 +40,7 @@ export async function refreshSavedTodo(gitDir: string, report: Report): Promise<
     await writeRecord(file, `${toJson({ ...saved, todo: report.todo })}\n`);
 }
 
-/** The id of the state that the map files were written from. Undefined if there are none, or if a release of format 1 wrote them. */
+/** The id of the state that the map files were written from. Undefined if there are none, or if they are older than that record. */
 export async function recordedStateId(gitDir: string): Promise<string | undefined> {
   const file = recordPath(gitDir, "state-id");
   return existsSync(file) ? (await readFile(file, "latin1")).trim() : undefined;
@@ -52,18 +52,18 @@ export async function invalidateRecords(gitDir: string): Promise<void> {
 }
 
 /** The commit maps and ref maps have git-filter-repo's formats. */
-async function writeMapFiles(gitDir: string, { id, state, maps }: StoredState): Promise<void> {
+async function writeMapFiles(gitDir: string, { id, state, maps, lastRun }: StateIndex): Promise<void> {
   const none = "0".repeat(id.length);
   for (const source of state.sources) {
     const commits = Array.from(
-      mustGet(maps, source.name),
+      maps.of(source.name),
       ([old, { to, role }]) => `${old} ${role === "pruned" ? none : to}\n`,
     );
     await writeRecord(recordPath(gitDir, "commit-map", source.name), `old new\n${commits.join("")}`);
     const main = {
       at: undefined,
       old: importedTipOf(source),
-      new: lastRunOf(state).tip,
+      new: lastRun.tip,
       to: `refs/heads/${state.defaultBranch}`,
     };
     const refs = [main, ...source.refs].map((ref) => `${ref.old} ${ref.new ?? none} ${locationOf(ref)}\n`);

@@ -1,11 +1,13 @@
 import { parseCommit } from "../../lib/git/format/headers.js";
+import { containsCommit, withAncestry } from "../../lib/git/history/contains.js";
 import { writeGeneratedCommit } from "../../lib/git/history/write-commits.js";
 import { loadObject } from "../../lib/git/objects/read-objects.js";
-import { containsCommit, type Refs, refsUnder } from "../../lib/git/refs/refs.js";
+import { type Refs, refsUnder } from "../../lib/git/refs/refs.js";
 import type { Git } from "../../lib/git/run/git.js";
 import { readStateRecord } from "./read-state.js";
 import { PROPOSED } from "./server-refs.js";
-import { lastRunOf, STATE_REF, type StoredState } from "./state.js";
+import type { StateIndex } from "./state-index.js";
+import { lastRunOf, STATE_REF } from "./state.js";
 
 /** A state that is on a server beside its `refs/merge-repos/state`. */
 export interface WaitingState {
@@ -20,8 +22,8 @@ const MESSAGE_START = "Proposed on ";
  * Writes the commit that stands for a state whose run goes to `branch`. Its parents are the state and the run's tip, so
  * the server keeps the run's commits when a forge deletes the branch.
  */
-export function writeProposal(git: Git, stored: StoredState, branch: string, committer: string): Promise<string> {
-  const parents = [stored.id, lastRunOf(stored.state).tip];
+export function writeProposal(git: Git, stored: StateIndex, branch: string, committer: string): Promise<string> {
+  const parents = [stored.id, stored.lastRun.tip];
   return writeGeneratedCommit(git, { parents, message: `${MESSAGE_START}${branch}\n`, changes: [], committer });
 }
 
@@ -33,10 +35,11 @@ export async function listWaitingStates(
   after: string | undefined,
 ): Promise<WaitingState[]> {
   const found: (WaitingState & { depth: number })[] = [];
-  for (const [ref, target] of refsUnder(refs, prefix)) {
-    const id = ref.slice(prefix.length);
-    if (id === after || !(await containsCommit(git, target, id))) continue;
-    if (after && !(await containsCommit(git, id, after))) continue;
+  const states = [...refsUnder(refs, prefix)].map(([ref, target]) => ({ id: ref.slice(prefix.length), target }));
+  const later = await withAncestry(git, (contains) =>
+    states.filter(({ id, target }) => id !== after && contains(target, id) && (!after || contains(id, after))),
+  );
+  for (const { id, target } of later) {
     const branch =
       target === id ? undefined : parseCommit(await loadObject(git, target)).message.slice(MESSAGE_START.length, -1);
     found.push({ id, branch, depth: Number(await git.text(["rev-list", "--first-parent", "--count", id])) });

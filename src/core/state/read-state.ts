@@ -4,20 +4,13 @@ import { loadObject, readObjects } from "../../lib/git/objects/read-objects.js";
 import { listFiles } from "../../lib/git/objects/trees.js";
 import type { Git } from "../../lib/git/run/git.js";
 import { mustGet } from "../../lib/maps.js";
-import {
-  type CommitRole,
-  type MapEntry,
-  type State,
-  STATE_FORMAT,
-  STATE_REF,
-  stateSchema,
-  type StoredRef,
-  type StoredState,
-} from "./state.js";
+import { CommitMaps, type CommitRole, type MapEntry } from "./commit-maps.js";
+import { StateIndex } from "./state-index.js";
+import { type State, STATE_FORMAT, STATE_REF, stateSchema, type StoredRef } from "./state.js";
 
 const ROLES: Record<string, CommitRole> = { l: "line", s: "side", p: "pruned", f: "folded" };
 
-export async function readState(git: Git, id: string): Promise<StoredState> {
+export async function readState(git: Git, id: string): Promise<StateIndex> {
   const state = await readStateRecord(git, id);
   const files = await listFiles(git, id);
   const maps = new Map(state.sources.map(({ name }) => [name, new Map<string, MapEntry>()]));
@@ -40,7 +33,7 @@ export async function readState(git: Git, id: string): Promise<StoredState> {
       addEntries(mustGet(maps, name), data.toString("latin1"), run, id.length);
     },
   );
-  return { id, state, maps };
+  return new StateIndex(id, state, new CommitMaps(maps));
 }
 
 /** A state commit's `state.json`, without its commit maps. */
@@ -55,7 +48,7 @@ export async function listStates(
   git: Git,
   id: string,
   after: string | undefined,
-): Promise<Omit<StoredState, "maps">[]> {
+): Promise<Pick<StateIndex, "id" | "state">[]> {
   const states = [];
   for (const commit of await git.list(["rev-list", "--first-parent", id, ...(after ? [`^${after}`] : [])]))
     states.push({ id: commit, state: await readStateRecord(git, commit) });
@@ -65,7 +58,7 @@ export async function listStates(
 /** What the state said of a source's ref before the run that last set it. Undefined if that run created it. */
 export async function readRefBefore(
   git: Git,
-  { id, state }: StoredState,
+  { id, state }: StateIndex,
   name: string,
   ref: StoredRef,
 ): Promise<StoredRef | undefined> {

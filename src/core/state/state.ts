@@ -72,16 +72,15 @@ const storedRun = z.object({
   /** The default branch before and after the run. */
   base: id.nullable(),
   tip: id,
-  /** The commits that the tool made in it. Of those, `merges` are the three-way merges; a run of format 1 does not say. */
+  /** The commits that the tool made in it. Of those, `merges` are the three-way merges. */
   made: z.array(id),
   merges: z.array(storedMerge).optional(),
   /** The run only records that `tip` has the changes of this commit, which people squashed or rebased. */
   squashed: id.optional(),
-  /** It repeats commits in whose links a release of format 1 rewrote hashes. */
+  /** It repeats commits in whose links an earlier release rewrote hashes. */
   changedLinks: z.boolean().optional(),
 });
 
-/** Format 2 only adds fields, so reading format 1 is a matter of their defaults. */
 export const stateSchema = z.object({
   format: z.literal([1, STATE_FORMAT]),
   history: z.string(),
@@ -110,55 +109,13 @@ export const stateSchema = z.object({
 type DeepReadonly<T> = { readonly [Key in keyof T]: DeepReadonly<T[Key]> };
 
 export type State = DeepReadonly<z.infer<typeof stateSchema>>;
+export type StoredRun = DeepReadonly<z.infer<typeof storedRun>>;
 export type StoredSource = DeepReadonly<z.infer<typeof storedSource>>;
 export type StoredConflict = DeepReadonly<z.infer<typeof storedConflict>>;
 export type StoredMerge = DeepReadonly<z.infer<typeof storedMerge>>;
 export type StoredRef = DeepReadonly<z.infer<typeof storedRef>>;
 
-/**
- * What became of a source's commit. `line` is an image on the timeline, and `side` any other image. A `pruned` or
- * `folded` commit has no image of its own, and another commit stands in for it.
- */
-export type CommitRole = "line" | "side" | "pruned" | "folded";
-
-export interface MapEntry {
-  /** The image, or the commit that stands in; undefined for a pruned commit with no kept ancestor. */
-  readonly to: string | undefined;
-  readonly role: CommitRole;
-  /** The position on the timeline of the newest timeline commit among `to` and its ancestors; -1 if there is none. */
-  readonly rank: number;
-  /** The run that made this entry, counted from 0. */
-  readonly run: number;
-  /** What an earlier run had made of the same commit. */
-  readonly earlier: MapEntry | undefined;
-}
-
-/** What became of each commit of one source. */
-export type CommitMap = ReadonlyMap<string, MapEntry>;
-
-export interface StoredState {
-  /** The id of the state commit. */
-  readonly id: string;
-  readonly state: State;
-  /** By the source's name. */
-  readonly maps: ReadonlyMap<string, CommitMap>;
-}
-
-export function hasImage(entry: MapEntry | undefined): entry is MapEntry & { to: string } {
-  return entry?.role === "line" || entry?.role === "side";
-}
-
-/** An entry and those that it took the place of. */
-export function versionsOf(entry: MapEntry | undefined): MapEntry[] {
-  return entry ? [entry, ...versionsOf(entry.earlier)] : [];
-}
-
-/** Whether a release of state format 1 made a run. Some of its results differ from today's, and must still be accepted. */
-export function isFormatOne(run: State["runs"][number] | undefined): boolean {
-  return run?.merges === undefined;
-}
-
-export function lastRunOf(state: State): State["runs"][number] {
+export function lastRunOf(state: State): StoredRun {
   return state.runs.at(-1)!;
 }
 
@@ -190,22 +147,4 @@ export function lastImportOf(source: StoredSource): StoredSource["tips"][number]
 /** The last commit of the source's default branch that a run imported. */
 export function importedTipOf(source: StoredSource): string {
   return lastImportOf(source).id;
-}
-
-/** The ids of the timeline's images, by rank. */
-export function timelineOf(maps: StoredState["maps"]): string[] {
-  const ids: string[] = [];
-  for (const map of maps.values()) {
-    for (const newest of map.values()) {
-      for (let entry: MapEntry | undefined = newest; entry; entry = entry.earlier)
-        if (entry.role === "line" && entry.to) ids[entry.rank] = entry.to;
-    }
-  }
-  return ids;
-}
-
-/** Every object that a run pointed a ref at. */
-export function writtenTips({ id, state }: StoredState): string[] {
-  const refs = state.sources.flatMap((source) => source.refs.flatMap((ref) => ref.new ?? []));
-  return [id, ...state.runs.map(({ tip }) => tip), ...refs, ...Object.values(state.notes)];
 }

@@ -1,21 +1,22 @@
 import { placeFile, writeGeneratedCommit } from "../../lib/git/history/write-commits.js";
 import type { Git } from "../../lib/git/run/git.js";
-import { mustGet } from "../../lib/maps.js";
 import type { FileChange } from "../../lib/stream/records.js";
 import { toBytes } from "../../lib/text/bytes.js";
-import { type CommitMap, lastRunOf, type State, STATE_FORMAT, type StoredState } from "./state.js";
+import type { CommitMap } from "./commit-maps.js";
+import { StateIndex } from "./state-index.js";
+import { lastRunOf, type State, STATE_FORMAT } from "./state.js";
 
 /** Writes a state commit on top of `parent`. A run adds only its own lines of the maps, so an update stores little. */
 export async function writeState(
   git: Git,
-  { state, maps }: Omit<StoredState, "id">,
+  { state, maps }: Pick<StateIndex, "state" | "maps">,
   { run, parent, committer }: { run: number; parent: string | undefined; committer: string },
-): Promise<StoredState> {
+): Promise<StateIndex> {
   const mapFiles = state.sources.flatMap(({ name }, index): FileChange | [] => {
-    const lines = formatMapLines(mustGet(maps, name), run);
+    const lines = formatMapLines(maps.of(name), run);
     return lines === "" ? [] : placeFile(`runs/${run}/${index}`, Buffer.from(lines, "latin1"));
   });
-  return { id: await amendState(git, parent ? [parent] : [], state, committer, mapFiles), state, maps };
+  return new StateIndex(await amendState(git, parent ? [parent] : [], state, committer, mapFiles), state, maps);
 }
 
 /** Writes a state commit that has the maps of its first parent, and any `mapFiles`. Returns its id. */

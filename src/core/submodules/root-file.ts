@@ -17,7 +17,7 @@ import { withoutCredentials } from "../../lib/text/credentials.js";
 import { isWithin, joinPath } from "../../lib/text/paths.js";
 import type { Folder } from "../folder.js";
 import type { MovableFolder } from "../state/layouts.js";
-import type { StoredState } from "../state/state.js";
+import type { StateIndex } from "../state/state-index.js";
 import { entriesOf, findOwner } from "./ownership.js";
 import type { SourceSubmodules } from "./source-entries.js";
 import { resolveUrl } from "./urls.js";
@@ -48,7 +48,7 @@ export class RootGitmodules {
     /** By the source's name. */
     private readonly sources: ReadonlyMap<string, SourceSubmodules>,
     /** In an update, people may have edited the file, and commits that this run has not read may have had submodules. */
-    private readonly output: { readonly stored: StoredState | undefined } | undefined,
+    private readonly output: { readonly stored: StateIndex | undefined } | undefined,
   ) {}
 
   /**
@@ -65,7 +65,7 @@ export class RootGitmodules {
     const own = byTree.get(tree);
     const mayChange =
       previousTree === undefined
-        ? this.output?.stored?.maps.has(folder.name) || byTree.size > 0
+        ? this.output?.stored?.source(folder.name) || byTree.size > 0
         : byTree.get(previousTree) !== own;
     // Placing a source at the root overwrites the file. Any other source can change it only through its own copy.
     const isAtRoot = folder.dir === "";

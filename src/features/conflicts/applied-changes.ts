@@ -1,5 +1,5 @@
+import { containsCommit } from "../../lib/git/history/contains.js";
 import { changedPaths } from "../../lib/git/objects/diff-trees.js";
-import { containsCommit } from "../../lib/git/refs/refs.js";
 import type { Git } from "../../lib/git/run/git.js";
 import { findRemainder, type Remainder } from "./conflict-hunks.js";
 import type { FolderMerger } from "./folder-merger.js";

@@ -3,8 +3,9 @@ import type { MergedOutput } from "../../core/model/output.js";
 import type { Run } from "../../core/model/run.js";
 import { refuse } from "../../core/refusal.js";
 import { conflictBranch } from "../../core/state/claimed-refs.js";
-import { type CommitMap, lastRunOf, squashedTips, type StoredConflict } from "../../core/state/state.js";
-import { containsCommit } from "../../lib/git/refs/refs.js";
+import type { CommitMap } from "../../core/state/commit-maps.js";
+import { squashedTips, type StoredConflict } from "../../core/state/state.js";
+import { containsCommit } from "../../lib/git/history/contains.js";
 import type { Git } from "../../lib/git/run/git.js";
 import { shortRef } from "../../lib/text/ref-name.js";
 import { isApplied } from "./applied-changes.js";
@@ -59,17 +60,17 @@ export async function findResolution(
   return undefined;
 }
 
-/** The conflicts that have stopped updates since the last run. A state of format 1 has none, but the branch tells of the last. */
+/** The conflicts that have stopped updates since the last run. Without a record, the branch tells of the last. */
 export function openConflicts(
-  { stored: { state }, refs }: MergedOutput,
+  { stored, refs }: MergedOutput,
   { name, dir }: Folder,
   map: CommitMap,
 ): readonly StoredConflict[] {
-  const recorded = state.sources.find((source) => source.name === name)?.conflicts ?? [];
+  const recorded = stored.source(name)?.conflicts ?? [];
   const tip = refs.get(conflictBranch(name));
   if (recorded.length > 0 || !tip) return recorded;
   const [commit] = [...map].find(([, { to, role }]) => to === tip && role === "side") ?? [];
-  return commit ? [{ commit, tip, head: lastRunOf(state).tip, dir, files: [] }] : [];
+  return commit ? [{ commit, tip, head: stored.lastRun.tip, dir, files: [] }] : [];
 }
 
 /** `git merge --squash` names the commits in its message. A rebase keeps the author, date and subject of each. */
@@ -79,7 +80,7 @@ async function isSquashedOrCopied(
   { tip }: StoredConflict,
   image: string,
 ): Promise<boolean> {
-  const lastTip = lastRunOf(stored.state).tip;
+  const lastTip = stored.lastRun.tip;
   const log = (of: string, ...flags: string[]): Promise<string[]> =>
     git.list(["log", "--format=%at %ae %s", ...flags, of, `^${lastTip}`]);
   if (!head) return false;

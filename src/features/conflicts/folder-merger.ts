@@ -2,8 +2,8 @@ import { mkdir, mkdtemp, writeFile } from "node:fs/promises";
 import { dirname, join, posix } from "node:path";
 import type { Folder } from "../../core/folder.js";
 import type { Run } from "../../core/model/run.js";
+import type { CommitMaps } from "../../core/state/commit-maps.js";
 import { dirIn, innerFolders, type Layouts } from "../../core/state/layouts.js";
-import type { StoredState } from "../../core/state/state.js";
 import { formatEntriesOf } from "../../core/submodules/ownership.js";
 import { mergeCommits } from "../../lib/git/history/merge-commits.js";
 import { fileOf, folderOf, mergeBases, newestCommits, treeOf } from "../../lib/git/history/revisions.js";
@@ -13,7 +13,6 @@ import { loadObject } from "../../lib/git/objects/read-objects.js";
 import { isRegularFile, listFiles, MODE } from "../../lib/git/objects/trees.js";
 import type { Git } from "../../lib/git/run/git.js";
 import { GITMODULES } from "../../lib/gitmodules/gitmodules.js";
-import { mustGet } from "../../lib/maps.js";
 import type { FileChange } from "../../lib/stream/records.js";
 import { toBytes } from "../../lib/text/bytes.js";
 import { isDotGit, isWithin, joinPath } from "../../lib/text/paths.js";
@@ -42,7 +41,7 @@ export class FolderMerger {
     private readonly run: Run,
     private readonly layouts: Layouts,
     readonly folder: Folder,
-    private readonly maps: StoredState["maps"],
+    private readonly maps: CommitMaps,
     /** The source's last imported commit, if people squashed the pull request that had it. It counts as merged. */
     private readonly squashed?: string,
   ) {
@@ -93,7 +92,7 @@ export class FolderMerger {
 
   /** Where hashes are kept, a fork's commit can be in the output through another source, and have reached only that one's folder. */
   #isBorrowed(commit: string): boolean {
-    return [...this.maps].some(([name, map]) => name !== this.folder.name && map.has(commit));
+    return this.maps.sourcesWith(commit).some((name) => name !== this.folder.name);
   }
 
   /** Adds a scratch commit for each merge base. Where there are several, git merges them first, and needs their bases too. */
@@ -110,7 +109,7 @@ export class FolderMerger {
   async #isolate(commit: string, layout = this.layouts.of(commit)): Promise<FileChange[]> {
     const git = this.#git;
     const { name, dir } = this.folder;
-    const hasFilesAtRoot = !this.run.shape.rewritesCommits && mustGet(this.maps, name).has(commit);
+    const hasFilesAtRoot = !this.run.shape.rewritesCommits && this.maps.of(name).has(commit);
     const tree = await folderOf(git, commit, hasFilesAtRoot ? "" : dirIn(layout, name));
     const entries = hasFilesAtRoot
       ? ""

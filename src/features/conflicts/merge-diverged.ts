@@ -1,21 +1,24 @@
 import type { Folder } from "../../core/folder.js";
 import type { FilteredHistory } from "../../core/model/filtered.js";
-import type { MergedOutput } from "../../core/model/output.js";
+import { isMerged, type MergedOutput } from "../../core/model/output.js";
 import type { Run } from "../../core/model/run.js";
 import type { WrittenHistory } from "../../core/model/written.js";
 import { mergeMessage } from "../../core/plan/plan.js";
 import { conflictBranch } from "../../core/state/claimed-refs.js";
+import type { CommitMap } from "../../core/state/commit-maps.js";
+import { isExpendable } from "../../core/state/judge-ref.js";
 import { Layouts } from "../../core/state/layouts.js";
-import { type CommitMap, squashedTips, type StoredMerge } from "../../core/state/state.js";
+import { squashedTips, type StoredMerge } from "../../core/state/state.js";
 import { RootGitmodules } from "../../core/submodules/root-file.js";
 import { warning, type Warning } from "../../core/warning.js";
 import { inRepo } from "../../lib/errors.js";
+import { containsCommit } from "../../lib/git/history/contains.js";
 import { fileOf, mergeBases, newestCommits, treeOf, unreachableCommits } from "../../lib/git/history/revisions.js";
 import { placeTree, writeGeneratedCommit } from "../../lib/git/history/write-commits.js";
 import { ObjectBatch } from "../../lib/git/objects/object-batch.js";
 import { addFiles, isRefusedPath } from "../../lib/git/objects/refused-paths.js";
 import type { TreeEntry } from "../../lib/git/objects/trees.js";
-import { containsCommit, isAncestor } from "../../lib/git/refs/refs.js";
+import type { Git } from "../../lib/git/run/git.js";
 import { GITMODULES } from "../../lib/gitmodules/gitmodules.js";
 import { mustGet } from "../../lib/maps.js";
 import type { FileChange } from "../../lib/stream/records.js";
@@ -34,31 +37,27 @@ export async function mergeDiverged(
 ): Promise<WrittenHistory | Conflicts> {
   const { maps } = written;
   const { git } = run.staging;
-  const result = {
-    head: written.head,
-    merges: [] as StoredMerge[],
-    conflicts: [] as Conflict[],
-    warnings: [] as Warning[],
-  };
-  if (!run.output?.stored) return written;
-  const output = { ...run.output, stored: run.output.stored };
+  let { head } = written;
+  const [merges, conflicts, warnings]: [StoredMerge[], Conflict[], Warning[]] = [[], [], []];
+  const { output } = run;
+  if (!isMerged(output)) return written;
   const layouts = new Layouts(run.folders, maps, output.stored.state.runs);
 
   for (const { name, dir, tip: commit } of histories) {
     const tip = mustGet(written.sources, name).unmerged;
     // After a conflict, a person may have merged these very commits.
-    if (!tip || (await isAncestor(git, tip, result.head))) continue;
-    const map = mustGet(maps, name);
+    if (!tip || (await containsCommit(git, head, tip))) continue;
+    const map = maps.of(name);
     const squashed = await findSquashedImport(output, name);
     const merger = new FolderMerger(run, layouts, { name, dir }, maps, squashed);
     const resolution = await inRepo(name, () => findResolution(run, output, merger, map));
-    const folded = await findFoldedBranches(run, map, result.head);
-    const merged = await merger.merge(result.head, tip, resolution ? [resolution.image, ...folded] : folded);
+    const folded = await findFoldedBranches(run, map, head);
+    const merged = await merger.merge(head, tip, resolution ? [resolution.image, ...folded] : folded);
     if (!merged.isClean) {
       const last = openConflicts(output, merger.folder, map).at(-1);
       const isOpen =
         last && last.tip !== resolution?.conflict.tip && !(await containsCommit(git, output.head, last.tip));
-      result.conflicts.push({
+      conflicts.push({
         repo: name,
         dir,
         commit,
@@ -69,28 +68,28 @@ export async function mergeDiverged(
         openTip: isOpen ? last.tip : undefined,
         deleted: merged.spansMove || folded.length > 0 ? merged.deleted : [],
         mergeFlags: await flagsForPeople(run, merger.folder, tip, merged),
-        canMoveBranch: await canMoveBranch(run, output, name, tip),
+        canMoveBranch: await canMoveBranch(git, output, name, tip),
       });
       continue;
     }
-    result.head = await writeGeneratedCommit(git, {
-      parents: [result.head, tip],
-      changes: await toFileChanges(run, result.head, { name, dir }, merged),
+    head = await writeGeneratedCommit(git, {
+      parents: [head, tip],
+      changes: await toFileChanges(run, head, { name, dir }, merged),
       message: mergeMessage([{ name }]),
       committer: run.config.committer,
     });
-    result.merges.push({
-      id: result.head,
+    merges.push({
+      id: head,
       source: name,
       resolved: resolution?.image ?? squashed,
       folded: folded.length > 0 ? folded : undefined,
     });
     if (resolution) {
       const message = `Its conflict was resolved without merging ${shortRef(conflictBranch(name))}. That resolution stands, and a merge now adds those commits to the history.`;
-      result.warnings.push(warning("conflict-resolved", message, name));
+      warnings.push(warning("conflict-resolved", message, name));
     }
   }
-  const { head, merges, conflicts, warnings } = result;
+
   if (conflicts.length > 0) return { conflicts, maps };
   const generatedMerges = [...written.generatedMerges, ...merges.map(({ id }) => id)];
   return { ...written, head, generatedMerges, threeWayMerges: merges, warnings: [...warnings, ...written.warnings] };
@@ -98,7 +97,7 @@ export async function mergeDiverged(
 
 /** The last commit that has a source's folder as it was imported. Only a squash keeps that off the default branch. */
 async function findSquashedImport({ git, head, stored }: MergedOutput, name: string): Promise<string | undefined> {
-  const placed = stored.state.sources.find((source) => source.name === name)?.placed;
+  const placed = stored.source(name)?.placed;
   const isLeftOut = placed && squashedTips(stored.state).length > 0 && !(await containsCommit(git, head, placed));
   return isLeftOut ? placed : undefined;
 }
@@ -141,13 +140,12 @@ async function toFileChanges(run: Run, head: string, folder: Folder, { changes }
 
 /** The conflict's branch may be moved unless it has commits of people's that the default branch lacks. */
 async function canMoveBranch(
-  { staging: { git } }: Run,
+  git: Git,
   { refs, head, stored }: MergedOutput,
   name: string,
   tip: string,
 ): Promise<boolean> {
-  const current = refs.get(conflictBranch(name));
-  const raised = stored.state.sources.find((source) => source.name === name)?.conflicts ?? [];
-  if (!current || raised.some((conflict) => conflict.tip === current)) return true;
-  return (await containsCommit(git, tip, current)) || containsCommit(git, head, current);
+  const id = refs.get(conflictBranch(name));
+  const claimed = stored.source(name)?.conflicts.map((conflict) => conflict.tip);
+  return !id || isExpendable(git, { id, claimed, keptBy: [tip, head] });
 }

@@ -1,4 +1,4 @@
-import { hasImage } from "../../core/state/state.js";
+import { hasImage } from "../../core/state/commit-maps.js";
 import { type FolderCopy, readCopies } from "./folder-copies.js";
 import { originComment } from "./origin-note.js";
 import type { Hoisted, Tip } from "./root-file.js";

@@ -88,7 +88,7 @@ function listProjects(
       branch: shortRef(branch),
       source: results?.source.config,
       refs,
-      map: mustGet(written.maps, name),
+      map: written.maps.of(name),
     };
   });
 }

@@ -1,7 +1,8 @@
 import type { Config, SourceConfig } from "../../core/config/config.js";
 import type { Folder } from "../../core/folder.js";
 import type { TodoItem } from "../../core/report/report.js";
-import type { CommitMap, StoredRef } from "../../core/state/state.js";
+import type { CommitMap } from "../../core/state/commit-maps.js";
+import type { StoredRef } from "../../core/state/state.js";
 import type { Warning } from "../../core/warning.js";
 
 /** What one value of `hoist` does. It only reads: `hoistFiles` decides which of its files may be written. */

@@ -1,9 +1,9 @@
 import type { Config } from "../../core/config/config.js";
 import type { OpenedOutput } from "../../core/model/output.js";
 import { refuse } from "../../core/refusal.js";
-import { lastRunOf } from "../../core/state/state.js";
+import { branchesWith, containsCommit } from "../../lib/git/history/contains.js";
 import { existingObjects } from "../../lib/git/objects/read-objects.js";
-import { containsCommit, HEADS, refsUnder } from "../../lib/git/refs/refs.js";
+import { HEADS, refsUnder } from "../../lib/git/refs/refs.js";
 import { formatList, quote, shortHash } from "../../lib/text/display.js";
 import { shortRef } from "../../lib/text/ref-name.js";
 
@@ -13,13 +13,11 @@ export async function requireDefaultBranch(
   output: OpenedOutput,
 ): Promise<void> {
   const { git, head, refs, ownRefs, stored } = output;
-  const lastTip = stored && lastRunOf(stored.state).tip;
+  const lastTip = stored?.lastRun.tip;
   const branches = refsUnder(refs, HEADS);
   if (lastTip ? await containsCommit(git, head, lastTip) : head || branches.size === 0) return;
 
-  const candidates: string[] = [];
-  for (const [ref, id] of branches)
-    if (!lastTip || (await containsCommit(git, id, lastTip))) candidates.push(shortRef(ref));
+  const candidates = lastTip ? await branchesWith(git, branches, lastTip) : [...branches.keys()].map(shortRef);
   const choose = `Set "defaultBranch" to one of: ${formatList(candidates)}.`;
   if (!lastTip || (!head && candidates.length > 0)) refuse(`${path} has no branch ${quote(defaultBranch)}. ${choose}`);
 

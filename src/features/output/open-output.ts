@@ -9,10 +9,9 @@ import { isOwnRef, STATE_PATTERNS, withUsualNames } from "../../core/state/serve
 import { type State, STATE_REF } from "../../core/state/state.js";
 import { warning } from "../../core/warning.js";
 import { MergeReposError } from "../../lib/errors.js";
+import { containsCommit } from "../../lib/git/history/contains.js";
 import {
-  containsCommit,
   HEADS,
-  isAncestor,
   listRefs,
   NOTES,
   type Refs,
@@ -166,8 +165,8 @@ async function findNewerRefs(
   for (const [ref, theirs] of refsUnder(origin.refs, STATE_REF, NOTES)) {
     const ours = local.refs.get(ref);
     if (ours === theirs) continue;
-    if (!ours || (await isAncestor(git, ours, theirs))) newer.set(ref, theirs);
-    else if (ref !== STATE_REF || (await isAncestor(git, theirs, ours))) continue;
+    if (!ours || (await containsCommit(git, theirs, ours))) newer.set(ref, theirs);
+    else if (ref !== STATE_REF || (await containsCommit(git, ours, theirs))) continue;
     // A run that stopped at a conflict adds to the state without importing anything, so nothing is lost by dropping it.
     else if (hasAllRuns(origin.state, local.state)) newer.set(ref, theirs);
     else if (forUpdate)

@@ -6,7 +6,7 @@ import { refuse } from "../../core/refusal.js";
 import { importedTipOf, type State } from "../../core/state/state.js";
 import { warning, type Warning, type WithWarnings } from "../../core/warning.js";
 import { inRepo } from "../../lib/errors.js";
-import { containsCommit } from "../../lib/git/refs/refs.js";
+import { containsCommit } from "../../lib/git/history/contains.js";
 import { quote, shortHash } from "../../lib/text/display.js";
 import { shortRef } from "../../lib/text/ref-name.js";
 import { requireMovedFolder } from "./folder-preconditions.js";

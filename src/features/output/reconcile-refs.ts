@@ -1,13 +1,20 @@
-import { claimedRefs, deliveredRefs } from "../../core/state/claimed-refs.js";
-import { hasImage, type State, type StoredState, versionsOf } from "../../core/state/state.js";
+import { claimedRefs, defaultBranchesOf } from "../../core/state/claimed-refs.js";
+import { asDelivered } from "../../core/state/format-one.js";
+import { judgeRef } from "../../core/state/judge-ref.js";
+import type { StateIndex } from "../../core/state/state-index.js";
+import type { State } from "../../core/state/state.js";
+import { type Contains, withAncestry } from "../../lib/git/history/contains.js";
 import { unreachableCommits } from "../../lib/git/history/revisions.js";
-import { containsCommit, HEADS, ORIGIN, type Refs, refsUnder, REPLACE, TAGS } from "../../lib/git/refs/refs.js";
+import { HEADS, ORIGIN, type Refs, refsUnder, REPLACE, TAGS } from "../../lib/git/refs/refs.js";
 import type { Git } from "../../lib/git/run/git.js";
 
 interface Side {
   readonly refs: Refs;
   readonly state: State | undefined;
 }
+
+/** Which side's value of a ref counts. People's commits count only if they are new, and did not come from origin. */
+type Choice = "ours" | "theirs" | "ours-if-new";
 
 /**
  * The monorepo's refs, as a clone and its origin have them together. Origin's count, except where the clone has something
@@ -17,43 +24,44 @@ export async function reconcileRefs(
   git: Git,
   local: Side,
   origin: Side,
-  stored: StoredState | undefined,
+  stored: StateIndex | undefined,
 ): Promise<Refs> {
-  const localClaims = claimedRefs(local.state);
-  const [claims, originClaims, delivered] = [
-    claimedRefs(stored?.state),
-    claimedRefs(origin.state),
-    deliveredRefs(origin.state),
-  ];
-  const usualNames = new Set(stored?.state.sources.flatMap(({ refs }) => refs.map(({ to }) => to)));
-  let images: Set<string> | undefined;
-  const isFromARun = (ref: string, id: string): boolean =>
-    [localClaims, originClaims].some((each) => each.get(ref) === id) ||
-    ((usualNames.has(ref) || originClaims.has(ref) || localClaims.has(ref)) && (images ??= listImages(stored)).has(id));
+  const [localClaims, claims] = [claimedRefs(local.state), claimedRefs(stored?.state)];
+  const [originClaims, delivered] = [claimedRefs(origin.state), claimedRefs(asDelivered(origin.state))];
+  const runsNames = new Set([
+    ...(stored?.refs ?? []).map(({ to }) => to),
+    ...localClaims.keys(),
+    ...originClaims.keys(),
+  ]);
 
-  const choose = async (ref: string, ours: string, theirs: string | undefined): Promise<string | undefined> => {
-    const isBranch = ref.startsWith(HEADS);
-    if (theirs === undefined && (await isRenamedDefaultBranch(git, origin, ref, ours))) return undefined;
-    if (!isFromARun(ref, ours))
-      return isBranch && ((await containsCommit(git, theirs, ours)) || (await cameFromOrigin(git, local, ref, ours)))
-        ? theirs
-        : ours;
+  const choose = (ref: string, ours: string, contains: Contains): Choice => {
+    const theirs = origin.refs.get(ref);
+    const keptBy = ref.startsWith(HEADS) ? [theirs] : [];
+    const claimed = [localClaims.get(ref), originClaims.get(ref)];
+    const isWritten = runsNames.has(ref) && stored?.wrote(ours);
+    const holding = judgeRef({ id: ours, claimed, isWritten, keptBy }, contains);
+    if (holding === "peoples") return "ours-if-new";
+    if (holding === "absorbed") return "theirs";
     const isUnpushed = claims.get(ref) === ours && originClaims.get(ref) !== ours;
-    if (theirs === undefined)
-      return isUnpushed || !(delivered.has(ref) || (localClaims.has(ref) && !claims.has(ref))) ? ours : undefined;
-    if (!isUnpushed) return theirs;
-    return theirs === originClaims.get(ref) || !(isBranch && (await containsCommit(git, theirs, ours))) ? ours : theirs;
+    const wasDeleted = delivered.has(ref) || (localClaims.has(ref) && !claims.has(ref));
+    if (!isUnpushed) return theirs === undefined && !wasDeleted ? "ours" : "theirs";
+    return theirs !== originClaims.get(ref) && keptBy.some((tip) => contains(tip, ours)) ? "theirs" : "ours";
   };
 
+  const differing = [...refsUnder(local.refs, HEADS, TAGS)].filter(([ref, id]) => origin.refs.get(ref) !== id);
+  const choices = await withAncestry(git, (contains) => differing.map(([ref, id]) => choose(ref, id, contains)));
   const refs = new Map([
     ...refsUnder(origin.refs, HEADS, TAGS, REPLACE),
     ...[...local.refs].filter(([ref]) => !ref.startsWith(ORIGIN)),
   ]);
-  for (const [ref, ours] of refsUnder(local.refs, HEADS, TAGS)) {
+  for (const [index, [ref, ours]] of differing.entries()) {
     const theirs = origin.refs.get(ref);
-    const chosen = ours === theirs ? ours : await choose(ref, ours, theirs);
-    if (chosen) refs.set(ref, chosen);
-    else refs.delete(ref);
+    const isStale =
+      choices[index] === "theirs" ||
+      (!theirs && (await isRenamedDefaultBranch(git, origin, ref, ours))) ||
+      (choices[index] === "ours-if-new" && (await cameFromOrigin(git, local, ref, ours)));
+    if (isStale && theirs) refs.set(ref, theirs);
+    else if (isStale) refs.delete(ref);
   }
   return refs;
 }
@@ -62,7 +70,7 @@ export async function reconcileRefs(
 async function cameFromOrigin(git: Git, { refs }: Side, branch: string, id: string): Promise<boolean> {
   const tracking = ORIGIN + branch.slice(HEADS.length);
   const tip = refs.get(tracking);
-  if (!tip) return false;
+  if (!tip || !branch.startsWith(HEADS)) return false;
   // A clone's first value of the ref has no entry of its own in the reflog. It is the one before the oldest entry.
   const logged = await git.list(["rev-list", "--walk-reflogs", tracking]);
   const first = await git.list(["rev-parse", "--verify", "--quiet", `${tracking}@{${logged.length}}`], {
@@ -73,14 +81,6 @@ async function cameFromOrigin(git: Git, { refs }: Side, branch: string, id: stri
 
 /** A clone keeps its default branch under the old name when people rename it on origin. */
 async function isRenamedDefaultBranch(git: Git, { refs, state }: Side, ref: string, id: string): Promise<boolean> {
-  if (!state || ![state.defaultBranch, ...state.formerBranches].some((name) => HEADS + name === ref)) return false;
+  if (!defaultBranchesOf(state).includes(ref)) return false;
   return (await unreachableCommits(git, [id], refsUnder(refs, HEADS).values())).size === 0;
-}
-
-function listImages(stored: StoredState | undefined): Set<string> {
-  const entries = [...(stored?.maps.values() ?? [])].flatMap((map) => [...map.values()].flatMap(versionsOf));
-  return new Set([
-    ...entries.filter(hasImage).map(({ to }) => to),
-    ...(stored?.state.runs.flatMap(({ made }) => made) ?? []),
-  ]);
 }

@@ -3,16 +3,22 @@ import { join } from "node:path";
 import type { Config } from "../../core/config/config.js";
 import type { Session } from "../../core/session.js";
 import { locationOf } from "../../core/state/claimed-refs.js";
+import { judgeRef } from "../../core/state/judge-ref.js";
 import { recordPath } from "../../core/state/map-files.js";
 import { readState } from "../../core/state/read-state.js";
-import { type State, STATE_REF, type StoredState, versionsOf, writtenTips } from "../../core/state/state.js";
+import { OWN_REFS } from "../../core/state/server-refs.js";
+import type { StateIndex } from "../../core/state/state-index.js";
+import { STATE_REF } from "../../core/state/state.js";
+import { groupBy } from "../../lib/collections.js";
 import { MergeReposError } from "../../lib/errors.js";
 import { HEADS, listRefs, NOTES, type Refs, REPLACE } from "../../lib/git/refs/refs.js";
-import { openRepository, type Repository } from "../../lib/git/run/repositories.js";
+import { openRepository } from "../../lib/git/run/repositories.js";
 import { containsPath, isVacant } from "../../lib/platform/disk-paths.js";
 import { formatList, shortHash } from "../../lib/text/display.js";
 import { workTreeStatus } from "../../lib/work-tree/edits.js";
 import { findHiddenEdits, findOwnGitFiles } from "../../lib/work-tree/hidden-work.js";
+
+const REPEATABLE = [NOTES, REPLACE, "refs/remotes/", OWN_REFS];
 
 /** Throws unless the output is free, or may be replaced with nothing of anyone's lost. */
 export async function requireReplaceable(config: Config, force: boolean, session: Session): Promise<void> {
@@ -49,13 +55,16 @@ async function whyIrreplaceable({ output, file, sources }: Config, session: Sess
   if (stored.state.foreign) return "it has commits that were made in the monorepo itself";
   if (existsSync(join(commonDir, "worktrees")) || existsSync(join(commonDir, "modules")))
     return "it has linked work trees or submodule checkouts";
-  const written = writtenTips(stored).map((id) => `^${id}`);
+  const tips = [...stored.state.runs.map(({ tip }) => tip), ...stored.refs.flatMap((ref) => ref.new ?? [])];
+  const written = [state, ...tips, ...Object.values(stored.state.notes)].map((id) => `^${id}`);
   const args = ["rev-list", "--objects", "--no-object-names", "--ignore-missing", "--all", "--stdin"];
   const [foreign] = await git.list(args, { input: written });
   if (foreign) return `it has commits or tags that merge-repos did not make, such as ${shortHash(foreign)}`;
-  const changed = findPeoplesRefs(refs, stored.state);
+  const changed = findPeoplesRefs(refs, stored);
   if (changed.length > 0) return `it has refs that someone made or moved (${formatList(changed, 3)})`;
-  const abandoned = await findAbandonedCommit(repository, stored, written);
+  // What a source's branch had before a force-push is in the reflog too, and is not people's.
+  const logged = await git.list(["rev-list", "--ignore-missing", "--reflog", "--stdin"], { input: written });
+  const abandoned = logged.find((id) => !stored.wrote(id));
   if (abandoned) return `its reflog has commits that merge-repos did not make, such as ${shortHash(abandoned)}`;
   const files = [...(await workTreeStatus(repository, true)).edited, ...(await findHiddenEdits(repository))];
   if (files.length > 0) return `it has uncommitted files (${formatList(files, 3)})`;
@@ -64,27 +73,11 @@ async function whyIrreplaceable({ output, file, sources }: Config, session: Sess
 }
 
 /** The refs that are not where a run put them. A fetch or a run can make the others again. */
-function findPeoplesRefs(refs: Refs, state: State): string[] {
-  const written = new Set([
-    ...state.sources.flatMap((record) => record.refs.map((ref) => `${ref.new} ${locationOf(ref)}`)),
-    ...Object.entries(state.shared).map(([ref, { id }]) => `${id} ${ref}`),
-  ]);
-  const isTools = (ref: string, id: string): boolean =>
-    ref === HEADS + state.defaultBranch ||
-    written.has(`${id} ${ref}`) ||
-    [NOTES, REPLACE, "refs/remotes/", "refs/merge-repos/"].some((prefix) => ref.startsWith(prefix));
-  return [...refs].flatMap(([ref, id]) => (isTools(ref, id) ? [] : ref));
-}
-
-/** A commit of people's that only a reflog has. What a source's branch had before a force-push is not theirs. */
-async function findAbandonedCommit(
-  { git }: Repository,
-  { maps, state }: StoredState,
-  exclusions: readonly string[],
-): Promise<string | undefined> {
-  const commits = await git.list(["rev-list", "--ignore-missing", "--reflog", "--stdin"], { input: exclusions });
-  if (commits.length === 0) return undefined;
-  const images = [...maps.values()].flatMap((map) => [...map.values()].flatMap(versionsOf).map(({ to }) => to));
-  const made = new Set([...images, ...state.runs.flatMap((run) => run.made)]);
-  return commits.find((id) => !made.has(id));
+function findPeoplesRefs(refs: Refs, { state, refs: records }: StateIndex): string[] {
+  const recordsAt = groupBy(records, locationOf);
+  return [...refs].flatMap(([ref, id]) => {
+    if (ref === HEADS + state.defaultBranch || REPEATABLE.some((prefix) => ref.startsWith(prefix))) return [];
+    const claimed = [state.shared[ref]?.id, ...(recordsAt.get(ref) ?? []).map((record) => record.new ?? undefined)];
+    return judgeRef({ id, claimed }, () => false) === "peoples" ? ref : [];
+  });
 }

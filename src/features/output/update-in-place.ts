@@ -2,10 +2,11 @@ import type { OpenedOutput } from "../../core/model/output.js";
 import type { Run } from "../../core/model/run.js";
 import type { RefUpdates } from "../../core/model/written.js";
 import type { Report } from "../../core/report/report.js";
-import { claimedRefs, conflictBranch } from "../../core/state/claimed-refs.js";
+import { conflictBranch } from "../../core/state/claimed-refs.js";
+import { isExpendable } from "../../core/state/judge-ref.js";
 import { recordedStateId, refreshSavedTodo, writeRecords } from "../../core/state/map-files.js";
 import { STATE_REF } from "../../core/state/state.js";
-import { checkedOutRef, containsCommit, HEADS } from "../../lib/git/refs/refs.js";
+import { checkedOutRef, HEADS } from "../../lib/git/refs/refs.js";
 import type { RefUpdate } from "../../lib/git/refs/swap-refs.js";
 import { transfer } from "./transfer.js";
 import { endTransaction } from "./work-tree.js";
@@ -38,12 +39,11 @@ async function deleteFinishedConflictBranches(
   output: OpenedOutput,
   { repos, head }: Report,
 ): Promise<RefUpdate[]> {
-  const claims = claimedRefs(output.stored?.state);
   const deletions: RefUpdate[] = [];
   for (const ref of repos.map(({ name }) => conflictBranch(name))) {
     const from = output.ownRefs.get(ref);
     if (!from || (output.workTree && ref === (await checkedOutRef(output.git)))) continue;
-    if (from === claims.get(ref) || (await containsCommit(staging.git, head, from)))
+    if (await isExpendable(staging.git, { id: from, claimed: [output.stored?.claims.get(ref)], keptBy: [head] }))
       deletions.push({ ref, from, to: undefined });
   }
   return deletions;

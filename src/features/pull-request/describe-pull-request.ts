@@ -2,7 +2,8 @@ import type { Config } from "../../core/config/config.js";
 import type { MergedOutput } from "../../core/model/output.js";
 import type { SyncReport } from "../../core/report/report.js";
 import { warning, type WithWarnings } from "../../core/warning.js";
-import { containsCommit, HEADS, type Refs } from "../../lib/git/refs/refs.js";
+import { containsCommit } from "../../lib/git/history/contains.js";
+import { HEADS, type Refs } from "../../lib/git/refs/refs.js";
 import { quote } from "../../lib/text/display.js";
 
 /** Says whether a run that went to `branch` needs a pull request, and how that must be merged. */

@@ -8,14 +8,15 @@ import { lastRunOf, squashedTips, STATE_REF } from "../../core/state/state.js";
 import { warning, type Warning, type WithWarnings } from "../../core/warning.js";
 import { MergeReposError } from "../../lib/errors.js";
 import { emptyTree } from "../../lib/git/format/object-id.js";
+import { branchesWith, containsCommit } from "../../lib/git/history/contains.js";
 import { asIfMerged, mergeCommits } from "../../lib/git/history/merge-commits.js";
 import { mergeBases, unreachableCommits } from "../../lib/git/history/revisions.js";
 import { placeTree, writeGeneratedCommit } from "../../lib/git/history/write-commits.js";
 import { changedPaths } from "../../lib/git/objects/diff-trees.js";
-import { containsCommit, HEADS, type Refs, refsUnder } from "../../lib/git/refs/refs.js";
+import { HEADS, type Refs } from "../../lib/git/refs/refs.js";
 import type { Git } from "../../lib/git/run/git.js";
 import { formatList, quote } from "../../lib/text/display.js";
-import { isValidRef, shortRef } from "../../lib/text/ref-name.js";
+import { isValidRef } from "../../lib/text/ref-name.js";
 import type { PullRequest } from "../remote/push-plan.js";
 import { findSquash } from "./find-squash.js";
 import { findPublishedState, type OpenProposal } from "./published-state.js";
@@ -154,9 +155,7 @@ async function refuseRenamedBranch(
   { defaultBranch }: Config,
 ): Promise<never> {
   const { tip } = lastRunOf(await readStateRecord(git, mergedState));
-  const candidates: string[] = [];
-  for (const [ref, id] of refsUnder(refs, HEADS))
-    if (ref !== HEADS + branch && (await containsCommit(git, id, tip))) candidates.push(shortRef(ref));
+  const candidates = (await branchesWith(git, refs, tip)).filter((name) => name !== branch);
   const choose =
     candidates.length > 0 ? ` If it was renamed, set "defaultBranch" to one of: ${formatList(candidates)}.` : "";
   refuse(`The remote has no branch ${quote(defaultBranch)}.${choose} If it was deleted, restore it with "git push".`);

@@ -1,5 +1,4 @@
 import type { Run } from "../../core/model/run.js";
-import { lastRunOf } from "../../core/state/state.js";
 import type { RawCommit } from "../../lib/git/format/headers.js";
 import { ancestorsOf, descendantsOf } from "../../lib/graph/ancestry.js";
 import { mustGet } from "../../lib/maps.js";
@@ -9,10 +8,11 @@ import type { LostRun, UnrecordedImage } from "./lost-run.js";
 interface Evidence {
   /** The default branch's commits since the last run, parents first. */
   readonly commits: ReadonlyMap<string, RawCommit>;
-  /** Those that match a source's new commit; of these, the ones that only a lost run explains; and all known images. */
+  /** Those that match a source's new commit; and of these, the ones that only a lost run explains. */
   readonly matches: readonly UnrecordedImage[];
   readonly images: readonly UnrecordedImage[];
-  readonly recorded: ReadonlySet<string>;
+  /** Whether the state knows a commit as an image. */
+  readonly isRecorded: (id: string) => boolean;
 }
 
 /** Each guess costs a run to try. */
@@ -20,7 +20,7 @@ const MAX_GUESSES = 20;
 
 /** A run leaves a first-parent line of images and generated commits. This finds the earliest, and where the run may have ended. */
 export function guessLostRuns(run: Run, evidence: Evidence): LostRun[] {
-  const { commits, recorded } = evidence;
+  const { commits, isRecorded } = evidence;
   const matches = new Map(evidence.matches.map((match) => [match.id, match]));
   const firstParent = (id: string): string | undefined => mustGet(commits, id).parents[0];
   const line = findFirstLine(run, evidence, matches);
@@ -28,7 +28,7 @@ export function guessLostRuns(run: Run, evidence: Evidence): LostRun[] {
 
   const bases = [firstParent(line[0]!)];
   // In `linear` history, a commit's image on the timeline can be the very one that it had on a branch.
-  for (let base; (base = bases.at(-1)) && matches.has(base) && recorded.has(base);) bases.push(firstParent(base));
+  for (let base; (base = bases.at(-1)) && matches.has(base) && isRecorded(base);) bases.push(firstParent(base));
   const guesses: LostRun[] = [];
   for (const end of listEnds(run, line, commits, matches).slice(0, MAX_GUESSES)) {
     const ancestors = ancestorsOf(commits, [line[end]!]);
@@ -36,7 +36,7 @@ export function guessLostRuns(run: Run, evidence: Evidence): LostRun[] {
     const tips = new Map<string, string>();
     // An image that is recorded may be there only because people merged its branch.
     for (const id of commits.keys()) {
-      const match = ancestors.has(id) && (!recorded.has(id) || parents.has(id)) && matches.get(id);
+      const match = ancestors.has(id) && (!isRecorded(id) || parents.has(id)) && matches.get(id);
       if (match) tips.set(match.repo, match.commit);
     }
     guesses.push(...bases.map((base) => ({ base, tips, ends: new Set(line.slice(end)) })));
@@ -47,14 +47,13 @@ export function guessLostRuns(run: Run, evidence: Evidence): LostRun[] {
 /** The earliest line that starts from the last run or later and holds a lost image, oldest commit first. */
 function findFirstLine(
   run: Run,
-  { commits, images, recorded }: Evidence,
+  { commits, images, isRecorded }: Evidence,
   matches: ReadonlyMap<string, UnrecordedImage>,
 ): string[] | undefined {
-  const state = run.output?.stored?.state;
-  const lastTip = state && lastRunOf(state).tip;
+  const lastTip = run.output?.stored?.lastRun.tip;
   const starts = lastTip ? descendantsOf(commits, lastTip).add(lastTip) : undefined;
   const own = new Map(
-    [...commits].filter(([id, commit]) => (matches.has(id) ? !recorded.has(id) : isGenerated(run, commit))),
+    [...commits].filter(([id, commit]) => (matches.has(id) ? !isRecorded(id) : isGenerated(run, commit))),
   );
   const parents = new Set([...own.values()].flatMap((commit) => commit.parents));
   for (const top of own.keys()) {

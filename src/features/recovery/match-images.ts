@@ -25,7 +25,7 @@ export async function matchImages(
   commits: ReadonlyMap<string, RawCommit>,
 ): Promise<{ images: UnrecordedImage[]; copies: UnrecordedImage[] }> {
   const { name: repo } = history;
-  const record = output.stored?.state.sources.find(({ name }) => name === repo);
+  const record = output.stored?.source(repo);
   const historyOf = (tip: string | undefined): Set<string> =>
     ancestorsOf(history.commits, [(tip && keptCommit(history.pruned, tip)) || []].flat());
   const [wanted, imported] = [historyOf(history.tip), historyOf(record && importedTipOf(record))];

@@ -2,7 +2,8 @@ import { locationOf } from "../../core/state/claimed-refs.js";
 import { listStates, readStateRecord } from "../../core/state/read-state.js";
 import { firstUndeliveredRun, type State, type StoredRef, type StoredSource } from "../../core/state/state.js";
 import { amendState } from "../../core/state/write-state.js";
-import { containsCommit, type Refs, TAGS } from "../../lib/git/refs/refs.js";
+import { type Contains, withAncestry } from "../../lib/git/history/contains.js";
+import { type Refs, TAGS } from "../../lib/git/refs/refs.js";
 import type { Git } from "../../lib/git/run/git.js";
 
 export interface UnfinishedPush {
@@ -26,9 +27,21 @@ export async function settleState(
   const before = delivered === undefined ? undefined : await readStateRecord(git, delivered);
   // Several pushes in a row may have been cut short, and a ref may be as any of them left it.
   const versions = [...(await listStates(git, id, delivered)).map(({ state }) => state), ...(before ? [before] : [])];
-  const newest = versions[0]!;
 
-  const notes = await arrivedNotes(git, versions, refs);
+  return amendState(
+    git,
+    [id],
+    await withAncestry(git, (contains) => settle(versions, before, refs, contains)),
+    committer,
+  );
+}
+
+function settle(versions: readonly State[], before: State | undefined, refs: Refs, contains: Contains): State {
+  const newest = versions[0]!;
+  // Of each notes ref, the newest commit that a run wrote and that the monorepo has.
+  const notes: Record<string, string> = {};
+  for (const [ref, id] of versions.flatMap((state) => Object.entries(state.notes)))
+    if (!(ref in notes) && contains(refs.get(ref), id)) notes[ref] = id;
   const haveNotesArrived = (ref: string): boolean =>
     notes[ref] === newest.notes[ref] && notes[ref] !== before?.notes[ref];
   const sources: StoredSource[] = [];
@@ -38,12 +51,10 @@ export async function settleState(
     const byName = (state: State | undefined): Map<string, StoredRef> =>
       new Map(recordIn(state)?.refs.map((ref) => [ref.from, ref]));
     const [refsByVersion, refsBefore] = [versions.map(byName), byName(before)];
-    const kept: StoredRef[] = [];
-    for (const { from } of source.refs) {
+    const kept = source.refs.flatMap(({ from }) => {
       const candidates = refsByVersion.flatMap((records) => records.get(from) ?? []);
-      const record = await chooseRecord(git, candidates, refsBefore.get(from), refs);
-      if (record) kept.push(record);
-    }
+      return chooseRecord(candidates, refsBefore.get(from), refs, contains) ?? [];
+    });
     const carried = Object.entries(source.notes).filter(([ref]) => haveNotesArrived(ref));
     sources.push({ ...source, refs: kept, notes: { ...recordIn(before)?.notes, ...Object.fromEntries(carried) } });
   }
@@ -53,39 +64,22 @@ export async function settleState(
     Object.entries(state.shared).filter(([ref, tip]) => tips.has(`${ref} ${tip.id}`)),
   );
   const unfinished = firstUndeliveredRun(before);
-  return amendState(
-    git,
-    [id],
-    { ...newest, sources, notes, shared: Object.fromEntries(shared.reverse()), unfinished },
-    committer,
-  );
+  return { ...newest, sources, notes, shared: Object.fromEntries(shared.reverse()), unfinished };
 }
 
 /** Of a ref's records, newest first, the one that describes what the monorepo has. */
-async function chooseRecord(
-  git: Git,
+function chooseRecord(
   candidates: readonly StoredRef[],
   delivered: StoredRef | undefined,
   refs: Refs,
-): Promise<StoredRef | undefined> {
+  contains: Contains,
+): StoredRef | undefined {
   const newest = candidates[0]!;
   const isUnchanged = delivered?.new === newest.new && locationOf(delivered) === locationOf(newest);
   if (isUnchanged || newest.new === null || newest.removed) return newest;
-  const exact = candidates.find((record) => refs.get(locationOf(record)) === record.new);
-  if (exact) return exact;
+  const isExact = (record: StoredRef): boolean => refs.get(locationOf(record)) === record.new;
   // People may have committed to a branch since it arrived.
-  for (const record of candidates) {
-    const location = locationOf(record);
-    if (record.new && !location.startsWith(TAGS) && (await containsCommit(git, refs.get(location), record.new)))
-      return record;
-  }
-  return delivered;
-}
-
-/** For each notes ref, the newest commit that a run wrote and that the monorepo has. */
-async function arrivedNotes(git: Git, versions: readonly State[], refs: Refs): Promise<State["notes"]> {
-  const notes: Record<string, string> = {};
-  for (const [ref, id] of versions.flatMap((state) => Object.entries(state.notes)))
-    if (!(ref in notes) && (await containsCommit(git, refs.get(ref), id))) notes[ref] = id;
-  return notes;
+  const isBuiltOn = (record: StoredRef): boolean =>
+    record.new !== null && !record.to.startsWith(TAGS) && contains(refs.get(locationOf(record)), record.new);
+  return candidates.find(isExact) ?? candidates.find(isBuiltOn) ?? delivered;
 }

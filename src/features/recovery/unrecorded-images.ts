@@ -3,12 +3,11 @@ import type { OpenedOutput } from "../../core/model/output.js";
 import type { Run } from "../../core/model/run.js";
 import { refuse } from "../../core/refusal.js";
 import { conflictBranch } from "../../core/state/claimed-refs.js";
-import { hasImage, lastRunOf, type StoredState, versionsOf } from "../../core/state/state.js";
+import type { CommitMaps } from "../../core/state/commit-maps.js";
 import { warning } from "../../core/warning.js";
 import { groupBy } from "../../lib/collections.js";
 import { parseCommit, type RawCommit } from "../../lib/git/format/headers.js";
 import { readObjects } from "../../lib/git/objects/read-objects.js";
-import { mustGet } from "../../lib/maps.js";
 import { formatCount, formatList, shortHash } from "../../lib/text/display.js";
 import { guessLostRuns } from "./guess-lost-runs.js";
 import type { UnrecordedImage, UnrecordedImports } from "./lost-run.js";
@@ -27,7 +26,7 @@ export async function findUnrecordedImports(
   isFolderTaken: boolean,
 ): Promise<UnrecordedImports> {
   const { output, config } = run;
-  const lastTip = output?.stored && lastRunOf(output.stored.state).tip;
+  const lastTip = output?.stored?.lastRun.tip;
   const hasNews = histories.some(({ commits }) => commits.size > 0);
   if (!output?.head || !hasNews || (lastTip ? output.head === lastTip : !isFolderTaken))
     return { images: [], guesses: [], warnings: [] };
@@ -40,21 +39,12 @@ export async function findUnrecordedImports(
     for (const copy of found.copies) copies.push(copy);
   }
 
-  const maps = matches.length + copies.length > 0 ? [...(output.stored?.maps.values() ?? [])] : [];
-  const recorded = new Set(
-    maps.flatMap((map) =>
-      [...map.values()]
-        .flatMap(versionsOf)
-        .filter(hasImage)
-        .map(({ to }) => to),
-    ),
-  );
+  const isRecorded = (id: string): boolean => Boolean(output.stored?.maps.imagesAt(id).length);
   // After a conflict, people bring in a source's commits themselves, and the update has its own ways to see that.
-  const isInConflict = (repo: string): boolean =>
-    Boolean(output.stored?.state.sources.some(({ name, conflicts }) => name === repo && conflicts.length > 0));
-  const isUnexplained = ({ id, repo }: UnrecordedImage): boolean => !recorded.has(id) && !isInConflict(repo);
+  const isUnexplained = ({ id, repo }: UnrecordedImage): boolean =>
+    !isRecorded(id) && !output.stored?.source(repo)?.conflicts.length;
   const images = matches.filter(isUnexplained);
-  // A state of format 1 records no conflict, and only the branch tells of it.
+  // A conflict may have no record, and then only its branch tells of it.
   const strayCopies = copies.filter((copy) => isUnexplained(copy) && !output.refs.has(conflictBranch(copy.repo)));
   const warnings = [...groupBy(strayCopies, ({ repo }) => repo)].map(([repo, group]) =>
     warning(
@@ -65,14 +55,14 @@ export async function findUnrecordedImports(
   );
   return {
     images,
-    guesses: images.length > 0 ? guessLostRuns(run, { commits, matches, images, recorded }) : [],
+    guesses: images.length > 0 ? guessLostRuns(run, { commits, matches, images, isRecorded }) : [],
     warnings,
   };
 }
 
 /** Refuses a run that has made a second image of a commit. `maps` has that run's commits. */
-export function requireNoDuplicates({ config }: Run, { images }: UnrecordedImports, maps: StoredState["maps"]): void {
-  const twice = images.filter(({ id, repo, commit }) => mustGet(maps, repo).get(commit)?.to !== id);
+export function requireNoDuplicates({ config }: Run, { images }: UnrecordedImports, maps: CommitMaps): void {
+  const twice = images.filter(({ id, repo, commit }) => maps.of(repo).get(commit)?.to !== id);
   if (!twice[0]) return;
   const { id, repo } = twice[0];
   refuse(
@@ -82,7 +72,7 @@ export function requireNoDuplicates({ config }: Run, { images }: UnrecordedImpor
 
 /** The default branch's commits since the last run, parents first. */
 async function readUnrecordedCommits({ git, stored }: OpenedOutput, head: string): Promise<Map<string, RawCommit>> {
-  const range = [head, ...(stored ? [`^${lastRunOf(stored.state).tip}`] : [])];
+  const range = [head, ...(stored ? [`^${stored.lastRun.tip}`] : [])];
   const accepted = await git.list(["rev-list", `--grep=^${IMPORT_AGAIN}$`, ...range]);
   const ids = await git.list(["rev-list", "--topo-order", "--reverse", ...range, ...accepted.map((id) => `^${id}`)]);
   const commits = new Map<string, RawCommit>();

@@ -2,7 +2,6 @@ import { existsSync } from "node:fs";
 import { readFile } from "node:fs/promises";
 import { cacheKey } from "../../core/config/location.js";
 import type { MergedOutput } from "../../core/model/output.js";
-import { besideName, claimedRefs, runOfReplaceRef } from "../../core/state/claimed-refs.js";
 import { recordPath, writeRecord } from "../../core/state/map-files.js";
 import { HEADS, NOTES, type Refs, refsUnder, REPLACE, TAGS } from "../../lib/git/refs/refs.js";
 import { toText } from "../../lib/text/bytes.js";
@@ -29,16 +28,10 @@ export async function rememberRefs(output: MergedOutput, server: OpenedRemote, s
 }
 
 /** The branches, tags, notes and replace refs that no run has made. */
-export function listPeoplesRefs({ refs, stored: { state, maps } }: MergedOutput): string[] {
-  const made = new Set([
-    ...[state.defaultBranch, ...state.formerBranches].map((name) => HEADS + name),
-    ...claimedRefs(state).keys(),
-    ...state.sources.flatMap((source) => source.refs.flatMap(({ to }) => [to, besideName(to)])),
-    ...state.sources.flatMap(({ notes }) => Object.keys(notes)),
-    ...Object.keys(state.notes),
-  ]);
-  const isMade = (ref: string, id: string): boolean => made.has(ref) || runOfReplaceRef(maps, ref, id) !== undefined;
-  return [...refsUnder(refs, HEADS, TAGS, NOTES, REPLACE)].flatMap(([ref, id]) => (isMade(ref, id) ? [] : ref));
+function listPeoplesRefs({ refs, stored }: MergedOutput): string[] {
+  return [...refsUnder(refs, HEADS, TAGS, NOTES, REPLACE)].flatMap(([ref, id]) =>
+    stored.usesName(ref, id) ? [] : ref,
+  );
 }
 
 async function readSeenRefs(output: MergedOutput, server: OpenedRemote): Promise<Set<string>> {

@@ -1,53 +1,35 @@
-import type { Config } from "../../core/config/config.js";
-import type { MergedOutput } from "../../core/model/output.js";
-import {
-  besideName,
-  claimedRefs,
-  conflictBranch,
-  deliveredRefs,
-  requireUnclaimed,
-} from "../../core/state/claimed-refs.js";
-import { withUsualNames } from "../../core/state/server-refs.js";
-import { lastRunOf, squashedTips, type State } from "../../core/state/state.js";
+import { besideName, claimedRefs, conflictBranch, requireUnclaimed } from "../../core/state/claimed-refs.js";
+import { asDelivered } from "../../core/state/format-one.js";
+import { judgeRef } from "../../core/state/judge-ref.js";
+import { lastRunOf, squashedTips } from "../../core/state/state.js";
 import { warning } from "../../core/warning.js";
 import { MergeReposError } from "../../lib/errors.js";
-import { formatOf } from "../../lib/git/format/object-id.js";
-import { containsCommit, HEADS, NOTES, type Refs, refsUnder, REPLACE, TAGS } from "../../lib/git/refs/refs.js";
+import type { Contains } from "../../lib/git/history/contains.js";
+import { HEADS, NOTES, type Refs, refsUnder, REPLACE, TAGS } from "../../lib/git/refs/refs.js";
+import { mustGet } from "../../lib/maps.js";
 import { formatList, quote, shortHash } from "../../lib/text/display.js";
 import { shortRef } from "../../lib/text/ref-name.js";
-import { createJudge, type Verdict } from "./judge-ref.js";
-import { findWithheldRefs, listPeoplesRefs } from "./peoples-refs.js";
-import { findDeliveredState, keepPending, planStates } from "./plan-states.js";
-import { hashFunctionError } from "./push-failure.js";
-import type { OpenedRemote, PullRequest, PushPlan, RefPush } from "./push-plan.js";
+import { refPlanner, type Verdict } from "./plan-ref.js";
+import { keepPending, planStates } from "./plan-states.js";
+import type { PushFacts } from "./push-facts.js";
+import type { PushPlan, RefPush } from "./push-plan.js";
 
 /** Decides which refs to create, move and delete on a server. It throws if the default branch or the state would need force. */
-export async function planPush(
-  output: MergedOutput,
-  server: OpenedRemote,
-  config: Config,
-  pullRequest?: PullRequest,
-): Promise<PushPlan> {
-  const { git, stored } = output;
-  const { defaultBranch } = config;
-  const [anyId] = server.refs.values();
-  if (anyId && formatOf(anyId) !== git.format) throw hashFunctionError(git.format);
-  const remoteRefs = withUsualNames(server.refs);
+export function planPush(facts: PushFacts, contains: Contains): PushPlan {
+  const { refs, stored, defaultBranch, remoteRefs, remoteStateId, remoteState, withheld, pullRequest } = facts;
   const [defaultRef, headRef] = [HEADS + defaultBranch, HEADS + (pullRequest?.branch ?? defaultBranch)];
   if (pullRequest) requireUnclaimed(pullRequest.branch, stored.state);
-  const tip = await requireLastRun(output, defaultBranch);
-  const { id: remoteStateId, state: remoteState } = (await findDeliveredState(output, remoteRefs)) ?? {};
+  const tip = requireLastRun(facts, contains);
   if (!pullRequest && remoteState?.defaultBranch === defaultBranch && !remoteRefs.has(defaultRef))
     refuseToRestore(defaultBranch, remoteRefs);
-  const [claims, delivered] = [claimedRefs(stored.state), deliveredRefs(remoteState)];
-  const judge = createJudge(output, remoteRefs, remoteState);
-  const { finished, deletions } = await findFinishedConflicts(output, remoteRefs, remoteState);
-  const withheld = await findWithheldRefs(output, server);
-  const states = await planStates(output, remoteRefs, config, pullRequest);
+  const [claims, delivered] = [stored.claims, claimedRefs(asDelivered(remoteState))];
+  const planRef = refPlanner(facts, contains);
+  const { finished, deletions } = findFinishedConflicts(facts, contains);
+  const states = planStates(facts, contains);
 
   // A pull request's branch was the start of the run, unless all that it had is on the default branch by now.
-  const isThere = remoteRefs.get(headRef) === tip || (await containsCommit(git, remoteRefs.get(defaultRef), tip));
-  if (!isThere && !pullRequest && remoteRefs.has(defaultRef) && (await judge(defaultRef, tip)) === "blocked")
+  const isThere = remoteRefs.get(headRef) === tip || contains(remoteRefs.get(defaultRef), tip);
+  if (!isThere && !pullRequest && remoteRefs.has(defaultRef) && planRef(defaultRef, tip) === "blocked")
     refuseToForce(defaultRef);
 
   const others: RefPush[] = [];
@@ -56,14 +38,14 @@ export async function planPush(
     if (verdict === "blocked") blocked.push(ref);
     else if (verdict === "push") others.push({ ref, id });
   };
-  for (const [ref, id] of refsUnder(output.refs, HEADS, NOTES, TAGS, REPLACE)) {
+  for (const [ref, id] of refsUnder(refs, HEADS, NOTES, TAGS, REPLACE)) {
     if (ref === defaultRef || ref === headRef || finished.has(ref) || withheld.has(ref)) continue;
-    const verdict = await judge(ref, id);
+    const verdict = planRef(ref, id);
     add(ref, id, verdict);
     // People got to this branch after the update. The state will say that its new commits are there, so they must be.
     const isOwed =
       verdict === "blocked" && ref.startsWith(HEADS) && claims.get(ref) === id && delivered.get(ref) !== id;
-    if (isOwed && !output.refs.has(besideName(ref))) add(besideName(ref), id, await judge(besideName(ref), id, ref));
+    if (isOwed && !refs.has(besideName(ref))) add(besideName(ref), id, planRef(besideName(ref), id, ref));
   }
   // A conflict that is raised again needs its branch, even if people have deleted that.
   for (const { name, conflicts } of stored.id === remoteStateId ? [] : stored.state.sources) {
@@ -72,9 +54,8 @@ export async function planPush(
   }
 
   // A blocked branch has its commits beside it. Any other ref that a run set would be missing for good.
-  const peoples = new Set(blocked.length > 0 ? listPeoplesRefs(output) : []);
   const isIncomplete = blocked.some(
-    (ref) => !ref.startsWith(HEADS) && !peoples.has(ref) && delivered.get(ref) !== output.refs.get(ref),
+    (ref) => !ref.startsWith(HEADS) && stored.usesName(ref, mustGet(refs, ref)) && delivered.get(ref) !== refs.get(ref),
   );
 
   const unsent = [...withheld]
@@ -96,14 +77,14 @@ export async function planPush(
 }
 
 /** Returns the tip of the default branch. Without the last run's commits, the state would name what the server lacks. */
-async function requireLastRun({ git, head, stored }: MergedOutput, defaultBranch: string): Promise<string> {
+function requireLastRun({ head, stored, defaultBranch }: PushFacts, contains: Contains): string {
   if (!head)
     throw new MergeReposError(
       "push",
       `The output has no ${HEADS}${defaultBranch}. Set "defaultBranch" to its default branch.`,
     );
-  const { tip } = lastRunOf(stored.state);
-  if (await containsCommit(git, head, tip)) return head;
+  const { tip } = stored.lastRun;
+  if (contains(head, tip)) return head;
   throw new MergeReposError(
     "push",
     `The output's ${defaultBranch} lacks ${shortHash(tip)}, which was its tip after the last run. "git pull --rebase" can cause this. Nothing was pushed. Update a fresh clone and push from there, or undo the rewrite with "git reflog".`,
@@ -127,23 +108,16 @@ function refuseToRestore(defaultBranch: string, remoteRefs: Refs): never {
 }
 
 /** A conflict's branch has done its job once a run has gone past it. It is not pushed then, and is deleted on the server. */
-async function findFinishedConflicts(
-  { git, refs, stored: { state } }: MergedOutput,
-  remoteRefs: Refs,
-  remoteState: State | undefined,
-): Promise<{ finished: Set<string>; deletions: string[] }> {
+function findFinishedConflicts(
+  { refs, stored, remoteRefs, remoteState }: PushFacts,
+  contains: Contains,
+): { finished: Set<string>; deletions: string[] } {
   const remoteClaims = claimedRefs(remoteState);
-  const finished = new Set<string>();
-  const deletions: string[] = [];
-  for (const ref of state.sources.flatMap(({ name, conflicts }) =>
-    conflicts.length > 0 ? [] : conflictBranch(name),
-  )) {
-    const isDone = async (id: string): Promise<boolean> =>
-      id === remoteClaims.get(ref) || containsCommit(git, lastRunOf(state).tip, id);
-    const [ours, theirs] = [refs.get(ref), remoteRefs.get(ref)];
-    if (ours && !(await isDone(ours))) continue;
-    finished.add(ref);
-    if (theirs && (await isDone(theirs))) deletions.push(ref);
-  }
-  return { finished, deletions };
+  const isDone = (ref: string, id: string | undefined): boolean =>
+    !id || judgeRef({ id, claimed: [remoteClaims.get(ref)], keptBy: [stored.lastRun.tip] }, contains) !== "peoples";
+  const finished = stored.state.sources
+    .flatMap(({ name, conflicts }) => (conflicts.length > 0 ? [] : conflictBranch(name)))
+    .filter((ref) => isDone(ref, refs.get(ref)));
+  const deletions = finished.filter((ref) => remoteRefs.has(ref) && isDone(ref, remoteRefs.get(ref)));
+  return { finished: new Set(finished), deletions };
 }

@@ -5,10 +5,9 @@ import type { RefUpdates, WrittenHistory } from "../../core/model/written.js";
 import type { Image, Plan } from "../../core/plan/plan.js";
 import type { RenamedRef, RepoReport, Report, TimelineEntry } from "../../core/report/report.js";
 import { locationOf } from "../../core/state/claimed-refs.js";
-import { lastRunOf } from "../../core/state/state.js";
 import { sum } from "../../lib/collections.js";
 import { HEADS, TAGS } from "../../lib/git/refs/refs.js";
-import { byName, mustGet } from "../../lib/maps.js";
+import { mustGet } from "../../lib/maps.js";
 import { secondsOf } from "../../lib/stream/identity.js";
 import { shortRef } from "../../lib/text/ref-name.js";
 import { activity, periodOf } from "./activity.js";
@@ -42,10 +41,9 @@ export function describeRun(
   });
   const period = periodOf(dated.flatMap(({ dates }) => dates));
 
-  const records = byName(updates.stored.state.sources);
   const repos = dated.map(({ source, filtered, inspection, dates }): RepoReport => {
     const { counts } = mustGet(written.sources, source.name);
-    const movedRefs = mustGet(records, source.name).refs.filter(({ run }) => run === number);
+    const movedRefs = updates.stored.source(source.name)!.refs.filter(({ run }) => run === number);
     const commitsByRef = new Map(filtered.movedRefs.map(({ move, commit }) => [move.from, commit]));
     return {
       name: source.name,
@@ -66,7 +64,7 @@ export function describeRun(
 
   const toEntry = ({ folder, commit }: Image): TimelineEntry => ({
     repo: folder.name,
-    commit: mustGet(mustGet(written.maps, folder.name), commit.id).to!,
+    commit: mustGet(written.maps.of(folder.name), commit.id).to!,
     date: secondsOf(commit[config.orderBy]),
     subject: commit.message.trimStart().replace(/\n[^]*/, ""),
   });
@@ -74,7 +72,7 @@ export function describeRun(
   const moved = new Set(repos.flatMap(({ refs }) => refs.map(({ to }) => to)));
   const tags = [...moved].filter((ref) => ref.startsWith(TAGS)).length;
   return {
-    head: lastRunOf(updates.stored.state).tip,
+    head: updates.stored.lastRun.tip,
     commits: sum(repos, ({ commits }) => commits),
     branches: moved.size - tags + Number(updates.refs.has(HEADS + config.defaultBranch)),
     tags,

@@ -1,7 +1,8 @@
 import type { SourceRepository } from "../../core/model/source.js";
 import { importedTipOf, type StoredSource } from "../../core/state/state.js";
 import { MergeReposError } from "../../lib/errors.js";
-import { containsCommit, HEADS, type RefListing, type Refs, refsUnder, TAGS } from "../../lib/git/refs/refs.js";
+import { containsCommit } from "../../lib/git/history/contains.js";
+import { HEADS, type RefListing, type Refs, refsUnder, TAGS } from "../../lib/git/refs/refs.js";
 import type { Git } from "../../lib/git/run/git.js";
 import { mustGet } from "../../lib/maps.js";
 import { formatList, quote, shortHash } from "../../lib/text/display.js";

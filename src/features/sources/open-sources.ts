@@ -2,11 +2,10 @@ import type { Config, SourceConfig } from "../../core/config/config.js";
 import { type LoadedHooks, NO_HOOKS } from "../../core/hooks/load-hooks.js";
 import type { OpenedSource, PreviousImport } from "../../core/model/source.js";
 import type { Session } from "../../core/session.js";
-import type { StoredState } from "../../core/state/state.js";
+import type { StateIndex } from "../../core/state/state-index.js";
 import { warning, type WithWarnings } from "../../core/warning.js";
 import { MergeReposError } from "../../lib/errors.js";
 import type { ObjectFormat } from "../../lib/git/format/object-id.js";
-import { mustGet } from "../../lib/maps.js";
 import { formatList, quote } from "../../lib/text/display.js";
 import { openSource } from "./open-source.js";
 import { warnOfUnusedPatterns } from "./unused-patterns.js";
@@ -22,7 +21,7 @@ export interface OpenedSources extends WithWarnings {
 export async function openSources(
   config: Config,
   session: Session,
-  stored?: StoredState,
+  stored?: StateIndex,
   hooks: LoadedHooks = NO_HOOKS,
 ): Promise<OpenedSources> {
   for (const source of config.sources) if (!previousImport(stored, source.name)) requireOneLinePrefix(source);
@@ -64,7 +63,7 @@ export async function openSources(
 }
 
 /** The same sources, going on from another state. */
-export function withState(opened: OpenedSources, stored: StoredState | undefined): OpenedSources {
+export function withState(opened: OpenedSources, stored: StateIndex | undefined): OpenedSources {
   return {
     ...opened,
     sources: opened.sources.map((source) => ({ ...source, previous: previousImport(stored, source.name) })),
@@ -86,9 +85,9 @@ function requireOneLinePrefix({ name, messagePrefix }: SourceConfig): void {
     );
 }
 
-function previousImport(stored: StoredState | undefined, name: string): PreviousImport | undefined {
-  const record = stored?.state.sources.find((source) => source.name === name);
-  return stored && record && { record, map: mustGet(stored.maps, name) };
+function previousImport(stored: StateIndex | undefined, name: string): PreviousImport | undefined {
+  const record = stored?.source(name);
+  return stored && record && { record, map: stored.maps.of(name) };
 }
 
 function commonFormat(sources: readonly OpenedSource[]): ObjectFormat {

@@ -2,7 +2,8 @@ import type { Run } from "../../core/model/run.js";
 import type { SourceResults } from "../../core/model/source-results.js";
 import { changedSettings, type OpenedSource } from "../../core/model/source.js";
 import type { WrittenHistory } from "../../core/model/written.js";
-import { type CommitMap, firstUndeliveredRun, type State, type StoredSource } from "../../core/state/state.js";
+import type { CommitMap } from "../../core/state/commit-maps.js";
+import { firstUndeliveredRun, type State, type StoredSource } from "../../core/state/state.js";
 import { warning, type Warning, type WithWarnings } from "../../core/warning.js";
 import { append } from "../../lib/collections.js";
 import { appendNote, listNotes, type Notes, notesFiles, readNotes } from "../../lib/git/history/notes.js";
@@ -37,7 +38,7 @@ export async function carryNotes(
   const warnings: Warning[] = [];
   for (const { source, filtered } of sources) {
     const { name } = source;
-    const [map, record] = [mustGet(written.maps, name), mustGet(records, name)];
+    const [map, record] = [written.maps.of(name), mustGet(records, name)];
     for (const [ref, notes] of filtered.notes) {
       const due = await findNewNotes(run, source, ref, map, record);
       if (due.size === 0) continue;

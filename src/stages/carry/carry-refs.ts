@@ -3,15 +3,8 @@ import type { Run } from "../../core/model/run.js";
 import type { SourceResults } from "../../core/model/source-results.js";
 import { changedSettings } from "../../core/model/source.js";
 import type { RefUpdates, RootFiles, WrittenHistory } from "../../core/model/written.js";
-import { liveTips } from "../../core/state/claimed-refs.js";
-import {
-  firstUndeliveredRun,
-  hasImage,
-  importedTipOf,
-  STATE_REF,
-  type StoredRef,
-  type StoredState,
-} from "../../core/state/state.js";
+import type { CommitMaps } from "../../core/state/commit-maps.js";
+import { firstUndeliveredRun, importedTipOf, STATE_REF, type StoredRef } from "../../core/state/state.js";
 import { writeState } from "../../core/state/write-state.js";
 import { unreachableCommits } from "../../lib/git/history/revisions.js";
 import { HEADS, type Refs, REPLACE, TAGS } from "../../lib/git/refs/refs.js";
@@ -84,29 +77,25 @@ function hasNewsForState({ source, filtered }: SourceResults): boolean {
 /** After a push that was cut short, its replace refs are due too, unless their images went with a branch that never arrived. */
 async function findReplaceRefs(
   { output, staging, number }: Run,
-  maps: StoredState["maps"],
+  maps: CommitMaps,
   tips: readonly string[],
 ): Promise<Refs> {
   const firstRun = firstUndeliveredRun(output?.stored?.state);
   const refs = replaceRefs(maps, firstRun);
   if (!output?.stored || firstRun === number) return refs;
-  const lost = await unreachableCommits(staging.git, refs.values(), [
-    ...tips,
-    ...liveTips(output.refs, output.stored.state),
-  ]);
+  const lost = await unreachableCommits(staging.git, refs.values(), [...tips, ...output.stored.liveTips(output.refs)]);
   return new Map([...refs].filter(([, id]) => !lost.has(id)));
 }
 
 /** The refs that let git accept the old hashes of the commits that were imported in the run numbered `run`, or since. */
-function replaceRefs(maps: StoredState["maps"], run: number): Refs {
+function replaceRefs(maps: CommitMaps, run: number): Refs {
   const refs = new Map<string, string>();
-  for (const map of maps.values()) {
+  for (const map of maps.bySource.values()) {
     for (const [old, entry] of map)
       if (entry.run >= run && entry.role !== "pruned" && entry.to && !refs.has(REPLACE + old))
         refs.set(REPLACE + old, entry.to);
   }
   // A commit that came through with its hash unchanged is part of the output, and must not be replaced.
-  for (const map of maps.values())
-    for (const entry of map.values()) if (hasImage(entry)) refs.delete(REPLACE + entry.to);
+  for (const { entry } of maps.images()) refs.delete(REPLACE + entry.to);
   return refs;
 }

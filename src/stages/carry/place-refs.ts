@@ -1,12 +1,13 @@
 import type { Run } from "../../core/model/run.js";
 import type { WrittenHistory } from "../../core/model/written.js";
 import { besideName, locationOf } from "../../core/state/claimed-refs.js";
-import { firstUndeliveredRun, hasImage, type StoredRef, versionsOf } from "../../core/state/state.js";
+import { judgeRef, type RefFacts } from "../../core/state/judge-ref.js";
+import { firstUndeliveredRun, type StoredRef } from "../../core/state/state.js";
 import { warning, type Warning, type WithWarnings } from "../../core/warning.js";
 import { MergeReposError } from "../../lib/errors.js";
+import { type Contains, withAncestry } from "../../lib/git/history/contains.js";
 import { RefNames } from "../../lib/git/refs/ref-clashes.js";
-import { containsCommit, HEADS, type Refs, TAGS } from "../../lib/git/refs/refs.js";
-import { mustGet } from "../../lib/maps.js";
+import { HEADS, type Refs, TAGS } from "../../lib/git/refs/refs.js";
 import { quote } from "../../lib/text/display.js";
 import { shortRef } from "../../lib/text/ref-name.js";
 
@@ -25,19 +26,19 @@ interface IncomingBranch {
 }
 
 /** Decides which ref of the output takes each moving ref. No ref that people have changed or made is moved. */
-export async function placeRefs(run: Run, written: WrittenHistory): Promise<PlacedRefs> {
-  const placer = new RefPlacer(run, written);
-  const records = new Map<string, StoredRef[]>();
-  for (const [repo, { movedRefs }] of written.sources) {
-    const placed: StoredRef[] = [];
-    for (const ref of movedRefs) {
+export function placeRefs(run: Run, written: WrittenHistory): Promise<PlacedRefs> {
+  return withAncestry(run.staging.git, (contains) => {
+    const placer = new RefPlacer(run, written, contains);
+    const place = (repo: string, ref: StoredRef): StoredRef => {
       if (ref.new && ref.to.startsWith(TAGS)) placer.placeTag(repo, ref, ref.new);
-      const at = ref.new && ref.to.startsWith(HEADS) ? await placer.placeBranch({ repo, ref, id: ref.new }) : ref.to;
-      placed.push(at === ref.to ? ref : { ...ref, at });
-    }
-    records.set(repo, placed);
-  }
-  return { refs: placer.refs, records, warnings: placer.warnings };
+      const at = ref.new && ref.to.startsWith(HEADS) ? placer.placeBranch({ repo, ref, id: ref.new }) : ref.to;
+      return at === ref.to ? ref : { ...ref, at };
+    };
+    const records = new Map(
+      [...written.sources].map(([repo, { movedRefs }]) => [repo, movedRefs.map((ref) => place(repo, ref))]),
+    );
+    return { refs: placer.refs, records, warnings: placer.warnings };
+  });
 }
 
 class RefPlacer {
@@ -53,8 +54,9 @@ class RefPlacer {
   readonly #placed = new Map<string, string>();
 
   constructor(
-    private readonly run: Run,
+    run: Run,
     private readonly written: WrittenHistory,
+    private readonly contains: Contains,
   ) {
     const defaultBranch = HEADS + run.config.defaultBranch;
     this.#existing = run.output?.refs ?? new Map();
@@ -80,7 +82,7 @@ class RefPlacer {
   }
 
   /** Returns the ref that has the branch's commits: the one of its usual name if possible, and otherwise one beside it. */
-  async placeBranch(branch: IncomingBranch): Promise<string> {
+  placeBranch(branch: IncomingBranch): string {
     const { repo, ref } = branch;
     const key = keyOf(repo, ref);
     let name = this.#placed.get(key);
@@ -88,7 +90,7 @@ class RefPlacer {
     const nested = besideName(ref.to);
     const beside = this.#names.above(nested) ? HEADS + shortRef(nested).replaceAll("/", "-") : nested;
     name = ref.to;
-    for (let attempt = 1; !(await this.#tryName(name, branch)); attempt++)
+    for (let attempt = 1; !this.#tryName(name, branch); attempt++)
       name = attempt === 1 ? beside : `${beside}-${attempt}`;
     this.#placed.set(key, name);
     this.#owners.set(name, key);
@@ -97,38 +99,30 @@ class RefPlacer {
     return name;
   }
 
-  async #tryName(name: string, branch: IncomingBranch): Promise<boolean> {
+  #tryName(name: string, branch: IncomingBranch): boolean {
     const { repo, ref, id } = branch;
     if ((this.#owners.get(name) ?? keyOf(repo, ref)) !== keyOf(repo, ref)) return false;
     const current = this.#existing.get(name);
-    const mayMove =
-      current === undefined ? !this.#names.clashWith(name) : await this.#hasNothingOfPeople(name, current, branch);
+    const mayMove = current
+      ? judgeRef(this.#factsOf(name, current, branch), this.contains) !== "peoples"
+      : !this.#names.clashWith(name);
     if (mayMove) this.refs.set(name, id);
-    return mayMove || this.#isAlreadyThere(current, branch);
-  }
-
-  /** People may have brought the new commits onto their branch themselves. A branch that was rewound has none to bring. */
-  async #isAlreadyThere(current: string | undefined, { repo, ref, id }: IncomingBranch): Promise<boolean> {
-    const { git } = this.run.staging;
+    // People may have brought the new commits onto their branch themselves. A branch that was rewound has none to bring.
     const last = this.#previous.get(keyOf(repo, ref))?.new ?? undefined;
-    return (await containsCommit(git, current, id)) && (last === id || !(await containsCommit(git, last, id)));
+    return mayMove || (this.contains(current, id) && (last === id || !this.contains(last, id)));
   }
 
-  async #hasNothingOfPeople(name: string, current: string, { repo, ref, id }: IncomingBranch): Promise<boolean> {
-    const { git } = this.run.staging;
+  #factsOf(name: string, current: string, { repo, ref, id }: IncomingBranch): RefFacts {
     const previous = this.#previous.get(keyOf(repo, ref));
+    const last = previous && locationOf(previous) === name && previous.new;
     // Commits that a branch should have already never arrived, or people dropped them. Nothing tells which.
-    if (previous?.new === id && locationOf(previous) === name) return false;
-    if (previous?.new && locationOf(previous) === name)
-      return (await containsCommit(git, previous.new, current)) || containsCommit(git, id, current);
-    const image = [...mustGet(this.written.maps, repo).values()]
-      .flatMap(versionsOf)
-      .find((entry) => hasImage(entry) && entry.to === current);
+    if (last === id) return { id: current };
+    if (last) return { id: current, claimed: [last], keptBy: [last, id] };
+    const image = this.written.maps.imagesAt(current).find(({ source }) => source === repo)?.entry;
     // A run whose state never arrived may have made the branch.
-    if (name === ref.to)
-      return image !== undefined && image.run >= this.#firstUndelivered && containsCommit(git, id, current);
+    if (name === ref.to) return { id: current, keptBy: image && image.run >= this.#firstUndelivered ? [id] : [] };
     // This is a ref beside the usual one that an earlier run left behind.
-    return image !== undefined || containsCommit(git, id, current);
+    return { id: current, isWritten: image !== undefined, keptBy: [id] };
   }
 
   #explain({ repo, ref, id }: IncomingBranch, name: string): string {

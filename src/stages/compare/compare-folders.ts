@@ -1,15 +1,15 @@
 import type { FilteredHistory } from "../../core/model/filtered.js";
-import type { FolderStatus, MergedOutput } from "../../core/model/output.js";
+import { type FolderStatus, isMerged, type MergedOutput } from "../../core/model/output.js";
 import type { Run } from "../../core/model/run.js";
-import { conflictBranch, liveTips } from "../../core/state/claimed-refs.js";
+import { conflictBranch } from "../../core/state/claimed-refs.js";
+import type { CommitMap } from "../../core/state/commit-maps.js";
 import { dirIn, innerFolders } from "../../core/state/layouts.js";
-import { type CommitMap, importedTipOf, lastRunOf, type StoredSource } from "../../core/state/state.js";
+import { importedTipOf, type StoredSource } from "../../core/state/state.js";
 import { formatEntriesOf } from "../../core/submodules/ownership.js";
 import { inRepo } from "../../lib/errors.js";
 import { fileOf, folderOf, unreachableCommits } from "../../lib/git/history/revisions.js";
 import { type Difference, diffTrees } from "../../lib/git/objects/diff-trees.js";
 import { GITMODULES } from "../../lib/gitmodules/gitmodules.js";
-import { byName, mustGet } from "../../lib/maps.js";
 import { isWithin } from "../../lib/text/paths.js";
 import { requireFolder, requireNotMoved } from "./moved-folder.js";
 
@@ -19,12 +19,11 @@ export async function compareFolders(
   histories: readonly FilteredHistory[],
 ): Promise<ReadonlyMap<string, FolderStatus>> {
   const statuses = new Map<string, FolderStatus>();
-  if (!run.output?.stored) return statuses;
-  const output = { ...run.output, stored: run.output.stored };
-  const records = byName(output.stored.state.sources);
+  const { output } = run;
+  if (!isMerged(output)) return statuses;
   for (const history of histories) {
     const { name } = history;
-    const record = records.get(name);
+    const record = output.stored.source(name);
     if (!record) continue;
     const hasNews = history.tip !== importedTipOf(record);
     // Hoisting reads every folder, so there a move matters at once.
@@ -32,7 +31,7 @@ export async function compareFolders(
       await inRepo(name, async () => requireNotMoved(run, output, record, await findOwnChanges(run, output, record)));
     statuses.set(name, {
       diverged: hasNews && (await inRepo(name, () => hasDiverged(run, output, record))),
-      lostImages: await findLostImages(output, history, mustGet(output.stored.maps, name)),
+      lostImages: await findLostImages(output, history, output.stored.maps.of(name)),
     });
   }
   return statuses;
@@ -51,7 +50,7 @@ function findLostImages(
     const entry = map.get(id);
     return (entry?.role === "side" && entry.to) || [];
   });
-  return unreachableCommits(git, offTimeline, liveTips(refs, stored.state));
+  return unreachableCommits(git, offTimeline, stored.liveTips(refs));
 }
 
 /** Whether the folder differs from what the source last put there. It throws if the folder is no longer where the config says. */
@@ -80,13 +79,13 @@ async function hasDiverged(run: Run, output: MergedOutput, record: StoredSource)
  * That must hold when the source merges the branch too.
  */
 async function hasMergedBranch(
-  { git, head, stored: { state, maps } }: MergedOutput,
+  { git, head, stored: { state, maps, lastRun } }: MergedOutput,
   { name, placed }: StoredSource,
 ): Promise<boolean> {
-  if (!head || (!state.foreign && head === lastRunOf(state).tip)) return false;
+  if (!head || (!state.foreign && head === lastRun.tip)) return false;
   const known = [placed, state.runs[0]?.tip].flatMap((id) => (id ? `^${id}` : []));
   const since = new Set(await git.list(["rev-list", head, ...known]));
-  return [...mustGet(maps, name).values()].some(({ role, to }) => role === "side" && since.has(to ?? ""));
+  return [...maps.of(name).values()].some(({ role, to }) => role === "side" && since.has(to ?? ""));
 }
 
 /** What people did to the folder's files, by paths from the folder. Other sources' folders and generated files do not count. */

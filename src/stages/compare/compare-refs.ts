@@ -1,6 +1,6 @@
 import type { OpenedOutput, RefStatus } from "../../core/model/output.js";
 import type { OpenedSource } from "../../core/model/source.js";
-import { liveTips, locationOf } from "../../core/state/claimed-refs.js";
+import { locationOf } from "../../core/state/claimed-refs.js";
 import { neverArrived } from "../../core/state/delivery.js";
 import { unreachableCommits } from "../../lib/git/history/revisions.js";
 import { HEADS } from "../../lib/git/refs/refs.js";
@@ -21,7 +21,7 @@ export async function compareRefs(
   const unreachable = await unreachableCommits(
     git,
     branches.map(({ written }) => written),
-    liveTips(refs, stored.state),
+    stored.liveTips(refs),
   );
   for (const { source, ref, written } of branches) {
     const current = refs.get(locationOf(ref));

@@ -1,7 +1,8 @@
 import { keptCommit } from "../../core/model/filtered.js";
 import type { SourceHistory } from "../../core/model/history.js";
 import { mayPrune, type OpenedSource } from "../../core/model/source.js";
-import { hasImage, importedTipOf } from "../../core/state/state.js";
+import { hasImage } from "../../core/state/commit-maps.js";
+import { importedTipOf } from "../../core/state/state.js";
 import type { Commits } from "../../lib/git/format/commit.js";
 import { emptyTree } from "../../lib/git/format/object-id.js";
 import { targetsOfType } from "../../lib/git/refs/ref-targets.js";

@@ -83,7 +83,7 @@ async function hasPinnedFiles(
   pinned: string,
   release: string,
 ): Promise<boolean> {
-  const entry = maps.get(inner.name)?.get(pinned);
+  const entry = maps.bySource.get(inner.name)?.get(pinned);
   if (!entry?.to || entry.role === "folded") return false;
   const dir = entry.run === number ? inner.dir : dirIn(layouts.of(entry.to), inner.name);
   return (

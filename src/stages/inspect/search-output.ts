@@ -2,7 +2,7 @@ import type { FilteredHistory, KeptObjects } from "../../core/model/filtered.js"
 import type { Leftover } from "../../core/model/inspection.js";
 import type { Run } from "../../core/model/run.js";
 import type { OpenedSource } from "../../core/model/source.js";
-import { versionsOf } from "../../core/state/state.js";
+import { versionsOf } from "../../core/state/commit-maps.js";
 import { describeListedObjects } from "../../lib/git/objects/read-objects.js";
 import { readTexts } from "../../lib/git/objects/read-texts.js";
 import { toByteString } from "../../lib/text/bytes.js";

@@ -2,10 +2,9 @@ import { posix } from "node:path";
 import type { Run } from "../../core/model/run.js";
 import type { SourceResults } from "../../core/model/source-results.js";
 import type { WrittenHistory } from "../../core/model/written.js";
-import { hasImage } from "../../core/state/state.js";
+import { hasImage } from "../../core/state/commit-maps.js";
 import { pathWarning, type Warning } from "../../core/warning.js";
 import { describeObjects } from "../../lib/git/objects/read-objects.js";
-import { mustGet } from "../../lib/maps.js";
 import { isWithin, joinPath, relativeTo } from "../../lib/text/paths.js";
 
 /** `git subtree` finds what it last pulled by the folder and the commit that these trailers name. */
@@ -23,7 +22,7 @@ export async function warnOfVendoredFolders(
   for (const { source, filtered } of results) {
     const { subdirectory, rename } = source.config.paths;
     const { name, dir, commits } = filtered;
-    const map = mustGet(maps, name);
+    const map = maps.of(name);
     // A rename may be written for the files in a folder, so this asks where one of them would go.
     const placeOf = (folder: string): string =>
       posix.dirname(

@@ -4,10 +4,11 @@ import type { FolderStatus, OpenedOutput } from "../../core/model/output.js";
 import { imageOf, movedSources, type PlanDraft, type PreviousImages, type SourceDraft } from "../../core/plan/draft.js";
 import { existingCommit, type Plan, type SourcePlan } from "../../core/plan/plan.js";
 import { shapeOf } from "../../core/shapes/index.js";
-import { type CommitMap, importedTipOf, type MapEntry, type StoredSource, timelineOf } from "../../core/state/state.js";
+import type { CommitMap, MapEntry } from "../../core/state/commit-maps.js";
+import { importedTipOf, type StoredSource } from "../../core/state/state.js";
 import { warning } from "../../core/warning.js";
 import { MergeReposError } from "../../lib/errors.js";
-import { byName, mustGet } from "../../lib/maps.js";
+import { mustGet } from "../../lib/maps.js";
 import { planSharedBranches } from "./shared-branches.js";
 
 type History = Pick<FilteredHistory, "name" | "dir" | "commits" | "pruned" | "tip" | "movedRefs" | "unmovedRefs">;
@@ -27,18 +28,17 @@ export function planHistory(
   unreachable: ReadonlySet<string> = new Set(),
 ): Plan {
   const stored = output?.stored;
-  const records = byName(stored?.state.sources ?? []);
+
   const members = histories.map((filtered) => {
     const { name, pruned } = filtered;
-    const record = records.get(name);
-    const previous =
-      stored && record && previousImages(record, mustGet(stored.maps, name), pruned, mustGet(statuses, name));
+    const record = stored?.source(name);
+    const previous = stored && record && previousImages(record, stored.maps.of(name), pruned, mustGet(statuses, name));
     return { history: filtered, source: startSource(filtered, previous) };
   });
   const draft: PlanDraft = {
     orderBy,
     sources: members.map(({ source }) => source),
-    previousTimeline: stored ? timelineOf(stored.maps) : [],
+    previousTimeline: stored?.maps.timeline().map(({ to }) => to) ?? [],
     timeline: [],
     commits: [],
     head: output?.head === undefined ? undefined : existingCommit(output.head),

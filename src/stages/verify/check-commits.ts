@@ -1,4 +1,4 @@
-import type { MapEntry } from "../../core/state/state.js";
+import type { MapEntry } from "../../core/state/commit-maps.js";
 import { MergeReposError } from "../../lib/errors.js";
 import { parseCommit, type RawCommit } from "../../lib/git/format/headers.js";
 import { readObjects } from "../../lib/git/objects/read-objects.js";

@@ -1,9 +1,10 @@
-import { hasImage, importedTipOf, lastImportOf, lastRunOf, squashedTips } from "../../core/state/state.js";
+import { importedTipOf, lastImportOf, lastRunOf, squashedTips } from "../../core/state/state.js";
 import { MergeReposError } from "../../lib/errors.js";
+import { containsCommit } from "../../lib/git/history/contains.js";
 import { unreachableCommits } from "../../lib/git/history/revisions.js";
 import { changedPaths } from "../../lib/git/objects/diff-trees.js";
 import { existingObjects } from "../../lib/git/objects/read-objects.js";
-import { containsCommit, HEADS, refsUnder } from "../../lib/git/refs/refs.js";
+import { HEADS, refsUnder } from "../../lib/git/refs/refs.js";
 import { formatList, quote, shortHash } from "../../lib/text/display.js";
 import type { CheckedCommits } from "./check-commits.js";
 import type { Checker } from "./checker.js";
@@ -48,10 +49,7 @@ async function explainRewrite(checker: Checker, head: string, tip: string): Prom
   const lost = (hasTip ? await oldest(tip, head) : timeline.find((id) => !present.has(id))) ?? tip;
   const inItsPlace = await oldest(head, hasTip ? tip : (timeline[timeline.indexOf(lost) - 1] ?? tip));
 
-  const [repo, old] =
-    [...stored.maps].flatMap(([name, map]) =>
-      [...map].filter(([, entry]) => hasImage(entry) && entry.to === lost).map(([id]) => [name, id]),
-    )[0] ?? [];
+  const { source: repo, commit: old } = stored.maps.imagesAt(lost)[0] ?? {};
   let message = `commit ${lost}${old ? `, imported from ${old},` : ""} is no longer on ${checker.config.defaultBranch}`;
   const paths = inItsPlace && hasTip ? await changedPaths(output, lost, inItsPlace) : [];
   if (inItsPlace) message += `; ${inItsPlace} is in its place`;

@@ -1,8 +1,9 @@
 import { locationOf } from "../../core/state/claimed-refs.js";
 import { neverArrived } from "../../core/state/delivery.js";
 import type { StoredRef } from "../../core/state/state.js";
+import { withAncestry } from "../../lib/git/history/contains.js";
 import { unreachableCommits } from "../../lib/git/history/revisions.js";
-import { containsCommit, HEADS, TAGS } from "../../lib/git/refs/refs.js";
+import { HEADS, TAGS } from "../../lib/git/refs/refs.js";
 import { quote } from "../../lib/text/display.js";
 import { shortRef } from "../../lib/text/ref-name.js";
 import { type CheckedSource, type Checker, RUN_UPDATE } from "./checker.js";
@@ -21,14 +22,24 @@ export async function checkDelivery(checker: Checker, refs: readonly CheckedRef[
   const branchTips = refs.flatMap(({ ref }) => (ref.new && ref.to.startsWith(HEADS) ? ref.new : []));
   const unreachable = await unreachableCommits(output, branchTips, checker.tips);
   const comparable: CheckedRef[] = [];
-  for (const each of refs) {
+  const head = checker.refs.get(HEADS + config.defaultBranch);
+  const facts = await withAncestry(output, (contains) =>
+    refs.map((each) => {
+      const { to, new: id } = each.ref;
+      const current = checker.refs.get(locationOf(each.ref));
+      const isBranch = id !== null && !to.startsWith(TAGS);
+      const isThere = current === id || (isBranch && contains(current, id));
+      return { each, current, isThere, isMerged: isBranch && !isThere && contains(head, id) };
+    }),
+  );
+  for (const { each, current, isThere, isMerged } of facts) {
     const { checked, ref } = each;
     const name = shortRef(locationOf(ref));
-    const current = checker.refs.get(locationOf(ref));
+
     const fault = (message: string): void =>
       checker.fault({ repo: checked.record.name, message: `${quote(name)} ${message}` });
     const isTag = ref.to.startsWith(TAGS);
-    if (ref.new === null || current === ref.new || (!isTag && (await containsCommit(output, current, ref.new)))) {
+    if (ref.new === null || isThere) {
       comparable.push(each);
     } else if (isTag && ref.removed) {
       checker.skip(checked, `${name}, which was deleted in the monorepo`);
@@ -38,7 +49,6 @@ export async function checkDelivery(checker: Checker, refs: readonly CheckedRef[
         : "";
       fault(`${current ? `is at ${current}` : "is missing"}, and should be at ${ref.new}.${fix}`);
     } else if (!unreachable.has(ref.new)) {
-      const isMerged = await containsCommit(output, checker.refs.get(HEADS + config.defaultBranch), ref.new);
       checker.skip(
         checked,
         `${name}, which was ${current ? "changed" : "deleted"} in the monorepo; its commits are on ${isMerged ? config.defaultBranch : "another ref"}`,

@@ -161,7 +161,9 @@ async function createComparison(
       : undefined;
 
   const mayBeBroken = new Set(
-    checker.isFormatOne(firstImportOf(checked.record).run) ? [...(replaced?.brokenPointers ?? [])].flat() : [],
+    checker.quirks(firstImportOf(checked.record).run).replacedTextInMetadata
+      ? [...(replaced?.brokenPointers ?? [])].flat()
+      : [],
   );
   if (mayBeBroken.size > 0)
     checker.skip(checked, "the LFS pointers that replaceText matches, which an earlier release broke");

@@ -58,11 +58,10 @@ async function reportStrays(
   { id, run, takes }: GeneratedCommit,
   strays: readonly string[],
 ): Promise<void> {
-  const { output, config, refs, stored } = checker;
+  const { output, config, refs } = checker;
   for (const path of strays) {
-    // Releases of format 1 merged whole trees, and followed files that people had moved out of the folder. Only an edit
-    // that strayed into another source's folder, and is still there, needs mending.
-    if (!stored.state.runs[run]?.merges && takes.length > 0) {
+    // Only an edit that strayed into another source's folder, and is still there, needs mending.
+    if (checker.quirks(run).mergedWholeTrees && takes.length > 0) {
       const isMended =
         (await fileOf(output, id, path)) !== (await fileOf(output, refs.get(HEADS + config.defaultBranch), path));
       if (isMended || ownerOfPath(checker.layoutIn(run), path) === undefined) {
@@ -93,12 +92,11 @@ async function checkTakenFolder(
   const result = await folderOf(output, id, dir);
   const isOwn = ownPathTest(checker, name);
   const folderIn = (other: string | undefined): Promise<string> => {
-    const hasFilesAtRoot = promises.keepsHashes && other !== undefined && stored.maps.get(name)?.has(other);
+    const hasFilesAtRoot = promises.keepsHashes && stored.maps.sourcesWith(other).includes(name);
     return folderOf(output, other, hasFilesAtRoot ? "" : dirIn(baseLayout(checker, commit, other), name));
   };
 
-  const recorded = stored.state.runs[run]?.merges;
-  const threeWay = recorded?.find((merge) => merge.id === id);
+  const threeWay = stored.state.runs[run]?.merges?.find((merge) => merge.id === id);
   let path: string | undefined;
   for (const from of threeWay ? [] : [...taken.from, ...(taken.isCertain ? [] : [base])]) {
     const expected = await folderIn(from);
@@ -107,7 +105,7 @@ async function checkTakenFolder(
     if (path === undefined) return;
   }
   const [theirs] = taken.from;
-  if (base && theirs && (threeWay || !recorded)) {
+  if (base && theirs && (threeWay || checker.quirks(run).mergedWholeTrees)) {
     const isMerged = (file: string): boolean => isOwn(file) && !(dir === "" && wasEverHoisted(stored.state, file));
     path = await findMergeFault(
       checker,

@@ -95,9 +95,10 @@ export class GitmodulesCheck {
     )
       this.#fault(id);
 
-    // A three-way merge may have the entries of either side, or some of each. A run of format 1 does not say which merges were such.
-    const merges = stored.state.runs[run]?.merges;
-    const mayBeThreeWay = merges ? merges.some((merge) => merge.id === id) : base !== undefined;
+    // A three-way merge may have the entries of either side, or some of each.
+    const mayBeThreeWay = this.checker.quirks(run).mergedWholeTrees
+      ? base !== undefined
+      : stored.state.runs[run]?.merges?.some((merge) => merge.id === id);
     for (const { name, from, isCertain } of takes) {
       const checked = sources.find(({ source }) => source.name === name);
       const ownIn = async (file: Blob): Promise<string> =>
@@ -111,7 +112,7 @@ export class GitmodulesCheck {
       let isRight = false;
       for (const side of sides) {
         const [file] = await blobsIn(output, [side]);
-        if (promises.keepsHashes && stored.maps.get(name)?.has(side ?? ""))
+        if (promises.keepsHashes && stored.maps.sourcesWith(side).includes(name))
           isRight ||= !checked || (await this.#listsOwn(checked, file, blob, layout, run));
         else versions.add(await ownIn(file));
       }
@@ -136,7 +137,7 @@ export class GitmodulesCheck {
     // With a hook, commits with equal files can differ in whether they had the file, and then share one version's entries.
     const hasHook = checked.record.hooks.some((hook) => hook === "filename" || hook === "blob");
     if (hasHook && !sourceBlob) return true;
-    const lists = await expectedSubmodules(checked, sourceBlob, checker.isFormatOne(run), (blob) =>
+    const lists = await expectedSubmodules(checked, sourceBlob, checker.quirks(run), (blob) =>
       this.#read(checked.source.git, blob),
     );
     if (!lists) {

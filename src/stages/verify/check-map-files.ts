@@ -1,10 +1,9 @@
 import { existsSync } from "node:fs";
 import { readFile } from "node:fs/promises";
 import { locationOf } from "../../core/state/claimed-refs.js";
+import { versionsOf } from "../../core/state/commit-maps.js";
 import { recordedStateId, recordPath } from "../../core/state/map-files.js";
-import { versionsOf } from "../../core/state/state.js";
 import { isZeroId } from "../../lib/git/format/object-id.js";
-import { mustGet } from "../../lib/maps.js";
 import { toText } from "../../lib/text/bytes.js";
 import type { Checker } from "./checker.js";
 
@@ -15,7 +14,7 @@ export async function checkMapFiles(checker: Checker, commonDir: string): Promis
   const { id, state, maps } = checker.stored;
   const writtenFrom = await recordedStateId(commonDir);
   const isCurrent = writtenFrom === id;
-  // Files that an earlier run left here lack what others have imported since. A release of format 1 did not say which run.
+  // Files that an earlier run left here lack what others have imported since. The oldest ones do not name their state.
   const lastRun = isCurrent ? Infinity : writtenFrom ? -1 : await findReportedRun(checker, commonDir);
   if (lastRun < state.runs.length - 1 && existsSync(recordPath(commonDir, "commit-map")))
     checker.notCompared.add(
@@ -23,7 +22,7 @@ export async function checkMapFiles(checker: Checker, commonDir: string): Promis
     );
 
   for (const { name: repo, refs } of state.sources) {
-    const map = mustGet(maps, repo);
+    const map = maps.of(repo);
     const fault = (message: string, commit?: string): void =>
       checker.fault({ repo, commit, message: `${message}. ${REWRITE}` });
     const listed = new Set<string>();

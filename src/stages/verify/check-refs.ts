@@ -1,5 +1,6 @@
 import { locationOf } from "../../core/state/claimed-refs.js";
-import { importedTipOf, type StoredRef, versionsOf } from "../../core/state/state.js";
+import { versionsOf } from "../../core/state/commit-maps.js";
+import { importedTipOf, type StoredRef } from "../../core/state/state.js";
 import { existingObjects } from "../../lib/git/objects/read-objects.js";
 import { readRefTargets, type RefTargets } from "../../lib/git/refs/ref-targets.js";
 import { HEADS, TAGS } from "../../lib/git/refs/refs.js";

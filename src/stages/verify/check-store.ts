@@ -27,9 +27,9 @@ export async function checkStore(checker: Checker, commonDir: string): Promise<v
   if (code === 0) return;
   const lines = `${stderr}\n${toText(stdout)}`.split("\n").filter((line) => line && !/^(warning|notice)/.test(line));
   const { flawed, foreign } = checker.stored.state;
-  // Releases of format 1 did not know all that a current git refuses, and so did not record them as flaws.
+
   const isKnown = (line: string): boolean =>
-    flawed || foreign || (checker.isFormatOne(0) && /: (gitmodulesUrl|largePathname):/.test(line));
+    flawed || foreign || (checker.quirks(0).missedFlaws && /: (gitmodulesUrl|largePathname):/.test(line));
   const damage = lines.filter((line) => !(COMPLAINT.test(line) && isKnown(line)));
   if (damage.length < lines.length)
     checker.notCompared.add("objects that git fsck rejects, which could not be repaired or were made in the monorepo");

@@ -41,8 +41,7 @@ export async function findMergeFault(
 ): Promise<string | undefined> {
   const { output } = checker;
   // A commit that another source has too may have reached only that source's folder.
-  const isShared = (id: string): boolean =>
-    [...checker.stored.maps].some(([other, map]) => other !== name && map.has(id));
+  const isShared = (id: string): boolean => checker.stored.maps.sourcesWith(id).some((other) => other !== name);
   const common = await mergeBases(output, theirs, resolved ? [ours, resolved] : [ours]);
   const bases = await newestCommits(output, [...common.filter((id) => !isShared(id)), ...folded]);
   const sides = [await folderIn(ours), await folderIn(theirs), result];

@@ -1,15 +1,10 @@
 import type { Config } from "../../core/config/config.js";
 import type { Original } from "../../core/model/history.js";
-import { liveTips } from "../../core/state/claimed-refs.js";
+import type { CommitMap } from "../../core/state/commit-maps.js";
+import { type Quirks, quirksOf } from "../../core/state/format-one.js";
 import { type Layout, Layouts } from "../../core/state/layouts.js";
-import {
-  type CommitMap,
-  firstImportOf,
-  isFormatOne,
-  type StoredSource,
-  type StoredState,
-  timelineOf,
-} from "../../core/state/state.js";
+import type { StateIndex } from "../../core/state/state-index.js";
+import { firstImportOf, type StoredSource } from "../../core/state/state.js";
 import { MergeReposError } from "../../lib/errors.js";
 import type { Refs } from "../../lib/git/refs/refs.js";
 import type { Git } from "../../lib/git/run/git.js";
@@ -51,7 +46,7 @@ export class Checker {
     readonly config: Config,
     readonly output: Git,
     readonly refs: Refs,
-    readonly stored: StoredState,
+    readonly stored: StateIndex,
     /** The number of the first run to check. What earlier runs made is taken as right. */
     readonly firstRun: number,
     /** True for `verify`, which also does the comparisons that would slow down every run. */
@@ -59,9 +54,9 @@ export class Checker {
   ) {
     this.promises = SHAPE_PROMISES[config.history];
     this.layouts = new Layouts(stored.state.sources, stored.maps, stored.state.runs);
-    this.tips = liveTips(refs, stored.state);
+    this.tips = stored.liveTips(refs);
     this.nesting = nestingOf(stored.state.sources);
-    this.timeline = timelineOf(stored.maps);
+    this.timeline = stored.maps.timeline().map(({ to }) => to);
   }
 
   fault(fault: Fault): void {
@@ -79,8 +74,8 @@ export class Checker {
       this.notCompared.add(`${checked ? `${checked.record.name}: ` : ""}${what} ("merge-repos verify" compares that)`);
   }
 
-  isFormatOne(run: number): boolean {
-    return isFormatOne(this.stored.state.runs[run]);
+  quirks(run: number): Quirks {
+    return quirksOf(this.stored.state.runs[run]);
   }
 
   /** The folders of the sources that had been imported by a run: as that run had them, or as one of its commits or bases has. */

@@ -1,4 +1,5 @@
-import { hasImage, importedTipOf, lastImportOf, type MapEntry } from "../../core/state/state.js";
+import { hasImage, type MapEntry } from "../../core/state/commit-maps.js";
+import { importedTipOf, lastImportOf } from "../../core/state/state.js";
 import { groupBy } from "../../lib/collections.js";
 import type { CheckedSource, Checker } from "./checker.js";
 import type { ParentCheck } from "./parent-check.js";

@@ -1,6 +1,7 @@
 import type { PathLimit, PathRules, SourceConfig } from "../../core/config/config.js";
 import { applyReplacement } from "../../core/config/replacements.js";
-import { firstImportOf, versionsOf } from "../../core/state/state.js";
+import { versionsOf } from "../../core/state/commit-maps.js";
+import { firstImportOf } from "../../core/state/state.js";
 import { emptyTree, hashObject } from "../../lib/git/format/object-id.js";
 import { type Difference, diffTrees } from "../../lib/git/objects/diff-trees.js";
 import { describeObjects } from "../../lib/git/objects/read-objects.js";
@@ -44,7 +45,7 @@ const MAX_TEXT_BYTES = 256 * 1024 * 1024;
 export interface ExpectedBlobs {
   /** The id that `replaceText` gives each of the blobs that it changes. */
   readonly changed: Map<string, string>;
-  /** Releases of format 1 changed LFS pointers too. This has each such pointer, by the id that they gave it. */
+  /** The LFS pointers that the rules match, by the id that they would get if the rules applied to them. */
   readonly brokenPointers: Map<string, string>;
 }
 

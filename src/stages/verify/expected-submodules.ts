@@ -1,3 +1,4 @@
+import type { Quirks } from "../../core/state/format-one.js";
 import { ObjectBatch } from "../../lib/git/objects/object-batch.js";
 import { loadObject } from "../../lib/git/objects/read-objects.js";
 import { GITMODULES, settingOf, type Submodule } from "../../lib/gitmodules/gitmodules.js";
@@ -7,12 +8,12 @@ import { expectedText, isCovered } from "./expected-files.js";
 
 /**
  * What the content rules may make of the entries in a source's `.gitmodules`, with their paths as in the source. Undefined
- * if that cannot be worked out. Releases of format 1 applied `replaceText` to each value, and not to the file.
+ * if that cannot be worked out.
  */
 export async function expectedSubmodules(
   { source: { git, config }, record }: CheckedSource,
   blob: string | undefined,
-  isFormatOne: boolean,
+  quirks: Quirks,
   read: (blob: string) => Promise<readonly Submodule[]>,
 ): Promise<(readonly Submodule[])[] | undefined> {
   const { paths, replaceText } = config;
@@ -41,5 +42,7 @@ export async function expectedSubmodules(
       key === "path" ? (settingOf(original[index]!, key) ?? value) : value,
     ]),
   });
-  return [scrubbed, ...(isFormatOne ? [byValue] : [])].map((entries) => entries.map(withOriginalPath));
+  return [scrubbed, ...(quirks.replacedTextInMetadata ? [byValue] : [])].map((entries) =>
+    entries.map(withOriginalPath),
+  );
 }

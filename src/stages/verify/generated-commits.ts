@@ -1,4 +1,5 @@
-import { firstImportOf, hasImage, type MapEntry } from "../../core/state/state.js";
+import type { RecordedImage } from "../../core/state/commit-maps.js";
+import { firstImportOf } from "../../core/state/state.js";
 import { append, groupBy } from "../../lib/collections.js";
 import { parseCommit } from "../../lib/git/format/headers.js";
 import { loadObjects } from "../../lib/git/objects/read-objects.js";
@@ -22,11 +23,6 @@ export interface TakenSource {
   readonly from: readonly string[];
   /** False if the parents may be there for another source's sake only. */
   readonly isCertain: boolean;
-}
-
-interface ImageOf {
-  readonly name: string;
-  readonly entry: MapEntry;
 }
 
 /** Reads the commits that the checked runs added, less those that went with a branch that people deleted. */
@@ -68,7 +64,7 @@ export async function listGeneratedCommits(checker: Checker, lost: ReadonlySet<s
       // New sources share a line of their own, whose last commit brings in all of them.
       const endsNewLine = !isShared && owners.some(({ entry }) => entry.role === "line" && entry.run === run);
       const added = endsNewLine ? stored.state.sources.filter((source) => firstImportOf(source).run === run) : [];
-      const names = new Set([...owners, ...carried, ...added].map(({ name }) => name));
+      const names = new Set([...owners.map(({ source }) => source), ...[...carried, ...added].map(({ name }) => name)]);
       return [...names].map((name) => ({ name, parent, isCertain: names.size === 1 || endsNewLine }));
     });
     const merged = stored.state.runs[run]?.merges?.find((merge) => merge.id === id)?.source;
@@ -91,13 +87,10 @@ export async function listGeneratedCommits(checker: Checker, lost: ReadonlySet<s
   return [...generated.values()];
 }
 
-/** The sources that have these commits as images. With `subtree`, sources that share history have the same ones. */
-function findImages({ stored }: Checker, ids: ReadonlySet<string>): Map<string, ImageOf[]> {
-  const images = new Map<string, ImageOf[]>();
-  for (const [name, map] of ids.size > 0 ? stored.maps : []) {
-    for (const newest of map.values())
-      for (let entry: MapEntry | undefined = newest; entry; entry = entry.earlier)
-        if (hasImage(entry) && ids.has(entry.to)) append(images, entry.to, { name, entry });
-  }
+/** What these commits are images of. The index of all images would be too large to build for a first run's few merges. */
+function findImages({ stored }: Checker, ids: ReadonlySet<string>): Map<string, RecordedImage[]> {
+  const images = new Map<string, RecordedImage[]>();
+  for (const image of ids.size > 0 ? stored.maps.images() : [])
+    if (ids.has(image.entry.to)) append(images, image.entry.to, image);
   return images;
 }

@@ -1,4 +1,4 @@
-import { type StoredState, versionsOf } from "../../core/state/state.js";
+import { type CommitMaps, versionsOf } from "../../core/state/commit-maps.js";
 import { PrefixIndex } from "../../lib/text/prefix-index.js";
 
 const HASH = /\b([0-9a-f]{7,64})\b/;
@@ -9,7 +9,7 @@ interface Allowances {
   readonly messagePrefix: string;
   readonly trailer: string | undefined;
   readonly issueReferences: string | undefined;
-  /** Releases of format 1 rewrote the hashes in links too. */
+
   readonly mayChangeLinks: boolean;
 }
 
@@ -17,7 +17,7 @@ interface Allowances {
 export class MessageCheck {
   #oldIds: PrefixIndex | undefined;
 
-  constructor(private readonly maps: StoredState["maps"]) {}
+  constructor(private readonly maps: CommitMaps) {}
 
   matches(before: string, after: string, allowances: Allowances): boolean {
     const { messagePrefix, trailer, issueReferences, mayChangeLinks } = allowances;
@@ -42,7 +42,7 @@ export class MessageCheck {
 
   /** Whether `newWord` abbreviates an image of a commit that `oldWord` abbreviates. */
   #leadsTo(oldWord: string, newWord: string): boolean {
-    const maps = [...this.maps.values()];
+    const maps = [...this.maps.bySource.values()];
     this.#oldIds ??= new PrefixIndex(maps.flatMap((map) => [...map.keys()]));
     const isImage = (id: string): boolean =>
       maps.some((map) => versionsOf(map.get(id)).some(({ to }) => to?.startsWith(newWord)));

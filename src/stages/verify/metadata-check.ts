@@ -49,7 +49,8 @@ export class MetadataCheck {
     const { run } = mustGet(map, id);
     const { messagePrefix } = layouts.hasMoves ? config.withDir(dirIn(layouts.inRun(run), source.name)) : config;
     const trailer = config.originTrailer ? `Source-Commit: ${source.name}@${id}\n` : undefined;
-    const mayChangeLinks = this.checker.isFormatOne(run) || this.checker.stored.state.runs[run]?.changedLinks === true;
+    const mayChangeLinks =
+      this.checker.quirks(run).rewroteLinks || this.checker.stored.state.runs[run]?.changedLinks === true;
     const allowances = { messagePrefix, trailer, issueReferences: config.issueReferences, mayChangeLinks };
     return this.messages.matches(original.message.replaceAll("\0", ""), image.message, allowances)
       ? undefined
@@ -66,11 +67,11 @@ export class MetadataCheck {
       return void this.checker.skip(this.checked, "taggers and tag messages, which a hook changes");
     if (!this.#isSamePerson(original.tagger, tag.tagger, this.#comparesNames)) return "has a different tagger or date";
     if (!this.#comparesMessages) return undefined;
-    const isFormatOne = this.checker.isFormatOne(run);
+    const { rewroteLinks, cutTagMessages } = this.checker.quirks(run);
     const { issueReferences } = source.config;
-    const allowances = { messagePrefix: "", trailer: undefined, issueReferences, mayChangeLinks: isFormatOne };
+    const allowances = { messagePrefix: "", trailer: undefined, issueReferences, mayChangeLinks: rewroteLinks };
     if (this.messages.matches(message, tag.message, allowances)) return undefined;
-    if (!isFormatOne || !this.messages.matches(written.replace(ARMOURED_BLOCK, ""), tag.message, allowances))
+    if (!cutTagMessages || !this.messages.matches(written.replace(ARMOURED_BLOCK, ""), tag.message, allowances))
       return "has a different message";
     const what = `the "-----BEGIN" blocks in the message of ${quote(tag.name)}, which an earlier release removed`;
     return void this.checker.skip(this.checked, what);

@@ -1,4 +1,5 @@
-import { firstImportOf, hasImage, importedTipOf, type MapEntry, versionsOf } from "../../core/state/state.js";
+import { hasImage, type MapEntry, versionsOf } from "../../core/state/commit-maps.js";
+import { firstImportOf, importedTipOf } from "../../core/state/state.js";
 import { mustGet } from "../../lib/maps.js";
 import type { CheckedSource, Checker } from "./checker.js";
 

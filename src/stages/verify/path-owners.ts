@@ -1,5 +1,5 @@
 import { dirIn, innerFolders, type Layout, type Layouts } from "../../core/state/layouts.js";
-import type { StoredState } from "../../core/state/state.js";
+import type { StateIndex } from "../../core/state/state-index.js";
 import type { Difference } from "../../lib/git/objects/diff-trees.js";
 import { GITMODULES } from "../../lib/gitmodules/gitmodules.js";
 import { isWithin, parentFolders } from "../../lib/text/paths.js";
@@ -34,7 +34,7 @@ export function findStrayPaths(
 
 /** Whether a path within a source's folder is its own: not in a folder that another source has ever had there, nor the root `.gitmodules`. */
 export function ownPathTest(
-  { layouts, stored }: { layouts: Layouts; stored: StoredState },
+  { layouts, stored }: { layouts: Layouts; stored: StateIndex },
   name: string,
 ): (path: string) => boolean {
   const allLayouts = layouts.hasMoves ? stored.state.runs.map((_, run) => layouts.inRun(run)) : [layouts.current];

@@ -8,7 +8,7 @@ import { sum } from "../../lib/collections.js";
 import { MergeReposError } from "../../lib/errors.js";
 import { unreachableCommits } from "../../lib/git/history/revisions.js";
 import { listRefs } from "../../lib/git/refs/refs.js";
-import { byName, mustGet } from "../../lib/maps.js";
+import { byName } from "../../lib/maps.js";
 import type { OnProgress } from "../../lib/progress.js";
 import { checkCommits } from "./check-commits.js";
 import { checkDefaultBranch, checkJoined } from "./check-default-branch.js";
@@ -94,7 +94,7 @@ async function checkHistory(checker: Checker, originals: readonly Original[], on
 function findLostCommits({ output, stored: { state, maps }, tips, isThorough }: Checker): Promise<Set<string>> {
   const sharedTips = state.sources.flatMap(({ refs }) => refs.flatMap((ref) => (ref.shared && ref.new) || []));
   if (!isThorough) return unreachableCommits(output, sharedTips, tips);
-  const offTimeline = [...maps.values()].flatMap((map) =>
+  const offTimeline = [...maps.bySource.values()].flatMap((map) =>
     [...map.values()].flatMap(({ role, to }) => (role !== "line" && to) || []),
   );
   return unreachableCommits(output, [...sharedTips, ...state.runs.flatMap(({ made }) => made), ...offTimeline], tips);
@@ -108,7 +108,7 @@ function matchSources(checker: Checker, originals: readonly Original[]): Checked
     const record = unmatched.get(source.name);
     if (!record) checker.fault({ repo: source.name, message: "it is not in the output. Run with --update to add it." });
     unmatched.delete(source.name);
-    return record ? { source, record, map: mustGet(maps, source.name), raw } : [];
+    return record ? { source, record, map: maps.of(source.name), raw } : [];
   });
   for (const name of unmatched.keys()) checker.notCompared.add(`${name}: everything, as it is no longer in the config`);
   checker.throwIfFaulty();

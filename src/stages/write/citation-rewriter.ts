@@ -2,7 +2,8 @@ import type { FilteredHistory } from "../../core/model/filtered.js";
 import { existingCommit, type OutputCommit, type Plan, type SourcePlan } from "../../core/plan/plan.js";
 import type { LeftCitation } from "../../core/report/report.js";
 import { describeUnchangedHashes } from "../../core/report/unchanged-hashes.js";
-import type { CommitMap, StoredState } from "../../core/state/state.js";
+import type { CommitMap } from "../../core/state/commit-maps.js";
+import type { StateIndex } from "../../core/state/state-index.js";
 import { warning, type Warning } from "../../core/warning.js";
 import type { SourceCommit } from "../../lib/git/format/commit.js";
 import { byName, mustGet } from "../../lib/maps.js";
@@ -35,14 +36,14 @@ export class CitationRewriter {
   constructor(
     private readonly plan: Plan,
     histories: readonly FilteredHistory[],
-    private readonly stored: StoredState | undefined,
+    private readonly stored: StateIndex | undefined,
     private readonly objectIdPrefixes: readonly Float64Array[],
-    private readonly hasFormatOneImage: (commit: SourceCommit) => boolean,
+    private readonly mustRepeatLinks: (commit: SourceCommit) => boolean,
   ) {
     this.#histories = byName(histories);
-    const names = new Set([...this.#histories.keys(), ...(stored?.maps.keys() ?? [])]);
+    const names = new Set([...this.#histories.keys(), ...(stored?.maps.bySource.keys() ?? [])]);
     const toCitable = (name: string): CitableSource =>
-      citable(this.#histories.get(name), plan.sources.get(name), stored?.maps.get(name));
+      citable(this.#histories.get(name), plan.sources.get(name), stored?.maps.bySource.get(name));
     this.#sources = new Map([...names].map((name) => [name, toCitable(name)]));
     this.#finder = new CitationFinder([...this.#sources.values()]);
   }
@@ -51,7 +52,7 @@ export class CitationRewriter {
   get abbreviator(): Abbreviator {
     if (this.#abbreviator) return this.#abbreviator;
     this.#abbreviator = new Abbreviator(this.objectIdPrefixes);
-    for (const map of this.stored?.maps.values() ?? [])
+    for (const map of this.stored?.maps.bySource.values() ?? [])
       for (const { to } of map.values()) if (to) this.#abbreviator.commits.add(to);
     return this.#abbreviator;
   }
@@ -61,7 +62,7 @@ export class CitationRewriter {
     const { rewritesHashes, commits } = mustGet(this.#histories, repo);
     if (!rewritesHashes) return undefined;
     const commit = commits.get(object);
-    const inLinksToo = commit !== undefined && this.hasFormatOneImage(commit);
+    const inLinksToo = commit !== undefined && this.mustRepeatLinks(commit);
     const citations: Citation[] = [];
     for (const { at, word, target } of this.#finder.find(mustGet(this.#sources, repo), message, inLinksToo)) {
       if (typeof target === "string") this.left.push({ repo, object, word, reason: target });

@@ -1,7 +1,7 @@
 import type { Pruned } from "../../core/model/filtered.js";
 import type { WrittenSource } from "../../core/model/written.js";
 import { existingCommit, type OutputCommit, type SourcePlan } from "../../core/plan/plan.js";
-import type { CommitMap, CommitRole } from "../../core/state/state.js";
+import type { CommitMap, CommitRole } from "../../core/state/commit-maps.js";
 import type { IdOf } from "./commit-ids.js";
 
 /** A source's commit map, with what became of its commits in the run numbered `run` added. */

@@ -2,6 +2,7 @@ import type { FilteredHistory } from "../../core/model/filtered.js";
 import type { Run } from "../../core/model/run.js";
 import type { WrittenHistory, WrittenSource } from "../../core/model/written.js";
 import type { Plan } from "../../core/plan/plan.js";
+import { CommitMaps } from "../../core/state/commit-maps.js";
 import { countedWarning, warning, type Warning } from "../../core/warning.js";
 import { sum } from "../../lib/collections.js";
 import { ObjectBatch } from "../../lib/git/objects/object-batch.js";
@@ -11,8 +12,8 @@ import { shortRef } from "../../lib/text/ref-name.js";
 import { CitationRewriter } from "./citation-rewriter.js";
 import { extendCommitMap } from "./commit-map.js";
 import { type CopiedObjects, withRemainingBlobs } from "./copy-objects.js";
-import { findFormatOneImages } from "./format-one-images.js";
 import { importCommits } from "./import-commits.js";
+import { findRepeatedImages } from "./repeated-images.js";
 import { resolveRefs } from "./write-tags.js";
 
 /** Writes the planned commits and the annotated tags into the staging repository. */
@@ -29,10 +30,10 @@ export async function writeHistory(
     histories,
     stored,
     copies.map(({ objectIdPrefixes }) => objectIdPrefixes),
-    await findFormatOneImages(run),
+    await findRepeatedImages(run),
   );
   const idOf = await withRemainingBlobs(copies, git, () => importCommits(run, plan, histories, citations));
-  const maps = new Map(stored?.maps);
+  const maps = new Map(stored?.maps.bySource);
   const mapped = histories.map((history) => {
     const sourcePlan = mustGet(plan.sources, history.name);
     const { map, counts } = extendCommitMap(maps.get(history.name), sourcePlan, history.pruned, idOf, run.number);
@@ -66,7 +67,7 @@ export async function writeHistory(
     head: idOf(plan.head),
     generatedMerges: plan.commits.filter(({ kind }) => kind === "merge").map(idOf),
     threeWayMerges: [],
-    maps,
+    maps: new CommitMaps(maps),
     lastSyncedCommits,
     sources,
     sharedBranches,

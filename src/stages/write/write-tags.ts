@@ -1,5 +1,6 @@
 import type { FilteredHistory, RefTarget } from "../../core/model/filtered.js";
-import type { CommitMap, State, StoredRef } from "../../core/state/state.js";
+import type { CommitMap } from "../../core/state/commit-maps.js";
+import type { State, StoredRef } from "../../core/state/state.js";
 import { formatTag } from "../../lib/git/format/headers.js";
 import type { ObjectBatch } from "../../lib/git/objects/object-batch.js";
 import type { CitationRewriter } from "./citation-rewriter.js";

@@ -2,7 +2,6 @@ import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { MergeReposError } from "../../errors.js";
 import { toByteString, toText } from "../../text/bytes.js";
-import { existingObjects } from "../objects/read-objects.js";
 import { formatStderr, type Git } from "../run/git.js";
 
 /** Full ref names, and the ids that they point at. */
@@ -59,17 +58,6 @@ export function refsUnder(refs: Refs, ...prefixes: string[]): Refs {
 /** The ref that HEAD names; undefined if it is detached. */
 export async function checkedOutRef(git: Git): Promise<string | undefined> {
   return (await git.text(["symbolic-ref", "--quiet", "HEAD"], { allow: [1] })) || undefined;
-}
-
-/** Both commits must exist. */
-export function isAncestor(git: Git, ancestor: string, descendant: string): Promise<boolean> {
-  return git.test(["merge-base", "--is-ancestor", ancestor, descendant]);
-}
-
-/** Whether the history of `tip` has the commit, which need not exist at all. */
-export async function containsCommit(git: Git, tip: string | undefined, commit: string): Promise<boolean> {
-  if (tip === undefined || tip === commit) return tip === commit;
-  return (await existingObjects(git, [tip, commit])).size === 2 && isAncestor(git, commit, tip);
 }
 
 /** Reads the `<id> <ref>` lines of a packed-refs file or of `git ls-remote`, and skips all others. */

@@ -1,0 +1,76 @@
+import { groupBy } from "../../lib/collections.js";
+import { mustGet } from "../../lib/maps.js";
+
+/**
+ * What became of a source's commit. `line` is an image on the timeline, and `side` any other image. A `pruned` or
+ * `folded` commit has no image of its own, and another commit stands in for it.
+ */
+export type CommitRole = "line" | "side" | "pruned" | "folded";
+
+export interface MapEntry {
+  /** The image, or the commit that stands in; undefined for a pruned commit with no kept ancestor. */
+  readonly to: string | undefined;
+  readonly role: CommitRole;
+  /** The position on the timeline of the newest timeline commit among `to` and its ancestors; -1 if there is none. */
+  readonly rank: number;
+  /** The run that made this entry, counted from 0. */
+  readonly run: number;
+  /** What an earlier run had made of the same commit. */
+  readonly earlier: MapEntry | undefined;
+}
+
+/** What became of each commit of one source. */
+export type CommitMap = ReadonlyMap<string, MapEntry>;
+
+/** A commit of the output that stands for the `commit` of a `source`. */
+export interface RecordedImage {
+  readonly source: string;
+  readonly commit: string;
+  readonly entry: MapEntry & { to: string };
+}
+
+/** The commit maps of all sources, searchable in both directions. */
+export class CommitMaps {
+  /** This is built on first use, as it is large and most runs never ask. */
+  #byImage: Map<string, RecordedImage[]> | undefined;
+
+  constructor(readonly bySource: ReadonlyMap<string, CommitMap> = new Map()) {}
+
+  of(source: string): CommitMap {
+    return mustGet(this.bySource, source);
+  }
+
+  /** The sources that have this commit in their own history. Forks of one repository share some. */
+  sourcesWith(commit: string | undefined): string[] {
+    return [...this.bySource].flatMap(([source, map]) => (map.has(commit ?? "") ? source : []));
+  }
+
+  /** Every image that any run has made, source by source. */
+  *images(): Generator<RecordedImage> {
+    for (const [source, map] of this.bySource)
+      for (const [commit, newest] of map)
+        for (let entry: MapEntry | undefined = newest; entry; entry = entry.earlier)
+          if (hasImage(entry)) yield { source, commit, entry };
+  }
+
+  /** What a commit of the output is the image of. Where hashes are kept, that can be a commit of several sources. */
+  imagesAt(id: string): readonly RecordedImage[] {
+    return (this.#byImage ??= groupBy(this.images(), ({ entry }) => entry.to)).get(id) ?? [];
+  }
+
+  /** The entries of the timeline's images, by rank. */
+  timeline(): RecordedImage["entry"][] {
+    const entries = [];
+    for (const { entry } of this.images()) if (entry.role === "line") entries[entry.rank] = entry;
+    return entries;
+  }
+}
+
+export function hasImage(entry: MapEntry | undefined): entry is MapEntry & { to: string } {
+  return entry?.role === "line" || entry?.role === "side";
+}
+
+/** An entry and those that it took the place of. */
+export function versionsOf(entry: MapEntry | undefined): MapEntry[] {
+  return entry ? [entry, ...versionsOf(entry.earlier)] : [];
+}

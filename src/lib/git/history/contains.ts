@@ -1,0 +1,77 @@
+import { Ancestry } from "../../graph/ancestry.js";
+import { shortRef } from "../../text/ref-name.js";
+import { describeObjects } from "../objects/read-objects.js";
+import { HEADS, type Refs, refsUnder } from "../refs/refs.js";
+import type { Git } from "../run/git.js";
+
+/** Whether the history of `tip` has the commit. Neither needs to exist. */
+export type Contains = (tip: string | undefined, commit: string) => boolean;
+
+type Question = readonly [tip: string, commit: string];
+
+/** Up to this many questions, a process for each costs less than listing a long history. */
+const MAX_SINGLE_QUESTIONS = 16;
+
+/**
+ * Runs a pure decision that asks about ancestry, with a few git processes however many questions it has. A question is
+ * first answered with a provisional yes. Git then answers them all at once, and `decide` runs again, until it asks
+ * nothing new.
+ */
+export async function withAncestry<T>(git: Git, decide: (contains: Contains) => T): Promise<T> {
+  const answers = new Map<string, boolean>();
+  for (;;) {
+    const open = new Map<string, Question>();
+    try {
+      const result = decide((tip, commit) => {
+        if (tip === undefined || tip === commit) return tip === commit;
+        if (!answers.has(tip + commit)) open.set(tip + commit, [tip, commit]);
+        return answers.get(tip + commit) ?? true;
+      });
+      if (open.size === 0) return result;
+    } catch (error) {
+      if (open.size === 0) throw error;
+    }
+    const confirmed = await confirm(git, open);
+    for (const key of open.keys()) answers.set(key, confirmed.has(key));
+  }
+}
+
+/** Answers one question. Use `withAncestry` for one about each of many refs. */
+export function containsCommit(git: Git, tip: string | undefined, commit: string): Promise<boolean> {
+  return withAncestry(git, (contains) => contains(tip, commit));
+}
+
+/** The names of the branches whose history has the commit. */
+export function branchesWith(git: Git, refs: Refs, commit: string): Promise<string[]> {
+  return withAncestry(git, (contains) =>
+    [...refsUnder(refs, HEADS)].flatMap(([ref, id]) => (contains(id, commit) ? shortRef(ref) : [])),
+  );
+}
+
+/** The keys of the questions whose answer is yes. */
+async function confirm(git: Git, questions: ReadonlyMap<string, Question>): Promise<Set<string>> {
+  const peeled = await describeObjects(
+    git,
+    [...questions.values()].flat().map((id) => `${id}^{commit}`),
+  );
+  const [open, confirmed] = [new Map<string, Question>(), new Set<string>()];
+  for (const [index, key] of [...questions.keys()].entries()) {
+    const [tip, commit] = [peeled[2 * index], peeled[2 * index + 1]];
+    if (tip && commit) open.set(key, [tip.id, commit.id]);
+  }
+  const search = async (input: string[]): Promise<void> => {
+    const graph = new Ancestry(new Map());
+    for (const row of await git.list(["rev-list", "--parents", "--topo-order", "--reverse", "--stdin"], { input })) {
+      const [id, ...parents] = row.split(" ");
+      graph.add(id!, parents);
+    }
+    for (const [key, question] of open) if (graph.reaches(...question) && open.delete(key)) confirmed.add(key);
+  };
+  // The commits between the two ends are few, and show most of the paths. They cannot show that there is none.
+  if (open.size > 2) await search([...open.values()].flatMap(([tip, commit]) => [tip, `^${commit}`]));
+  if (open.size > MAX_SINGLE_QUESTIONS) await search([...open.values()].map(([tip]) => tip));
+  else
+    for (const [key, [tip, commit]] of open)
+      if (await git.test(["merge-base", "--is-ancestor", commit, tip])) confirmed.add(key);
+  return confirmed;
+}
