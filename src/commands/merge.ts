@@ -8,8 +8,7 @@ import type { MergeMode } from "../core/model/run.js";
 import type { Report } from "../core/report/report.js";
 import { type CommonOptions, type Session, withSession } from "../core/session.js";
 import { collectWarnings } from "../core/warning.js";
-import { recordConflicts } from "../features/conflicts/record-conflicts.js";
-import { stopAtConflicts } from "../features/conflicts/stop-at-conflicts.js";
+import { stopAtConflicts, type StoppedRun } from "../features/conflicts/stop-at-conflicts.js";
 import { findTakenFolders, refuseTakenFolder } from "../features/output/folder-preconditions.js";
 import { moveIntoPlace } from "../features/output/move-into-place.js";
 import { openDestination } from "../features/output/open-destination.js";
@@ -18,7 +17,7 @@ import { checkOut, stageRefs } from "../features/output/stage-result.js";
 import { updateInPlace } from "../features/output/update-in-place.js";
 import { findUnrecordedImports, requireNoDuplicates } from "../features/recovery/unrecorded-images.js";
 import { type OpenedSources, openSources, withState } from "../features/sources/open-sources.js";
-import { MergeReposError } from "../lib/errors.js";
+import { MergeReposError, restate } from "../lib/errors.js";
 import { realPath } from "../lib/platform/disk-paths.js";
 import { MatchHider } from "../stages/inspect/hide-matches.js";
 import { verifyRun } from "../stages/verify/verify-output.js";
@@ -45,27 +44,28 @@ export async function mergeRepos(input: string | ConfigInput, options: MergeOpti
   const loaded = loadConfig(input, options.output);
   const config = { ...loaded, output: realPath(loaded.output) };
   const hooks = await loadHooks(config, options.hooks);
-  return withSession(options, dryRun ? undefined : config.output, (session) =>
+  const outcome = await withSession(options, dryRun ? undefined : config.output, (session) =>
     runMerge(config, session, hooks, { force, update, dryRun, started }),
   );
+  if ("error" in outcome) throw outcome.error;
+  return outcome;
 }
 
 /** The stages of a merge, in a session that holds the lock on the output. */
-export async function runMerge(config: Config, session: Session, hooks: LoadedHooks, mode: MergeMode): Promise<Report> {
+export async function runMerge(
+  config: Config,
+  session: Session,
+  hooks: LoadedHooks,
+  mode: MergeMode,
+): Promise<Report | StoppedRun> {
   const { force, dryRun, started } = mode;
   const destination = await openDestination(config, session, mode);
   const opened = await openSources(config, session, destination?.stored, hooks);
   const accepted = await requireUpdatable(opened.sources, destination);
   const hider = new MatchHider(config);
-  const { run, updates, description, todo, originals, ...built } = await build(
-    config,
-    session,
-    destination,
-    opened,
-    mode,
-  ).catch((error: unknown) => {
-    throw hider.error(error);
-  });
+  const built = await build(config, session, destination, opened, mode).catch(restate((error) => hider.error(error)));
+  if ("error" in built) return { ...built, error: hider.error(built.error) };
+  const { run, updates, description, todo, originals } = built;
   const { output } = run;
   await stageRefs(run, updates, description.repos);
   const [verification] = await Promise.all([
@@ -101,7 +101,7 @@ async function build(
   output: OpenedOutput | undefined,
   opened: OpenedSources,
   mode: MergeMode,
-): Promise<BuiltRun> {
+): Promise<BuiltRun | StoppedRun> {
   const taken = await findTakenFolders(opened.sources, output);
   const read = await readRun(config, session, output, opened, new Set(taken.map(({ name }) => name)));
   const { run, results } = read;
@@ -117,5 +117,5 @@ async function build(
   const built = await writeRun(read);
   requireNoDuplicates(run, unrecorded, "conflicts" in built ? built.maps : built.updates.stored.maps);
   if (!("conflicts" in built)) return { ...built, warnings: [...unrecorded.warnings, ...built.warnings] };
-  return stopAtConflicts(run, built.conflicts, await recordConflicts(run, built.conflicts), mode);
+  return stopAtConflicts(run, built.conflicts, mode);
 }

@@ -8,9 +8,10 @@ import { openMerged } from "../features/output/open-output.js";
 import { openRemotes } from "../features/remote/open-remote.js";
 import { planPush } from "../features/remote/plan-push.js";
 import { gatherPushFacts } from "../features/remote/push-facts.js";
+import { movedError } from "../features/remote/push-failure.js";
 import type { OpenedRemote, PullRequest, PushLimits } from "../features/remote/push-plan.js";
 import { sendLfsObjects } from "../features/remote/send-lfs.js";
-import { sendRefs } from "../features/remote/send-push.js";
+import { type Overtaken, sendRefs } from "../features/remote/send-push.js";
 import { sum } from "../lib/collections.js";
 import { withAncestry } from "../lib/git/history/contains.js";
 
@@ -28,8 +29,11 @@ export async function pushMerge(
   return withSession(options, undefined, async (session) => {
     const output = await openMerged(config, session);
     const results: Pushed[] = [];
-    for (const server of await openRemotes(output.git, url, location, session))
-      results.push(await pushTo(server, output, { config, session, limits: options }));
+    for (const server of await openRemotes(output.git, url, location, session)) {
+      const pushed = await pushTo(server, output, { config, session, limits: options });
+      if ("moved" in pushed) throw movedError(pushed.moved);
+      results.push(pushed);
+    }
     return {
       ok: true,
       remote: location.displayUrl,
@@ -55,12 +59,13 @@ export async function pushTo(
   server: OpenedRemote,
   output: MergedOutput,
   { config, session, limits, pullRequest }: PushContext,
-): Promise<Pushed> {
+): Promise<Pushed | Overtaken> {
   const facts = await gatherPushFacts(output, server, config, pullRequest);
   const plan = await withAncestry(output.git, (contains) => planPush(facts, contains));
   const lfs = await sendLfsObjects(output, server, plan, config, session);
-  const { refs, batches, warnings } = await sendRefs(output, server, plan, limits, session);
-  return { refs, batches, lfsObjects: lfs.count, warnings: [...plan.warnings, ...lfs.warnings, ...warnings] };
+  const sent = await sendRefs(output, server, plan, limits, session);
+  if ("moved" in sent) return sent;
+  return { ...sent, lfsObjects: lfs.count, warnings: [...plan.warnings, ...lfs.warnings, ...sent.warnings] };
 }
 
 export function checkLimits({ maxRefs, maxSize }: PushLimits): void {

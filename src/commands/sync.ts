@@ -6,16 +6,17 @@ import type { ConfigInput } from "../core/config/schema.js";
 import { type LoadedHooks, loadHooks } from "../core/hooks/load-hooks.js";
 import type { SyncReport } from "../core/report/report.js";
 import { type Session, withSession } from "../core/session.js";
-import type { Warning } from "../core/warning.js";
+import type { WithWarnings } from "../core/warning.js";
 import { openMerged } from "../features/output/open-output.js";
 import { combineReports } from "../features/pull-request/combine-reports.js";
 import { describePullRequest } from "../features/pull-request/describe-pull-request.js";
 import { requireBranchName, startPullRequest } from "../features/pull-request/start-pull-request.js";
 import { mirrorRemote } from "../features/remote/mirror-remote.js";
 import { findMovedBases } from "../features/remote/moved-bases.js";
-import { MergeReposError } from "../lib/errors.js";
+import { movedError } from "../features/remote/push-failure.js";
+import type { Overtaken } from "../features/remote/send-push.js";
+import { MergeReposError, restate } from "../lib/errors.js";
 import { realPath } from "../lib/platform/disk-paths.js";
-import { formatList } from "../lib/text/display.js";
 import { type MergeOptions, runMerge } from "./merge.js";
 import { checkLimits, type PushOptions, pushTo } from "./push.js";
 
@@ -53,56 +54,41 @@ export async function syncRepos(
     const output = join(cached ?? realPath(outer.path()), "mirror.git");
     // Without a cache, a temporary one spares a second attempt from cloning the sources again.
     const config = { ...loaded, output, bare: true, cacheDir: loaded.cacheDir ?? outer.path("cache") };
+    const job = { config, location, hooks, options, started };
     let earlier: SyncReport | undefined;
     for (let attempt = 1; ; attempt++) {
-      try {
-        const job = { config, location, hooks, options, started };
-        const { report, moved } = await withSession(options, output, (session) => syncOnce(job, session));
-        earlier = earlier ? combineReports(earlier, report) : report;
-        if (moved.length === 0) return earlier;
-        throw new MergeReposError(
-          "push",
-          `Someone changed ${formatList(moved)} during the push. Run the same command again.`,
-          { moved },
-        );
-      } catch (error) {
-        if (!(error instanceof MergeReposError)) throw error;
-        if (error.details.moved && attempt < MAX_ATTEMPTS) continue;
-        const prefix = error.details.moved ? `The remote changed during each of ${MAX_ATTEMPTS} attempts. ` : "";
-        throw new MergeReposError(
-          error.code,
-          prefix + error.message.replaceAll(output, location.displayUrl),
-          error.details,
-        );
-      }
+      const { report, moved, warnings } = await withSession(options, output, (session) => syncOnce(job, session)).catch(
+        restate(({ message }) => ({ message: message.replaceAll(output, location.displayUrl) })),
+      );
+      if (report) earlier = earlier ? combineReports(earlier, report) : report;
+      if (earlier && moved.length === 0) return earlier;
+      if (attempt < MAX_ATTEMPTS) continue;
+      const message = `The remote changed during each of ${MAX_ATTEMPTS} attempts. ${movedError(moved).message}`;
+      throw new MergeReposError("push", message, { moved, warnings });
     }
   });
 }
 
-/** `moved` has the refs that a pull request was built on, and that have changed since. */
+/** `moved` has the refs that someone changed during the push. There is no report if that made the push fail. */
 async function syncOnce(
   { config, location, hooks, options, started }: Job,
   session: Session,
-): Promise<{ report: SyncReport; moved: string[] }> {
+): Promise<Overtaken & WithWarnings & { report?: SyncReport }> {
   const { branch, dryRun = false } = options;
   const remote = location.displayUrl;
   const { git, server } = await mirrorRemote(config, location, session);
   const start = git && branch !== undefined ? await startPullRequest(git, server.refs, config, branch) : undefined;
   const resolveOn = { remote, branch: start?.isOpen ? start.branch : config.defaultBranch };
-  const outcome = await runMerge(config, session, hooks, {
-    force: false,
-    update: true,
-    dryRun,
-    started,
-    resolveOn,
-  }).catch((error: unknown) => {
-    if (error instanceof MergeReposError && error.code === "conflict" && !dryRun) return error;
-    return withWarnings(start?.warnings ?? [])(error);
-  });
-  const found = outcome instanceof MergeReposError ? (outcome.details.warnings as Warning[]) : outcome.warnings;
-  const warnings = [...(start?.warnings ?? []), ...found];
-  if (dryRun && !(outcome instanceof MergeReposError))
-    return { report: { ...outcome, output: remote, warnings }, moved: [] };
+  const warnings = [...(start?.warnings ?? [])];
+  // What a run found may be said only once, so it goes with a failure too.
+  const withWarnings = restate(({ details }) => (warnings.length > 0 ? { details: { ...details, warnings } } : {}));
+  const mode = { force: false, update: true, dryRun, started, resolveOn };
+  const outcome = await runMerge(config, session, hooks, mode).catch(withWarnings);
+  warnings.push(...outcome.warnings);
+  if (dryRun)
+    return "error" in outcome
+      ? withWarnings(outcome.error)
+      : { report: { ...outcome, output: remote, warnings }, moved: [], warnings };
 
   const merged = await openMerged(config, session);
   // A run that adds nothing leaves the branch alone, and so does not push the merge that it started with.
@@ -111,12 +97,11 @@ async function syncOnce(
     branch === undefined
       ? undefined
       : { branch, mergedState: start?.mergedState, isSuperseded: start?.isSuperseded ?? false };
-  const pushed = await pushTo(server, output, { config, session, limits: options, pullRequest }).catch(
-    withWarnings(warnings),
-  );
+  const pushed = await pushTo(server, output, { config, session, limits: options, pullRequest }).catch(withWarnings);
+  if ("moved" in pushed) return { ...pushed, warnings };
   const described = pullRequest && (await describePullRequest(output, server.refs, config, pullRequest.branch));
   warnings.push(...pushed.warnings, ...(described?.warnings ?? []));
-  if (outcome instanceof MergeReposError) return withWarnings(warnings)(outcome);
+  if ("error" in outcome) return withWarnings(outcome.error);
   const report: SyncReport = {
     ...outcome,
     output: remote,
@@ -126,16 +111,6 @@ async function syncOnce(
     pullRequest: described?.pullRequest,
   };
   const mayBeStale = pullRequest && pushed.refs.length > 0;
-  return {
-    report,
-    moved: mayBeStale ? await findMovedBases(output, server, pushed.refs).catch(withWarnings(warnings)) : [],
-  };
-}
-
-/** What a run found may be said only once, so it goes with a failure too. */
-function withWarnings(warnings: readonly Warning[]): (error: unknown) => never {
-  return (error) => {
-    if (!(error instanceof MergeReposError) || warnings.length === 0) throw error;
-    throw new MergeReposError(error.code, error.message, { ...error.details, warnings });
-  };
+  const moved = mayBeStale ? await findMovedBases(output, server, pushed.refs).catch(withWarnings) : [];
+  return { report, moved, warnings };
 }

@@ -10,6 +10,8 @@ export interface Warning {
   paths?: string[];
   /** For `secret-remains`: the versions of those files that have a match, as `stripBlobIds` takes them. */
   blobIds?: string[];
+  /** What the message counts in brackets at its end, such as `3 references`. */
+  count?: string;
 }
 
 /** What every stage returns beside its result. No stage shows a warning itself. */
@@ -24,7 +26,8 @@ export function warning(code: string, message: string, repo?: string): Warning {
 
 /** A warning that ends with a count. Those of several repos that differ only in that count are shown as one. */
 export function countedWarning(code: string, message: string, count: number, noun: string, repo: string): Warning {
-  return { code, repo, message: `${message} (${formatCount(count, noun)})` };
+  const counted = formatCount(count, noun);
+  return { code, repo, message: `${message} (${counted})`, count: counted };
 }
 
 /** A warning about some paths. `describe` gets the first few as a list, and the report has them all. */

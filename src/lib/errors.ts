@@ -40,12 +40,20 @@ export function systemCode(error: unknown): string | undefined {
   return error instanceof Error && "syscall" in error ? (error as NodeJS.ErrnoException).code : undefined;
 }
 
+/** For `catch`: passes an expected failure on, with the parts that `change` gives. Any other error stays as it is. */
+export function restate(
+  change: (error: MergeReposError) => Partial<Pick<MergeReposError, "code" | "message" | "details">>,
+): (error: unknown) => never {
+  return (error) => {
+    if (!(error instanceof MergeReposError)) throw error;
+    const { code = error.code, message = error.message, details = error.details } = change(error);
+    throw new MergeReposError(code, message, details);
+  };
+}
+
 /** Runs `work`, and puts the repo's name before the message of any expected failure. */
-export async function inRepo<T>(name: string, work: () => T | Promise<T>): Promise<T> {
-  try {
-    return await work();
-  } catch (error) {
-    if (!(error instanceof MergeReposError) || "repo" in error.details) throw error;
-    throw new MergeReposError(error.code, `${name}: ${error.message}`, { repo: name, ...error.details });
-  }
+export function inRepo<T>(name: string, work: () => T | Promise<T>): Promise<T> {
+  return (async () => work())().catch(
+    restate(({ message, details }) => ({ message: `${name}: ${message}`, details: { repo: name, ...details } })),
+  );
 }

@@ -16,6 +16,7 @@ export interface OpenedOutput extends Repository, WithWarnings {
   readonly stored: StateIndex | undefined;
   /** Undefined if it is no clone, or if origin cannot be reached. */
   readonly origin: { readonly remote: Remote; readonly refs: Refs } | undefined;
+  readonly isOffline: boolean;
 }
 
 /** An output that holds a finished merge. */

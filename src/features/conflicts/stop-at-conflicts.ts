@@ -1,6 +1,7 @@
 import type { MergeMode, Run } from "../../core/model/run.js";
 import { conflictBranch } from "../../core/state/claimed-refs.js";
 import { STATE_REF } from "../../core/state/state.js";
+import type { WithWarnings } from "../../core/warning.js";
 import { MergeReposError } from "../../lib/errors.js";
 import { HEADS } from "../../lib/git/refs/refs.js";
 import { formatList } from "../../lib/text/display.js";
@@ -8,17 +9,23 @@ import { shortRef } from "../../lib/text/ref-name.js";
 import { transfer } from "../output/transfer.js";
 import { endTransaction } from "../output/work-tree.js";
 import type { Conflict } from "./conflict.js";
+import { recordConflicts } from "./record-conflicts.js";
 
-/** Leaves each conflicting source's new commits on a branch, sets the state to `stateId` if that is given, and throws. */
+/** A run that ended at conflicts. Its command throws `error`, once it has done what else is due. */
+export interface StoppedRun extends WithWarnings {
+  readonly error: MergeReposError;
+}
+
+/** Leaves each conflicting source's new commits on a branch, and records the conflicts in the state. */
 export async function stopAtConflicts(
   run: Run,
   conflicts: readonly Conflict[],
-  stateId: string | undefined,
+
   { dryRun, resolveOn }: MergeMode,
-): Promise<never> {
+): Promise<StoppedRun> {
   const { output } = run;
   if (output && !dryRun) {
-    const state = stateId ?? output.stored?.id;
+    const state = (await recordConflicts(run, conflicts)) ?? output.stored?.id;
     const refs = new Map(state ? [[STATE_REF, state]] : []);
     // A branch that stays as it is may still be only on origin, and people need it here.
     for (const { repo, tip, canMoveBranch } of conflicts)
@@ -33,7 +40,8 @@ export async function stopAtConflicts(
     dryRun ? "A real update would stop here." : howToFinish(run, conflicts, resolveOn),
   ];
   const details = conflicts.map(({ repo, files }) => ({ repo, branch: branchOf(repo), files }));
-  throw new MergeReposError("conflict", lines.join("\n"), { conflicts: details, warnings: output?.warnings ?? [] });
+  const warnings = output?.warnings ?? [];
+  return { error: new MergeReposError("conflict", lines.join("\n"), { conflicts: details, warnings }), warnings };
 }
 
 function describe({ repo, files, canMoveBranch, openTip }: Conflict): string[] {

@@ -100,7 +100,8 @@ export async function openOutput(
     ? await reconcileRefs(git, { ...local, refs: new Map([...local.refs, ...newer]) }, remote, stored)
     : withState(lastFetched, state);
   const warnings = [...published.warnings];
-  if (origin && !originRefs) {
+  const isOffline = origin !== undefined && !originRefs;
+  if (isOffline) {
     requireClaimedRefs(config.output, refs, stored?.state);
     warnings.push(
       warning("origin", "The output's origin cannot be reached, so its refs are used as they were last fetched."),
@@ -113,6 +114,7 @@ export async function openOutput(
     head: refs.get(HEADS + config.defaultBranch),
     stored,
     origin: origin && originRefs && { remote: origin.remote, refs: originRefs },
+    isOffline,
     warnings,
   };
 }

@@ -3,7 +3,7 @@ import type { Config, Location } from "../../core/config/config.js";
 import type { Session } from "../../core/session.js";
 import { OWN_REFS, PROPOSED, UPLOADS, withUsualNames } from "../../core/state/server-refs.js";
 import { STATE_REF } from "../../core/state/state.js";
-import { MergeReposError } from "../../lib/errors.js";
+import { MergeReposError, restate } from "../../lib/errors.js";
 import { formatOf } from "../../lib/git/format/object-id.js";
 import { listRemoteRefs } from "../../lib/git/network/remote.js";
 import { consolidatePacks } from "../../lib/git/objects/packs.js";
@@ -36,8 +36,12 @@ export async function mirrorRemote(
 ): Promise<Mirror> {
   const { processes } = session;
   const server = connect(location.url, location.secrets, session);
+  const explainFailure = restate(({ message }) => ({
+    code: "git",
+    message: `Cannot fetch ${location.displayUrl}: ${message}\nCheck the URL, the network, and that git has credentials for it. The repository must exist, but may be empty.`,
+  }));
   const scratch = await createView(session.path("listing"), processes, "sha1", []);
-  const listed = await listRemoteRefs(server.reader, scratch.dir).catch(explainFailure(location));
+  const listed = await listRemoteRefs(server.reader, scratch.dir).catch(explainFailure);
   const [id] = refsUnder(withUsualNames(listed), HEADS, TAGS, STATE_REF, PROPOSED).values();
   const format = formatOf(id ?? "");
   let repository = id ? await openRepository(path, processes).catch(() => undefined) : undefined;
@@ -57,17 +61,8 @@ export async function mirrorRemote(
       `The remote's ${formatList(twins)} differ only by case, and git cannot fetch both on this disk. ${fix}`,
     );
   }
-  await server.reader.run(git.dir, FETCH, REFSPECS).catch(explainFailure(location));
+  await server.reader.run(git.dir, FETCH, REFSPECS).catch(explainFailure);
   await consolidatePacks(git);
   // The remote may have moved since it was listed, and the run builds on what was fetched.
   return { server: { ...server, refs: new Map([...refsUnder(listed, UPLOADS), ...(await listRefs(git)).refs]) }, git };
-}
-
-function explainFailure({ displayUrl }: Location): (error: unknown) => never {
-  return (error) => {
-    if (!(error instanceof MergeReposError)) throw error;
-    const fix =
-      "Check the URL, the network, and that git has credentials for it. The repository must exist, but may be empty.";
-    throw new MergeReposError("git", `Cannot fetch ${displayUrl}: ${error.message}\n${fix}`, error.details);
-  };
 }

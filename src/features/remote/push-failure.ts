@@ -4,6 +4,7 @@ import type { ObjectFormat } from "../../lib/git/format/object-id.js";
 import { isTooLarge, isTransient } from "../../lib/git/network/remote-errors.js";
 import { HEADS, NOTES, REPLACE } from "../../lib/git/refs/refs.js";
 import { formatList } from "../../lib/text/display.js";
+import { shortRef } from "../../lib/text/ref-name.js";
 
 export interface PushFailure {
   /** A push is `cut` by a dropped connection or a server error, and `refused` if the server says no to its refs. */
@@ -12,6 +13,10 @@ export interface PushFailure {
   readonly refused: readonly { ref: string; reason: string }[];
   /** All else that git and the server said. */
   readonly said: string;
+  /** The refs that someone else has changed since the push was planned, if that is why it failed. */
+  readonly moved?: readonly string[];
+  /** What to try before the step that fits every failure. */
+  readonly advice?: string;
 }
 
 /** A line of `git push --porcelain`: the outcome, the refspec, and for a failure, a summary and perhaps a reason. */
@@ -43,11 +48,6 @@ export function statedRefLimit({ said }: PushFailure): number | undefined {
   return Number(/more than (\d+) (branch|tag|ref)/i.exec(said)?.[1]) || undefined;
 }
 
-/** Whether the server's words say that it lets no branch be forced. */
-export function deniesForce(words: string): boolean {
-  return /non-fast-forward|force[- ]push/i.test(words);
-}
-
 /** Since git 3.0, a new repository uses SHA-256 unless it is told otherwise. */
 export function hashFunctionError(format: ObjectFormat): MergeReposError {
   return new MergeReposError(
@@ -56,35 +56,42 @@ export function hashFunctionError(format: ObjectFormat): MergeReposError {
   );
 }
 
-/** `advice` comes before the step that fits every failure. */
-export function pushError({ kind, refused, said }: PushFailure, advice: readonly string[] = []): MergeReposError {
-  const refusals = [...groupBy(refused, ({ reason }) => reason)].map(
-    ([reason, group]) =>
-      `The server refused ${formatList(
-        group.map(({ ref }) => ref),
-        10,
-      )}: ${reason}.`,
-  );
+export function movedError(moved: readonly string[]): MergeReposError {
+  const message = `Someone changed ${formatList(moved)} on the remote during the push. Run the same command again.`;
+  return new MergeReposError("push", message, { moved });
+}
+
+export function isRefusalOf(ref: string | undefined, { refused }: PushFailure): boolean {
+  return refused.some((each) => each.ref === ref);
+}
+
+/** `head` is the branch that the run was pushed to. */
+export function pushError(failure: PushFailure, head?: string): MergeReposError {
+  const { kind, refused, said, moved, advice } = failure;
+  if (moved) return movedError(moved);
+  const refusals = [...groupBy(refused, ({ reason }) => reason)].map(([reason, group]) => {
+    const refs = group.map(({ ref }) => ref);
+    return `The server refused ${formatList(refs, 10)}: ${reason}.`;
+  });
   const isRefused = (prefix: string): boolean =>
     refused.length > 0 && refused.every(({ ref }) => ref.startsWith(prefix));
-  const lines = [
+  const deniesForce = /non-fast-forward|force[- ]push/i.test([...refusals, said].join("\n"));
+  const message = [
     ...(kind === "cut" || refusals.length === 0 ? ["git push failed."] : refusals),
-    ...(said ? [said.replace(/^/gm, "  ")] : []),
-    ...advice,
-    ...(isRefused(HEADS) && deniesForce([...refusals, said].join("\n"))
-      ? ["If the server forbids force-pushes, delete that branch on the server. The next push creates it again."]
-      : []),
-    ...(isRefused(NOTES)
-      ? [
-          'If the server does not accept notes, set "notes": false, and delete that ref in any output that you push from.',
-        ]
-      : []),
-    ...(isRefused(REPLACE)
-      ? [
-          'If the server does not accept replace refs, remove "replaceRefs", and delete them in any output that you push from.',
-        ]
-      : []),
+    said && said.replace(/^/gm, "  "),
+    advice,
+    isRefused(HEADS) &&
+      deniesForce &&
+      "If the server forbids force-pushes, delete that branch on the server. The next push creates it again.",
+    isRefused(NOTES) &&
+      'If the server does not accept notes, set "notes": false, and delete that ref in any output that you push from.',
+    isRefused(REPLACE) &&
+      'If the server does not accept replace refs, remove "replaceRefs", and delete them in any output that you push from.',
     "Push again once that is fixed: what has arrived is not sent twice.",
+    head &&
+      isRefusalOf(head, failure) &&
+      !deniesForce &&
+      `If ${shortRef(head)} is protected, "merge-repos sync --branch NAME" goes through a pull request from another branch.`,
   ];
-  return new MergeReposError("push", lines.join("\n"), { refused, said });
+  return new MergeReposError("push", message.filter(Boolean).join("\n"), { refused, said });
 }

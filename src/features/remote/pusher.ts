@@ -2,7 +2,7 @@ import { isOwnRef, UPLOADS } from "../../core/state/server-refs.js";
 import { existingObjects } from "../../lib/git/objects/read-objects.js";
 import type { Git } from "../../lib/git/run/git.js";
 import { formatSize } from "../../lib/text/display.js";
-import { pushError, type PushFailure, statedRefLimit } from "./push-failure.js";
+import { type PushFailure, statedRefLimit } from "./push-failure.js";
 import type { PushLimits, RefPush } from "./push-plan.js";
 import type { ServerConnection } from "./server-connection.js";
 
@@ -13,6 +13,9 @@ const DEFAULT_MAX_REFS = 1000;
 const COMMAND_LINE_REFS = process.platform === "win32" ? 100 : 1000;
 /** If a push of less than this is cut, its size is not the cause. */
 const SMALL_PUSH_BYTES = 32 * 1024;
+
+/** Why a push failed, or undefined if it went through. */
+type Outcome = PushFailure | undefined;
 
 /** Sends refs in pushes that the server takes, with fewer refs or less history in each whenever one fails. */
 export class Pusher {
@@ -31,47 +34,49 @@ export class Pusher {
     this.#maxBytes = this.#nextBytes = maxSize;
   }
 
-  /** Tries one atomic push, and returns whether that went through. It throws if the server picks out refs to refuse. */
-  async sendAtOnce(pushes: readonly RefPush[]): Promise<boolean> {
+  /** Tries one atomic push. `unfit` says that the refs may still go through in several. */
+  async sendAtOnce(pushes: readonly RefPush[]): Promise<Outcome | "unfit"> {
     const failure = pushes.length > this.#maxRefs ? "unfit" : await this.#tryPush(pushes, true);
-    if (failure === undefined || failure === "unfit") return failure === undefined;
+    if (failure === undefined || failure === "unfit" || failure.moved) return failure;
     const { refused } = failure;
     // Our own refs have other names to try, and a push can do without a deletion.
     const hasWayRound = (ref: string): boolean => isOwnRef(ref) || pushes.some((push) => push.ref === ref && !push.id);
-    if (refused.length > 0 && refused.length < pushes.length && !refused.some(({ ref }) => hasWayRound(ref)))
-      throw pushError(failure);
-    return false;
+    const picksOutRefs = refused.length > 0 && refused.length < pushes.length;
+    return picksOutRefs && !refused.some(({ ref }) => hasWayRound(ref)) ? failure : "unfit";
   }
 
   /** Sends the refs in order. History that is too large for their push goes ahead of it, in parts. */
-  async send(pushes: readonly RefPush[]): Promise<void> {
+  async send(pushes: readonly RefPush[]): Promise<Outcome> {
     for (let done = 0; done < pushes.length;) {
       const group = pushes.slice(done, done + this.#maxRefs);
       let failure = await this.#tryPush(group);
       if (failure === "unfit") {
-        await this.#uploadCommits(tipsOf(group));
+        failure = await this.#uploadCommits(tipsOf(group));
+        if (failure) return failure;
         failure = await this.server.push(group);
       }
-      if (failure) this.#sendFewerRefs(failure, group.length);
-      else done += group.length;
+      if (!failure) done += group.length;
+      else if (!this.#sendFewerRefs(failure, group.length)) return failure;
     }
+    return undefined;
   }
 
-  /** Nothing but the server's words tells a limit on refs from a refusal of one of them, so both are met by halving. */
-  #sendFewerRefs(failure: PushFailure, count: number): void {
-    if (count === 1 || failure.kind === "other") throw pushError(failure);
+  /** A limit on refs looks like a refusal of one of them, so both are met by halving. Returns false if that cannot help. */
+  #sendFewerRefs(failure: PushFailure, count: number): boolean {
+    if (count === 1 || failure.kind === "other") return false;
     const stated = statedRefLimit(failure);
     this.#maxRefs = stated && stated < count ? stated : Math.floor(count / 2);
+    return true;
   }
 
-  async #uploadCommits(tips: readonly string[]): Promise<void> {
+  async #uploadCommits(tips: readonly string[]): Promise<Outcome> {
     const rows = await this.#listUnsent(["--topo-order", "--reverse", "--parents"], tips);
     const commits = rows.map((row) => row.split(" ") as [string, ...string[]]);
     const headsOf = (part: typeof commits): string[] => {
       const parents = new Set(part.flatMap((commit) => commit.slice(1)));
       return part.map(([id]) => id).filter((id) => !parents.has(id));
     };
-    await this.#upload(
+    return this.#upload(
       commits,
       headsOf,
       ([id]) => this.#uploadFilesFirst(id),
@@ -80,43 +85,40 @@ export class Pusher {
   }
 
   /** One commit can be too large by itself, as the first of an imported project often is. */
-  async #uploadFilesFirst(commit: string): Promise<void> {
-    const blobs = await this.#listUnsent(
-      ["--objects", "--no-object-names", "--filter=object:type=blob", "--filter-provided-objects"],
-      [commit],
+  async #uploadFilesFirst(commit: string): Promise<Outcome> {
+    const flags = ["--objects", "--no-object-names", "--filter=object:type=blob", "--filter-provided-objects"];
+    const sendAlone = (id: string): Promise<Outcome> => this.#pushAlone(id);
+    return (
+      (await this.#upload(await this.#listUnsent(flags, [commit]), (part) => part, sendAlone)) ?? sendAlone(commit)
     );
-    await this.#upload(
-      blobs,
-      (part) => part,
-      (blob) => this.#pushAlone(blob),
-    );
-    await this.#pushAlone(commit);
   }
 
   /** Sends commits or blobs in order, in batches that are halved until they fit and doubled while they do. */
   async #upload<T>(
     units: T[],
     headsOf: (part: T[]) => string[],
-    sendAlone: (unit: T) => Promise<void>,
+    sendAlone: (unit: T) => Promise<Outcome>,
     onDone?: (done: number) => void,
-  ): Promise<void> {
+  ): Promise<Outcome> {
     for (let done = 0, step = units.length; done < units.length; onDone?.(done)) {
       const part = units.slice(done, done + step);
       const heads = headsOf(part);
       const failure = heads.length > this.#maxRefs ? "unfit" : await this.#tryPush(heads.map(toUpload));
-      if (failure && failure !== "unfit") this.#sendFewerRefs(failure, heads.length);
-      if (!failure) step *= 2;
-      else if (part.length === 1) await sendAlone(part[0]!);
-      else {
+      if (failure && failure !== "unfit" && !this.#sendFewerRefs(failure, heads.length)) return failure;
+      if (failure && part.length > 1) {
         step = Math.ceil(part.length / 2);
         continue;
       }
+      const lastFailure = failure && (await sendAlone(part[0]!));
+      if (lastFailure) return lastFailure;
+      if (!failure) step *= 2;
       done += part.length;
     }
+    return undefined;
   }
 
   /** Pushes refs with the history that they need. `unfit` says that this is too much for one push. */
-  async #tryPush(pushes: readonly RefPush[], atomic = false): Promise<PushFailure | "unfit" | undefined> {
+  async #tryPush(pushes: readonly RefPush[], atomic = false): Promise<Outcome | "unfit"> {
     const bytes = Number((await this.#listUnsent(["--objects", "--disk-usage"], tipsOf(pushes)))[0] ?? 0);
     if (bytes > this.#nextBytes) return "unfit";
     const isSmall = bytes < SMALL_PUSH_BYTES;
@@ -134,13 +136,13 @@ export class Pusher {
   }
 
   /** Pushes one object, which cannot be split any further. */
-  async #pushAlone(id: string): Promise<void> {
+  async #pushAlone(id: string): Promise<Outcome> {
     const failure = await this.server.push([toUpload(id)]);
-    if (!failure) return;
+    if (!failure) return undefined;
     const bytes = Number(await this.git.text(["cat-file", "-s", id]));
     const mayBeSize = failure.kind === "too-large" || (failure.kind === "cut" && bytes >= SMALL_PUSH_BYTES);
     const advice = `The server does not accept object ${id} (${formatSize(bytes)}) even in a push of its own. Raise its limit, or drop large files with "stripBlobsBiggerThan".`;
-    throw pushError(failure, mayBeSize ? [advice] : []);
+    return mayBeSize ? { ...failure, advice } : failure;
   }
 
   /** Runs `git rev-list` over what `tips` reach and the server lacks. */

@@ -5,9 +5,8 @@ import { warning, type Warning, type WithWarnings } from "../../core/warning.js"
 import { MergeReposError } from "../../lib/errors.js";
 import { refsUnder } from "../../lib/git/refs/refs.js";
 import { formatList } from "../../lib/text/display.js";
-import { shortRef } from "../../lib/text/ref-name.js";
 import { rememberRefs } from "./peoples-refs.js";
-import { deniesForce } from "./push-failure.js";
+import { isRefusalOf, pushError, type PushFailure } from "./push-failure.js";
 import type { OpenedRemote, PushLimits, PushPlan, RefPush } from "./push-plan.js";
 import { Pusher } from "./pusher.js";
 import { ServerConnection } from "./server-connection.js";
@@ -18,6 +17,11 @@ export interface SentRefs extends WithWarnings {
   readonly batches: number;
 }
 
+/** Someone else changed these refs during a push, so it has to be planned again. */
+export interface Overtaken {
+  readonly moved: readonly string[];
+}
+
 /** Carries out the plan. If some refs are blocked, it throws once the rest are there. */
 export async function sendRefs(
   output: MergedOutput,
@@ -25,20 +29,19 @@ export async function sendRefs(
   plan: PushPlan,
   limits: PushLimits,
   session: Session,
-): Promise<SentRefs> {
+): Promise<SentRefs | Overtaken> {
   const { pending, head, others, deletions, states, blocked } = plan;
   const connection = new ServerConnection(output.git, server);
   const onProgress = (done: number, total: number): void => session.onProgress({ stage: "push", done, total });
   const pusher = new Pusher(output.git, connection, limits, onProgress);
   const pushes = [...(head ? [head] : []), ...others, ...deletions.map(toDeletion), ...states];
   const warnings: Warning[] = [];
-  try {
-    if (pushes.length === 1 && deletions.length === 0) await pusher.send(pushes).catch(adviseOn(head));
-    else if (!(await pusher.sendAtOnce(pushes).catch(adviseOn(head))))
-      warnings.push(...(await sendInOrder(pusher, plan)));
-  } finally {
-    await rememberRefs(output, server, connection.refs);
-  }
+  const atOnce = pushes.length === 1 && deletions.length === 0 ? pusher.send(pushes) : pusher.sendAtOnce(pushes);
+  const failure = await atOnce
+    .then((outcome) => (outcome === "unfit" ? sendInOrder(pusher, plan, warnings) : outcome))
+    .finally(() => rememberRefs(output, server, connection.refs));
+  if (failure?.moved) return { moved: failure.moved };
+  if (failure) throw pushError(failure, head?.ref);
   const refs = pushes.filter(({ ref, id }) => id ?? !connection.refs.has(ref)).map(({ ref }) => connection.nameOf(ref));
   const uploads = refsUnder(withUsualNames(connection.refs), UPLOADS).keys();
   const obsolete = [...plan.obsolete, ...uploads, ...(pending && !states.includes(pending) ? [pending.ref] : [])];
@@ -52,51 +55,34 @@ export async function sendRefs(
   );
 }
 
-async function sendInOrder(pusher: Pusher, { pending, head, others, deletions, states }: PushPlan): Promise<Warning[]> {
-  if (pending) await pusher.send([pending]);
-  try {
-    if (head) await pusher.send([head]);
-  } catch (error) {
-    // After any other failure the branch may have moved, and the next run would need the pending state.
-    if (pending && isRefusalOf(head, error)) await removeRefs(pusher, [pending.ref]);
-    adviseOn(head)(error);
-  }
-  await pusher.send(others);
-  const warnings = await removeRefs(pusher, deletions);
-  for (const state of states) await pusher.send([state]);
-  return warnings;
+async function sendInOrder(
+  pusher: Pusher,
+  { pending, head, others, deletions, states }: PushPlan,
+  warnings: Warning[],
+): Promise<PushFailure | undefined> {
+  let failure = await pusher.send(pending ? [pending] : []);
+  failure ??= await pusher.send(head ? [head] : []);
+  // After any other failure the branch may have moved, and the next run would need the pending state.
+  if (failure && pending && isRefusalOf(head?.ref, failure)) await removeRefs(pusher, [pending.ref]);
+  failure ??= await pusher.send(others);
+  if (!failure) warnings.push(...(await removeRefs(pusher, deletions)));
+  for (const state of states) failure ??= await pusher.send([state]);
+  return failure;
 }
 
 /** Deletes refs of merge-repos' own. One that stays does no harm, so a failure is only a warning. */
 async function removeRefs(pusher: Pusher, refs: readonly string[]): Promise<Warning[]> {
-  try {
-    await pusher.send([...new Set(refs)].map(toDeletion));
-    return [];
-  } catch (error) {
-    if (!(error instanceof MergeReposError)) throw error;
-    const cause = error.message.split("\n")[0];
-    return [
-      warning(
-        "leftover-refs",
-        `Some refs that merge-repos no longer needs are still on the remote, and may be deleted. ${cause}`,
-      ),
-    ];
-  }
+  const error = await pusher.send([...new Set(refs)].map(toDeletion)).then(
+    (failure) => failure && pushError(failure),
+    (error: unknown) => {
+      if (error instanceof MergeReposError) return error;
+      throw error;
+    },
+  );
+  const message = "Some refs that merge-repos no longer needs are still on the remote, and may be deleted.";
+  return error ? [warning("leftover-refs", `${message} ${error.message.split("\n")[0]}`)] : [];
 }
 
 function toDeletion(ref: string): RefPush {
   return { ref, id: undefined };
-}
-
-function adviseOn(head: RefPush | undefined): (error: unknown) => never {
-  return (error) => {
-    if (!head || !isRefusalOf(head, error) || deniesForce(error.message)) throw error;
-    const advice = `If ${shortRef(head.ref)} is protected, "merge-repos sync --branch NAME" goes through a pull request from another branch.`;
-    throw new MergeReposError("push", `${error.message}\n${advice}`, error.details);
-  };
-}
-
-function isRefusalOf(push: RefPush | undefined, error: unknown): error is MergeReposError {
-  const refused = error instanceof MergeReposError && (error.details.refused as { ref: string }[] | undefined);
-  return Boolean(refused && refused.some(({ ref }) => ref === push?.ref));
 }

@@ -1,11 +1,9 @@
 import { isOwnRef, plainName, usualName } from "../../core/state/server-refs.js";
 import { STATE_REF } from "../../core/state/state.js";
-import { MergeReposError } from "../../lib/errors.js";
 import { hasOtherHashFunction } from "../../lib/git/network/remote-errors.js";
-import { listRemoteRefs, remoteOutputOf } from "../../lib/git/network/remote.js";
+import { listRemoteRefs } from "../../lib/git/network/remote.js";
 import type { Refs } from "../../lib/git/refs/refs.js";
 import type { Git } from "../../lib/git/run/git.js";
-import { formatList } from "../../lib/text/display.js";
 import { hashFunctionError, type PushFailure, readPushFailure } from "./push-failure.js";
 import type { OpenedRemote, RefPush } from "./push-plan.js";
 
@@ -44,7 +42,7 @@ export class ServerConnection {
     return !this.#refs.has(ref) && (this.#usesPlainNames || this.#refs.has(plain)) ? plain : ref;
   }
 
-  /** Returns why the push failed, if it did. It throws if someone else has changed one of these refs. */
+  /** Returns why the push failed, if it did. */
   async push(pushes: readonly RefPush[], mode: PushMode = {}): Promise<PushFailure | undefined> {
     const failure = await this.#pushOnce(pushes, mode);
     const mayTakeOnlyPlainNames =
@@ -69,32 +67,25 @@ export class ServerConnection {
     const leases = pushes.flatMap(({ ref }) =>
       patternFor(ref) === ref ? `--force-with-lease=${ref}:${this.#refs.get(ref) ?? ""}` : [],
     );
-    try {
-      const args = [...PUSH, ...leases, ...(atomic ? ["--atomic"] : [])];
-      await this.server.remote.run(this.git.dir, args, pushes.map(refspec), { retry });
-      for (const push of pushes) this.#record(push);
-    } catch (error) {
-      const output = remoteOutputOf(error);
-      if (output === undefined) throw error;
-      // An empty repository lists no id that would have shown this earlier.
-      if (hasOtherHashFunction(output)) throw hashFunctionError(this.git.format);
-      if (!(await this.#catchUp(pushes))) return readPushFailure(output);
-    }
+    const args = [...PUSH, ...leases, ...(atomic ? ["--atomic"] : [])];
+    const outcome = await this.server.remote.attempt(this.git.dir, args, pushes.map(refspec), retry);
+    const failure = "stderr" in outcome ? await this.#findFailure(pushes, outcome.stderr) : undefined;
+    if (failure) return failure;
+    for (const push of pushes) this.#record(push);
     if (pushes.some(({ id }) => id)) this.batches++;
     return undefined;
   }
 
-  /** A push that fails may have arrived in part, or whole if only the answer was lost. Returns whether it did arrive whole. */
-  async #catchUp(pushes: readonly RefPush[]): Promise<boolean> {
+  /** A push that git calls failed may have arrived in part, or whole if only the answer was lost. */
+  async #findFailure(pushes: readonly RefPush[], output: string): Promise<PushFailure | undefined> {
+    // An empty repository lists no id that would have shown this earlier.
+    if (hasOtherHashFunction(output)) throw hashFunctionError(this.git.format);
     const now = await listRemoteRefs(this.server.reader, this.git.dir);
     const missing = pushes.filter(({ ref, id }) => now.get(ref) !== id);
     const moved = missing.flatMap(({ ref }) => (now.get(ref) === this.#refs.get(ref) ? [] : ref));
-    if (moved.length > 0) {
-      const message = `Someone changed ${formatList(moved)} on the remote during the push. Run the same command again.`;
-      throw new MergeReposError("push", message, { moved });
-    }
+    if (moved.length > 0) return { kind: "other", refused: [], said: "", moved };
     for (const { ref } of pushes) this.#record({ ref, id: now.get(ref) });
-    return missing.length === 0;
+    return missing.length > 0 ? readPushFailure(output) : undefined;
   }
 
   #record({ ref, id }: RefPush): void {

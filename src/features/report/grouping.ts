@@ -8,21 +8,20 @@ export interface WarningGroup extends Pick<Warning, "code" | "message" | "paths"
   readonly repos: readonly string[];
 }
 
-/** The end that `countedWarning` gives a message, such as ` (3 references)`. */
-const TRAILING_COUNT = /(?<=\.) \(\d[\d,]* [a-z ]+\)$/;
-
-/** Joins the warnings that are the same for several repos, or differ only in the count at their end. */
+/** Joins the warnings that are the same for several repos, or differ only in their count. */
 export function groupWarnings(warnings: readonly Warning[]): WarningGroup[] {
-  const withoutCount = (message: string): string => message.replace(TRAILING_COUNT, "");
-  const groups = groupBy(warnings, ({ code, repo, message, paths }) =>
-    JSON.stringify([code, repo ? withoutCount(message) : [message], paths]),
-  );
+  const split = warnings.map(({ count, message, ...rest }) => {
+    const suffix = count ? ` (${count})` : "";
+    return {
+      ...rest,
+      message: message.slice(0, message.length - suffix.length),
+      repo: rest.repo && rest.repo + suffix,
+    };
+  });
+  const groups = groupBy(split, ({ code, repo, message, paths }) => JSON.stringify([code, !repo, message, paths]));
   return Array.from(groups.values(), (group) => {
     const { code, message, paths } = group[0]!;
-    const repos = group.flatMap((each) =>
-      each.repo ? each.repo + (TRAILING_COUNT.exec(each.message)?.[0] ?? "") : [],
-    );
-    return { code, paths, repos: [...new Set(repos)], message: repos.length > 0 ? withoutCount(message) : message };
+    return { code, message, paths, repos: [...new Set(group.flatMap(({ repo }) => repo ?? []))] };
   });
 }
 

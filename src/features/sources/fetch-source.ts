@@ -5,7 +5,7 @@ import type { Location } from "../../core/config/config.js";
 import { cacheKey } from "../../core/config/location.js";
 import type { SourceRepository } from "../../core/model/source.js";
 import { chunks } from "../../lib/collections.js";
-import { MergeReposError } from "../../lib/errors.js";
+import { MergeReposError, restate } from "../../lib/errors.js";
 import { formatOf } from "../../lib/git/format/object-id.js";
 import { IMPORT_ARGS } from "../../lib/git/history/fast-import.js";
 import { Remote, type RemoteOptions } from "../../lib/git/network/remote.js";
@@ -60,7 +60,13 @@ export async function fetchSource(location: Location, options: FetchOptions): Pr
     const reached = cacheDir
       ? fetchCached(remote, cacheDir, options)
       : clone(remote, scratch, [NOTES, REPLACE], options);
-    return opened(await reached.catch(explainFailure(location)), "remote");
+    const fix = "Check the URL, the network, and that git has credentials for it.";
+    const explain = restate(({ message }) => ({
+      code: "source",
+      message: `cannot clone ${location.displayUrl}: ${message}\n${fix}`,
+      details: {},
+    }));
+    return opened(await reached.catch(explain), "remote");
   }
   const path = [location.url, `${location.url}.git`].find((candidate) => existsSync(candidate));
   if (!path)
@@ -162,12 +168,4 @@ async function isBundle(path: string): Promise<boolean> {
   } finally {
     await file.close();
   }
-}
-
-function explainFailure({ displayUrl: shown }: Location): (error: unknown) => never {
-  return (error) => {
-    if (!(error instanceof MergeReposError)) throw error;
-    const fix = "Check the URL, the network, and that git has credentials for it.";
-    throw new MergeReposError("source", `cannot clone ${shown}: ${error.message}\n${fix}`);
-  };
 }

@@ -47,8 +47,8 @@ export class MatchHider {
     };
   }
 
-  error(error: unknown): unknown {
-    return error instanceof MergeReposError && ERRORS_WITH_NAMES.includes(error.code)
+  error(error: MergeReposError): MergeReposError {
+    return ERRORS_WITH_NAMES.includes(error.code)
       ? new MergeReposError(error.code, this.#inSentence(error.message), error.details)
       : error;
   }

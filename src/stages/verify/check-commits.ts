@@ -1,7 +1,6 @@
 import type { MapEntry } from "../../core/state/commit-maps.js";
-import { MergeReposError } from "../../lib/errors.js";
 import { parseCommit, type RawCommit } from "../../lib/git/format/headers.js";
-import { readObjects } from "../../lib/git/objects/read-objects.js";
+import { describeObjects, readObjects } from "../../lib/git/objects/read-objects.js";
 import { mustGet } from "../../lib/maps.js";
 import type { OnProgress } from "../../lib/progress.js";
 import { secondsOf } from "../../lib/stream/identity.js";
@@ -61,9 +60,10 @@ export async function checkCommits(
     if (index % 2048 === 0) onProgress({ stage: "verify", done: index, total: images.length });
   };
   const ids = images.map(({ id }) => id);
-  await readObjects(checker.output, ids, checkImage).catch((error: unknown) => {
-    if (!(error instanceof MergeReposError && error.details.missing)) throw error;
-    fault(ids.indexOf(error.details.missing as string), "is missing");
+  await readObjects(checker.output, ids, checkImage).catch(async (error: unknown) => {
+    const missing = (await describeObjects(checker.output, ids)).indexOf(undefined);
+    if (missing < 0) throw error;
+    fault(missing, "is missing");
     checker.throwIfFaulty();
   });
   return checks.map(({ checked, parents, commits, claims }) => {

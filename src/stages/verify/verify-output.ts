@@ -44,12 +44,12 @@ export async function verifyRun(
 /** Checks a whole output: what all runs have added, its object store and its map files. */
 export async function verifyOutput(
   config: Config,
-  { git, commonDir, refs, stored, warnings }: MergedOutput,
+  { git, commonDir, refs, stored, isOffline }: MergedOutput,
   originals: readonly Original[],
   onProgress: OnProgress,
 ): Promise<Verification> {
   const checker = new Checker(config, git, refs, stored, 0, true);
-  if (warnings.some(({ code }) => code === "origin")) checker.notCompared.add("origin's refs, as it cannot be reached");
+  if (isOffline) checker.notCompared.add("origin's refs, as it cannot be reached");
   const counts = await checkHistory(checker, originals, onProgress).catch(async (error: unknown) => {
     // A lost object makes some comparison fail in git's words. The store's check says what is wrong.
     if (error instanceof MergeReposError && error.code === "git") await checkStore(checker, commonDir);

@@ -55,14 +55,24 @@ export class Remote {
 
   /**
    * Runs `git <args> -- <url> <after>` and returns its output. `gitDir` is the repository that it works on, which for
-   * a clone does not exist yet. A failure has all that git printed as `details.stderr`.
+   * a clone does not exist yet.
    */
-  async run(
+  async run(gitDir: string, args: readonly string[], after: readonly string[] = []): Promise<string> {
+    const outcome = await this.attempt(gitDir, args, after);
+    if ("stdout" in outcome) return outcome.stdout;
+    const { stderr, tries } = outcome;
+    const advice = args[0] === "lfs" && isBareRepositoryRefused(stderr) ? `\n${ALLOW_BARE_REPOSITORIES}` : "";
+    const message = `git ${args[0]} failed${tries > 1 ? ` ${tries} times` : ""}\n${stderr.replace(/^/gm, "  ")}${advice}`;
+    throw new MergeReposError("git", message, { stderr });
+  }
+
+  /** Like `run`, but if git fails, it returns all that git and the server printed. */
+  async attempt(
     gitDir: string,
     args: readonly string[],
-    after: readonly string[] = [],
-    { retry = true }: { retry?: boolean } = {},
-  ): Promise<string> {
+    after: readonly string[],
+    retry = true,
+  ): Promise<{ stdout: string } | { stderr: string; tries: number }> {
     const { processes, onRetry } = this.options;
     const location = args[0] === "clone" ? [] : [`--git-dir=${gitDir}`];
     const command = [...location, ...args, "--", this.url, ...after];
@@ -70,7 +80,7 @@ export class Remote {
     const { default: pRetry } = await import("p-retry");
     let tries = 0;
     try {
-      return await pRetry(
+      const stdout = await pRetry(
         () => {
           tries++;
           return this.#runAndPromptIfNeeded(command);
@@ -86,14 +96,11 @@ export class Remote {
           },
         },
       );
+      return { stdout };
     } catch (error) {
       processes.signal.throwIfAborted();
       if (error instanceof MergeReposError) throw error;
-      const stderr = this.#redact(readableOutput(messageOf(error)));
-      const times = tries > 1 ? ` ${tries} times` : "";
-      const advice = args[0] === "lfs" && isBareRepositoryRefused(stderr) ? `\n${ALLOW_BARE_REPOSITORIES}` : "";
-      const message = `git ${args[0]} failed${times}\n${stderr.replace(/^/gm, "  ")}${advice}`;
-      throw new MergeReposError("git", message, { stderr });
+      return { stderr: this.#redact(readableOutput(messageOf(error))), tries };
     }
   }
 
@@ -182,10 +189,4 @@ export class Remote {
 /** A remote's refs, or those that match the patterns. */
 export async function listRemoteRefs(remote: Remote, gitDir: string, patterns: readonly string[] = []): Promise<Refs> {
   return parseRefLines(await remote.run(gitDir, ["ls-remote", "--refs"], patterns));
-}
-
-/** What git and the server printed, if the error is a remote's failure. */
-export function remoteOutputOf(error: unknown): string | undefined {
-  const output = error instanceof MergeReposError && error.code === "git" && error.details.stderr;
-  return typeof output === "string" ? output : undefined;
 }
