@@ -15,6 +15,7 @@ import { openDestination } from "../features/output/open-destination.js";
 import { requireUpdatable } from "../features/output/preconditions.js";
 import { checkOut, stageRefs } from "../features/output/stage-result.js";
 import { updateInPlace } from "../features/output/update-in-place.js";
+import { replayLostRun } from "../features/recovery/replay-run.js";
 import { findUnrecordedImports, requireNoDuplicates } from "../features/recovery/unrecorded-images.js";
 import { type OpenedSources, openSources, withState } from "../features/sources/open-sources.js";
 import { MergeReposError, restate } from "../lib/errors.js";
@@ -22,7 +23,6 @@ import { realPath } from "../lib/platform/disk-paths.js";
 import { MatchHider } from "../stages/inspect/hide-matches.js";
 import { verifyRun } from "../stages/verify/verify-output.js";
 import { type BuiltRun, readRun, writeRun } from "./build-run.js";
-import { replayLostRun } from "./replay-run.js";
 
 export interface MergeOptions extends CommonOptions {
   /** Replace an earlier result. */
@@ -103,14 +103,18 @@ async function build(
   mode: MergeMode,
 ): Promise<BuiltRun | StoppedRun> {
   const taken = await findTakenFolders(opened.sources, output);
-  const read = await readRun(config, session, output, opened, new Set(taken.map(({ name }) => name)));
+  const takenNames = new Set(taken.map(({ name }) => name));
+  const read = await readRun(config, session, output, opened, takenNames);
   const { run, results } = read;
-  const unrecorded = await findUnrecordedImports(
-    run,
-    results.map(({ filtered }) => filtered),
-    taken.length > 0,
-  );
-  const recovered = await replayLostRun(read, opened, unrecorded.guesses);
+  const histories = results.map(({ filtered }) => filtered);
+  const unrecorded = await findUnrecordedImports(run, histories, taken.length > 0);
+  const recovered = await replayLostRun(run, results, unrecorded.guesses, async (earlier, sources, ends) => {
+    const built = await writeRun(await readRun(config, session, earlier, { ...opened, sources }, takenNames));
+    if ("conflicts" in built || !ends.has(built.description.head)) return undefined;
+    await stageRefs(built.run, built.updates, built.description.repos);
+    await verifyRun(built.run, built.updates, built.originals);
+    return { git: built.run.staging.git, stateId: built.updates.stored.id, commits: built.description.commits };
+  });
   if (recovered) return build(config, session, recovered, withState(opened, recovered.stored), mode);
 
   if (taken[0]) await refuseTakenFolder(taken[0], output);

@@ -7,7 +7,7 @@ import type { Silence } from "../lib/git/network/silence.js";
 import { Processes } from "../lib/git/run/processes.js";
 import { requireGit } from "../lib/git/run/version.js";
 import type { OnProgress, OnStep, Stage } from "../lib/progress.js";
-import { claimScratch, type Scratch, temporaryScratch } from "../lib/scratch/scratch.js";
+import { lockScratch, type Scratch, temporaryScratch } from "../lib/scratch/scratch.js";
 
 export interface CommonOptions {
   /** The monorepo's folder, in place of the config's `output`. */
@@ -90,12 +90,12 @@ export class Session {
 }
 
 /**
- * Runs `work`, and leaves no process and no scratch file behind, however it ends. With `claim`, the scratch folder is
+ * Runs `work`, and leaves no process and no scratch file behind, however it ends. With `locked`, the scratch folder is
  * beside that output, and keeps other runs away from it.
  */
 export async function withSession<T>(
   options: CommonOptions,
-  claim: string | undefined,
+  locked: string | undefined,
   work: (session: Session) => Promise<T>,
 ): Promise<T> {
   requireCount("jobs", options.jobs);
@@ -103,7 +103,7 @@ export async function withSession<T>(
   const processes = new Processes(options.signal, options.onCommand);
   try {
     await requireGit(processes);
-    const scratch = await (claim === undefined ? temporaryScratch() : claimScratch(claim, options.signal));
+    const scratch = await (locked === undefined ? temporaryScratch() : lockScratch(locked, options.signal));
     try {
       return await work(new Session(scratch, processes, options));
     } catch (error) {

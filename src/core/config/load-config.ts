@@ -6,7 +6,7 @@ import { readJsonFile } from "./json-file.js";
 import { readLocation } from "./location.js";
 import { inWrittenOrder, withNumbersFirst } from "./path-rules.js";
 import { isObject, Problems } from "./problems.js";
-import { readSource, type SourceContext } from "./read-source.js";
+import { readRepoEntry, type SourceContext } from "./read-repo-entry.js";
 import { listRefPatterns, matchRefs } from "./ref-rules.js";
 import { type ConfigInput, configSchema, defaultsSchema, MAX_REPOS, type RepoInput, repoSchema } from "./schema.js";
 import { resolvePath } from "./text-file.js";
@@ -83,11 +83,11 @@ function readSources(repos: unknown, shared: Omit<SourceContext, "path">): Sourc
       problems.add(isObject(repo) ? `${path}.url` : path, "a URL or path is required");
     if (!isObject(repo)) return [];
     const own = readRepoKeys(path, repo, repoSchema.shape, problems);
-    const source = readSource(own, { ...shared, path });
+    const source = readRepoEntry(own, { ...shared, path });
     if (!source) return [];
     const rename = own.rename ?? shared.defaults.rename ?? {};
     if (Object.keys(rename).some((key) => /^literal:\d+$/.test(key)))
-      source.withNumbersFirst = readSource(
+      source.withNumbersFirst = readRepoEntry(
         { ...own, rename: withNumbersFirst(rename) },
         { ...shared, path, problems: new Problems() },
       );

@@ -2,7 +2,7 @@ import { pathToFileURL } from "node:url";
 import { MergeReposError, messageOf } from "../../lib/errors.js";
 import type { Config } from "../config/config.js";
 import { suggest } from "../config/problems.js";
-import { digest } from "../config/read-source.js";
+import { digest } from "../config/read-repo-entry.js";
 import { shapeOf } from "../shapes/index.js";
 import { HOOK_NAMES } from "./hook-runner.js";
 import type { HookName, Hooks } from "./hooks.js";

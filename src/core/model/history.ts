@@ -76,8 +76,8 @@ export interface TreeRepairs {
   readonly hasRepeatedNames: boolean;
 }
 
-/** `showPeople` is false where a rule may be there to remove the very name that was repaired. */
-export function describeRepair({ what, change }: ObjectRepair, showPeople: boolean): string {
-  if (!change || !showPeople) return what;
+/** `showIdentities` is false where a rule may be there to remove the very name that was repaired. */
+export function describeRepair({ what, change }: ObjectRepair, showIdentities: boolean): string {
+  if (!change || !showIdentities) return what;
   return `${what}: ${change.from === undefined ? "" : `${quote(change.from)} became `}${quote(change.to)}`;
 }

@@ -14,7 +14,7 @@ export interface OpenedSource extends Folder {
   readonly config: SourceConfig;
   /** A scratch repository that borrows the source's objects. The source itself is never written to. */
   readonly git: Git;
-  readonly origin: SourceRepository;
+  readonly repository: SourceRepository;
   /** The full name of the default branch, and the commit that it points at. */
   readonly branch: string;
   readonly tip: string;

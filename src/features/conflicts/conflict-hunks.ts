@@ -21,8 +21,7 @@ export async function findRemainder(git: Git, ours: string, { changes, conflicts
   const disputed = new Map<string, string>();
   for (const path of conflicts) disputed.set(path, (await fileOf(git, ours, path)) ?? "");
   const textOf = async (blob: string): Promise<string> => (await loadObject(git, blob)).toString("latin1");
-  for (const { before, after } of changes) {
-    const path = (before ?? after)?.name ?? "";
+  for (const { path, before, after } of changes) {
     if (!disputed.has(path)) clean.push(path);
     else if (before && after && isRegularFile(before) && isRegularFile(after)) {
       const merged = await textOf(after.id);

@@ -121,13 +121,13 @@ async function toFileChanges(run: Run, head: string, folder: Folder, { changes }
   const deletions: { type: "delete"; path: string }[] = [];
   const writes: FileChange[] = [];
   const refused: TreeEntry[] = [];
-  for (const { before, after } of changes) {
-    if ((before ?? after)?.name === GITMODULES) {
+  for (const { path, after } of changes) {
+    if (path === GITMODULES) {
       const gitmodules = new RootGitmodules(git, run.folders, new Map(), run.output);
       writes.push(...(await gitmodules.changesForEntries(await fileOf(git, head, GITMODULES), folder, after?.id)));
     } else if (after && isRefusedPath(after.name, after.mode)) refused.push(after);
     else if (after) writes.push({ type: "modify", mode: after.mode, path: after.name, content: after.id });
-    else if (before) deletions.push({ type: "delete", path: before.name });
+    else deletions.push({ type: "delete", path });
   }
   if (refused.length === 0) return [...deletions, ...writes];
 

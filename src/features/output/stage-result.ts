@@ -1,7 +1,7 @@
 import type { Run } from "../../core/model/run.js";
 import type { RefUpdates } from "../../core/model/written.js";
 import type { RepoReport } from "../../core/report/report.js";
-import { MergeReposError } from "../../lib/errors.js";
+import { restate } from "../../lib/errors.js";
 import { dropUnreachable } from "../../lib/git/objects/packs.js";
 import { writeRefs } from "../../lib/git/refs/refs.js";
 import { listLfsPointers } from "../../lib/lfs/pointers.js";
@@ -40,13 +40,8 @@ export async function checkOut({ staging }: Run, repos: readonly RepoReport[]): 
     workTree,
   });
   const config = [`checkout.workers=${hasEncodings ? 1 : 0}`];
+  const fix = '\nDrop or move that path with "exclude" or "rename", or set "bare": true.';
   await git
     .run(["read-tree", "--reset", "-u", "HEAD"], { workTree, env: KEEP_POINTERS, config })
-    .catch((error: unknown) => {
-      if (!(error instanceof MergeReposError && /invalid path|name too long/.test(error.message))) throw error;
-      throw new MergeReposError(
-        "git",
-        `${error.message}\nDrop or move that path with "exclude" or "rename", or set "bare": true.`,
-      );
-    });
+    .catch(restate(({ message }) => (/invalid path|name too long/.test(message) ? { message: message + fix } : {})));
 }

@@ -79,11 +79,7 @@ async function listSteps(git: Git, head: string, since: string): Promise<Step[]>
     git,
     commits.map(([, tree], index) => [trees[index]!, tree]),
   );
-  return commits.map(([id, tree], index) => ({
-    id,
-    tree,
-    paths: diffs[index]!.map(({ before, after }) => (before ?? after)!.name),
-  }));
+  return commits.map(([id, tree], index) => ({ id, tree, paths: diffs[index]!.map(({ path }) => path) }));
 }
 
 /** A rebase keeps the author, date and subject of each commit. */

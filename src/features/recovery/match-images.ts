@@ -15,7 +15,7 @@ import type { UnrecordedImage } from "./lost-run.js";
 type Headers = Pick<RawCommit, "author" | "committer" | "message">;
 
 /**
- * Those of the output's `commits` that are images of a source's new commits. An image has the people, dates, message and
+ * Those of the output's `commits` that are images of a source's new commits. An image has the identities, dates, message and
  * files of its commit. The copies that a cherry-pick or a rebase makes have another committer line.
  */
 export async function matchImages(
@@ -66,14 +66,14 @@ async function matchRewritten(
 
   return alike.flatMap(([id, image], index) => {
     const hasFiles = ({ tree }: SourceCommit): boolean => tree === folders[index];
-    const hasPeople = ({ author, committer }: Headers): boolean =>
+    const hasIdentities = ({ author, committer }: Headers): boolean =>
       author === image.author && committer === image.committer;
     const isExact = (commit: SourceCommit): boolean =>
-      hasPeople(commit) && textOf(commit) === textOf(image) && (sharesFolder || hasFiles(commit));
+      hasIdentities(commit) && textOf(commit) === textOf(image) && (sharesFolder || hasFiles(commit));
     // A run with other rules made another image. That cannot be made again, but it must not go unnoticed.
     const isOfOtherRules = (commit: SourceCommit): boolean =>
       folders[index] !== parentFolders[index] &&
-      (hasPeople(commit) || hasFiles(commit)) &&
+      (hasIdentities(commit) || hasFiles(commit)) &&
       hasSameSubject(commit, image);
     const waiting = mustGet(byDates, datesOf(image));
     const commit = waiting.find(isExact) ?? waiting.find(isOfOtherRules);

@@ -22,12 +22,12 @@ export interface DefaultBranch {
 
 /** The source's default branch: `wanted` if that is given, and otherwise by its HEAD. Undefined if the source is empty. */
 export async function chooseBranch(
-  origin: SourceRepository,
+  repository: SourceRepository,
   refs: Refs,
   wanted: string | undefined,
   { head, originHead }: RefListing,
 ): Promise<DefaultBranch | undefined> {
-  const detachedHead = await findDetachedHead(origin, head);
+  const detachedHead = await findDetachedHead(repository, head);
   const names = [...refsUnder(refs, HEADS).keys()].map(shortRef);
   const choose = (name: string, caution?: string): DefaultBranch => ({
     branch: HEADS + name,
@@ -65,7 +65,7 @@ export async function chooseBranch(
   const usual = [originHead ?? [], USUAL_DEFAULT_BRANCHES].flat().filter((name) => names.includes(name));
   const name = usual[0] ?? names.find((other) => refs.get(HEADS + other) === detachedHead) ?? anyBranch;
   // A stream never has a HEAD, so there only a choice that could go either way is worth a warning.
-  if (origin.kind === "stream" && (names.length === 1 || usual.length === 1)) return choose(name);
+  if (repository.kind === "stream" && (names.length === 1 || usual.length === 1)) return choose(name);
   const cause = detachedHead ? "is detached" : "names no branch";
   return choose(
     name,
@@ -79,14 +79,14 @@ export async function chooseBranch(
  */
 export async function followDefaultBranch(
   git: Git,
-  origin: SourceRepository,
+  repository: SourceRepository,
   refs: Refs,
   { head, originHead }: RefListing,
   record: StoredSource,
 ): Promise<DefaultBranch | undefined> {
   const tip = refs.get(record.branch);
   if (!tip) return undefined;
-  const kept = { branch: record.branch, tip, detachedHead: await findDetachedHead(origin, head) };
+  const kept = { branch: record.branch, tip, detachedHead: await findDetachedHead(repository, head) };
   const other = [head, originHead && HEADS + originHead].find((ref) => ref && ref !== record.branch && refs.has(ref));
   if (!other) return kept;
 
@@ -95,7 +95,7 @@ export async function followDefaultBranch(
     quote(shortRef(other)),
     importedTipOf(record),
   ];
-  if (origin.workTree || other !== head) {
+  if (repository.workTree || other !== head) {
     const sign = other === head ? "is checked out" : "is origin's default branch";
     return {
       ...kept,

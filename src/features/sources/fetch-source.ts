@@ -146,17 +146,14 @@ async function importStream(file: string, { scratch, processes }: FetchOptions):
   const git = await createView(scratch, processes, "sha1", []);
   // A stream has no HEAD. One that names no branch leaves the choice of the default branch open.
   await writeFile(join(scratch, "HEAD"), `ref: ${HEADS}merge-repos/none\n`);
-  await git.run(IMPORT_ARGS, { config: PORTABLE_PATHS, input: createReadStream(file) }).catch((error: unknown) => {
-    if (!(error instanceof MergeReposError)) throw error;
-    if (error.message.includes("invalid path")) {
-      const fix = 'Since version 2.48, git imports no such path. Name the repository itself, or a "git bundle" of it.';
-      throw new MergeReposError("source", `${quote(file)} cannot be imported: ${error.message}\n${fix}`);
-    }
-    throw new MergeReposError(
-      "source",
-      `${quote(file)} is neither a bundle nor a whole fast-import stream: ${error.message}`,
-    );
-  });
+  const explain = restate(({ message }) => ({
+    code: "source",
+    message: message.includes("invalid path")
+      ? `${quote(file)} cannot be imported: ${message}\nSince version 2.48, git imports no such path. Name the repository itself, or a "git bundle" of it.`
+      : `${quote(file)} is neither a bundle nor a whole fast-import stream: ${message}`,
+    details: {},
+  }));
+  await git.run(IMPORT_ARGS, { config: PORTABLE_PATHS, input: createReadStream(file) }).catch(explain);
   return scratch;
 }
 

@@ -40,24 +40,26 @@ export async function openSource(
 ): Promise<(WithWarnings & { source: OpenedSource; offered: Refs }) | undefined> {
   const { name, dir, pullRequests: numbers } = config;
   const { scratch, processes, hooks, previous } = options;
-  const origin = await fetchSource(config.location, {
+  const repository = await fetchSource(config.location, {
     ...options,
     pullRequests: numbers,
     scratch: join(scratch, "clone.git"),
   });
-  if (origin.shallow) {
+  if (repository.shallow) {
     throw new MergeReposError(
       "source",
       'it is a shallow clone, so its older history would be lost. Run "git fetch --unshallow" in it; with actions/checkout, set fetch-depth: 0.',
     );
   }
-  const listing = await listRefs(origin.git);
-  const git = await createView(join(scratch, "view.git"), processes, origin.git.format, [origin.commonDir]);
+  const listing = await listRefs(repository.git);
+  const git = await createView(join(scratch, "view.git"), processes, repository.git.format, [repository.commonDir]);
   const allRefs = withOriginBranches(listing.refs);
   const followed =
-    previous && !config.branch ? await followDefaultBranch(git, origin, allRefs, listing, previous.record) : undefined;
-  const chosen = followed ?? (await chooseBranch(origin, allRefs, config.branch, listing));
-  const pullRequests = findPullRequests(config, listing.refs, origin.kind, previous);
+    previous && !config.branch
+      ? await followDefaultBranch(git, repository, allRefs, listing, previous.record)
+      : undefined;
+  const chosen = followed ?? (await chooseBranch(repository, allRefs, config.branch, listing));
+  const pullRequests = findPullRequests(config, listing.refs, repository.kind, previous);
   if (!chosen && pullRequests.size > 0)
     throw new MergeReposError(
       "source",
@@ -67,16 +69,16 @@ export async function openSource(
 
   const { branch, tip, detachedHead } = chosen;
   const offered = refsUnder(allRefs, HEADS, TAGS);
-  const otherRefs = new Map([...listing.refs].filter(([ref]) => mayHoldForgottenWork(ref, config, origin)));
+  const otherRefs = new Map([...listing.refs].filter(([ref]) => mayHoldForgottenWork(ref, config, repository)));
   if (detachedHead) otherRefs.set("HEAD", detachedHead);
-  const { warnings, ...replaced } = await readReplacements(config, allRefs, origin.commonDir);
+  const { warnings, ...replaced } = await readReplacements(config, allRefs, repository.commonDir);
   return {
     source: {
       name,
       dir,
       config,
       git,
-      origin,
+      repository,
       branch,
       tip,
       refs: new Map([[branch, tip], ...[...offered].filter(([ref]) => selectsRef(config, ref)), ...pullRequests]),

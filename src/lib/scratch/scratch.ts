@@ -43,7 +43,7 @@ export async function temporaryScratch(): Promise<Scratch> {
 }
 
 /** Locks the output, with a scratch folder on its file system so that the result can be renamed into place. */
-export async function claimScratch(output: string, signal?: AbortSignal): Promise<Scratch> {
+export async function lockScratch(output: string, signal?: AbortSignal): Promise<Scratch> {
   const parent = dirname(output);
   const prefix = `.${basename(output)}.merge-repos-`;
   const firstCreated = await mkdir(parent, { recursive: true });

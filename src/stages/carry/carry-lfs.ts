@@ -21,10 +21,10 @@ export async function carryLfsObjects(
 ): Promise<void> {
   if (pointers.length === 0) return;
   onStep("LFS objects");
-  const { origin, config } = source;
+  const { repository, config } = source;
   await requireLfs(source.git, 'or set "lfs": false to carry only the pointer files');
   let fetchFailure = "";
-  if (origin.kind === "remote") {
+  if (repository.kind === "remote") {
     const remote = new Remote(config.location.url, {
       ...session.remote,
       secrets: config.location.secrets,
@@ -32,11 +32,11 @@ export async function carryLfsObjects(
     });
     // The fetch may fail on objects that the filters dropped. Only those that are kept must arrive, which is checked below.
     await remote
-      .run(origin.git.dir, ["lfs", "fetch", "--all"])
+      .run(repository.git.dir, ["lfs", "fetch", "--all"])
       .catch((error: unknown) => (fetchFailure = `\n${messageOf(error)}`));
   }
 
-  const stores = await lfsStores(origin);
+  const stores = await lfsStores(repository);
   const lacking: LfsPointer[] = [];
   for (const pointer of pointers) {
     const { oid } = pointer;

@@ -8,7 +8,7 @@ import { importedTipOf, type StoredSource } from "../../core/state/state.js";
 import { formatEntriesOf } from "../../core/submodules/ownership.js";
 import { inRepo } from "../../lib/errors.js";
 import { fileOf, folderOf, unreachableCommits } from "../../lib/git/history/revisions.js";
-import { type Difference, diffTrees } from "../../lib/git/objects/diff-trees.js";
+import { type Difference, diffPair } from "../../lib/git/objects/diff-trees.js";
 import { GITMODULES } from "../../lib/gitmodules/gitmodules.js";
 import { isWithin } from "../../lib/text/paths.js";
 import { requireFolder, requireNotMoved } from "./moved-folder.js";
@@ -104,7 +104,7 @@ async function findOwnChanges(
   const [innerThen, innerNow] = [innerFolders(then, name), innerFolders(now, name)];
   const isOwn = (path: string | undefined, inner: string[]): boolean =>
     path !== undefined && !inner.some((dir) => isWithin(path, dir)) && !(isAtRoot && path === GITMODULES);
-  return (await diffTrees(git, [[...trees]])).flat().filter(({ before, after }) => {
+  return (await diffPair(git, ...trees)).filter(({ before, after }) => {
     const isHoisted = isAtRoot && after !== undefined && after.id === stored.state.hoisted[after.name];
     return !isHoisted && (isOwn(before?.name, innerThen) || isOwn(after?.name, innerNow));
   });

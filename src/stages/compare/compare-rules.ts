@@ -29,7 +29,7 @@ interface Pair {
 
 /** Which parts of a commit or tag the changed rules bear on. */
 interface Affected {
-  readonly people: boolean;
+  readonly identities: boolean;
   readonly messages: boolean;
 }
 
@@ -42,7 +42,7 @@ export async function requireSameImages(run: Run, source: OpenedSource, refilter
   if (!previous || !run.output) return;
   const keys = changedSettings(source);
   const changes = (key: string): boolean => [key, "hooks", INLINE_HOOKS].some((each) => keys.includes(each));
-  const affected = { people: changes("mailmap"), messages: changes("replaceMessage") };
+  const affected = { identities: changes("mailmap"), messages: changes("replaceMessage") };
   const both = await createView(await mkdtemp(join(git.dir, "with-output-")), git.processes, git.format, [
     git.dir,
     run.output.commonDir,
@@ -99,7 +99,7 @@ async function findFileChange(
   for (const [index, { commit, image }] of differing.entries()) {
     const layout = layouts.of(image);
     const notOwn = [...innerFolders(layout, name), ...(dirIn(layout, name) === "" ? [GITMODULES] : [])];
-    const paths = diffs[index]?.flatMap(({ before, after }) => (before ?? after)?.name ?? []) ?? [];
+    const paths = diffs[index]?.map(({ path }) => path) ?? [];
     const path = paths.find((changed) => !notOwn.some((other) => isWithin(changed, other)));
     if (path) return `${quote(path)} in commit ${shortHash(commit.id)}`;
   }
@@ -109,12 +109,12 @@ async function findFileChange(
 async function findMetadataChange(
   git: Git,
   pairs: readonly Pair[],
-  { people, messages }: Affected,
+  { identities, messages }: Affected,
 ): Promise<string | undefined> {
   let change: string | undefined;
-  await readObjects(git, people || messages ? pairs.map(({ image }) => image) : [], (data, index) => {
+  await readObjects(git, identities || messages ? pairs.map(({ image }) => image) : [], (data, index) => {
     const [image, { commit }] = [parseCommit(data), pairs[index]!];
-    if (people && (image.author !== commit.author || image.committer !== commit.committer))
+    if (identities && (image.author !== commit.author || image.committer !== commit.committer))
       change ??= `the author or committer of commit ${shortHash(commit.id)}`;
     if (messages && !isSameApartFromHashes(image.message, commit.message))
       change ??= `the message of commit ${shortHash(commit.id)}`;
@@ -137,7 +137,7 @@ async function findTagChange(
   const isSame = (target: RefTarget | undefined, id: string): boolean => {
     const tag = tags.get(id);
     if (target?.kind !== "tag" || !tag) return target?.kind === "commit" || target?.id === id;
-    if (affected.people && tag.tagger !== target.tag.tagger) return false;
+    if (affected.identities && tag.tagger !== target.tag.tagger) return false;
     return (
       (!affected.messages || isSameApartFromHashes(tag.message, target.tag.message)) &&
       isSame(target.target, tag.object)

@@ -5,7 +5,7 @@ import { dirIn, innerFolders, type Layout } from "../../core/state/layouts.js";
 import { lastImportOf, type StoredSource } from "../../core/state/state.js";
 import { containsCommit } from "../../lib/git/history/contains.js";
 import { folderOf, treeOf } from "../../lib/git/history/revisions.js";
-import { deletedPaths, type Difference, diffTrees } from "../../lib/git/objects/diff-trees.js";
+import { deletedPaths, type Difference, diffPair } from "../../lib/git/objects/diff-trees.js";
 import { findEntries, isFolder, listFiles } from "../../lib/git/objects/trees.js";
 import type { Git } from "../../lib/git/run/git.js";
 import { quote } from "../../lib/text/display.js";
@@ -92,7 +92,7 @@ async function requireNotSwapped(
   to: string,
 ): Promise<void> {
   const dir = dirIn(layout, name);
-  const diffs = (await diffTrees(git, [[await treeOf(git, from), await treeOf(git, to)]])).flat();
+  const diffs = await diffPair(git, await treeOf(git, from), await treeOf(git, to));
   const versionsIn = (folder: string, side: "before" | "after"): string[] =>
     diffs.flatMap(({ [side]: file }) =>
       file && isWithin(file.name, folder) ? `${file.id} ${relativeTo(file.name, folder)}` : [],
@@ -116,7 +116,7 @@ async function countReappearances(
   paths: ReadonlySet<string>,
 ): Promise<[string, number][]> {
   const counts = new Map<string, number>();
-  for (const { before, after } of (await diffTrees(git, [[await treeOf(git, from), await treeOf(git, to)]])).flat()) {
+  for (const { before, after } of await diffPair(git, await treeOf(git, from), await treeOf(git, to))) {
     if (before || !after) continue;
     for (const folder of parentFolders(after.name))
       if (paths.has(relativeTo(after.name, folder))) counts.set(folder, (counts.get(folder) ?? 0) + 1);

@@ -13,13 +13,13 @@ export interface PlacedChange extends PathChange {
 export class FileState<T extends PlacedChange> {
   readonly files = new Map<string, T>();
   /** The files that land on each path of the output. */
-  readonly #claims = new Map<string, T[]>();
+  readonly #byTarget = new Map<string, T[]>();
   /** How many files are below each folder of the output. */
   readonly #folders = new Map<string, number>();
 
   /** The files that land on a path. */
   at(target: string): T[] {
-    return this.#claims.get(target) ?? [];
+    return this.#byTarget.get(target) ?? [];
   }
 
   /** The other files that land on this one's path, on one of its folders, or below it. */
@@ -35,14 +35,14 @@ export class FileState<T extends PlacedChange> {
   set(path: string, file: T | undefined): T | undefined {
     const old = this.files.get(path);
     if (old) {
-      this.#claims.set(
+      this.#byTarget.set(
         old.target,
         this.at(old.target).filter((other) => other !== old),
       );
       if (old.target !== file?.target) this.#countFolders(old.target, -1);
     }
     if (file) {
-      append(this.#claims, file.target, file);
+      append(this.#byTarget, file.target, file);
       if (old?.target !== file.target) this.#countFolders(file.target, 1);
       this.files.set(path, file);
     } else this.files.delete(path);

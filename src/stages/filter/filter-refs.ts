@@ -15,7 +15,7 @@ import { TAGS } from "../../lib/git/refs/refs.js";
 import { mustGet } from "../../lib/maps.js";
 import { isValidRef, shortRef } from "../../lib/text/ref-name.js";
 import type { FilteredFiles } from "./filter-files.js";
-import { changesPeople, type MetadataFilter } from "./metadata.js";
+import { changesIdentities, type MetadataFilter } from "./metadata.js";
 
 interface RefInput {
   readonly source: OpenedSource;
@@ -35,7 +35,7 @@ export interface FilteredRefs extends Pick<FilteredHistory, "movedRefs" | "repai
 /** Works out what each moving ref is to point at, and applies the rules to the annotated tags on the way. */
 export async function filterRefs(input: RefInput): Promise<FilteredRefs> {
   const { history, selection, metadata } = input;
-  await metadata.learnPeople([...history.tags.values()].map(({ tag }) => tag.tagger));
+  await metadata.learnIdentities([...history.tags.values()].map(({ tag }) => tag.tagger));
   const filter = new TargetFilter(input);
   const movedRefs: FilteredRef[] = [];
   for (const move of selection.moves) {
@@ -94,7 +94,7 @@ class TargetFilter {
     if (!filtered) return undefined;
     this.signaturesRemoved += signatures;
     for (const repair of repairs)
-      this.repairs.push({ repo: source.name, object: id, what: describeRepair(repair, !changesPeople(source)) });
+      this.repairs.push({ repo: source.name, object: id, what: describeRepair(repair, !changesIdentities(source)) });
     return { kind: "tag", id, tag: filtered, target };
   }
 

@@ -21,7 +21,7 @@ export async function filterSubmodules(
 ): Promise<SourceSubmodules> {
   const { raw, edge, survey, specialFiles } = history;
   const { source, usage, warn } = context;
-  const { git, config, hooks, origin } = source;
+  const { git, config, hooks, repository } = source;
   const movesPaths = hasPathRules(config.paths) || hooks.has("filename");
   const readEntries = async (blob: string, filtered: string, commit: string): Promise<Submodule[]> => {
     const original = specialFiles.submodules.get(blob) ?? [];
@@ -46,7 +46,11 @@ export async function filterSubmodules(
     if (listed) byTree.set(tree, listed);
   }
   const entries = [...byBlob.values()].flat();
-  const { baseUrl, warnings } = await findBaseUrl(config, origin.kind === "local" ? origin.git : undefined, entries);
+  const { baseUrl, warnings } = await findBaseUrl(
+    config,
+    repository.kind === "local" ? repository.git : undefined,
+    entries,
+  );
   for (const { code, message } of warnings) warn(code, message);
   const before = versions.size > 0 ? commitBeforePrunedTip(history, pruned, source.tip) : undefined;
   if (before) warnOfStaleEntries((await entriesIn(before)) ?? [], (await entriesIn(source.tip)) ?? [], context);

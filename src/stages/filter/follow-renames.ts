@@ -83,18 +83,18 @@ function linkTenures(
       if (change.tenure) continue;
       change.tenure = { path: change.path, order: mustGet(order, commit.id) };
       // A submodule's path is also written in .gitmodules, so it stays.
-      const origin =
+      const earlier =
         merged.has(commit.id) && change.file?.mode !== MODE.submodule
           ? before.get(renames.get(commit.id)?.get(change.path) ?? "")
           : undefined;
-      if (origin) links.push([origin, change.tenure]);
+      if (earlier) links.push([earlier, change.tenure]);
       for (const parent of commit.parents.slice(1)) append(brought, parent, change.tenure);
     }
   }
   for (const { commit, state } of walkStates(commits, tracked)) {
     for (const tenure of brought.get(commit.id) ?? []) {
-      const origin = state.files.get(tenure.path)?.tenure;
-      if (origin) links.push([origin, tenure]);
+      const earlier = state.files.get(tenure.path)?.tenure;
+      if (earlier) links.push([earlier, tenure]);
     }
     if (commit.id === tip) for (const { tenure } of state.files.values()) if (tenure) tenure.fixed = true;
   }

@@ -10,10 +10,13 @@ import type { FilterContext } from "./filter-context.js";
 const OLD_NAME_ONLY = /^(?!#)([^<>]*<[^<>]*>)([^<>#]+)(?:#.*)?$/s;
 
 /** What the source's mailmap makes of each person. Git does the matching, so all its forms and quirks hold. */
-export async function mapPeople(people: ReadonlySet<string>, context: FilterContext): Promise<Map<string, string>> {
+export async function mapIdentities(
+  persons: ReadonlySet<string>,
+  context: FilterContext,
+): Promise<Map<string, string>> {
   const { git } = context.source;
   const mailmap = await readMailmap(context);
-  const input = [...people];
+  const input = [...persons];
   if (mailmap === undefined) return new Map(input.map((person) => [person, person]));
   const file = join(git.dir, "mailmap");
   await writeFile(file, toBytes([...spellOutOldNames(mailmap, input), mailmap].join("\n")));
@@ -33,9 +36,9 @@ async function readMailmap({ source: { git, config, tip }, warn }: FilterContext
 }
 
 /** For each line with only an old name, a line in git's form for each address that the name has had. */
-function spellOutOldNames(mailmap: string, people: readonly string[]): string[] {
+function spellOutOldNames(mailmap: string, persons: readonly string[]): string[] {
   const normalize = (name: string): string => name.trim().toLowerCase();
-  const byName = groupBy(people, (person) => normalize(person.slice(0, person.indexOf("<"))));
+  const byName = groupBy(persons, (person) => normalize(person.slice(0, person.indexOf("<"))));
   return mailmap.split("\n").flatMap((line) => {
     const [, proper, oldName = ""] = OLD_NAME_ONLY.exec(line) ?? [];
     const matching = normalize(oldName) ? byName.get(normalize(oldName)) : undefined;

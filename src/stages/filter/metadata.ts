@@ -12,32 +12,32 @@ import { fromByteString, toByteString } from "../../lib/text/bytes.js";
 import { quote, shortHash } from "../../lib/text/display.js";
 import type { FilterContext } from "./filter-context.js";
 import { replaceIssueReferences } from "./issue-references.js";
-import { mapPeople } from "./mailmap.js";
+import { mapIdentities } from "./mailmap.js";
 import { reencode } from "./reencode.js";
 import { addTrailer } from "./trailer.js";
 
 /** Whether a rule may change a name or an e-mail address, in which case the old ones must not be shown. */
-export function changesPeople({ config, hooks }: OpenedSource): boolean {
+export function changesIdentities({ config, hooks }: OpenedSource): boolean {
   return config.mailmap !== undefined || hooks.has("name", "email", "commit", "tag");
 }
 
-/** Applies the rules for people and messages to one source's commits and tags. */
+/** Applies the rules for identities and messages to one source's commits and tags. */
 export class MetadataFilter {
   /** How many references such as `#12` were left in each commit or tag. */
   readonly bareIssueReferences = new Map<string, number>();
   /** What the mailmap makes of each `Name <email>`. */
-  readonly #people = new Map<string, string>();
-  readonly #changesPeople: boolean;
+  readonly #mailmap = new Map<string, string>();
+  readonly #changesIdentities: boolean;
 
   constructor(private readonly context: FilterContext) {
-    this.#changesPeople = changesPeople(context.source);
+    this.#changesIdentities = changesIdentities(context.source);
   }
 
   /** `dropped` are the commits that a hook drops. They are still in `commits`, as pruning needs their parents. */
   async commits(original: Commits): Promise<{ commits: Commits; dropped: ReadonlySet<string> }> {
     const commits = this.#reencode(original);
-    if (this.#changesPeople)
-      await this.learnPeople([...commits.values()].flatMap(({ author, committer }) => [author, committer]));
+    if (this.#changesIdentities)
+      await this.learnIdentities([...commits.values()].flatMap(({ author, committer }) => [author, committer]));
     const changed = new Map<string, SourceCommit>();
     const dropped = new Set<string>();
     const messages = await this.#replaceIn(Array.from(commits.values(), ({ message }) => message));
@@ -51,12 +51,12 @@ export class MetadataFilter {
     return { commits: withValues(commits, changed), dropped };
   }
 
-  /** Looks people up in the mailmap, all at once. Call this before `tag`, with all the taggers. */
-  async learnPeople(identities: readonly string[]): Promise<void> {
+  /** Looks identities up in the mailmap, all at once. Call this before `tag`, with all the taggers. */
+  async learnIdentities(identities: readonly string[]): Promise<void> {
     if (this.context.source.config.mailmap === undefined) return;
-    const unknown = new Set(identities.map(personOf).filter((person) => !this.#people.has(person)));
+    const unknown = new Set(identities.map(personOf).filter((person) => !this.#mailmap.has(person)));
     if (unknown.size === 0) return;
-    for (const [person, mapped] of await mapPeople(unknown, this.context)) this.#people.set(person, mapped);
+    for (const [person, mapped] of await mapIdentities(unknown, this.context)) this.#mailmap.set(person, mapped);
   }
 
   /** Undefined if a hook drops the tag. */
@@ -92,11 +92,11 @@ export class MetadataFilter {
     const { id } = commit;
     const where = `commit ${id}`;
     let message = await this.#message(replaced, id, where);
-    let author = this.#changesPeople ? await this.#person(commit.author, where) : commit.author;
-    let committer = this.#changesPeople ? await this.#person(commit.committer, where) : commit.committer;
+    let author = this.#changesIdentities ? await this.#person(commit.author, where) : commit.author;
+    let committer = this.#changesIdentities ? await this.#person(commit.committer, where) : commit.committer;
     if (hooks.has("commit")) {
-      const people = { author: splitIdentity(author), committer: splitIdentity(committer) };
-      const result = await hooks.run("commit", { id, parents: [...commit.parents], ...people, message }, where);
+      const identities = { author: splitIdentity(author), committer: splitIdentity(committer) };
+      const result = await hooks.run("commit", { id, parents: [...commit.parents], ...identities, message }, where);
       if (!result) return undefined;
       author = requireValid(result.author, where);
       committer = requireValid(result.committer, where);
@@ -133,7 +133,7 @@ export class MetadataFilter {
   async #person(identity: string, where: string): Promise<string> {
     const { hooks } = this.context.source;
     const person = personOf(identity);
-    const mapped = (this.#people.get(person) ?? person) + identity.slice(person.length);
+    const mapped = (this.#mailmap.get(person) ?? person) + identity.slice(person.length);
     if (!hooks.has("name", "email")) return mapped;
     const parts = splitIdentity(mapped);
     const name = (await hooks.run("name", parts.name, where)) ?? "";

@@ -6,7 +6,7 @@ import { sum } from "../../lib/collections.js";
 import type { Commits } from "../../lib/git/format/commit.js";
 import { formatCount, quote, shortHash } from "../../lib/text/display.js";
 import type { FilterContext } from "./filter-context.js";
-import { changesPeople } from "./metadata.js";
+import { changesIdentities } from "./metadata.js";
 
 /** Lists the repairs to the commits and trees that this run imports. Names and paths that a rule may hide are left out. */
 export function reportRepairs(
@@ -33,14 +33,14 @@ export function reportRepairs(
   }
 
   const repo = source.name;
-  const [showPeople, showPaths] = [
-    !changesPeople(source),
+  const [showIdentities, showPaths] = [
+    !changesIdentities(source),
     !rewritesTrees(source) && !source.hooks.has("commit", "tag"),
   ];
   return {
     repairs: [
       ...commits.flatMap(([object, { repairs }]) =>
-        repairs.map((repair) => ({ repo, object, what: describeRepair(repair, showPeople) })),
+        repairs.map((repair) => ({ repo, object, what: describeRepair(repair, showIdentities) })),
       ),
       ...treeRepairs.repairs.map(({ tree, what }) => ({
         repo,

@@ -89,7 +89,7 @@ async function searchFiles(
 
   const stores = [
     join(run.staging.git.dir, "lfs"),
-    ...(await lfsStores(source.origin)),
+    ...(await lfsStores(source.repository)),
     ...(run.output ? await lfsStores(run.output) : []),
   ];
   for (const { blob, oid, path } of await findLfsPointers(git, blobs)) {

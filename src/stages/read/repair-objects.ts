@@ -10,7 +10,7 @@ import type { IdentifiedCommit } from "./read-commits.js";
 const SIGNATURE_HEADERS = ["gpgsig", "gpgsig-sha256", "mergetag"];
 const UNKNOWN_PERSON = "unknown <>";
 
-/** Repairs people and messages. `logs` has only the commits that needed a repair or had a signature. */
+/** Repairs identities and messages. `logs` has only the commits that needed a repair or had a signature. */
 export function repairCommits(raw: ReadonlyMap<string, IdentifiedCommit>): {
   commits: Commits;
   logs: ReadonlyMap<string, RepairLog>;

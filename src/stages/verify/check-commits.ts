@@ -19,7 +19,7 @@ export interface CheckedCommits {
   readonly line: readonly ImageClaim[];
 }
 
-/** Each commit must have an image with the same people, dates and message, whose parents are its parents' images. */
+/** Each commit must have an image with the same identities, dates and message, whose parents are its parents' images. */
 export async function checkCommits(
   checker: Checker,
   sources: readonly CheckedSource[],

@@ -120,10 +120,9 @@ async function compareChanges(
 /** The differences between two commits, with each stripped version replaced by the one that stays in its place. */
 function substitute(differences: Difference[], before: Substitutes, after: Substitutes): Difference[] {
   if (before.size + after.size === 0) return differences;
-  const byPath = new Map(
-    differences.map((difference) => [(difference.before ?? difference.after)?.name ?? "", difference]),
-  );
+  const byPath = new Map(differences.map((difference) => [difference.path, difference]));
   return [...new Set([...byPath.keys(), ...before.keys(), ...after.keys()])].map((path) => ({
+    path,
     before: before.has(path) ? before.get(path) : byPath.get(path)?.before,
     after: after.has(path) ? after.get(path) : byPath.get(path)?.after,
   }));

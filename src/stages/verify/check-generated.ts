@@ -1,7 +1,7 @@
 import { dirIn, type Layout } from "../../core/state/layouts.js";
 import { wasEverHoisted } from "../../core/state/state.js";
 import { fileOf, folderOf, treeOf } from "../../lib/git/history/revisions.js";
-import { diffTrees } from "../../lib/git/objects/diff-trees.js";
+import { diffPair, diffTrees } from "../../lib/git/objects/diff-trees.js";
 import { HEADS } from "../../lib/git/refs/refs.js";
 import { quote } from "../../lib/text/display.js";
 import { joinPath } from "../../lib/text/paths.js";
@@ -100,8 +100,8 @@ async function checkTakenFolder(
   let path: string | undefined;
   for (const from of threeWay ? [] : [...taken.from, ...(taken.isCertain ? [] : [base])]) {
     const expected = await folderIn(from);
-    const differences = expected === result ? [] : (await diffTrees(output, [[expected, result]])).flat();
-    path = differences.flatMap(({ before, after }) => (before ?? after)?.name ?? []).find(isOwn);
+    const differences = expected === result ? [] : await diffPair(output, expected, result);
+    path = differences.map((each) => each.path).find(isOwn);
     if (path === undefined) return;
   }
   const [theirs] = taken.from;

@@ -75,8 +75,8 @@ export async function findMergeFault(
 
 function toChanges(differences: readonly Difference[] = []): Changes {
   return new Map(
-    differences.map(({ before, after }) => [
-      (before ?? after)?.name ?? "",
+    differences.map(({ path, before, after }) => [
+      path,
       { state: after ? `${after.mode} ${after.id}` : "", isNew: !before, oldBlob: blobOf(before), blob: blobOf(after) },
     ]),
   );

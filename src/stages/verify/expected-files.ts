@@ -110,8 +110,7 @@ export async function findSubstitutes(checked: CheckedSource): Promise<Map<strin
   for (const [index, [id, { parents }]] of commits.entries()) {
     const inherited: Substitutes = byCommit.get(parents[0] ?? "") ?? new Map();
     let own: Map<string, TreeEntry | undefined> | undefined;
-    for (const { before, after } of diffs[index] ?? []) {
-      const path = (before ?? after)?.name ?? "";
+    for (const { path, before, after } of diffs[index] ?? []) {
       if (after && isStripped(after, id))
         (own ??= new Map(inherited)).set(path, inherited.has(path) ? inherited.get(path) : before);
       else if (inherited.has(path)) (own ??= new Map(inherited)).delete(path);

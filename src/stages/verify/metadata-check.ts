@@ -10,7 +10,7 @@ import type { MessageCheck } from "./message-check.js";
 const ARMOURED_BLOCK =
   /^-----BEGIN (PGP SIGNATURE|PGP MESSAGE|SSH SIGNATURE|SIGNED MESSAGE)-----\r?$[^]*?^-----END \1-----[^\n]*\n?/gm;
 
-/** Compares the people, dates and messages of one source, as far as its rules leave them comparable. */
+/** Compares the identities, dates and messages of one source, as far as its rules leave them comparable. */
 export class MetadataCheck {
   readonly #comparesNames: boolean;
   readonly #comparesDates: boolean;

@@ -25,8 +25,7 @@ export function findStrayPaths(
     ...[...now].filter(([name]) => owners.includes(name)),
   ]);
   const names = new Set<string | undefined>(owners);
-  return differences.flatMap(({ before, after }) => {
-    const path = (before ?? after)?.name ?? "";
+  return differences.flatMap(({ path, after }) => {
     const isOwn = names.has(ownerAfter(path)) || (!after && names.has(ownerBefore(path)));
     return isOwn || (path === GITMODULES && owners.length > 0) ? [] : path;
   });

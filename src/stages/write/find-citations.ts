@@ -20,7 +20,7 @@ export interface CitableSource {
 
 const HASH_WORD = new RegExp(`\\b[0-9a-f]{${MIN_HASH_LENGTH},64}\\b`, "g");
 /** The purpose of this trailer is to name the old hash, so that hash must stay. */
-const ORIGIN_TRAILER = /^Source-Commit: .*@$/;
+const SOURCE_TRAILER = /^Source-Commit: .*@$/;
 /** A run of digits is more often a ticket, a date or a size. Only this length, or the words around it, make it a hash. */
 const UNMISTAKABLE_DIGITS = 12;
 const WORD_BEFORE_HASH = /\b(commit|revert\w*|cherry.pick\w*|sha1?|hash)[\s:/]+$/i;
@@ -36,7 +36,7 @@ export class CitationFinder {
     const found: HashWord[] = [];
     if (message.search(HASH_WORD) < 0) return found;
     for (const { 0: word, index: at } of (inLinksToo ? message : withoutLinks(message)).matchAll(HASH_WORD)) {
-      if (message[at - 1] === "@" && ORIGIN_TRAILER.test(message.slice(message.lastIndexOf("\n", at) + 1, at)))
+      if (message[at - 1] === "@" && SOURCE_TRAILER.test(message.slice(message.lastIndexOf("\n", at) + 1, at)))
         continue;
       let target = this.#resolve(source, word);
       if (typeof target !== "string" && isJustANumber(word, message, at)) target = "number";

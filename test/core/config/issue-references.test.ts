@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { loadConfig } from "../../../src/core/config/load-config.js";
-import { digest } from "../../../src/core/config/read-source.js";
+import { digest } from "../../../src/core/config/read-repo-entry.js";
 import { initConfig } from "../../../src/index.js";
 import { git, subjects } from "../../helpers/git.js";
 import { Sandbox } from "../../helpers/sandbox.js";

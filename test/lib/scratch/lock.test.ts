@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { withSession } from "../../../src/core/session.js";
-import { claimScratch, temporaryScratch } from "../../../src/lib/scratch/scratch.js";
+import { lockScratch, temporaryScratch } from "../../../src/lib/scratch/scratch.js";
 
 const DIST = new URL("../../../dist/", import.meta.url).href;
 const CONTAINER = ["unshare", "--pid", "--fork", "--mount-proc"];
@@ -50,18 +50,18 @@ async function startRun({ dir, output }, { wrapper = [], afterwards = "", cleanU
 }
 
 async function claimAndRelease(output) {
-  await (await claimScratch(output)).remove();
+  await (await lockScratch(output)).remove();
 }
 
 test("a second run is refused while the first works", async () => {
   const place = makeFolder();
   await startRun(place);
-  await expect(claimScratch(place.output)).rejects.toThrow(REFUSAL);
+  await expect(lockScratch(place.output)).rejects.toThrow(REFUSAL);
 });
 
 test("exactly one of several runs that start together gets the lock", async () => {
   const { output } = makeFolder();
-  const results = await Promise.allSettled(Array.from({ length: 6 }, () => claimScratch(output)));
+  const results = await Promise.allSettled(Array.from({ length: 6 }, () => lockScratch(output)));
   const winners = results.flatMap((result) => (result.status === "fulfilled" ? result.value : []));
   await Promise.all(winners.map((scratch) => scratch.remove()));
   expect(winners).toHaveLength(1);
@@ -77,21 +77,21 @@ test("the folder of a killed run in the same PID namespace is cleared without a 
   const place = makeFolder();
   await (await startRun(place)).kill();
   // Any wait would be cut short by the signal.
-  await (await claimScratch(place.output, AbortSignal.abort())).remove();
+  await (await lockScratch(place.output, AbortSignal.abort())).remove();
   expect(readdirSync(place.dir)).toEqual([]);
 });
 
 test.each([".lock", ".abandoned"])("a leftover %s folder is cleared without a wait", async (suffix) => {
   const { dir, output } = makeFolder();
   mkdirSync(join(dir, `.monorepo.merge-repos-${FOREIGN_OWNER}${suffix}`));
-  await (await claimScratch(output, AbortSignal.abort())).remove();
+  await (await lockScratch(output, AbortSignal.abort())).remove();
   expect(readdirSync(dir)).toEqual([]);
 });
 
 test("a live run of version 0.1.0 keeps the lock", async () => {
   const { dir, output } = makeFolder();
   mkdirSync(join(dir, `.monorepo.merge-repos-${process.pid}-0-AbC123`));
-  await expect(claimScratch(output)).rejects.toThrow(REFUSAL);
+  await expect(lockScratch(output)).rejects.toThrow(REFUSAL);
 });
 
 test("the wait for another run's heartbeat can be interrupted", async () => {
@@ -112,7 +112,7 @@ test("a run whose folder was removed and made again knows that it lost the lock"
 });
 
 test("the heartbeat goes on after the file system has changed its time stamp", async () => {
-  const scratch = await claimScratch(makeFolder().output);
+  const scratch = await lockScratch(makeFolder().output);
   onTestFinished(scratch.remove);
   await vi.waitFor(() => utimesSync(`${scratch.path}.lock`, 1, 1), { timeout: 30_000 });
   await vi.waitFor(() => expect(statSync(`${scratch.path}.lock`).mtimeMs).toBeGreaterThan(1000), { timeout: 30_000 });
@@ -167,7 +167,7 @@ describe.runIf(hasContainers).concurrent("a run in another container", () => {
 
   test("keeps the lock while it works", async (context) => {
     const { output } = await startInContainer(context);
-    await context.expect(claimScratch(output)).rejects.toThrow(REFUSAL);
+    await context.expect(lockScratch(output)).rejects.toThrow(REFUSAL);
   });
 
   test("keeps the lock while its event loop is blocked", async (context) => {
@@ -178,7 +178,7 @@ describe.runIf(hasContainers).concurrent("a run in another container", () => {
     await vi.waitFor(() => statSync(`${run.scratch}.lock`), { timeout: 30_000 });
     void run.resume();
     await sleep(2000);
-    await context.expect(claimScratch(output)).rejects.toThrow(REFUSAL);
+    await context.expect(lockScratch(output)).rejects.toThrow(REFUSAL);
   });
 
   test("is cleared away by the next run after it was killed", async (context) => {

@@ -2,16 +2,20 @@ import type { Config } from "../../../core/config/config.js";
 import { shapeOf } from "../../../core/shapes/index.js";
 import type { Decision, Setting } from "../analysis.js";
 import type { SourceAnalysis } from "../analyze-source.js";
+import { decideAliases } from "./aliases.js";
 import { decideCommonBranches } from "./common-branches.js";
 import { decideLargeFiles } from "./large-files.js";
-import { decidePeople } from "./people.js";
 import { decideSecrets } from "./secrets.js";
 import { decideTagSpellings } from "./tag-spellings.js";
 
 /** What the config leaves open, the most harmful first. */
 export function findDecisions(analyses: readonly SourceAnalysis[], config: Config): Decision[] {
   const filters = [decideSecrets(analyses), decideLargeFiles(analyses)].filter((each) => each !== undefined);
-  const others = [decideTagSpellings(analyses), decidePeople(analyses, config), decideCommonBranches(analyses, config)];
+  const others = [
+    decideTagSpellings(analyses),
+    decideAliases(analyses, config),
+    decideCommonBranches(analyses, config),
+  ];
   return [
     ...withOneExcludeList(filters).map((decision) => withRewritingHistory(decision, config)),
     ...others.filter((each) => each !== undefined),

@@ -56,8 +56,8 @@ export function commitRecord(draft: CommitDraft, mark: number, ref = IMPORT_REF)
   const { parents, committer, author = committer, encoding, message, changes, startsEmpty } = draft;
   // Without `from`, fast-import takes the first `merge` as the first parent, and starts with no files.
   const [from, merges] = startsEmpty ? [undefined, [...parents]] : [parents[0], parents.slice(1)];
-  const people = { author: splitIdentity(author), committer: splitIdentity(committer) };
-  return { type: "commit", ref, mark, ...people, encoding, message, from, merges, changes };
+  const identities = { author: splitIdentity(author), committer: splitIdentity(committer) };
+  return { type: "commit", ref, mark, ...identities, encoding, message, from, merges, changes };
 }
 
 /** The change that puts a whole tree at a path. No tree, or the empty one, removes what is there. */

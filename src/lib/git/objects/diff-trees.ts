@@ -7,6 +7,8 @@ import type { TreeEntry } from "./trees.js";
 
 /** One file's change. Each side's `name` is its whole path. An addition has no `before`, a deletion no `after`. */
 export interface Difference {
+  /** The new path of a rename. */
+  path: string;
   before?: TreeEntry;
   after?: TreeEntry;
 }
@@ -23,6 +25,10 @@ export async function diffTrees(
   const diffs: Difference[][][] = [];
   for (const some of chunks(pairs, PAIRS_PER_PROCESS)) diffs.push(await diffInOneProcess(git, some, flags));
   return diffs.flat();
+}
+
+export async function diffPair(git: Git, before: string, after: string): Promise<Difference[]> {
+  return (await diffTrees(git, [[before, after]])).flat();
 }
 
 async function diffInOneProcess(
@@ -50,6 +56,7 @@ async function diffInOneProcess(
     const oldPath = readUntil("\0");
     const newPath = row[status] === "R" ? readUntil("\0") : oldPath;
     diffs.at(-1)!.push({
+      path: newPath,
       before: entryIfPresent(row.slice(1, 7), oldPath, row.slice(oldId, oldId + digits)),
       after: entryIfPresent(row.slice(8, 14), newPath, row.slice(newId, newId + digits)),
     });

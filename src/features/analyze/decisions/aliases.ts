@@ -6,7 +6,7 @@ import type { Decision } from "../analysis.js";
 import type { SourceAnalysis } from "../analyze-source.js";
 
 /** One name with several addresses is no finding, as `git shortlog` and `git blame` show one person there. */
-export function decidePeople(analyses: readonly SourceAnalysis[], config: Config): Decision | undefined {
+export function decideAliases(analyses: readonly SourceAnalysis[], config: Config): Decision | undefined {
   if (!shapeOf(config.history).rewritesCommits) return undefined;
   const undecided = analyses.filter(({ source }) => source.config.written.withDefaults.mailmap === undefined);
   const appliesOwnMailmaps = config.hoist.includes("mailmap");

@@ -54,7 +54,7 @@ const MODIFIERS: [Key, Key[]][] = [
 ];
 
 /** One entry of `repos`, with the defaults applied and its rule files read. Undefined if it lacks a usable URL. */
-export function readSource(own: Partial<RepoInput>, context: SourceContext): SourceConfig | undefined {
+export function readRepoEntry(own: Partial<RepoInput>, context: SourceContext): SourceConfig | undefined {
   const { path, base, defaults, problems } = context;
   const given = { ...defaults, ...own };
   if (own.tagName) delete given.tagRename;
