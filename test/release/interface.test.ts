@@ -1,19 +1,20 @@
-import { readFileSync } from "node:fs";
-import { join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
 import { ROOT } from "../helpers/sandbox.js";
+import { fixture, RELEASES } from "./fixtures.js";
 import { PARTS } from "./interface.js";
 
-const released = JSON.parse(readFileSync(join(ROOT, "fixtures/release-3c82fb1/interface.json"), "utf8"));
-
 // A later version may add to each list, and may take nothing away.
-describe.each(Object.keys(released))("%s", (part) => {
+describe.each(Object.keys(PARTS))("%s", (part) => {
   let today;
   beforeAll(async () => {
     today = await PARTS[part](ROOT);
   });
 
-  test.each(Object.keys(released[part]))("nothing is gone from the release's %s", (list) => {
-    expect(released[part][list].filter((entry) => !today[list]?.includes(entry))).toEqual([]);
+  describe.each(RELEASES)("of release %s", (release) => {
+    const released = JSON.parse(fixture(release, "interface.json"))[part];
+
+    test.each(Object.keys(released))("nothing is gone from its %s", (list) => {
+      expect(released[list].filter((entry) => !today[list]?.includes(entry))).toEqual([]);
+    });
   });
 });

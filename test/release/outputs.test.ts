@@ -3,30 +3,27 @@ import { join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
 import { lookupHashes } from "../../src/index.js";
 import { allRefs, commitFiles, git, gitBytes, lines, messageOf, paths, refNames, show } from "../helpers/git.js";
-import { ROOT, Sandbox, SHAPES } from "../helpers/sandbox.js";
+import { Sandbox, SHAPES } from "../helpers/sandbox.js";
+import { fixture, fixturePath, RELEASES, restoreRepository } from "./fixtures.js";
 
-const FIXTURES = join(ROOT, "fixtures/release-3c82fb1");
+const OUTPUTS = RELEASES.flatMap((release) => SHAPES.map((shape) => [release, shape]));
 const SOURCES = ["api", "web"];
 const ZEROS = "0".repeat(40);
-const fixture = (path) => readFileSync(join(FIXTURES, path), "utf8");
 const serverText = (first, last) => `${first}\nroute a\nroute b\nroute c\nroute d\nroute e\n${last}\n`;
 
 /** Restores the sources and the output, with its work tree and its map files, as the release left them. */
-function restore(box, shape) {
-  for (const [name, stream] of Object.entries({ api: "api", web: "web", monorepo: `${shape}/monorepo` })) {
-    git(box.dir, "init", "--template=", "-b", "main", name);
-    gitBytes(box.path(name), ["fast-import", "--quiet"], readFileSync(join(FIXTURES, `${stream}.fi`)));
-    git(box.path(name), "reset", "--hard");
-  }
-  cpSync(join(FIXTURES, shape, "config.json"), box.file);
+function restore(box, release, shape) {
+  for (const [name, stream] of Object.entries({ api: "api", web: "web", monorepo: `${shape}/monorepo` }))
+    restoreRepository(box.path(name), release, stream);
+  cpSync(fixturePath(release, shape, "config.json"), box.file);
   for (const map of ["commit-map", "ref-map"])
-    cpSync(join(FIXTURES, shape, map), join(box.out, ".git/merge-repos", map), { recursive: true });
+    cpSync(fixturePath(release, shape, map), join(box.out, ".git/merge-repos", map), { recursive: true });
 }
 
 /** Every line of the release's commit maps. */
-const releasedPairs = (shape) =>
+const releasedPairs = (release, shape) =>
   SOURCES.flatMap((repo) =>
-    fixture(`${shape}/commit-map/${repo}`)
+    fixture(release, `${shape}/commit-map/${repo}`)
       .trim()
       .split("\n")
       .slice(1)
@@ -36,16 +33,16 @@ const releasedPairs = (shape) =>
       }),
   );
 
-describe.each(SHAPES)("the release's %s output", (shape) => {
-  const box = Sandbox.shared(() => restore(box, shape));
-  const pairs = releasedPairs(shape);
+describe.each(OUTPUTS)("release %s's %s output", (release, shape) => {
+  const box = Sandbox.shared(() => restore(box, release, shape));
+  const pairs = releasedPairs(release, shape);
 
   test.each([
     ["api", "api.refs"],
     ["web", "web.refs"],
     ["monorepo", `${shape}/monorepo.refs`],
   ])("the stream of %s gives back the original hashes", (name, refs) => {
-    expect(`${allRefs(box.path(name))}\n`).toBe(fixture(refs));
+    expect(`${allRefs(box.path(name))}\n`).toBe(fixture(release, refs));
   });
 
   test("verifies", () => box.verify());
@@ -82,17 +79,17 @@ describe.each(SHAPES)("the release's %s output", (shape) => {
     });
 
     test("the server has every ref", () => {
-      expect(`${allRefs(server)}\n`).toBe(fixture(`${shape}/monorepo.refs`));
+      expect(`${allRefs(server)}\n`).toBe(fixture(release, `${shape}/monorepo.refs`));
     });
 
     test("a fresh clone verifies", () => box.verify({ output: box.clone(server, "clone") }));
   });
 });
 
-describe.each(SHAPES)("the release's %s output, after an update with new source commits", (shape) => {
+describe.each(OUTPUTS)("release %s's %s output, after an update with new source commits", (release, shape) => {
   let released, cited, report;
   const box = Sandbox.shared(async () => {
-    restore(box, shape);
+    restore(box, release, shape);
     released = git(box.out, "rev-parse", "main");
     const [api, web] = SOURCES.map((name) => box.path(name));
     cited = git(api, "rev-parse", "main");
@@ -120,7 +117,7 @@ describe.each(SHAPES)("the release's %s output, after an update with new source 
     const maps = Object.fromEntries(SOURCES.map((name) => [name, box.commitMap(name)]));
     // With `linear`, a branch's commit is written again when the branch is merged.
     const again = shape === "linear" ? git(box.path("api"), "rev-parse", "search") : undefined;
-    const kept = releasedPairs(shape).filter(({ old }) => old !== again);
+    const kept = releasedPairs(release, shape).filter(({ old }) => old !== again);
     expect(kept.map(({ repo, old }) => maps[repo][old])).toEqual(kept.map((pair) => pair.new ?? ZEROS));
   });
 
@@ -162,7 +159,7 @@ describe.each(SHAPES)("the release's %s output, after an update with new source 
 
   test("a push moves the release's refs on a server, from which a fresh clone verifies", async () => {
     const server = box.server();
-    gitBytes(server, ["fast-import", "--quiet"], readFileSync(join(FIXTURES, shape, "monorepo.fi")));
+    gitBytes(server, ["fast-import", "--quiet"], readFileSync(fixturePath(release, shape, "monorepo.fi")));
     await box.push(server);
     expect(allRefs(server)).toBe(allRefs(box.out));
     await box.verify({ output: box.clone(server, "clone") });

@@ -1,19 +1,14 @@
-import { cpSync, readFileSync } from "node:fs";
-import { join } from "node:path";
+import { cpSync } from "node:fs";
 import { expect, test } from "vitest";
-import { commitFiles, git, gitBytes, lines, paths, show } from "../helpers/git.js";
-import { ROOT, Sandbox, warnings } from "../helpers/sandbox.js";
+import { commitFiles, git, lines, paths, show } from "../helpers/git.js";
+import { Sandbox, warnings } from "../helpers/sandbox.js";
+import { fixturePath, restoreRepository } from "./fixtures.js";
 
-const FIXTURES = join(ROOT, "fixtures/release-3c82fb1/quirks");
 const BRANCH = "merge-repos/api";
 
 const box = Sandbox.shared(() => {
-  for (const name of ["api", "web", "monorepo"]) {
-    git(box.dir, "init", "--template=", "-b", "main", name);
-    gitBytes(box.path(name), ["fast-import", "--quiet"], readFileSync(join(FIXTURES, `${name}.fi`)));
-    git(box.path(name), "reset", "--hard");
-  }
-  cpSync(join(FIXTURES, "config.json"), box.file);
+  for (const name of ["api", "web", "monorepo"]) restoreRepository(box.path(name), "3c82fb1", `quirks/${name}`);
+  cpSync(fixturePath("3c82fb1", "quirks/config.json"), box.file);
 });
 
 /** A copy in which people have merged the release's conflict. */
