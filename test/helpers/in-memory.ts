@@ -1,5 +1,6 @@
 import { CommitMaps } from "../../src/core/state/commit-maps.js";
 import { StateIndex } from "../../src/core/state/state-index.js";
+import { ancestorsOf } from "../../src/lib/graph/ancestry.js";
 
 /** Commits from the notation of `Repo.graph`, without git. A commit's id is its name, and `trees` may give it a tree. */
 export function commitsOf(notation, trees = {}) {
@@ -14,6 +15,12 @@ export function commitsOf(notation, trees = {}) {
     last = { id, hour };
   }
   return commits;
+}
+
+/** Answers questions of ancestry about such commits. */
+export function containsOf(notation) {
+  const commits = commitsOf(notation);
+  return (tip, commit) => ancestorsOf(commits, tip ? [tip] : []).has(commit);
 }
 
 /** A filtered history. `refs` maps a branch to its commit, and `tip` is the last commit unless it is given. */
