@@ -20,7 +20,7 @@ export interface RefPush {
   readonly id: string | undefined;
 }
 
-/** What a push sends, in this order. docs/ci.md says why any beginning of it leaves the server in good order. */
+/** What a push sends, in this order. docs/state.md says why any beginning of it leaves the server in good order. */
 export interface PushPlan extends WithWarnings {
   /** The state under a name that claims nothing. It is sent only if the rest cannot go in one atomic push. */
   readonly pending: RefPush | undefined;
