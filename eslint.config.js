@@ -42,7 +42,6 @@ export default defineConfig(
       "local/no-cycle": "error",
     },
   },
-  { files: ["src/features/hoist/**"], rules: { "local/no-cycle": "off" } },
   ...["commands", "features", "core", "lib"].map((layer) => restrict([`src/${layer}/**`], above(layer))),
   restrict(["src/cli/**"], from(["stages"], "The command line calls commands, and never a stage.")),
   restrict(["src/stages/**"], above("stages"), OTHER_STAGE),

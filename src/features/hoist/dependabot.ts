@@ -3,11 +3,11 @@ import { isDeepStrictEqual } from "node:util";
 import type { TodoItem } from "../../core/report/report.js";
 import { quote } from "../../lib/text/display.js";
 import { joinPath } from "../../lib/text/paths.js";
-import { unreadableItem } from "./folder-copies.js";
-import { originComment } from "./origin-note.js";
-import type { Hoisted, Project, Tip } from "./root-file.js";
+import { unreadableItem } from "./model/items.js";
+import { generatedComment, type Hoisted } from "./model/root-file.js";
+import type { Project, Tip } from "./model/tip.js";
 import { Unmovable } from "./workflows/notes.js";
-import { isInCargoWorkspace, isInNodeWorkspace, type Placement, placementsOf } from "./workflows/placement.js";
+import { type Placement, placementsOf } from "./workflows/placement.js";
 import { newBranchName } from "./workflows/ref-filters.js";
 import { SourceFile } from "./workflows/source-file.js";
 import { readYaml } from "./yaml/read-yaml.js";
@@ -22,7 +22,7 @@ const BRING_OVER = "Bring over the settings that you still want into the root fi
 interface Entry {
   readonly value: YamlMap;
   /** The files that it stands for. The first gave the settings. */
-  readonly origins: string[];
+  readonly files: string[];
 }
 
 /** One dependabot.yml with the entries of all projects. Dependabot refuses two for the same ecosystem, folder and branch. */
@@ -45,14 +45,14 @@ export async function hoistDependabot(tip: Tip): Promise<Hoisted> {
   }
   if (entries.size === 0) return { files: [], items };
 
-  const updates = [...new Set(entries.values())].flatMap(({ value, origins }) => [
+  const updates = [...new Set(entries.values())].flatMap(({ value, files }) => [
     "",
-    ...[...origins.map(commentLine), ...blockLines([value])].map((line) => `  ${line}`),
+    ...[...files.map(commentLine), ...blockLines([value])].map((line) => `  ${line}`),
   ]);
   const lines = [...blockLines(top), "updates:", ...updates.slice(1), ""];
   // Dependabot reads only one of the two names, so a file that is there decides.
   const path = PATHS.find((each) => tip.files.has(each)) ?? PATHS[0]!;
-  const text = originComment("the Dependabot config of each folder") + lines.join("\n");
+  const text = generatedComment("the Dependabot config of each folder") + lines.join("\n");
   const reviewOther = (other: string): Promise<TodoItem[]> => findMissing(other, path, entries, tip);
   // Once the root file is people's own, its settings are their choice.
   const isAboutFile = ({ next }: TodoItem): boolean => next === BRING_OVER;
@@ -84,18 +84,18 @@ function addFile(source: SourceFile, placement: Placement, top: YamlMap, entries
     }
     const keyOf = (folder: string): string => entryKey(value, folder, placement.config.defaultBranch);
     for (const earlier of folders.flatMap((folder) => entries.get(keyOf(folder)) ?? [])) {
-      if (!earlier.origins.includes(source.path)) earlier.origins.push(source.path);
+      if (!earlier.files.includes(source.path)) earlier.files.push(source.path);
       if (!isDeepStrictEqual(settingsOf(earlier.value), settingsOf(value)))
         note(
           at,
-          `The monorepo can have only one entry for this, and that of ${quote(earlier.origins[0]!)} has other settings.`,
+          `The monorepo can have only one entry for this, and that of ${quote(earlier.files[0]!)} has other settings.`,
           BRING_OVER,
         );
     }
     const free = folders.filter((folder) => !entries.has(keyOf(folder)));
     if (value.directories) value.directories = free;
     else value.directory = free[0] ?? null;
-    const entry = { value, origins: [source.path] };
+    const entry = { value, files: [source.path] };
     for (const folder of free) entries.set(keyOf(folder), entry);
   }
 }
@@ -111,7 +111,7 @@ function moveEntry(entry: YamlMap, placement: Placement): string[] {
   // Only the default branch gets the root workspace.
   const isInWorkspace =
     [placement.config.defaultBranch, ""].includes(asText(entry["target-branch"])) &&
-    ((ecosystem === "npm" && isInNodeWorkspace(placement)) || (ecosystem === "cargo" && isInCargoWorkspace(placement)));
+    placement.workspaces.some(({ dependabot }) => dependabot === ecosystem);
   const isAtRoot = isInWorkspace || ecosystem === "github-actions" || ecosystem === "gitsubmodule";
   const moved = folders.map((folder) => (folder === "/" && isAtRoot ? "/" : posix.resolve(`/${dir}${folder}`)));
   if (/[*?[\]{}]/.test(dir) && moved.some((folder) => folder !== "/"))
@@ -164,13 +164,13 @@ async function findMissing(text: string, path: string, entries: Map<string, Entr
       ),
     );
   const missing = new Set([...entries].flatMap(([key, entry]) => (covered.includes(key) ? [] : entry)));
-  return Array.from(missing, ({ value, origins }) => {
+  return Array.from(missing, ({ value, files }) => {
     const folders = asList(value.directories ?? value.directory).map((folder) => quote(asText(folder)));
     return {
       code: "root-file",
       file: path,
       message: `This file was edited by hand or belongs to a source, so merge-repos leaves it alone. It has no ${quote(asText(value["package-ecosystem"]))} entry for ${folders.join(", ")}.`,
-      next: `Add one, with the settings in ${quote(origins[0]!)}.`,
+      next: `Add one, with the settings in ${quote(files[0]!)}.`,
     };
   });
 }

@@ -3,8 +3,8 @@ import type { RootFiles, WrittenHistory } from "../../core/model/written.js";
 import { writeGeneratedCommit } from "../../lib/git/history/write-commits.js";
 import { printable } from "../../lib/text/display.js";
 import { HOISTERS } from "./kinds.js";
-import type { ListedTip } from "./read-tip.js";
-import type { Hoisted } from "./root-file.js";
+import type { Hoisted } from "./model/root-file.js";
+import type { ListedTip } from "./model/tip.js";
 import { type Outcome, settleFile, withdrawFile } from "./settle-file.js";
 
 /** Brings the root files that `hoist` asks for up to date, in one commit on top of the written history. */

@@ -1,14 +1,15 @@
 import type { HoistValue } from "../../core/config/hoist-values.js";
-import { hoistBlameIgnoreRevs } from "./blame-ignore-revs.js";
-import { hoistCodeowners } from "./codeowners.js";
 import { hoistDependabot } from "./dependabot.js";
-import { hoistMailmap } from "./mailmap.js";
-import type { Hoister } from "./root-file.js";
+import { hoistWorkspaces } from "./ecosystems/hoist-workspaces.js";
+import { hoistBlameIgnoreRevs } from "./lists/blame-ignore-revs.js";
+import { hoistCodeowners } from "./lists/codeowners.js";
+import { hoistMailmap } from "./lists/mailmap.js";
+import type { Hoisted } from "./model/root-file.js";
+import type { Tip } from "./model/tip.js";
 import { hoistWorkflows } from "./workflows/hoist-workflows.js";
-import { hoistWorkspaces } from "./workspaces/workspaces.js";
 
-/** What each value of the `hoist` key does. */
-export const HOISTERS: Record<HoistValue, Hoister> = {
+/** What each value of the `hoist` key does. None of them writes anything. */
+export const HOISTERS: Record<HoistValue, (tip: Tip) => Promise<Hoisted>> = {
   blameIgnoreRevs: hoistBlameIgnoreRevs,
   codeowners: hoistCodeowners,
   dependabot: hoistDependabot,

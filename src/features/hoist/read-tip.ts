@@ -4,24 +4,17 @@ import type { WrittenHistory } from "../../core/model/written.js";
 import { groupBy } from "../../lib/collections.js";
 import { fileOf } from "../../lib/git/history/revisions.js";
 import { describeObjects, loadObject } from "../../lib/git/objects/read-objects.js";
-import { isRegularFile, listFiles, type TreeEntry } from "../../lib/git/objects/trees.js";
+import { isRegularFile, listFiles } from "../../lib/git/objects/trees.js";
 import type { Git } from "../../lib/git/run/git.js";
 import { byName, mustGet } from "../../lib/maps.js";
 import { toText } from "../../lib/text/bytes.js";
 import { formatSize } from "../../lib/text/display.js";
 import { parentFolders, relativeTo } from "../../lib/text/paths.js";
 import { shortRef } from "../../lib/text/ref-name.js";
-import { type FileText, MAX_FILE_BYTES, type Project, type Tip } from "./root-file.js";
+import type { FileText, ListedTip, Project } from "./model/tip.js";
 
-export interface ListedTip extends Tip {
-  /** The tip of the written history, and all that it has, by path. */
-  readonly head: string;
-  readonly entries: ReadonlyMap<string, TreeEntry>;
-  /** The files of the last imported commit of a source at the root. Empty if no source is there. */
-  readonly rootSourceEntries: ReadonlyMap<string, TreeEntry>;
-  /** Reads a file, by its path from the root, as the source last had it. */
-  readonly readImported: (project: Project, path: string) => Promise<FileText>;
-}
+/** The limit of `Tip.read`, unless it is given another. */
+const MAX_FILE_BYTES = 1024 * 1024;
 
 /** Lists the tip of the written history, and divides its files among the sources. */
 export async function readTip(

@@ -1,6 +1,8 @@
 import type { TodoItem } from "../../core/report/report.js";
-import { formatCount, quote } from "../../lib/text/display.js";
-import type { FileText, RootFile, Tip } from "./root-file.js";
+import { quote } from "../../lib/text/display.js";
+import { missingLinesItems } from "./model/items.js";
+import type { RootFile } from "./model/root-file.js";
+import { type FileText, textOrEmpty, type Tip } from "./model/tip.js";
 
 /**
  * What is left to do about a generated file whose path is someone else's. `lastWritten` is what merge-repos had written
@@ -12,28 +14,14 @@ export async function reviewOtherFile(
   other: FileText,
   lastWritten?: FileText | "",
 ): Promise<readonly TodoItem[]> {
-  const text = textOf(other);
+  const text = textOrEmpty(other);
   if (file.reviewOther) return file.reviewOther(text);
-  const known = new Set([...linesOf(text), ...linesOf(lastWritten ? textOf(lastWritten) : "")]);
+  const known = new Set([...linesOf(text), ...linesOf(lastWritten ? textOrEmpty(lastWritten) : "")]);
   const missing = linesOf(file.text).filter((line) => !known.has(line));
-  const items = missing.length > 0 ? [missingLinesItem(file, missing)] : [];
+  const items = missingLinesItems(file.path, missing, file.repo);
   for (const item of lastWritten ? (file.items ?? []) : [])
     if (await stillApplies(tip, item, file, text)) items.push(item);
   return items;
-}
-
-export function missingLinesItem(
-  { path, repo }: Pick<RootFile, "path" | "repo">,
-  missing: readonly string[],
-): TodoItem {
-  const shown = missing.slice(0, 3).map(quote).join(", ");
-  return {
-    code: "root-file",
-    repo,
-    file: path,
-    message: `This file was edited by hand or belongs to a source at the root, so it is left alone. It lacks ${formatCount(missing.length, "line")}: ${shown}${missing.length > 3 ? " and more" : ""}.`,
-    next: "Add what is missing by hand.",
-  };
 }
 
 export function blockedItem({ path, repo }: RootFile, obstacle: string): TodoItem {
@@ -57,14 +45,10 @@ async function stillApplies(
   if (generated.repo !== repo) return false;
   // A key that is put in front of a step's first one takes over its dash.
   const bare = (text: string): string => text.trim().replace(/^- +/, "");
-  const original = bare(textOf(await tip.read(file)).split("\n")[line - 1] ?? "");
+  const original = bare(textOrEmpty(await tip.read(file)).split("\n")[line - 1] ?? "");
   const has = (text: string): boolean => text.split("\n").some((each) => bare(each) === original);
   // There is no telling about a line that was rewritten.
   return !has(generated.text) || has(edited);
-}
-
-function textOf(file: FileText): string {
-  return "text" in file ? file.text : "";
 }
 
 /** The lines that are neither empty nor comments. */

@@ -10,9 +10,10 @@ import { describeObjects } from "../../lib/git/objects/read-objects.js";
 import type { FileChange } from "../../lib/stream/records.js";
 import { toBytes } from "../../lib/text/bytes.js";
 import { isWithin, parentFolders } from "../../lib/text/paths.js";
-import { type ListedTip, readText } from "./read-tip.js";
+import type { RootFile } from "./model/root-file.js";
+import type { ListedTip } from "./model/tip.js";
+import { readText } from "./read-tip.js";
 import { blockedItem, reviewOtherFile } from "./review-other-file.js";
-import type { RootFile } from "./root-file.js";
 
 export interface Outcome {
   readonly change?: FileChange;
@@ -59,7 +60,7 @@ export async function withdrawFile(run: Run, tip: ListedTip, path: string): Prom
   const current = tip.entries.get(path)?.id;
   const own = tip.rootSourceEntries.get(path);
   if (own && current === own.id) return {};
-  // The record of a file that people edited or deleted stays, so that it is still theirs if its origin comes back.
+  // The record of a file that people edited or deleted stays, so that it is still theirs if it is generated again.
   if (current === undefined) return (await wasDeleted(run, tip, path)) ? { blob: last } : {};
   if (current !== last) return { blob: last };
   return { change: own ? { type: "modify", mode: own.mode, path, content: own.id } : { type: "delete", path } };

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { combineCodeowners } from "../../../src/features/hoist/codeowners.js";
+import { combineCodeowners } from "../../../src/features/hoist/lists/codeowners.js";
 import { git, lines, show, write } from "../../helpers/git.js";
 import { Sandbox } from "../../helpers/sandbox.js";
 

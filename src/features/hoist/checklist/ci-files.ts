@@ -1,10 +1,10 @@
 import type { TodoItem } from "../../../core/report/report.js";
 import { quote } from "../../../lib/text/display.js";
-import type { Tip } from "../root-file.js";
+import { textAt, type Tip } from "../model/tip.js";
 import { covers, purposeOf, WHOLE_REPOSITORY_ACTIONS } from "../workflows/whole-repository.js";
 import { readYaml } from "../yaml/read-yaml.js";
 import { asMap } from "../yaml/yaml-file.js";
-import { findMoved, type MovedFile, namesFolder, textAt } from "./moved-files.js";
+import { findMoved, type MovedFile, namesFolder } from "./moved-files.js";
 
 const WORKFLOW = /^\.(github|gitea|forgejo)\/workflows\/[^/]+\.ya?ml$/;
 const OTHER_CI =

@@ -1,44 +1,28 @@
 import type { TodoItem } from "../../../core/report/report.js";
-import { groupBy } from "../../../lib/collections.js";
-import { formatList, printable, quote } from "../../../lib/text/display.js";
-import { findPackages, findSiblingUses, type Packages } from "../packages/find-packages.js";
+import { printable } from "../../../lib/text/display.js";
+import { ECOSYSTEMS, findPackages } from "../ecosystems/ecosystems.js";
+import { type ListedTip, textAt, type Tip } from "../model/tip.js";
+import type { Ecosystem } from "../packages/ecosystem.js";
 import { type Package, placeIn } from "../packages/package.js";
-import { asString, asTable } from "../packages/read-data.js";
-import type { NpmPackage } from "../packages/read-npm.js";
-import type { PythonProject } from "../packages/read-python.js";
-import type { Tip } from "../root-file.js";
-import { findMoved, textAt } from "./moved-files.js";
+import { findSiblingUses } from "../packages/siblings.js";
+import { findMoved } from "./moved-files.js";
 
-const VERSION_FROM_TAGS = /setuptools[-_]scm|hatch-vcs|poetry-dynamic-versioning|versioningit|versioneer/;
-const BUILD_SCRIPT =
-  /^((GNU)?[Mm]akefile|[Jj]ustfile|CMakeLists\.txt|meson\.build|build\.rs|setup\.py|package\.json|(scripts\/)?[^/]+\.sh)$/;
+const BUILD_SCRIPT = /^((GNU)?[Mm]akefile|[Jj]ustfile|CMakeLists\.txt|meson\.build|(scripts\/)?[^/]+\.sh)$/;
 
 /** What the folders' manifests and build scripts say that no longer holds. */
-export async function findManifestItems(tip: Tip): Promise<TodoItem[]> {
-  const packages = await findPackages(tip);
-  const { npm, cargo, python } = packages;
-  const isMoved = ({ owner }: Package): boolean => owner.dir !== "";
-  return [
-    ...findMissingWorkspaces(tip, packages),
-    ...python.unreadable,
-    ...findUnlinkedPython(python.packages),
-    ...[npm, cargo, python].flatMap((found) => findUrlDependencies(tip, found.packages)),
-    ...npm.packages.filter(isMoved).flatMap(findOldRepository),
-    ...npm.packages.filter(isMoved).flatMap(findVersionScripts),
-    ...python.packages.filter(isMoved).flatMap(findVersionPlugins),
-    ...(await findDescribeCalls(tip)),
-  ];
+export async function findManifestItems(tip: ListedTip): Promise<TodoItem[]> {
+  const all = await findPackages(tip);
+  const items = all.flatMap(([ecosystem, { packages }]) => [
+    ...findMissingWorkspace(tip, ecosystem, packages),
+    ...findUrlDependencies(tip, packages),
+  ]);
+  for (const [ecosystem, found] of all) items.push(...((await ecosystem.findTasks?.(tip, found)) ?? []));
+  return [...items, ...(await findDescribeCalls(tip))];
 }
 
-function findMissingWorkspaces({ config, files }: Tip, { npm, go, cargo }: Packages): TodoItem[] {
-  if (config.hoist.includes("workspaces")) return [];
-  const kinds: [string, readonly Package[]][] = [
-    ["package.json", npm.packages],
-    ["go.work", go.packages],
-    ["Cargo.toml", cargo.packages],
-  ];
-  return kinds
-    .flatMap(([manifest, packages]) => (files.has(manifest) ? [] : findSiblingUses(packages)))
+function findMissingWorkspace({ config, files }: Tip, ecosystem: Ecosystem, packages: readonly Package[]): TodoItem[] {
+  if (!ecosystem.generate || config.hoist.includes("workspaces") || files.has(ecosystem.rootManifest)) return [];
+  return findSiblingUses(packages)
     .filter(({ dependency }) => dependency.range !== undefined)
     .map(({ user, dependency }) => ({
       code: "not-hoisted",
@@ -47,27 +31,6 @@ function findMissingWorkspaces({ config, files }: Tip, { npm, go, cargo }: Packa
         "With no workspace at the root, this dependency is installed from the registry, and not from its folder in the monorepo.",
       next: 'Add "workspaces" to "hoist".',
     }));
-}
-
-function findUnlinkedPython(projects: readonly PythonProject[]): TodoItem[] {
-  const sourcesOf = (project: PythonProject | undefined): string[] =>
-    Object.keys(asTable(project?.data, "tool", "uv", "sources")).map((name) =>
-      name.toLowerCase().replace(/[_.]/g, "-"),
-    );
-  const atRoot = sourcesOf(projects.find(({ dir }) => dir === ""));
-  const unlinked = findSiblingUses(projects).filter(
-    ({ user, dependency }) =>
-      dependency.range !== undefined && ![...atRoot, ...sourcesOf(user)].includes(dependency.name),
-  );
-  return Array.from(
-    groupBy(unlinked, ({ user }) => user),
-    ([user, uses]) => ({
-      code: "python-workspace",
-      ...placeIn(user, ...uses[0]!.dependency.landmarks),
-      message: `It gets ${formatList([...new Set(uses.map(({ sibling }) => sibling.name))], 10)} from the package index, and not from the monorepo. No Python workspace is generated.`,
-      next: 'With uv, list the folders under [tool.uv.workspace] in a root pyproject.toml, give each such dependency "{ workspace = true }" under [tool.uv.sources], and run "uv lock". With another tool, use path dependencies.',
-    }),
-  );
 }
 
 /** A dependency names an old repository if it has a sibling's name, or the last two parts of a source's URL. */
@@ -97,53 +60,11 @@ function findUrlDependencies({ projects }: Tip, packages: readonly Package[]): T
   );
 }
 
-function findOldRepository(each: NpmPackage): TodoItem[] {
-  const { repository } = each.data;
-  if (!repository || asString(asTable(repository).directory).replace(/^\.\/|\/$/g, "") === each.dir) return [];
-  return [
-    {
-      code: "old-url",
-      ...placeIn(each, '"repository"'),
-      message: '"repository" still names the old repository. npm checks it when it publishes with provenance.',
-      next: `Set its "url" to the monorepo, and its "directory" to ${quote(each.dir)}.`,
-    },
-  ];
-}
-
-function findVersionScripts(each: NpmPackage): TodoItem[] {
-  const [script] =
-    Object.entries(asTable(each.data.scripts)).find(
-      ([name, command]) =>
-        /\bnpm version\b/.test(asString(command)) ||
-        (/^(pre|post)?version$/.test(name) && /\bgit\b/.test(asString(command))),
-    ) ?? [];
-  if (script === undefined) return [];
-  return [
-    {
-      code: "release",
-      ...placeIn(each, '"scripts"', JSON.stringify(script)),
-      message: 'This script relies on "npm version", which makes no commit and no tag in a subfolder.',
-      next: "Take its git commands out, and commit and tag each release yourself, with the repo's new tag prefix.",
-    },
-  ];
-}
-
-function findVersionPlugins(each: PythonProject): TodoItem[] {
-  const plugin = VERSION_FROM_TAGS.exec(each.text)?.[0];
-  if (!plugin || /describe[-_]command|tag[-_](regex|pattern|prefix)|pattern-prefix/.test(each.text)) return [];
-  return [
-    {
-      code: "release",
-      ...placeIn(each, plugin),
-      message: `${plugin} takes the version from the nearest tag, which may now be another project's.`,
-      next: "Tell it where the repository's root is, and give it a pattern that matches only this project's tags.",
-    },
-  ];
-}
-
 async function findDescribeCalls(tip: Tip): Promise<TodoItem[]> {
   const items: TodoItem[] = [];
-  for (const { project, file } of findMoved(tip, (path) => BUILD_SCRIPT.test(path))) {
+  const isScript = (path: string): boolean =>
+    BUILD_SCRIPT.test(path) || ECOSYSTEMS.some((each) => each.buildScript === path);
+  for (const { project, file } of findMoved(tip, isScript)) {
     for (const [index, line] of (await textAt(tip, file)).split("\n").entries()) {
       if (!/\bgit describe\b/.test(line) || /--match|^\s*(#|\/\/)/.test(line)) continue;
       items.push({

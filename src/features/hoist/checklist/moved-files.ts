@@ -1,5 +1,5 @@
 import { joinPath } from "../../../lib/text/paths.js";
-import type { Project, Tip } from "../root-file.js";
+import type { Project, Tip } from "../model/tip.js";
 
 /** A file that was at `path` in its source, and is at `file` now. */
 export interface MovedFile {
@@ -15,12 +15,6 @@ export function findMoved({ projects }: Tip, test: (path: string) => boolean): M
       ? []
       : project.files.filter(test).map((path) => ({ project, path, file: joinPath(project.dir, path) })),
   );
-}
-
-/** The file's text at the tip, or the empty string if it is missing or too large. */
-export async function textAt(tip: Tip, path: string): Promise<string> {
-  const read = await tip.readCurrent(path);
-  return "text" in read ? read.text : "";
 }
 
 /** Whether a text has the folder as a path or as the start of one. A name in a URL or in a longer path does not count. */

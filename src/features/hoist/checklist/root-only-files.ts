@@ -1,11 +1,11 @@
 import type { HoistValue } from "../../../core/config/hoist-values.js";
 import type { TodoItem } from "../../../core/report/report.js";
 import { quote } from "../../../lib/text/display.js";
-import { BLAME_IGNORE_REVS } from "../blame-ignore-revs.js";
-import { CODEOWNERS_PATHS } from "../codeowners.js";
-import { MAILMAP } from "../mailmap.js";
-import type { Tip } from "../root-file.js";
-import { findMoved, type MovedFile, namesFolder, textAt } from "./moved-files.js";
+import { BLAME_IGNORE_REVS } from "../lists/blame-ignore-revs.js";
+import { CODEOWNERS_PATHS } from "../lists/codeowners.js";
+import { MAILMAP } from "../lists/mailmap.js";
+import { textAt, type Tip } from "../model/tip.js";
+import { findMoved, type MovedFile, namesFolder } from "./moved-files.js";
 
 /** A kind of file that stops working, or works otherwise, once it is in a folder. */
 interface Rule {

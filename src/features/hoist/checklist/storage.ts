@@ -5,9 +5,8 @@ import { describeObjects } from "../../../lib/git/objects/read-objects.js";
 import { findLfsPointers, withoutLfsAttribute } from "../../../lib/lfs/pointers.js";
 import { byName, mustGet } from "../../../lib/maps.js";
 import { joinPath } from "../../../lib/text/paths.js";
-import type { ListedTip } from "../read-tip.js";
-import type { Project } from "../root-file.js";
-import { findMoved, textAt } from "./moved-files.js";
+import { type ListedTip, type Project, textAt } from "../model/tip.js";
+import { findMoved } from "./moved-files.js";
 
 /** What is wrong with how files are stored or checked out. The state remembers what earlier runs saw in history. */
 export async function findStorageItems(run: Run, tip: ListedTip, state: State): Promise<TodoItem[]> {

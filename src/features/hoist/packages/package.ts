@@ -1,7 +1,5 @@
 import type { TodoItem } from "../../../core/report/report.js";
 
-export type Ecosystem = "npm" | "go" | "cargo" | "python";
-
 /** The files of one source, or those that people have added outside of all sources' folders. */
 export interface Owner {
   /** Undefined for people's files. */
@@ -18,7 +16,7 @@ export interface Manifest {
   readonly text: string;
 }
 
-/** What a manifest declares: an npm package, a Go module, a crate or a Python project. */
+/** What a manifest declares, whatever its ecosystem calls that. */
 export interface Package extends Manifest {
   readonly dir: string;
   /** Empty if it has none. */
@@ -41,7 +39,7 @@ export interface Dependency {
   readonly landmarks: readonly string[];
 }
 
-export interface Found<T extends Package> {
+export interface Found<T extends Package = Package> {
   readonly packages: readonly T[];
   /** One for each manifest that could not be read. */
   readonly unreadable: readonly TodoItem[];
@@ -55,4 +53,17 @@ export function placeIn(
   let at = -1;
   for (const landmark of landmarks) if ((at = text.indexOf(landmark, at + 1)) < 0) break;
   return { repo: owner.name, file, line: at < 0 ? undefined : text.slice(0, at + 1).split("\n").length };
+}
+
+export function atRoot<T extends Package>(packages: readonly T[]): T | undefined {
+  return packages.find(({ dir }) => dir === "");
+}
+
+/** Whether a package is at the top of its source's folder. */
+export function isTop({ dir, owner }: Package): boolean {
+  return dir === owner.dir;
+}
+
+export function isInFolder({ owner }: Manifest): boolean {
+  return owner.dir !== "";
 }

@@ -1,14 +1,13 @@
 import { posix } from "node:path";
 import picomatch from "picomatch";
 import { messageOf } from "../../../lib/errors.js";
-import type { Tip } from "../root-file.js";
+import type { Tip } from "../model/tip.js";
 import { readYaml } from "../yaml/read-yaml.js";
 
 /** An object in a manifest. Anything may be in it, so its values are read with the functions below. */
 export type Table = Readonly<Record<string, unknown>>;
 
-export type Parsed =
-  { readonly text: string; readonly data: Table } | { readonly problem: string; readonly line?: number };
+type Parsed = { readonly text: string; readonly data: Table } | { readonly problem: string; readonly line?: number };
 
 /** Reads a JSON, TOML or YAML file of the tip. No content makes this throw. */
 export async function readData(tip: Tip, path: string): Promise<Parsed> {
@@ -16,7 +15,13 @@ export async function readData(tip: Tip, path: string): Promise<Parsed> {
   return "text" in read ? parseData(path, read.text) : read;
 }
 
-export async function parseData(path: string, source: string): Promise<Parsed> {
+/** What the text of such a file holds, which is nothing if it cannot be parsed. */
+export async function dataIn(path: string, text: string): Promise<Table> {
+  const parsed = await parseData(path, text);
+  return "data" in parsed ? parsed.data : {};
+}
+
+async function parseData(path: string, source: string): Promise<Parsed> {
   const text = source.replace(/^\ufeff/, "");
   if (/\.ya?ml$/.test(path)) {
     const file = await readYaml(text);

@@ -2,7 +2,7 @@ import { asMap, asText, setKey, type YamlMap, type YamlPath } from "../yaml/yaml
 import { type ActionUse, KNOWN_ACTIONS, parseUses, type PathInput } from "./known-actions.js";
 import { moveGlob, movePath, type Workspace } from "./move-path.js";
 import { NOTES } from "./notes.js";
-import { isInCargoWorkspace, isInNodeWorkspace, type Rewrite } from "./placement.js";
+import type { Rewrite } from "./placement.js";
 import { workspacePaths } from "./workspace-paths.js";
 
 /** Other makers' actions may hand an input to a shell or split it, so they are given only folders like these. */
@@ -31,8 +31,7 @@ export function moveInputs(step: YamlMap, at: YamlPath, workspace: Workspace, re
     for (const [name, { form, fallback }] of Object.entries(known.paths ?? {})) {
       const old = asText(inputs[name]) || (typeof fallback === "function" ? fallback(use) : fallback);
       if (old === undefined) continue;
-      // The root is where this action looks for a Cargo workspace by itself.
-      if (action === "swatinem/rust-cache" && old === "." && isInCargoWorkspace(rewrite)) continue;
+      if (old === "." && rewrite.workspaces.some(({ actions }) => actions?.includes(action))) continue;
       const unsure = (): void => rewrite.note([...at, "with", name], NOTES.unmovedPath);
       const moved = mapPaths(old, form, (path) => {
         const atRoot = workspacePaths(path, workspace, rewrite);
@@ -55,8 +54,8 @@ function separateCache(inputs: YamlMap, at: YamlPath, workspace: Workspace, rewr
     const prefix = (key: string): string => (/outputs\.cache-\w+-key/.test(key) ? key : `${rewrite.label}/${key}`);
     if (asText(inputs[name])) inputs[name] = mapPaths(asText(inputs[name]), "globs", prefix);
   }
-  if (isInNodeWorkspace(rewrite) && asText(inputs.path).includes("node_modules"))
-    rewrite.note([...at, "with", "path"], NOTES.nodeModules);
+  for (const { movedCache } of rewrite.workspaces)
+    if (movedCache?.pattern.test(asText(inputs.path))) rewrite.note([...at, "with", "path"], movedCache.note);
   // A cache is found only under the very paths that it was saved with, and those of jobs with a checkout move.
   const paths = asText(inputs.path).match(/\S.*/g) ?? [];
   const wouldMove = (path: string): boolean => moveGlob(path, { ...workspace, checkout: "" }) !== path;

@@ -1,8 +1,9 @@
 import { posix } from "node:path";
 import type { TodoItem } from "../../../core/report/report.js";
 import { isWithin, joinPath, relativeTo } from "../../../lib/text/paths.js";
-import { unreadableItem } from "../folder-copies.js";
-import type { Hoisted, Project, RootFile, Tip } from "../root-file.js";
+import { unreadableItem } from "../model/items.js";
+import type { Hoisted, RootFile } from "../model/root-file.js";
+import type { Project, Tip } from "../model/tip.js";
 import { readYamlFile } from "../yaml/read-yaml.js";
 import { asMap, asText, isMap } from "../yaml/yaml-file.js";
 import { groupCopies, keepOnce } from "./keep-once.js";

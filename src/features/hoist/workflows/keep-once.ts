@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from "node:util";
 import type { TodoItem } from "../../../core/report/report.js";
 import { groupBy } from "../../../lib/collections.js";
 import { joinPath } from "../../../lib/text/paths.js";
-import type { RootFile } from "../root-file.js";
+import type { RootFile } from "../model/root-file.js";
 import { asList, asMap, asText, type YamlMap } from "../yaml/yaml-file.js";
 import { isNegated } from "./filter-pattern.js";
 import { KNOWN_ACTIONS, parseUses } from "./known-actions.js";

@@ -1,6 +1,7 @@
 import { posix } from "node:path";
 import { joinPath } from "../../../lib/text/paths.js";
-import type { RootFile, Tip } from "../root-file.js";
+import type { RootFile } from "../model/root-file.js";
+import type { Tip } from "../model/tip.js";
 import { asMap } from "../yaml/yaml-file.js";
 import { noteManualSteps } from "./manual-steps.js";
 import type { Names } from "./names.js";

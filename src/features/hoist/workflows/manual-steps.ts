@@ -1,10 +1,20 @@
-import { asList, asMap, asText, lineOfOffset, nodeAt, type YamlMap, type YamlPath } from "../yaml/yaml-file.js";
-import { mapExpressions, mapTexts, splitExpressions } from "./expressions.js";
+import type { Note } from "../model/signs.js";
+import {
+  asList,
+  asMap,
+  asText,
+  lineOfOffset,
+  nodeAt,
+  scalarsIn,
+  type YamlMap,
+  type YamlPath,
+} from "../yaml/yaml-file.js";
+import { mapExpressions, splitExpressions } from "./expressions.js";
 import { KNOWN_ACTIONS, parseUses } from "./known-actions.js";
-import { MAX_ITEMS, type Note, NOTES } from "./notes.js";
-import { isInNodeWorkspace, isMerged, type Rewrite } from "./placement.js";
+import { MAX_ITEMS, NOTES } from "./notes.js";
+import { isMerged, type Rewrite } from "./placement.js";
 import { moveRefComparisons } from "./ref-comparisons.js";
-import { isMoved, signsFor } from "./signs.js";
+import { signsFor } from "./signs.js";
 
 const GITHUB_URL = /github\.com[/:]([\w.-]+\/[\w.-]+)/g;
 
@@ -14,27 +24,28 @@ const LABELS = ["name", "run-name", "description", "concurrency", "group"];
 /** Lists what a person must look at in a workflow or a composite action. `value` is that of the source's file. */
 export function noteManualSteps(value: YamlMap, rewrite: Rewrite): void {
   const signs = signsFor(rewrite);
-  mapTexts(value, [], (text, path) => {
+  for (const [path, text] of scalarsIn(value)) {
+    if (typeof text !== "string") continue;
     const key = String(path.at(-1));
     noteSecrets(text, path, rewrite);
     const action = actionOfInput(path, rewrite);
     // The ref of a checkout is right as the event gives it.
-    if (action === undefined ? LABELS.includes(key) : /^actions\/(checkout|cache)\b/.test(action)) return text;
+    if (action === undefined ? LABELS.includes(key) : /^actions\/(checkout|cache)\b/.test(action)) continue;
     const isMovedPath =
       Object.hasOwn(KNOWN_ACTIONS.get(action ?? "")?.paths ?? {}, key) || (!action && key === "working-directory");
     const namesSource = (line: string): boolean =>
       !isComment(line) && [...line.matchAll(GITHUB_URL)].some(([, repository]) => isMerged(repository!, rewrite));
     if (text.split("\n").some(namesSource)) noteLines(path, namesSource, NOTES.oldRepository, rewrite);
-    const rest = isMoved(rewrite)
-      ? mapExpressions(text, path, (expression) => moveRefComparisons(expression, rewrite, () => ""))
-      : text;
+    const rest =
+      rewrite.project.dir !== ""
+        ? mapExpressions(text, path, (expression) => moveRefComparisons(expression, rewrite, () => ""))
+        : text;
     for (const { pattern, note, key: wanted } of signs.filter(
       (sign) => !isMovedPath || sign.note !== NOTES.workspaceRoot,
     ))
       if ((wanted?.test(key) ?? true) && rest.split("\n").some((line) => !isComment(line) && pattern.test(line)))
         noteLines(path, (line) => pattern.test(line), note, rewrite);
-    return text;
-  });
+  }
   for (const [id, job] of Object.entries(asMap(value.jobs))) noteJobSettings(value, asMap(job), ["jobs", id], rewrite);
 }
 
@@ -69,16 +80,11 @@ function noteJobSettings(workflow: YamlMap, job: YamlMap, at: YamlPath, rewrite:
   if (asMap(job.permissions ?? workflow.permissions)["id-token"] === "write" && !needsNoSetup)
     rewrite.note([...(job.permissions ? at : []), "permissions", "id-token"], NOTES.trustedPublisher);
 
-  if (!isInNodeWorkspace(rewrite)) return;
-  const findOldNode = (text: string, path: YamlPath): string => {
-    const key = path.findLast((each) => !/^\d+$/.test(String(each)));
-    if (/^node([-_]?version)?$/i.test(String(key)) && /^v?(\d|1[0-4])(\.|$)/.test(text))
-      rewrite.note(path, NOTES.oldNode);
-    return text;
-  };
-  // Versions are often numbers, and only texts are visited.
-  const asTexts = JSON.stringify(job, (_, each: unknown) => (typeof each === "number" ? String(each) : each));
-  mapTexts(JSON.parse(asTexts) as YamlMap, at, findOldNode);
+  for (const { key, pattern, note } of rewrite.workspaces.flatMap(({ oldVersion }) => oldVersion ?? []))
+    for (const [path, value] of scalarsIn(job, at)) {
+      const name = path.findLast((each) => !/^\d+$/.test(String(each)));
+      if (key.test(String(name)) && pattern.test(asText(value))) rewrite.note(path, note);
+    }
 }
 
 /** Lists each line of a value that has a sign, or its first line if the sign is spread over several. */

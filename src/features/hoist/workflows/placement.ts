@@ -1,23 +1,20 @@
 import type { Config } from "../../../core/config/config.js";
-import type { Ecosystem } from "../packages/package.js";
-import type { Project, Tip } from "../root-file.js";
-import { type Links, linksOf } from "../workspaces/links.js";
-import type { RootWorkspace } from "../workspaces/root-workspaces.js";
+import { findLinks, type Links } from "../ecosystems/links.js";
+import type { Note } from "../model/signs.js";
+import type { Project, Tip } from "../model/tip.js";
 import type { YamlFile, YamlPath } from "../yaml/yaml-file.js";
 import { Names } from "./names.js";
-import { type Note, Unmovable } from "./notes.js";
+import { Unmovable } from "./notes.js";
 import { type NameRule, type RefNaming, refNamingOf } from "./ref-naming.js";
 
 /** Where a project is in the monorepo, and what is around it. */
-export interface Placement extends Omit<Links, "siblings"> {
+export interface Placement extends Links {
   readonly config: Config;
   readonly project: Project;
   /** The project's name, unique and without any character that a file name, a pattern or an expression would act on. */
   readonly label: string;
   readonly naming: RefNaming;
   readonly otherTagRules: readonly NameRule[];
-  /** The projects that it depends on, directly or not. */
-  readonly siblings: readonly Project[];
 }
 
 /** One file of a project while it is being rewritten. */
@@ -45,18 +42,15 @@ export async function placementsOf(tip: Tip, isWanted: (project: Project) => boo
     label: labels.take(project.name),
     naming: refNamingOf(project),
   }));
-  const placements: Placement[] = [];
-  for (const each of all.filter(({ project }) => isWanted(project))) {
-    const { siblings, ...links } = await linksOf(tip, each.project);
-    placements.push({
+  const linksOf = await findLinks(tip);
+  return all
+    .filter(({ project }) => isWanted(project))
+    .map((each) => ({
       ...each,
+      ...linksOf(each.project),
       config: tip.config,
       otherTagRules: all.flatMap((other) => (other === each ? [] : (other.naming.tags ?? []))),
-      siblings: tip.projects.filter((other) => other !== each.project && siblings.includes(other.dir)),
-      ...links,
-    });
-  }
-  return placements;
+    }));
 }
 
 /** GitHub would evaluate such a folder's name in `working-directory`, and in the inputs of an action. */
@@ -75,17 +69,4 @@ export function isMerged(repository: string, { config }: Placement): boolean {
       .reverse();
     return location.local ? wanted.endsWith(`/${name}`) : wanted === `${owner}/${name}`;
   });
-}
-
-/** The root workspace of that kind, if the project is a member of it. */
-export function workspaceOf({ workspaces }: Placement, ecosystem: Ecosystem): RootWorkspace | undefined {
-  return workspaces.find((each) => each.ecosystem === ecosystem);
-}
-
-export function isInNodeWorkspace(placement: Placement): boolean {
-  return workspaceOf(placement, "npm") !== undefined;
-}
-
-export function isInCargoWorkspace(placement: Placement): boolean {
-  return workspaceOf(placement, "cargo") !== undefined;
 }

@@ -1,5 +1,5 @@
 import type { TodoItem } from "../../../core/report/report.js";
-import type { RootFile } from "../root-file.js";
+import type { RootFile } from "../model/root-file.js";
 import { moveWorkflow } from "./move-workflow.js";
 import type { Rewrite } from "./placement.js";
 import type { SourceFile } from "./source-file.js";

@@ -1,7 +1,7 @@
 import { HEADS, TAGS } from "../../../lib/git/refs/refs.js";
 import { shortRef } from "../../../lib/text/ref-name.js";
 import { fillTemplate } from "../../../lib/text/template.js";
-import type { Project } from "../root-file.js";
+import type { Project } from "../model/tip.js";
 
 /** A new name is the old one between a prefix and a suffix. */
 export interface NameRule {

@@ -1,60 +1,52 @@
-// Scripts are never edited. These are the signs by which a line of a workflow is listed for a person.
-
-import { MEMBER_COMMANDS } from "../workspaces/npm-scripts.js";
-import { type Note, NOTES } from "./notes.js";
-import { isInCargoWorkspace, isInNodeWorkspace, type Placement, workspaceOf } from "./placement.js";
+import { inScript, type Sign } from "../model/signs.js";
+import { NOTES } from "./notes.js";
+import type { Placement } from "./placement.js";
 import { marksNames } from "./ref-naming.js";
 
-interface Sign {
-  readonly pattern: RegExp;
-  readonly note: Note;
-  /** It counts only in a value under such a key. */
-  readonly key?: RegExp;
-  readonly applies?: (placement: Placement) => boolean;
+/** The signs that mean trouble for a project, given its place and its workspaces. Items on one line keep this order. */
+export function signsFor({ project, config, naming, workspaces }: Placement): Sign[] {
+  const isMoved = project.dir !== "";
+  const renamesDefault = project.branch !== config.defaultBranch;
+  const renamesOthers = [naming.tags, naming.branches].some((rule) => !rule || marksNames(rule));
+  return [
+    ...(renamesDefault || renamesOthers ? REF_NAMES : []),
+    ...TAGS_BY_HAND,
+    ...(isMoved ? OLD_PLACES : []),
+    ...REPOSITORY_NAMES,
+    ...(isMoved ? [PRE_COMMIT] : []),
+    ...workspaces.flatMap(({ signs }) => signs?.(project) ?? []),
+    ...(renamesDefault ? [branchSign(project.branch)] : []),
+  ];
 }
 
-const SCRIPT = /^run$/;
+const REF_NAMES: readonly Sign[] = [
+  /\bgithub\.(ref|ref_name|event\.(ref|release\.tag_name))\b|\bGITHUB_REF(_NAME)?\b/,
+  // Passing such a name on is right. Only a test of it goes wrong, unless it is for a bot's branch.
+  /\b((base|head)[_.]ref|head_branch|GITHUB_(BASE|HEAD)_REF)\b[\s}"]{0,9}(,|[=!]=|=~?)\s{0,9}['"](?!dependabot|renovate)[\w.]/,
+].map((pattern) => ({ pattern, note: NOTES.refName }));
 
-export const isMoved = ({ project }: Placement): boolean => project.dir !== "";
-const renamesRefs = ({ naming, project, config }: Placement): boolean =>
-  project.branch !== config.defaultBranch || [naming.tags, naming.branches].some((rule) => !rule || marksNames(rule));
-const npm = (pattern: RegExp, note: Note): Sign => ({ pattern, note, key: SCRIPT, applies: isInNodeWorkspace });
-
-const SIGNS: readonly Sign[] = [
-  {
-    pattern: /\bgithub\.(ref|ref_name|event\.(ref|release\.tag_name))\b|\bGITHUB_REF(_NAME)?\b/,
-    note: NOTES.refName,
-    applies: renamesRefs,
-  },
-  {
-    // Passing such a name on is right. Only a test of it goes wrong, unless it is for a bot's branch.
-    pattern:
-      /\b((base|head)[_.]ref|head_branch|GITHUB_(BASE|HEAD)_REF)\b[\s}"]{0,9}(,|[=!]=|=~?)\s{0,9}['"](?!dependabot|renovate)[\w.]/,
-    note: NOTES.refName,
-    applies: renamesRefs,
-  },
-  { pattern: /\bgit (describe|tag)\b(?!.{0,200}--match\b)/, note: NOTES.gitTags, key: SCRIPT },
+const TAGS_BY_HAND: readonly Sign[] = [
+  inScript(/\bgit (describe|tag)\b(?!.{0,200}--match\b)/, NOTES.gitTags),
   // A tag that comes from the event has its new name already.
-  { pattern: /\bgh release \w+ +["']?(v[\d$]|\d|latest\b|nightly\b)/, note: NOTES.gitTags, key: SCRIPT },
+  inScript(/\bgh release \w+ +["']?(v[\d$]|\d|latest\b|nightly\b)/, NOTES.gitTags),
   { pattern: /^(v[\d$]|\d|latest\b|nightly\b)/, note: NOTES.gitTags, key: /^tag_name$/ },
+];
+
+const OLD_PLACES: readonly Sign[] = [
   {
     pattern:
       /\bgh workflow (run|view|enable|disable)\b|\bgh run \w+ .{0,200}(--workflow|-w)\b|\/actions\/workflows\/|(\bgithub\.workflow|\bworkflow_run\.name)\s{0,9}[=!]=\s{0,9}'/,
     note: NOTES.workflowName,
-    applies: isMoved,
   },
-  {
-    pattern: /\bgit (show|cat-file)\b.{0,99}\S:(?!\.\/)[\w.]+[./]\w/,
-    note: NOTES.gitPath,
-    key: SCRIPT,
-    applies: isMoved,
-  },
+  inScript(/\bgit (show|cat-file)\b.{0,99}\S:(?!\.\/)[\w.]+[./]\w/, NOTES.gitPath),
   {
     pattern: /github\.workspace\b|\bGITHUB_WORKSPACE\b|--show-toplevel|::add-matcher::[\w.]/,
     note: NOTES.workspaceRoot,
-    applies: isMoved,
   },
-  { pattern: /\bgit (diff|show|log)\b.{0,99}--name-(only|status)/, note: NOTES.workspaceRoot, applies: isMoved },
+  { pattern: /\bgit (diff|show|log)\b.{0,99}--name-(only|status)/, note: NOTES.workspaceRoot },
+];
+
+const REPOSITORY_NAMES: readonly Sign[] = [
   {
     pattern: /(\bgithub\.repository|\.full_name)\s{0,9}[=!]=\s{0,9}'|'\s{0,9}[=!]=\s{0,9}github\.repository\b/,
     note: NOTES.oldRepository,
@@ -66,53 +58,12 @@ const SIGNS: readonly Sign[] = [
     note: NOTES.repositoryName,
   },
   { pattern: /\$\{\{\s{0,9}github\.repository\s{0,9}\}\}/, note: NOTES.repositoryName, key: /image|^tags$/i },
-  { pattern: /\bgit clone\b.{0,200}(github\.repository|GITHUB_REPOSITORY)/, note: NOTES.checkoutPath, key: SCRIPT },
-  {
-    pattern: /\bpre-commit run\b(?!.{0,200} (-c|--config)\b)/,
-    note: NOTES.preCommit,
-    key: SCRIPT,
-    applies: isMoved,
-  },
-  {
-    ...npm(/\bnpm (ci|clean-install)\b|--frozen-lockfile|--immutable\b/, NOTES.lockFile),
-    applies: (placement) => workspaceOf(placement, "npm")?.hasLockFile === false,
-  },
-  npm(/\bnpm (config|get|set)\b(?!.{0,200}--no-workspaces)/, NOTES.npmConfig),
-  npm(/\bnpm( -\S{1,20}){0,5} (ls|list)\b.{0,200}([^|]\|[^|]|[>)`])/, NOTES.npmLs),
-  npm(/\bnpm version\b/, NOTES.npmVersion),
-  ...MEMBER_COMMANDS.map(({ pattern, message, next }) => ({
-    ...npm(pattern, { code: "workflow-step", message, next }),
-    applies: (placement: Placement) => workspaceOf(placement, "npm")?.lockFile.startsWith("pnpm") === false,
-  })),
-  {
-    pattern: /-mod[= ](mod|vendor)\b|\bgo mod vendor\b/,
-    note: NOTES.goWorkspace,
-    applies: (placement) => workspaceOf(placement, "go") !== undefined,
-  },
-  {
-    pattern: /\bcargo\b.{0,200}--(locked|frozen)\b/,
-    note: NOTES.lockFile,
-    key: SCRIPT,
-    // Without a lock file in the folder, an earlier step must be writing one.
-    applies: (placement) =>
-      workspaceOf(placement, "cargo")?.hasLockFile === false && placement.project.files.includes("Cargo.lock"),
-  },
-  {
-    pattern: /\bcargo\b.{0,200}--(workspace|all)(?![\w-])|(^|[\s"'=]|\.\/)target\//,
-    note: NOTES.cargoWorkspace,
-    key: SCRIPT,
-    applies: isInCargoWorkspace,
-  },
+  inScript(/\bgit clone\b.{0,200}(github\.repository|GITHUB_REPOSITORY)/, NOTES.checkoutPath),
 ];
 
-/** The signs that mean trouble for a project, given its place and its workspaces. */
-export function signsFor(placement: Placement): Sign[] {
-  const signs = SIGNS.filter(({ applies }) => applies?.(placement) ?? true);
-  const { branch } = placement.project;
-  if (branch !== placement.config.defaultBranch) {
-    const name = branch.replace(/[^\w]/g, "\\$&");
-    const pattern = new RegExp(String.raw`(\bgit\b.{0,200} |origin/|refs/heads/)${name}(?![\w/-])`);
-    signs.push({ pattern, note: NOTES.refName, key: SCRIPT });
-  }
-  return signs;
+const PRE_COMMIT = inScript(/\bpre-commit run\b(?!.{0,200} (-c|--config)\b)/, NOTES.preCommit);
+
+function branchSign(branch: string): Sign {
+  const name = branch.replace(/[^\w]/g, "\\$&");
+  return inScript(new RegExp(String.raw`(\bgit\b.{0,200} |origin/|refs/heads/)${name}(?![\w/-])`), NOTES.refName);
 }

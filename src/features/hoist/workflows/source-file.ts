@@ -1,11 +1,12 @@
 import type { TodoItem } from "../../../core/report/report.js";
-import { unreadableItem } from "../folder-copies.js";
-import { originNote } from "../origin-note.js";
-import type { RootFile, Tip } from "../root-file.js";
+import { unreadableItem } from "../model/items.js";
+import { generatedNote, type RootFile } from "../model/root-file.js";
+import type { Note } from "../model/signs.js";
+import type { Tip } from "../model/tip.js";
 import { editYaml } from "../yaml/edit-yaml.js";
 import { readYamlFile } from "../yaml/read-yaml.js";
 import { asMap, copyValue, lineAt, type YamlFile, type YamlMap, type YamlPath } from "../yaml/yaml-file.js";
-import { MAX_ITEMS, type Note, Unmovable } from "./notes.js";
+import { MAX_ITEMS, Unmovable } from "./notes.js";
 
 /** A project's workflow or action, and what has been listed about it so far. */
 export class SourceFile {
@@ -41,7 +42,7 @@ export class SourceFile {
 
   /** The root file that has this one's text, edited to mean `wanted`. */
   async generate(path: string, wanted: YamlMap, comments: readonly string[] = []): Promise<RootFile> {
-    const text = await editYaml(this.yaml, wanted, [...originNote(this.path), ...comments]);
+    const text = await editYaml(this.yaml, wanted, [...generatedNote(this.path), ...comments]);
     if (text === undefined) throw new Unmovable("is written in a way that could not be edited safely");
     return { path, text, repo: this.repo, items: this.items };
   }

@@ -1,21 +1,17 @@
-import { LOCK_FILES } from "../packages/package-manager.js";
+import { isWithin } from "../../../lib/text/paths.js";
 import { moveGlob, type Workspace } from "./move-path.js";
-import { type Placement, workspaceOf } from "./placement.js";
-
-const CARGO_TARGET = /^!?(\.\/|\$\{\{\s*github\.workspace\s*\}\}\/)?target(\/|$)/;
+import type { Placement } from "./placement.js";
 
 /**
- * A workspace keeps its lock file, and Cargo its build folder, at the root and not in the members. For a path or a pattern
- * that names one of those, this gives the patterns that lead there. For any other it gives undefined.
+ * A workspace keeps its lock file, and perhaps its build folder, at the root and not in the members. For a path or a
+ * pattern that names one of those, this gives the patterns that lead there. For any other it gives undefined.
  */
-export function workspacePaths(path: string, workspace: Workspace, placement: Placement): string[] | undefined {
+export function workspacePaths(path: string, workspace: Workspace, { workspaces }: Placement): string[] | undefined {
   if (workspace.checkout !== "") return undefined;
-  const [npm, cargo] = [workspaceOf(placement, "npm"), workspaceOf(placement, "cargo")];
-  if (cargo && CARGO_TARGET.test(path)) return [path];
+  const bare = path.replace(/^!?(\.\/|\$\{\{\s*github\.workspace\s*\}\}\/)?/, "");
+  if (workspaces.some(({ buildFolder }) => buildFolder && isWithin(bare, buildFolder))) return [path];
   const name = path.replace(/^(\.|\*\*)\//, "");
-  // setup-node fails if its lock file is missing, so the folder's serves until people have committed one at the root.
-  const isNodeLock = npm?.hasLockFile && Object.values(LOCK_FILES).some((names) => names.includes(name));
-  const lockFile = isNodeLock ? npm.lockFile : name === cargo?.lockFile ? name : undefined;
+  const lockFile = workspaces.find(({ replacedLockFiles }) => replacedLockFiles?.includes(name))?.lockFile;
   if (lockFile === undefined) return undefined;
   // Packages further down in the folder may still have lock files of their own.
   return path.startsWith("**/") ? [lockFile, moveGlob(path, workspace)!] : [lockFile];

@@ -1,7 +1,7 @@
 import type { ParsedNode } from "yaml";
 import { byteLength } from "../../../lib/text/bytes.js";
 import { formatNumber, formatSize } from "../../../lib/text/display.js";
-import type { Tip } from "../root-file.js";
+import type { Tip } from "../model/tip.js";
 import { lineOfOffset, type YamlEntry, type YamlFile, type YamlNode } from "./yaml-file.js";
 
 export const MAX_YAML_BYTES = 512 * 1024;

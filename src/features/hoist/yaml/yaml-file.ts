@@ -78,6 +78,12 @@ export function copyValue<T extends YamlValue>(value: T): T {
   return Object.fromEntries(Object.entries(value).map(([key, each]) => [key, copyValue(each)])) as T;
 }
 
+/** Each value at any depth that is neither a map nor a list, with its path. */
+export function* scalarsIn(value: YamlValue, path: YamlPath = []): Generator<[YamlPath, YamlValue]> {
+  if (typeof value !== "object" || value === null) yield [path, value];
+  else for (const [key, each] of Object.entries(value)) yield* scalarsIn(each, [...path, key]);
+}
+
 /** Sets a key. A new one goes before the first of the keys `before` that the map has, or else last. */
 export function setKey(map: YamlMap, key: string, value: YamlValue, before: readonly string[] = []): void {
   const keys = Object.keys(map);

@@ -1,0 +1,48 @@
+import type { Todo, TodoItem } from "../../../core/report/report.js";
+import { groupBy } from "../../../lib/collections.js";
+import { ECOSYSTEMS } from "../ecosystems/ecosystems.js";
+
+/** What the items of each code have in common. The codes are in the order of the checklist: first what stops work. */
+const SUMMARIES: Record<string, string> = {
+  "large-files": "These files are over 100 MiB in some commit, so GitHub will refuse the push.",
+  "lfs-attributes": "No attribute marks these LFS files where they are now, so they are checked out as pointers.",
+  unreadable: "These files could not be read, so nothing was generated from them.",
+  "root-file": "These root files could not be generated or updated, and are incomplete.",
+  ci: "These CI files no longer run, or run although their source has dropped them.",
+  "workflow-trigger": "These workflows may run for other events than before.",
+  "workflow-step": "These workflows have steps that may not work in the monorepo.",
+  "workflow-action": "These workflows use actions or versions that a person must check.",
+  "workflow-setting": "These workflows need settings that stayed with the old repository.",
+  workspace: "These packages need a change to work in the root workspace.",
+  "sibling-version":
+    "These packages ask for a version of another package in the monorepo that differs from the one there.",
+  "lock-file": "A workspace has one lock file, at its root.",
+  "not-hoisted":
+    'These files have no effect in a subfolder. Set "hoist" to have them combined at the root of the repository.',
+  "root-only":
+    "These files have no effect in a subfolder, because their tools look for them at the root of the repository.",
+  "attribute-macros": "Git allows [attr] macros only at the root.",
+  ...Object.fromEntries(ECOSYSTEMS.flatMap(({ summaries = {} }) => Object.entries(summaries))),
+  "old-url": "These manifests still name the old repositories.",
+  release: "These projects read versions from git tags or create tags, which works differently in a monorepo.",
+  "read-the-docs": "Read the Docs must be told where these files are.",
+  mailmap: "The folders' .mailmap files give different names or addresses for the same person.",
+  dependabot: "Some Dependabot settings were not copied to the root file.",
+  branches: "Some imported branches need attention.",
+  settings: "Settings on GitHub or GitLab are not part of git and were not copied.",
+};
+
+/** The checklist, with each item once, under its code. */
+export function groupItems(found: readonly TodoItem[]): Todo[] {
+  const distinct = new Map(found.map((item) => [JSON.stringify(item), item]));
+  const codes = Object.keys(SUMMARIES);
+  return Array.from(
+    groupBy(distinct.values(), ({ code }) => code),
+    ([code, items]) => ({
+      code,
+      message: SUMMARIES[code] ?? "These files have something that a person must check.",
+      paths: [...new Set(items.flatMap(({ file }) => file ?? []))],
+      items,
+    }),
+  ).sort((a, b) => codes.indexOf(a.code) - codes.indexOf(b.code));
+}

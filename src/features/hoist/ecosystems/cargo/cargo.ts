@@ -1,0 +1,47 @@
+import { inScript, NEEDS_LOCK_FILE, stepNote } from "../../model/signs.js";
+import type { Tip } from "../../model/tip.js";
+import type { Ecosystem, RootWorkspace } from "../../packages/ecosystem.js";
+import { isGenerated, listedIn } from "../../packages/members.js";
+import { atRoot, type Found, isTop } from "../../packages/package.js";
+import { asStrings, asTable } from "../../packages/read-data.js";
+import { CONFIG } from "./cargo-patches.js";
+import { chooseCrates, generateCargoWorkspace, LOCK_FILE, MANIFEST } from "./cargo-workspace.js";
+import { type Crate, readCrates } from "./read-cargo.js";
+
+export const CARGO: Ecosystem<Found<Crate>> = {
+  rootManifest: MANIFEST,
+  buildScript: "build.rs",
+  read: readCrates,
+  findWorkspace,
+  generate: generateCargoWorkspace,
+};
+
+const LOCKED = inScript(/\bcargo\b.{0,200}--(locked|frozen)\b/, NEEDS_LOCK_FILE);
+const WHOLE_WORKSPACE = inScript(
+  /\bcargo\b.{0,200}--(workspace|all)(?![\w-])|(^|[\s"'=]|\.\/)target\//,
+  stepNote(
+    "In a Cargo workspace, --workspace means all projects, and target/ is at the root.",
+    "Name the project's crates with -p, and correct any path to target/.",
+  ),
+);
+
+function findWorkspace(tip: Tip, { packages }: Found<Crate>): RootWorkspace {
+  const members = isGenerated(tip, MANIFEST)
+    ? chooseCrates(packages).members
+    : listedIn(asStrings(asTable(atRoot(packages)?.data.workspace).members), packages);
+  return {
+    // Only the crate at the top of a folder decides where that project's `Cargo.lock` and `target` are.
+    members: members.filter((crate) => isTop(crate) && crate.workspace !== crate.dir),
+    lockFile: LOCK_FILE,
+    settingsForAll: tip.config.hoist.includes("workspaces") || tip.files.has(CONFIG) ? [CONFIG] : [],
+    replacedLockFiles: [LOCK_FILE],
+    buildFolder: "target",
+    dependabot: "cargo",
+    actions: ["swatinem/rust-cache"],
+    // Without a lock file in the folder, an earlier step must be writing one.
+    signs: ({ files }) => [
+      ...(files.includes(LOCK_FILE) && !tip.files.has(LOCK_FILE) ? [LOCKED] : []),
+      WHOLE_WORKSPACE,
+    ],
+  };
+}

@@ -1,0 +1,62 @@
+import { parentFolders } from "../../../../lib/text/paths.js";
+import type { DataManifest, ManifestReader } from "../../packages/manifest-reader.js";
+import type { Dependency, Found, Package } from "../../packages/package.js";
+import { asString, asTable, folderOfFile, isTable, resolveFolder, type Table } from "../../packages/read-data.js";
+
+/** A virtual manifest counts as a crate with no name. */
+export interface Crate extends Package, DataManifest {
+  /** The folder of the nearest manifest with a `[workspace]`, which may be its own. */
+  readonly workspace: string | undefined;
+}
+
+const SECTIONS = ["dependencies", "dev-dependencies", "build-dependencies"];
+
+/** Every Cargo.toml, as Cargo finds a root workspace from any folder below it. */
+export async function readCrates(reader: ManifestReader): Promise<Found<Crate>> {
+  const manifests: DataManifest[] = [];
+  for (const owner of reader.owners) {
+    for (const path of owner.files.filter((each) => /(^|\/)Cargo\.toml$/.test(each) && !/(^|\/)vendor\//.test(each))) {
+      const manifest = await reader.read(owner, path);
+      if (!manifest) continue;
+      if (isTable(manifest.data.workspace) || asString(asTable(manifest.data.package).name)) manifests.push(manifest);
+      else reader.leaveOut(manifest, "names no package and no workspace");
+    }
+  }
+  const workspaces = new Map(
+    manifests.flatMap(({ file, data }) => (isTable(data.workspace) ? [[folderOfFile(file), data.workspace]] : [])),
+  );
+  return { packages: manifests.map((manifest) => toCrate(manifest, workspaces)), unreadable: reader.unreadable };
+}
+
+function toCrate(manifest: DataManifest, workspaces: ReadonlyMap<string, Table>): Crate {
+  const { file, data } = manifest;
+  const dir = folderOfFile(file);
+  const workspace = ["", ...parentFolders(file)].findLast((folder) => workspaces.has(folder));
+  const { name, version } = asTable(data.package);
+  const inherited = asTable(workspace === undefined ? {} : workspaces.get(workspace), "package").version;
+  const tables = [data, asTable(data.workspace), ...Object.values(asTable(data.target)).map((each) => asTable(each))];
+  const dependencies = tables.flatMap((table) =>
+    SECTIONS.flatMap((section) =>
+      Object.entries(asTable(table[section])).map(([key, spec]) => readDependency(section, key, spec, dir)),
+    ),
+  );
+  return {
+    ...manifest,
+    dir,
+    name: asString(name),
+    version: asString(isTable(version) ? inherited : version) || "0.0.0",
+    dependencies,
+    workspace,
+  };
+}
+
+function readDependency(section: string, key: string, spec: unknown, dir: string): Dependency {
+  const details = isTable(spec) ? spec : { version: spec };
+  const known = { name: asString(details.package) || key, landmarks: [section, key] };
+  if (typeof details.path === "string") return { ...known, path: resolveFolder(dir, details.path) };
+  if (typeof details.git === "string") return { ...known, url: details.git };
+  // What is inherited is read from the workspace's own manifest.
+  return details.workspace || details.registry
+    ? { ...known, name: "" }
+    : { ...known, range: asString(details.version) };
+}

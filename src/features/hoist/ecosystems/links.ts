@@ -1,0 +1,42 @@
+import { append } from "../../../lib/collections.js";
+import type { Project, Tip } from "../model/tip.js";
+import type { RootWorkspace } from "../packages/ecosystem.js";
+import type { Package } from "../packages/package.js";
+import { findSiblingUses } from "../packages/siblings.js";
+import { findPackages } from "./ecosystems.js";
+
+/** What a project's builds depend on outside its folder. */
+export interface Links {
+  /** The projects that it depends on, directly or not. */
+  readonly siblings: readonly Project[];
+  /** The workspaces at the root that it is a member of. */
+  readonly workspaces: readonly RootWorkspace[];
+  /** The root's manifests, lock files and settings that apply to it. They need not exist yet. */
+  readonly rootManifests: readonly string[];
+}
+
+/** Gives a function that has the links of each project. */
+export async function findLinks(tip: Tip): Promise<(project: Project) => Links> {
+  const usedFolders = new Map<string, string[]>();
+  const all: (RootWorkspace & { manifest: string; packages: readonly Package[] })[] = [];
+  for (const [ecosystem, found] of await findPackages(tip)) {
+    const { packages } = found;
+    all.push({ ...(await ecosystem.findWorkspace(tip, found)), manifest: ecosystem.rootManifest, packages });
+    for (const { user, sibling } of findSiblingUses(packages))
+      if (sibling.owner.name !== undefined) append(usedFolders, user.owner.dir, sibling.owner.dir);
+  }
+  return ({ dir }) => {
+    const reached = new Set([dir]);
+    for (const folder of reached) for (const next of usedFolders.get(folder) ?? []) reached.add(next);
+    const isOwn = ({ owner }: Package): boolean => dir !== "" && owner.dir === dir;
+    const workspaces = all.filter(({ members }) => members.some(isOwn));
+    return {
+      siblings: tip.projects.filter((other) => other.dir !== dir && reached.has(other.dir)),
+      workspaces,
+      rootManifests: [
+        ...workspaces.flatMap(({ manifest, lockFile, settings = [] }) => [manifest, lockFile, ...settings]),
+        ...all.flatMap(({ packages, settingsForAll = [] }) => (packages.some(isOwn) ? settingsForAll : [])),
+      ],
+    };
+  };
+}

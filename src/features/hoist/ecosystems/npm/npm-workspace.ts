@@ -1,0 +1,106 @@
+import { posix } from "node:path";
+import type { TodoItem } from "../../../../core/report/report.js";
+import { unlistedItems } from "../../model/items.js";
+import { generatedNote, type RootFile } from "../../model/root-file.js";
+import type { Tip } from "../../model/tip.js";
+import type { GeneratedWorkspace } from "../../packages/ecosystem.js";
+import { chooseMembers, foldersNotIn, lockFileItems, type Members } from "../../packages/members.js";
+import { isInFolder } from "../../packages/package.js";
+import { asString, dataIn } from "../../packages/read-data.js";
+import { findSiblingUses, versionItem } from "../../packages/siblings.js";
+import { findMemberScripts, findUnbuiltSiblings } from "./npm-scripts.js";
+import { findFolderSettings } from "./npm-settings.js";
+import { choosePackageManager, LOCK_FILES, type PackageManager } from "./package-manager.js";
+import { pnpmFiles } from "./pnpm-files.js";
+import { type NpmPackage, type NpmPackages, PACKAGE_JSON, workspaceGlobs } from "./read-npm.js";
+import { yarnFiles } from "./yarn-files.js";
+
+/** The root workspace of npm, pnpm or Yarn. */
+export async function generateNpmWorkspace(tip: Tip, found: NpmPackages): Promise<GeneratedWorkspace> {
+  const chosen = choosePackages(found.packages);
+  const members = chosen.members.filter(({ dir }) => dir !== "");
+  if (!members.some(isInFolder)) return { files: [], items: chosen.items };
+
+  const manager = choosePackageManager(tip, found.packages);
+  const version = await newestPin(manager, chosen.members);
+  let own: GeneratedWorkspace = { files: [] };
+  if (manager === "pnpm") own = pnpmFiles(found, members, version);
+  if (manager === "yarn") own = await yarnFiles(tip, chosen.members, version);
+  return {
+    files: [rootManifest(manager, version, members), ...own.files],
+    items: [
+      ...chosen.items,
+      ...(own.items ?? []),
+      ...(await findUnmetRanges(chosen.members)),
+      ...(await findFolderSettings(tip, manager, found, members)),
+      ...findMemberScripts(manager, members),
+      ...findUnbuiltSiblings(tip, manager, chosen.members),
+      ...findLockFiles(tip, manager, members),
+    ],
+    ignored: ["node_modules/", ...(own.ignored ?? [])],
+  };
+}
+
+export function choosePackages(packages: readonly NpmPackage[]): Members<NpmPackage> {
+  const meanwhile = "Until then, an install at the root leaves it out, and its name may lead to another package.";
+  return chooseMembers(packages, { usesGlobs: true, nameOf, meanwhile });
+}
+
+/** npm names a package without a name after its folder. */
+function nameOf({ name, dir }: NpmPackage): string {
+  return name || posix.basename(dir);
+}
+
+function rootManifest(manager: PackageManager, version: string | undefined, members: readonly NpmPackage[]): RootFile {
+  let name = "monorepo";
+  while (members.some((each) => nameOf(each) === name)) name += "-root";
+  const manifest = {
+    "//": generatedNote("the package.json of each folder").join(" "),
+    name,
+    private: true,
+    packageManager: version && `${manager}@${version}`,
+    workspaces: manager === "pnpm" ? undefined : members.map(({ dir }) => dir),
+  };
+  return {
+    path: PACKAGE_JSON,
+    text: `${JSON.stringify(manifest, undefined, 2)}\n`,
+    async reviewOther(text) {
+      const globs = workspaceGlobs(await dataIn(PACKAGE_JSON, text));
+      return manager === "pnpm" ? [] : unlistedItems(PACKAGE_JSON, '"workspaces"', foldersNotIn(globs, members));
+    },
+  };
+}
+
+/** The newest version of the package manager that a `packageManager` field names, with its checksum if it has one. */
+async function newestPin(manager: PackageManager, packages: readonly NpmPackage[]): Promise<string | undefined> {
+  const { default: semver } = await import("semver");
+  return packages
+    .flatMap(({ data }) => new RegExp(`^${manager}@(\\d[\\w.+-]*)$`).exec(asString(data.packageManager))?.[1] ?? [])
+    .filter((version) => semver.valid(version))
+    .sort(semver.compareBuild)
+    .at(-1);
+}
+
+async function findUnmetRanges(members: readonly NpmPackage[]): Promise<TodoItem[]> {
+  const { default: semver } = await import("semver");
+  return findSiblingUses(members).flatMap((use) => {
+    const spec = use.dependency.range;
+    const range = spec?.replace(/^workspace:/, "");
+    if (range === undefined || /^([*^~]?$|catalog:|patch:)/.test(range)) return [];
+    if (semver.satisfies(use.sibling.version, range, { loose: true })) return [];
+    return versionItem(use, range === spec ? "it gets the registry's copy instead" : "the install fails");
+  });
+}
+
+function findLockFiles(tip: Tip, manager: PackageManager, members: readonly NpmPackage[]): TodoItem[] {
+  const names = Object.values(LOCK_FILES).flat();
+  const items = lockFileItems(tip, members, { rootLock: LOCK_FILES[manager][0], names, command: `${manager} install` });
+  const harmful = {
+    message:
+      "Yarn takes a folder with a lock file for a project of its own, so its scripts do not run in the root workspace.",
+    next: "Delete it now. If the source changes it again, that update stops at a conflict; keep it deleted there.",
+  };
+  return items.map((item) =>
+    manager === "yarn" && item.file?.endsWith("/yarn.lock") ? { ...item, ...harmful } : item,
+  );
+}

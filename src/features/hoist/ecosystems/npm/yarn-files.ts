@@ -1,0 +1,59 @@
+import { joinPath } from "../../../../lib/text/paths.js";
+import { generatedComment } from "../../model/root-file.js";
+import type { Tip } from "../../model/tip.js";
+import type { GeneratedWorkspace } from "../../packages/ecosystem.js";
+import { isTop } from "../../packages/package.js";
+import { asString, readData, resolveFolder } from "../../packages/read-data.js";
+import { blockLines } from "../../yaml/write-yaml.js";
+import type { NpmPackage } from "./read-npm.js";
+
+const YARNRC = ".yarnrc.yml";
+const IGNORED = [
+  ".pnp.*",
+  ".yarn/*",
+  "!.yarn/patches",
+  "!.yarn/plugins",
+  "!.yarn/releases",
+  "!.yarn/sdks",
+  "!.yarn/versions",
+];
+
+/**
+ * Yarn 2 and later default to Plug'n'Play, which breaks packages that expect node_modules. So the root gets another
+ * linker only if all folders use that one. Yarn 1 reads only `yarnPath` from the file, and hands over to that release.
+ */
+export async function yarnFiles(
+  tip: Tip,
+  packages: readonly NpmPackage[],
+  version: string | undefined,
+): Promise<GeneratedWorkspace> {
+  if (version?.startsWith("1.")) return { files: [] };
+  const folders: FolderSettings[] = [];
+  for (const top of packages.filter(isTop)) folders.push(await readSettings(tip, top));
+  const nodeLinker = ["pnp", "pnpm"].find((each) => folders.every(({ linker }) => linker === each)) ?? "node-modules";
+  const yarnPath = folders.find(
+    ({ release, pin }) => tip.files.has(release) && (!version || pin === `yarn@${version}`),
+  )?.release;
+  const lines = blockLines({ nodeLinker, ...(yarnPath && { yarnPath }) });
+  const text = `${generatedComment("the Yarn settings of each folder")}${lines.join("\n")}\n`;
+  return { files: [{ path: YARNRC, text, reviewOther: () => [] }], ignored: IGNORED };
+}
+
+interface FolderSettings {
+  readonly linker: string;
+  /** Its `packageManager`, and its `yarnPath` as a path from the root. */
+  readonly pin: string;
+  readonly release: string;
+}
+
+async function readSettings(tip: Tip, { dir, data }: NpmPackage): Promise<FolderSettings> {
+  const read = await readData(tip, joinPath(dir, YARNRC));
+  const settings = "data" in read ? read.data : undefined;
+  const pin = asString(data.packageManager);
+  const isModern = settings !== undefined || /^yarn@(?!1\.)/.test(pin);
+  return {
+    linker: asString(settings?.nodeLinker) || (isModern ? "pnp" : "node-modules"),
+    pin,
+    release: resolveFolder(dir, asString(settings?.yarnPath)),
+  };
+}

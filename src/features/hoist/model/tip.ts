@@ -1,0 +1,53 @@
+import type { Config, SourceConfig } from "../../../core/config/config.js";
+import type { Folder } from "../../../core/folder.js";
+import type { CommitMap, StoredRef } from "../../../core/state/state.js";
+import type { TreeEntry } from "../../../lib/git/objects/trees.js";
+
+/** The default branch after a run's imports, as if `hoist` had never written a file. */
+export interface Tip {
+  readonly config: Config;
+  /** In the order of the state. A source that has left the config keeps its folder, and so is among them. */
+  readonly projects: readonly Project[];
+  /** The regular files, by their paths from the root. Generated files are not among them, even if they were edited. */
+  readonly files: ReadonlySet<string>;
+  /** Reads one of `files`. Any other file, or one over the limit, gives a problem. */
+  readonly read: (path: string, maxBytes?: number) => Promise<FileText>;
+  /** Reads what is at a path now, even if that is a generated file. It serves to see what people have already done. */
+  readonly readCurrent: (path: string) => Promise<FileText>;
+}
+
+export interface ListedTip extends Tip {
+  /** The tip of the written history, and all that it has, by path. */
+  readonly head: string;
+  readonly entries: ReadonlyMap<string, TreeEntry>;
+  /** The files of the last imported commit of a source at the root. Empty if no source is there. */
+  readonly rootSourceEntries: ReadonlyMap<string, TreeEntry>;
+  /** Reads a file, by its path from the root, as the source last had it. */
+  readonly readImported: (project: Project, path: string) => Promise<FileText>;
+}
+
+export interface Project extends Folder {
+  /** The folders of other sources that lie directly inside this one's, as paths from the root. */
+  readonly inner: readonly string[];
+  /** Those of the tip's files that are in its folder and in no inner one, as paths from its folder. */
+  readonly files: readonly string[];
+  /** The short name of the source's default branch. */
+  readonly branch: string;
+  /** Undefined if the source has left the config. */
+  readonly source: SourceConfig | undefined;
+  /** Its other branches and its tags, with their full old and new names. */
+  readonly refs: readonly StoredRef[];
+  readonly map: CommitMap;
+}
+
+/** A problem is the rest of a sentence about the file, such as "is larger than 1.0 MiB". */
+export type FileText = { readonly text: string } | { readonly problem: string };
+
+/** The text of a file, or the empty string if it is missing or too large. */
+export function textOrEmpty(file: FileText): string {
+  return "text" in file ? file.text : "";
+}
+
+export async function textAt(tip: Tip, path: string): Promise<string> {
+  return textOrEmpty(await tip.readCurrent(path));
+}

@@ -1,0 +1,34 @@
+import type { TodoItem } from "../../../core/report/report.js";
+import { joinPath } from "../../../lib/text/paths.js";
+import { unreadableItem } from "../model/items.js";
+import type { Tip } from "../model/tip.js";
+import type { Manifest, Owner } from "./package.js";
+import { readData, type Table } from "./read-data.js";
+
+export interface DataManifest extends Manifest {
+  readonly data: Table;
+}
+
+/** Reads the manifests of one ecosystem, and lists those that are of no use. */
+export class ManifestReader {
+  readonly unreadable: TodoItem[] = [];
+
+  constructor(
+    readonly tip: Tip,
+    readonly owners: readonly Owner[],
+  ) {}
+
+  /** A JSON, TOML or YAML file by its path from the owner's folder, unless it is missing or cannot be read. */
+  async read(owner: Owner, path: string): Promise<DataManifest | undefined> {
+    const file = joinPath(owner.dir, path);
+    if (!this.tip.files.has(file)) return undefined;
+    const parsed = await readData(this.tip, file);
+    if ("data" in parsed) return { owner, file, ...parsed };
+    this.unreadable.push(unreadableItem(owner.name, file, parsed));
+    return undefined;
+  }
+
+  leaveOut({ owner, file }: Omit<Manifest, "text">, problem: string): void {
+    this.unreadable.push(unreadableItem(owner.name, file, { problem }));
+  }
+}
