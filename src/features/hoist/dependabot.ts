@@ -2,15 +2,13 @@ import { posix } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import type { TodoItem } from "../../core/report/report.js";
 import { quote } from "../../lib/text/display.js";
-import { joinPath } from "../../lib/text/paths.js";
-import { unreadableItem } from "./model/items.js";
 import { generatedComment, type Hoisted } from "./model/root-file.js";
 import type { Project, Tip } from "./model/tip.js";
 import { Unmovable } from "./workflows/notes.js";
 import { type Placement, placementsOf } from "./workflows/placement.js";
 import { newBranchName } from "./workflows/ref-filters.js";
 import { SourceFile } from "./workflows/source-file.js";
-import { readYaml } from "./yaml/read-yaml.js";
+import { mapIn } from "./yaml/read-yaml.js";
 import { blockLines, commentLine } from "./yaml/write-yaml.js";
 import { asList, asMap, asText, type YamlMap } from "./yaml/yaml-file.js";
 
@@ -34,10 +32,8 @@ export async function hoistDependabot(tip: Tip): Promise<Hoisted> {
   const items: TodoItem[] = [];
   for (const placement of placements) {
     const { project } = placement;
-    const source = await SourceFile.read(tip, project.name, joinPath(project.dir, pathOf(project)!));
+    const source = await SourceFile.read(tip, project, pathOf(project)!, checkVersion);
     if (!(source instanceof SourceFile)) items.push(source);
-    else if (asText(source.copy().version) !== "2" || !Array.isArray(source.copy().updates))
-      items.push(unreadableItem(project.name, source.path, { problem: 'lacks "version: 2" or a list of "updates"' }));
     else {
       addFile(source, placement, top, entries);
       items.push(...source.items);
@@ -60,6 +56,10 @@ export async function hoistDependabot(tip: Tip): Promise<Hoisted> {
     files: [{ path, text, reviewOther, items: items.filter(isAboutFile) }],
     items: items.filter((item) => !isAboutFile(item)),
   };
+}
+
+function checkVersion({ version, updates }: YamlMap): string | undefined {
+  return asText(version) === "2" && Array.isArray(updates) ? undefined : 'lacks "version: 2" or a list of "updates"';
 }
 
 function addFile(source: SourceFile, placement: Placement, top: YamlMap, entries: Map<string, Entry>): void {
@@ -104,7 +104,7 @@ function addFile(source: SourceFile, placement: Placement, top: YamlMap, entries
 function moveEntry(entry: YamlMap, placement: Placement): string[] {
   const { dir } = placement.project;
   const ecosystem = asText(entry["package-ecosystem"]);
-  const folders = asList(entry.directories ?? entry.directory).map((folder) => posix.resolve("/", asText(folder)));
+  const folders = foldersOf(entry);
   if (!ecosystem || folders.length === 0) throw new Unmovable("names no ecosystem or no directory");
   if (entry["target-branch"]) entry["target-branch"] = newBranchName(asText(entry["target-branch"]), placement);
 
@@ -145,6 +145,10 @@ function addDefinitions(config: YamlMap, updates: readonly YamlMap[], top: YamlM
   }
 }
 
+function foldersOf({ directories, directory }: YamlMap): string[] {
+  return asList(directories ?? directory).map((folder) => posix.resolve("/", asText(folder)));
+}
+
 function entryKey(entry: YamlMap, folder: string, defaultBranch: string): string {
   return JSON.stringify([entry["package-ecosystem"], folder, asText(entry["target-branch"]) || defaultBranch]);
 }
@@ -155,14 +159,9 @@ function settingsOf(entry: YamlMap): YamlMap {
 
 /** The entries that a root file of someone else's does not cover. Their settings are that person's choice. */
 async function findMissing(text: string, path: string, entries: Map<string, Entry>, tip: Tip): Promise<TodoItem[]> {
-  const file = await readYaml(text);
-  const covered = asList(asMap("root" in file ? file.root.value : null).updates)
+  const covered = asList((await mapIn(text)).updates)
     .map(asMap)
-    .flatMap((entry) =>
-      asList(entry.directories ?? entry.directory).map((folder) =>
-        entryKey(entry, posix.resolve("/", asText(folder)), tip.config.defaultBranch),
-      ),
-    );
+    .flatMap((entry) => foldersOf(entry).map((folder) => entryKey(entry, folder, tip.config.defaultBranch)));
   const missing = new Set([...entries].flatMap(([key, entry]) => (covered.includes(key) ? [] : entry)));
   return Array.from(missing, ({ value, files }) => {
     const folders = asList(value.directories ?? value.directory).map((folder) => quote(asText(folder)));

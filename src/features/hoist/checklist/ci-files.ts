@@ -2,8 +2,7 @@ import type { TodoItem } from "../../../core/report/report.js";
 import { quote } from "../../../lib/text/display.js";
 import { textAt, type Tip } from "../model/tip.js";
 import { covers, purposeOf, WHOLE_REPOSITORY_ACTIONS } from "../workflows/whole-repository.js";
-import { readYaml } from "../yaml/read-yaml.js";
-import { asMap } from "../yaml/yaml-file.js";
+import { mapIn } from "../yaml/read-yaml.js";
 import { findMoved, type MovedFile, namesFolder } from "./moved-files.js";
 
 const WORKFLOW = /^\.(github|gitea|forgejo)\/workflows\/[^/]+\.ya?ml$/;
@@ -45,10 +44,8 @@ interface Workflow {
 async function readWorkflow(tip: Tip, path: string): Promise<Workflow> {
   const text = await textAt(tip, path);
   // The YAML library takes a while to load, and most workflows show at a glance that they do not need it.
-  const file = [...WHOLE_REPOSITORY_ACTIONS.keys()].some((action) => text.includes(action))
-    ? await readYaml(text)
-    : undefined;
-  return { path, text, purpose: (file && "root" in file && purposeOf(asMap(file.root.value))) || undefined };
+  const mayHavePurpose = [...WHOLE_REPOSITORY_ACTIONS.keys()].some((action) => text.includes(action));
+  return { path, text, purpose: (mayHavePurpose && purposeOf(await mapIn(text))) || undefined };
 }
 
 type Advice = Pick<TodoItem, "message" | "next"> | undefined;

@@ -13,7 +13,7 @@ export async function hoistWorkspaces(tip: Tip): Promise<Hoisted> {
     const workspace = await ecosystem.generate?.(tip, found);
     if (!workspace) continue;
     files.push(...workspace.files);
-    items.push(...found.unreadable, ...(workspace.items ?? []));
+    items.push(...found.unreadable, ...workspace.items);
     ignored.push(...(workspace.ignored ?? []));
   }
   return { files: ignored.length > 0 ? [...files, gitignore(ignored)] : files, items };

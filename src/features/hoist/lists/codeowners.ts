@@ -2,7 +2,7 @@ import type { Config } from "../../../core/config/config.js";
 import { warning, type Warning } from "../../../core/warning.js";
 import { isWithin } from "../../../lib/text/paths.js";
 import { generatedComment, type Hoisted } from "../model/root-file.js";
-import type { Tip } from "../model/tip.js";
+import { outermostFirst, type Tip, trimmedLines } from "../model/tip.js";
 import { type FolderCopy, readCopies } from "./folder-copies.js";
 
 /** Where a repository may have the file. The first that exists counts. */
@@ -39,12 +39,8 @@ export function combineCodeowners(folders: readonly Omit<FolderCopy, "map">[]): 
   // A section lasts until the next one, so the rules that are in none must all come first.
   const sections: string[] = [];
   const excluding: string[] = [];
-  // The last match wins, so an outer folder comes before those inside it.
-  for (const { name, dir, inner, path, text } of folders.toSorted((a, b) => depth(a.dir) - depth(b.dir))) {
-    const lines = text
-      .replace(/^\ufeff/, "")
-      .split(/\r?\n/)
-      .map((line) => line.trim());
+  for (const { name, dir, inner, path, text } of outermostFirst(folders)) {
+    const lines = trimmedLines(text);
     const gitlab = path.startsWith(".gitlab/") || lines.some((line) => SECTION.test(line) || line.startsWith("!"));
     // On GitLab, no later line of a section can undo an exclusion. So a folder that is excluded needs a section of its own.
     const isExcluded = excluding.some((outer) => isWithin(dir, outer));
@@ -59,18 +55,9 @@ export function combineCodeowners(folders: readonly Omit<FolderCopy, "map">[]): 
       if (section) {
         endBlock();
         target = sections;
-      }
-      // GitLab would join the sections of one name from different sources.
-      if (section) target.push(`${section[1]}${name.replaceAll("]", "")} ${section[2]}`);
-      else
-        target.push(
-          line.startsWith("#")
-            ? line
-            : line.replace(
-                /^(!?)((?:\\.|\S)+)/,
-                (_, not: string, pattern: string) => not + movePattern(pattern, dir, gitlab),
-              ),
-        );
+        // GitLab would join the sections of one name from different sources.
+        target.push(`${section[1]}${name.replaceAll("]", "")} ${section[2]}`);
+      } else target.push(line.startsWith("#") ? line : moveRule(line, dir, gitlab));
     }
     endBlock();
   }
@@ -82,6 +69,10 @@ function warnOfRenamedPaths(copies: readonly FolderCopy[], { sources }: Config):
   return sources
     .filter(({ name, paths }) => paths.rename.length > 0 && copies.some((copy) => copy.name === name))
     .map(({ name }) => warning("hoist", message, name));
+}
+
+function moveRule(rule: string, dir: string, gitlab: boolean): string {
+  return rule.replace(/^(!?)((?:\\.|\S)+)/, (_, not: string, path: string) => not + movePattern(path, dir, gitlab));
 }
 
 function movePattern(pattern: string, dir: string, gitlab: boolean): string {
@@ -96,8 +87,4 @@ function movePattern(pattern: string, dir: string, gitlab: boolean): string {
 
 function escape(dir: string): string {
   return dir.replace(/[ *?[\]#\\]/g, "\\$&");
-}
-
-function depth(dir: string): number {
-  return dir === "" ? 0 : dir.split("/").length;
 }

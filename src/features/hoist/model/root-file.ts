@@ -6,7 +6,7 @@ import { printable } from "../../../lib/text/display.js";
 export interface Hoisted {
   readonly files: readonly RootFile[];
   /** What a person must do, whatever becomes of the files. */
-  readonly items?: readonly TodoItem[];
+  readonly items: readonly TodoItem[];
   readonly warnings?: readonly Warning[];
 }
 

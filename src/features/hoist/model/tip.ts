@@ -51,3 +51,14 @@ export function textOrEmpty(file: FileText): string {
 export async function textAt(tip: Tip, path: string): Promise<string> {
   return textOrEmpty(await tip.readCurrent(path));
 }
+
+/** For lists in which the last match decides, so that a folder must come before those inside it. */
+export function outermostFirst<T extends { readonly dir: string }>(folders: readonly T[]): T[] {
+  const depth = ({ dir }: T): number => (dir === "" ? 0 : dir.split("/").length);
+  return folders.toSorted((a, b) => depth(a) - depth(b));
+}
+
+/** Trimming also takes off a carriage return and a byte-order mark. */
+export function trimmedLines(text: string): string[] {
+  return text.split("\n").map((line) => line.trim());
+}

@@ -1,16 +1,16 @@
 import { asMap, asText, setKey, type YamlMap, type YamlPath } from "../yaml/yaml-file.js";
-import { type ActionUse, KNOWN_ACTIONS, parseUses, type PathInput } from "./known-actions.js";
-import { moveGlob, movePath, type Workspace } from "./move-path.js";
+import { type ActionUse, KNOWN_ACTIONS, type PathInput } from "./known-actions.js";
+import { moveGlob, movePath, type Workspace, workspacePaths } from "./move-path.js";
 import { NOTES } from "./notes.js";
+import { actionOf } from "./parts.js";
 import type { Rewrite } from "./placement.js";
-import { workspacePaths } from "./workspace-paths.js";
 
 /** Other makers' actions may hand an input to a shell or split it, so they are given only folders like these. */
 const PLAIN_FOLDER = /^[\p{L}\p{N}_.@/-]+$/u;
 
 /** Moves the paths in the inputs of a step that uses an action of another repository. */
 export function moveInputs(step: YamlMap, at: YamlPath, workspace: Workspace, rewrite: Rewrite): void {
-  const { action, version } = parseUses(asText(step.uses));
+  const action = actionOf(step);
   const known = KNOWN_ACTIONS.get(action);
   if (!known) return rewrite.note([...at, "uses"], NOTES.unknownAction(action));
   if (known.onePerRepository) rewrite.note([...at, "uses"], NOTES.onePerRepository(action));
@@ -19,6 +19,7 @@ export function moveInputs(step: YamlMap, at: YamlPath, workspace: Workspace, re
   if (action.startsWith("actions/cache")) separateCache(inputs, at, workspace, rewrite);
   const isGiven = (name: string): boolean => asText(inputs[name]) !== "";
   const isSafe = action.startsWith("actions/") || PLAIN_FOLDER.test(workspace.dir);
+  const version = asText(step.uses).trim().split("@")[1] ?? "";
   const use: ActionUse = { input: isGiven, file: (path) => rewrite.project.files.includes(path), version };
 
   if (action === "docker/build-push-action" && /^(\{\{defaultContext\}\}|$)/.test(asText(inputs.context))) {
@@ -32,13 +33,12 @@ export function moveInputs(step: YamlMap, at: YamlPath, workspace: Workspace, re
       const old = asText(inputs[name]) || (typeof fallback === "function" ? fallback(use) : fallback);
       if (old === undefined) continue;
       if (old === "." && rewrite.workspaces.some(({ actions }) => actions?.includes(action))) continue;
-      const unsure = (): void => rewrite.note([...at, "with", name], NOTES.unmovedPath);
       const moved = mapPaths(old, form, (path) => {
         const atRoot = workspacePaths(path, workspace, rewrite);
         if (atRoot) return form === "globs" && isSafe ? atRoot.join("\n") : atRoot[0]!;
         const each = form === "globs" ? moveGlob(path, workspace) : movePath(path, workspace);
         if (each !== undefined && (isSafe || each === path)) return each;
-        unsure();
+        rewrite.note([...at, "with", name], NOTES.unmovedPath);
         return path;
       });
       if (moved !== old) inputs[name] = moved;

@@ -1,5 +1,7 @@
 import { isMap, type YamlMap, type YamlPath, type YamlValue } from "../yaml/yaml-file.js";
 
+type Change = (expression: string, path: YamlPath) => string;
+
 /** Splits a value at `${{` and `}}`. The parts at odd indexes are the expressions. */
 export function splitExpressions(text: string): string[] {
   const parts: string[] = [];
@@ -16,21 +18,17 @@ export function splitExpressions(text: string): string[] {
 }
 
 /** Changes the expressions in the value at a path. That of `if` is one even without `${{ }}`. */
-export function mapExpressions(text: string, path: YamlPath, change: (expression: string) => string): string {
+export function mapExpressions(text: string, path: YamlPath, change: Change): string {
   const parts = splitExpressions(text);
-  if (parts.length === 1 && path.at(-1) === "if") return change(text);
-  return parts.map((part, index) => (index % 2 ? `\${{${change(part)}}}` : part)).join("");
+  if (parts.length === 1 && path.at(-1) === "if") return change(text, path);
+  return parts.map((part, index) => (index % 2 ? `\${{${change(part, path)}}}` : part)).join("");
 }
 
-/** Changes each text in a map or list, at any depth, in place. */
-export function mapTexts(
-  parent: YamlMap | YamlValue[],
-  path: YamlPath,
-  change: (text: string, path: YamlPath) => string,
-): void {
+/** Changes each expression in a map or list, at any depth, in place. */
+export function mapAllExpressions(parent: YamlMap | YamlValue[], path: YamlPath, change: Change): void {
   for (const [key, value] of Object.entries(parent)) {
-    if (typeof value === "string") (parent as YamlMap)[key] = change(value, [...path, key]);
-    else if (isMap(value) || Array.isArray(value)) mapTexts(value, [...path, key], change);
+    if (typeof value === "string") (parent as YamlMap)[key] = mapExpressions(value, [...path, key], change);
+    else if (isMap(value) || Array.isArray(value)) mapAllExpressions(value, [...path, key], change);
   }
 }
 

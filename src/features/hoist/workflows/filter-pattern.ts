@@ -4,7 +4,6 @@ interface Token {
   /** As written, without a `?` or `+` after it. */
   readonly atom: string;
   readonly quantifier: string;
-  readonly accepts: (character: string) => boolean;
 }
 
 const TOKEN = /(\*\*?)|(\\.|\[[\w-]{1,99}\]|.)([?+]?)/gsu;
@@ -42,7 +41,7 @@ export function mapPatterns(patterns: readonly string[], convert: (pattern: stri
 
 /** The last pattern that matches decides. */
 export function selects(patterns: readonly string[], name: string): boolean {
-  const last = patterns.findLast((pattern) => remainders(withoutNegation(pattern), name).some(matchesNothingMore));
+  const last = patterns.findLast((pattern) => matches(withoutNegation(pattern), name));
   return last !== undefined && !isNegated(last);
 }
 
@@ -87,7 +86,7 @@ function remainders(pattern: string, text: string): Token[][] {
       if (state % 2 || isOptional(token)) states.add(2 * index + 2);
       if (token.atom === "**" && tokens[index + 1]?.atom === "/" && (index === 0 || tokens[index - 1]!.atom === "/"))
         states.add(2 * index + 4);
-      if (!token.accepts(character)) continue;
+      if (!accepts(token.atom, character)) continue;
       next.add(token.atom.startsWith("*") ? 2 * index : token.quantifier === "+" ? 2 * index + 1 : 2 * index + 2);
     }
     states = next;
@@ -99,10 +98,7 @@ function remainders(pattern: string, text: string): Token[][] {
 }
 
 function tokenize(pattern: string): Token[] {
-  return Array.from(pattern.matchAll(TOKEN), ([, star, single = "", quantifier = ""]) => {
-    const atom = star ?? single;
-    return { atom, quantifier, accepts: (character) => accepts(atom, character) };
-  });
+  return Array.from(pattern.matchAll(TOKEN), ([, star, atom = star!, quantifier = ""]) => ({ atom, quantifier }));
 }
 
 function accepts(atom: string, character: string): boolean {
@@ -116,8 +112,8 @@ function isOptional({ atom, quantifier }: Token): boolean {
   return atom.startsWith("*") || quantifier === "?";
 }
 
-function matchesNothingMore(tokens: readonly Token[]): boolean {
-  return tokens.every(isOptional);
+function matches(pattern: string, name: string): boolean {
+  return remainders(pattern, name).some((rest) => rest.every(isOptional));
 }
 
 function spell(tokens: readonly Token[]): string {

@@ -1,20 +1,18 @@
 import { posix } from "node:path";
 import type { TodoItem } from "../../../core/report/report.js";
-import { isWithin, joinPath, relativeTo } from "../../../lib/text/paths.js";
-import { unreadableItem } from "../model/items.js";
+import { isWithin, relativeTo } from "../../../lib/text/paths.js";
 import type { Hoisted, RootFile } from "../model/root-file.js";
-import type { Project, Tip } from "../model/tip.js";
-import { readYamlFile } from "../yaml/read-yaml.js";
-import { asMap, asText, isMap } from "../yaml/yaml-file.js";
+import { textOrEmpty, type Tip } from "../model/tip.js";
+import { mapIn } from "../yaml/read-yaml.js";
+import { asMap, asText, isMap, type YamlMap } from "../yaml/yaml-file.js";
 import { groupCopies, keepOnce } from "./keep-once.js";
 import { ACTIONS_FOLDER, LocalActions } from "./local-actions.js";
-import { workflowName } from "./move-workflow.js";
+import { moveWorkflows, type Workflow, workflowName } from "./move-workflow.js";
 import { Names } from "./names.js";
-import { placementsOf } from "./placement.js";
-import { moveProjectWorkflows, type Workflow } from "./project-workflows.js";
+import { eventsOf } from "./parts.js";
+import { placementsOf, type Rewrite } from "./placement.js";
 import { reviewRootWorkflow } from "./root-source.js";
 import { SourceFile } from "./source-file.js";
-import { eventsOf } from "./triggers.js";
 import { purposeOf } from "./whole-repository.js";
 
 const FOLDER = ".github/workflows";
@@ -30,33 +28,34 @@ export async function hoistWorkflows(tip: Tip): Promise<Hoisted> {
   };
 
   const projects = [];
-  for (const placement of await placementsOf(tip, (project) => workflowPaths(project).length > 0)) {
+  for (const placement of await placementsOf(tip, ({ files }) => workflowPaths(files).length > 0)) {
     const actions = new LocalActions(tip, placement, actionNames);
-    projects.push({ ...placement, actions, workflows: await readWorkflows(tip, placement.project, actions, items) });
+    const workflows: Workflow[] = [];
+    for (const oldPath of workflowPaths(placement.project.files)) {
+      const source = await SourceFile.read(tip, placement.project, oldPath, checkWorkflow);
+      if (source instanceof SourceFile) workflows.push(toWorkflow(source, oldPath, actions.rewriteOf(source)));
+      else items.push(source);
+    }
+    projects.push({ ...placement, actions, workflows });
   }
-  const groups = groupCopies(
-    projects.flatMap(({ workflows }) => workflows),
-    rootFiles.length > 0 ? [] : await purposesAtRoot(tip),
-  );
+  const all = projects.flatMap(({ workflows }) => workflows);
+  const groups = groupCopies(all, rootFiles.length > 0 ? [] : await purposesAtRoot(tip));
 
   const files: RootFile[] = [];
   for (const { project, label, actions, workflows } of projects) {
     if (project.dir === "") {
-      items.push(...workflows.flatMap(({ source, rewrite }) => reviewRootWorkflow(source, rewrite)));
+      items.push(...workflows.flatMap(reviewRootWorkflow));
       continue;
     }
     const own = workflows
       .filter(({ purpose }) => purpose === undefined)
       .map((workflow) => ({ ...workflow, path: newPath(`${label}-`, workflow.oldPath) }));
-    const newNames = new Map([
-      ...groups.flatMap((copies) =>
-        copies.filter((copy) => workflows.includes(copy)).map(({ oldName }) => [oldName, copies[0]!.oldName] as const),
-      ),
-      ...own.map(
-        ({ oldName, oldPath, path }) => [oldName, oldName === oldPath ? path : workflowName(label, oldName)] as const,
-      ),
-    ]);
-    const moved = await moveProjectWorkflows(own, newNames);
+    const newNames = new Map<string, string>();
+    for (const copies of groups)
+      for (const copy of copies) if (copy.project === project) newNames.set(copy.oldName, copies[0]!.oldName);
+    for (const { oldName, oldPath, path } of own)
+      newNames.set(oldName, oldName === oldPath ? path : workflowName(label, oldName));
+    const moved = await moveWorkflows(own, newNames);
     files.push(...moved.files, ...actions.files);
     items.push(...moved.items);
   }
@@ -73,44 +72,24 @@ function namesIn(folder: string, rootFiles: readonly string[]): Names {
 /** What the workflows that people have put at the root already do for the whole repository. */
 async function purposesAtRoot(tip: Tip): Promise<string[]> {
   const purposes: string[] = [];
-  for (const path of workflowPaths({ files: [...tip.files] })) {
-    const file = await readYamlFile(tip, path);
-    const purpose = "root" in file ? purposeOf(asMap(file.root.value)) : undefined;
-    if (purpose !== undefined) purposes.push(purpose);
+  for (const path of workflowPaths([...tip.files])) {
+    const purpose = purposeOf(await mapIn(textOrEmpty(await tip.read(path))));
+    if (purpose) purposes.push(purpose);
   }
   return purposes;
 }
 
-function workflowPaths({ files }: Pick<Project, "files">): string[] {
+function workflowPaths(files: readonly string[]): string[] {
   return files.filter((path) => /^\.github\/workflows\/[^/]+\.ya?ml$/.test(path));
 }
 
-/** Adds those that cannot be read to `items`. */
-async function readWorkflows(
-  tip: Tip,
-  project: Project,
-  actions: LocalActions,
-  items: TodoItem[],
-): Promise<Workflow[]> {
-  const workflows: Workflow[] = [];
-  for (const oldPath of workflowPaths(project)) {
-    const source = await SourceFile.read(tip, project.name, joinPath(project.dir, oldPath));
-    if (!(source instanceof SourceFile)) {
-      items.push(source);
-      continue;
-    }
-    const value = asMap(source.yaml.root.value);
-    const jobs = Object.values(asMap(value.jobs));
-    if (jobs.length > 0 && jobs.every(isMap) && Object.keys(eventsOf(value)).length > 0)
-      workflows.push({
-        source,
-        oldPath,
-        oldName: asText(value.name) || oldPath,
-        purpose: purposeOf(value),
-        rewrite: actions.rewriteOf(source),
-      });
-    else
-      items.push(unreadableItem(project.name, source.path, { problem: 'lacks the "on" or the "jobs" of a workflow' }));
-  }
-  return workflows;
+function checkWorkflow(value: YamlMap): string | undefined {
+  const jobs = Object.values(asMap(value.jobs));
+  const isWorkflow = jobs.length > 0 && jobs.every(isMap) && Object.keys(eventsOf(value)).length > 0;
+  return isWorkflow ? undefined : 'lacks the "on" or the "jobs" of a workflow';
+}
+
+function toWorkflow(source: SourceFile, oldPath: string, rewrite: Rewrite): Workflow {
+  const value = source.copy();
+  return { ...rewrite, source, oldPath, oldName: asText(value.name) || oldPath, purpose: purposeOf(value) };
 }

@@ -2,47 +2,42 @@ import { isDeepStrictEqual } from "node:util";
 import type { TodoItem } from "../../../core/report/report.js";
 import { groupBy } from "../../../lib/collections.js";
 import { joinPath } from "../../../lib/text/paths.js";
-import type { RootFile } from "../model/root-file.js";
+import type { Hoisted, RootFile } from "../model/root-file.js";
 import { asList, asMap, asText, type YamlMap } from "../yaml/yaml-file.js";
 import { isNegated } from "./filter-pattern.js";
-import { KNOWN_ACTIONS, parseUses } from "./known-actions.js";
+import { KNOWN_ACTIONS } from "./known-actions.js";
 import { noteManualSteps } from "./manual-steps.js";
-import { separateConcurrency, workflowName } from "./move-workflow.js";
+import { separateConcurrency, type Workflow, workflowName } from "./move-workflow.js";
 import { NOTES, Unmovable } from "./notes.js";
+import { actionOf, allStepsOf, eventsOf, jobsOf, stepsOf } from "./parts.js";
 import { refuseExpression, type Rewrite } from "./placement.js";
-import type { Workflow } from "./project-workflows.js";
 import { moveAllRefComparisons } from "./ref-comparisons.js";
-import { EVENTS_WITH_BRANCHES, eventsOf, moveBranchFilter, readPatterns } from "./triggers.js";
-import { COMPANIONS, configOf, covers, settingsOf, stepsOf, WHOLE_REPOSITORY_ACTIONS } from "./whole-repository.js";
+import { moveBranchFilters, readPatterns } from "./triggers.js";
+import { COMPANIONS, configOf, covers, isAboutRepository, settingsOf } from "./whole-repository.js";
 
 /** Makes one root workflow from the first of each group of copies. That of a source at the root is there already. */
-export async function keepOnce(
-  groups: readonly (readonly Workflow[])[],
-  newPath: (oldPath: string) => string,
-): Promise<{ files: RootFile[]; items: TodoItem[] }> {
+export async function keepOnce(groups: readonly Workflow[][], newPath: (oldPath: string) => string): Promise<Hoisted> {
   const files: RootFile[] = [];
   const items: TodoItem[] = [];
   const names = new Set<string>();
   for (const copies of groups) {
-    const { source, rewrite, oldPath, oldName } = copies[0]!;
-    const path = rewrite.project.dir === "" ? oldPath : newPath(oldPath);
+    const kept = copies[0]!;
+    const { source, label, oldPath, oldName } = kept;
+    const path = isAtRoot(kept) ? oldPath : newPath(oldPath);
     const workflow = source.copy();
-    const others = copies.slice(1).filter((copy) => copy.rewrite.project.dir !== "");
-    const differing = others.filter(
-      (copy) => hasConfigFile(copy) || !isDeepStrictEqual(settingsOf(copy.source.copy()), settingsOf(workflow)),
-    );
-    for (const copy of differing) copy.source.note(["jobs"], NOTES.droppedCopy(path));
+    const others = copies.slice(1).filter((copy) => !isAtRoot(copy));
+    const differing = others.filter((copy) => differs(copy, workflow));
+    for (const copy of differing) copy.note(["jobs"], NOTES.droppedCopy(path));
     const dropped = differing.flatMap((copy) => copy.source.items);
-    if (names.has(oldName) && workflow.name) workflow.name = workflowName(rewrite.label, oldName);
-    for (const owner of [workflow, ...Object.values(asMap(workflow.jobs))])
-      separateConcurrency(asMap(owner), rewrite.label);
+    if (names.has(oldName) && workflow.name) workflow.name = workflowName(label, oldName);
+    separateConcurrency(workflow, label);
     names.add(oldName);
-    if (rewrite.project.dir === "") {
+    if (isAtRoot(kept)) {
       items.push(...dropped);
       continue;
     }
     try {
-      widenWorkflow(workflow, rewrite);
+      widenWorkflow(workflow, kept);
       for (const copy of others) addBranches(workflow, copy);
       const file = await source.generate(path, workflow, ["It is about the whole repository, so it is kept once."]);
       files.push({ ...file, items: [...source.items, ...dropped] });
@@ -53,13 +48,14 @@ export async function keepOnce(
   return { files, items };
 }
 
+const isAtRoot = ({ project }: Workflow): boolean => project.dir === "";
+
 /** Groups the workflows about the whole repository, with the one to keep first. Those for a purpose in `served` drop out. */
 export function groupCopies(workflows: readonly Workflow[], served: readonly string[]): Workflow[][] {
-  const isAtRoot = ({ rewrite }: Workflow): number => Number(rewrite.project.dir === "");
   const breadth = ({ purpose }: Workflow): number => purpose!.split(" ").length;
   const copies = workflows
     .filter(({ purpose }) => purpose !== undefined && !served.some((each) => covers(each, purpose)))
-    .sort((a, b) => isAtRoot(b) - isAtRoot(a) || breadth(b) - breadth(a));
+    .sort((a, b) => Number(isAtRoot(b)) - Number(isAtRoot(a)) || breadth(b) - breadth(a));
   return [...groupBy(copies, (copy) => copies.find(({ purpose }) => covers(purpose!, copy.purpose!))).values()];
 }
 
@@ -75,8 +71,8 @@ function widenWorkflow(workflow: YamlMap, rewrite: Rewrite): void {
       delete event[key];
       if (Object.keys(event).length === 0) eventsOf(workflow)[name] = null;
     }
-  for (const [id, job] of Object.entries(asMap(workflow.jobs)))
-    for (const [index, step] of stepsOf(asMap(job)).entries()) {
+  for (const [id, job] of jobsOf(workflow))
+    for (const [index, step] of stepsOf(job).entries()) {
       const at = ["jobs", id, "steps", index];
       if (/\bgh pr (merge|review)\b/.test(asText(step.run))) rewrite.note(at, NOTES.botForAll);
       const config = configOf(step, rewrite.project.files);
@@ -90,23 +86,24 @@ function widenWorkflow(workflow: YamlMap, rewrite: Rewrite): void {
     }
 }
 
-/** Such a file is about its own project's paths, so no other copy stands in for it. */
-function hasConfigFile({ source, rewrite }: Workflow): boolean {
-  const steps = Object.values(asMap(source.copy().jobs)).flatMap((job) => stepsOf(asMap(job)));
-  return steps.some((step) => configOf(step, rewrite.project.files));
+/** A config file is about its own project's paths, so no other copy stands in for one that has it. */
+function differs({ source, project }: Workflow, kept: YamlMap): boolean {
+  const copy = source.copy();
+  const hasConfigFile = allStepsOf(copy).some((step) => configOf(step, project.files));
+  return hasConfigFile || !isDeepStrictEqual(settingsOf(copy), settingsOf(kept));
 }
 
 function mayReadProject(step: YamlMap): boolean {
-  const { action } = parseUses(asText(step.uses));
-  if (action === "" || WHOLE_REPOSITORY_ACTIONS.has(action) || COMPANIONS.test(action)) return false;
+  const action = actionOf(step);
+  if (action === "" || isAboutRepository(step) || COMPANIONS.test(action)) return false;
   const known = KNOWN_ACTIONS.get(action);
   return !known || Object.keys(known.paths ?? {}).some((name) => asMap(step.with)[name]);
 }
 
 /** Lets the kept workflow run for the branches of a copy too, where both lists only select. */
-function addBranches(kept: YamlMap, { source, rewrite }: Workflow): void {
+function addBranches(kept: YamlMap, copy: Workflow): void {
   try {
-    for (const [name, { branches }] of moveBranchFilters(source.copy(), rewrite)) {
+    for (const [name, { branches }] of moveBranchFilters(copy.source.copy(), copy)) {
       const event = asMap(eventsOf(kept)[name]);
       const both = [...asList(event.branches), ...asList(branches)].map(asText);
       if (event.branches && !both.some(isNegated)) event.branches = [...new Set(both)];
@@ -115,13 +112,4 @@ function addBranches(kept: YamlMap, { source, rewrite }: Workflow): void {
     // A fault in a copy is no reason to lose the kept workflow.
     if (!(error instanceof Unmovable)) throw error;
   }
-}
-
-/** Returns the events that have filters. */
-function moveBranchFilters(workflow: YamlMap, rewrite: Rewrite): [string, YamlMap][] {
-  const events = eventsOf(workflow);
-  return EVENTS_WITH_BRANCHES.filter((name) => events[name]).map((name) => {
-    moveBranchFilter(asMap(events[name]), name, rewrite);
-    return [name, asMap(events[name])];
-  });
 }

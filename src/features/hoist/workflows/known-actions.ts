@@ -124,9 +124,3 @@ export const KNOWN_ACTIONS: ReadonlyMap<string, KnownAction> = new Map([
   ...Object.entries(WITH_PATHS),
   ...WITHOUT_PATHS.map((name): [string, KnownAction] => [name, {}]),
 ]);
-
-/** The action in a `uses` value, in lower case as GitHub ignores case there, and its version. */
-export function parseUses(uses: string): { action: string; version: string } {
-  const [action = "", version = ""] = uses.trim().split("@");
-  return { action: action.toLowerCase(), version };
-}

@@ -1,12 +1,11 @@
 import { posix } from "node:path";
-import { joinPath } from "../../../lib/text/paths.js";
 import type { RootFile } from "../model/root-file.js";
 import type { Tip } from "../model/tip.js";
 import { asMap } from "../yaml/yaml-file.js";
 import { noteManualSteps } from "./manual-steps.js";
 import type { Names } from "./names.js";
 import { Unmovable } from "./notes.js";
-import type { ActionCopy, Placement, Rewrite } from "./placement.js";
+import { generateOnce, type Placement, type Rewrite } from "./placement.js";
 import { moveAllRefComparisons } from "./ref-comparisons.js";
 import { SourceFile } from "./source-file.js";
 import { moveCompositeSteps } from "./steps.js";
@@ -16,7 +15,7 @@ export const ACTIONS_FOLDER = ".github/actions";
 /** The steps of a composite action always start at the root, so a project's own get copies whose steps are moved. */
 export class LocalActions {
   readonly files: RootFile[] = [];
-  private readonly copies = new Map<string, ActionCopy | undefined>();
+  private readonly copyAction = generateOnce((folder) => this.copy(folder));
 
   constructor(
     private readonly tip: Tip,
@@ -25,24 +24,15 @@ export class LocalActions {
   ) {}
 
   rewriteOf({ yaml, note }: SourceFile): Rewrite {
-    return { ...this.placement, file: yaml, note, usedFiles: new Set(), copyOfAction: (folder) => this.copyOf(folder) };
+    return { ...this.placement, file: yaml, note, usedFiles: new Set(), copyAction: this.copyAction };
   }
 
-  private async copyOf(folder: string): Promise<ActionCopy | undefined> {
-    if (!this.copies.has(folder)) {
-      // An action that uses itself finds this entry.
-      this.copies.set(folder, undefined);
-      this.copies.set(folder, await this.makeCopy(folder));
-    }
-    return this.copies.get(folder);
-  }
-
-  private async makeCopy(folder: string): Promise<ActionCopy | undefined> {
+  private async copy(folder: string): Promise<string[] | undefined> {
     const { project, label } = this.placement;
     const file = ["action.yml", "action.yaml"].find((name) => project.files.includes(`${folder}/${name}`));
     // An action at the top of a repository is its product, and the workflow is there to test that very file.
     if (file === undefined) return undefined;
-    const source = await SourceFile.read(this.tip, project.name, joinPath(project.dir, `${folder}/${file}`));
+    const source = await SourceFile.read(this.tip, project, `${folder}/${file}`);
     if (!(source instanceof SourceFile)) return undefined;
     const action = source.copy();
     // A copy would not have the files that lie beside the original.
@@ -53,9 +43,9 @@ export class LocalActions {
       noteManualSteps(action, rewrite);
       moveAllRefComparisons(action, rewrite);
       await moveCompositeSteps(action, rewrite);
-      const copy = `${ACTIONS_FOLDER}/${this.names.take(`${label}-${posix.basename(folder)}`)}`;
-      this.files.push(await source.generate(`${copy}/${file}`, action));
-      return { folder: copy, files: [`${copy}/${file}`, ...rewrite.usedFiles] };
+      const path = `${ACTIONS_FOLDER}/${this.names.take(`${label}-${posix.basename(folder)}`)}/${file}`;
+      this.files.push(await source.generate(path, action));
+      return [path, ...rewrite.usedFiles];
     } catch (error) {
       if (error instanceof Unmovable) return undefined;
       throw error;

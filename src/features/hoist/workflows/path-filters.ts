@@ -1,4 +1,5 @@
-import { joinPath, parentFolders } from "../../../lib/text/paths.js";
+import { joinPath } from "../../../lib/text/paths.js";
+import { outermostFirst } from "../model/tip.js";
 import { escapePattern, mapPatterns } from "./filter-pattern.js";
 import type { Placement } from "./placement.js";
 
@@ -13,10 +14,8 @@ export function movePathPatterns(
 ): string[] {
   const within = (dir: string, pattern: string): string => joinPath(escapePattern(dir), pattern);
   const own = mapPatterns(patterns, (pattern) => [within(project.dir, pattern.replace(/^\.?\/+/, ""))]);
-  // The last match decides, so a folder comes before those inside it.
-  const folders = [project, ...siblings].toSorted((a, b) => depthOf(a.dir) - depthOf(b.dir));
   return [
-    ...folders.flatMap(({ dir, inner }) => [
+    ...outermostFirst([project, ...siblings]).flatMap(({ dir, inner }) => [
       ...(dir === project.dir ? own : [within(dir, "**")]),
       ...inner
         .filter((folder) => !siblings.some((each) => each.dir === folder))
@@ -26,8 +25,4 @@ export function movePathPatterns(
     ]),
     ...[...rootManifests, ...rootFiles].map(escapePattern),
   ];
-}
-
-function depthOf(dir: string): number {
-  return dir === "" ? 0 : parentFolders(dir).length + 1;
 }

@@ -22,16 +22,25 @@ export interface Rewrite extends Placement {
   readonly file: YamlFile;
   /** Lists something for a person, at a value or a line of the source's file. */
   readonly note: (at: YamlPath | number, note: Note) => void;
-  /** The path of the generated copy of a local action, if it has one. Both are folders, without `./`. */
-  readonly copyOfAction: (folder: string) => Promise<ActionCopy | undefined>;
+  /** Generates the copy of a local action, by its folder without `./`. */
+  readonly copyAction: Generate;
   /** The generated files that this one uses. Changes to them must start it. */
   readonly usedFiles: Set<string>;
 }
 
-export interface ActionCopy {
-  readonly folder: string;
-  /** Its own file, and those of the actions that it uses. */
-  readonly files: readonly string[];
+/** Gives the path of a generated file, and then those of all that it uses. Undefined if it cannot be generated. */
+export type Generate = (key: string) => Promise<readonly string[] | undefined>;
+
+/** Generates each file once, however many others use it. One that uses itself gets undefined. */
+export function generateOnce(generate: Generate): Generate {
+  const results = new Map<string, readonly string[] | undefined>();
+  return async (key) => {
+    if (!results.has(key)) {
+      results.set(key, undefined);
+      results.set(key, await generate(key));
+    }
+    return results.get(key);
+  };
 }
 
 /** The placements of those projects for which `isWanted` holds. */

@@ -1,5 +1,5 @@
 import type { YamlMap } from "../yaml/yaml-file.js";
-import { expressionText, mapExpressions, mapTexts } from "./expressions.js";
+import { expressionText, mapAllExpressions } from "./expressions.js";
 import type { Placement } from "./placement.js";
 import { newBranchName, ruleOf } from "./ref-filters.js";
 import { rename } from "./ref-naming.js";
@@ -15,7 +15,7 @@ const DEFAULT_BRANCH_TEST = new RegExp(
 );
 
 export function moveAllRefComparisons(value: YamlMap, placement: Placement): void {
-  mapTexts(value, [], (text, path) => mapExpressions(text, path, (each) => moveRefComparisons(each, placement)));
+  mapAllExpressions(value, [], (expression) => moveRefComparisons(expression, placement));
 }
 
 /**

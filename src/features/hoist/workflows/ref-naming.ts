@@ -42,8 +42,8 @@ export function refNamingOf(project: Project): RefNaming {
 }
 
 /** Whether the project's refs have the names that the rules give. A hook can see to it that they do not. */
-export function explainsRefs({ branches, tags }: RefNaming, project: Project): boolean {
-  return explains(branches, renamesIn(project, HEADS)) && explains(tags, renamesIn(project, TAGS));
+export function explainsRefs({ naming, project }: { naming: RefNaming; project: Project }): boolean {
+  return explains(naming.branches, renamesIn(project, HEADS)) && explains(naming.tags, renamesIn(project, TAGS));
 }
 
 /** A source that has left the config has no templates any more, but the names of its refs show what they were. */

@@ -4,28 +4,27 @@ import { inline } from "../yaml/write-yaml.js";
 import { asList, asMap, asText, copyValue, type YamlMap } from "../yaml/yaml-file.js";
 import { escapePattern, withoutNegation } from "./filter-pattern.js";
 import { noteManualSteps } from "./manual-steps.js";
+import type { Workflow } from "./move-workflow.js";
 import { NOTES, Unmovable } from "./notes.js";
-import type { Rewrite } from "./placement.js";
-import type { SourceFile } from "./source-file.js";
-import { EVENTS_WITH_BRANCHES, eventsOf, moveBranchFilter, moveTriggers } from "./triggers.js";
-import { purposeOf } from "./whole-repository.js";
+import { eventsOf } from "./parts.js";
+import { moveBranchFilters, moveTriggers } from "./triggers.js";
 
 /** The workflows of a source at the root already run, and are not ours to change. This lists what they should become. */
-export function reviewRootWorkflow(source: SourceFile, rewrite: Rewrite): TodoItem[] {
-  noteManualSteps(source.copy(), rewrite);
+export function reviewRootWorkflow(workflow: Workflow): TodoItem[] {
+  noteManualSteps(workflow.source.copy(), workflow);
   try {
-    noteFilters(source.copy(), rewrite);
+    noteFilters(workflow.source.copy(), workflow);
   } catch (error) {
     if (!(error instanceof Unmovable)) throw error;
-    source.note(["on"], NOTES.otherRefNames);
+    workflow.note(["on"], NOTES.otherRefNames);
   }
-  return source.items;
+  return workflow.source.items;
 }
 
-function noteFilters(workflow: YamlMap, rewrite: Rewrite): void {
+function noteFilters(workflow: YamlMap, rewrite: Workflow): void {
   const moved = copyValue(workflow);
-  if (purposeOf(workflow) === undefined) moveTriggers(moved, rewrite, []);
-  else for (const name of EVENTS_WITH_BRANCHES) moveBranchFilter(asMap(eventsOf(moved)[name]), name, rewrite);
+  if (rewrite.purpose === undefined) moveTriggers(moved, rewrite, []);
+  else moveBranchFilters(moved, rewrite);
   if ("release" in eventsOf(workflow)) rewrite.note(["on", "release"], NOTES.sharedEvent("release"));
 
   const { project, naming } = rewrite;

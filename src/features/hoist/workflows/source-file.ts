@@ -1,12 +1,15 @@
 import type { TodoItem } from "../../../core/report/report.js";
+import { joinPath } from "../../../lib/text/paths.js";
 import { unreadableItem } from "../model/items.js";
 import { generatedNote, type RootFile } from "../model/root-file.js";
 import type { Note } from "../model/signs.js";
-import type { Tip } from "../model/tip.js";
+import type { Project, Tip } from "../model/tip.js";
 import { editYaml } from "../yaml/edit-yaml.js";
 import { readYamlFile } from "../yaml/read-yaml.js";
 import { asMap, copyValue, lineAt, type YamlFile, type YamlMap, type YamlPath } from "../yaml/yaml-file.js";
 import { MAX_ITEMS, Unmovable } from "./notes.js";
+
+type Check = (value: YamlMap) => string | undefined;
 
 /** A project's workflow or action, and what has been listed about it so far. */
 export class SourceFile {
@@ -19,9 +22,13 @@ export class SourceFile {
     readonly yaml: YamlFile,
   ) {}
 
-  static async read(tip: Tip, repo: string, path: string): Promise<SourceFile | TodoItem> {
+  /** Reads a file by its path from the project's folder. `check` gives the problem of one that is not of its kind. */
+  static async read(tip: Tip, project: Project, inside: string, check?: Check): Promise<SourceFile | TodoItem> {
+    const path = joinPath(project.dir, inside);
     const yaml = await readYamlFile(tip, path);
-    return "problem" in yaml ? unreadableItem(repo, path, yaml) : new SourceFile(repo, path, yaml);
+    if ("problem" in yaml) return unreadableItem(project.name, path, yaml);
+    const problem = check?.(asMap(yaml.root.value));
+    return problem ? unreadableItem(project.name, path, { problem }) : new SourceFile(project.name, path, yaml);
   }
 
   get items(): TodoItem[] {

@@ -1,22 +1,20 @@
+import { posix } from "node:path";
 import { append } from "../../../lib/collections.js";
 import { isWithin, joinPath, relativeTo } from "../../../lib/text/paths.js";
 import { asList, asMap, asText, isMap, setKey, type YamlMap, type YamlPath } from "../yaml/yaml-file.js";
 import { moveInputs } from "./action-inputs.js";
 import { CHECKOUT_ACTIONS, moveCheckout } from "./checkout.js";
-import { expressionText, mapExpressions, mapTexts } from "./expressions.js";
-import { parseUses } from "./known-actions.js";
-import { moveGlob, movePath, type Workspace } from "./move-path.js";
+import { expressionText, mapAllExpressions } from "./expressions.js";
+import { moveGlob, movePath, type Workspace, workspacePaths } from "./move-path.js";
 import { NOTES } from "./notes.js";
+import { actionOf, stepsOf, usesLocal } from "./parts.js";
 import type { Rewrite } from "./placement.js";
-import { workspacePaths } from "./workspace-paths.js";
 
 const WORKING_DIRECTORY = "working-directory";
 const HASH_FILES = /\bhashFiles\s{0,9}\(((?:'[^']{0,999}'|[^'()]){0,999})(\)?)/gi;
 
 /** Makes a job's steps work in the project's folder. Until the repository is checked out there is no such folder. */
-export async function moveJobSteps(workflow: YamlMap, id: string, rewrite: Rewrite): Promise<void> {
-  const job = asMap(asMap(workflow.jobs)[id]);
-  const at = ["jobs", id];
+export async function moveJobSteps(workflow: YamlMap, job: YamlMap, at: YamlPath, rewrite: Rewrite): Promise<void> {
   const start = { dir: rewrite.project.dir, checkout: undefined, valuesOf: valuesIn(workflow, job) };
   const scripts = (await moveSteps(job, at, start, rewrite)).filter(({ step }) => !step[WORKING_DIRECTORY]);
 
@@ -56,13 +54,12 @@ async function moveSteps(
   for (const [index, step] of asList(parent.steps).entries()) {
     if (!isMap(step)) continue;
     const at = [...parentAt, "steps", index];
-    const uses = asText(step.uses);
     if (workspace.checkout !== undefined) moveHashFiles(step, at, workspace, rewrite);
-    if (CHECKOUT_ACTIONS.includes(parseUses(uses).action)) {
+    if (CHECKOUT_ACTIONS.includes(actionOf(step))) {
       if (workspace.checkout === undefined && step.if) conditionalCheckout = { at, condition: asText(step.if) };
       workspace = { ...workspace, checkout: moveCheckout(step, at, workspace, rewrite) };
-    } else if (uses.startsWith("./")) await moveLocalAction(step, at, workspace, rewrite);
-    else if (uses) moveInputs(step, at, workspace, rewrite);
+    } else if (usesLocal(step)) await moveLocalAction(step, at, workspace, rewrite);
+    else if (asText(step.uses)) moveInputs(step, at, workspace, rewrite);
     else {
       scripts.push({ step, workspace });
       if (conditionalCheckout && !asText(step.if).includes(conditionalCheckout.condition))
@@ -79,10 +76,10 @@ async function moveSteps(
 async function moveLocalAction(step: YamlMap, at: YamlPath, workspace: Workspace, rewrite: Rewrite): Promise<void> {
   const folder = asText(step.uses).replace(/^\.\/|\/$/g, "");
   const { checkout, dir } = workspace;
-  const copy = checkout === "" ? await rewrite.copyOfAction(folder) : undefined;
+  const copy = checkout === "" ? await rewrite.copyAction(folder) : undefined;
   if (copy) {
-    step.uses = `./${copy.folder}`;
-    for (const file of copy.files) rewrite.usedFiles.add(file);
+    step.uses = `./${posix.dirname(copy[0]!)}`;
+    for (const file of copy) rewrite.usedFiles.add(file);
     return;
   }
   if (checkout !== undefined && isWithin(folder, checkout))
@@ -91,20 +88,18 @@ async function moveLocalAction(step: YamlMap, at: YamlPath, workspace: Workspace
 }
 
 function moveHashFiles(step: YamlMap, at: YamlPath, workspace: Workspace, rewrite: Rewrite): void {
-  mapTexts(step, at, (text, path) =>
-    mapExpressions(text, path, (expression) =>
-      expression.replace(HASH_FILES, (call, list: string, end: string) => {
-        if (!end || /[^\s,]/.test(list.replace(/'[^']*'/g, ""))) {
-          rewrite.note(path, NOTES.unmovedPath);
-          return call;
-        }
-        return call.replace(/'((?:[^']|'')*)'/g, (literal, pattern: string) => {
-          const old = pattern.replaceAll("''", "'");
-          const moved = workspacePaths(old, workspace, rewrite) ?? [moveGlob(old, workspace)];
-          return moved.map((each) => (each === undefined ? literal : expressionText(each))).join(", ");
-        });
-      }),
-    ),
+  mapAllExpressions(step, at, (expression, path) =>
+    expression.replace(HASH_FILES, (call, list: string, end: string) => {
+      if (!end || /[^\s,]/.test(list.replace(/'[^']*'/g, ""))) {
+        rewrite.note(path, NOTES.unmovedPath);
+        return call;
+      }
+      return call.replace(/'((?:[^']|'')*)'/g, (literal, pattern: string) => {
+        const old = pattern.replaceAll("''", "'");
+        const moved = workspacePaths(old, workspace, rewrite) ?? [moveGlob(old, workspace)];
+        return moved.map((each) => (each === undefined ? literal : expressionText(each))).join(", ");
+      });
+    }),
   );
 }
 
@@ -113,7 +108,7 @@ function valuesIn(workflow: YamlMap, job: YamlMap): Workspace["valuesOf"] {
   const contexts = {
     // An `include` that is an expression can add any value.
     matrix: typeof matrix.include === "string" ? [] : [matrix, ...asList(matrix.include)],
-    env: [workflow, job, ...asList(job.steps)].map((each) => asMap(each).env),
+    env: [workflow, job, ...stepsOf(job)].map(({ env }) => env),
   };
   const values = new Map<string, string[]>();
   for (const [context, maps] of Object.entries(contexts))

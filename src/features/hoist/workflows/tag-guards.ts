@@ -1,10 +1,10 @@
-import { asMap, asText, setKey, type YamlMap } from "../yaml/yaml-file.js";
+import { asText, setKey, type YamlMap } from "../yaml/yaml-file.js";
 import { expressionText, splitExpressions } from "./expressions.js";
 import { NOTES } from "./notes.js";
+import { eventsOf, jobsOf } from "./parts.js";
 import type { Rewrite } from "./placement.js";
 import { ruleOf, sharesTagNames } from "./ref-filters.js";
 import { isNarrower, marksNames, type NameRule } from "./ref-naming.js";
-import { eventsOf } from "./triggers.js";
 
 /**
  * `release`, `create` and `delete` take no filter, so one project's release would start the publishing of all. Each job
@@ -23,8 +23,7 @@ export function guardTagEvents(workflow: YamlMap, rewrite: Rewrite): void {
   if (refEvent) guard(refEvent, "github.event.ref_type != 'tag'", "github.event.ref");
   if (guards.length === 0) return;
 
-  for (const [id, value] of Object.entries(asMap(workflow.jobs))) {
-    const job = asMap(value);
+  for (const [id, job] of jobsOf(workflow)) {
     const condition = bareCondition(asText(job.if).trim());
     if (condition === undefined) rewrite.note(["jobs", id, "if"], NOTES.unguardedJob);
     else setKey(job, "if", [...guards, ...(condition ? [`(${condition})`] : [])].join(" && "), ["runs-on", "uses"]);

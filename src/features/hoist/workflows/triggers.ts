@@ -1,12 +1,13 @@
-import { asList, asMap, asText, isMap, nodeAt, replaceKey, type YamlMap, type YamlPath } from "../yaml/yaml-file.js";
+import { asMap, asText, nodeAt, replaceKey, type YamlMap, type YamlPath } from "../yaml/yaml-file.js";
 import { isNegated, negate } from "./filter-pattern.js";
 import { NOTES, Unmovable } from "./notes.js";
+import { eventsOf } from "./parts.js";
 import { movePathPatterns } from "./path-filters.js";
 import type { Rewrite } from "./placement.js";
 import { moveBranchPatterns, moveTagPatterns, sharesTagNames } from "./ref-filters.js";
 
-export const EVENTS_WITH_PATHS = ["push", "pull_request", "pull_request_target"];
-export const EVENTS_WITH_BRANCHES = [...EVENTS_WITH_PATHS, "merge_group", "workflow_run"];
+const EVENTS_WITH_PATHS = ["push", "pull_request", "pull_request_target"];
+const EVENTS_WITH_BRANCHES = [...EVENTS_WITH_PATHS, "merge_group", "workflow_run"];
 /** Events that start only this workflow, or whose jobs get a condition. */
 const HARMLESS_EVENTS = ["schedule", "workflow_dispatch", "workflow_call", "release"];
 /** Each wildcard multiplies the work, and a pattern can become several. */
@@ -37,12 +38,16 @@ export function moveTriggers(workflow: YamlMap, rewrite: Rewrite, ownFiles: read
   }
 }
 
-/** The value of `on` as a map, whichever way it is written. */
-export function eventsOf({ on }: YamlMap): YamlMap {
-  return isMap(on) ? on : Object.fromEntries(asList(on).map((name) => [asText(name), null]));
+/** Moves only the branch filters, and returns the events that can have one. */
+export function moveBranchFilters(workflow: YamlMap, rewrite: Rewrite): [string, YamlMap][] {
+  const events = eventsOf(workflow);
+  return EVENTS_WITH_BRANCHES.filter((name) => events[name]).map((name) => {
+    moveBranchFilter(asMap(events[name]), name, rewrite);
+    return [name, asMap(events[name])];
+  });
 }
 
-export function moveBranchFilter(event: YamlMap, name: string, rewrite: Rewrite): void {
+function moveBranchFilter(event: YamlMap, name: string, rewrite: Rewrite): void {
   const [wanted, ignored] = ["branches", "branches-ignore"].map((key) => readPatterns(rewrite, ["on", name, key]));
   if (wanted) setSelection(event, "branches", moveBranchPatterns(wanted, rewrite));
   else if (ignored) {
@@ -77,7 +82,7 @@ function hasFilter(event: YamlMap, kind: FilterKind): boolean {
   return (event[kind] ?? event[`${kind}-ignore`] ?? null) !== null;
 }
 
-export function readPatterns({ file }: Pick<Rewrite, "file">, path: YamlPath): string[] | undefined {
+export function readPatterns({ file }: Rewrite, path: YamlPath): string[] | undefined {
   const node = nodeAt(file, path);
   if (!node || node.value === null) return undefined;
   const items = node.kind === "list" ? node.items : [node];

@@ -1,6 +1,5 @@
 import { asList, asMap, asText, type YamlMap, type YamlValue } from "../yaml/yaml-file.js";
-import { parseUses } from "./known-actions.js";
-import { eventsOf } from "./triggers.js";
+import { actionOf, allStepsOf, eventsOf, jobsOf, stepsOf, usesLocal } from "./parts.js";
 
 /** Actions that look at a whole repository, or at its issues, each with the input that names its config file, if any. */
 export const WHOLE_REPOSITORY_ACTIONS = new Map<string, { config?: string; fallback?: string }>([
@@ -21,8 +20,8 @@ export const WHOLE_REPOSITORY_ACTIONS = new Map<string, { config?: string; fallb
  * told by their actions. CodeQL's languages are part of it, so that none goes unscanned.
  */
 export function purposeOf(workflow: YamlMap): string | undefined {
-  const jobs = Object.values(asMap(workflow.jobs)).map(asMap);
-  const actions = jobs.map((job) => actionsOf(job).filter((action) => WHOLE_REPOSITORY_ACTIONS.has(action)));
+  const jobs = jobsOf(workflow).map(([, job]) => job);
+  const actions = jobs.map((job) => stepsOf(job).filter(isAboutRepository).map(actionOf));
   if (actions.some((list) => list.length === 0) || "workflow_call" in eventsOf(workflow)) return undefined;
   if (jobs.some(buildsProject)) return undefined;
   return [...new Set([...actions.flat(), ...jobs.flatMap(languagesOf)])].filter(Boolean).sort().join(" ");
@@ -33,18 +32,15 @@ export function covers(purpose: string, other: string): boolean {
   return other.split(" ").every((part) => purpose.split(" ").includes(part));
 }
 
-export function actionsOf(job: YamlMap): string[] {
-  return stepsOf(job).map((step) => parseUses(asText(step.uses)).action);
+export function isAboutRepository(step: YamlMap): boolean {
+  return WHOLE_REPOSITORY_ACTIONS.has(actionOf(step));
 }
 
 /** A job that also runs the project's own steps belongs to the project. A call of `gh` is no such step. */
 function buildsProject(job: YamlMap): boolean {
   const isManual = JSON.stringify(job.strategy ?? "").includes('"manual"');
-  return stepsOf(job).some(
-    (step) =>
-      asText(step.uses).startsWith("./") ||
-      (step.run && !/^gh /.test(asText(step.run)) && !isTemplateScript(step, isManual)),
-  );
+  const scripts = stepsOf(job).filter((step) => step.run && !isTemplateScript(step, isManual));
+  return scripts.some(({ run }) => !/^gh /.test(asText(run))) || stepsOf(job).some(usesLocal);
 }
 
 /** CodeQL's template has a script that runs only for a manual build, and used to have one that left the merge commit. */
@@ -54,20 +50,13 @@ function isTemplateScript(step: YamlMap, isManual = false): boolean {
 
 function languagesOf(job: YamlMap): string[] {
   const matrix = asMap(asMap(job.strategy).matrix);
-  return stepsOf(job)
-    .filter((step) => parseUses(asText(step.uses)).action === "github/codeql-action/init")
-    .flatMap((step) => {
-      const languages = asText(asMap(step.with).languages);
-      const key = /matrix\.([\w-]+)/.exec(languages)?.[1];
-      return key
-        ? [matrix, ...asList(matrix.include)].flatMap((each) => asList(asMap(each)[key]))
-        : languages.split(",");
-    })
-    .map((language) =>
-      asText(language)
-        .trim()
-        .replace(/^(javascript-)?typescript$/, "javascript"),
-    );
+  const languages = stepsOf(job).flatMap((step) => {
+    if (actionOf(step) !== "github/codeql-action/init") return [];
+    const input = asText(asMap(step.with).languages);
+    const key = /matrix\.([\w-]+)/.exec(input)?.[1];
+    return key ? [matrix, ...asList(matrix.include)].flatMap((each) => asList(asMap(each)[key])) : input.split(",");
+  });
+  return languages.map(asText).map((name) => name.trim().replace(/^(javascript-)?typescript$/, "javascript"));
 }
 
 /** What these workflows use to get the repository, and to hand in their results. */
@@ -76,15 +65,13 @@ export const COMPANIONS =
 
 /** That in which two copies can differ in what they do: the inputs of their main actions, and any further steps. */
 export function settingsOf(workflow: YamlMap): YamlValue[] {
-  return Object.values(asMap(workflow.jobs))
-    .flatMap((job) => stepsOf(asMap(job)))
-    .flatMap((step): YamlValue[] => {
-      const { action } = parseUses(asText(step.uses));
-      const inputs = Object.entries(asMap(step.with)).filter(([name]) => !/^languages$|token$/.test(name));
-      if (WHOLE_REPOSITORY_ACTIONS.has(action)) return [Object.fromEntries(inputs)];
-      if (COMPANIONS.test(action) || isTemplateScript(step)) return [];
-      return [[action, asText(step.run), asText(step.if), Object.fromEntries(inputs)]];
-    });
+  return allStepsOf(workflow).flatMap((step): YamlValue[] => {
+    const action = actionOf(step);
+    const inputs = Object.entries(asMap(step.with)).filter(([name]) => !/^languages$|token$/.test(name));
+    if (isAboutRepository(step)) return [Object.fromEntries(inputs)];
+    if (COMPANIONS.test(action) || isTemplateScript(step)) return [];
+    return [[action, asText(step.run), asText(step.if), Object.fromEntries(inputs)]];
+  });
 }
 
 /** The input that names a step's config file, and that file if it is one of `files`. */
@@ -92,11 +79,7 @@ export function configOf(
   step: YamlMap,
   files: readonly string[],
 ): { input: string; path: string; hasDefault: boolean } | undefined {
-  const { config: input, fallback } = WHOLE_REPOSITORY_ACTIONS.get(parseUses(asText(step.uses)).action) ?? {};
+  const { config: input, fallback } = WHOLE_REPOSITORY_ACTIONS.get(actionOf(step)) ?? {};
   const path = input && (asText(asMap(step.with)[input]) || fallback)?.replace(/^\.\//, "");
   return path && files.includes(path) ? { input, path, hasDefault: fallback !== undefined } : undefined;
-}
-
-export function stepsOf(job: YamlMap): YamlMap[] {
-  return asList(job.steps).map(asMap);
 }

@@ -2,7 +2,7 @@ import type { ParsedNode } from "yaml";
 import { byteLength } from "../../../lib/text/bytes.js";
 import { formatNumber, formatSize } from "../../../lib/text/display.js";
 import type { Tip } from "../model/tip.js";
-import { lineOfOffset, type YamlEntry, type YamlFile, type YamlNode } from "./yaml-file.js";
+import { asMap, lineOfOffset, type YamlEntry, type YamlFile, type YamlMap, type YamlNode } from "./yaml-file.js";
 
 export const MAX_YAML_BYTES = 512 * 1024;
 /** How much text a file may stand for once its aliases are spelled out. */
@@ -10,7 +10,7 @@ const MAX_EXPANDED_LENGTH = 2 * MAX_YAML_BYTES;
 const MAX_DEPTH = 64;
 
 /** Why a file cannot be used, as the rest of a sentence about it, such as "is not UTF-8". */
-export interface YamlProblem {
+interface YamlProblem {
   readonly problem: string;
   readonly line: number;
 }
@@ -21,6 +21,12 @@ type Library = typeof import("yaml");
 export async function readYamlFile(tip: Tip, path: string): Promise<YamlFile | YamlProblem> {
   const file = await tip.read(path, MAX_YAML_BYTES);
   return "text" in file ? readYaml(file.text) : { ...file, line: 1 };
+}
+
+/** The map at the top of a file, which is empty if the file has none or cannot be parsed. */
+export async function mapIn(text: string): Promise<YamlMap> {
+  const file = await readYaml(text);
+  return "root" in file ? asMap(file.root.value) : {};
 }
 
 /** Parses one YAML document. Its value is `root.value`. No input makes this throw. */

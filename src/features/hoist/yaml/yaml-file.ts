@@ -24,15 +24,6 @@ interface Spelled {
   readonly value: YamlValue;
 }
 
-export interface ScalarNode extends Spelled {
-  readonly kind: "scalar";
-}
-
-export interface AliasNode extends Spelled {
-  readonly kind: "alias";
-  readonly target: YamlNode;
-}
-
 export interface ListNode extends Spelled {
   readonly kind: "list";
   readonly flow: boolean;
@@ -50,6 +41,8 @@ export interface YamlEntry {
   readonly node: YamlNode;
 }
 
+type ScalarNode = Spelled & { readonly kind: "scalar" };
+type AliasNode = Spelled & { readonly kind: "alias"; readonly target: YamlNode };
 export type YamlNode = ScalarNode | AliasNode | ListNode | MapNode;
 
 export function isMap(value: YamlValue | undefined): value is YamlMap {

@@ -30,7 +30,7 @@ export const LOCK_FILE = "Cargo.lock";
 export async function generateCargoWorkspace(tip: Tip, found: Found<Crate>): Promise<GeneratedWorkspace> {
   const { packages, unreadable } = found;
   const built = listBuiltCrates(packages);
-  if (!built.some(isInFolder)) return { files: [] };
+  if (!built.some(isInFolder)) return { files: [], items: [] };
   const { members, items } = chooseCrates(packages);
   const memberSet = new Set(members);
   const { met, unmet } = await checkRanges(findSiblingUses(built));

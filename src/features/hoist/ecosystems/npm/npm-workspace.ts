@@ -23,14 +23,14 @@ export async function generateNpmWorkspace(tip: Tip, found: NpmPackages): Promis
 
   const manager = choosePackageManager(tip, found.packages);
   const version = await newestPin(manager, chosen.members);
-  let own: GeneratedWorkspace = { files: [] };
+  let own: GeneratedWorkspace = { files: [], items: [] };
   if (manager === "pnpm") own = pnpmFiles(found, members, version);
   if (manager === "yarn") own = await yarnFiles(tip, chosen.members, version);
   return {
     files: [rootManifest(manager, version, members), ...own.files],
     items: [
       ...chosen.items,
-      ...(own.items ?? []),
+      ...own.items,
       ...(await findUnmetRanges(chosen.members)),
       ...(await findFolderSettings(tip, manager, found, members)),
       ...findMemberScripts(manager, members),

@@ -27,7 +27,7 @@ export async function yarnFiles(
   packages: readonly NpmPackage[],
   version: string | undefined,
 ): Promise<GeneratedWorkspace> {
-  if (version?.startsWith("1.")) return { files: [] };
+  if (version?.startsWith("1.")) return { files: [], items: [] };
   const folders: FolderSettings[] = [];
   for (const top of packages.filter(isTop)) folders.push(await readSettings(tip, top));
   const nodeLinker = ["pnp", "pnpm"].find((each) => folders.every(({ linker }) => linker === each)) ?? "node-modules";
@@ -36,7 +36,7 @@ export async function yarnFiles(
   )?.release;
   const lines = blockLines({ nodeLinker, ...(yarnPath && { yarnPath }) });
   const text = `${generatedComment("the Yarn settings of each folder")}${lines.join("\n")}\n`;
-  return { files: [{ path: YARNRC, text, reviewOther: () => [] }], ignored: IGNORED };
+  return { files: [{ path: YARNRC, text, reviewOther: () => [] }], items: [], ignored: IGNORED };
 }
 
 interface FolderSettings {
