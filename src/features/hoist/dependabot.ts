@@ -2,15 +2,13 @@ import { posix } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import type { TodoItem } from "../../core/report/report.js";
 import { quote } from "../../lib/text/display.js";
-import { joinPath } from "../../lib/text/paths.js";
-import { unreadableItem } from "./folder-copies.js";
-import { originComment } from "./origin-note.js";
-import type { Hoisted, Project, Tip } from "./root-file.js";
+import { generatedComment, type Hoisted } from "./model/root-file.js";
+import type { Project, Tip } from "./model/tip.js";
 import { Unmovable } from "./workflows/notes.js";
-import { isInCargoWorkspace, isInNodeWorkspace, type Placement, placementsOf } from "./workflows/placement.js";
+import { type Placement, placementsOf } from "./workflows/placement.js";
 import { newBranchName } from "./workflows/ref-filters.js";
 import { SourceFile } from "./workflows/source-file.js";
-import { readYaml } from "./yaml/read-yaml.js";
+import { mapIn } from "./yaml/read-yaml.js";
 import { blockLines, commentLine } from "./yaml/write-yaml.js";
 import { asList, asMap, asText, type YamlMap } from "./yaml/yaml-file.js";
 
@@ -22,7 +20,7 @@ const BRING_OVER = "Bring over the settings that you still want into the root fi
 interface Entry {
   readonly value: YamlMap;
   /** The files that it stands for. The first gave the settings. */
-  readonly origins: string[];
+  readonly files: string[];
 }
 
 /** One dependabot.yml with the entries of all projects. Dependabot refuses two for the same ecosystem, folder and branch. */
@@ -34,10 +32,8 @@ export async function hoistDependabot(tip: Tip): Promise<Hoisted> {
   const items: TodoItem[] = [];
   for (const placement of placements) {
     const { project } = placement;
-    const source = await SourceFile.read(tip, project.name, joinPath(project.dir, pathOf(project)!));
+    const source = await SourceFile.read(tip, project, pathOf(project)!, checkVersion);
     if (!(source instanceof SourceFile)) items.push(source);
-    else if (asText(source.copy().version) !== "2" || !Array.isArray(source.copy().updates))
-      items.push(unreadableItem(project.name, source.path, { problem: 'lacks "version: 2" or a list of "updates"' }));
     else {
       addFile(source, placement, top, entries);
       items.push(...source.items);
@@ -45,14 +41,14 @@ export async function hoistDependabot(tip: Tip): Promise<Hoisted> {
   }
   if (entries.size === 0) return { files: [], items };
 
-  const updates = [...new Set(entries.values())].flatMap(({ value, origins }) => [
+  const updates = [...new Set(entries.values())].flatMap(({ value, files }) => [
     "",
-    ...[...origins.map(commentLine), ...blockLines([value])].map((line) => `  ${line}`),
+    ...[...files.map(commentLine), ...blockLines([value])].map((line) => `  ${line}`),
   ]);
   const lines = [...blockLines(top), "updates:", ...updates.slice(1), ""];
   // Dependabot reads only one of the two names, so a file that is there decides.
   const path = PATHS.find((each) => tip.files.has(each)) ?? PATHS[0]!;
-  const text = originComment("the Dependabot config of each folder") + lines.join("\n");
+  const text = generatedComment("the Dependabot config of each folder") + lines.join("\n");
   const reviewOther = (other: string): Promise<TodoItem[]> => findMissing(other, path, entries, tip);
   // Once the root file is people's own, its settings are their choice.
   const isAboutFile = ({ next }: TodoItem): boolean => next === BRING_OVER;
@@ -60,6 +56,10 @@ export async function hoistDependabot(tip: Tip): Promise<Hoisted> {
     files: [{ path, text, reviewOther, items: items.filter(isAboutFile) }],
     items: items.filter((item) => !isAboutFile(item)),
   };
+}
+
+function checkVersion({ version, updates }: YamlMap): string | undefined {
+  return asText(version) === "2" && Array.isArray(updates) ? undefined : 'lacks "version: 2" or a list of "updates"';
 }
 
 function addFile(source: SourceFile, placement: Placement, top: YamlMap, entries: Map<string, Entry>): void {
@@ -84,18 +84,18 @@ function addFile(source: SourceFile, placement: Placement, top: YamlMap, entries
     }
     const keyOf = (folder: string): string => entryKey(value, folder, placement.config.defaultBranch);
     for (const earlier of folders.flatMap((folder) => entries.get(keyOf(folder)) ?? [])) {
-      if (!earlier.origins.includes(source.path)) earlier.origins.push(source.path);
+      if (!earlier.files.includes(source.path)) earlier.files.push(source.path);
       if (!isDeepStrictEqual(settingsOf(earlier.value), settingsOf(value)))
         note(
           at,
-          `The monorepo can have only one entry for this, and that of ${quote(earlier.origins[0]!)} has other settings.`,
+          `The monorepo can have only one entry for this, and that of ${quote(earlier.files[0]!)} has other settings.`,
           BRING_OVER,
         );
     }
     const free = folders.filter((folder) => !entries.has(keyOf(folder)));
     if (value.directories) value.directories = free;
     else value.directory = free[0] ?? null;
-    const entry = { value, origins: [source.path] };
+    const entry = { value, files: [source.path] };
     for (const folder of free) entries.set(keyOf(folder), entry);
   }
 }
@@ -104,14 +104,14 @@ function addFile(source: SourceFile, placement: Placement, top: YamlMap, entries
 function moveEntry(entry: YamlMap, placement: Placement): string[] {
   const { dir } = placement.project;
   const ecosystem = asText(entry["package-ecosystem"]);
-  const folders = asList(entry.directories ?? entry.directory).map((folder) => posix.resolve("/", asText(folder)));
+  const folders = foldersOf(entry);
   if (!ecosystem || folders.length === 0) throw new Unmovable("names no ecosystem or no directory");
   if (entry["target-branch"]) entry["target-branch"] = newBranchName(asText(entry["target-branch"]), placement);
 
   // Only the default branch gets the root workspace.
   const isInWorkspace =
     [placement.config.defaultBranch, ""].includes(asText(entry["target-branch"])) &&
-    ((ecosystem === "npm" && isInNodeWorkspace(placement)) || (ecosystem === "cargo" && isInCargoWorkspace(placement)));
+    placement.workspaces.some(({ dependabot }) => dependabot === ecosystem);
   const isAtRoot = isInWorkspace || ecosystem === "github-actions" || ecosystem === "gitsubmodule";
   const moved = folders.map((folder) => (folder === "/" && isAtRoot ? "/" : posix.resolve(`/${dir}${folder}`)));
   if (/[*?[\]{}]/.test(dir) && moved.some((folder) => folder !== "/"))
@@ -145,6 +145,10 @@ function addDefinitions(config: YamlMap, updates: readonly YamlMap[], top: YamlM
   }
 }
 
+function foldersOf({ directories, directory }: YamlMap): string[] {
+  return asList(directories ?? directory).map((folder) => posix.resolve("/", asText(folder)));
+}
+
 function entryKey(entry: YamlMap, folder: string, defaultBranch: string): string {
   return JSON.stringify([entry["package-ecosystem"], folder, asText(entry["target-branch"]) || defaultBranch]);
 }
@@ -155,22 +159,17 @@ function settingsOf(entry: YamlMap): YamlMap {
 
 /** The entries that a root file of someone else's does not cover. Their settings are that person's choice. */
 async function findMissing(text: string, path: string, entries: Map<string, Entry>, tip: Tip): Promise<TodoItem[]> {
-  const file = await readYaml(text);
-  const covered = asList(asMap("root" in file ? file.root.value : null).updates)
+  const covered = asList((await mapIn(text)).updates)
     .map(asMap)
-    .flatMap((entry) =>
-      asList(entry.directories ?? entry.directory).map((folder) =>
-        entryKey(entry, posix.resolve("/", asText(folder)), tip.config.defaultBranch),
-      ),
-    );
+    .flatMap((entry) => foldersOf(entry).map((folder) => entryKey(entry, folder, tip.config.defaultBranch)));
   const missing = new Set([...entries].flatMap(([key, entry]) => (covered.includes(key) ? [] : entry)));
-  return Array.from(missing, ({ value, origins }) => {
+  return Array.from(missing, ({ value, files }) => {
     const folders = asList(value.directories ?? value.directory).map((folder) => quote(asText(folder)));
     return {
       code: "root-file",
       file: path,
       message: `This file was edited by hand or belongs to a source, so merge-repos leaves it alone. It has no ${quote(asText(value["package-ecosystem"]))} entry for ${folders.join(", ")}.`,
-      next: `Add one, with the settings in ${quote(origins[0]!)}.`,
+      next: `Add one, with the settings in ${quote(files[0]!)}.`,
     };
   });
 }

@@ -1,16 +1,16 @@
 import { asMap, asText, setKey, type YamlMap, type YamlPath } from "../yaml/yaml-file.js";
-import { type ActionUse, KNOWN_ACTIONS, parseUses, type PathInput } from "./known-actions.js";
-import { moveGlob, movePath, type Workspace } from "./move-path.js";
+import { type ActionUse, KNOWN_ACTIONS, type PathInput } from "./known-actions.js";
+import { moveGlob, movePath, type Workspace, workspacePaths } from "./move-path.js";
 import { NOTES } from "./notes.js";
-import { isInCargoWorkspace, isInNodeWorkspace, type Rewrite } from "./placement.js";
-import { workspacePaths } from "./workspace-paths.js";
+import { actionOf } from "./parts.js";
+import type { Rewrite } from "./placement.js";
 
 /** Other makers' actions may hand an input to a shell or split it, so they are given only folders like these. */
 const PLAIN_FOLDER = /^[\p{L}\p{N}_.@/-]+$/u;
 
 /** Moves the paths in the inputs of a step that uses an action of another repository. */
 export function moveInputs(step: YamlMap, at: YamlPath, workspace: Workspace, rewrite: Rewrite): void {
-  const { action, version } = parseUses(asText(step.uses));
+  const action = actionOf(step);
   const known = KNOWN_ACTIONS.get(action);
   if (!known) return rewrite.note([...at, "uses"], NOTES.unknownAction(action));
   if (known.onePerRepository) rewrite.note([...at, "uses"], NOTES.onePerRepository(action));
@@ -19,6 +19,7 @@ export function moveInputs(step: YamlMap, at: YamlPath, workspace: Workspace, re
   if (action.startsWith("actions/cache")) separateCache(inputs, at, workspace, rewrite);
   const isGiven = (name: string): boolean => asText(inputs[name]) !== "";
   const isSafe = action.startsWith("actions/") || PLAIN_FOLDER.test(workspace.dir);
+  const version = asText(step.uses).trim().split("@")[1] ?? "";
   const use: ActionUse = { input: isGiven, file: (path) => rewrite.project.files.includes(path), version };
 
   if (action === "docker/build-push-action" && /^(\{\{defaultContext\}\}|$)/.test(asText(inputs.context))) {
@@ -31,15 +32,13 @@ export function moveInputs(step: YamlMap, at: YamlPath, workspace: Workspace, re
     for (const [name, { form, fallback }] of Object.entries(known.paths ?? {})) {
       const old = asText(inputs[name]) || (typeof fallback === "function" ? fallback(use) : fallback);
       if (old === undefined) continue;
-      // The root is where this action looks for a Cargo workspace by itself.
-      if (action === "swatinem/rust-cache" && old === "." && isInCargoWorkspace(rewrite)) continue;
-      const unsure = (): void => rewrite.note([...at, "with", name], NOTES.unmovedPath);
+      if (old === "." && rewrite.workspaces.some(({ actions }) => actions?.includes(action))) continue;
       const moved = mapPaths(old, form, (path) => {
         const atRoot = workspacePaths(path, workspace, rewrite);
         if (atRoot) return form === "globs" && isSafe ? atRoot.join("\n") : atRoot[0]!;
         const each = form === "globs" ? moveGlob(path, workspace) : movePath(path, workspace);
         if (each !== undefined && (isSafe || each === path)) return each;
-        unsure();
+        rewrite.note([...at, "with", name], NOTES.unmovedPath);
         return path;
       });
       if (moved !== old) inputs[name] = moved;
@@ -55,8 +54,8 @@ function separateCache(inputs: YamlMap, at: YamlPath, workspace: Workspace, rewr
     const prefix = (key: string): string => (/outputs\.cache-\w+-key/.test(key) ? key : `${rewrite.label}/${key}`);
     if (asText(inputs[name])) inputs[name] = mapPaths(asText(inputs[name]), "globs", prefix);
   }
-  if (isInNodeWorkspace(rewrite) && asText(inputs.path).includes("node_modules"))
-    rewrite.note([...at, "with", "path"], NOTES.nodeModules);
+  for (const { movedCache } of rewrite.workspaces)
+    if (movedCache?.pattern.test(asText(inputs.path))) rewrite.note([...at, "with", "path"], movedCache.note);
   // A cache is found only under the very paths that it was saved with, and those of jobs with a checkout move.
   const paths = asText(inputs.path).match(/\S.*/g) ?? [];
   const wouldMove = (path: string): boolean => moveGlob(path, { ...workspace, checkout: "" }) !== path;

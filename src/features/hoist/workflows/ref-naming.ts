@@ -1,7 +1,7 @@
 import { HEADS, TAGS } from "../../../lib/git/refs/refs.js";
 import { shortRef } from "../../../lib/text/ref-name.js";
 import { fillTemplate } from "../../../lib/text/template.js";
-import type { Project } from "../root-file.js";
+import type { Project } from "../model/tip.js";
 
 /** A new name is the old one between a prefix and a suffix. */
 export interface NameRule {
@@ -42,8 +42,8 @@ export function refNamingOf(project: Project): RefNaming {
 }
 
 /** Whether the project's refs have the names that the rules give. A hook can see to it that they do not. */
-export function explainsRefs({ branches, tags }: RefNaming, project: Project): boolean {
-  return explains(branches, renamesIn(project, HEADS)) && explains(tags, renamesIn(project, TAGS));
+export function explainsRefs({ naming, project }: { naming: RefNaming; project: Project }): boolean {
+  return explains(naming.branches, renamesIn(project, HEADS)) && explains(naming.tags, renamesIn(project, TAGS));
 }
 
 /** A source that has left the config has no templates any more, but the names of its refs show what they were. */

@@ -24,15 +24,6 @@ interface Spelled {
   readonly value: YamlValue;
 }
 
-export interface ScalarNode extends Spelled {
-  readonly kind: "scalar";
-}
-
-export interface AliasNode extends Spelled {
-  readonly kind: "alias";
-  readonly target: YamlNode;
-}
-
 export interface ListNode extends Spelled {
   readonly kind: "list";
   readonly flow: boolean;
@@ -50,6 +41,8 @@ export interface YamlEntry {
   readonly node: YamlNode;
 }
 
+type ScalarNode = Spelled & { readonly kind: "scalar" };
+type AliasNode = Spelled & { readonly kind: "alias"; readonly target: YamlNode };
 export type YamlNode = ScalarNode | AliasNode | ListNode | MapNode;
 
 export function isMap(value: YamlValue | undefined): value is YamlMap {
@@ -76,6 +69,12 @@ export function copyValue<T extends YamlValue>(value: T): T {
   if (Array.isArray(value)) return value.map(copyValue) as T;
   if (!isMap(value)) return value;
   return Object.fromEntries(Object.entries(value).map(([key, each]) => [key, copyValue(each)])) as T;
+}
+
+/** Each value at any depth that is neither a map nor a list, with its path. */
+export function* scalarsIn(value: YamlValue, path: YamlPath = []): Generator<[YamlPath, YamlValue]> {
+  if (typeof value !== "object" || value === null) yield [path, value];
+  else for (const [key, each] of Object.entries(value)) yield* scalarsIn(each, [...path, key]);
 }
 
 /** Sets a key. A new one goes before the first of the keys `before` that the map has, or else last. */
