@@ -22,6 +22,7 @@ export interface GitExit {
 }
 
 export interface GitProcess {
+  /** Only for a process that was started without `input`. */
   stdin: Writable;
   stdout: Readable;
   /** Rejects if git fails, with the end of its stderr in the message. */

@@ -63,6 +63,8 @@ export class Git implements GitStarter {
       cwd: options.workTree,
       env: { ...(options.asUser ? userEnvironment() : this.processes.isolatedEnvironment), ...options.env },
       extendEnv: false,
+      // Most commands read nothing, and a pipe is a fifth of what it costs Node.js to start one.
+      stdin: Array.isArray(options.input) && options.input.length === 0 ? "ignore" : "pipe",
       buffer: false,
       reject: false,
       cancelSignal: signal,
@@ -72,8 +74,8 @@ export class Git implements GitStarter {
     let stderr = "";
     child.stderr.on("data", (chunk: Buffer) => (stderr = (stderr + toText(chunk)).slice(-MAX_STDERR_LENGTH)));
     // When git stops reading, its exit code and stderr say why; the broken pipe does not.
-    child.stdin.on("error", () => {});
-    if (options.input) writeInput(child.stdin, options.input);
+    child.stdin?.on("error", () => {});
+    if (options.input && child.stdin) writeInput(child.stdin, options.input);
 
     const exit = child.then(({ exitCode, signal: killedBy, originalMessage }): GitExit => {
       signal.throwIfAborted();
@@ -85,7 +87,7 @@ export class Git implements GitStarter {
       throw new MergeReposError("git", `git ${args[0]} ${outcome}${formatStderr(stderr)}`, { stderr });
     });
     return {
-      stdin: child.stdin,
+      stdin: child.stdin!,
       stdout: child.stdout,
       exit: this.processes.track(exit),
       kill: () => void child.kill(),
