@@ -1,15 +1,23 @@
 import { defineConfig } from "vitest/config";
 
-// Most of the time goes to starting git, which takes longer the more memory the worker holds. These files load a
-// compiler, a browser's driver or very large blobs, so each gets a worker that ends with it.
+// The tests start git some 50,000 times. Node.js does that with fork(), whose cost grows with the memory that the
+// process holds: from 2 ms in a fresh worker to 20 ms in one that has grown freely. So the workers are kept small.
+const SMALL_WORKER = {
+  execArgv: ["--max-semi-space-size=4", "--heap-growing-percent=30", "--single-threaded-gc", "--v8-pool-size=1"],
+  // Once it has freed one large block, glibc would serve later ones from heaps that it hardly ever gives back.
+  env: { MALLOC_MMAP_THRESHOLD_: "32768", MALLOC_ARENA_MAX: "1" },
+};
+
+// These files load a compiler or a browser's driver, or work on very large data, so each gets a worker that ends with it.
 const HEAVY = [
-  "test/properties/damage.test.ts",
-  "test/properties/team.test.ts",
-  "test/release/interface.test.ts",
+  "test/features/hoist/left-to-do.test.ts",
   "test/features/report/page.test.ts",
+  "test/lib/git/edited-tree.test.ts",
+  "test/lib/patterns/long-lines.test.ts",
+  "test/release/interface.test.ts",
   "test/scripts/eslint-no-cycle.test.ts",
   "test/stages/filter/contents.test.ts",
-  "test/features/hoist/left-to-do.test.ts",
+  "test/stages/plan/plan-history.test.ts",
   "test/stages/write/copy-objects.test.ts",
 ];
 
@@ -21,14 +29,14 @@ const common = {
   hookTimeout: 180_000,
 };
 
+// These share workers, so that src/ is loaded once and not for each file. No test may leave a global changed.
+const light = { name: "light", include: ["test/**/*.test.ts"], exclude: HEAVY, isolate: false, ...SMALL_WORKER };
+const heavy = { name: "heavy", include: HEAVY };
+
 export default defineConfig({
   test: {
     globalSetup: ["test/helpers/global-setup.ts"],
     maxWorkers: "100%",
-    projects: [
-      // These share workers, so that src/ is loaded once and not for each file. No test may leave a global changed.
-      { test: { ...common, name: "light", include: ["test/**/*.test.ts"], exclude: HEAVY, isolate: false } },
-      { test: { ...common, name: "heavy", include: HEAVY } },
-    ],
+    projects: [light, heavy].map((project) => ({ test: { ...common, ...project } })),
   },
 });
