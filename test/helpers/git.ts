@@ -27,7 +27,9 @@ export const gitStatus = (dir) => git(dir, "status", "--porcelain");
 export const REAL_GIT = `${git(".", "--exec-path")}/git`;
 
 /** Like `show` for many blobs, commits or tags, with one process. */
-export function showAll(dir, names) {
+export const showAll = (dir, names) => readObjects(dir, names).map((bytes) => toText(bytes));
+
+export function readObjects(dir, names) {
   const output = gitBytes(dir, ["cat-file", "--batch=%(objectsize)"], names.map((name) => `${name}\n`).join(""));
   let at = 0;
   return names.map((name) => {
@@ -35,7 +37,7 @@ export function showAll(dir, names) {
     const size = Number(output.toString("latin1", at, start));
     if (Number.isNaN(size)) throw new Error(`${dir} has no ${name}`);
     at = start + size + 1;
-    return toText(output.subarray(start, start + size));
+    return output.subarray(start, start + size);
   });
 }
 

@@ -4,8 +4,7 @@ import { ObjectBatch } from "../../../src/lib/git/objects/object-batch.js";
 import { formatTree } from "../../../src/lib/git/objects/trees.js";
 import { Git } from "../../../src/lib/git/run/git.js";
 import { Processes } from "../../../src/lib/git/run/processes.js";
-import { toBytes } from "../../../src/lib/text/bytes.js";
-import { git, showAll } from "../../helpers/git.js";
+import { git, readObjects } from "../../helpers/git.js";
 import { Sandbox } from "../../helpers/sandbox.js";
 import { Random } from "../../properties/random.js";
 
@@ -35,11 +34,11 @@ test("git reads each version of a large tree back from its delta, and no chain i
     });
   }
   await batch.flush();
-  const stored = showAll(
+  const stored = readObjects(
     path,
     versions.map(({ id }) => id),
   );
-  expect(stored.findIndex((text, index) => !toBytes(text).equals(versions[index].bytes))).toBe(-1);
+  expect(stored.findIndex((bytes, index) => !bytes.equals(versions[index].bytes))).toBe(-1);
   const bases = git(path, "cat-file", "--batch-all-objects", "--batch-check=%(deltabase)").split("\n");
   expect(bases.filter((id) => /^0+$/.test(id))).toHaveLength(3);
 });
