@@ -1,5 +1,15 @@
 import { randomBytes } from "node:crypto";
-import { chmodSync, cpSync, existsSync, mkdirSync, readdirSync, readFileSync, realpathSync, rmSync } from "node:fs";
+import {
+  appendFileSync,
+  chmodSync,
+  cpSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  realpathSync,
+  rmSync,
+} from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -118,7 +128,7 @@ export class Sandbox {
   /** An empty bare repository that checks what is pushed to it. */
   server(name = "server.git") {
     const { path } = this.repo(name);
-    git(path, "config", "receive.fsckObjects", "true");
+    appendFileSync(join(path, "config"), "[receive]\n\tfsckObjects = true\n\tautogc = false\n");
     return path;
   }
 
