@@ -8,6 +8,10 @@ import { write } from "./git.js";
 export const START = 1_600_000_000;
 export const person = (hour = 0) => `Ada <ada@example.com> ${START + hour * 3600} +0000`;
 
+/** The file for an object with its header. By default, zlib spends longer on its 256 KB of tables than on a small object. */
+export const looseObject = (stored) =>
+  deflateSync(stored, { level: 1, ...(stored.length < 4096 && { windowBits: 9, memLevel: 1, chunkSize: 512 }) });
+
 /** A bare repository that is written object by object, so that it can hold what git would refuse to create. */
 export class Repo {
   /** By a commit's name, which is also its subject. */
@@ -129,7 +133,7 @@ export class Repo {
     const data = typeof content === "string" ? toBytes(content) : content;
     const stored = Buffer.concat([Buffer.from(`${type} ${data.length}\0`), data]);
     const id = createHash(this.format).update(stored).digest("hex");
-    if (!existsSync(this.objectPath(id))) write("", { [this.objectPath(id)]: deflateSync(stored, { level: 1 }) });
+    if (!existsSync(this.objectPath(id))) write("", { [this.objectPath(id)]: looseObject(stored) });
     return id;
   }
 

@@ -1,6 +1,6 @@
 import { mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { deflateSync } from "node:zlib";
+import { looseObject } from "../../helpers/repo.js";
 import { readRefs } from "../plain-git.js";
 import { Objects } from "./objects.js";
 import { rewrite } from "./rewrite.js";
@@ -59,7 +59,7 @@ export class Output {
     for (const [name, text] of records) write(name, text);
     for (const [ref, id] of refs) write(ref, `${id}\n`);
     for (const id of this.objects.reachableFrom(refs.values()))
-      if (id !== this.lost) write(`objects/${id.slice(0, 2)}/${id.slice(2)}`, deflateSync(this.objects.stored(id)));
+      if (id !== this.lost) write(`objects/${id.slice(0, 2)}/${id.slice(2)}`, looseObject(this.objects.stored(id)));
     return dir;
   }
 }
