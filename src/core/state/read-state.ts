@@ -1,7 +1,7 @@
 import { MergeReposError, messageOf } from "../../lib/errors.js";
-import { fileOf } from "../../lib/git/history/revisions.js";
-import { loadObject, readObjects } from "../../lib/git/objects/read-objects.js";
-import { listFiles } from "../../lib/git/objects/trees.js";
+import { fileOf, folderOf } from "../../lib/git/history/revisions.js";
+import { loadObject, loadObjects, readObjects } from "../../lib/git/objects/read-objects.js";
+import { parseTree } from "../../lib/git/objects/trees.js";
 import type { Git } from "../../lib/git/run/git.js";
 import { mustGet } from "../../lib/maps.js";
 import { CommitMaps, type CommitRole, type MapEntry } from "./commit-maps.js";
@@ -12,18 +12,19 @@ const ROLES: Record<string, CommitRole> = { l: "line", s: "side", p: "pruned", f
 
 export async function readState(git: Git, id: string): Promise<StateIndex> {
   const state = await readStateRecord(git, id);
-  const files = await listFiles(git, id);
   const maps = new Map(state.sources.map(({ name }) => [name, new Map<string, MapEntry>()]));
-  const parts = files.flatMap((file) => {
-    const [, run, source] = /^runs\/(\d+)\/(\d+)$/.exec(file.name) ?? [];
-    return run
-      ? {
-          id: file.id,
-          run: Number(run),
-          name: state.sources[Number(source)]?.name ?? throwDamaged(`${file.name} has no source`),
-        }
-      : [];
-  });
+  const runs = parseTree(await loadObject(git, await folderOf(git, id, "runs")), git.format);
+  const folders = await loadObjects(
+    git,
+    runs.map((run) => run.id),
+  );
+  const parts = runs.flatMap((run) =>
+    parseTree(mustGet(folders, run.id), git.format).map((file) => ({
+      id: file.id,
+      run: Number(run.name),
+      name: state.sources[Number(file.name)]?.name ?? throwDamaged(`runs/${run.name}/${file.name} has no source`),
+    })),
+  );
   parts.sort((a, b) => a.run - b.run);
   await readObjects(
     git,

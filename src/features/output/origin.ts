@@ -4,6 +4,7 @@ import { listRemoteRefs, Remote, type RemoteOptions } from "../../lib/git/networ
 import { existingObjects } from "../../lib/git/objects/read-objects.js";
 import { type Refs, refsUnder, REPLACE } from "../../lib/git/refs/refs.js";
 import type { Git } from "../../lib/git/run/git.js";
+import { mayHaveSetting } from "../../lib/git/run/repositories.js";
 
 /** The remote that an output was cloned from. */
 export interface Origin {
@@ -28,6 +29,7 @@ const FETCH = [
 
 /** The remote named origin, or else the one that the default branch follows. */
 export async function findOrigin(git: Git, defaultBranch: string, options: RemoteOptions): Promise<Origin | undefined> {
+  if (!mayHaveSetting(git.dir, /remote|include|worktreeconfig/i)) return undefined;
   const keys = "^(remote\\..*\\.(url|promisor)|branch\\..*\\.remote|extensions\\.partialclone)$";
   const rows = await git.list(["config", "-z", "--get-regexp", keys], { allow: [1] });
   const settings = new Map(rows.map((row) => row.split("\n") as [string, string | undefined]));

@@ -2,6 +2,7 @@ import { existsSync } from "node:fs";
 import { readdir, rm } from "node:fs/promises";
 import { basename, join, resolve } from "node:path";
 import type { Git } from "../run/git.js";
+import { mayHaveSetting } from "../run/repositories.js";
 
 export interface RefStorage {
   /** `files`, `reftable`, or one that a later git brings. */
@@ -12,6 +13,7 @@ export interface RefStorage {
 
 /** Asks git how a repository stores its refs. Since git 2.54 they may be outside its git directory. */
 export async function readRefStorage(git: Git, commonDir: string): Promise<RefStorage> {
+  if (!mayHaveSetting(commonDir, /refstorage/i)) return { format: "files", dir: resolve(commonDir) };
   const setting = await git.text(["config", "--local", "extensions.refStorage"], { allow: [1] });
   const [, format = "files", place = ""] = /^(\w+)(?::\/\/([^]*))?$/.exec(setting) ?? [];
   return { format, dir: resolve(commonDir, place) };

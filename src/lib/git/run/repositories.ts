@@ -39,11 +39,16 @@ export async function openRepository(path: string, processes: Processes): Promis
 function isPlainGitDir(dir: string): boolean {
   const has = (name: string): boolean => existsSync(join(dir, name));
   if (!["HEAD", "objects", "refs"].every(has) || has("commondir") || has("shallow")) return false;
+  return !mayHaveSetting(dir, /objectformat/i);
+}
+
+/** Whether a git directory's own config has one of these words. If it has none, git need not be asked for that setting. */
+export function mayHaveSetting(dir: string, words: RegExp): boolean {
   try {
-    return !/objectformat/i.test(readFileSync(join(dir, "config"), "latin1"));
+    return words.test(readFileSync(join(dir, "config"), "latin1"));
   } catch {
     // The config cannot be read. Git is asked instead, and gives the better error message.
-    return false;
+    return true;
   }
 }
 
