@@ -12,7 +12,7 @@ import { mapIn } from "./yaml/read-yaml.js";
 import { blockLines, commentLine } from "./yaml/write-yaml.js";
 import { asList, asMap, asText, type YamlMap } from "./yaml/yaml-file.js";
 
-const PATHS = [".github/dependabot.yml", ".github/dependabot.yaml"];
+export const DEPENDABOT_PATHS = [".github/dependabot.yml", ".github/dependabot.yaml"];
 /** The top-level maps of named things, each with the key by which an entry refers to them. */
 const DEFINITIONS = { registries: "registries", "multi-ecosystem-groups": "multi-ecosystem-group" };
 const BRING_OVER = "Bring over the settings that you still want into the root file.";
@@ -25,7 +25,7 @@ interface Entry {
 
 /** One dependabot.yml with the entries of all projects. Dependabot refuses two for the same ecosystem, folder and branch. */
 export async function hoistDependabot(tip: Tip): Promise<Hoisted> {
-  const pathOf = ({ files }: Project): string | undefined => PATHS.find((path) => files.includes(path));
+  const pathOf = ({ files }: Project): string | undefined => DEPENDABOT_PATHS.find((path) => files.includes(path));
   const placements = await placementsOf(tip, (project) => project.dir !== "" && pathOf(project) !== undefined);
   const top: YamlMap = { version: 2 };
   const entries = new Map<string, Entry>();
@@ -47,7 +47,7 @@ export async function hoistDependabot(tip: Tip): Promise<Hoisted> {
   ]);
   const lines = [...blockLines(top), "updates:", ...updates.slice(1), ""];
   // Dependabot reads only one of the two names, so a file that is there decides.
-  const path = PATHS.find((each) => tip.files.has(each)) ?? PATHS[0]!;
+  const path = DEPENDABOT_PATHS.find((each) => tip.files.has(each)) ?? DEPENDABOT_PATHS[0]!;
   const text = generatedComment("the Dependabot config of each folder") + lines.join("\n");
   const reviewOther = (other: string): Promise<TodoItem[]> => findMissing(other, path, entries, tip);
   // Once the root file is people's own, its settings are their choice.

@@ -19,20 +19,14 @@ export async function hoistFiles(run: Run, written: WrittenHistory, tip: ListedT
   for (const path of Object.keys(previous?.hoisted ?? {}))
     if (!outcomes.has(path)) outcomes.set(path, await withdrawFile(run, tip, path));
 
-  const changed = [...outcomes].flatMap(([path, { change }]) => (change ? { path, change } : []));
+  const changed = [...outcomes].filter(([, { change }]) => change).map(([path]) => path);
+  const changes = [...outcomes.values()].flatMap(({ change }) => change ?? []);
+  const commit = { parents: [written.head], changes, message: describeChanges(changed), committer: config.committer };
   const blobs = Object.fromEntries([...outcomes].flatMap(([path, { blob }]) => (blob ? [[path, blob]] : [])));
   const everGenerated = new Set([...(previous?.formerlyHoisted ?? []), ...Object.keys(previous?.hoisted ?? {})]);
   const reports = [...results, ...outcomes.values()];
   return {
-    commit:
-      changed.length === 0
-        ? undefined
-        : await writeGeneratedCommit(staging.git, {
-            parents: [written.head],
-            changes: changed.map(({ change }) => change),
-            message: describeChanges(changed.map(({ path }) => path)),
-            committer: config.committer,
-          }),
+    commit: changes.length > 0 ? await writeGeneratedCommit(staging.git, commit) : undefined,
     blobs,
     formerPaths: [...everGenerated].filter((path) => !Object.hasOwn(blobs, path)).sort(),
     items: reports.flatMap(({ items }) => items ?? []),

@@ -1,25 +1,19 @@
 import type { TodoItem } from "../../core/report/report.js";
 import { quote } from "../../lib/text/display.js";
-import { missingLinesItems } from "./model/items.js";
-import type { RootFile } from "./model/root-file.js";
-import { type FileText, textOrEmpty, type Tip } from "./model/tip.js";
+import { bareLines, meaningfulLines } from "./model/lines.js";
+import { missingLinesItems, type RootFile } from "./model/root-file.js";
+import { textOrEmpty, type Tip } from "./model/tip.js";
 
 /**
- * What is left to do about a generated file whose path is someone else's. `lastWritten` is what merge-repos had written
+ * What is left to do about a generated file whose path is someone else's. `written` is what merge-repos last wrote
  * there, if people have edited that. What they took out of it is their choice, so only newer lines can be missing.
  */
-export async function reviewOtherFile(
-  tip: Tip,
-  file: RootFile,
-  other: FileText,
-  lastWritten?: FileText | "",
-): Promise<readonly TodoItem[]> {
-  const text = textOrEmpty(other);
+export async function reviewOtherFile(tip: Tip, file: RootFile, text: string, written?: string): Promise<TodoItem[]> {
   if (file.reviewOther) return file.reviewOther(text);
-  const known = new Set([...linesOf(text), ...linesOf(lastWritten ? textOrEmpty(lastWritten) : "")]);
-  const missing = linesOf(file.text).filter((line) => !known.has(line));
+  const known = new Set([...meaningfulLines(text), ...meaningfulLines(written ?? "")]);
+  const missing = meaningfulLines(file.text).filter((line) => !known.has(line));
   const items = missingLinesItems(file.path, missing, file.repo);
-  for (const item of lastWritten ? (file.items ?? []) : [])
+  for (const item of written === undefined ? [] : (file.items ?? []))
     if (await stillApplies(tip, item, file, text)) items.push(item);
   return items;
 }
@@ -34,27 +28,11 @@ export function blockedItem({ path, repo }: RootFile, obstacle: string): TodoIte
   };
 }
 
-async function stillApplies(
-  tip: Tip,
-  { repo, file, line }: TodoItem,
-  generated: RootFile,
-  edited: string,
-): Promise<boolean> {
-  if (file === undefined || line === undefined) return true;
+async function stillApplies(tip: Tip, item: TodoItem, generated: RootFile, edited: string): Promise<boolean> {
+  if (item.file === undefined || item.line === undefined) return true;
   // The item is about another source's copy, and the edit was to bring that over.
-  if (generated.repo !== repo) return false;
-  // A key that is put in front of a step's first one takes over its dash.
-  const bare = (text: string): string => text.trim().replace(/^- +/, "");
-  const original = bare(textOrEmpty(await tip.read(file)).split("\n")[line - 1] ?? "");
-  const has = (text: string): boolean => text.split("\n").some((each) => bare(each) === original);
+  if (generated.repo !== item.repo) return false;
+  const original = bareLines(textOrEmpty(await tip.read(item.file)))[item.line - 1] ?? "";
   // There is no telling about a line that was rewritten.
-  return !has(generated.text) || has(edited);
-}
-
-/** The lines that are neither empty nor comments. */
-function linesOf(text: string): string[] {
-  return text
-    .split("\n")
-    .map((line) => line.trim())
-    .filter((line) => line !== "" && !line.startsWith("#"));
+  return !bareLines(generated.text).includes(original) || bareLines(edited).includes(original);
 }

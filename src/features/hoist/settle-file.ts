@@ -11,7 +11,7 @@ import type { FileChange } from "../../lib/stream/records.js";
 import { toBytes } from "../../lib/text/bytes.js";
 import { isWithin, parentFolders } from "../../lib/text/paths.js";
 import type { RootFile } from "./model/root-file.js";
-import type { ListedTip } from "./model/tip.js";
+import { type ListedTip, textOrEmpty } from "./model/tip.js";
 import { readText } from "./read-tip.js";
 import { blockedItem, reviewOtherFile } from "./review-other-file.js";
 
@@ -28,6 +28,7 @@ export async function settleFile(run: Run, tip: ListedTip, file: RootFile): Prom
   const { git } = run.staging;
   const { path, items } = file;
   const blobOf = (text: string): string => hashObject(git.format, "blob", toBytes(text));
+  const textOf = async (id: string): Promise<string> => textOrEmpty(await readText(git, id));
   const blob = blobOf(file.text);
   const last = run.output?.stored?.state.hoisted[path];
   const current = tip.entries.get(path)?.id;
@@ -35,14 +36,14 @@ export async function settleFile(run: Run, tip: ListedTip, file: RootFile): Prom
 
   if (rootCopy && !file.includesRootCopy) {
     const { change } = last ? await withdrawFile(run, tip, path) : {};
-    const other = await readText(git, change ? rootCopy : (current ?? rootCopy));
+    const other = await textOf(change ? rootCopy : (current ?? rootCopy));
     return { change, items: await reviewOtherFile(tip, file, other) };
   }
   if (last && (await wasDeleted(run, tip, path))) return { blob: last };
   if (current === blob) return { blob, items };
   const isReplaceable = current === undefined || current === last || current === rootCopy;
   if (!isReplaceable) {
-    const left = await reviewOtherFile(tip, file, await readText(git, current), last && (await readText(git, last)));
+    const left = await reviewOtherFile(tip, file, await textOf(current), last && (await textOf(last)));
     const message = `The root ${path} was written or edited by hand, so it is left alone. "Left to do" says what it lacks.`;
     const isBehind = left.some(({ code }) => code === "root-file");
     return { blob: last, items: left, warnings: isBehind ? [warning("hoist", message)] : [] };
@@ -72,13 +73,9 @@ async function wasDeleted({ staging, output }: Run, tip: ListedTip, path: string
 }
 
 /** Writing a file would replace a folder of that name, or a file or link in the place of one of its folders. */
-async function findObstacle(
-  { folders, staging }: Run,
-  { head, entries }: ListedTip,
-  path: string,
-): Promise<string | undefined> {
+async function findObstacle({ folders, staging }: Run, tip: ListedTip, path: string): Promise<string | undefined> {
   const folder = folders.find(({ dir }) => dir !== "" && (isWithin(path, dir) || isWithin(dir, path)));
   if (folder) return folder.dir;
-  const [object] = await describeObjects(staging.git, [`${head}:${path}`]);
-  return object ? path : parentFolders(path).find((parent) => entries.has(parent));
+  const [object] = await describeObjects(staging.git, [`${tip.head}:${path}`]);
+  return object ? path : parentFolders(path).find((parent) => tip.entries.has(parent));
 }

@@ -24,16 +24,12 @@ export async function findBranchItems(
     }),
   );
   const candidates = hasRootWorkflows ? branches.filter(({ from }) => from !== PAGES) : [];
-  const open = await unreachableCommits(
-    git,
-    candidates.map(({ id }) => id),
-    [lastRunOf(state).tip],
-  );
-  const workflows = await describeObjects(
-    git,
-    candidates.map(({ id }) => `${id}:.github/workflows`),
-  );
+  const tips = candidates.map(({ id }) => id);
+  const open = await unreachableCommits(git, tips, [lastRunOf(state).tip]);
+  const folders = tips.map((id) => `${id}:.github/workflows`);
+  const workflows = await describeObjects(git, folders);
   const withoutCi = candidates.filter(({ id }, index) => open.has(id) && !workflows[index]);
+  const byRepo = groupBy(withoutCi, ({ repo }) => repo);
 
   const pages = branches.filter(({ from, dir }) => from === PAGES && dir !== "");
   return [
@@ -43,14 +39,11 @@ export async function findBranchItems(
       message: `GitHub Pages serves one site for a repository, and does not serve the branch ${quote(name)}.`,
       next: "Keep the site in the old repository, or publish all sites from one workflow. Then delete the branch.",
     })),
-    ...Array.from(
-      groupBy(withoutCi, ({ repo }) => repo),
-      ([repo, group]) => ({
-        code: "branches",
-        repo,
-        message: `${formatCount(group.length, "open branch has", "open branches have")} no workflows at the root, so a push there runs no CI: ${formatList(group.map(({ name }) => name))}.`,
-        next: `Merge ${state.defaultBranch} into each one that you plan to merge into ${state.defaultBranch}. Give a maintenance branch root workflows of its own, and delete those that nobody uses.`,
-      }),
-    ),
+    ...Array.from(byRepo, ([repo, group]) => ({
+      code: "branches",
+      repo,
+      message: `${formatCount(group.length, "open branch has", "open branches have")} no workflows at the root, so a push there runs no CI: ${formatList(group.map(({ name }) => name))}.`,
+      next: `Merge ${state.defaultBranch} into each one that you plan to merge into ${state.defaultBranch}. Give a maintenance branch root workflows of its own, and delete those that nobody uses.`,
+    })),
   ];
 }

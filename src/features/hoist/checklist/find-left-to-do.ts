@@ -1,6 +1,6 @@
 import type { Run } from "../../../core/model/run.js";
 import type { RefUpdates, RootFiles } from "../../../core/model/written.js";
-import type { Todo } from "../../../core/report/report.js";
+import type { Todo, TodoItem } from "../../../core/report/report.js";
 import type { ListedTip } from "../model/tip.js";
 import { findBranchItems } from "./branches.js";
 import { findCiItems } from "./ci-files.js";
@@ -17,21 +17,29 @@ export async function findLeftToDo(
   rootFiles: RootFiles,
   updates: RefUpdates,
 ): Promise<Todo[]> {
-  const hasRootWorkflows = Object.keys(rootFiles.blobs).some((path) => path.startsWith(".github/workflows/"));
+  return groupItems([
+    ...(await findFileItems(tip, rootFiles, run.output?.stored?.state.hoisted ?? {})),
+    ...(await findStorageItems(run, tip, updates.stored.state)),
+    ...(await findBranchItems(run, updates, hasWorkflows(rootFiles))),
+  ]);
+}
+
+/** The part that needs only the tip. `before` has the blobs of the root files that earlier runs wrote. */
+export async function findFileItems(tip: ListedTip, root: RootFiles, before: RootFiles["blobs"]): Promise<TodoItem[]> {
   // A generated file that people have edited is theirs, and does its job even if its value has left `hoist`.
-  const { blobs } = rootFiles;
-  const before = run.output?.stored?.state.hoisted ?? {};
-  const edited = Object.keys(blobs).filter(
-    (path) => blobs[path] === before[path] && (tip.entries.get(path)?.id ?? blobs[path]) !== blobs[path],
+  const edited = Object.entries(root.blobs).flatMap(([path, blob]) =>
+    blob === before[path] && (tip.entries.get(path)?.id ?? blob) !== blob ? path : [],
   );
   const withEdited = { ...tip, files: new Set([...tip.files, ...edited]) };
-  return groupItems([
-    ...(await withoutMendedSteps(tip, rootFiles.items)),
+  return [
+    ...(await withoutMendedSteps(tip, root.items)),
     ...(await findOrphans(tip, edited)),
-    ...(await findStorageItems(run, tip, updates.stored.state)),
-    ...(await findCiItems(withEdited, hasRootWorkflows)),
+    ...(await findCiItems(withEdited, hasWorkflows(root))),
     ...(await findRootOnlyItems(withEdited)),
     ...(await findManifestItems(tip)),
-    ...(await findBranchItems(run, updates, hasRootWorkflows)),
-  ]);
+  ];
+}
+
+function hasWorkflows({ blobs }: RootFiles): boolean {
+  return Object.keys(blobs).some((path) => path.startsWith(".github/workflows/"));
 }

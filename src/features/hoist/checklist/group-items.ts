@@ -35,14 +35,12 @@ const SUMMARIES: Record<string, string> = {
 /** The checklist, with each item once, under its code. */
 export function groupItems(found: readonly TodoItem[]): Todo[] {
   const distinct = new Map(found.map((item) => [JSON.stringify(item), item]));
+  const byCode = groupBy(distinct.values(), ({ code }) => code);
   const codes = Object.keys(SUMMARIES);
-  return Array.from(
-    groupBy(distinct.values(), ({ code }) => code),
-    ([code, items]) => ({
-      code,
-      message: SUMMARIES[code] ?? "These files have something that a person must check.",
-      paths: [...new Set(items.flatMap(({ file }) => file ?? []))],
-      items,
-    }),
-  ).sort((a, b) => codes.indexOf(a.code) - codes.indexOf(b.code));
+  return Array.from(byCode, ([code, items]) => ({
+    code,
+    message: SUMMARIES[code] ?? "These files have something that a person must check.",
+    paths: [...new Set(items.flatMap(({ file }) => file ?? []))],
+    items,
+  })).sort((a, b) => codes.indexOf(a.code) - codes.indexOf(b.code));
 }

@@ -34,30 +34,23 @@ function findMissingWorkspace({ config, files }: Tip, ecosystem: Ecosystem, pack
 }
 
 /** A dependency names an old repository if it has a sibling's name, or the last two parts of a source's URL. */
-function findUrlDependencies({ projects }: Tip, packages: readonly Package[]): TodoItem[] {
-  const slugOf = (url: string): string =>
-    url
-      .replace(/#.*/s, "")
-      .replace(/(\.git)?(@[\w.-]+)?\/?$/, "")
-      .split(/[/:]/)
-      .slice(-2)
-      .join("/")
-      .toLowerCase();
+function* findUrlDependencies({ projects }: Tip, packages: readonly Package[]): Iterable<TodoItem> {
   const slugs = new Set(projects.flatMap(({ source }) => (source ? slugOf(source.location.displayUrl) : [])));
   const onSiblings = new Set(findSiblingUses(packages).map(({ dependency }) => dependency));
-  return packages.flatMap((user) =>
-    user.dependencies
-      .filter(
-        (dependency) =>
-          dependency.url && (onSiblings.has(dependency) || slugs.has(slugOf(dependency.url.slice(0, 500)))),
-      )
-      .map(({ name, landmarks }) => ({
-        code: "old-url",
-        ...placeIn(user, ...landmarks),
-        message: `It fetches ${printable(name)} by a URL, and so does not use the copy in the monorepo.`,
-        next: "Depend on the monorepo's copy by its version or its path.",
-      })),
-  );
+  for (const user of packages)
+    for (const dependency of user.dependencies)
+      if (dependency.url && (onSiblings.has(dependency) || slugs.has(slugOf(dependency.url.slice(0, 500)))))
+        yield {
+          code: "old-url",
+          ...placeIn(user, ...dependency.landmarks),
+          message: `It fetches ${printable(dependency.name)} by a URL, and so does not use the copy in the monorepo.`,
+          next: "Depend on the monorepo's copy by its version or its path.",
+        };
+}
+
+function slugOf(url: string): string {
+  const address = url.replace(/#.*/s, "").replace(/(\.git)?(@[\w.-]+)?\/?$/, "");
+  return address.split(/[/:]/).slice(-2).join("/").toLowerCase();
 }
 
 async function findDescribeCalls(tip: Tip): Promise<TodoItem[]> {

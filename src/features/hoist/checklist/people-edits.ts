@@ -1,8 +1,10 @@
 // What people have done in the monorepo, as far as it settles a task or makes one.
 
 import type { TodoItem } from "../../../core/report/report.js";
+import { groupBy } from "../../../lib/collections.js";
 import { quote } from "../../../lib/text/display.js";
 import { relativeTo } from "../../../lib/text/paths.js";
+import { bareLines } from "../model/lines.js";
 import { generatedFrom } from "../model/root-file.js";
 import { type ListedTip, textAt } from "../model/tip.js";
 
@@ -11,15 +13,13 @@ import { type ListedTip, textAt } from "../model/tip.js";
  * trouble, as when a script now strips the prefix from a tag's name.
  */
 export async function withoutMendedSteps(tip: ListedTip, items: readonly TodoItem[]): Promise<TodoItem[]> {
-  const changedLines = new Map<string, Set<number>>();
-  const left: TodoItem[] = [];
-  for (const item of items) {
-    const { code, repo, file = "", line = 0 } = item;
-    if (code === "workflow-step" && !changedLines.has(file))
-      changedLines.set(file, await linesByPeople(tip, repo, file));
-    if (code !== "workflow-step" || !changedLines.get(file)!.has(line)) left.push(item);
+  const steps = items.filter(({ code }) => code === "workflow-step");
+  const mended = new Set<TodoItem>();
+  for (const [file = "", group] of groupBy(steps, ({ file }) => file)) {
+    const changed = await linesByPeople(tip, group[0]!.repo, file);
+    for (const item of group) if (changed.has(item.line ?? 0)) mended.add(item);
   }
-  return left;
+  return items.filter((item) => !mended.has(item));
 }
 
 /** An edited root workflow is never deleted, so it goes on running after its source has dropped or renamed the original. */
@@ -47,7 +47,6 @@ async function linesByPeople(tip: ListedTip, repo: string | undefined, file: str
   const project = tip.projects.find(({ name }) => name === repo);
   const imported = project && (await tip.readImported(project, file));
   if (!imported || !("text" in imported)) return new Set();
-  const linesOf = (text: string): string[] => text.split("\n").map((line) => line.trim().replace(/^- +/, ""));
-  const known = new Set(linesOf(imported.text));
-  return new Set(linesOf(await textAt(tip, file)).flatMap((line, index) => (known.has(line) ? [] : index + 1)));
+  const known = new Set(bareLines(imported.text));
+  return new Set(bareLines(await textAt(tip, file)).flatMap((line, index) => (known.has(line) ? [] : index + 1)));
 }

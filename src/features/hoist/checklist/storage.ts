@@ -5,17 +5,18 @@ import { describeObjects } from "../../../lib/git/objects/read-objects.js";
 import { findLfsPointers, withoutLfsAttribute } from "../../../lib/lfs/pointers.js";
 import { byName, mustGet } from "../../../lib/maps.js";
 import { joinPath } from "../../../lib/text/paths.js";
-import { type ListedTip, type Project, textAt } from "../model/tip.js";
-import { findMoved } from "./moved-files.js";
+import type { ListedTip, Project } from "../model/tip.js";
 
-/** What is wrong with how files are stored or checked out. The state remembers what earlier runs saw in history. */
+type StoredFile = Record<"repo" | "id" | "path", string>;
+
+/** What is wrong with how files are stored. The state remembers what earlier runs saw in history. */
 export async function findStorageItems(run: Run, tip: ListedTip, state: State): Promise<TodoItem[]> {
   const records = byName(state.sources);
   const usingLfs = tip.projects.filter(({ name }) => mustGet(records, name).hasLfsPointers);
+  const mayBePointers = usingLfs.flatMap((project) => filesOf(tip, project));
   return [
     ...tip.projects.flatMap((project) => findLargeFiles(tip, project, mustGet(records, project.name))),
-    ...(await findUntrackedPointers(run, tip, usingLfs, lastRunOf(state).tip)),
-    ...(await findMacros(tip)),
+    ...(await findUntrackedPointers(run, mayBePointers, lastRunOf(state).tip)),
   ];
 }
 
@@ -32,29 +33,13 @@ function findLargeFiles(tip: ListedTip, project: Project, { largeFiles = [] }: S
   }));
 }
 
-async function findUntrackedPointers(
-  { staging: { git }, session }: Run,
-  tip: ListedTip,
-  projects: readonly Project[],
-  head: string,
-): Promise<TodoItem[]> {
-  const files = projects.flatMap((project) => filesOf(tip, project));
-  const objects = await describeObjects(
-    git,
-    files.map(({ id }) => id),
-  );
-  const pointers = await findLfsPointers(
-    git,
-    files.map((file, index) => ({ ...file, size: objects[index]?.size ?? 0 })),
-  );
-  const untracked = new Set(
-    await withoutLfsAttribute(
-      git,
-      head,
-      pointers.map(({ path }) => path),
-      session.path("index"),
-    ),
-  );
+async function findUntrackedPointers(run: Run, files: readonly StoredFile[], head: string): Promise<TodoItem[]> {
+  const { git } = run.staging;
+  const ids = files.map(({ id }) => id);
+  const objects = await describeObjects(git, ids);
+  const sized = files.map((file, index) => ({ ...file, size: objects[index]?.size ?? 0 }));
+  const pointers = (await findLfsPointers(git, sized)).map(({ path }) => path);
+  const untracked = new Set(await withoutLfsAttribute(git, head, pointers, run.session.path("index")));
   return files
     .filter(({ path }) => untracked.has(path))
     .map(({ repo, path }) => ({
@@ -66,28 +51,7 @@ async function findUntrackedPointers(
     }));
 }
 
-async function findMacros(tip: ListedTip): Promise<TodoItem[]> {
-  const macroOf = (line: string): string | undefined => /^\s*\[attr\](\S*)/.exec(line)?.[1];
-  const atRoot = new Set((await textAt(tip, ".gitattributes")).split("\n").map(macroOf));
-  const items: TodoItem[] = [];
-  for (const { project, file } of findMoved(tip, (path) => path === ".gitattributes")) {
-    const index = (await textAt(tip, file))
-      .split("\n")
-      .findIndex((line) => macroOf(line) && !atRoot.has(macroOf(line)));
-    if (index < 0) continue;
-    items.push({
-      code: "attribute-macros",
-      repo: project.name,
-      file,
-      line: index + 1,
-      message: "Git allows [attr] macros only at the root.",
-      next: "Move those lines to the root .gitattributes.",
-    });
-  }
-  return items;
-}
-
-function filesOf({ entries }: ListedTip, { name, dir, files }: Project): { repo: string; id: string; path: string }[] {
+function filesOf({ entries }: ListedTip, { name, dir, files }: Project): StoredFile[] {
   return files.flatMap((inside) => {
     const entry = entries.get(joinPath(dir, inside));
     return entry ? { repo: name, id: entry.id, path: entry.name } : [];

@@ -11,17 +11,17 @@ import { PYTHON } from "./python/python.js";
 /** Root files and checklist items come in this order. */
 export const ECOSYSTEMS: readonly Ecosystem[] = [NPM, GO, CARGO, PYTHON];
 
-const results = new WeakMap<Tip, ReadonlyMap<Ecosystem, Found>>();
+const results = new WeakMap<Tip, readonly [Ecosystem, Found][]>();
 
 /** The packages of each ecosystem at the tip. They are read once, however many values of `hoist` ask. */
-export async function findPackages(tip: Tip): Promise<[Ecosystem, Found][]> {
+export async function findPackages(tip: Tip): Promise<readonly [Ecosystem, Found][]> {
   if (!results.has(tip)) {
     const owners = listOwners(tip);
-    const found = new Map<Ecosystem, Found>();
-    for (const each of ECOSYSTEMS) found.set(each, await each.read(new ManifestReader(tip, owners)));
+    const found: [Ecosystem, Found][] = [];
+    for (const each of ECOSYSTEMS) found.push([each, await each.read(new ManifestReader(tip, owners))]);
     results.set(tip, found);
   }
-  return [...results.get(tip)!];
+  return results.get(tip)!;
 }
 
 function listOwners({ projects, files }: Tip): readonly Owner[] {

@@ -1,6 +1,5 @@
 import type { TodoItem } from "../../../core/report/report.js";
-import { missingLinesItems } from "../model/items.js";
-import { generatedComment, type Hoisted, type RootFile } from "../model/root-file.js";
+import { generatedComment, type Hoisted, missingLinesItems, type RootFile } from "../model/root-file.js";
 import type { Tip } from "../model/tip.js";
 import { findPackages } from "./ecosystems.js";
 

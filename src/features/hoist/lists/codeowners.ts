@@ -1,8 +1,9 @@
 import type { Config } from "../../../core/config/config.js";
 import { warning, type Warning } from "../../../core/warning.js";
 import { isWithin } from "../../../lib/text/paths.js";
+import { trimmedLines } from "../model/lines.js";
 import { generatedComment, type Hoisted } from "../model/root-file.js";
-import { outermostFirst, type Tip, trimmedLines } from "../model/tip.js";
+import { outermostFirst, type Tip } from "../model/tip.js";
 import { type FolderCopy, readCopies } from "./folder-copies.js";
 
 /** Where a repository may have the file. The first that exists counts. */

@@ -1,6 +1,6 @@
 import type { TodoItem } from "../../../core/report/report.js";
 import { joinPath } from "../../../lib/text/paths.js";
-import { unreadableItem } from "../model/items.js";
+import { unreadableItem } from "../model/root-file.js";
 import type { Project, Tip } from "../model/tip.js";
 
 /** One source's copy of a file that works only at the root of a repository. */
@@ -14,10 +14,7 @@ export interface FolderCopy extends Pick<Project, "name" | "dir" | "inner" | "ma
 const MAX_LIST_BYTES = 16 * 1024 * 1024;
 
 /** Reads each source's first file among `paths`. The items are for those that cannot be read. */
-export async function readCopies(
-  tip: Tip,
-  paths: readonly string[],
-): Promise<{ copies: FolderCopy[]; items: TodoItem[] }> {
+export async function readCopies(tip: Tip, paths: string[]): Promise<{ copies: FolderCopy[]; items: TodoItem[] }> {
   const copies: FolderCopy[] = [];
   const items: TodoItem[] = [];
   for (const { name, dir, inner, map } of tip.projects) {

@@ -11,11 +11,11 @@ export const MAILMAP = ".mailmap";
 const RULE = /^([^<]*)<([^>]*)>(?:([^<]*)<([^>]*)>)?/;
 
 interface Rule {
-  readonly repo: string;
+  readonly place: Pick<TodoItem, "repo" | "file" | "line">;
   /** Whom it applies to. Git ignores case there. */
   readonly person: string;
   readonly name: string;
-  readonly email: string;
+  readonly address: string;
 }
 
 /** One .mailmap with the lines of all folders' copies. */
@@ -24,41 +24,36 @@ export async function hoistMailmap(tip: Tip): Promise<Hoisted> {
   if (copies.every(({ dir }) => dir === "")) return { files: [], items };
   const blocks = copies.map((copy) => `\n# ${copy.name}\n${linesOf(copy).join("\n").trim()}\n`);
   const text = generatedComment(`the ${MAILMAP} of each repo below`) + blocks.join("");
-  return { files: [{ path: MAILMAP, text, items: findDisagreements(copies) }], items };
+  return { files: [{ path: MAILMAP, text, items: [...findDisagreements(copies)] }], items };
 }
 
 /** The root file applies to all folders' commits, and in it the last line for a person wins. */
-function findDisagreements(copies: readonly FolderCopy[]): TodoItem[] {
-  const placed = copies.flatMap((copy) =>
-    linesOf(copy).flatMap((text, index) => {
-      const rule = readRule(copy.name, text);
-      return rule ? { ...rule, file: joinPath(copy.dir, MAILMAP), line: index + 1 } : [];
-    }),
-  );
-  return (["name", "email"] as const)
-    .flatMap((part) => {
-      const rules = placed.filter((rule) => rule[part] !== "");
-      const winners = new Map(rules.map((rule) => [rule.person, rule]));
-      return rules.flatMap((rule) => {
-        const winner = winners.get(rule.person)!;
-        return winner.repo !== rule.repo && winner[part] !== rule[part] ? { rule, winner, part } : [];
-      });
-    })
-    .map(({ rule: { repo, file, line }, winner, part }) => ({
-      code: "mailmap",
-      repo,
-      file,
-      line,
-      message: `The .mailmap of ${winner.repo} gives the same person the ${part === "name" ? "name" : "address"} ${quote(winner[part])}, and wins in the root file.`,
-      next: "Make the two lines agree, or delete one of them.",
-    }));
+function* findDisagreements(copies: readonly FolderCopy[]): Iterable<TodoItem> {
+  const all = copies.flatMap(readRules);
+  for (const part of ["name", "address"] as const) {
+    const rules = all.filter((rule) => rule[part] !== "");
+    const winners = new Map(rules.map((rule) => [rule.person, rule]));
+    for (const rule of rules) {
+      const winner = winners.get(rule.person)!;
+      if (winner.place.repo === rule.place.repo || winner[part] === rule[part]) continue;
+      yield {
+        code: "mailmap",
+        ...rule.place,
+        message: `The .mailmap of ${winner.place.repo} gives the same person the ${part} ${quote(winner[part])}, and wins in the root file.`,
+        next: "Make the two lines agree, or delete one of them.",
+      };
+    }
+  }
 }
 
-function readRule(repo: string, line: string): Rule | undefined {
-  const [, name = "", first, oldName = "", second] = (line.startsWith("#") ? null : RULE.exec(line)) ?? [];
-  if (first === undefined) return undefined;
-  const person = `${oldName.trim()} <${second ?? first}>`.toLowerCase();
-  return { repo, person, name: name.trim(), email: second === undefined ? "" : first };
+function readRules(copy: FolderCopy): Rule[] {
+  return linesOf(copy).flatMap((line, index) => {
+    const [, name = "", first, oldName = "", second] = (line.startsWith("#") ? null : RULE.exec(line)) ?? [];
+    if (first === undefined) return [];
+    const place = { repo: copy.name, file: joinPath(copy.dir, MAILMAP), line: index + 1 };
+    const person = `${oldName.trim()} <${second ?? first}>`.toLowerCase();
+    return { place, person, name: name.trim(), address: second === undefined ? "" : first };
+  });
 }
 
 function linesOf({ text }: FolderCopy): string[] {

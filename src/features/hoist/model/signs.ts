@@ -18,6 +18,10 @@ export function inScript(pattern: RegExp, note: Note): Sign {
   return { pattern, note, key: /^run$/ };
 }
 
+export function commandSign(pattern: RegExp, message: string, next: string): Sign {
+  return inScript(pattern, stepNote(message, next));
+}
+
 export function noteMaker(code: string, once = false): (message: string, next: string) => Note {
   return (message, next) => ({ code, message, next, once });
 }

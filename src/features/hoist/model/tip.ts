@@ -40,8 +40,13 @@ export interface Project extends Folder {
   readonly map: CommitMap;
 }
 
-/** A problem is the rest of a sentence about the file, such as "is larger than 1.0 MiB". */
-export type FileText = { readonly text: string } | { readonly problem: string };
+/** A problem is the rest of a sentence about a file, such as "is not UTF-8". */
+export interface Problem {
+  readonly problem: string;
+  readonly line?: number;
+}
+
+export type FileText = { readonly text: string } | Problem;
 
 /** The text of a file, or the empty string if it is missing or too large. */
 export function textOrEmpty(file: FileText): string {
@@ -56,9 +61,4 @@ export async function textAt(tip: Tip, path: string): Promise<string> {
 export function outermostFirst<T extends { readonly dir: string }>(folders: readonly T[]): T[] {
   const depth = ({ dir }: T): number => (dir === "" ? 0 : dir.split("/").length);
   return folders.toSorted((a, b) => depth(a) - depth(b));
-}
-
-/** Trimming also takes off a carriage return and a byte-order mark. */
-export function trimmedLines(text: string): string[] {
-  return text.split("\n").map((line) => line.trim());
 }

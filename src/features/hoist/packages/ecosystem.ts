@@ -1,4 +1,5 @@
 import type { TodoItem } from "../../../core/report/report.js";
+import type { KnownAction } from "../model/actions.js";
 import type { Hoisted } from "../model/root-file.js";
 import type { Sign } from "../model/signs.js";
 import type { ListedTip, Project, Tip } from "../model/tip.js";
@@ -13,6 +14,8 @@ export interface Ecosystem<F extends Found = Found> {
   readonly buildScript?: string;
   /** What the items of each checklist code of its own have in common. */
   readonly summaries?: Readonly<Record<string, string>>;
+  /** The GitHub actions that set up or run its tools, by their names in lower case. */
+  readonly actions: Readonly<Record<string, KnownAction>>;
   read(reader: ManifestReader): Promise<F>;
   findWorkspace(tip: Tip, found: F): RootWorkspace | Promise<RootWorkspace>;
   /** Its part of the value `workspaces`. */
@@ -41,7 +44,7 @@ export interface RootWorkspace {
   /** Its `package-ecosystem`, if Dependabot updates all members from the root. */
   readonly dependabot?: string;
   /** The actions that find it at the root by themselves. */
-  readonly actions?: readonly string[];
+  readonly foundBy?: readonly string[];
   /** What means trouble in a member's workflow: in any line, in a version that a job asks for, and in a cache's path. */
   readonly signs?: (project: Project) => Sign[];
   readonly oldVersion?: Required<Sign>;

@@ -1,9 +1,10 @@
 import type { TodoItem } from "../../../core/report/report.js";
 import { joinPath } from "../../../lib/text/paths.js";
-import { unreadableItem } from "../model/items.js";
+import { unreadableItem } from "../model/root-file.js";
 import type { Tip } from "../model/tip.js";
+import { folderOfFile } from "./folders.js";
 import type { Manifest, Owner } from "./package.js";
-import { readData, type Table } from "./read-data.js";
+import { parseData, type Table } from "./read-data.js";
 
 export interface DataManifest extends Manifest {
   readonly data: Table;
@@ -22,13 +23,13 @@ export class ManifestReader {
   async read(owner: Owner, path: string): Promise<DataManifest | undefined> {
     const file = joinPath(owner.dir, path);
     if (!this.tip.files.has(file)) return undefined;
-    const parsed = await readData(this.tip, file);
-    if ("data" in parsed) return { owner, file, ...parsed };
+    const parsed = await parseData(file, await this.tip.read(file));
+    if ("data" in parsed) return { owner, file, dir: folderOfFile(file), ...parsed };
     this.unreadable.push(unreadableItem(owner.name, file, parsed));
     return undefined;
   }
 
-  leaveOut({ owner, file }: Omit<Manifest, "text">, problem: string): void {
+  leaveOut({ owner, file }: Pick<Manifest, "owner" | "file">, problem: string): void {
     this.unreadable.push(unreadableItem(owner.name, file, { problem }));
   }
 }

@@ -2,8 +2,8 @@ import type { TodoItem } from "../../../core/report/report.js";
 import { printable, quote } from "../../../lib/text/display.js";
 import { joinPath } from "../../../lib/text/paths.js";
 import type { Tip } from "../model/tip.js";
+import { matchFolders } from "./folders.js";
 import { type Package, placeIn } from "./package.js";
-import { matchFolders } from "./read-data.js";
 import { byDepth } from "./siblings.js";
 
 export interface Members<T> {

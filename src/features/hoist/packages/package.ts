@@ -13,12 +13,12 @@ export interface Owner {
 export interface Manifest {
   readonly owner: Owner;
   readonly file: string;
+  readonly dir: string;
   readonly text: string;
 }
 
 /** What a manifest declares, whatever its ecosystem calls that. */
 export interface Package extends Manifest {
-  readonly dir: string;
   /** Empty if it has none. */
   readonly name: string;
   readonly version: string;
@@ -45,11 +45,10 @@ export interface Found<T extends Package = Package> {
   readonly unreadable: readonly TodoItem[];
 }
 
+type Place = Pick<TodoItem, "repo" | "file" | "line">;
+
 /** The place of a checklist item in a manifest. It has a line if the landmarks are all there, in that order. */
-export function placeIn(
-  { owner, file, text }: Manifest,
-  ...landmarks: string[]
-): Pick<TodoItem, "repo" | "file" | "line"> {
+export function placeIn({ owner, file, text }: Omit<Manifest, "dir">, ...landmarks: string[]): Place {
   let at = -1;
   for (const landmark of landmarks) if ((at = text.indexOf(landmark, at + 1)) < 0) break;
   return { repo: owner.name, file, line: at < 0 ? undefined : text.slice(0, at + 1).split("\n").length };

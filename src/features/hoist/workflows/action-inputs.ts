@@ -1,5 +1,6 @@
+import type { ActionUse, PathInput } from "../model/actions.js";
 import { asMap, asText, setKey, type YamlMap, type YamlPath } from "../yaml/yaml-file.js";
-import { type ActionUse, KNOWN_ACTIONS, type PathInput } from "./known-actions.js";
+import { KNOWN_ACTIONS } from "./known-actions.js";
 import { moveGlob, movePath, type Workspace, workspacePaths } from "./move-path.js";
 import { NOTES } from "./notes.js";
 import { actionOf } from "./parts.js";
@@ -32,7 +33,7 @@ export function moveInputs(step: YamlMap, at: YamlPath, workspace: Workspace, re
     for (const [name, { form, fallback }] of Object.entries(known.paths ?? {})) {
       const old = asText(inputs[name]) || (typeof fallback === "function" ? fallback(use) : fallback);
       if (old === undefined) continue;
-      if (old === "." && rewrite.workspaces.some(({ actions }) => actions?.includes(action))) continue;
+      if (old === "." && rewrite.workspaces.some(({ foundBy }) => foundBy?.includes(action))) continue;
       const moved = mapPaths(old, form, (path) => {
         const atRoot = workspacePaths(path, workspace, rewrite);
         if (atRoot) return form === "globs" && isSafe ? atRoot.join("\n") : atRoot[0]!;

@@ -45,10 +45,6 @@ export function selects(patterns: readonly string[], name: string): boolean {
   return last !== undefined && !isNegated(last);
 }
 
-export function canStartWith(pattern: string, prefix: string): boolean {
-  return remainders(pattern, prefix).length > 0;
-}
-
 /** Whether all that a pattern matches starts with a text. */
 export function mustStartWith(pattern: string, prefix: string): boolean {
   const head = tokenize(pattern).slice(0, [...prefix].length);

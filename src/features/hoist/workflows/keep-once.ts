@@ -1,7 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import type { TodoItem } from "../../../core/report/report.js";
 import { groupBy } from "../../../lib/collections.js";
-import { joinPath } from "../../../lib/text/paths.js";
 import type { Hoisted, RootFile } from "../model/root-file.js";
 import { asList, asMap, asText, type YamlMap } from "../yaml/yaml-file.js";
 import { isNegated } from "./filter-pattern.js";
@@ -75,12 +74,10 @@ function widenWorkflow(workflow: YamlMap, rewrite: Rewrite): void {
     for (const [index, step] of stepsOf(job).entries()) {
       const at = ["jobs", id, "steps", index];
       if (/\bgh pr (merge|review)\b/.test(asText(step.run))) rewrite.note(at, NOTES.botForAll);
-      const config = configOf(step, rewrite.project.files);
+      const config = configOf(step, rewrite.project);
       if (config) {
         refuseExpression(rewrite);
-        // The labeler asks GitHub for its file by path, and the others take one without `./` for another repository.
-        const moved = (config.hasDefault ? "" : "./") + joinPath(rewrite.project.dir, config.path);
-        step.with = { ...asMap(step.with), [config.input]: moved };
+        step.with = { ...asMap(step.with), ...config };
         rewrite.note(at, NOTES.wholeRepositoryConfig);
       } else if (mayReadProject(step)) rewrite.note(at, NOTES.wholeRepositoryStep);
     }
@@ -89,7 +86,7 @@ function widenWorkflow(workflow: YamlMap, rewrite: Rewrite): void {
 /** A config file is about its own project's paths, so no other copy stands in for one that has it. */
 function differs({ source, project }: Workflow, kept: YamlMap): boolean {
   const copy = source.copy();
-  const hasConfigFile = allStepsOf(copy).some((step) => configOf(step, project.files));
+  const hasConfigFile = allStepsOf(copy).some((step) => configOf(step, project));
   return hasConfigFile || !isDeepStrictEqual(settingsOf(copy), settingsOf(kept));
 }
 

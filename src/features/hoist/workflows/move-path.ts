@@ -16,11 +16,7 @@ const WORKSPACE = /^\$\{\{\s*github\.workspace\s*\}\}(?:[/\\]|$)/;
 const ABSOLUTE = /^([/\\~%]|[a-z]:|\$[a-z_]|\$\{[a-z_]|\$\{\{\s*(runner\.(temp|tool_cache)|github\.action_path)\b)/i;
 
 /** Where a path of the old workspace is in the new one. Undefined if that depends on what an expression comes to. */
-export function movePath(
-  path: string,
-  workspace: Workspace,
-  escape = (dir: string): string => dir,
-): string | undefined {
+export function movePath(path: string, workspace: Workspace): string | undefined {
   const { dir, checkout } = workspace;
   if (checkout === undefined || ABSOLUTE.test(path)) return path;
   const [anchor] = WORKSPACE.exec(path) ?? [];
@@ -31,7 +27,7 @@ export function movePath(
     if (checkout !== "" || !values?.every((value) => !ABSOLUTE.test(value) && /^[^$]+$/.test(value))) return undefined;
   }
   if (!isWithin(relative, checkout)) return path;
-  const joined = joinPath(joinPath(checkout, escape(dir)), relativeTo(relative, checkout));
+  const joined = joinPath(joinPath(checkout, dir), relativeTo(relative, checkout));
   const moved = joined.includes("${{") ? joined : posix.normalize(joined);
   if (anchor) return `${anchor.replace(/[/\\]$/, "")}/${moved}`;
   // At the start of a path, these would mean the home folder, an exclusion, a comment or an option.
@@ -42,7 +38,8 @@ export function movePath(
 export function moveGlob(pattern: string, workspace: Workspace): string | undefined {
   const negation = pattern.startsWith("!") ? "!" : "";
   // A backslash would be a separator on Windows, so brackets do the escaping.
-  const moved = movePath(pattern.slice(negation.length), workspace, (dir) => dir.replace(/[*?[]/g, "[$&]"));
+  const dir = workspace.dir.replace(/[*?[]/g, "[$&]");
+  const moved = movePath(pattern.slice(negation.length), { ...workspace, dir });
   return moved && negation + moved;
 }
 

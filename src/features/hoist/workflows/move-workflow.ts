@@ -4,13 +4,13 @@ import { asMap, asText, isMap, type YamlMap, type YamlPath } from "../yaml/yaml-
 import { literalOf } from "./filter-pattern.js";
 import { noteManualSteps } from "./manual-steps.js";
 import { NOTES, Unmovable } from "./notes.js";
+import { guardTagEvents } from "./own-tags.js";
 import { actionOf, eventsOf, jobsOf, stepsOf, usesLocal } from "./parts.js";
 import { type Generate, generateOnce, refuseExpression, type Rewrite } from "./placement.js";
 import { moveAllRefComparisons } from "./ref-comparisons.js";
 import { explainsRefs } from "./ref-naming.js";
 import type { SourceFile } from "./source-file.js";
 import { moveJobSteps } from "./steps.js";
-import { guardTagEvents } from "./tag-guards.js";
 import { moveTriggers, readPatterns } from "./triggers.js";
 
 export interface Workflow extends Rewrite {

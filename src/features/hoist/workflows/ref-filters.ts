@@ -1,19 +1,8 @@
 import { isValidRef } from "../../../lib/text/ref-name.js";
-import {
-  afterPrefix,
-  canStartWith,
-  escapePattern,
-  isNegated,
-  literalOf,
-  mapPatterns,
-  mustStartWith,
-  selects,
-  startingWithDigit,
-  withoutNegation,
-} from "./filter-pattern.js";
+import { afterPrefix, escapePattern, literalOf, mapPatterns, selects, withoutNegation } from "./filter-pattern.js";
 import { Unmovable } from "./notes.js";
 import type { Placement } from "./placement.js";
-import { haveSameShape, isNarrower, marksNames, type NameRule, rename } from "./ref-naming.js";
+import { marksNames, type NameRule, rename } from "./ref-naming.js";
 
 /** GitHub and its bots make these branches in the monorepo itself, under the same names as before. */
 const BOT_BRANCH = /^(dependabot|renovate|gh-readonly-queue)\//;
@@ -55,31 +44,6 @@ export function moveBranchPatterns(patterns: readonly string[], placement: Place
   return moved;
 }
 
-/** A list that selects the project's tags under their new names, and no tag that can be told to be another project's. */
-export function moveTagPatterns(patterns: readonly string[], placement: Placement): string[] {
-  const rule = ruleOf(placement, "tags");
-  const { replaces = "" } = rule;
-  const kept = mapPatterns(patterns, (pattern) => (mustStartWith(pattern, replaces) ? [] : [pattern]));
-  const renamed = mapPatterns(patterns, (pattern) => restsOf(pattern, rule).flatMap((rest) => wrap(rest, rule)));
-  const exclude = (rules: readonly NameRule[], list: readonly string[]): string[] => {
-    const reachable = rules.filter(
-      (other) => marksNames(other) && list.some((pattern) => !isNegated(pattern) && canMatchRenamed(pattern, other)),
-    );
-    return [...new Set(reachable.flatMap((other) => wrap("**", other)))].map((all) => `!${all}`);
-  };
-  const narrower = placement.otherTagRules.filter((other) => isNarrower(other, rule));
-  return [...kept, ...exclude([rule, ...placement.otherTagRules], kept), ...renamed, ...exclude(narrower, renamed)];
-}
-
-/** Whether another project has tags whose names do not tell them from this one's. */
-export function sharesTagNames(placement: Placement): boolean {
-  const rule = ruleOf(placement, "tags");
-  const hasUnmarked = (each: NameRule): boolean => !marksNames(each) || Boolean(each.replaces);
-  return placement.otherTagRules.some(
-    (other) => haveSameShape(other, rule) || (hasUnmarked(other) && hasUnmarked(rule)),
-  );
-}
-
 export function newBranchName(name: string, placement: Placement): string {
   if (name === placement.project.branch) return placement.config.defaultBranch;
   return isShared(name, placement) ? name : rename(ruleOf(placement, "branches"), name);
@@ -95,16 +59,8 @@ function isShared(name: string, { config }: Placement): boolean {
   return name !== config.defaultBranch && config.isSharedBranch(name);
 }
 
-/** Patterns for what is left of the old names between the new prefix and suffix. */
-function restsOf(pattern: string, { dropsV, replaces = "" }: NameRule): string[] {
-  if (!dropsV) return afterPrefix(pattern, replaces);
-  const afterV = afterPrefix(pattern, "v").filter((rest) => rest !== pattern);
-  const versions = afterV.flatMap(startingWithDigit);
-  const isAlwaysVersion = mustStartWith(pattern, "v") && versions.join() === afterV.join();
-  return isAlwaysVersion ? versions : [...versions, pattern];
-}
-
-function wrap(pattern: string, { prefix, suffix }: NameRule): string[] {
+/** Puts a pattern between the prefix and the suffix of a rule. */
+export function wrap(pattern: string, { prefix, suffix }: NameRule): string[] {
   // Git has no refs with such names, as when the repo's name has a space.
   if (!isValidRef(`refs/heads/${prefix}x${suffix}`)) return [];
   // `**/` may stand for nothing, but only at the start of a pattern or after a slash.
@@ -112,6 +68,6 @@ function wrap(pattern: string, { prefix, suffix }: NameRule): string[] {
   return forms.map((form) => escapePattern(prefix) + form + escapePattern(suffix)).filter(Boolean);
 }
 
-function canMatchRenamed(pattern: string, { prefix, suffix }: NameRule): boolean {
-  return canStartWith(pattern, prefix) && (literalOf(pattern)?.endsWith(suffix) ?? true);
+export function canMatchRenamed(pattern: string, { prefix, suffix }: NameRule): boolean {
+  return afterPrefix(pattern, prefix).length > 0 && (literalOf(pattern)?.endsWith(suffix) ?? true);
 }

@@ -27,18 +27,13 @@ export function refNamingOf(project: Project): RefNaming {
   const withoutRoot = (template: string): string => (dir === "" ? template.replace("{dir}/", "") : template);
   const split = (template: string, placeholder: RegExp): NameRule | undefined => {
     const [prefix = "", suffix, ...more] = withoutRoot(template).split(placeholder).map(fill);
-    return suffix === undefined || more.length > 0
-      ? undefined
-      : { prefix, suffix, dropsV: /\{version\}/.test(template) };
+    if (suffix === undefined || more.length > 0) return undefined;
+    return { prefix, suffix, dropsV: /\{version\}/.test(template) };
   };
-  const [replaces, prefix = ""] = tagRename?.split(":") ?? [];
-  return {
-    branches: split(branchName, /\{branch\}/),
-    tags:
-      replaces === undefined
-        ? split(tagName, /\{(?:tag|version)\}/)
-        : { prefix: fill(withoutRoot(prefix)), suffix: "", replaces },
-  };
+  const branches = split(branchName, /\{branch\}/);
+  if (tagRename === undefined) return { branches, tags: split(tagName, /\{(?:tag|version)\}/) };
+  const [replaces, prefix = ""] = tagRename.split(":");
+  return { branches, tags: { prefix: fill(withoutRoot(prefix)), suffix: "", replaces } };
 }
 
 /** Whether the project's refs have the names that the rules give. A hook can see to it that they do not. */

@@ -1,7 +1,6 @@
 import type { TodoItem } from "../../../core/report/report.js";
 import { joinPath } from "../../../lib/text/paths.js";
-import { unreadableItem } from "../model/items.js";
-import { generatedNote, type RootFile } from "../model/root-file.js";
+import { generatedNote, type RootFile, unreadableItem } from "../model/root-file.js";
 import type { Note } from "../model/signs.js";
 import type { Project, Tip } from "../model/tip.js";
 import { editYaml } from "../yaml/edit-yaml.js";

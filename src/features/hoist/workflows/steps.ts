@@ -41,13 +41,10 @@ export async function moveCompositeSteps(action: YamlMap, rewrite: Rewrite): Pro
     step[WORKING_DIRECTORY] ??= movePath(".", workspace)!;
 }
 
-/** Returns the steps that run a script, each with the workspace as it is then. */
-async function moveSteps(
-  parent: YamlMap,
-  parentAt: YamlPath,
-  start: Workspace,
-  rewrite: Rewrite,
-): Promise<{ step: YamlMap; workspace: Workspace }[]> {
+/** A step that runs a script, with the workspace as it is then. */
+type Script = { readonly step: YamlMap; readonly workspace: Workspace };
+
+async function moveSteps(parent: YamlMap, parentAt: YamlPath, start: Workspace, rewrite: Rewrite): Promise<Script[]> {
   const scripts = [];
   let workspace = start;
   let conditionalCheckout: { at: YamlPath; condition: string } | undefined;

@@ -1,10 +1,12 @@
+import { joinPath } from "../../../lib/text/paths.js";
+import { outermostFirst } from "../model/tip.js";
 import { asMap, asText, nodeAt, replaceKey, type YamlMap, type YamlPath } from "../yaml/yaml-file.js";
-import { isNegated, negate } from "./filter-pattern.js";
+import { escapePattern, isNegated, mapPatterns, negate } from "./filter-pattern.js";
 import { NOTES, Unmovable } from "./notes.js";
+import { moveTagPatterns, sharesTagNames } from "./own-tags.js";
 import { eventsOf } from "./parts.js";
-import { movePathPatterns } from "./path-filters.js";
 import type { Rewrite } from "./placement.js";
-import { moveBranchPatterns, moveTagPatterns, sharesTagNames } from "./ref-filters.js";
+import { moveBranchPatterns } from "./ref-filters.js";
 
 const EVENTS_WITH_PATHS = ["push", "pull_request", "pull_request_target"];
 const EVENTS_WITH_BRANCHES = [...EVENTS_WITH_PATHS, "merge_group", "workflow_run"];
@@ -95,4 +97,25 @@ export function readPatterns({ file }: Rewrite, path: YamlPath): string[] | unde
       throw new Unmovable(`has a pattern of over ${MAX_PATTERN_LENGTH} characters or ${MAX_WILDCARDS} wildcards`, path);
     return pattern;
   });
+}
+
+/**
+ * A `paths` list for the files of the project that `patterns` selected, the folders of the siblings that it depends on,
+ * and `rootFiles`.
+ */
+function movePathPatterns(patterns: readonly string[], rewrite: Rewrite, rootFiles: readonly string[]): string[] {
+  const { project, siblings, rootManifests } = rewrite;
+  const within = (dir: string, pattern: string): string => joinPath(escapePattern(dir), pattern);
+  const own = mapPatterns(patterns, (pattern) => [within(project.dir, pattern.replace(/^\.?\/+/, ""))]);
+  return [
+    ...outermostFirst([project, ...siblings]).flatMap(({ dir, inner }) => [
+      ...(dir === project.dir ? own : [within(dir, "**")]),
+      ...inner
+        .filter((folder) => !siblings.some((each) => each.dir === folder))
+        .map((folder) => `!${within(folder, "**")}`),
+      // Without this, a sibling at the root would start the workflow whenever that of any other project changes.
+      ...(dir === "" && project.dir !== "" ? ["!.github/**"] : []),
+    ]),
+    ...[...rootManifests, ...rootFiles].map(escapePattern),
+  ];
 }

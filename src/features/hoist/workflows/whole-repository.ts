@@ -1,3 +1,5 @@
+import { joinPath } from "../../../lib/text/paths.js";
+import type { Project } from "../model/tip.js";
 import { asList, asMap, asText, type YamlMap, type YamlValue } from "../yaml/yaml-file.js";
 import { actionOf, allStepsOf, eventsOf, jobsOf, stepsOf, usesLocal } from "./parts.js";
 
@@ -74,12 +76,10 @@ export function settingsOf(workflow: YamlMap): YamlValue[] {
   });
 }
 
-/** The input that names a step's config file, and that file if it is one of `files`. */
-export function configOf(
-  step: YamlMap,
-  files: readonly string[],
-): { input: string; path: string; hasDefault: boolean } | undefined {
+/** The input that names a step's config file, with that file's new path, if the project has it. */
+export function configOf(step: YamlMap, { dir, files }: Project): YamlMap | undefined {
   const { config: input, fallback } = WHOLE_REPOSITORY_ACTIONS.get(actionOf(step)) ?? {};
   const path = input && (asText(asMap(step.with)[input]) || fallback)?.replace(/^\.\//, "");
-  return path && files.includes(path) ? { input, path, hasDefault: fallback !== undefined } : undefined;
+  // The labeler asks GitHub for its file by path, and the others take one without `./` for another repository.
+  return path && files.includes(path) ? { [input]: (fallback ? "" : "./") + joinPath(dir, path) } : undefined;
 }

@@ -57,12 +57,8 @@ class Editor {
   }
 
   change(node: YamlNode, wanted: YamlValue, position: Position): void {
-    const keeps = (count: number): boolean => !("flow" in node && node.flow) || Object.keys(wanted!).length >= count;
-    if (node.kind === "map" && isMap(wanted) && isFilled(wanted) && node.entries.size > 0 && keeps(node.entries.size))
-      this.changeMap(node, wanted);
-    else if (node.kind === "list" && Array.isArray(wanted) && wanted.length > 0 && node.items.length > 0)
-      if (keeps(node.items.length)) this.changeList(node, wanted);
-      else this.replace(node, wanted, position);
+    if (node.kind === "map" && isMap(wanted) && canEdit(node, wanted)) this.changeMap(node, wanted);
+    else if (node.kind === "list" && Array.isArray(wanted) && canEdit(node, wanted)) this.changeList(node, wanted);
     else if (!isDeepStrictEqual(node.kind === "alias" ? this.kept.get(node.target) : node.value, wanted))
       this.replace(node, wanted, position);
     this.kept.set(node, wanted);
@@ -115,10 +111,8 @@ class Editor {
       // An item's comment should stay with the item that is made from it.
       const spare = Math.max(0, wanted.length - next - (node.items.length - index));
       const candidates = wanted.slice(next, next + spare + 1);
-      const skipped = Math.max(
-        0,
-        candidates.findIndex((each) => resembles(item.value, each)),
-      );
+      const successor = candidates.findIndex((each) => resembles(item.value, each));
+      const skipped = Math.max(0, successor);
       const added = spell(candidates.slice(0, skipped));
       if (index === 0) this.insertBefore(node, node.flow ? node.start + 1 : node.start, added);
       else this.insertAfter(node, node.start, node.items[index - 1]!, added);
@@ -209,6 +203,11 @@ class Editor {
     const next = lineStarts[lineOfOffset(this.file, offset)];
     return next === undefined ? text.length : next - (text[next - 2] === "\r" ? 2 : 1);
   }
+}
+
+/** An item can be removed only with its line, so a collection in flow style must not shrink. */
+function canEdit({ value, flow }: MapNode | ListNode, wanted: YamlMap | YamlValue[]): boolean {
+  return isFilled(value) && isFilled(wanted) && (!flow || Object.keys(wanted).length >= Object.keys(value).length);
 }
 
 function resembles(old: YamlValue, wanted: YamlValue): boolean {

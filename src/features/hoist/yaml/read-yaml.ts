@@ -1,7 +1,7 @@
 import type { ParsedNode } from "yaml";
 import { byteLength } from "../../../lib/text/bytes.js";
 import { formatNumber, formatSize } from "../../../lib/text/display.js";
-import type { Tip } from "../model/tip.js";
+import type { Problem, Tip } from "../model/tip.js";
 import { asMap, lineOfOffset, type YamlEntry, type YamlFile, type YamlMap, type YamlNode } from "./yaml-file.js";
 
 export const MAX_YAML_BYTES = 512 * 1024;
@@ -9,16 +9,10 @@ export const MAX_YAML_BYTES = 512 * 1024;
 const MAX_EXPANDED_LENGTH = 2 * MAX_YAML_BYTES;
 const MAX_DEPTH = 64;
 
-/** Why a file cannot be used, as the rest of a sentence about it, such as "is not UTF-8". */
-interface YamlProblem {
-  readonly problem: string;
-  readonly line: number;
-}
-
 type Library = typeof import("yaml");
 
 /** Reads and parses a file of the tip. */
-export async function readYamlFile(tip: Tip, path: string): Promise<YamlFile | YamlProblem> {
+export async function readYamlFile(tip: Tip, path: string): Promise<YamlFile | Problem> {
   const file = await tip.read(path, MAX_YAML_BYTES);
   return "text" in file ? readYaml(file.text) : { ...file, line: 1 };
 }
@@ -30,7 +24,7 @@ export async function mapIn(text: string): Promise<YamlMap> {
 }
 
 /** Parses one YAML document. Its value is `root.value`. No input makes this throw. */
-export async function readYaml(source: string): Promise<YamlFile | YamlProblem> {
+export async function readYaml(source: string): Promise<YamlFile | Problem> {
   if (byteLength(source) > MAX_YAML_BYTES) return { problem: `is larger than ${formatSize(MAX_YAML_BYTES)}`, line: 1 };
   if (!source.isWellFormed()) return { problem: "is not UTF-8", line: 1 };
   const text = source.replace(/^\ufeff/, "");

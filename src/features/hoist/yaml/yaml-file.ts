@@ -45,7 +45,7 @@ type ScalarNode = Spelled & { readonly kind: "scalar" };
 type AliasNode = Spelled & { readonly kind: "alias"; readonly target: YamlNode };
 export type YamlNode = ScalarNode | AliasNode | ListNode | MapNode;
 
-export function isMap(value: YamlValue | undefined): value is YamlMap {
+export function isMap(value: unknown): value is YamlMap {
   return typeof value === "object" && value !== null && !Array.isArray(value);
 }
 

@@ -1,8 +1,7 @@
 // A [patch] table makes Cargo take a sibling in place of the registry's crate, with no change to the manifest that asks for it.
 
 import type { TodoItem } from "../../../../core/report/report.js";
-import { unlistedItems } from "../../model/items.js";
-import { generatedComment, type RootFile } from "../../model/root-file.js";
+import { generatedComment, type RootFile, unlistedItems } from "../../model/root-file.js";
 import { asTable, dataIn, type Table } from "../../packages/read-data.js";
 import type { SiblingUse } from "../../packages/siblings.js";
 import type { Crate } from "./read-cargo.js";
@@ -13,15 +12,12 @@ export const CONFIG = ".cargo/config.toml";
 
 export async function checkRanges(uses: readonly CrateUse[]): Promise<Record<"met" | "unmet", CrateUse[]>> {
   const { default: semver } = await import("semver");
-  // To Cargo, a bare version is a caret range, and a comma joins two conditions.
-  const toNpmRange = (range: string): string =>
-    range
-      .split(",")
-      .map((part) => part.trim().replace(/^\d[^*]*$/, "^$&"))
-      .join(" ");
   const ranged = uses.filter(({ dependency }) => dependency.range !== undefined);
-  const isMet = ({ sibling, dependency }: CrateUse): boolean =>
-    semver.satisfies(sibling.version, toNpmRange(dependency.range!));
+  const isMet = ({ sibling, dependency }: CrateUse): boolean => {
+    // To Cargo, a bare version is a caret range, and a comma joins two conditions.
+    const conditions = dependency.range!.split(",").map((part) => part.trim().replace(/^\d[^*]*$/, "^$&"));
+    return semver.satisfies(sibling.version, conditions.join(" "));
+  };
   return { met: ranged.filter(isMet), unmet: ranged.filter((use) => !isMet(use)) };
 }
 

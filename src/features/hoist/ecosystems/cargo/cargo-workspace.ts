@@ -1,21 +1,13 @@
 import type { TodoItem } from "../../../../core/report/report.js";
 import { formatList } from "../../../../lib/text/display.js";
 import { isWithin, joinPath, relativeTo } from "../../../../lib/text/paths.js";
-import { unlistedItems } from "../../model/items.js";
-import { generatedComment, type RootFile } from "../../model/root-file.js";
+import { generatedComment, type RootFile, unlistedItems } from "../../model/root-file.js";
 import type { Tip } from "../../model/tip.js";
 import type { GeneratedWorkspace } from "../../packages/ecosystem.js";
+import { folderOfFile, matchFolders, resolveFolder } from "../../packages/folders.js";
 import { chooseMembers, foldersNotIn, lockFileItems, type Members } from "../../packages/members.js";
 import { type Found, isInFolder, isTop, placeIn } from "../../packages/package.js";
-import {
-  asString,
-  asStrings,
-  asTable,
-  dataIn,
-  folderOfFile,
-  matchFolders,
-  resolveFolder,
-} from "../../packages/read-data.js";
+import { asString, asStrings, asTable, dataIn } from "../../packages/read-data.js";
 import { findSiblingUses, versionItem } from "../../packages/siblings.js";
 import { cargoConfig, checkRanges, CONFIG, type CrateUse, patchTable, reviewPatches, toToml } from "./cargo-patches.js";
 import type { Crate } from "./read-cargo.js";
@@ -75,11 +67,7 @@ function listBuiltCrates(crates: readonly Crate[]): Crate[] {
   return crates.filter((crate) => built.has(crate));
 }
 
-async function rootManifest(
-  members: readonly Crate[],
-  exclude: readonly string[],
-  uses: readonly CrateUse[],
-): Promise<RootFile> {
+async function rootManifest(members: Crate[], exclude: string[], uses: CrateUse[]): Promise<RootFile> {
   const spelled = members.map(({ dir }) =>
     exclude.some((other) => isWithin(other, dir)) ? dir.replace(/[^/]$/u, "[$&]") : dir,
   );

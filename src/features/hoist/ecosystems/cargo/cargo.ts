@@ -1,4 +1,5 @@
-import { inScript, NEEDS_LOCK_FILE, stepNote } from "../../model/signs.js";
+import { GLOBS, ROOT } from "../../model/actions.js";
+import { commandSign, inScript, NEEDS_LOCK_FILE } from "../../model/signs.js";
 import type { Tip } from "../../model/tip.js";
 import type { Ecosystem, RootWorkspace } from "../../packages/ecosystem.js";
 import { isGenerated, listedIn } from "../../packages/members.js";
@@ -11,18 +12,21 @@ import { type Crate, readCrates } from "./read-cargo.js";
 export const CARGO: Ecosystem<Found<Crate>> = {
   rootManifest: MANIFEST,
   buildScript: "build.rs",
+  actions: {
+    "dtolnay/install": {},
+    "dtolnay/rust-toolchain": {},
+    "swatinem/rust-cache": { paths: { workspaces: { ...GLOBS, ...ROOT }, "cache-directories": GLOBS } },
+  },
   read: readCrates,
   findWorkspace,
   generate: generateCargoWorkspace,
 };
 
 const LOCKED = inScript(/\bcargo\b.{0,200}--(locked|frozen)\b/, NEEDS_LOCK_FILE);
-const WHOLE_WORKSPACE = inScript(
+const WHOLE_WORKSPACE = commandSign(
   /\bcargo\b.{0,200}--(workspace|all)(?![\w-])|(^|[\s"'=]|\.\/)target\//,
-  stepNote(
-    "In a Cargo workspace, --workspace means all projects, and target/ is at the root.",
-    "Name the project's crates with -p, and correct any path to target/.",
-  ),
+  "In a Cargo workspace, --workspace means all projects, and target/ is at the root.",
+  "Name the project's crates with -p, and correct any path to target/.",
 );
 
 function findWorkspace(tip: Tip, { packages }: Found<Crate>): RootWorkspace {
@@ -37,7 +41,7 @@ function findWorkspace(tip: Tip, { packages }: Found<Crate>): RootWorkspace {
     replacedLockFiles: [LOCK_FILE],
     buildFolder: "target",
     dependabot: "cargo",
-    actions: ["swatinem/rust-cache"],
+    foundBy: ["swatinem/rust-cache"],
     // Without a lock file in the folder, an earlier step must be writing one.
     signs: ({ files }) => [
       ...(files.includes(LOCK_FILE) && !tip.files.has(LOCK_FILE) ? [LOCKED] : []),

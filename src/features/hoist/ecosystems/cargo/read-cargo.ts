@@ -1,7 +1,9 @@
 import { parentFolders } from "../../../../lib/text/paths.js";
+import { resolveFolder } from "../../packages/folders.js";
 import type { DataManifest, ManifestReader } from "../../packages/manifest-reader.js";
 import type { Dependency, Found, Package } from "../../packages/package.js";
-import { asString, asTable, folderOfFile, isTable, resolveFolder, type Table } from "../../packages/read-data.js";
+import { asString, asTable, type Table } from "../../packages/read-data.js";
+import { isMap } from "../../yaml/yaml-file.js";
 
 /** A virtual manifest counts as a crate with no name. */
 export interface Crate extends Package, DataManifest {
@@ -18,22 +20,19 @@ export async function readCrates(reader: ManifestReader): Promise<Found<Crate>> 
     for (const path of owner.files.filter((each) => /(^|\/)Cargo\.toml$/.test(each) && !/(^|\/)vendor\//.test(each))) {
       const manifest = await reader.read(owner, path);
       if (!manifest) continue;
-      if (isTable(manifest.data.workspace) || asString(asTable(manifest.data.package).name)) manifests.push(manifest);
+      if (isMap(manifest.data.workspace) || asString(asTable(manifest.data.package).name)) manifests.push(manifest);
       else reader.leaveOut(manifest, "names no package and no workspace");
     }
   }
-  const workspaces = new Map(
-    manifests.flatMap(({ file, data }) => (isTable(data.workspace) ? [[folderOfFile(file), data.workspace]] : [])),
-  );
+  const workspaces = new Map(manifests.filter(({ data }) => isMap(data.workspace)).map(({ dir, data }) => [dir, data]));
   return { packages: manifests.map((manifest) => toCrate(manifest, workspaces)), unreadable: reader.unreadable };
 }
 
 function toCrate(manifest: DataManifest, workspaces: ReadonlyMap<string, Table>): Crate {
-  const { file, data } = manifest;
-  const dir = folderOfFile(file);
+  const { file, dir, data } = manifest;
   const workspace = ["", ...parentFolders(file)].findLast((folder) => workspaces.has(folder));
   const { name, version } = asTable(data.package);
-  const inherited = asTable(workspace === undefined ? {} : workspaces.get(workspace), "package").version;
+  const inherited = asTable(workspace === undefined ? {} : workspaces.get(workspace), "workspace", "package").version;
   const tables = [data, asTable(data.workspace), ...Object.values(asTable(data.target)).map((each) => asTable(each))];
   const dependencies = tables.flatMap((table) =>
     SECTIONS.flatMap((section) =>
@@ -42,16 +41,15 @@ function toCrate(manifest: DataManifest, workspaces: ReadonlyMap<string, Table>)
   );
   return {
     ...manifest,
-    dir,
     name: asString(name),
-    version: asString(isTable(version) ? inherited : version) || "0.0.0",
+    version: asString(isMap(version) ? inherited : version) || "0.0.0",
     dependencies,
     workspace,
   };
 }
 
 function readDependency(section: string, key: string, spec: unknown, dir: string): Dependency {
-  const details = isTable(spec) ? spec : { version: spec };
+  const details: Table = isMap(spec) ? spec : { version: spec };
   const known = { name: asString(details.package) || key, landmarks: [section, key] };
   if (typeof details.path === "string") return { ...known, path: resolveFolder(dir, details.path) };
   if (typeof details.git === "string") return { ...known, url: details.git };

@@ -2,13 +2,12 @@ import type { TodoItem } from "../../../../core/report/report.js";
 import { groupBy } from "../../../../lib/collections.js";
 import { printable } from "../../../../lib/text/display.js";
 import { joinPath } from "../../../../lib/text/paths.js";
-import { unlistedItems } from "../../model/items.js";
-import { generatedComment, type RootFile } from "../../model/root-file.js";
+import { generatedComment, type RootFile, unlistedItems } from "../../model/root-file.js";
 import { textAt, type Tip } from "../../model/tip.js";
 import type { GeneratedWorkspace } from "../../packages/ecosystem.js";
+import { folderOfFile, resolveFolder } from "../../packages/folders.js";
 import { chooseMembers, type Members } from "../../packages/members.js";
 import { type Found, isInFolder, placeIn } from "../../packages/package.js";
-import { folderOfFile, resolveFolder } from "../../packages/read-data.js";
 import { goDirectives, type GoModule, isIgnoredModule, withoutMajor } from "./read-go.js";
 
 export const GO_WORK = "go.work";
@@ -82,45 +81,39 @@ function compareGoVersions(a: string, b: string): number {
 }
 
 /** A workspace gives a module its sibling whatever version it requires, but each major version is a module of its own. */
-function findOtherMajors(members: readonly GoModule[]): TodoItem[] {
+function* findOtherMajors(members: readonly GoModule[]): Iterable<TodoItem> {
   const families = groupBy(members, ({ name }) => withoutMajor(name));
-  return members.flatMap((user) =>
-    user.dependencies.flatMap(({ name, landmarks }) => {
+  for (const user of members)
+    for (const { name, landmarks } of user.dependencies) {
       const family = families.get(withoutMajor(name)) ?? [];
       const sibling = family.find(({ owner }) => owner !== user.owner);
-      if (!sibling || family.some((each) => each.name === name)) return [];
-      return {
+      if (!sibling || family.some((each) => each.name === name)) continue;
+      yield {
         code: "sibling-version",
         ...placeIn(user, ...landmarks),
-        message: printable(
-          `It requires ${name}, but ${sibling.dir} has ${sibling.name}, so it gets the published module instead.`,
-        ),
+        message: `It requires ${printable(`${name}, but ${sibling.dir} has ${sibling.name}`)}, so it gets the published module instead.`,
         next: "Move its imports to the major version in the monorepo, and run the tests.",
       };
-    }),
-  );
+    }
 }
 
 /** The go command rejects a workspace whose modules replace one module in two ways, unless go.work settles it. */
-function findReplaceConflicts(members: readonly GoModule[], goWorkText: string): TodoItem[] {
+function* findReplaceConflicts(members: readonly GoModule[], goWorkText: string): Iterable<TodoItem> {
   const settled = new Set(goDirectives(goWorkText, "replace").map(([path]) => path));
   const first = new Map<string, { target: string; file: string }>();
-  return members.flatMap((member) =>
-    [...member.replacements].flatMap(([old, target]) => {
+  for (const member of members)
+    for (const [old, target] of member.replacements) {
       const path = old.split(" ")[0]!;
       const other = first.get(old) ?? { target, file: member.file };
       first.set(old, other);
-      if (other.target === target || settled.has(path)) return [];
-      return {
+      if (other.target === target || settled.has(path)) continue;
+      yield {
         code: "workspace",
         ...placeIn(member, "replace", path),
-        message: printable(
-          `${other.file} replaces ${old} with something else, so the go command rejects the workspace.`,
-        ),
+        message: `${printable(`${other.file} replaces ${old}`)} with something else, so the go command rejects the workspace.`,
         next: `Make the two agree, or settle it with a "replace" line in the root ${GO_WORK}.`,
       };
-    }),
-  );
+    }
 }
 
 function findOlderGo(members: readonly GoModule[]): TodoItem[] {

@@ -1,7 +1,8 @@
 import { joinPath } from "../../../../lib/text/paths.js";
+import type { Problem } from "../../model/tip.js";
+import { folderOfFile, resolveFolder } from "../../packages/folders.js";
 import type { ManifestReader } from "../../packages/manifest-reader.js";
 import type { Found, Owner, Package } from "../../packages/package.js";
-import { folderOfFile, resolveFolder } from "../../packages/read-data.js";
 
 export interface GoModule extends Package {
   /** The version on its `go` line, or the empty string. */
@@ -53,7 +54,7 @@ export function withoutMajor(path: string): string {
   return path.replace(/[/.]v\d+$/, "");
 }
 
-function toModule(owner: Owner, file: string, text: string): GoModule | { problem: string } {
+function toModule(owner: Owner, file: string, text: string): GoModule | Problem {
   const name = goDirectives(text, "module")[0]?.[0];
   if (!name) return { problem: "names no module" };
   const go = goDirectives(text, "go")[0]?.[0] ?? "";

@@ -1,16 +1,14 @@
 import { posix } from "node:path";
 import type { TodoItem } from "../../../../core/report/report.js";
-import { unlistedItems } from "../../model/items.js";
-import { generatedNote, type RootFile } from "../../model/root-file.js";
+import { generatedNote, type RootFile, unlistedItems } from "../../model/root-file.js";
 import type { Tip } from "../../model/tip.js";
 import type { GeneratedWorkspace } from "../../packages/ecosystem.js";
 import { chooseMembers, foldersNotIn, lockFileItems, type Members } from "../../packages/members.js";
 import { isInFolder } from "../../packages/package.js";
 import { asString, dataIn } from "../../packages/read-data.js";
 import { findSiblingUses, versionItem } from "../../packages/siblings.js";
-import { findMemberScripts, findUnbuiltSiblings } from "./npm-scripts.js";
-import { findFolderSettings } from "./npm-settings.js";
-import { choosePackageManager, LOCK_FILES, type PackageManager } from "./package-manager.js";
+import { findFolderSettings, findMemberScripts, findUnbuiltSiblings } from "./npm-tasks.js";
+import { ALL_LOCK_FILES, choosePackageManager, LOCK_FILES, type PackageManager } from "./package-manager.js";
 import { pnpmFiles } from "./pnpm-files.js";
 import { type NpmPackage, type NpmPackages, PACKAGE_JSON, workspaceGlobs } from "./read-npm.js";
 import { yarnFiles } from "./yarn-files.js";
@@ -93,14 +91,13 @@ async function findUnmetRanges(members: readonly NpmPackage[]): Promise<TodoItem
 }
 
 function findLockFiles(tip: Tip, manager: PackageManager, members: readonly NpmPackage[]): TodoItem[] {
-  const names = Object.values(LOCK_FILES).flat();
-  const items = lockFileItems(tip, members, { rootLock: LOCK_FILES[manager][0], names, command: `${manager} install` });
+  const rootLock = LOCK_FILES[manager][0];
+  const items = lockFileItems(tip, members, { rootLock, names: ALL_LOCK_FILES, command: `${manager} install` });
+  if (manager !== "yarn") return items;
   const harmful = {
     message:
       "Yarn takes a folder with a lock file for a project of its own, so its scripts do not run in the root workspace.",
     next: "Delete it now. If the source changes it again, that update stops at a conflict; keep it deleted there.",
   };
-  return items.map((item) =>
-    manager === "yarn" && item.file?.endsWith("/yarn.lock") ? { ...item, ...harmful } : item,
-  );
+  return items.map((item) => (item.file?.endsWith("/yarn.lock") ? { ...item, ...harmful } : item));
 }

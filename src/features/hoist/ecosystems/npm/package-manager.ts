@@ -1,6 +1,5 @@
 import { joinPath } from "../../../../lib/text/paths.js";
 import type { Tip } from "../../model/tip.js";
-import type { Owner } from "../../packages/package.js";
 import { asString } from "../../packages/read-data.js";
 import { type NpmPackage, PNPM_WORKSPACE } from "./read-npm.js";
 
@@ -16,6 +15,8 @@ export const LOCK_FILES: Record<PackageManager, readonly [string, ...string[]]> 
   yarn: ["yarn.lock"],
 };
 
+export const ALL_LOCK_FILES = Object.values(LOCK_FILES).flat();
+
 export const SETTINGS_FILES: Record<PackageManager, readonly string[]> = {
   npm: [".npmrc"],
   pnpm: [PNPM_WORKSPACE, ".npmrc"],
@@ -24,9 +25,9 @@ export const SETTINGS_FILES: Record<PackageManager, readonly string[]> = {
 
 /** What the root already uses, or else what most folders do. */
 export function choosePackageManager(tip: Tip, packages: readonly NpmPackage[]): PackageManager {
-  const atRoot = managerIn(tip, "", packages);
-  if (atRoot) return atRoot;
-  const owners = new Set<Owner>(packages.map(({ owner }) => owner));
+  const ofRoot = managerIn(tip, "", packages);
+  if (ofRoot) return ofRoot;
+  const owners = new Set(packages.map(({ owner }) => owner));
   const votes = Array.from(owners, ({ dir }) => managerIn(tip, dir, packages));
   const uses = (protocol: string): boolean =>
     packages.some(({ dependencies }) => dependencies.some(({ range }) => range?.startsWith(protocol)));

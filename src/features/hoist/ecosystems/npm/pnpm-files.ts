@@ -1,7 +1,6 @@
 import type { TodoItem } from "../../../../core/report/report.js";
 import { printable } from "../../../../lib/text/display.js";
-import { unlistedItems } from "../../model/items.js";
-import { generatedComment, type RootFile } from "../../model/root-file.js";
+import { generatedComment, type RootFile, unlistedItems } from "../../model/root-file.js";
 import type { GeneratedWorkspace } from "../../packages/ecosystem.js";
 import { foldersNotIn } from "../../packages/members.js";
 import { placeIn } from "../../packages/package.js";
@@ -12,11 +11,7 @@ import { type NpmPackage, type NpmPackages, PNPM_WORKSPACE } from "./read-npm.js
 type Catalogs = Map<string, Map<string, string>>;
 
 /** Unless it is told to link them, pnpm takes siblings from the registry. */
-export function pnpmFiles(
-  found: NpmPackages,
-  members: readonly NpmPackage[],
-  version: string | undefined,
-): GeneratedWorkspace {
+export function pnpmFiles(found: NpmPackages, members: readonly NpmPackage[], version?: string): GeneratedWorkspace {
   const { catalogs, items } = mergeCatalogs(found);
   const settings = {
     packages: members.map(({ dir }) => dir),

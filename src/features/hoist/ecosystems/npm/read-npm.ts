@@ -1,14 +1,7 @@
+import { folderOfFile, matchFolders, resolveFolder } from "../../packages/folders.js";
 import type { DataManifest, ManifestReader } from "../../packages/manifest-reader.js";
 import type { Dependency, Found, Package } from "../../packages/package.js";
-import {
-  asString,
-  asStrings,
-  asTable,
-  folderOfFile,
-  matchFolders,
-  resolveFolder,
-  type Table,
-} from "../../packages/read-data.js";
+import { asString, asStrings, asTable, type Table } from "../../packages/read-data.js";
 
 export type NpmPackage = Package & DataManifest;
 
@@ -47,15 +40,14 @@ export function workspaceGlobs(data: Table | undefined): string[] {
 }
 
 function toPackage(manifest: DataManifest): NpmPackage {
-  const { file, data } = manifest;
-  const dir = folderOfFile(file);
+  const { dir, data } = manifest;
   const dependencies = SECTIONS.flatMap((section) =>
     Object.entries(asTable(data[section])).map(([name, spec]) => ({
       ...readSpec(name, asString(spec), dir),
       landmarks: [`"${section}"`, JSON.stringify(name)],
     })),
   );
-  return { ...manifest, dir, name: asString(data.name), version: asString(data.version), dependencies };
+  return { ...manifest, name: asString(data.name), version: asString(data.version), dependencies };
 }
 
 function readSpec(name: string, spec: string, dir: string): Omit<Dependency, "landmarks"> {

@@ -2,31 +2,21 @@ import { joinPath } from "../../../../lib/text/paths.js";
 import { generatedComment } from "../../model/root-file.js";
 import type { Tip } from "../../model/tip.js";
 import type { GeneratedWorkspace } from "../../packages/ecosystem.js";
+import { resolveFolder } from "../../packages/folders.js";
 import { isTop } from "../../packages/package.js";
-import { asString, readData, resolveFolder } from "../../packages/read-data.js";
+import { asString, parseData } from "../../packages/read-data.js";
 import { blockLines } from "../../yaml/write-yaml.js";
 import type { NpmPackage } from "./read-npm.js";
 
 const YARNRC = ".yarnrc.yml";
-const IGNORED = [
-  ".pnp.*",
-  ".yarn/*",
-  "!.yarn/patches",
-  "!.yarn/plugins",
-  "!.yarn/releases",
-  "!.yarn/sdks",
-  "!.yarn/versions",
-];
+const COMMITTED = ["patches", "plugins", "releases", "sdks", "versions"];
+const IGNORED = [".pnp.*", ".yarn/*", ...COMMITTED.map((folder) => `!.yarn/${folder}`)];
 
 /**
  * Yarn 2 and later default to Plug'n'Play, which breaks packages that expect node_modules. So the root gets another
  * linker only if all folders use that one. Yarn 1 reads only `yarnPath` from the file, and hands over to that release.
  */
-export async function yarnFiles(
-  tip: Tip,
-  packages: readonly NpmPackage[],
-  version: string | undefined,
-): Promise<GeneratedWorkspace> {
+export async function yarnFiles(tip: Tip, packages: NpmPackage[], version?: string): Promise<GeneratedWorkspace> {
   if (version?.startsWith("1.")) return { files: [], items: [] };
   const folders: FolderSettings[] = [];
   for (const top of packages.filter(isTop)) folders.push(await readSettings(tip, top));
@@ -39,21 +29,14 @@ export async function yarnFiles(
   return { files: [{ path: YARNRC, text, reviewOther: () => [] }], items: [], ignored: IGNORED };
 }
 
-interface FolderSettings {
-  readonly linker: string;
-  /** Its `packageManager`, and its `yarnPath` as a path from the root. */
-  readonly pin: string;
-  readonly release: string;
-}
+/** A folder's linker, its `packageManager`, and its `yarnPath` as a path from the root. */
+type FolderSettings = Readonly<Record<"linker" | "pin" | "release", string>>;
 
 async function readSettings(tip: Tip, { dir, data }: NpmPackage): Promise<FolderSettings> {
-  const read = await readData(tip, joinPath(dir, YARNRC));
-  const settings = "data" in read ? read.data : undefined;
+  const parsed = await parseData(YARNRC, await tip.read(joinPath(dir, YARNRC)));
+  const settings = "data" in parsed ? parsed.data : undefined;
   const pin = asString(data.packageManager);
   const isModern = settings !== undefined || /^yarn@(?!1\.)/.test(pin);
-  return {
-    linker: asString(settings?.nodeLinker) || (isModern ? "pnp" : "node-modules"),
-    pin,
-    release: resolveFolder(dir, asString(settings?.yarnPath)),
-  };
+  const linker = asString(settings?.nodeLinker) || (isModern ? "pnp" : "node-modules");
+  return { linker, pin, release: resolveFolder(dir, asString(settings?.yarnPath)) };
 }

@@ -1,6 +1,7 @@
 import type { TodoItem } from "../../../../core/report/report.js";
 import { groupBy } from "../../../../lib/collections.js";
 import { formatList } from "../../../../lib/text/display.js";
+import { GLOBS, ownFile, PATH, ROOT } from "../../model/actions.js";
 import type { Ecosystem } from "../../packages/ecosystem.js";
 import { listedIn } from "../../packages/members.js";
 import { atRoot, type Found, isInFolder, placeIn } from "../../packages/package.js";
@@ -12,6 +13,27 @@ export const PYTHON: Ecosystem<Found<PythonProject>> = {
   rootManifest: PYPROJECT,
   buildScript: "setup.py",
   summaries: { "python-workspace": "These Python projects do not use the monorepo's copies of each other yet." },
+  actions: {
+    "actions/setup-python": {
+      paths: { "python-version-file": ownFile(".python-version", "python-version"), "cache-dependency-path": GLOBS },
+      opaque: ["pip-install"],
+    },
+    "astral-sh/setup-uv": {
+      // Its other paths start at this one in some versions, and at the workspace in others.
+      paths: { "working-directory": { fallback: (has) => (/^v[1-5]\b/.test(has.version) ? undefined : ".") } },
+      opaque: ["version-file", "pyproject-file", "uv-file", "cache-dependency-glob", "cache-local-path"],
+    },
+    "pypa/cibuildwheel": {
+      paths: { package: PATH, "package-dir": ROOT, "output-dir": { fallback: "wheelhouse" } },
+      opaque: ["config-file"],
+    },
+    "pypa/gh-action-pypi-publish": {
+      paths: {
+        "packages-dir": { fallback: (has) => (has.input("packages_dir") ? undefined : "dist") },
+        packages_dir: PATH,
+      },
+    },
+  },
   read: readPythonProjects,
   findWorkspace(_, { packages }) {
     const globs = asStrings(asTable(atRoot(packages)?.data, "tool", "uv", "workspace").members);
@@ -26,25 +48,20 @@ export const PYTHON: Ecosystem<Found<PythonProject>> = {
 
 const VERSION_FROM_TAGS = /setuptools[-_]scm|hatch-vcs|poetry-dynamic-versioning|versioningit|versioneer/;
 
-function findUnlinked(projects: readonly PythonProject[]): TodoItem[] {
+function* findUnlinked(projects: readonly PythonProject[]): Iterable<TodoItem> {
   const sourcesOf = (project: PythonProject | undefined): string[] =>
-    Object.keys(asTable(project?.data, "tool", "uv", "sources")).map((name) =>
-      name.toLowerCase().replace(/[_.]/g, "-"),
-    );
+    Object.keys(asTable(project?.data, "tool", "uv", "sources")).map((key) => key.toLowerCase().replace(/[_.]/g, "-"));
   const shared = sourcesOf(atRoot(projects));
   const unlinked = findSiblingUses(projects).filter(
-    ({ user, dependency }) =>
-      dependency.range !== undefined && ![...shared, ...sourcesOf(user)].includes(dependency.name),
+    ({ user, dependency: { range, name } }) => range !== undefined && ![...shared, ...sourcesOf(user)].includes(name),
   );
-  return Array.from(
-    groupBy(unlinked, ({ user }) => user),
-    ([user, uses]) => ({
+  for (const [user, uses] of groupBy(unlinked, ({ user }) => user))
+    yield {
       code: "python-workspace",
       ...placeIn(user, ...uses[0]!.dependency.landmarks),
       message: `It gets ${formatList([...new Set(uses.map(({ sibling }) => sibling.name))], 10)} from the package index, and not from the monorepo. No Python workspace is generated.`,
       next: 'With uv, list the folders under [tool.uv.workspace] in a root pyproject.toml, give each such dependency "{ workspace = true }" under [tool.uv.sources], and run "uv lock". With another tool, use path dependencies.',
-    }),
-  );
+    };
 }
 
 function findVersionPlugins(projects: readonly PythonProject[]): TodoItem[] {

@@ -1,6 +1,7 @@
+import { resolveFolder } from "../../packages/folders.js";
 import type { DataManifest, ManifestReader } from "../../packages/manifest-reader.js";
 import type { Dependency, Found, Package } from "../../packages/package.js";
-import { asString, asStrings, asTable, resolveFolder, type Table } from "../../packages/read-data.js";
+import { asString, asStrings, asTable, type Table } from "../../packages/read-data.js";
 
 export type PythonProject = Package & DataManifest;
 
@@ -11,18 +12,18 @@ export async function readPythonProjects(reader: ManifestReader): Promise<Found<
   const packages: PythonProject[] = [];
   for (const owner of reader.owners) {
     const manifest = await reader.read(owner, PYPROJECT);
-    if (manifest) packages.push(toProject(manifest, owner.dir));
+    if (manifest) packages.push(toProject(manifest));
   }
   return { packages, unreadable: reader.unreadable };
 }
 
-function toProject(manifest: DataManifest, dir: string): PythonProject {
+function toProject(manifest: DataManifest): PythonProject {
   const { name, version }: Table = { ...asTable(manifest.data, "tool", "poetry"), ...asTable(manifest.data.project) };
-  const dependencies = readDependencies(manifest.data, dir);
-  return { ...manifest, dir, name: normalize(asString(name)), version: asString(version), dependencies };
+  const dependencies = readDependencies(manifest);
+  return { ...manifest, name: normalize(asString(name)), version: asString(version), dependencies };
 }
 
-function readDependencies(data: Table, dir: string): Dependency[] {
+function readDependencies({ data, dir }: DataManifest): Dependency[] {
   const requirements = [
     asTable(data.project).dependencies,
     ...Object.values(asTable(data, "project", "optional-dependencies")),
