@@ -3,6 +3,7 @@ import { describe, expect, test } from "vitest";
 import { checklistMarkdown } from "../../../src/index.js";
 import { commitFiles, git, show } from "../../helpers/git.js";
 import { Sandbox } from "../../helpers/sandbox.js";
+import { planProjects } from "./in-memory.js";
 import { itemsOf, mergeProjects, npmPackage, placesOf } from "./projects.js";
 
 const workflow = (step) => `on: push\njobs:\n  job:\n    runs-on: ubuntu-latest\n    steps:\n      - ${step}\n`;
@@ -85,7 +86,7 @@ test.each([
 });
 
 test("a dependency on an old repository, a version script and a version from tags are listed", async () => {
-  const report = await mergeProjects(new Sandbox(), {
+  const report = await planProjects({
     a: {
       "package.json": npmPackage("a", {
         dependencies: { b: "github:acme/b#v1" },
@@ -153,8 +154,7 @@ describe("with generated workflows", () => {
 describe("a root file that people have edited", () => {
   const CI = ".github/workflows/ci.yml";
   const ROOT_CI = ".github/workflows/a-ci.yml";
-  async function mergeAndEdit() {
-    const box = new Sandbox();
+  const original = Sandbox.shared(async (box) => {
     const dependabot = "version: 2\nupdates: [{package-ecosystem: pip, directory: /}]\n";
     const a = {
       [CI]: workflow("run: make"),
@@ -168,11 +168,10 @@ describe("a root file that people have edited", () => {
       "Edit",
       Object.fromEntries(edited.map((path) => [path, `${show(box.out, `main:${path}`)}# x\n`])),
     );
-    return box;
-  }
+  });
 
   test("is listed once the source has deleted the workflow, until people make it their own", async () => {
-    const box = await mergeAndEdit();
+    const box = original.copy();
     box.repos.a.commit("Drop CI", { [CI]: null });
     expect(placesOf(await box.update(), "ci")).toEqual([ROOT_CI]);
     commitFiles(box.out, "Keep", { [ROOT_CI]: workflow("run: make") });
@@ -180,7 +179,7 @@ describe("a root file that people have edited", () => {
   });
 
   test("still counts after its value has left hoist", async () => {
-    const box = await mergeAndEdit();
+    const box = original.copy();
     box.config({ repos: ["a"] });
     expect(itemsOf(await box.update()).map(({ code }) => code)).toEqual(["settings"]);
   });

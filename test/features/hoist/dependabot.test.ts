@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { parse, stringify } from "yaml";
 import { hoistDependabot } from "../../../src/features/hoist/dependabot.js";
-import { tipOf } from "./workflows/tip.js";
+import { tipOf } from "./in-memory.js";
 
 const entry = (ecosystem, rest = {}) => ({
   "package-ecosystem": ecosystem,

@@ -1,6 +1,7 @@
 import { describe, expect, test } from "vitest";
-import { commitFiles, gitStatus, installed, show } from "../../helpers/git.js";
+import { gitStatus, installed, show } from "../../helpers/git.js";
 import { Sandbox } from "../../helpers/sandbox.js";
+import { planProjects } from "./in-memory.js";
 import { itemsOf, mergeProjects, placesOf, runTool } from "./projects.js";
 
 describe("go.work", () => {
@@ -41,20 +42,20 @@ describe("go.work", () => {
 });
 
 test("another major version of a Go sibling, and replacements that disagree, are listed", async () => {
-  const box = new Sandbox();
-  const report = await mergeProjects(box, {
+  const sources = {
     a: { "go.mod": "module x.io/a\nrequire x.io/b v1.4.0\nreplace y.io/z => ./z\nreplace y.io/same => ../b\n" },
     b: { "go.mod": "module x.io/b/v2\nreplace y.io/z => ./z\nreplace y.io/same => ./\n" },
-  });
+  };
+  const report = await planProjects(sources);
   expect(placesOf(report, "sibling-version")).toEqual(["a/go.mod:2"]);
   expect(placesOf(report, "workspace")).toEqual(["b/go.mod:2"]);
-  commitFiles(box.out, "Settle", { "go.work": `${show(box.out, "main:go.work")}replace y.io/z => ./a/z\n` });
-  expect(placesOf(await box.update(), "workspace")).toEqual([]);
+  const edits = { "go.work": `${report.files["go.work"]}replace y.io/z => ./a/z\n` };
+  expect(placesOf(await planProjects(sources, { edits }), "workspace")).toEqual([]);
 });
 
 test("a module is listed if go.work asks for a newer Go than it does", async () => {
   const module = (name, go) => ({ "go.mod": `module x.io/${name}\n\ngo ${go}\n` });
-  const report = await mergeProjects(new Sandbox(), { a: module("a", "1.20"), b: module("b", "1.23.0") });
+  const report = await planProjects({ a: module("a", "1.20"), b: module("b", "1.23.0") });
   expect(itemsOf(report, "workspace")).toMatchObject([
     { file: "a/go.mod", line: 3, message: expect.stringContaining("Go 1.23.0") },
   ]);
@@ -110,8 +111,7 @@ describe.skipIf(!installed("cargo", "--version"))("the Cargo workspace", () => {
 });
 
 test("a Cargo range that is not met, a profile and a broken manifest are listed", async () => {
-  const box = new Sandbox();
-  const report = await mergeProjects(box, {
+  const report = await planProjects({
     a: {
       "Cargo.toml": crate(
         "a",
@@ -126,6 +126,6 @@ test("a Cargo range that is not met, a profile and a broken manifest are listed"
     "workspace a/Cargo.toml:7",
     "sibling-version a/Cargo.toml:6",
   ]);
-  expect(show(box.out, "main:Cargo.toml")).toContain('exclude = [ "c" ]');
-  expect(show(box.out, "main:Cargo.toml")).not.toContain("patch");
+  expect(report.files["Cargo.toml"]).toContain('exclude = [ "c" ]');
+  expect(report.files["Cargo.toml"]).not.toContain("patch");
 });

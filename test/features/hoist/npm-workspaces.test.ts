@@ -1,11 +1,13 @@
 import { readFileSync, rmSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { parse } from "yaml";
-import { commitFiles, gitStatus, installed, paths, show } from "../../helpers/git.js";
+import { gitStatus, installed, paths, show, write } from "../../helpers/git.js";
 import { Sandbox } from "../../helpers/sandbox.js";
+import { planProjects } from "./in-memory.js";
 import { itemsOf, json, mergeProjects, npmPackage, placesOf, PNPM, runTool, YARN } from "./projects.js";
 
-const rootManifest = (box) => JSON.parse(show(box.out, "main:package.json"));
+const rootManifest = ({ files }) => JSON.parse(files["package.json"]);
+const MISSING = ["npm", PNPM, YARN].filter((program) => !installed(program, "--version"));
 
 /** `app` uses `lib`, which uses a package of the workspace `kit`. */
 const sources = (kitFiles, kitManifest) => ({
@@ -33,20 +35,17 @@ describe.each([
   ["pnpm", PNPM, sources({ "pnpm-workspace.yaml": "packages:\n  - packages/*\n" }, {}), "pnpm-lock.yaml"],
   ["Yarn", YARN, sources({ ".yarnrc.yml": "nodeLinker: node-modules\n" }, WORKSPACES), "yarn.lock"],
 ])("%s", (_, program, files, lockFile) => {
-  test.skipIf(!installed(program, "--version"))(
-    "installs the siblings, and leaves only its lock file to commit",
-    async () => {
-      const box = new Sandbox();
-      await mergeProjects(box, files, { dirs: { lib: "shared libs/lib" } });
-      await runTool(box, "", program, "install");
-      expect(await runTool(box, "app", program, "run", "start")).toContain("app lib core");
-      // Yarn rewrites the manifests in its own layout, which these already have.
-      expect(gitStatus(box.out)).toBe(`?? ${lockFile}`);
-    },
-  );
+  test.skipIf(MISSING.includes(program))("installs the siblings, and leaves only its lock file to commit", async () => {
+    const box = new Sandbox();
+    await mergeProjects(box, files, { dirs: { lib: "shared libs/lib" } });
+    await runTool(box, "", program, "install");
+    expect(await runTool(box, "app", program, "run", "start")).toContain("app lib core");
+    // Yarn rewrites the manifests in its own layout, which these already have.
+    expect(gitStatus(box.out)).toBe(`?? ${lockFile}`);
+  });
 });
 
-test.skipIf(!installed(PNPM, "--version"))("pnpm finds a source's catalog at the root", async () => {
+test.skipIf(MISSING.includes(PNPM))("pnpm finds a source's catalog at the root", async () => {
   const box = new Sandbox();
   const report = await mergeProjects(box, {
     a: {
@@ -58,14 +57,14 @@ test.skipIf(!installed(PNPM, "--version"))("pnpm finds a source's catalog at the
   });
   await runTool(box, "", PNPM, "install");
   expect(await runTool(box, "a", process.execPath, "-e", 'require("c")')).toBe("c");
-  expect(rootManifest(box).packageManager).toBe("pnpm@10.6.0");
+  expect(JSON.parse(show(box.out, "main:package.json")).packageManager).toBe("pnpm@10.6.0");
   expect(paths(box.out)).not.toContain(".npmrc");
   expect(placesOf(report, "workspace")).toEqual(
     expect.arrayContaining(["b/pnpm-workspace.yaml:2", "b/pnpm-workspace.yaml:3"]),
   );
 });
 
-test.skipIf(!installed(YARN, "--version"))(
+test.skipIf(MISSING.includes(YARN))(
   "Yarn links folders that have lock files, with the release that one of them holds",
   async () => {
     const box = new Sandbox();
@@ -89,30 +88,30 @@ test.skipIf(!installed(YARN, "--version"))(
 );
 
 describe("packages that do not fit", () => {
+  const misfits = {
+    old: { "package.json": npmPackage("old", { dependencies: { lib: "^0.9.0" }, overrides: { x: "1" } }) },
+    lib: { "package.json": npmPackage("lib"), "package-lock.json": "{}" },
+    twin: { "package.json": npmPackage("lib") },
+    broken: { "package.json": '{\n  "name": "broken",\n}' },
+    huge: { "package.json": npmPackage("huge", { description: "x".repeat(1024 * 1024) }) },
+    star: { "package.json": npmPackage("star") },
+    npm2: { "package.json": npmPackage("monorepo", { packageManager: "npm@10.0.0" }) },
+    yarny: { "package.json": npmPackage("yarny"), "yarn.lock": "" },
+    greedy: {
+      "package.json": npmPackage("greedy", { workspaces: [`${"*a".repeat(30)}b`] }),
+      [`${"a".repeat(60)}/package.json`]: "{}",
+    },
+  };
+  const dirs = { star: "{l,m}ib" };
+  const after = (edits) => planProjects(misfits, { dirs, edits });
   let report;
+  // A real merge, as the limit on a manifest's size is that of reading it from git.
   const box = Sandbox.shared(async () => {
-    report = await mergeProjects(
-      box,
-      {
-        old: { "package.json": npmPackage("old", { dependencies: { lib: "^0.9.0" }, overrides: { x: "1" } }) },
-        lib: { "package.json": npmPackage("lib"), "package-lock.json": "{}" },
-        twin: { "package.json": npmPackage("lib") },
-        broken: { "package.json": '{\n  "name": "broken",\n}' },
-        huge: { "package.json": npmPackage("huge", { description: "x".repeat(1024 * 1024) }) },
-        star: { "package.json": npmPackage("star") },
-        npm2: { "package.json": npmPackage("monorepo", { packageManager: "npm@10.0.0" }) },
-        yarny: { "package.json": npmPackage("yarny"), "yarn.lock": "" },
-        greedy: {
-          "package.json": npmPackage("greedy", { workspaces: [`${"*a".repeat(30)}b`] }),
-          [`${"a".repeat(60)}/package.json`]: "{}",
-        },
-      },
-      { dirs: { star: "{l,m}ib" } },
-    );
+    report = await mergeProjects(box, misfits, { dirs });
   });
 
   test("the rest make the workspace, under a name that none of them has", () => {
-    expect(rootManifest(box)).toMatchObject({
+    expect(JSON.parse(show(box.out, "main:package.json"))).toMatchObject({
       name: "monorepo-root",
       workspaces: ["old", "lib", "npm2", "yarny", "greedy"],
     });
@@ -150,63 +149,60 @@ describe("packages that do not fit", () => {
 
   test("the lock files are listed until the root has one and the folders have none", async () => {
     expect(placesOf(report, "lock-file")).toEqual(["", "lib/package-lock.json", "yarny/yarn.lock"]);
-    const copy = box.copy();
-    commitFiles(copy.out, "Lock", { "package-lock.json": "{}" });
-    expect(placesOf(await copy.update(), "lock-file")).toEqual(["lib/package-lock.json", "yarny/yarn.lock"]);
+    const later = await after({ "package-lock.json": "{}" });
+    expect(placesOf(later, "lock-file")).toEqual(["lib/package-lock.json", "yarny/yarn.lock"]);
   });
 
   test("a lock file that people commit at the root decides the package manager", async () => {
-    const copy = box.copy();
-    commitFiles(copy.out, "Use pnpm", { "pnpm-lock.yaml": "" });
-    await copy.update();
-    expect(parse(show(copy.out, "main:pnpm-workspace.yaml")).packages).toContain("lib");
+    const { files } = await after({ "pnpm-lock.yaml": "" });
+    expect(parse(files["pnpm-workspace.yaml"]).packages).toContain("lib");
   });
 });
 
 test("a workspace: range rules npm out, although most folders use it", async () => {
-  const box = new Sandbox();
-  await mergeProjects(box, {
+  const report = await planProjects({
     a: { "package.json": npmPackage("a"), "package-lock.json": "{}" },
     b: { "package.json": npmPackage("b"), "package-lock.json": "{}" },
     c: { "package.json": npmPackage("c", { packageManager: "yarn@4.1.0", dependencies: { a: "workspace:^" } }) },
   });
-  expect(rootManifest(box).packageManager).toBe("yarn@4.1.0");
-  expect(parse(show(box.out, "main:.yarnrc.yml"))).toEqual({ nodeLinker: "node-modules" });
+  expect(rootManifest(report).packageManager).toBe("yarn@4.1.0");
+  expect(parse(report.files[".yarnrc.yml"])).toEqual({ nodeLinker: "node-modules" });
 });
 
 test("a source's main package joins the workspace, and not the container that has its name", async () => {
-  const box = new Sandbox();
-  const report = await mergeProjects(box, {
+  const report = await planProjects({
     kit: {
       "package.json": json({ name: "kit", private: true, ...WORKSPACES }),
       "packages/kit/package.json": npmPackage("kit"),
     },
     app: { "package.json": npmPackage("app", { dependencies: { kit: "^1.0.0" } }) },
   });
-  expect(rootManifest(box).workspaces).toEqual(["kit/packages/kit", "app"]);
+  expect(rootManifest(report).workspaces).toEqual(["kit/packages/kit", "app"]);
   expect(itemsOf(report, "sibling-version")).toEqual([]);
 });
 
 test("scripts that a workspace breaks are listed, and the next step works", async () => {
   const box = new Sandbox();
   const kit = (all) => npmPackage("kit", { scripts: { all, lint: "./node_modules/.bin/x" }, ...WORKSPACES });
-  const report = await mergeProjects(box, {
+  const files = {
     kit: {
       "package.json": kit("npm run one --workspaces --if-present"),
       "packages/a/package.json": npmPackage("a", { scripts: { one: "echo from-a" } }),
     },
-  });
+  };
+  const report = await mergeProjects(box, files);
   expect(placesOf(report, "workspace")).toEqual(["kit/package.json:8", "kit/package.json:5", "kit/package.json:6"]);
   expect(await runTool(box, "kit", "npm", "run", "all")).not.toContain("from-a");
 
-  commitFiles(box.out, "Mend", { "kit/package.json": kit("npm run one --workspace=packages") });
+  const edits = { "kit/package.json": kit("npm run one --workspace=packages") };
+  write(box.out, edits);
   expect(await runTool(box, "kit", "npm", "run", "all")).toContain("from-a");
-  expect(placesOf(await box.update(), "workspace")).not.toContain("kit/package.json:5");
+  expect(placesOf(await planProjects(files, { edits }), "workspace")).not.toContain("kit/package.json:5");
 });
 
 test("a sibling is listed if it must be built before others can use it", async () => {
   const dependencies = { built: "*", exported: "*", plain: "*", prepared: "*" };
-  const report = await mergeProjects(new Sandbox(), {
+  const report = await planProjects({
     app: { "package.json": npmPackage("app", { main: "dist/unused.js", dependencies }) },
     built: { "package.json": npmPackage("built", { main: "dist/index.js" }) },
     exported: { "package.json": npmPackage("exported", { exports: { ".": { import: "./out.js" } } }) },

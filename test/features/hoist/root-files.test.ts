@@ -3,6 +3,7 @@ import { describe, expect, test } from "vitest";
 import { cloneServer, serverOf, verifyServer } from "../../commands/sync/served.js";
 import { commitFiles, git, paths, show } from "../../helpers/git.js";
 import { Sandbox, SHAPES, warnings } from "../../helpers/sandbox.js";
+import { planProjects } from "./in-memory.js";
 import { itemsOf, mergeProjects, npmPackage, placesOf } from "./projects.js";
 
 const ALL = ["codeowners", "mailmap", "workspaces"];
@@ -51,7 +52,7 @@ describe("generated root files", () => {
     expect((await copy.update()).status).toBe("unchanged");
   });
 
-  test("go with their origin, and come back with it", async () => {
+  test("go with the files that they are made from, and come back with them", async () => {
     const copy = box.copy();
     copy.repos.a.commit("Drop", { ".mailmap": null });
     await copy.update();
@@ -97,42 +98,43 @@ describe("generated root files", () => {
   });
 });
 
-test("a value that is added later leaves alone whatever people have at its paths", async () => {
-  const box = new Sandbox();
-  await mergeProjects(box, SOURCES, { hoist: [] });
-  const theirs = {
-    "package.json": '{ "workspaces": ["tools/*"] }\n',
-    ".gitignore": "/node_modules\n",
-    "go.work/notes": "x",
-  };
-  commitFiles(box.out, "Ours", theirs);
-  setHoist(box, ALL);
-  const report = await box.update();
-  expect(rootPaths(box.out)).toContain(".mailmap");
-  for (const [path, text] of Object.entries(theirs)) expect(show(box.out, `main:${path}`)).toBe(text);
-  expect(placesOf(report, "root-file")).toEqual(["package.json", "go.work"]);
-  commitFiles(box.out, "List a", { "package.json": '{ "workspaces": ["*"] }\n' });
-  expect(placesOf(await box.update(), "root-file")).toEqual(["go.work"]);
-});
+describe("after a merge without hoist", () => {
+  const withoutHoist = Sandbox.shared((box) => mergeProjects(box, SOURCES, { hoist: [] }));
 
-test("files that arrived by a plain push, without their state, are still kept current", async () => {
-  const box = new Sandbox();
-  await mergeProjects(box, SOURCES, { hoist: [] });
-  const state = git(box.out, "rev-parse", "refs/merge-repos/state");
-  setHoist(box, ALL);
-  await box.update();
-  git(box.out, "update-ref", "refs/merge-repos/state", state);
-  await box.update();
-  box.repos.a.commit("Add Bo", { ".mailmap": BO });
-  await box.update();
-  expect(show(box.out, "main:.mailmap")).toContain(BO);
-  await box.verify();
+  test("a value that is added later leaves alone whatever people have at its paths", async () => {
+    const box = withoutHoist.copy();
+    const theirs = {
+      "package.json": '{ "workspaces": ["tools/*"] }\n',
+      ".gitignore": "/node_modules\n",
+      "go.work/notes": "x",
+    };
+    commitFiles(box.out, "Ours", theirs);
+    setHoist(box, ALL);
+    const report = await box.update();
+    expect(rootPaths(box.out)).toContain(".mailmap");
+    for (const [path, text] of Object.entries(theirs)) expect(show(box.out, `main:${path}`)).toBe(text);
+    expect(placesOf(report, "root-file")).toEqual(["package.json", "go.work"]);
+    commitFiles(box.out, "List a", { "package.json": '{ "workspaces": ["*"] }\n' });
+    expect(placesOf(await box.update(), "root-file")).toEqual(["go.work"]);
+  });
+
+  test("files that arrived by a plain push, without their state, are still kept current", async () => {
+    const box = withoutHoist.copy();
+    const state = git(box.out, "rev-parse", "refs/merge-repos/state");
+    setHoist(box, ALL);
+    await box.update();
+    git(box.out, "update-ref", "refs/merge-repos/state", state);
+    await box.update();
+    box.repos.a.commit("Add Bo", { ".mailmap": BO });
+    await box.update();
+    expect(show(box.out, "main:.mailmap")).toContain(BO);
+    await box.verify();
+  });
 });
 
 test("the CODEOWNERS of a source in docs is not taken for the root's", async () => {
-  const box = new Sandbox();
-  await mergeProjects(box, { docs: { CODEOWNERS: "* @writers\n" } }, { hoist: ["codeowners"] });
-  expect(show(box.out, "main:CODEOWNERS")).toContain("/docs/ @writers");
+  const { files } = await planProjects({ docs: { CODEOWNERS: "* @writers\n" } }, { hoist: ["codeowners"] });
+  expect(files.CODEOWNERS).toContain("/docs/ @writers");
 });
 
 test("two .mailmap files that disagree about a person are listed", async () => {
@@ -140,7 +142,7 @@ test("two .mailmap files that disagree about a person are listed", async () => {
     a: { ".mailmap": `# people\n${ANN}${BO}` },
     b: { ".mailmap": `Ann Li <ann@example.com> <ANN@old.example.com>\n${BO}` },
   };
-  expect(placesOf(await mergeProjects(new Sandbox(), sources, { hoist: ["mailmap"] }))).toEqual(["a/.mailmap:2"]);
+  expect(placesOf(await planProjects(sources, { hoist: ["mailmap"] }))).toEqual(["a/.mailmap:2"]);
 });
 
 describe.each(SHAPES)("with %s history and a source at the root", (history) => {
@@ -178,22 +180,27 @@ describe.each(SHAPES)("with %s history and a source at the root", (history) => {
   });
 });
 
-test.each([undefined, "sync"])("sync adds a value although nothing is new, with the branch %s", async (branch) => {
-  const box = new Sandbox();
-  for (const [name, files] of Object.entries(SOURCES)) box.repo(name).commit(name, files);
-  setHoist(box, []);
-  await box.sync(box.server());
-  setHoist(box, ALL);
-  const report = await box.sync(serverOf(box), { branch });
-  expect(rootPaths(serverOf(box), branch)).toContain("package.json");
-  if (branch) {
-    expect(report.pullRequest.needed).toBe(true);
-    const forge = cloneServer(box);
-    git(forge, "merge", "--no-ff", "--no-edit", "origin/sync");
-    git(forge, "push", "origin", "main", ":sync");
-  }
-  box.repos.a.commit("Add Bo", { ".mailmap": BO });
-  await box.sync(serverOf(box));
-  expect(show(serverOf(box), "main:.mailmap")).toContain(BO);
-  await verifyServer(box);
+describe("sync", () => {
+  const withoutHoist = Sandbox.shared(async (box) => {
+    for (const [name, files] of Object.entries(SOURCES)) box.repo(name).commit(name, files);
+    setHoist(box, []);
+    await box.sync(box.server());
+  });
+
+  test.each([undefined, "sync"])("adds a value although nothing is new, with the branch %s", async (branch) => {
+    const box = withoutHoist.copy();
+    setHoist(box, ALL);
+    const report = await box.sync(serverOf(box), { branch });
+    expect(rootPaths(serverOf(box), branch)).toContain("package.json");
+    if (branch) {
+      expect(report.pullRequest.needed).toBe(true);
+      const forge = cloneServer(box);
+      git(forge, "merge", "--no-ff", "--no-edit", "origin/sync");
+      git(forge, "push", "origin", "main", ":sync");
+    }
+    box.repos.a.commit("Add Bo", { ".mailmap": BO });
+    await box.sync(serverOf(box));
+    expect(show(serverOf(box), "main:.mailmap")).toContain(BO);
+    await verifyServer(box);
+  });
 });

@@ -1,6 +1,13 @@
 // GitHub's rules for which events start a workflow, written from its manual. This shares nothing with src/.
 
+const expressions = new Map();
+
 export function matches(pattern, name) {
+  if (!expressions.has(pattern)) expressions.set(pattern, toExpression(pattern));
+  return expressions.get(pattern).test(name);
+}
+
+function toExpression(pattern) {
   let source = "";
   for (let at = 0; at < pattern.length; at++) {
     const rest = pattern.slice(at);
@@ -11,7 +18,7 @@ export function matches(pattern, name) {
     else if (rest[0] === "[") [source, at] = [source + rest.slice(0, rest.indexOf("]") + 1), at + rest.indexOf("]")];
     else source += pattern[rest[0] === "\\" ? ++at : at].replace(/\W/, "\\$&");
   }
-  return new RegExp(`^${source}$`).test(name);
+  return new RegExp(`^${source}$`);
 }
 
 function isListed(patterns, name) {

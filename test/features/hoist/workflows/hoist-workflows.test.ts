@@ -1,7 +1,7 @@
 import { beforeAll, describe, expect, test } from "vitest";
 import { git, show } from "../../../helpers/git.js";
 import { Sandbox } from "../../../helpers/sandbox.js";
-import { CHECKOUT, hoist, lint, withSteps, workflows } from "./tip.js";
+import { CHECKOUT, hoist, lint, withSteps, workflows } from "./generate.js";
 
 const plain = (head) => withSteps([CHECKOUT, "run: make"], head);
 const repo = (texts, rest = {}) => ({ files: workflows(texts), ...rest });

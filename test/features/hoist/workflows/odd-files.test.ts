@@ -2,7 +2,8 @@ import { expect, test } from "vitest";
 import { parse, stringify } from "yaml";
 import { hoistDependabot } from "../../../../src/features/hoist/dependabot.js";
 import { Random } from "../../../properties/random.js";
-import { hoist, tipOf } from "./tip.js";
+import { tipOf } from "../in-memory.js";
+import { hoist } from "./generate.js";
 
 const SEED = Number(process.env.SEED ?? 1);
 const RUNS = Number(process.env.RUNS ?? 150);
@@ -54,16 +55,18 @@ function placesIn(value) {
   return Object.keys(value).flatMap((key) => [[value, key], ...placesIn(value[key])]);
 }
 
+const VALUES = Object.entries(FILES).map(([path, text]) => [path, parse(text)]);
+
 test("no value in any place makes it fail, and each workflow is generated or listed", async () => {
   for (let seed = SEED; seed < SEED + RUNS; seed++) {
     const random = new Random(seed);
-    const spoil = (text) => {
-      const value = parse(text);
+    const spoil = (sound) => {
+      const value = structuredClone(sound);
       const [parent, key] = random.pick(placesIn(value));
       parent[key] = random.pick(ODD_VALUES);
       return stringify(value, { collectionStyle: random.pick(["block", "flow"]), nullStr: random.pick(["", "~"]) });
     };
-    const files = Object.fromEntries(Object.entries(FILES).map(([path, text]) => [path, spoil(text)]));
+    const files = Object.fromEntries(VALUES.map(([path, value]) => [path, spoil(value)]));
     const repos = { a: { files }, b: { files, dir: random.pick(["b", "."]) } };
     const { texts, items } = await hoist(repos);
     const isListed = items.some(({ code, file }) => /^(ci|unreadable)$/.test(code) && file.endsWith("ci.yml"));

@@ -1,8 +1,9 @@
 import { expect, test } from "vitest";
 import { stringify } from "yaml";
 import { Random } from "../../../properties/random.js";
+import { tipOf } from "../in-memory.js";
+import { hoist, lint, workflows } from "./generate.js";
 import { matches, starts } from "./github-filters.js";
-import { hoist, lint, tipOf, workflows } from "./tip.js";
 
 const SEED = Number(process.env.SEED ?? 1);
 const RUNS = Number(process.env.RUNS ?? 100);

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { parse } from "yaml";
-import { CHECKOUT, hoist, lint, withSteps, workflows } from "./tip.js";
+import { CHECKOUT, hoist, lint, withSteps, workflows } from "./generate.js";
 
 async function move(steps, { head = undefined, files = {}, dir = "libs/api", root = undefined } = {}) {
   const text = withSteps(steps, head);
