@@ -74,15 +74,25 @@ describe("the checklist", () => {
   });
 });
 
-test.each([
-  ["the default names fit the folder", {}, 0],
-  ["the folder is not the name", { dir: "libs/a" }, 1],
-  ["tagName has the folder", { dir: "libs/a", tagName: "{dir}/{tag}" }, 0],
-])("Go tags need a change only if they are wrong: %s", async (_, settings, count) => {
-  const box = new Sandbox();
-  box.repo("a").commit("A", { "go.mod": "module example.com/a\n" }).tag("v1.0.0", "A");
-  const items = itemsOf(await box.merge([{ url: "a", ...settings }]), "go-modules");
-  expect(items.filter(({ next }) => next.includes("tagName"))).toHaveLength(count);
+describe("Go tags need a change only if they are wrong", () => {
+  let items;
+  Sandbox.shared(async (box) => {
+    for (const name of ["a", "b", "c"])
+      box
+        .repo(name)
+        .commit("A", { "go.mod": `module example.com/${name}\n` })
+        .tag("v1.0.0", "A");
+    const repos = ["a", { url: "b", dir: "libs/b" }, { url: "c", dir: "libs/c", tagName: "{dir}/{tag}" }];
+    items = itemsOf(await box.merge(repos), "go-modules");
+  });
+
+  test.each([
+    ["the default names fit the folder", "a", 0],
+    ["the folder is not the name", "b", 1],
+    ["tagName has the folder", "c", 0],
+  ])("%s", (_, name, count) => {
+    expect(items.filter(({ repo, next }) => repo === name && next.includes("tagName"))).toHaveLength(count);
+  });
 });
 
 test("a dependency on an old repository, a version script and a version from tags are listed", async () => {
@@ -111,14 +121,13 @@ test("a gh-pages branch is listed until it is deleted", async () => {
 
 describe("with generated workflows", () => {
   const ROOT_WORKFLOW = ".github/workflows/a-ci.yml";
+  const steps = workflow("uses: actions/checkout@v4\n      - run: npm config get registry\n      - run: git describe");
+  const files = { ".github/workflows/ci.yml": steps, "package.json": npmPackage("a") };
+  const hoist = ["workflows", "workspaces"];
   let first;
   const box = Sandbox.shared(async () => {
-    const steps = workflow(
-      "uses: actions/checkout@v4\n      - run: npm config get registry\n      - run: git describe",
-    );
-    const a = box.repo("a").commit("A", { ".github/workflows/ci.yml": steps, "package.json": npmPackage("a") });
-    a.commit("Topic", { topic: "" }, { ref: "topic" });
-    first = await box.merge({ repos: ["a"], hoist: ["workflows", "workspaces"] });
+    box.repo("a").commit("A", files).commit("Topic", { topic: "" }, { ref: "topic" });
+    first = await box.merge({ repos: ["a"], hoist });
   });
   const linesOf = (report) => itemsOf(report).flatMap(({ file, line }) => (file?.endsWith("ci.yml") ? line : []));
 
@@ -131,10 +140,8 @@ describe("with generated workflows", () => {
   });
 
   test("so does one whose line they change in the folder's workflow, although the sign is still there", async () => {
-    const copy = box.copy();
-    const path = "a/.github/workflows/ci.yml";
-    commitFiles(copy.out, "Mend", { [path]: show(copy.out, `main:${path}`).replace("describe", "describe --always") });
-    expect(linesOf(await copy.update())).toEqual([7]);
+    const edits = { "a/.github/workflows/ci.yml": steps.replace("describe", "describe --always") };
+    expect(linesOf(await planProjects({ a: files }, { hoist, edits }))).toEqual([7]);
   });
 
   test("an open branch is listed until it has merged the default branch", async () => {
