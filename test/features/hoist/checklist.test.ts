@@ -3,6 +3,7 @@ import { describe, expect, test } from "vitest";
 import { checklistMarkdown } from "../../../src/index.js";
 import { commitFiles, git, show } from "../../helpers/git.js";
 import { Sandbox } from "../../helpers/sandbox.js";
+import { planProjects } from "./in-memory.js";
 import { itemsOf, mergeProjects, npmPackage, placesOf } from "./projects.js";
 
 const workflow = (step) => `on: push\njobs:\n  job:\n    runs-on: ubuntu-latest\n    steps:\n      - ${step}\n`;
@@ -73,19 +74,29 @@ describe("the checklist", () => {
   });
 });
 
-test.each([
-  ["the default names fit the folder", {}, 0],
-  ["the folder is not the name", { dir: "libs/a" }, 1],
-  ["tagName has the folder", { dir: "libs/a", tagName: "{dir}/{tag}" }, 0],
-])("Go tags need a change only if they are wrong: %s", async (_, settings, count) => {
-  const box = new Sandbox();
-  box.repo("a").commit("A", { "go.mod": "module example.com/a\n" }).tag("v1.0.0", "A");
-  const items = itemsOf(await box.merge([{ url: "a", ...settings }]), "go-modules");
-  expect(items.filter(({ next }) => next.includes("tagName"))).toHaveLength(count);
+describe("Go tags need a change only if they are wrong", () => {
+  let items;
+  Sandbox.shared(async (box) => {
+    for (const name of ["a", "b", "c"])
+      box
+        .repo(name)
+        .commit("A", { "go.mod": `module example.com/${name}\n` })
+        .tag("v1.0.0", "A");
+    const repos = ["a", { url: "b", dir: "libs/b" }, { url: "c", dir: "libs/c", tagName: "{dir}/{tag}" }];
+    items = itemsOf(await box.merge(repos), "go-modules");
+  });
+
+  test.each([
+    ["the default names fit the folder", "a", 0],
+    ["the folder is not the name", "b", 1],
+    ["tagName has the folder", "c", 0],
+  ])("%s", (_, name, count) => {
+    expect(items.filter(({ repo, next }) => repo === name && next.includes("tagName"))).toHaveLength(count);
+  });
 });
 
 test("a dependency on an old repository, a version script and a version from tags are listed", async () => {
-  const report = await mergeProjects(new Sandbox(), {
+  const report = await planProjects({
     a: {
       "package.json": npmPackage("a", {
         dependencies: { b: "github:acme/b#v1" },
@@ -110,14 +121,13 @@ test("a gh-pages branch is listed until it is deleted", async () => {
 
 describe("with generated workflows", () => {
   const ROOT_WORKFLOW = ".github/workflows/a-ci.yml";
+  const steps = workflow("uses: actions/checkout@v4\n      - run: npm config get registry\n      - run: git describe");
+  const files = { ".github/workflows/ci.yml": steps, "package.json": npmPackage("a") };
+  const hoist = ["workflows", "workspaces"];
   let first;
   const box = Sandbox.shared(async () => {
-    const steps = workflow(
-      "uses: actions/checkout@v4\n      - run: npm config get registry\n      - run: git describe",
-    );
-    const a = box.repo("a").commit("A", { ".github/workflows/ci.yml": steps, "package.json": npmPackage("a") });
-    a.commit("Topic", { topic: "" }, { ref: "topic" });
-    first = await box.merge({ repos: ["a"], hoist: ["workflows", "workspaces"] });
+    box.repo("a").commit("A", files).commit("Topic", { topic: "" }, { ref: "topic" });
+    first = await box.merge({ repos: ["a"], hoist });
   });
   const linesOf = (report) => itemsOf(report).flatMap(({ file, line }) => (file?.endsWith("ci.yml") ? line : []));
 
@@ -130,10 +140,8 @@ describe("with generated workflows", () => {
   });
 
   test("so does one whose line they change in the folder's workflow, although the sign is still there", async () => {
-    const copy = box.copy();
-    const path = "a/.github/workflows/ci.yml";
-    commitFiles(copy.out, "Mend", { [path]: show(copy.out, `main:${path}`).replace("describe", "describe --always") });
-    expect(linesOf(await copy.update())).toEqual([7]);
+    const edits = { "a/.github/workflows/ci.yml": steps.replace("describe", "describe --always") };
+    expect(linesOf(await planProjects({ a: files }, { hoist, edits }))).toEqual([7]);
   });
 
   test("an open branch is listed until it has merged the default branch", async () => {
@@ -153,8 +161,7 @@ describe("with generated workflows", () => {
 describe("a root file that people have edited", () => {
   const CI = ".github/workflows/ci.yml";
   const ROOT_CI = ".github/workflows/a-ci.yml";
-  async function mergeAndEdit() {
-    const box = new Sandbox();
+  const original = Sandbox.shared(async (box) => {
     const dependabot = "version: 2\nupdates: [{package-ecosystem: pip, directory: /}]\n";
     const a = {
       [CI]: workflow("run: make"),
@@ -168,11 +175,10 @@ describe("a root file that people have edited", () => {
       "Edit",
       Object.fromEntries(edited.map((path) => [path, `${show(box.out, `main:${path}`)}# x\n`])),
     );
-    return box;
-  }
+  });
 
   test("is listed once the source has deleted the workflow, until people make it their own", async () => {
-    const box = await mergeAndEdit();
+    const box = original.copy();
     box.repos.a.commit("Drop CI", { [CI]: null });
     expect(placesOf(await box.update(), "ci")).toEqual([ROOT_CI]);
     commitFiles(box.out, "Keep", { [ROOT_CI]: workflow("run: make") });
@@ -180,7 +186,7 @@ describe("a root file that people have edited", () => {
   });
 
   test("still counts after its value has left hoist", async () => {
-    const box = await mergeAndEdit();
+    const box = original.copy();
     box.config({ repos: ["a"] });
     expect(itemsOf(await box.update()).map(({ code }) => code)).toEqual(["settings"]);
   });
