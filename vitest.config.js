@@ -10,6 +10,7 @@ const SMALL_WORKER = {
 
 // These files load a compiler or a browser's driver, or work on very large data, so each gets a worker that ends with it.
 const HEAVY = [
+  "test/features/analyze/large-files.test.ts",
   "test/features/hoist/left-to-do.test.ts",
   "test/features/report/page.test.ts",
   "test/lib/git/edited-tree.test.ts",

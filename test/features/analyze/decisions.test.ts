@@ -1,29 +1,13 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { formatAnalysis } from "../../../src/features/report/analysis-text.js";
-import { analyzeSources } from "../../../src/index.js";
 import { git, lines, paths, refNames } from "../../helpers/git.js";
-import { Sandbox, warnings } from "../../helpers/sandbox.js";
+import { Sandbox } from "../../helpers/sandbox.js";
 import { paste } from "./paste.js";
+import { analyze, everyPath, settle, text } from "./settle.js";
 
-const MIB = 1024 * 1024;
 const KEY = ["-----BEGIN", "RSA PRIVATE KEY-----\nmade up\n"].join(" ");
 const by = (who) => ({ author: `${who} 1 +0000`, committer: `${who} 1 +0000` });
-const text = (analysis, verbose = false) =>
-  formatAnalysis(analysis, { columns: 100, widthOf: (each) => each.length, verbose, bold: (each) => each });
-const analyze = (box, config) => analyzeSources(box.config(config));
-const everyPath = (dir) => [...new Set(lines(dir, "log", "--branches", "--format=", "--name-only", "-z"))].sort();
 const tagsOf = (dir) => lines(dir, "tag");
-
-/** Pastes what `analyze` prints, expects that to settle everything, and merges. Returns the first analysis's decisions. */
-async function settle(box, config) {
-  const analysis = await analyze(box, config);
-  expect(analysis.decisions).not.toEqual([]);
-  const settled = paste(config, text(analysis, true));
-  expect((await analyze(box, settled)).decisions).toEqual([]);
-  expect(warnings(await box.merge(settled), "unused-rule")).toEqual([]);
-  return analysis.decisions;
-}
 
 test("sources with nothing to decide get a plain answer, and no tables of files", async () => {
   const box = new Sandbox();
@@ -32,31 +16,6 @@ test("sources with nothing to decide get a plain answer, and no tables of files"
   const printed = text(await analyze(box, ["a", "b"]));
   expect(printed).toMatch(/^Nothing needs a decision\.\n/);
   expect(printed).not.toContain("Largest files");
-});
-
-describe("large files", () => {
-  const big = (fill, mib = 11) => Buffer.alloc(mib * MIB, fill);
-
-  test("each is listed once, and the lines drop the old versions and keep the current one", async () => {
-    const box = new Sandbox();
-    const a = box.repo("a").commit("A", { "data.bin": big(1), "old.zip": big(2, 12) });
-    a.commit("B", { "data.bin": big(3), "old.zip": null });
-    const [{ rows }] = await settle(box, { repos: ["a"] });
-    expect(rows).toEqual([
-      ["a", "old.zip", "12.0 MiB", "1 large version", "deleted"],
-      ["a", "data.bin", "11.0 MiB", "2 large versions", ""],
-    ]);
-    expect(everyPath(box.out)).toEqual(["a/data.bin"]);
-    expect(lines(box.out, "log", "--format=%s")).toEqual(["B"]);
-  });
-
-  test("above a limit of the config's own, only what GitHub refuses is raised, in one list with the secrets", async () => {
-    const box = new Sandbox();
-    box.repo("a").commit("A", { huge: big(1, 101), large: big(2), ".env": "A=b" });
-    const decisions = await settle(box, { repos: [{ url: "a", stripBlobsBiggerThan: "200M" }] });
-    expect(decisions.map(({ settings }) => settings[0].value)).toEqual(Array(2).fill([".env", "huge"]));
-    expect(everyPath(box.out)).toEqual(["a/large"]);
-  });
 });
 
 describe("files that look like secrets", () => {
