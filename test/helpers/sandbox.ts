@@ -50,9 +50,27 @@ export class Sandbox {
     return box;
   }
 
+  /**
+   * Wraps a start that many files have in common, so that a worker runs it once for each config. The function that this
+   * returns copies the result into a sandbox, and gives its repos. The originals go with the run's temporary folder.
+   */
+  static template(prepare) {
+    const originals = new Map();
+    return async (box, config = {}) => {
+      // What a test has stubbed must not reach the tests after it through an original.
+      const settings = Object.entries(process.env).filter(([name]) => /^(GIT_|XDG_|HOME$|PATH$)/.test(name));
+      const key = JSON.stringify([config, settings.sort()]);
+      if (!originals.has(key)) {
+        const original = new Sandbox(undefined, () => {});
+        await prepare(original, config);
+        originals.set(key, original);
+      }
+      return originals.get(key).copy(box).repos;
+    };
+  }
+
   /** A copy for one test, which is much faster than merging again. Absolute paths still lead to the original. */
-  copy() {
-    const box = new Sandbox();
+  copy(box = new Sandbox()) {
     cpSync(this.dir, box.dir, { recursive: true, verbatimSymlinks: true });
     for (const [name, repo] of Object.entries(this.repos)) box.repos[name] = repo.at(box.path(name));
     return box;

@@ -4,10 +4,10 @@ import { allRefs, commitFiles, git, readAll, refNames, show, timeline } from "..
 import { failure, Sandbox, warnings } from "../../helpers/sandbox.js";
 import { requireLogin } from "../../helpers/servers.js";
 import { TEXT } from "../update/first-run.js";
-import { cloneServer, imported, ownRefs, pushCommit, served, serverOf, setHook, verifyServer } from "./served.js";
+import { cloneServer, firstSync, imported, ownRefs, pushCommit, serverOf, setHook, verifyServer } from "./served.js";
 
 let first;
-const start = Sandbox.shared(async (box) => (first = await served(box)));
+const start = Sandbox.shared(async (box) => (first = await firstSync(box)));
 
 describe("a sync to an empty remote", () => {
   test("is a first run", () => {
@@ -152,7 +152,7 @@ test("a server that keeps the branch of a resolved conflict gets the rest, and a
 describe("with cacheDir", () => {
   let url;
   const box = Sandbox.shared(async () => {
-    await served(box, { cacheDir: "cache" });
+    await firstSync(box, { cacheDir: "cache" });
     url = `http://me:token123@${(await box.serve(requireLogin("me:token123"))).host}/server.git`;
     box.repos.a.graph("B gone=B");
     setHook(box, "update", "[ ! -e refuse ]");

@@ -1,14 +1,18 @@
 import { rmSync } from "node:fs";
 import { commitFiles, git, lines } from "../../helpers/git.js";
+import { Sandbox } from "../../helpers/sandbox.js";
 import { TEXT } from "../update/first-run.js";
 
 /** Syncs the sources `a` with the commit A and `b` with the commit x to the empty `server.git`. */
-export async function served(box, config = {}) {
+export function firstSync(box, config = {}) {
   box.repo("a").commit("A", { f: TEXT }, { hour: 1 });
   box.repo("b", "x@2");
   box.config({ repos: ["a", "b"], ...config });
   return box.sync(box.server());
 }
+
+/** A copy of what `firstSync` leaves. */
+export const served = Sandbox.template(firstSync);
 
 export const serverOf = (box) => box.path("server.git");
 

@@ -2,7 +2,7 @@ import { readFileSync, utimesSync } from "node:fs";
 import { describe, expect, test, vi } from "vitest";
 import { git, gitStatus, show, write } from "../../helpers/git.js";
 import { Sandbox } from "../../helpers/sandbox.js";
-import { firstRun, refusal } from "./first-run.js";
+import { refusal } from "./first-run.js";
 
 describe("a CRLF file under a text attribute, which git calls modified in a fresh checkout", () => {
   const merged = Sandbox.shared(async (box) => {
@@ -37,7 +37,10 @@ test.each(["update", "force"])("core.autocrlf does not block --%s", async (flag)
   const box = new Sandbox();
   box.write({ gitconfig: "[core]\nautocrlf = true\n" });
   vi.stubEnv("GIT_CONFIG_GLOBAL", box.path("gitconfig"));
-  const { a } = await firstRun(box);
+  const a = box.repo("a").commit("A", { f: "old\n" });
+  box.repo("b", "x");
+  box.config(["a", "b"]);
+  expect((await box.update()).status).toBe("merged");
   git(box.out, "rm", "-r", "a");
   git(box.out, "reset", "--hard");
   a.commit("B", { f: "new\n" });
