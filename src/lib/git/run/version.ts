@@ -12,7 +12,7 @@ export async function requireGit(processes: Processes): Promise<void> {
   const { program = "", signal } = processes;
   signal.throwIfAborted();
   const file = statSync(program, { throwIfNoEntry: false });
-  const identity = `${program} ${file?.ino} ${file?.ctimeMs}`;
+  const identity = `${program} ${file?.ino} ${file?.size} ${file?.ctimeMs}`;
   if (identity === accepted) return;
   const fix = `Install git ${MIN_VERSION.major}.${MIN_VERSION.minor} or later, and put it on the PATH.`;
   const banner = await new Git("", processes).text(["version"]).catch((error: unknown) => {
