@@ -35,7 +35,8 @@ const inputs = [
 ];
 if (inputs.some((file) => modifiedAt(file) > modifiedAt("dist/schema.json"))) {
   rmSync("dist", { recursive: true, force: true });
-  node(tsc);
+  // "npm run typecheck" checks the types, which takes longer than all the rest.
+  node(tsc, "--noCheck");
   await (await import("./bundle-cli.js")).bundleCli();
   const { jsonSchema } = await import("../dist/core/config/schema.js");
   writeFileSync("dist/schema.json", `${JSON.stringify(jsonSchema(), undefined, 2)}\n`);

@@ -72,10 +72,16 @@ export function requireNoDuplicates({ config }: Run, { images }: UnrecordedImpor
 
 /** The default branch's commits since the last run, parents first. */
 async function readUnrecordedCommits({ git, stored }: OpenedOutput, head: string): Promise<Map<string, RawCommit>> {
-  const range = [head, ...(stored ? [`^${stored.lastRun.tip}`] : [])];
-  const accepted = await git.list(["rev-list", `--grep=^${IMPORT_AGAIN}$`, ...range]);
-  const ids = await git.list(["rev-list", "--topo-order", "--reverse", ...range, ...accepted.map((id) => `^${id}`)]);
-  const commits = new Map<string, RawCommit>();
-  await readObjects(git, ids, (data, index) => void commits.set(ids[index]!, parseCommit(data)));
-  return commits;
+  const read = async (...revisions: string[]): Promise<Map<string, RawCommit>> => {
+    const ids = await git.list(["rev-list", "--topo-order", "--reverse", head, ...revisions]);
+    const commits = new Map<string, RawCommit>();
+    await readObjects(git, ids, (data, index) => void commits.set(ids[index]!, parseCommit(data)));
+    return commits;
+  };
+  const recorded = stored ? [`^${stored.lastRun.tip}`] : [];
+  const commits = await read(...recorded);
+  const accepted = [...commits].flatMap(([id, { message }]) =>
+    message.split("\n").includes(IMPORT_AGAIN) ? `^${id}` : [],
+  );
+  return accepted.length > 0 ? read(...recorded, ...accepted) : commits;
 }

@@ -1,6 +1,7 @@
 import { Ancestry } from "../../graph/ancestry.js";
 import { shortRef } from "../../text/ref-name.js";
-import { describeObjects } from "../objects/read-objects.js";
+import { parseCommit } from "../format/headers.js";
+import { describeObjects, loadObject } from "../objects/read-objects.js";
 import { HEADS, type Refs, refsUnder } from "../refs/refs.js";
 import type { Git } from "../run/git.js";
 
@@ -11,6 +12,8 @@ type Question = readonly [tip: string, commit: string];
 
 /** Up to this many questions, a process for each costs less than listing a long history. */
 const MAX_SINGLE_QUESTIONS = 16;
+/** Reading this many commits one by one takes about as long as starting a process. */
+const MAX_COMMITS_READ = 16;
 
 /**
  * Runs a pure decision that asks about ancestry, with a few git processes however many questions it has. A question is
@@ -70,8 +73,17 @@ async function confirm(git: Git, questions: ReadonlyMap<string, Question>): Prom
   // The commits between the two ends are few, and show most of the paths. They cannot show that there is none.
   if (open.size > 2) await search([...open.values()].flatMap(([tip, commit]) => [tip, `^${commit}`]));
   if (open.size > MAX_SINGLE_QUESTIONS) await search([...open.values()].map(([tip]) => tip));
-  else
-    for (const [key, [tip, commit]] of open)
-      if (await git.test(["merge-base", "--is-ancestor", commit, tip])) confirmed.add(key);
+  else for (const [key, [tip, commit]] of open) if (await reaches(git, tip, commit)) confirmed.add(key);
   return confirmed;
+}
+
+/** Most questions are about the last few commits of a line, and the open `git cat-file` gives those without a new process. */
+async function reaches(git: Git, tip: string, commit: string): Promise<boolean> {
+  const found = new Set([tip]);
+  for (const id of found) {
+    if (found.has(commit)) return true;
+    if (found.size > MAX_COMMITS_READ) return git.test(["merge-base", "--is-ancestor", commit, tip]);
+    for (const parent of parseCommit(await loadObject(git, id)).parents) found.add(parent);
+  }
+  return found.has(commit);
 }
