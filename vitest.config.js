@@ -1,3 +1,4 @@
+import { availableParallelism } from "node:os";
 import { defineConfig } from "vitest/config";
 
 // The tests start git some 50,000 times. Node.js does that with fork(), whose cost grows with the memory that the
@@ -37,7 +38,8 @@ const heavy = { name: "heavy", include: HEAVY };
 export default defineConfig({
   test: {
     globalSetup: ["test/helpers/global-setup.ts"],
-    maxWorkers: "100%",
+    // Some tests wait for a lock or a timeout, and a spare worker uses that time.
+    maxWorkers: availableParallelism() + 1,
     projects: [light, heavy].map((project) => ({ test: { ...common, ...project } })),
   },
 });

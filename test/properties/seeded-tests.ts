@@ -12,16 +12,16 @@ const TIMEOUT = SETTINGS.length > 0 ? 3_600_000 : undefined;
 /**
  * Declares a test for each shape and seed, so that one failure hides no other and can be run again alone.
  *
- * SEED is the first seed, and RUNS the number of seeds. COUNTS=1 prints what happened how often. KEEP names a folder
- * that gets a copy of the repositories of each test that fails.
+ * SEED is the first seed, and RUNS the number of seeds. Without RUNS, one seed is played in `quickShapes` only. COUNTS=1
+ * prints what happened how often. KEEP names a folder that gets a copy of the repositories of each test that fails.
  */
-export function testSeeds(title, play) {
+export function testSeeds(title, quickShapes, play) {
   const { seed: first, numRuns } = seeded(1, 1);
   const seeds = Array.from({ length: numRuns }, (_, index) => first + index);
   const counts = new Map();
   const count = (what) => void counts.set(what, (counts.get(what) ?? 0) + 1);
 
-  describe.each(SHAPES)(`%s: ${title}`, (shape) => {
+  describe.each(process.env.RUNS ? SHAPES : quickShapes)(`%s: ${title}`, (shape) => {
     test.each(seeds)("seed %i", { timeout: TIMEOUT }, async (seed) => {
       const box = new Sandbox();
       const log = [];

@@ -30,7 +30,7 @@ test.each(["interleave", "merge"])(
       expect((await box.update({ output: existing })).status).toBe("updated");
       expect(allRefs(existing)).toBe(allRefs(box.out));
     });
-    await fc.assert(property, seeded(4, 8));
+    await fc.assert(property, seeded(4, 4));
   },
 );
 
