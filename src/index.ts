@@ -15,7 +15,7 @@ export type { Silence } from "./lib/git/network/silence.js";
 export { checklistMarkdown } from "./features/report/checklist.js";
 export type { Analysis, Decision, Setting } from "./features/analyze/analysis.js";
 export type { ProgressEvent } from "./lib/progress.js";
-export type { PushResult, Report, SyncReport, TodoItem, Verification } from "./core/report/report.js";
+export type { PushResult, Report, SyncReport, TodoItem, Verification, VerifyResult } from "./core/report/report.js";
 export type { LookupResult } from "./core/state/lookup.js";
 
 export { formatDate, type GitDate, parseDate } from "./lib/stream/identity.js";

@@ -95,13 +95,13 @@ export function init(urls: string[], { write }: Flags): void {
 }
 
 function describeLookup({ hash, status, matches }: LookupResult): string[] {
-  const lines = matches.map(({ repo, old, new: image, kind }) => {
+  const lines = matches.map(({ repo, old, new: image, kind, landedIn }) => {
     const outcome = {
       image: `-> ${image}`,
       folded: `-> ${image} (squashed into that commit)`,
       pruned: "was pruned by the filters, and has no new hash",
     }[kind];
-    return `${printable(repo)} ${old} ${outcome}`;
+    return `${printable(repo)} ${old} ${outcome}${landedIn ? ` (left out by a squash or a rebase; landed in ${landedIn})` : ""}`;
   });
   if (status === "unknown") return [`${hash} is unknown: it is not an old or a new commit hash`];
   return status === "ambiguous" ? [`${hash} is ambiguous:`, ...lines.map((line) => `  ${line}`)] : lines;

@@ -12,11 +12,14 @@ import type { RefUpdates } from "../core/model/written.js";
 import type { Report } from "../core/report/report.js";
 import type { Session } from "../core/session.js";
 import type { WithWarnings } from "../core/warning.js";
-import type { Conflicts } from "../features/conflicts/conflict.js";
+import { fitBranches } from "../features/branches/fit-branches.js";
+import { tryBranches } from "../features/branches/try-branches.js";
+import type { Conflicts, Restart } from "../features/conflicts/conflict.js";
 import { mergeDiverged } from "../features/conflicts/merge-diverged.js";
 import { findLeftToDo } from "../features/hoist/checklist/find-left-to-do.js";
 import { hoistFiles } from "../features/hoist/hoist-files.js";
 import { readTip } from "../features/hoist/read-tip.js";
+import { updateMarkers } from "../features/landing/marker-files.js";
 import { startRun } from "../features/output/start-run.js";
 import { describeRun, type RunDescription } from "../features/report/describe-run.js";
 import type { OpenedSources } from "../features/sources/open-sources.js";
@@ -67,10 +70,11 @@ export async function readRun(
   output: OpenedOutput | undefined,
   opened: OpenedSources,
   unrecorded: RefStatus["unrecorded"],
+  proposal?: Run["proposal"],
 ): Promise<ReadRun> {
   const refStatus = { ...(await compareRefs(output, opened.sources)), unrecorded };
   const { bySource, warnings } = await selectRefs(config, opened.sources, refStatus);
-  const run = await startRun(config, session, output, opened);
+  const run = await startRun(config, session, output, opened, proposal);
   const hasNewTextRules = opened.sources.some(
     (source) =>
       source.config.replaceText.length > 0 && (!source.previous || changedSettings(source).includes("replaceText")),
@@ -81,26 +85,34 @@ export async function readRun(
   const elsewhere = hasNewTextRules
     ? await searchRestOfOutput(run, new Set(results.flatMap(({ searchedBefore }) => searchedBefore)))
     : [];
-  return { run, refStatus, results, warnings: [...warnings, ...warnOfLeftovers(undefined, elsewhere)] };
+  return {
+    run,
+    refStatus,
+    results,
+    warnings: [...(refStatus.warnings ?? []), ...warnings, ...warnOfLeftovers(undefined, elsewhere)],
+  };
 }
 
 /** Writes the commits, the tags, the notes and the next state. */
-export async function writeRun(read: ReadRun): Promise<BuiltRun | Conflicts> {
+export async function writeRun(read: ReadRun): Promise<BuiltRun | Conflicts | Restart> {
   const { run, refStatus, results } = read;
   const histories = results.map(({ filtered }) => filtered);
   const inspections = results.map(({ inspection }) => inspection);
   const copies = results.map(({ copied }) => copied);
 
   const folderStatuses = await compareFolders(run, histories);
-  const plan = planHistory(run.config, histories, run.output, folderStatuses, refStatus.unreachable);
-  const written = await mergeDiverged(run, histories, await writeHistory(run, plan, histories, copies));
-  if ("conflicts" in written) return written;
+  const plan = planHistory(run.config, histories, run.output, folderStatuses, refStatus);
+  const merged = await mergeDiverged(run, histories, await writeHistory(run, plan, histories, copies));
+  if (!("head" in merged)) return merged;
+  const written = await fitBranches(run, results, merged);
   const tip = await readTip(run, results, written);
   const rootFiles = await hoistFiles(run, written, tip);
-  const updates = await carryRefs(run, results, written, rootFiles);
+  const marker = await updateMarkers(run, results, rootFiles.commit ?? written.head);
+  const updates = await carryRefs(run, results, written, rootFiles, marker);
+  const trial = await tryBranches(run, refStatus, updates);
   const description = describeRun(run, results, plan, written, updates);
   const findings = await inspectResult(run, results, written, tip.entries.values());
-  const stages = [read, ...results, ...histories, ...inspections, plan, written, findings, rootFiles, updates];
+  const stages = [read, ...results, ...histories, ...inspections, plan, written, findings, rootFiles, updates, trial];
   return {
     run,
     updates,

@@ -104,13 +104,13 @@ async function build(
 ): Promise<BuiltRun | StoppedRun> {
   const taken = await findTakenFolders(opened.sources, output);
   const takenNames = new Set(taken.map(({ name }) => name));
-  const read = await readRun(config, session, output, opened, takenNames);
+  const read = await readRun(config, session, output, opened, takenNames, mode.proposal);
   const { run, results } = read;
   const histories = results.map(({ filtered }) => filtered);
   const unrecorded = await findUnrecordedImports(run, histories, taken.length > 0);
   const recovered = await replayLostRun(run, results, unrecorded.guesses, async (earlier, sources, ends) => {
     const built = await writeRun(await readRun(config, session, earlier, { ...opened, sources }, takenNames));
-    if ("conflicts" in built || !ends.has(built.description.head)) return undefined;
+    if (!("updates" in built) || !ends.has(built.description.head)) return undefined;
     await stageRefs(built.run, built.updates, built.description.repos);
     await verifyRun(built.run, built.updates, built.originals);
     return { git: built.run.staging.git, stateId: built.updates.stored.id, commits: built.description.commits };
@@ -119,6 +119,8 @@ async function build(
 
   if (taken[0]) await refuseTakenFolder(taken[0], output);
   const built = await writeRun(read);
+  if ("restartFrom" in built)
+    return build(config, session, built.restartFrom, withState(opened, built.restartFrom.stored), mode);
   requireNoDuplicates(run, unrecorded, "conflicts" in built ? built.maps : built.updates.stored.maps);
   if (!("conflicts" in built)) return { ...built, warnings: [...unrecorded.warnings, ...built.warnings] };
   return stopAtConflicts(run, built.conflicts, mode);

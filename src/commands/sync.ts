@@ -82,7 +82,7 @@ async function syncOnce(
   const warnings = [...(start?.warnings ?? [])];
   // What a run found may be said only once, so it goes with a failure too.
   const withWarnings = restate(({ details }) => (warnings.length > 0 ? { details: { ...details, warnings } } : {}));
-  const mode = { force: false, update: true, dryRun, started, resolveOn };
+  const mode = { force: false, update: true, dryRun, started, resolveOn, proposal: start && { onto: start.onto } };
   const outcome = await runMerge(config, session, hooks, mode).catch(withWarnings);
   warnings.push(...outcome.warnings);
   if (dryRun)

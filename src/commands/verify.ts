@@ -1,16 +1,18 @@
 import { loadConfig } from "../core/config/load-config.js";
 import type { ConfigInput } from "../core/config/schema.js";
-import type { Verification } from "../core/report/report.js";
+import type { VerifyResult } from "../core/report/report.js";
 import { type CommonOptions, withSession } from "../core/session.js";
+import { isBeside } from "../core/state/claimed-refs.js";
 import { openMerged } from "../features/output/open-output.js";
 import { requireSameSettings, requireSameShape } from "../features/output/preconditions.js";
 import { openSources } from "../features/sources/open-sources.js";
 import { readRawHistory } from "../stages/read/read-commits.js";
 import { importedPart } from "../stages/read/read-range.js";
+import { findDrift } from "../stages/verify/find-drift.js";
 import { verifyOutput } from "../stages/verify/verify-output.js";
 
 /** Checks the output against the sources and its own object store. It throws on any fault. */
-export async function verifyMerge(input: string | ConfigInput, options: CommonOptions = {}): Promise<Verification> {
+export async function verifyMerge(input: string | ConfigInput, options: CommonOptions = {}): Promise<VerifyResult> {
   const config = loadConfig(input, options.output);
   return withSession(options, undefined, async (session) => {
     const output = await openMerged(config, session);
@@ -21,6 +23,8 @@ export async function verifyMerge(input: string | ConfigInput, options: CommonOp
       source,
       raw: await readRawHistory(source, await importedPart(source), onStep),
     }));
-    return verifyOutput(config, output, originals, session.onProgress);
+    const verification = await verifyOutput(config, output, originals, session.onProgress);
+    const heldRefs = [...output.refs.keys()].filter(isBeside).sort();
+    return { ...verification, drift: await findDrift(output), pullRequest: output.pullRequest, heldRefs };
   });
 }

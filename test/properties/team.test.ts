@@ -1,5 +1,6 @@
 import { testSeeds } from "./seeded-tests.js";
 import { act } from "./team/act.js";
+import { playOnForge } from "./team/forge/play.js";
 import { runJobs } from "./team/job.js";
 import { createWorld } from "./team/world.js";
 
@@ -18,3 +19,7 @@ testSeeds("while a team works on both sides, updates lose and misplace nothing",
     await runJobs(world);
   }
 });
+
+testSeeds("merges, squashes and rebases of the tool's branches undo nobody's work", ["interleave", "merge"], (run) =>
+  playOnForge(run, ROUNDS + 2),
+);

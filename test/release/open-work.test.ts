@@ -38,6 +38,7 @@ describe("a pull request that the release opened", () => {
     addCommit(box);
     await propose(box);
     expect(lines(serverOf(box), "log", "--format=%s", "main..sync")).toEqual([
+      "Record the imported commits",
       "Raise the limit",
       "Release version 3",
       "Add limits",

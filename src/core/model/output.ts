@@ -17,6 +17,8 @@ export interface OpenedOutput extends Repository, WithWarnings {
   /** Undefined if it is no clone, or if origin cannot be reached. */
   readonly origin: { readonly remote: Remote; readonly refs: Refs } | undefined;
   readonly isOffline: boolean;
+  /** An open pull request of `sync --branch`. */
+  readonly pullRequest?: { readonly branch: string; readonly tip: string };
 }
 
 /** An output that holds a finished merge. */
@@ -33,12 +35,18 @@ export interface FolderStatus {
 }
 
 /** The output's refs, and what has happened to them since the last run. */
-export interface RefStatus {
+export interface RefStatus extends Partial<WithWarnings> {
   readonly refs: Refs;
   /** Those of the commits that runs set branches to which no branch or tag reaches any more. */
   readonly unreachable: ReadonlySet<string>;
   /** The branches that a run moved without that ever reaching this repository. */
   readonly undelivered: ReadonlySet<string>;
+  /** The commits that nothing new may descend from: those that were left out of the default branch, and their descendants. */
+  readonly outdated?: ReadonlySet<string>;
+  /** The branches that are at such a commit, and that this run makes again. */
+  readonly toRebuild?: ReadonlySet<string>;
+  /** The commits off the default branch that repeat changes which it has, through a left-out commit or a bridge. */
+  readonly repeating?: ReadonlySet<string>;
   /** The sources that the state lacks although their folders exist, so that their refs may exist too. */
   readonly unrecorded?: ReadonlySet<string>;
 }

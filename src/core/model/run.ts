@@ -15,10 +15,12 @@ export interface MergeMode {
   readonly started: number;
   /** Where people resolve a conflict, if they cannot do so in the output. */
   readonly resolveOn?: { readonly remote: string; readonly branch: string };
+  /** Set if the result goes to a pull request. `onto` is the tip of the default branch, if the request has that. */
+  readonly proposal?: { readonly onto: string | undefined };
 }
 
 /** What is fixed once a merge has opened its sources and its output. */
-export interface Run {
+export interface Run extends Pick<MergeMode, "proposal"> {
   readonly config: Config;
   readonly shape: Shape;
   readonly session: Session;

@@ -1,6 +1,7 @@
 import type { Commits } from "../../lib/git/format/commit.js";
 import { mustGet } from "../../lib/maps.js";
 import type { Folder } from "../folder.js";
+import type { LeftOut, LeftOutImages } from "../left-out.js";
 import {
   type ExistingCommit,
   existingCommit,
@@ -9,6 +10,7 @@ import {
   mergeMessage,
   type NewCommit,
   type OutputCommit,
+  type StandIn,
   type TakenFolder,
 } from "./plan.js";
 
@@ -21,6 +23,7 @@ export interface PlanDraft {
   readonly sources: readonly SourceDraft[];
   /** The ids of the timeline commits of earlier runs, by rank. */
   readonly previousTimeline: readonly string[];
+  readonly leftOut: LeftOutImages;
   readonly timeline: Image[];
   readonly commits: NewCommit[];
   /** The tip of the default branch so far. */
@@ -38,6 +41,7 @@ export interface SourceDraft {
   readonly previous: PreviousImages | undefined;
   readonly images: Map<string, OutputCommit>;
   readonly folded: Map<string, Image>;
+  readonly standIns: Map<string, StandIn>;
   syncedCommit: OutputCommit | undefined;
 }
 
@@ -74,11 +78,38 @@ export function findImage(source: SourceDraft, id: string): OutputCommit | undef
   return source.images.get(id) ?? source.previous?.imageOf(id);
 }
 
-/** As `findImage`, for a commit that must have been planned by now. */
-export function imageOf(source: SourceDraft, id: string): OutputCommit {
+/**
+ * The commit that new ones descend from for the sake of a source's commit, which must have been planned by now. That is its
+ * image, unless a squash or a rebase has left the image out of the default branch.
+ */
+export function imageOf(draft: PlanDraft, source: SourceDraft, id: string): OutputCommit {
+  const { folder, standIns } = source;
   const image = findImage(source, id);
-  if (!image) throw new Error(`Commit ${id} of ${source.folder.name} was needed before it was planned.`);
-  return image;
+  if (!image) throw new Error(`Commit ${id} of ${folder.name} was needed before it was planned.`);
+  const leftOut = image.kind === "existing" && draft.leftOut.get(image.id);
+  if (!leftOut) return image;
+  if (!standIns.has(id)) {
+    const commit = leftOut.isExact
+      ? existingCommit(leftOut.landedIn, leftOut.rank)
+      : addBridge(draft, { folder, from: image }, leftOut);
+    standIns.set(id, { image: image.id, commit });
+  }
+  return mustGet(standIns, id).commit;
+}
+
+/** A bridge has the folder of a left-out image. It is a merge, so that a rebase drops it and does not apply it again. */
+function addBridge(draft: PlanDraft, taken: TakenFolder, { roots, rank }: LeftOut): GeneratedMerge {
+  const bridge: GeneratedMerge = {
+    kind: "merge",
+    index: draft.commits.length,
+    parents: roots.map((id) => existingCommit(id)),
+    base: timelineCommitAt(draft, rank),
+    rank,
+    takes: [taken],
+    message: `Bridge squashed commits of ${taken.folder.name}\n\nThe default branch has their changes already.\n`,
+  };
+  draft.commits.push(bridge);
+  return bridge;
 }
 
 export function timelineCommitAt({ previousTimeline, timeline }: PlanDraft, rank: number): OutputCommit | undefined {

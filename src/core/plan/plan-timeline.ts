@@ -89,7 +89,7 @@ function addLine(
   let end = start;
   for (const { source, id, previousId, isImported } of steps) {
     if (isImported) {
-      end = source.syncedCommit = addMerge(draft, end, [{ folder: source.folder, from: imageOf(source, id) }]);
+      end = source.syncedCommit = addMerge(draft, end, [{ folder: source.folder, from: imageOf(draft, source, id) }]);
       continue;
     }
     const image = addImage(draft, source, id, {

@@ -24,10 +24,17 @@ export interface SourcePlan {
   readonly images: ReadonlyMap<string, OutputCommit>;
   /** For each commit that gets no image of its own, the image that absorbs it. */
   readonly folded: ReadonlyMap<string, Image>;
+  /** By the id of the source's commit, what this run uses in place of an image that was left out. */
+  readonly standIns: ReadonlyMap<string, StandIn>;
   /** The commit that has the source's folder as of its new tip; undefined if its default branch did not move. */
   readonly syncedCommit: OutputCommit | undefined;
   /** People have changed the folder, so `syncedCommit` is not on the default branch until it is merged. */
   readonly diverged: boolean;
+}
+
+export interface StandIn {
+  readonly image: string;
+  readonly commit: OutputCommit;
 }
 
 export type OutputCommit = ExistingCommit | NewCommit;

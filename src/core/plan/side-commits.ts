@@ -18,7 +18,7 @@ export function planSideCommits(draft: PlanDraft, source: SourceDraft, moreTips:
   const needed = ancestorsOf(source.commits, tips, (id) => findImage(source, id) !== undefined);
   for (const commit of source.commits.values()) {
     if (!needed.has(commit.id)) continue;
-    const parents = commit.parents.map((parent) => imageOf(source, parent));
+    const parents = commit.parents.map((parent) => imageOf(draft, source, parent));
     // The other folders come from the newest timeline commit among its ancestors. Taking them from the first parent
     // would make a branch that has merged its mainline back in undo other sources' work when it is merged.
     const rank = newestRank(parents);

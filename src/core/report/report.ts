@@ -100,6 +100,23 @@ export interface Verification {
   notCompared: string[];
 }
 
+/** What `verify` adds to its check. None of it is a fault. */
+export interface VerifyResult extends Verification {
+  /** The folders that are not as their sources have them. */
+  drift: Drift[];
+  /** A pull request of `sync --branch` that is waiting. */
+  pullRequest?: { branch: string; tip: string };
+  /** The branches and tags under `merge-repos-upstream/`, by their full names. */
+  heldRefs: string[];
+}
+
+export interface Drift {
+  repo: string;
+  dir: string;
+  /** `change` is what the monorepo did to the source's file, and `commits` did that, newest first. */
+  files: { path: string; change: "added" | "modified" | "deleted"; commits: string[] }[];
+}
+
 export interface PushResult {
   ok: true;
   /** The remote's URL or name, without credentials. */

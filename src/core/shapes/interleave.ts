@@ -19,7 +19,7 @@ export const interleave: Shape = {
         merges.flatMap(({ otherParents }) => otherParents),
       );
       for (const { image, otherParents } of merges)
-        image.parents = image.parents.concat(otherParents.map((parent) => imageOf(source, parent)));
+        image.parents = image.parents.concat(otherParents.map((parent) => imageOf(draft, source, parent)));
     }
   },
 };

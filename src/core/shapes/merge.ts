@@ -11,7 +11,7 @@ export const merge: Shape = {
     for (const source of draft.sources) planSideCommits(draft, source);
     const sources = appendableSources(draft);
     const [first, second] = sources;
-    if (first && !second && !draft.head) draft.head = imageOf(first, first.tip);
-    else mergeIntoHead(draft, sources, (source) => imageOf(source, source.tip));
+    if (first && !second && !draft.head) draft.head = imageOf(draft, first, first.tip);
+    else mergeIntoHead(draft, sources, (source) => imageOf(draft, source, source.tip));
   },
 };

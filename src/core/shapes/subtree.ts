@@ -19,7 +19,7 @@ export const subtree: Shape = {
   plan(draft) {
     for (const { commits, images, previous } of draft.sources)
       for (const id of commits.keys()) if (!previous?.has(id)) images.set(id, existingCommit(id));
-    mergeIntoHead(draft, appendableSources(draft), (source) => imageOf(source, source.tip));
+    mergeIntoHead(draft, appendableSources(draft), (source) => imageOf(draft, source, source.tip));
     for (const source of movedSources(draft)) source.syncedCommit ??= moveIntoFolder(draft, source);
   },
 };

@@ -14,6 +14,11 @@ export function besideName(ref: string): string {
   return `${namespace}merge-repos-upstream/${ref.slice(namespace.length)}`;
 }
 
+/** Where git cannot have that name, its slashes become dashes. */
+export function isBeside(ref: string): boolean {
+  return /^refs\/(heads|tags)\/merge-repos-upstream[/-]/.test(ref);
+}
+
 /** The ref of the output that a source's ref went to. */
 export function locationOf({ to, at }: Pick<StoredRef, "to" | "at">): string {
   return at ?? to;

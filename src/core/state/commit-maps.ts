@@ -1,5 +1,6 @@
 import { groupBy } from "../../lib/collections.js";
 import { mustGet } from "../../lib/maps.js";
+import type { StoredRun } from "./state.js";
 
 /**
  * What became of a source's commit. `line` is an image on the timeline, and `side` any other image. A `pruned` or
@@ -28,6 +29,8 @@ export interface RecordedImage {
   readonly commit: string;
   readonly entry: MapEntry & { to: string };
 }
+
+export type TimelineCommit = Pick<RecordedImage["entry"], "to" | "run">;
 
 /** The commit maps of all sources, searchable in both directions. */
 export class CommitMaps {
@@ -58,11 +61,13 @@ export class CommitMaps {
     return (this.#byImage ??= groupBy(this.images(), ({ entry }) => entry.to)).get(id) ?? [];
   }
 
-  /** The entries of the timeline's images, by rank. */
-  timeline(): RecordedImage["entry"][] {
-    const entries = [];
-    for (const { entry } of this.images()) if (entry.role === "line") entries[entry.rank] = entry;
-    return entries;
+  /** The timeline by rank: its images, and the commits by which `runs` say that squashed or rebased work has landed. */
+  timeline(runs: readonly StoredRun[]): TimelineCommit[] {
+    const commits: TimelineCommit[] = [];
+    for (const { entry } of this.images()) if (entry.role === "line") commits[entry.rank] = entry;
+    for (const [run, { landed }] of runs.entries())
+      landed?.commits.forEach((to, index) => (commits[landed.rank + index] = { to, run }));
+    return commits;
   }
 }
 

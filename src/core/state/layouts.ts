@@ -1,6 +1,7 @@
 import { isWithin, relativeTo } from "../../lib/text/paths.js";
 import type { Folder } from "../folder.js";
 import { CommitMaps } from "./commit-maps.js";
+import { MARKERS } from "./markers.js";
 import type { State, StoredSource } from "./state.js";
 
 /** A source's folder, and where it was before. */
@@ -25,8 +26,9 @@ export class Layouts {
   ) {
     this.current = new Map(folders.map(({ name, dir }) => [name, dir]));
     this.hasMoves = folders.some(({ moves }) => moves.length > 0);
-    this.#generatedIn = new Map(this.hasMoves ? runs.flatMap(({ made }, run) => made.map((id) => [id, run])) : []);
-    this.#runsByRank = this.hasMoves ? maps.timeline().map(({ run }) => run) : [];
+    const others = runs.map(({ made, landed }) => [...made, ...(landed?.commits ?? [])]);
+    this.#generatedIn = new Map(this.hasMoves ? others.flatMap((ids, run) => ids.map((id) => [id, run])) : []);
+    this.#runsByRank = this.hasMoves ? maps.timeline(runs).map(({ run }) => run) : [];
   }
 
   /** The layout that the config had in a run. */
@@ -60,8 +62,10 @@ export function dirIn(layout: Layout, name: string): string {
   return dir;
 }
 
-/** The other sources' folders that lie inside a source's, as paths from its folder. */
+/** The folders inside a source's that are not its own, as paths from its folder: other sources', and that of the markers. */
 export function innerFolders(layout: Layout, name: string): string[] {
   const own = dirIn(layout, name);
-  return [...layout.values()].filter((dir) => dir !== own && isWithin(dir, own)).map((dir) => relativeTo(dir, own));
+  return [...layout.values(), MARKERS]
+    .filter((dir) => dir !== own && isWithin(dir, own))
+    .map((dir) => relativeTo(dir, own));
 }

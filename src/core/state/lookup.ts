@@ -13,6 +13,8 @@ export interface LookupMatch {
   new: string | null;
   /** `folded`: `new` is the commit that absorbed it. */
   kind: "image" | "pruned" | "folded";
+  /** If a squash or a rebase has left `new` out of the default branch: the commit there that has its changes. */
+  landedIn?: string;
 }
 
 export interface LookupResult {
@@ -34,12 +36,15 @@ export function checkHashes(hashes: readonly string[]): void {
 }
 
 /** Searches the commit maps for each hash, among both the old commits and the new ones. */
-export function lookUp({ maps }: StateIndex, hashes: readonly string[]): LookupResult[] {
+export function lookUp({ maps, leftOut }: StateIndex, hashes: readonly string[]): LookupResult[] {
   const results = hashes.map((hash): LookupResult => ({ hash: hash.toLowerCase(), status: "unknown", matches: [] }));
   const asked = groupBy(results, ({ hash }) => hash.slice(0, MIN_DIGITS));
   const offer = (id: string, match: LookupMatch): void => {
     for (const result of asked.get(id.slice(0, MIN_DIGITS)) ?? [])
-      if (id.startsWith(result.hash)) result.matches.push(match);
+      if (id.startsWith(result.hash)) {
+        const landedIn = leftOut.get(match.new ?? "")?.landedIn;
+        result.matches.push(landedIn ? { ...match, landedIn } : match);
+      }
   };
   for (const [repo, map] of maps.bySource) {
     for (const [old, entry] of map) {

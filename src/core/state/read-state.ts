@@ -4,6 +4,7 @@ import { loadObject, loadObjects, readObjects } from "../../lib/git/objects/read
 import { parseTree } from "../../lib/git/objects/trees.js";
 import type { Git } from "../../lib/git/run/git.js";
 import { mustGet } from "../../lib/maps.js";
+import { LEFT_OUT_FILE, type LeftOut, parseLeftOut } from "../left-out.js";
 import { CommitMaps, type CommitRole, type MapEntry } from "./commit-maps.js";
 import { StateIndex } from "./state-index.js";
 import { type State, STATE_FORMAT, STATE_REF, stateSchema, type StoredRef } from "./state.js";
@@ -18,23 +19,22 @@ export async function readState(git: Git, id: string): Promise<StateIndex> {
     git,
     runs.map((run) => run.id),
   );
-  const parts = runs.flatMap((run) =>
-    parseTree(mustGet(folders, run.id), git.format).map((file) => ({
-      id: file.id,
-      run: Number(run.name),
-      name: state.sources[Number(file.name)]?.name ?? throwDamaged(`runs/${run.name}/${file.name} has no source`),
-    })),
+  const files = runs.flatMap((run) =>
+    parseTree(mustGet(folders, run.id), git.format).map((file) => ({ ...file, run: Number(run.name) })),
   );
-  parts.sort((a, b) => a.run - b.run);
+  files.sort((a, b) => a.run - b.run);
+  const leftOut = new Map<string, LeftOut>();
   await readObjects(
     git,
-    parts.map((part) => part.id),
+    files.map((file) => file.id),
     (data, index) => {
-      const { run, name } = parts[index]!;
-      addEntries(mustGet(maps, name), data.toString("latin1"), run, id.length);
+      const [{ run, name }, text] = [files[index]!, data.toString("latin1")];
+      if (name === LEFT_OUT_FILE) return parseLeftOut(text).forEach((line) => leftOut.set(...line));
+      const source = state.sources[Number(name)] ?? throwDamaged(`runs/${run}/${name} has no source`);
+      addEntries(mustGet(maps, source.name), text, run, id.length);
     },
   );
-  return new StateIndex(id, state, new CommitMaps(maps));
+  return new StateIndex(id, state, new CommitMaps(maps), leftOut);
 }
 
 /** A state commit's `state.json`, without its commit maps. */

@@ -1,8 +1,17 @@
 import { HEADS, type Refs, refsUnder, REPLACE, TAGS } from "../../lib/git/refs/refs.js";
 import { byName } from "../../lib/maps.js";
+import type { LeftOutImages } from "../left-out.js";
 import { besideName, claimedRefs, defaultBranchesOf } from "./claimed-refs.js";
-import { type CommitMaps, versionsOf } from "./commit-maps.js";
-import { lastRunOf, squashedTips, type State, type StoredRef, type StoredRun, type StoredSource } from "./state.js";
+import { type CommitMaps, type MapEntry, type TimelineCommit, versionsOf } from "./commit-maps.js";
+import {
+  lastRunOf,
+  squashedTips,
+  type State,
+  type StoredRef,
+  type StoredRun,
+  type StoredSource,
+  type StoredStandIn,
+} from "./state.js";
 
 /** A state with its commit maps. It answers what the runs so far have made, so that no other code searches their records. */
 export class StateIndex {
@@ -11,6 +20,7 @@ export class StateIndex {
   readonly claims: Refs;
   readonly #sources: ReadonlyMap<string, StoredSource>;
   readonly #generated: ReadonlySet<string>;
+  readonly #fitted: ReadonlyMap<string, string>;
   #names: ReadonlySet<string> | undefined;
 
   constructor(
@@ -18,11 +28,13 @@ export class StateIndex {
     readonly id: string,
     readonly state: State,
     readonly maps: CommitMaps,
+    readonly leftOut: LeftOutImages = new Map(),
   ) {
     this.lastRun = lastRunOf(state);
     this.claims = claimedRefs(state);
     this.#sources = byName(state.sources);
     this.#generated = new Set(state.runs.flatMap(({ made }) => made));
+    this.#fitted = new Map(state.runs.flatMap(({ fits = [] }) => fits.map(({ id, over }) => [id, over] as const)));
   }
 
   source(name: string): StoredSource | undefined {
@@ -32,6 +44,24 @@ export class StateIndex {
   /** The records of all sources' branches and tags. */
   get refs(): StoredRef[] {
     return this.state.sources.flatMap(({ refs }) => refs);
+  }
+
+  timeline(): TimelineCommit[] {
+    return this.maps.timeline(this.state.runs);
+  }
+
+  get standIns(): StoredStandIn[] {
+    return this.state.runs.flatMap(({ standIns }) => standIns ?? []);
+  }
+
+  /** The commit that has only the sources' files, for a branch that a run set to `id`. */
+  withoutFit(id: string): string {
+    return this.#fitted.get(id) ?? id;
+  }
+
+  /** Whether nothing but another branch or a tag may keep an entry's commit. */
+  mayBeOffBranch({ role, run }: MapEntry): boolean {
+    return role === "side" || Boolean(this.state.runs[run]?.dropped);
   }
 
   /** Whether a run wrote this commit, as an image or as a commit of its own. */

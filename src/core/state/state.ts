@@ -3,7 +3,7 @@ import * as z from "zod";
 // What a run stores under STATE_REF. docs/state.md describes it; every later release must be able to read it.
 
 export const STATE_REF = "refs/merge-repos/state";
-export const STATE_FORMAT = 2;
+export const STATE_FORMAT = 3;
 
 const id = z.string().regex(/^([0-9a-f]{40}|[0-9a-f]{64})$/);
 
@@ -27,6 +27,8 @@ const storedConflict = z.object({
   /** The source's tip at the time, and the commit that the conflict's branch was set to. */
   commit: id,
   tip: id,
+  /** The image of `commit`, if the branch has a marker on top of it. */
+  image: id.optional(),
   /** The tip of the default branch and the source's folder at the time. */
   head: id,
   dir: z.string(),
@@ -42,6 +44,20 @@ const storedMerge = z.object({
   resolved: id.optional(),
   /** The tips of branches that people had merged, and that linear history then folded into the source's line. */
   folded: z.array(id).optional(),
+});
+
+/** A commit that a run has used in place of the `image` of a source's `commit`, as that was left out. */
+const storedStandIn = z.object({ id, source: z.string(), commit: id, image: id, rank: z.int() });
+
+/** A merge `over` the tip of a branch, which gives it what the commit of the timeline at `rank` has besides. */
+const storedFit = z.object({
+  id,
+  over: id,
+  rank: z.int(),
+  /** The rank of the merge itself. */
+  branchRank: z.int(),
+  /** Where a folder comes `from`. With a `base`, that commit's folder was merged with the timeline's. */
+  folders: z.array(z.object({ source: z.string(), from: id, base: id.optional() })),
 });
 
 const storedSource = z.object({
@@ -77,12 +93,22 @@ const storedRun = z.object({
   merges: z.array(storedMerge).optional(),
   /** The run only records that `tip` has the changes of this commit, which people squashed or rebased. */
   squashed: id.optional(),
+  /** The commits that so joined the timeline, from `rank` on, and the files in which `tip` differs from what was proposed. */
+  landed: z.object({ rank: z.int(), commits: z.array(id), edited: z.array(z.string()) }).optional(),
+  /** The commit of `made` that changes the markers. */
+  marker: id.optional(),
+  standIns: z.array(storedStandIn).optional(),
+  fits: z.array(storedFit).optional(),
+  /** For a pull request: the tip of the default branch that it builds on. */
+  onto: id.optional(),
+  /** Its pull request was made again by a later run, so the default branch never gets these commits. */
+  dropped: z.boolean().optional(),
   /** It repeats commits in whose links an earlier release rewrote hashes. */
   changedLinks: z.boolean().optional(),
 });
 
 export const stateSchema = z.object({
-  format: z.literal([1, STATE_FORMAT]),
+  format: z.literal([1, 2, STATE_FORMAT]),
   history: z.string(),
   orderBy: z.string(),
   defaultBranch: z.string(),
@@ -113,7 +139,17 @@ export type StoredRun = DeepReadonly<z.infer<typeof storedRun>>;
 export type StoredSource = DeepReadonly<z.infer<typeof storedSource>>;
 export type StoredConflict = DeepReadonly<z.infer<typeof storedConflict>>;
 export type StoredMerge = DeepReadonly<z.infer<typeof storedMerge>>;
+export type StoredStandIn = DeepReadonly<z.infer<typeof storedStandIn>>;
+export type StoredFit = DeepReadonly<z.infer<typeof storedFit>>;
 export type StoredRef = DeepReadonly<z.infer<typeof storedRef>>;
+
+/** The oldest format that can hold a state. So a monorepo that needs nothing newer keeps its hashes, and earlier releases open it. */
+export function formatFor({ runs, sources }: Omit<State, "format">): State["format"] {
+  const needsNewest =
+    runs.some((run) => run.landed ?? run.marker ?? run.fits ?? run.dropped) ||
+    sources.some(({ conflicts }) => conflicts.some(({ image }) => image));
+  return needsNewest ? STATE_FORMAT : 2;
+}
 
 export function lastRunOf(state: State): StoredRun {
   return state.runs.at(-1)!;
@@ -126,7 +162,7 @@ export function wasEverHoisted({ hoisted, formerlyHoisted = [] }: State, path: s
 
 /** The tips of the pull requests that people squashed or rebased. They count as merged, and the state keeps them reachable. */
 export function squashedTips(state: State | undefined): string[] {
-  return state?.runs.flatMap(({ squashed }) => squashed ?? []) ?? [];
+  return state?.runs.flatMap(({ squashed, dropped }) => (squashed && !dropped ? squashed : [])) ?? [];
 }
 
 /** The first run whose notes and replace refs may not have reached the monorepo. Without a cut push, that is the next run. */
@@ -147,4 +183,9 @@ export function lastImportOf(source: StoredSource): StoredSource["tips"][number]
 /** The last commit of the source's default branch that a run imported. */
 export function importedTipOf(source: StoredSource): string {
   return lastImportOf(source).id;
+}
+
+/** The image that a conflict's branch brings. */
+export function imageOfConflict({ image, tip }: StoredConflict): string {
+  return image ?? tip;
 }

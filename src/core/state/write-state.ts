@@ -4,22 +4,23 @@ import type { FileChange } from "../../lib/stream/records.js";
 import { toBytes } from "../../lib/text/bytes.js";
 import type { CommitMap } from "./commit-maps.js";
 import { StateIndex } from "./state-index.js";
-import { lastRunOf, type State, STATE_FORMAT } from "./state.js";
+import { formatFor, lastRunOf, type State } from "./state.js";
 
 /** Writes a state commit on top of `parent`. A run adds only its own lines of the maps, so an update stores little. */
 export async function writeState(
   git: Git,
-  { state, maps }: Pick<StateIndex, "state" | "maps">,
+  { state, maps, leftOut }: Pick<StateIndex, "state" | "maps" | "leftOut">,
   { run, parent, committer }: { run: number; parent: string | undefined; committer: string },
 ): Promise<StateIndex> {
   const mapFiles = state.sources.flatMap(({ name }, index): FileChange | [] => {
     const lines = formatMapLines(maps.of(name), run);
     return lines === "" ? [] : placeFile(`runs/${run}/${index}`, Buffer.from(lines, "latin1"));
   });
-  return new StateIndex(await amendState(git, parent ? [parent] : [], state, committer, mapFiles), state, maps);
+  const id = await amendState(git, parent ? [parent] : [], state, committer, mapFiles);
+  return new StateIndex(id, state, maps, leftOut);
 }
 
-/** Writes a state commit that has the maps of its first parent, and any `mapFiles`. Returns its id. */
+/** Writes a state commit that has the maps of its first parent, with the changes `mapFiles`. Returns its id. */
 export function amendState(
   git: Git,
   parents: readonly string[],
@@ -27,10 +28,11 @@ export function amendState(
   committer: string,
   mapFiles: readonly FileChange[] = [],
 ): Promise<string> {
+  const format = formatFor(state);
   return writeGeneratedCommit(git, {
     parents,
-    changes: [placeFile("state.json", toBytes(`${JSON.stringify({ ...state, format: STATE_FORMAT })}\n`)), ...mapFiles],
-    message: `State of merge-repos, format ${STATE_FORMAT}\n`,
+    changes: [placeFile("state.json", toBytes(`${JSON.stringify({ ...state, format })}\n`)), ...mapFiles],
+    message: `State of merge-repos, format ${format}\n`,
     committer,
     datedBy: [lastRunOf(state).tip],
   });

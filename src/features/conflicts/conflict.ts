@@ -1,3 +1,4 @@
+import type { MergedOutput } from "../../core/model/output.js";
 import type { WrittenHistory } from "../../core/model/written.js";
 
 /** What a run has instead of a written history if some sources conflict. */
@@ -5,18 +6,26 @@ export interface Conflicts extends Pick<WrittenHistory, "maps"> {
   readonly conflicts: readonly Conflict[];
 }
 
+/** What it has if it has recorded a resolution, and must start again from that state. */
+export interface Restart {
+  readonly restartFrom: MergedOutput;
+}
+
 /** A source whose new commits could not be merged with what people did to its folder. */
 export interface Conflict {
   readonly repo: string;
   readonly dir: string;
-  /** The source's tip, and the commit that has its files in the folder. */
+  /** The source's tip, the commit that has its files in the folder, and that with a marker on top. */
   readonly commit: string;
+  readonly image: string;
   readonly tip: string;
   readonly files: readonly string[];
   /** An earlier conflict that people have resolved without a merge: its branch's tip, and this run's image of that. */
   readonly resolved: { readonly tip: string; readonly image: string } | undefined;
-  /** The source's last imported commit, if people squashed the pull request that had it. */
+  /** The commit that has the source's folder as it was last imported, if a squash has kept that off the default branch. */
   readonly squashed: string | undefined;
+  /** The files that a merge gets wrong if git does not know of that commit. */
+  readonly atRisk: readonly string[];
   /** The tip of an earlier conflict that is still open. */
   readonly openTip: string | undefined;
   /** The files that one side deleted, if a person's `git merge` has other merge bases and so may keep them. */

@@ -4,88 +4,78 @@ import type { Run } from "../../core/model/run.js";
 import { refuse } from "../../core/refusal.js";
 import { conflictBranch } from "../../core/state/claimed-refs.js";
 import type { CommitMap } from "../../core/state/commit-maps.js";
-import { squashedTips, type StoredConflict } from "../../core/state/state.js";
-import { containsCommit } from "../../lib/git/history/contains.js";
-import type { Git } from "../../lib/git/run/git.js";
+import { imageOfConflict, squashedTips, type StoredConflict } from "../../core/state/state.js";
+import { containsCommit, withAncestry } from "../../lib/git/history/contains.js";
+import { folderOf } from "../../lib/git/history/revisions.js";
 import { shortRef } from "../../lib/text/ref-name.js";
-import { isApplied } from "./applied-changes.js";
-import type { FolderMerger } from "./folder-merger.js";
+import { findLanding, listSteps } from "../landing/find-landing.js";
+import { conflictMarker, withoutMarkers } from "../landing/marker-files.js";
 
 /** A conflict that people resolved by a squash or a rebase, which leaves its commits off the default branch. */
 export interface Resolution {
   readonly conflict: StoredConflict;
-  /** The image of the source's commit up to which they resolved it. */
+  /** The image of the source's commit up to which they resolved it, and the commit that did so. */
   readonly image: string;
+  readonly landedIn: string;
 }
 
 /** The last of a source's open conflicts that people have resolved without a merge, if there is one. */
 export async function findResolution(
-  { staging: { git }, shape, withNewRules }: Run,
+  run: Run,
   output: MergedOutput,
-  merger: FolderMerger,
+  folder: Folder,
   map: CommitMap,
 ): Promise<Resolution | undefined> {
-  const { name } = merger.folder;
-  const conflicts = openConflicts(output, merger.folder, map);
-  const showsInFiles = async (conflict: StoredConflict, image: string): Promise<boolean> => {
-    if (!output.head || conflict.dir !== merger.folder.dir) return false;
-    const before = conflicts[conflicts.indexOf(conflict) - 1];
-    const earlierImage = before && map.get(before.commit)?.to;
-    const earlier =
-      before && earlierImage
-        ? {
-            image: earlierImage,
-            wasResolved: before.resolved || (await containsCommit(git, conflict.head, before.tip)),
-          }
-        : undefined;
-    const isBranchGone = !output.refs.has(conflictBranch(name));
-    return isApplied(git, merger, { image, since: conflict.head, head: output.head, earlier, isBranchGone });
-  };
-  for (const conflict of conflicts.toReversed()) {
+  const { name, dir } = folder;
+  for (const conflict of (await openConflicts(output, folder, map)).toReversed()) {
     const image = map.get(conflict.commit)?.to;
-    if (await containsCommit(git, output.head, conflict.tip)) {
-      const isConfigChanged = conflict.dir !== merger.folder.dir || withNewRules.has(name);
-      if (!shape.rewritesCommits || image === conflict.tip || !isConfigChanged) return undefined;
+    if (await containsCommit(run.staging.git, output.head, imageOfConflict(conflict))) {
+      const isConfigChanged = conflict.dir !== dir || run.withNewRules.has(name);
+      if (!run.shape.rewritesCommits || image === imageOfConflict(conflict) || !isConfigChanged) return undefined;
       refuse(
         `someone merged ${shortRef(conflictBranch(name))}, and the config has changed since in a way that alters those commits, so they would be imported twice. Undo that change, and any move of the folder; update; then make the change again.`,
       );
     }
-    if (!image) continue;
-    const isResolved =
-      conflict.resolved ||
-      (await isSquashedOrCopied(git, output, conflict, image)) ||
-      (await showsInFiles(conflict, image));
-    if (isResolved) return { conflict, image };
+    const landedIn = image && (await findResolvingCommit(run, output, folder, conflict, image));
+    if (landedIn) return { conflict, image, landedIn };
   }
   return undefined;
 }
 
-/** The conflicts that have stopped updates since the last run. Without a record, the branch tells of the last. */
-export function openConflicts(
-  { stored, refs }: MergedOutput,
+/** The conflicts that have stopped updates since the source was last imported. Without a record, the branch tells of the last. */
+export async function openConflicts(
+  { git, stored, refs }: MergedOutput,
   { name, dir }: Folder,
   map: CommitMap,
-): readonly StoredConflict[] {
-  const recorded = stored.source(name)?.conflicts ?? [];
+): Promise<StoredConflict[]> {
+  const record = stored.source(name);
   const tip = refs.get(conflictBranch(name));
-  if (recorded.length > 0 || !tip) return recorded;
-  const [commit] = [...map].find(([, { to, role }]) => to === tip && role === "side") ?? [];
-  return commit ? [{ commit, tip, head: stored.lastRun.tip, dir, files: [] }] : [];
+  let conflicts = record?.conflicts ?? [];
+  if (conflicts.length === 0 && tip) {
+    const image = await withoutMarkers(git, tip);
+    const [commit] = [...map].find(([, { to, role }]) => to === image && role === "side") ?? [];
+    conflicts = commit ? [{ commit, tip, image, head: stored.lastRun.tip, dir, files: [] }] : [];
+  }
+  return conflicts.slice(conflicts.findLastIndex(({ commit }) => record?.tips.some(({ id }) => id === commit)) + 1);
 }
 
-/** `git merge --squash` names the commits in its message. A rebase keeps the author, date and subject of each. */
-async function isSquashedOrCopied(
-  git: Git,
+async function findResolvingCommit(
+  { staging: { git }, shape }: Run,
   { head, stored }: MergedOutput,
-  { tip }: StoredConflict,
+  { name, dir }: Folder,
+  conflict: StoredConflict,
   image: string,
-): Promise<boolean> {
-  const lastTip = stored.lastRun.tip;
-  const log = (of: string, ...flags: string[]): Promise<string[]> =>
-    git.list(["log", "--format=%at %ae %s", ...flags, of, `^${lastTip}`]);
-  if (!head) return false;
-  if ((await log(head, "--extended-regexp", `--grep=^ *commit ${tip}$`)).length > 0) return true;
-  const merged = [head, ...squashedTips(stored.state)].map((id) => `^${id}`);
-  const [waiting, made] = [await log(image, "--no-merges", ...merged), new Set(await log(head))];
-  return waiting.length > 0 && waiting.every((commit) => made.has(commit));
+): Promise<string | undefined> {
+  if (!head) return undefined;
+  const markers = [conflictMarker(git, name, conflict.commit)];
+  const known = [conflict.head, ...squashedTips(stored.state)];
+  let found = await findLanding(git, head, { name: conflict.tip, tip: image, markers, known, shape });
+  const theirs = await folderOf(git, image, shape.rewritesCommits ? dir : "");
+  for (const step of found ? [] : await listSteps(git, head, known))
+    if (!found && (await folderOf(git, step, dir)) === theirs) found = step;
+  // An earlier release has seen the resolution by other signs.
+  if (!found) return conflict.resolved ? head : undefined;
+  // The state goes on from this commit, so it must have the last run, which may have landed later.
+  const later = [found, ...(await listSteps(git, head, [found]))];
+  return withAncestry(git, (contains) => later.find((step) => contains(step, stored.lastRun.tip)));
 }

@@ -42,7 +42,7 @@ export class FolderMerger {
     private readonly layouts: Layouts,
     readonly folder: Folder,
     private readonly maps: CommitMaps,
-    /** The source's last imported commit, if people squashed the pull request that had it. It counts as merged. */
+    /** A commit that counts as merged, as people have squashed or rebased its changes. */
     private readonly squashed?: string,
   ) {
     this.#git = run.staging.git;

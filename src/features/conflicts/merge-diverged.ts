@@ -8,11 +8,11 @@ import { conflictBranch } from "../../core/state/claimed-refs.js";
 import type { CommitMap } from "../../core/state/commit-maps.js";
 import { isExpendable } from "../../core/state/judge-ref.js";
 import { Layouts } from "../../core/state/layouts.js";
-import { squashedTips, type StoredMerge } from "../../core/state/state.js";
+import { imageOfConflict, importedTipOf, squashedTips, type StoredMerge } from "../../core/state/state.js";
 import { RootGitmodules } from "../../core/submodules/root-file.js";
 import { warning, type Warning } from "../../core/warning.js";
 import { inRepo } from "../../lib/errors.js";
-import { containsCommit } from "../../lib/git/history/contains.js";
+import { containsCommit, withAncestry } from "../../lib/git/history/contains.js";
 import { fileOf, mergeBases, newestCommits, treeOf, unreachableCommits } from "../../lib/git/history/revisions.js";
 import { placeTree, writeGeneratedCommit } from "../../lib/git/history/write-commits.js";
 import { ObjectBatch } from "../../lib/git/objects/object-batch.js";
@@ -24,17 +24,19 @@ import { mustGet } from "../../lib/maps.js";
 import type { FileChange } from "../../lib/stream/records.js";
 import { parentFolders } from "../../lib/text/paths.js";
 import { shortRef } from "../../lib/text/ref-name.js";
-import { flagsForPeople } from "./advise-merge.js";
-import type { Conflict, Conflicts } from "./conflict.js";
+import { markConflict, withoutMarkers } from "../landing/marker-files.js";
+import { advisePeople } from "./advise-merge.js";
+import type { Conflict, Conflicts, Restart } from "./conflict.js";
 import { findResolution, openConflicts } from "./find-resolution.js";
 import { type FolderMerge, FolderMerger } from "./folder-merger.js";
+import { recordResolution } from "./record-resolution.js";
 
 /** Brings in the new commits of each source whose folder people have changed, by a three-way merge. */
 export async function mergeDiverged(
   run: Run,
   histories: readonly FilteredHistory[],
   written: WrittenHistory,
-): Promise<WrittenHistory | Conflicts> {
+): Promise<WrittenHistory | Conflicts | Restart> {
   const { maps } = written;
   const { git } = run.staging;
   let { head } = written;
@@ -48,27 +50,34 @@ export async function mergeDiverged(
     // After a conflict, a person may have merged these very commits.
     if (!tip || (await containsCommit(git, head, tip))) continue;
     const map = maps.of(name);
-    const squashed = await findSquashedImport(output, name);
+    const resolution = await inRepo(name, () => findResolution(run, output, { name, dir }, map));
+    if (resolution && run.proposal && run.shape.rewritesCommits)
+      return { restartFrom: await recordResolution(run, output, written, name, resolution) };
+    const squashed = await findSquashedImport(git, output, written, name, tip);
     const merger = new FolderMerger(run, layouts, { name, dir }, maps, squashed);
-    const resolution = await inRepo(name, () => findResolution(run, output, merger, map));
     const folded = await findFoldedBranches(run, map, head);
     const merged = await merger.merge(head, tip, resolution ? [resolution.image, ...folded] : folded);
     if (!merged.isClean) {
-      const last = openConflicts(output, merger.folder, map).at(-1);
+      const last = (await openConflicts(output, merger.folder, map)).at(-1);
       const isOpen =
-        last && last.tip !== resolution?.conflict.tip && !(await containsCommit(git, output.head, last.tip));
+        last &&
+        last.tip !== resolution?.conflict.tip &&
+        !(await containsCommit(git, output.head, imageOfConflict(last)));
+      const canMove = await canMoveBranch(git, output, name, tip);
+      const current = canMove ? output.refs.get(conflictBranch(name)) : undefined;
       conflicts.push({
         repo: name,
         dir,
         commit,
-        tip,
+        image: tip,
+        tip: await markConflict(run, { repo: name, commit, image: tip }, current),
         files: merged.conflicts,
         resolved: resolution && { tip: resolution.conflict.tip, image: resolution.image },
         squashed: squashed && (await mergeBases(git, tip, [squashed]))[0],
         openTip: isOpen ? last.tip : undefined,
         deleted: merged.spansMove || folded.length > 0 ? merged.deleted : [],
-        mergeFlags: await flagsForPeople(run, merger.folder, tip, merged),
-        canMoveBranch: await canMoveBranch(git, output, name, tip),
+        ...(await advisePeople(run, merger.folder, tip, merged)),
+        canMoveBranch: canMove,
       });
       continue;
     }
@@ -95,11 +104,23 @@ export async function mergeDiverged(
   return { ...written, head, generatedMerges, threeWayMerges: merges, warnings: [...warnings, ...written.warnings] };
 }
 
-/** The last commit that has a source's folder as it was imported. Only a squash keeps that off the default branch. */
-async function findSquashedImport({ git, head, stored }: MergedOutput, name: string): Promise<string | undefined> {
-  const placed = stored.source(name)?.placed;
-  const isLeftOut = placed && squashedTips(stored.state).length > 0 && !(await containsCommit(git, head, placed));
-  return isLeftOut ? placed : undefined;
+/** The ancestor of `tip` that has a source's folder as it was last imported, if a squash has kept that off the default branch. */
+async function findSquashedImport(
+  git: Git,
+  { head, stored }: MergedOutput,
+  written: WrittenHistory,
+  name: string,
+  tip: string,
+): Promise<string | undefined> {
+  const record = stored.source(name);
+  if (!record?.placed || squashedTips(stored.state).length === 0) return undefined;
+  const image = stored.maps.of(name).get(importedTipOf(record))?.to ?? "";
+  const standIns = [...stored.standIns, ...written.standIns].filter((standIn) => standIn.image === image);
+  const { placed } = record;
+  return withAncestry(git, (contains) => {
+    const base = stored.leftOut.has(image) ? standIns.findLast(({ id }) => contains(tip, id))?.id : placed;
+    return base && !contains(head, base) ? base : undefined;
+  });
 }
 
 /** In linear history, the branches that people have merged into `head`, and that this run folds into the source's line. */
@@ -147,5 +168,6 @@ async function canMoveBranch(
 ): Promise<boolean> {
   const id = refs.get(conflictBranch(name));
   const claimed = stored.source(name)?.conflicts.map((conflict) => conflict.tip);
-  return !id || isExpendable(git, { id, claimed, keptBy: [tip, head] });
+  if (!id || claimed?.includes(id)) return true;
+  return isExpendable(git, { id: await withoutMarkers(git, id), keptBy: [tip, head] });
 }

@@ -17,14 +17,17 @@ export async function recordConflicts(
   const withConflict = (record: StoredSource): StoredSource => {
     const conflict = conflicts.find(({ repo }) => repo === record.name);
     if (!conflict?.canMoveBranch) return record;
-    const { commit, tip, dir, files, resolved } = conflict;
+    const { commit, tip, image, dir, files, resolved } = conflict;
     const newlyResolved = record.conflicts.find((each) => each.tip === resolved?.tip && !each.resolved);
     // A new state is what makes a push send a branch again that people have deleted.
     if (!newlyResolved && refs.has(conflictBranch(record.name)) && record.conflicts.at(-1)?.tip === tip) return record;
     const earlier = record.conflicts
       .filter((each) => each.tip !== tip)
       .map((each) => (each === newlyResolved ? { ...each, resolved: true } : each));
-    return { ...record, conflicts: [...earlier, { commit, tip, head, dir, files }] };
+    return {
+      ...record,
+      conflicts: [...earlier, { commit, tip, image: image === tip ? undefined : image, head, dir, files }],
+    };
   };
   const sources = stored.state.sources.map(withConflict);
   if (sources.every((record, index) => record === stored.state.sources[index])) return undefined;

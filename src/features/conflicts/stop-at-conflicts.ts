@@ -1,11 +1,13 @@
 import type { MergeMode, Run } from "../../core/model/run.js";
 import { conflictBranch } from "../../core/state/claimed-refs.js";
+import { MARKERS } from "../../core/state/markers.js";
 import { STATE_REF } from "../../core/state/state.js";
 import type { WithWarnings } from "../../core/warning.js";
 import { MergeReposError } from "../../lib/errors.js";
 import { HEADS } from "../../lib/git/refs/refs.js";
 import { formatList } from "../../lib/text/display.js";
 import { shortRef } from "../../lib/text/ref-name.js";
+import { declareLanded } from "../landing/marker-files.js";
 import { transfer } from "../output/transfer.js";
 import { endTransaction } from "../output/work-tree.js";
 import type { Conflict } from "./conflict.js";
@@ -20,7 +22,6 @@ export interface StoppedRun extends WithWarnings {
 export async function stopAtConflicts(
   run: Run,
   conflicts: readonly Conflict[],
-
   { dryRun, resolveOn }: MergeMode,
 ): Promise<StoppedRun> {
   const { output } = run;
@@ -52,7 +53,7 @@ function describe({ repo, files, canMoveBranch, openTip }: Conflict): string[] {
     );
   if (openTip) {
     lines.push(
-      `An earlier update stopped at this conflict too, and no commit since then shows that it was resolved. If a squash or a rebase did resolve it, say so with:\n  git commit --allow-empty -m "Resolve the conflict" -m "commit ${openTip}"`,
+      `An earlier update stopped at this conflict too, and nothing since then says that it was resolved. If a squash or a rebase did resolve it, and left out the file in ${MARKERS}/, say so with:\n  ${declareLanded(openTip)}`,
     );
   }
   return lines;
@@ -74,7 +75,8 @@ function howToFinish(
   return `No other branch or tag was moved. To finish, on ${config.defaultBranch} ${where}:${commands.join("")}\nThen run the update again.`;
 }
 
-function stepsFor({ repo, files, resolved, squashed, mergeFlags, deleted }: Conflict, remotePrefix: string): string[] {
+function stepsFor(conflict: Conflict, remotePrefix: string): string[] {
+  const { repo, files, resolved, squashed, mergeFlags, deleted, atRisk } = conflict;
   // Without its usual view of renames and merge bases, git may find no conflict, and must not commit by itself then.
   const seesLess = deleted.length > 0 || mergeFlags.includes("no-renames");
   const merged = resolved?.image ?? squashed;
@@ -83,6 +85,8 @@ function stepsFor({ repo, files, resolved, squashed, mergeFlags, deleted }: Conf
   steps.push(
     `git merge ${[...(seesLess ? ["--no-commit"] : []), ...mergeFlags, remotePrefix + branchOf(repo)].join(" ")}    # then resolve, git add, git commit`,
   );
+  if (merged && atRisk.length > 0)
+    steps.push(`Without the first of these merges, git would get these files wrong: ${formatList(atRisk, 20)}.`);
   if (seesLess) steps.push(`Before you commit, review ${formatList(files, 20)} even if git finds no conflict there.`);
   if (deleted.length > 0)
     steps.push(`Delete these if git has kept them, as one side deleted them: ${formatList(deleted, Infinity)}.`);

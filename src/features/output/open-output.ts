@@ -115,6 +115,7 @@ export async function openOutput(
     stored,
     origin: origin && originRefs && { remote: origin.remote, refs: originRefs },
     isOffline,
+    pullRequest: published.proposal && { branch: published.proposal.branch, tip: published.proposal.tip },
     warnings,
   };
 }

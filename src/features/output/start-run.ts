@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import type { Config } from "../../core/config/config.js";
 import type { OpenedOutput } from "../../core/model/output.js";
-import type { Run } from "../../core/model/run.js";
+import type { MergeMode, Run } from "../../core/model/run.js";
 import { changedSettings } from "../../core/model/source.js";
 import type { Session } from "../../core/session.js";
 import { shapeOf } from "../../core/shapes/index.js";
@@ -18,6 +18,7 @@ export async function startRun(
   session: Session,
   output: OpenedOutput | undefined,
   { sources, format }: OpenedSources,
+  proposal: MergeMode["proposal"],
 ): Promise<Run> {
   const state = output?.stored?.state;
   const number = state?.runs.length ?? 0;
@@ -40,6 +41,7 @@ export async function startRun(
     nesting: nestingOf(folders),
     layouts: new Layouts(folders, output?.stored?.maps, state?.runs),
     number,
+    proposal,
   };
 }
 

@@ -1,6 +1,7 @@
 import type { Config } from "../../core/config/config.js";
 import type { MergedOutput } from "../../core/model/output.js";
 import type { SyncReport } from "../../core/report/report.js";
+import { shapeOf } from "../../core/shapes/index.js";
 import { warning, type WithWarnings } from "../../core/warning.js";
 import { containsCommit } from "../../lib/git/history/contains.js";
 import { HEADS, type Refs } from "../../lib/git/refs/refs.js";
@@ -10,13 +11,16 @@ import { quote } from "../../lib/text/display.js";
 export async function describePullRequest(
   { git, head }: MergedOutput,
   serverRefs: Refs,
-  { defaultBranch }: Config,
+  { defaultBranch, history }: Config,
   branch: string,
 ): Promise<WithWarnings & Pick<SyncReport, "pullRequest">> {
   const target = serverRefs.get(HEADS + defaultBranch);
   const isWaiting = !head || !(await containsCommit(git, target, head));
+  const noRebase = shapeOf(history).rewritesCommits
+    ? ""
+    : ` Never rebase it: with "${history}" history, that would put the sources' files at the root.`;
   const message = target
-    ? `The update is on the branch ${quote(branch)}. Merge it into ${defaultBranch} with a merge commit: a squash or a rebase would leave the sources' history out.`
+    ? `The update is on the branch ${quote(branch)}. Merge it into ${defaultBranch} with a merge commit: a squash or a rebase would leave the sources' history out.${noRebase}`
     : `The result is on ${quote(branch)}. The remote has no ${defaultBranch} to merge it into, so create ${defaultBranch} from that branch.`;
   return {
     pullRequest: { branch, needed: isWaiting && target !== undefined },

@@ -2,15 +2,15 @@ import type { Config } from "../../core/config/config.js";
 import { listWaitingStates, type WaitingState } from "../../core/state/proposals.js";
 import { listStates, readStateRecord } from "../../core/state/read-state.js";
 import { PENDING, PROPOSED } from "../../core/state/server-refs.js";
-import { lastRunOf, STATE_REF } from "../../core/state/state.js";
+import { lastRunOf, squashedTips, STATE_REF } from "../../core/state/state.js";
 import type { WithWarnings } from "../../core/warning.js";
 import { containsCommit } from "../../lib/git/history/contains.js";
 import { HEADS, type Refs } from "../../lib/git/refs/refs.js";
 import type { Git } from "../../lib/git/run/git.js";
 import { quote } from "../../lib/text/display.js";
+import { recordLanding } from "../landing/record-landing.js";
 import { settleState } from "../recovery/settle-state.js";
-import { findSquash, type Squash } from "./find-squash.js";
-import { recordSquash } from "./record-squash.js";
+import { findLandedRun, type LandedRun, type StateRecord } from "./find-landed-run.js";
 
 /** How far the runs have got on a server. Its `refs/merge-repos/state` can be behind that. */
 export interface PublishedState extends WithWarnings {
@@ -24,8 +24,10 @@ export interface OpenProposal {
   readonly stateId: string;
   readonly branch: string;
   readonly tip: string;
+  /** The states of its runs, oldest first. */
+  readonly states: readonly StateRecord[];
   /** An earlier tip of the pull request, if only that was squashed or rebased. */
-  readonly squash: Squash | undefined;
+  readonly landed: LandedRun | undefined;
   /** Its last push was cut short, so `tip` may never have been on the branch. */
   readonly wasCutShort: boolean;
 }
@@ -49,33 +51,39 @@ export async function findPublishedState(
     newest = { ...pending, id: await settleState(git, { id: pending.id, delivered, refs }, config.committer) };
     break;
   }
-  if (newest?.branch === undefined) return { id: newest?.id ?? serverState, warnings: [] };
+  if (newest?.branch === undefined) return withStandIns(git, newest?.id ?? serverState, config);
 
   const { id: stateId, branch } = newest;
-  const waiting: string[] = [];
+  const states: StateRecord[] = [];
   let mergedId = serverState;
-  for (const { id, state } of await listStates(git, stateId, serverState)) {
-    const { tip } = lastRunOf(state);
-    if (await containsCommit(git, head, tip)) {
-      mergedId = id;
+  for (const record of await listStates(git, stateId, serverState)) {
+    if (await containsCommit(git, head, lastRunOf(record.state).tip)) {
+      mergedId = record.id;
       break;
     }
-    if (waiting[0] !== tip) waiting.unshift(tip);
+    states.unshift(record);
   }
-  const tip = waiting.at(-1);
-  if (!tip) return { id: mergedId, warnings: [] };
+  if (states.length === 0) return withStandIns(git, mergedId, config);
 
+  const { tip } = lastRunOf(states.at(-1)!.state);
   const branchTip = refs.get(HEADS + branch);
-  const withPeoples = branchTip !== tip && (await containsCommit(git, branchTip, tip)) ? [branchTip!] : [];
-  const squash = head ? await findSquash(git, head, [...waiting, ...withPeoples], !branchTip) : undefined;
-  if (!squash || !(await containsCommit(git, squash.tip, tip)))
-    return {
-      id: mergedId,
-      proposal: { stateId, branch, tip, squash, wasCutShort: stateId !== delivered },
-      warnings: [],
-    };
+  const withPeoples = branchTip !== tip && (await containsCommit(git, branchTip, tip)) ? branchTip : undefined;
+  const landed = head ? await findLandedRun(git, head, states, withPeoples, config) : undefined;
+  if (landed?.upTo.id !== stateId) {
+    const proposal = { stateId, branch, tip, states, landed, wasCutShort: stateId !== delivered };
+    return { id: mergedId, proposal, warnings: [] };
+  }
   const names = { from: `The pull request from ${quote(branch)}`, onto: config.defaultBranch };
-  return recordSquash(git, stateId, squash, { ...names, committer: config.committer });
+  return recordLanding(git, stateId, landed, config, names);
+}
+
+/** Format 2 recorded a squash, but nothing to stand in for the commits that it left out. This adds that. */
+async function withStandIns(git: Git, id: string | undefined, config: Config): Promise<PublishedState> {
+  const state = id === undefined ? undefined : await readStateRecord(git, id);
+  const tip = squashedTips(state).at(-1);
+  if (!id || !state || !tip || state.runs.some(({ landed }) => landed)) return { id, warnings: [] };
+  const names = { from: "An earlier pull request", onto: config.defaultBranch };
+  return recordLanding(git, id, { tip, commit: lastRunOf(state).tip }, config, names);
 }
 
 /** A push moves the run's own branch before any other. If that did not move, the run has left no trace, and is made again. */

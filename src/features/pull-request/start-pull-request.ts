@@ -1,26 +1,30 @@
 import type { Config } from "../../core/config/config.js";
 import { refuse } from "../../core/refusal.js";
+import { shapeOf } from "../../core/shapes/index.js";
 import { requireUnclaimed } from "../../core/state/claimed-refs.js";
 import { listSupersededTips } from "../../core/state/proposals.js";
 import { readStateRecord } from "../../core/state/read-state.js";
 import { usualName, withUsualNames } from "../../core/state/server-refs.js";
 import { lastRunOf, squashedTips, STATE_REF } from "../../core/state/state.js";
-import { warning, type Warning, type WithWarnings } from "../../core/warning.js";
+import { pathWarning, warning, type Warning, type WithWarnings } from "../../core/warning.js";
 import { MergeReposError } from "../../lib/errors.js";
-import { emptyTree } from "../../lib/git/format/object-id.js";
-import { branchesWith, containsCommit } from "../../lib/git/history/contains.js";
+import { branchesWith, containsCommit, withAncestry } from "../../lib/git/history/contains.js";
+import { logCommits } from "../../lib/git/history/log-commits.js";
 import { asIfMerged, mergeCommits } from "../../lib/git/history/merge-commits.js";
-import { mergeBases, unreachableCommits } from "../../lib/git/history/revisions.js";
+import { unreachableCommits } from "../../lib/git/history/revisions.js";
 import { placeTree, writeGeneratedCommit } from "../../lib/git/history/write-commits.js";
 import { changedPaths } from "../../lib/git/objects/diff-trees.js";
 import { HEADS, type Refs } from "../../lib/git/refs/refs.js";
 import type { Git } from "../../lib/git/run/git.js";
 import { formatList, quote } from "../../lib/text/display.js";
 import { isValidRef } from "../../lib/text/ref-name.js";
+import { changedOnBranch, findStrays } from "../landing/find-landing.js";
+import { declareLanded } from "../landing/marker-files.js";
+import { recordLanding } from "../landing/record-landing.js";
 import type { PullRequest } from "../remote/push-plan.js";
-import { findSquash } from "./find-squash.js";
-import { findPublishedState, type OpenProposal } from "./published-state.js";
-import { recordSquash } from "./record-squash.js";
+import { findLandedRun } from "./find-landed-run.js";
+import { findPublishedState, type OpenProposal, type PublishedState } from "./published-state.js";
+import { catchUpSubject, redoIfOvertaken } from "./redo-proposal.js";
 
 export interface StartedPullRequest extends PullRequest, WithWarnings {
   /** The state that the run goes on from, and the tip that goes with it if the run adds nothing. */
@@ -28,6 +32,8 @@ export interface StartedPullRequest extends PullRequest, WithWarnings {
   readonly tip: string | undefined;
   /** Whether the run builds on commits that the default branch lacks. */
   readonly isOpen: boolean;
+  /** The tip of the default branch, if the run builds on that. */
+  readonly onto: string | undefined;
 }
 
 /**
@@ -42,7 +48,7 @@ export async function startPullRequest(
 ): Promise<StartedPullRequest> {
   const refs = withUsualNames(serverRefs);
   const head = refs.get(HEADS + config.defaultBranch);
-  const { id: mergedState, proposal, ...published } = await findPublishedState(git, refs, config);
+  const { id: mergedState, proposal, ...published } = await findStart(git, refs, config, branch);
   const warnings = [...published.warnings];
   let stateId = proposal?.stateId ?? mergedState;
   const state = stateId ? await readStateRecord(git, stateId) : undefined;
@@ -52,32 +58,37 @@ export async function startPullRequest(
 
   // A branch that is left over from a pull request that has ended is not built on.
   const onServer = refs.get(HEADS + branch);
+  const dropped = state?.runs.flatMap((run) => (run.dropped ? run.tip : [])) ?? [];
   const ended = [...(head ? [head] : []), ...squashedTips(state)];
   let [tip] = await unreachableCommits(git, onServer ? [onServer] : [], ended);
-  const isSuperseded = tip !== undefined && (await hasSupersededRun(git, refs, { tip, branch, ended }));
-  if (isSuperseded) {
-    tip = undefined;
+  const isDropped = tip !== undefined && !proposal && dropped.includes(tip);
+  const isOvertaken = tip !== undefined && !isDropped && (await hasSupersededRun(git, refs, { tip, branch, ended }));
+  if (isDropped || isOvertaken) tip = undefined;
+  if (isOvertaken) {
     const message = `Another update reached ${config.defaultBranch} before the one on ${quote(branch)}, which is dropped so that no commit is imported twice.`;
     warnings.push(warning("branch-superseded", message));
   }
+  if (tip && head && !proposal) await requireNoLeftOut(git, { tip, head, branch }, squashedTips(state));
   if (proposal && (!tip || (await containsCommit(git, proposal.tip, tip)))) {
     tip = proposal.tip;
     if (onServer !== tip && proposal.branch === branch) warnings.push(warnOfRestoring(proposal, onServer, config));
   } else if (proposal && tip && !(await containsCommit(git, tip, proposal.tip))) {
-    const squash = (await findSquash(git, tip, [proposal.tip], true)) ?? refuseRewrittenBranch(branch);
-    const names = { from: "The pull request", onto: branch, committer: config.committer };
-    const recorded = await recordSquash(git, proposal.stateId, squash, names);
+    const landed = await findLandedRun(git, tip, proposal.states, undefined, config);
+    if (landed?.upTo.id !== proposal.stateId) refuseRewrittenBranch(branch);
+    const names = { from: "The pull request", onto: branch };
+    const recorded = await recordLanding(git, proposal.stateId, landed, config, names);
     stateId = recorded.id;
     warnings.push(...recorded.warnings);
   }
   // The default branch was renamed. The update says so, if it finds none.
   if (!head && mergedState) tip = undefined;
 
-  let start = tip ?? head;
+  let [start, onto] = [tip ?? head, head];
   if (tip && head && !(await containsCommit(git, tip, head))) {
-    const merged = await mergeDefaultBranch(git, { tip, head, branch, squashed: proposal?.squash?.tip }, config);
+    const merged = await mergeDefaultBranch(git, { tip, head, branch, squashed: proposal?.landed?.tip }, config);
     if (typeof merged === "string") start = merged;
     else {
+      onto = undefined;
       const problem = `${config.defaultBranch} cannot be merged into ${quote(branch)} automatically, because of conflicts in ${formatList(merged, 20)}.`;
       if (state && !proposal && !(await containsCommit(git, tip, lastRunOf(state).tip)))
         refuse(`${problem} Merge it by hand, delete that branch, or name another one with --branch.`);
@@ -90,8 +101,43 @@ export async function startPullRequest(
   ];
   await git.run(["update-ref", "--stdin"], { input });
   // After a squash of an earlier tip, only that merge keeps the forge's own from undoing the later commits.
-  const idleTip = proposal?.squash ? start : proposal ? tip : head;
-  return { branch, mergedState, isSuperseded, stateId, tip: idleTip, isOpen: tip !== undefined, warnings };
+  const idleTip = proposal?.landed ? start : proposal ? tip : head;
+  const isSuperseded = isDropped || isOvertaken;
+  return { branch, mergedState, isSuperseded, stateId, tip: idleTip, isOpen: tip !== undefined, onto, warnings };
+}
+
+/** The server's state, less the runs of an open pull request that must be made again. */
+async function findStart(git: Git, refs: Refs, config: Config, branch: string): Promise<PublishedState> {
+  const published = await findPublishedState(git, refs, config);
+  const { id: mergedState, proposal } = published;
+  const [head, branchTip] = [refs.get(HEADS + config.defaultBranch), refs.get(HEADS + proposal?.branch)];
+  // A pull request from another branch would stay open beside the new one.
+  if (!proposal || !head || (branchTip && proposal.branch !== branch)) return published;
+  const { id, warnings } = await redoIfOvertaken(git, { proposal, mergedState, head, branchTip }, config);
+  if (id) return { id, warnings };
+
+  const copied = shapeOf(config.history).rewritesCommits ? [] : await findStrays(git, head, proposal.tip);
+  const stillThere = new Set(copied.length > 0 ? await changedOnBranch(git, proposal.tip, head) : []);
+  const describe = (list: string): string =>
+    `The pull request from ${quote(proposal.branch)} was rebased, which has put the sources' files at the root of ${config.defaultBranch}, and not in their folders: ${list}. Revert those commits, and land the pull request by a merge or a squash.`;
+  const strays = copied.filter((path) => stillThere.has(path));
+  return { ...published, warnings: [...warnings, ...pathWarning("stray-files", strays, describe)] };
+}
+
+/** The run would bring the commits of a squashed pull request a second time if it built on them. */
+async function requireNoLeftOut(
+  git: Git,
+  { tip, head, branch }: { tip: string; head: string; branch: string },
+  squashed: readonly string[],
+): Promise<void> {
+  const leftOut = await withAncestry(git, (contains) =>
+    squashed.filter((id) => contains(tip, id) && !contains(head, id)),
+  );
+  if (leftOut.length === 0) return;
+  const subjects = formatList((await logCommits(git, tip, [head, ...leftOut])).map(({ subject }) => subject));
+  refuse(
+    `The pull request from ${quote(branch)} was squashed or rebased, but that branch has commits whose changes did not land with it: ${subjects}. Cherry-pick those that you want, and then delete or rename the branch.`,
+  );
 }
 
 export function requireBranchName(branch: string, { defaultBranch }: Config): void {
@@ -112,22 +158,20 @@ export function requireBranchName(branch: string, { defaultBranch }: Config): vo
 async function mergeDefaultBranch(
   git: Git,
   { tip, head, branch, squashed }: { tip: string; head: string; branch: string; squashed: string | undefined },
-  { defaultBranch, committer }: Config,
+  config: Config,
 ): Promise<string | string[]> {
-  const theirs = squashed ? await asIfMerged(git, head, squashed) : head;
+  const [theirs = head] = await asIfMerged(git, [head], squashed ? [squashed] : []);
   const { tree, conflicts, isClean } = await mergeCommits(git, tip, theirs);
   if (!isClean) return [...conflicts];
   // Git may take a file of another source for a renamed one, and write into it.
-  const [base = emptyTree(git.format)] = await mergeBases(git, tip, [theirs]);
-  const changed = new Set(await changedPaths(git, base, tip));
+  const changed = new Set(await changedOnBranch(git, theirs, tip));
   const strays = (await changedPaths(git, head, tree)).filter((path) => !changed.has(path));
   if (strays.length > 0) return strays;
-  const message = `Merge ${defaultBranch} into ${branch}\n`;
   return writeGeneratedCommit(git, {
     parents: [tip, head],
     changes: [placeTree("", tree, git.format)],
-    message,
-    committer,
+    message: `${catchUpSubject(config, branch)}\n`,
+    committer: config.committer,
   });
 }
 
@@ -175,7 +219,7 @@ function warnOfRestoring(
     return warning("branch-restored", `The last push to ${quote(branch)} was interrupted, so it is pushed again.`);
   return warning(
     "branch-restored",
-    `${quote(branch)} was deleted, and ${defaultBranch} does not have its changes, so it is pushed again. If a squash did bring them, say so with a commit on ${defaultBranch} whose message has the line "commit ${tip}".`,
+    `${quote(branch)} was deleted, and nothing on ${defaultBranch} says that it has landed, so it is pushed again. If a squash did bring it, do not merge it again, as that would undo any edits in review. Run this on ${defaultBranch} instead, or in a pull request: ${declareLanded(tip)}`,
   );
 }
 

@@ -1,4 +1,5 @@
 import type { Run } from "../../core/model/run.js";
+import { MARKER_SUBJECT } from "../../core/state/markers.js";
 import type { RawCommit } from "../../lib/git/format/headers.js";
 import { ancestorsOf, descendantsOf } from "../../lib/graph/ancestry.js";
 import { mustGet } from "../../lib/maps.js";
@@ -51,7 +52,7 @@ function findFirstLine(
   matches: ReadonlyMap<string, UnrecordedImage>,
 ): string[] | undefined {
   const lastTip = run.output?.stored?.lastRun.tip;
-  const starts = lastTip ? descendantsOf(commits, lastTip).add(lastTip) : undefined;
+  const starts = lastTip ? descendantsOf(commits, (id) => id === lastTip).add(lastTip) : undefined;
   const own = new Map(
     [...commits].filter(([id, commit]) => (matches.has(id) ? !isRecorded(id) : isGenerated(run, commit))),
   );
@@ -94,6 +95,7 @@ function isGenerated({ config, folders }: Run, { committer, message }: RawCommit
   if (!committer?.startsWith(`${config.committer} `)) return false;
   const merged = /^Merge (.*)\n$/.exec(message)?.[1]?.split(", ");
   return (
+    message.startsWith(`${MARKER_SUBJECT}\n`) ||
     /^(Merge \d+ repositories|Combine .* at the root)\n/.test(message) ||
     Boolean(merged?.every((each) => folders.some(({ name }) => name === each)))
   );

@@ -35,7 +35,9 @@ export function refPlanner({ refs, stored, remoteRefs, remoteState }: PushFacts,
     if (ref.startsWith(TAGS)) return "blocked";
     const claimed = claims.get(owned) === refs.get(owned) ? [remoteClaims.get(owned)] : [];
     const isWritten =
-      movedBy.has(owned) && stored.maps.imagesAt(theirs).some(({ source }) => source === movedBy.get(owned));
+      (movedBy.has(owned) && stored.maps.imagesAt(theirs).some(({ source }) => source === movedBy.get(owned))) ||
+      // The commit has been imported again since.
+      (stored.runOfReplaceRef(ref, theirs) ?? Infinity) < (stored.runOfReplaceRef(ref, id) ?? -1);
     if (judgeRef({ id: theirs, claimed, isWritten, keptBy: [id] }, contains) !== "peoples") return "push";
     return contains(theirs, id) ? "skip" : "blocked";
   };

@@ -1,6 +1,14 @@
-import type { PushResult, Report, SyncReport, TimelineEntry, Verification } from "../../core/report/report.js";
+import type {
+  Drift,
+  PushResult,
+  Report,
+  SyncReport,
+  TimelineEntry,
+  Verification,
+  VerifyResult,
+} from "../../core/report/report.js";
 import { sum } from "../../lib/collections.js";
-import { formatCount, formatDay, formatNumber, printable, shortHash } from "../../lib/text/display.js";
+import { formatCount, formatDay, formatList, formatNumber, printable, shortHash } from "../../lib/text/display.js";
 import { shortRef } from "../../lib/text/ref-name.js";
 import { clip, MAX_REPOS_SHOWN, section, sparkline, table, type TerminalLayout } from "../../lib/text/terminal.js";
 import { type ActiveRepos, activeRepos } from "./active-repos.js";
@@ -57,13 +65,28 @@ export function formatSummary(report: Report, layout: TerminalLayout): string {
   ].join("\n");
 }
 
-export function formatVerification(verification: Verification, layout: TerminalLayout): string {
+export function formatVerification(verification: VerifyResult, layout: TerminalLayout): string {
+  const { drift, pullRequest, heldRefs } = verification;
   const compared = verification.compared.map((what) => `  ${printable(what)}`);
   const lines = [
     ...section(layout, "Compared", compared),
     ...section(layout, "Not compared", notComparedLines(verification, layout)),
+    ...drift.flatMap(({ repo, files }) =>
+      section(layout, `Files that differ from ${printable(repo)}`, table(layout, files.map(driftRow)), 20),
+    ),
+    ...section(layout, "Waiting in a pull request", pullRequest ? [`  ${printable(pullRequest.branch)}`] : []),
+    ...section(
+      layout,
+      "Held beside a ref of the same name",
+      heldRefs.map((ref) => `  ${printable(shortRef(ref))}`),
+      20,
+    ),
   ];
   return [layout.bold(`No faults. ${formatChecked(verification)}`), ...lines].join("\n");
+}
+
+function driftRow({ path, change, commits }: Drift["files"][number]): string[] {
+  return [change, path, formatList(commits.map(shortHash), 3)];
 }
 
 export function formatPush({ refs, lfsObjects, batches, remote }: PushResult): string {

@@ -54,10 +54,10 @@ export function ancestorsOf(graph: Graph, tips: Iterable<string>, stopAt?: (id: 
   return found;
 }
 
-/** The commits of the graph that have `ancestor` among their ancestors. */
-export function descendantsOf(graph: Graph, ancestor: string): Set<string> {
+/** The commits of the graph that have an ancestor for which `isWanted` holds. */
+export function descendantsOf(graph: Graph, isWanted: (id: string) => boolean): Set<string> {
   const found = new Set<string>();
   for (const [id, { parents }] of graph)
-    if (parents.some((parent) => parent === ancestor || found.has(parent))) found.add(id);
+    if (parents.some((parent) => found.has(parent) || isWanted(parent))) found.add(id);
   return found;
 }

@@ -18,10 +18,11 @@ export async function carryRefs(
   sources: readonly SourceResults[],
   written: WrittenHistory,
   rootFiles: RootFiles,
+  marker: string | undefined,
 ): Promise<RefUpdates> {
   const { config, output, staging } = run;
   const previous = output?.stored;
-  const head = rootFiles.commit ?? written.head;
+  const head = marker ?? rootFiles.commit ?? written.head;
   const placed = await placeRefs(run, written);
   const records = nextSourceRecords(run, sources, written, placed.records);
   const notes = await carryNotes(run, sources, records, written, head);
@@ -37,11 +38,10 @@ export async function carryRefs(
 
   const state = nextState(run, {
     head,
-    generated: [...written.generatedMerges, ...(rootFiles.commit ? [rootFiles.commit] : [])],
-    merges: written.threeWayMerges,
-    hasChangedLinks: written.hasChangedLinks,
+    generated: [...written.generatedMerges, ...[rootFiles.commit, marker].flatMap((id) => id ?? [])],
+    marker,
+    written,
     sources: [...records.values()],
-    shared: written.sharedBranches,
     notes: notes.untouchedRefs,
     hoisted: rootFiles.blobs,
     formerlyHoisted: rootFiles.formerPaths,
@@ -49,7 +49,7 @@ export async function carryRefs(
   });
   const stored = await writeState(
     staging.git,
-    { state, maps: written.maps },
+    { state, maps: written.maps, leftOut: previous?.leftOut ?? new Map() },
     { run: run.number, parent: previous?.id, committer: config.committer },
   );
   refs.set(STATE_REF, stored.id);
@@ -67,6 +67,7 @@ function hasNewsForState({ source, filtered }: SourceResults): boolean {
       .sort()
       .join(" ");
   return (
+    record.conflicts.length > 0 ||
     source.branch !== record.branch ||
     source.dir !== record.dir ||
     changedSettings(source).length > 0 ||

@@ -1,26 +1,20 @@
 import type { Run } from "../../core/model/run.js";
 import type { SourceResults } from "../../core/model/source-results.js";
 import type { WrittenHistory } from "../../core/model/written.js";
-import {
-  lastRunOf,
-  type State,
-  STATE_FORMAT,
-  type StoredMerge,
-  type StoredRef,
-  type StoredSource,
-} from "../../core/state/state.js";
+import { lastRunOf, type State, STATE_FORMAT, type StoredRef, type StoredSource } from "../../core/state/state.js";
 import { byName, mustGet } from "../../lib/maps.js";
 
 /** What one run adds to the state. */
-interface RunRecord extends Pick<State, "sources" | "shared" | "notes" | "hoisted" | "formerlyHoisted" | "flawed"> {
+interface RunRecord extends Pick<State, "sources" | "notes" | "hoisted" | "formerlyHoisted" | "flawed"> {
   readonly head: string;
   /** The commits that merge-repos added. */
   readonly generated: readonly string[];
-  readonly merges: readonly StoredMerge[];
-  readonly hasChangedLinks: boolean;
+  readonly marker: string | undefined;
+  readonly written: WrittenHistory;
 }
 
-export function nextState({ config, output }: Run, record: RunRecord): State {
+export function nextState({ config, output, proposal }: Run, record: RunRecord): State {
+  const { threeWayMerges, hasChangedLinks, standIns, fits, sharedBranches } = record.written;
   const previous = output?.stored?.state;
   return {
     format: STATE_FORMAT,
@@ -38,12 +32,16 @@ export function nextState({ config, output }: Run, record: RunRecord): State {
         base: output?.head ?? null,
         tip: record.head,
         made: record.generated,
-        merges: record.merges,
-        changedLinks: record.hasChangedLinks || undefined,
+        merges: threeWayMerges,
+        marker: record.marker,
+        standIns: standIns.length > 0 ? standIns : undefined,
+        fits: fits.length > 0 ? fits : undefined,
+        onto: proposal?.onto,
+        changedLinks: hasChangedLinks || undefined,
       },
     ],
     sources: record.sources,
-    shared: { ...previous?.shared, ...record.shared },
+    shared: { ...previous?.shared, ...sharedBranches },
     notes: { ...previous?.notes, ...record.notes },
     hoisted: record.hoisted,
     formerlyHoisted: record.formerlyHoisted?.length ? record.formerlyHoisted : undefined,

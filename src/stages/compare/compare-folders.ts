@@ -48,7 +48,7 @@ function findLostImages(
 ): Promise<Set<string>> {
   const offTimeline = [...commits.keys()].flatMap((id) => {
     const entry = map.get(id);
-    return (entry?.role === "side" && entry.to) || [];
+    return (entry && stored.mayBeOffBranch(entry) && entry.to) || [];
   });
   return unreachableCommits(git, offTimeline, stored.liveTips(refs));
 }

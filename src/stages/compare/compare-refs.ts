@@ -4,6 +4,7 @@ import { locationOf } from "../../core/state/claimed-refs.js";
 import { neverArrived } from "../../core/state/delivery.js";
 import { unreachableCommits } from "../../lib/git/history/revisions.js";
 import { HEADS } from "../../lib/git/refs/refs.js";
+import { findOutdated } from "./find-outdated.js";
 
 /** Finds out what has happened in the output to the branches that earlier runs set. */
 export async function compareRefs(
@@ -28,5 +29,5 @@ export async function compareRefs(
     if (current && unreachable.has(written) && (await neverArrived(git, stored, source, ref, current)))
       undelivered.add(locationOf(ref));
   }
-  return { refs, unreachable, undelivered };
+  return { refs, unreachable, undelivered, ...(await findOutdated({ ...output, stored }, sources)) };
 }

@@ -1,13 +1,23 @@
 import type { Config } from "../../core/config/config.js";
+import type { LeftOut } from "../../core/left-out.js";
 import { type FilteredHistory, keptCommit, type Pruned } from "../../core/model/filtered.js";
-import type { FolderStatus, OpenedOutput } from "../../core/model/output.js";
-import { imageOf, movedSources, type PlanDraft, type PreviousImages, type SourceDraft } from "../../core/plan/draft.js";
+import type { FolderStatus, OpenedOutput, RefStatus } from "../../core/model/output.js";
+import {
+  findImage,
+  imageOf,
+  movedSources,
+  type PlanDraft,
+  type PreviousImages,
+  type SourceDraft,
+} from "../../core/plan/draft.js";
 import { existingCommit, type Plan, type SourcePlan } from "../../core/plan/plan.js";
 import { shapeOf } from "../../core/shapes/index.js";
-import type { CommitMap, MapEntry } from "../../core/state/commit-maps.js";
+import type { MapEntry } from "../../core/state/commit-maps.js";
+import type { StateIndex } from "../../core/state/state-index.js";
 import { importedTipOf, type StoredSource } from "../../core/state/state.js";
 import { warning } from "../../core/warning.js";
 import { MergeReposError } from "../../lib/errors.js";
+import { HEADS } from "../../lib/git/refs/refs.js";
 import { mustGet } from "../../lib/maps.js";
 import { planSharedBranches } from "./shared-branches.js";
 
@@ -18,27 +28,31 @@ const NO_COMMITS =
 
 /**
  * Works out every new commit of the output: its parents, and where its folders come from. It reads nothing from git.
- * `statuses` has an entry for each source that an earlier run imported, and `unreachable` the old branch tips that no ref reaches.
+ * `statuses` has an entry for each source that an earlier run imported.
  */
 export function planHistory(
   { history, orderBy }: Pick<Config, "history" | "orderBy">,
   histories: readonly History[],
   output?: Pick<OpenedOutput, "head" | "stored">,
   statuses: ReadonlyMap<string, FolderStatus> = new Map(),
-  unreachable: ReadonlySet<string> = new Set(),
+  refStatus: Pick<RefStatus, "unreachable" | "outdated"> = { unreachable: new Set() },
 ): Plan {
   const stored = output?.stored;
+  const leftOut = stored?.leftOut ?? new Map<string, LeftOut>();
+  const { unreachable, outdated = new Set() } = refStatus;
 
   const members = histories.map((filtered) => {
     const { name, pruned } = filtered;
     const record = stored?.source(name);
-    const previous = stored && record && previousImages(record, stored.maps.of(name), pruned, mustGet(statuses, name));
+    const previous =
+      stored && record && previousImages(record, stored, pruned, { ...mustGet(statuses, name), outdated });
     return { history: filtered, source: startSource(filtered, previous) };
   });
   const draft: PlanDraft = {
     orderBy,
     sources: members.map(({ source }) => source),
-    previousTimeline: stored?.maps.timeline().map(({ to }) => to) ?? [],
+    previousTimeline: stored?.timeline().map(({ to }) => to) ?? [],
+    leftOut,
     timeline: [],
     commits: [],
     head: output?.head === undefined ? undefined : existingCommit(output.head),
@@ -47,8 +61,14 @@ export function planHistory(
   const shape = shapeOf(history);
   shape.plan(draft);
   if (!draft.head) throw new MergeReposError("filter", NO_COMMITS);
-  for (const source of movedSources(draft)) source.syncedCommit ??= imageOf(source, source.tip);
-  const shared = planSharedBranches(draft, members, stored?.state, shape, unreachable);
+  for (const source of movedSources(draft)) source.syncedCommit ??= imageOf(draft, source, source.tip);
+  const shared = planSharedBranches(draft, members, stored?.state, shape, new Set([...unreachable, ...outdated]));
+  // A branch that is at a left-out commit goes to what stands in for that.
+  for (const { source, history } of leftOut.size > 0 ? members : [])
+    for (const { move, commit } of history.movedRefs) {
+      const kept = commit && move.to.startsWith(HEADS) && keptCommit(history.pruned, commit);
+      if (kept && findImage(source, kept)) imageOf(draft, source, kept);
+    }
 
   const emptied = draft.sources.filter(({ tip }) => tip === undefined);
   return {
@@ -73,19 +93,27 @@ function startSource({ name, dir, commits, pruned, tip, movedRefs }: History, pr
     previous,
     images: new Map(),
     folded: new Map(),
+    standIns: new Map(),
     syncedCommit: undefined,
   };
 }
 
-function finishSource({ images, folded, syncedCommit, previous }: SourceDraft): SourcePlan {
-  return { images, folded, syncedCommit, diverged: previous?.diverged ?? false };
+function finishSource({ images, folded, standIns, syncedCommit, previous }: SourceDraft): SourcePlan {
+  return { images, folded, standIns, syncedCommit, diverged: previous?.diverged ?? false };
 }
 
-function previousImages(record: StoredSource, map: CommitMap, pruned: Pruned, status: FolderStatus): PreviousImages {
+function previousImages(
+  record: StoredSource,
+  { maps, leftOut }: StateIndex,
+  pruned: Pruned,
+  status: FolderStatus & { outdated: ReadonlySet<string> },
+): PreviousImages {
+  const map = maps.of(record.name);
+  const isGone = (id: string): boolean => !leftOut.has(id) && (status.lostImages.has(id) || status.outdated.has(id));
   // A commit whose image is gone counts as new, so that it is imported again if anything needs it.
   const entryOf = (id: string): MapEntry | undefined => {
     const entry = map.get(id);
-    return entry?.to && status.lostImages.has(entry.to) ? undefined : entry;
+    return entry?.to && isGone(entry.to) ? undefined : entry;
   };
   return {
     tip: keptCommit(pruned, importedTipOf(record)),
@@ -96,6 +124,7 @@ function previousImages(record: StoredSource, map: CommitMap, pruned: Pruned, st
     has: (id) => entryOf(id) !== undefined,
     lastSyncedCommit: record.placed ?? undefined,
     diverged: status.diverged,
-    timelineRanks: () => [...map.values()].flatMap(({ role, rank }) => (role === "line" ? rank : [])),
+    timelineRanks: () =>
+      [...map.values()].flatMap(({ role, rank, to = "" }) => (role === "line" && !leftOut.has(to) ? rank : [])),
   };
 }

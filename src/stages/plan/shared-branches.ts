@@ -2,6 +2,7 @@ import { type FilteredHistory, keptCommit } from "../../core/model/filtered.js";
 import {
   addMerge,
   findImage,
+  imageOf,
   newestRank,
   type PlanDraft,
   type SourceDraft,
@@ -31,7 +32,8 @@ export function planSharedBranches(
   members: readonly Member[],
   state: State | undefined,
   shape: Shape,
-  unreachable: ReadonlySet<string>,
+  /** The old tips that a branch cannot go on from. */
+  gone: ReadonlySet<string>,
 ): WithWarnings & { tips: ReadonlyMap<string, OutputCommit> } {
   const names = new Set(members.map(({ source }) => source.folder.name));
   const formerSources = state?.sources.filter(({ name }) => !names.has(name)) ?? [];
@@ -39,12 +41,12 @@ export function planSharedBranches(
   const tips = new Map<string, OutputCommit>();
   const warnings: Warning[] = [];
 
-  for (const [ref, parts] of findMovingBranches(members)) {
+  for (const [ref, parts] of findMovingBranches(draft, members)) {
     const [first, second] = parts;
     if (!first) continue;
 
     const last = state?.shared[ref];
-    const oldTip = last && !unreachable.has(last.id) ? existingCommit(last.id, last.rank) : undefined;
+    const oldTip = last && !gone.has(last.id) ? existingCommit(last.id, last.rank) : undefined;
     // The folder of a source that has left the config must stay on the branch, and only the branch's old tip has it.
     const keepsOldFolders = oldTip !== undefined && refsOfFormerSources.has(ref);
     if (!second && shape.rewritesCommits && !keepsOldFolders) {
@@ -66,7 +68,7 @@ export function planSharedBranches(
   return { tips, warnings };
 }
 
-function findMovingBranches(members: readonly Member[]): Map<string, BranchPart[]> {
+function findMovingBranches(draft: PlanDraft, members: readonly Member[]): Map<string, BranchPart[]> {
   const moving = new Set(
     members.flatMap(({ history }) => history.movedRefs.flatMap(({ move }) => (move.shared ? move.to : []))),
   );
@@ -76,7 +78,7 @@ function findMovingBranches(members: readonly Member[]): Map<string, BranchPart[
       .map(({ to, old }) => ({ to, source, tip: keptCommit(history.pruned, old) })),
   );
   const toPart = ({ source, tip }: (typeof refs)[number]): BranchPart | [] => {
-    const from = tip && findImage(source, tip);
+    const from = tip && findImage(source, tip) && imageOf(draft, source, tip);
     return from ? { source, folder: source.folder, from } : [];
   };
   return new Map([...groupBy(refs, ({ to }) => to)].map(([ref, group]) => [ref, group.flatMap(toPart)]));

@@ -44,6 +44,7 @@ async function selectMoves(config: Naming, source: Source, status: RefStatus): P
   const unmoved: StoredRef[] = [];
   const warnings: Warning[] = [];
   const warn = (code: string, message: string): void => void warnings.push(warning(code, message, source.name));
+  const isDue = (ref: string): boolean => status.undelivered.has(ref) || Boolean(status.toRebuild?.has(ref));
   const keep = (record: StoredRef): void =>
     void unmoved.push({
       ...record,
@@ -58,7 +59,7 @@ async function selectMoves(config: Naming, source: Source, status: RefStatus): P
     } else if (from === source.branch && !record.shared) {
       // It has become the source's default branch, so its commits now go to the output's.
       keep(record);
-    } else if (record.old === old && !status.undelivered.has(locationOf(record))) {
+    } else if (record.old === old && !isDue(locationOf(record))) {
       keep(record);
     } else if (from.startsWith(TAGS) && record.new !== null) {
       // Whoever has fetched a tag keeps it as it is, so a published name is never used again.

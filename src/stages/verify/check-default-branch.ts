@@ -31,8 +31,8 @@ export async function checkDefaultBranch(checker: Checker): Promise<void> {
     });
   else if (!(await containsCommit(output, head, tip))) await explainRewrite(checker, head, tip);
   else if (head !== tip || state.foreign) checker.notCompared.add("the commits that were made in the monorepo itself");
-  for (const { tip: commit, squashed } of checker.isThorough ? state.runs : [])
-    if (squashed)
+  for (const { tip: commit, squashed, dropped } of checker.isThorough ? state.runs : [])
+    if (squashed && !dropped)
       checker.notCompared.add(
         `whether ${shortHash(commit)} has all changes of ${shortHash(squashed)}, which someone squashed or rebased; that history is not on ${defaultBranch}`,
       );

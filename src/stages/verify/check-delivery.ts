@@ -6,7 +6,7 @@ import { unreachableCommits } from "../../lib/git/history/revisions.js";
 import { HEADS, TAGS } from "../../lib/git/refs/refs.js";
 import { quote } from "../../lib/text/display.js";
 import { shortRef } from "../../lib/text/ref-name.js";
-import { type CheckedSource, type Checker, RUN_UPDATE } from "./checker.js";
+import { type CheckedSource, type Checker } from "./checker.js";
 
 export interface CheckedRef {
   readonly checked: CheckedSource;
@@ -55,7 +55,7 @@ export async function checkDelivery(checker: Checker, refs: readonly CheckedRef[
       );
       comparable.push(each);
     } else if (current && (await neverArrived(output, checker.stored, checked.source, ref, current))) {
-      fault(`never got the source's last commits. ${RUN_UPDATE}`);
+      fault(`never got the source's last commits. ${checker.howToCatchUp}`);
     } else {
       checker.skip(
         checked,

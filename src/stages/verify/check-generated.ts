@@ -1,10 +1,13 @@
 import { dirIn, type Layout } from "../../core/state/layouts.js";
-import { wasEverHoisted } from "../../core/state/state.js";
+import { MARKERS } from "../../core/state/markers.js";
+import { type StoredMerge, wasEverHoisted } from "../../core/state/state.js";
 import { fileOf, folderOf, treeOf } from "../../lib/git/history/revisions.js";
 import { diffPair, diffTrees } from "../../lib/git/objects/diff-trees.js";
+import { loadObject } from "../../lib/git/objects/read-objects.js";
 import { HEADS } from "../../lib/git/refs/refs.js";
+import { toText } from "../../lib/text/bytes.js";
 import { quote } from "../../lib/text/display.js";
-import { joinPath } from "../../lib/text/paths.js";
+import { isWithin, joinPath } from "../../lib/text/paths.js";
 import { findMergeFault } from "./check-three-way.js";
 import type { Checker } from "./checker.js";
 import type { GeneratedCommit, TakenSource } from "./generated-commits.js";
@@ -27,24 +30,44 @@ export async function checkGeneratedCommits(
   // A shared branch's merge may have either of two bases. The one that explains more of it is the one that it was made from.
   const best = new Map<GeneratedCommit, { base: string | undefined; strays: string[] }>();
   for (const [index, { commit, base }] of comparisons.entries()) {
-    const isHoisted = (path: string): boolean =>
-      commit.takes.length === 0 && wasEverHoisted(checker.stored.state, path);
+    const isGenerated = (path: string): boolean =>
+      isMarker(checker, commit)
+        ? isWithin(path, MARKERS)
+        : commit.takes.length === 0 && wasEverHoisted(checker.stored.state, path);
     const owners = commit.takes.map(({ name }) => name);
     const strays = findStrayPaths(
       diffs[index] ?? [],
       owners,
       baseLayout(checker, commit, base),
       checker.layoutIn(commit.run),
-    ).filter((path) => !isHoisted(path));
+    ).filter((path) => !isGenerated(path));
     if (strays.length < (best.get(commit)?.strays.length ?? Infinity)) best.set(commit, { base, strays });
   }
 
   for (const [commit, { base, strays }] of best) {
     await reportStrays(checker, commit, strays);
     for (const taken of commit.takes) await checkTakenFolder(checker, commit, base, taken);
-    if (commit.takes.length === 0) checker.notCompared.add('the contents of the root files that "hoist" generates');
+    if (isMarker(checker, commit)) await checkMarkers(checker, commit, base);
+    else if (commit.takes.length === 0)
+      checker.notCompared.add('the contents of the root files that "hoist" generates');
   }
   return new Map(Array.from(best, ([commit, { base }]) => [commit, base]));
+}
+
+function isMarker({ stored }: Checker, { id, run }: GeneratedCommit): boolean {
+  return stored.state.runs[run]?.marker === id;
+}
+
+/** Each marker that a run writes must name the commit up to which it has imported that source. */
+async function checkMarkers(checker: Checker, { id, run }: GeneratedCommit, base: string | undefined): Promise<void> {
+  const { output, stored } = checker;
+  if (stored.state.runs[run]?.dropped) return;
+  const changes = await diffPair(output, await folderOf(output, base, MARKERS), await folderOf(output, id, MARKERS));
+  for (const { path, after } of changes) {
+    const tip = stored.source(path)?.tips.findLast((each) => each.run <= run)?.id;
+    if (after && toText(await loadObject(output, after.id)) !== `${path} ${tip}\n`)
+      checker.fault({ commit: id, message: `commit ${id} has the wrong ${quote(joinPath(MARKERS, path))}` });
+  }
 }
 
 /** The tip that a run started from has the folders where that run's config had them, whichever run made that commit. */
@@ -88,6 +111,9 @@ async function checkTakenFolder(
   const { output, promises, stored } = checker;
   const { id, run } = commit;
   const { name } = taken;
+  // There may be one for each branch, and each takes several processes.
+  if (taken.base && !checker.isThorough)
+    return checker.leaveToVerify("the monorepo's own changes on imported branches");
   const dir = dirIn(checker.layoutIn(run), name);
   const result = await folderOf(output, id, dir);
   const isOwn = ownPathTest(checker, name);
@@ -96,7 +122,9 @@ async function checkTakenFolder(
     return folderOf(output, other, hasFilesAtRoot ? "" : dirIn(baseLayout(checker, commit, other), name));
   };
 
-  const threeWay = stored.state.runs[run]?.merges?.find((merge) => merge.id === id);
+  const threeWay: Pick<StoredMerge, "resolved" | "folded"> | undefined = taken.base
+    ? { folded: [taken.base] }
+    : stored.state.runs[run]?.merges?.find((merge) => merge.id === id);
   let path: string | undefined;
   for (const from of threeWay ? [] : [...taken.from, ...(taken.isCertain ? [] : [base])]) {
     const expected = await folderIn(from);

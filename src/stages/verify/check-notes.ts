@@ -3,7 +3,7 @@ import { append } from "../../lib/collections.js";
 import { readNotes } from "../../lib/git/history/notes.js";
 import { existingObjects } from "../../lib/git/objects/read-objects.js";
 import { formatCount } from "../../lib/text/display.js";
-import { type CheckedSource, type Checker, RUN_UPDATE } from "./checker.js";
+import { type CheckedSource, type Checker } from "./checker.js";
 import { expectedText } from "./expected-files.js";
 
 interface ExpectedNote {
@@ -36,7 +36,7 @@ export async function checkNotes(checker: Checker, sources: readonly CheckedSour
         checker.fault({
           repo: wrong.repo,
           commit: object,
-          message: `the note on ${object} in ${ref} ${note ? "differs from the source's" : "is missing"}.${isCarried && tip ? "" : ` ${RUN_UPDATE}`}`,
+          message: `the note on ${object} in ${ref} ${note ? "differs from the source's" : "is missing"}.${isCarried && tip ? "" : ` ${checker.howToCatchUp}`}`,
         });
     }
     if (edited > 0)

@@ -8,7 +8,7 @@ import { mustGet } from "../../lib/maps.js";
 import { quote, shortHash } from "../../lib/text/display.js";
 import { shortRef } from "../../lib/text/ref-name.js";
 import { checkDelivery } from "./check-delivery.js";
-import { type CheckedSource, type Checker, RUN_UPDATE } from "./checker.js";
+import { type CheckedSource, type Checker } from "./checker.js";
 import type { MessageCheck } from "./message-check.js";
 import { MetadataCheck } from "./metadata-check.js";
 
@@ -29,7 +29,7 @@ export async function checkRefs(
     if (!checked.raw.peeled.has(ref.old))
       checker.skip(checked, `${shortRef(locationOf(ref))}, which the source no longer has`);
   const comparable = delivered.filter(({ checked, ref }) => checked.raw.peeled.has(ref.old));
-  const written = comparable.flatMap(({ ref }) => ref.new ?? []);
+  const written = comparable.flatMap(({ ref }) => (ref.new ? checker.stored.withoutFit(ref.new) : []));
   const inOutput = await readRefTargets(checker.output, await existingObjects(checker.output, written));
   for (const checked of sources) {
     const metadata = new MetadataCheck(checker, checked, messages);
@@ -45,7 +45,8 @@ export async function checkRefs(
 /** Every ref that the config selects must be recorded, and at the object that the source has now. */
 function checkNothingIsLeftOut(checker: Checker, checked: CheckedSource): void {
   const { source, record } = checked;
-  const fault = (message: string): void => checker.fault({ repo: record.name, message: `${message} ${RUN_UPDATE}` });
+  const fault = (message: string): void =>
+    checker.fault({ repo: record.name, message: `${message} ${checker.howToCatchUp}` });
   const recorded = new Map(record.refs.map((ref) => [ref.from, ref]));
   for (const [from, id] of source.refs) {
     const [ref, name] = [recorded.get(from), quote(shortRef(from))];
@@ -85,11 +86,13 @@ function findProblem(
     );
   if (!names.includes(ref.to) && !record.hooks.includes("refname"))
     return `should be named ${names.map(shortRef).map(quote).join(" or ")}`;
-  const reached = inOutput.peeled.get(ref.new);
+  const reached = inOutput.peeled.get(checker.stored.withoutFit(ref.new));
   if (!reached) return `leads to ${ref.new}, which is missing`;
   if (reached.type !== target.type) return `leads to a ${reached.type}, not a ${target.type}`;
+  const standsIn = (id: string): boolean =>
+    images.some((image) => checker.standIns.get(image ?? "")?.some((standIn) => standIn.id === id));
   if (target.type === "commit")
-    return images.includes(reached.id)
+    return images.includes(reached.id) || (ref.to.startsWith(HEADS) && standsIn(reached.id))
       ? undefined
       : `leads to ${reached.id}, not to the commit imported from ${target.id}`;
   if (reached.id !== target.id)

@@ -4,11 +4,12 @@ import type { CommitMap } from "../../core/state/commit-maps.js";
 import { type Quirks, quirksOf } from "../../core/state/format-one.js";
 import { type Layout, Layouts } from "../../core/state/layouts.js";
 import type { StateIndex } from "../../core/state/state-index.js";
-import { firstImportOf, type StoredSource } from "../../core/state/state.js";
+import { firstImportOf, type StoredSource, type StoredStandIn } from "../../core/state/state.js";
+import { groupBy } from "../../lib/collections.js";
 import { MergeReposError } from "../../lib/errors.js";
 import type { Refs } from "../../lib/git/refs/refs.js";
 import type { Git } from "../../lib/git/run/git.js";
-import { formatCount } from "../../lib/text/display.js";
+import { formatCount, quote } from "../../lib/text/display.js";
 import { type Nesting, nestingOf } from "../../lib/text/paths.js";
 import { SHAPE_PROMISES, type ShapePromises } from "./shape-promises.js";
 
@@ -26,8 +27,6 @@ export interface CheckedSource extends Original {
   readonly map: CommitMap;
 }
 
-export const RUN_UPDATE = "Run with --update to bring it in.";
-
 const MAX_FAULTS = 20;
 
 /** What all the checks share, and what they find. */
@@ -40,6 +39,10 @@ export class Checker {
   readonly tips: readonly string[];
   /** The ids that the state claims for the timeline, by rank. */
   readonly timeline: string[];
+  /** By the left-out image that they stand in for. */
+  readonly standIns: ReadonlyMap<string, readonly StoredStandIn[]>;
+  /** What to do about anything that a source has and the output lacks. */
+  readonly howToCatchUp: string;
   readonly #faults: Fault[] = [];
 
   constructor(
@@ -51,12 +54,18 @@ export class Checker {
     readonly firstRun: number,
     /** True for `verify`, which also does the comparisons that would slow down every run. */
     readonly isThorough: boolean,
+    /** The branch of a pull request that has later runs. */
+    waitingBranch?: string,
   ) {
+    this.howToCatchUp = waitingBranch
+      ? `An update waits in the pull request from ${quote(waitingBranch)}. Merge that, or add to it with "merge-repos sync --branch".`
+      : "Run with --update to bring it in.";
+    this.standIns = groupBy(stored.standIns, ({ image }) => image);
     this.promises = SHAPE_PROMISES[config.history];
     this.layouts = new Layouts(stored.state.sources, stored.maps, stored.state.runs);
     this.tips = stored.liveTips(refs);
     this.nesting = nestingOf(stored.state.sources);
-    this.timeline = stored.maps.timeline().map(({ to }) => to);
+    this.timeline = stored.timeline().map(({ to }) => to);
   }
 
   fault(fault: Fault): void {

@@ -110,11 +110,13 @@ export function baseOf({ timeline }: Checker, { image }: FolderClaim): string | 
   return image && (image.entry.role === "line" ? image.firstParent : timeline[image.entry.rank]);
 }
 
-/** The commits besides images that the state says hold a source commit's files: shared branches, and its last merge. */
-function claimedMerges({ firstRun }: Checker, { record }: CheckedSource): { commit: string; merge: string }[] {
+/** The commits besides images that the state says hold a source commit's files: shared branches, stand-ins, and its last merge. */
+function claimedMerges({ firstRun, stored }: Checker, { record }: CheckedSource): { commit: string; merge: string }[] {
   const merges = record.refs.flatMap((ref) =>
-    ref.shared && ref.new && !ref.removed ? { commit: ref.old, merge: ref.new } : [],
+    ref.shared && ref.new && !ref.removed ? { commit: ref.old, merge: stored.withoutFit(ref.new) } : [],
   );
+  for (const { standIns = [] } of stored.state.runs.slice(firstRun))
+    for (const { source, commit, id } of standIns) if (source === record.name) merges.push({ commit, merge: id });
   if (record.placed && lastImportOf(record).run >= firstRun)
     merges.push({ commit: importedTipOf(record), merge: record.placed });
   return merges;

@@ -13,7 +13,7 @@ export interface GeneratedCommit {
   readonly run: number;
   /** The commits, one of which must have supplied everything but the taken folders. Undefined stands for no files. */
   readonly bases: readonly (string | undefined)[];
-  /** Empty for a commit that hoists files. */
+  /** Empty for a commit that hoists files or writes markers. */
   readonly takes: readonly TakenSource[];
 }
 
@@ -21,6 +21,8 @@ export interface TakenSource {
   readonly name: string;
   /** The parents, one of which must have supplied its folder. */
   readonly from: readonly string[];
+  /** For a fit that merged the folder: the commit whose changes both sides count as having. */
+  readonly base?: string;
   /** False if the parents may be there for another source's sake only. */
   readonly isCertain: boolean;
 }
@@ -41,20 +43,32 @@ export async function listGeneratedCommits(checker: Checker, lost: ReadonlySet<s
   );
   const images = findImages(checker, new Set([...objects.values()].flatMap(({ parents }) => parents)));
   const generated = new Map<string, GeneratedCommit>();
-  const ranks = new Map(Object.values(stored.state.shared).map(({ id, rank }) => [id, rank]));
+  const ranks = new Map([...stored.standIns, ...Object.values(stored.state.shared)].map(({ id, rank }) => [id, rank]));
+  for (const { fits = [] } of stored.state.runs) for (const fit of fits) ranks.set(fit.id, fit.branchRank);
+  const rankOf = (id: string): number => ranks.get(id) ?? images.get(id)?.at(-1)?.entry.rank ?? -1;
 
   for (const { id, run, start } of made) {
     const { parents, message } = mustGet(objects, id);
     const [first, ...others] = parents;
+    const { marker, fits = [], standIns = [] } = stored.state.runs[run]!;
+    const fit = fits.find((each) => each.id === id);
+    const bridge = standIns.find((each) => each.id === id);
+    const recorded = fit ?? bridge;
+    if (fit && first !== fit.over) checker.fault({ commit: id, message: `commit ${id} has the wrong parents` });
+    if (recorded) {
+      const folders = fit?.folders ?? [{ source: bridge!.source, from: bridge!.image, base: undefined }];
+      const takes = folders.map(({ source, from, base }) => ({ name: source, from: [from], base, isCertain: true }));
+      generated.set(id, { id, run, bases: [timeline[recorded.rank]], takes });
+    } else if (id === marker) generated.set(id, { id, run, bases: [first], takes: [] });
+    if (recorded || id === marker) continue;
+
     const sharedRef = Object.keys(stored.state.shared).find((ref) =>
       message.startsWith(`Merge ${ref.slice(HEADS.length)} of `),
     );
     const isShared = sharedRef !== undefined;
     const isFirstMerge =
       !promises.hasTimeline && !start && images.has(first ?? "") && (others.length > 0 || promises.keepsHashes);
-    const rank =
-      ranks.get(id) ??
-      Math.max(-1, ...parents.map((parent) => ranks.get(parent) ?? images.get(parent)?.[0]?.entry.rank ?? -1));
+    const rank = ranks.get(id) ?? Math.max(-1, ...parents.map(rankOf));
     if (isShared) ranks.set(id, rank);
 
     const suppliers = (isShared || isFirstMerge ? parents : others).flatMap((parent) => {
@@ -64,7 +78,11 @@ export async function listGeneratedCommits(checker: Checker, lost: ReadonlySet<s
       // New sources share a line of their own, whose last commit brings in all of them.
       const endsNewLine = !isShared && owners.some(({ entry }) => entry.role === "line" && entry.run === run);
       const added = endsNewLine ? stored.state.sources.filter((source) => firstImportOf(source).run === run) : [];
-      const names = new Set([...owners.map(({ source }) => source), ...[...carried, ...added].map(({ name }) => name)]);
+      const standing = standIns.filter((each) => each.id === parent);
+      const names = new Set([
+        ...[...owners, ...standing].map(({ source }) => source),
+        ...[...carried, ...added].map(({ name }) => name),
+      ]);
       return [...names].map((name) => ({ name, parent, isCertain: names.size === 1 || endsNewLine }));
     });
     const merged = stored.state.runs[run]?.merges?.find((merge) => merge.id === id)?.source;

@@ -56,7 +56,7 @@ export class ParentCheck {
     const entry = mustGet(map, id);
     // For each parent, what it may have become.
     const expected = sourceParents
-      .map((parent) => versionsOf(map.get(parent)).filter(({ to }) => to))
+      .map((parent) => versionsOf(map.get(parent)).flatMap((version) => this.#withStandIns(version)))
       .filter((versions) => versions.length > 0);
     if (entry.role !== "line") {
       const found = this.#match(expected, actual, 0);
@@ -95,6 +95,11 @@ export class ParentCheck {
         importedTipOf(record),
         `the source's commits on the default branch do not end with the one imported from ${firstImportOf(record).id}`,
       );
+  }
+
+  #withStandIns(entry: MapEntry): MapEntry[] {
+    const standIns = this.checker.standIns.get(entry.to ?? "") ?? [];
+    return entry.to ? [entry, ...standIns.map(({ id, rank }) => ({ ...entry, to: id, rank }))] : [];
   }
 
   /** The entries that `actual` are, if they are the expected ones in order, less at most `spare`. */

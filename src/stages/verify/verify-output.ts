@@ -44,11 +44,11 @@ export async function verifyRun(
 /** Checks a whole output: what all runs have added, its object store and its map files. */
 export async function verifyOutput(
   config: Config,
-  { git, commonDir, refs, stored, isOffline }: MergedOutput,
+  { git, commonDir, refs, stored, isOffline, pullRequest }: MergedOutput,
   originals: readonly Original[],
   onProgress: OnProgress,
 ): Promise<Verification> {
-  const checker = new Checker(config, git, refs, stored, 0, true);
+  const checker = new Checker(config, git, refs, stored, 0, true, pullRequest?.branch);
   if (isOffline) checker.notCompared.add("origin's refs, as it cannot be reached");
   const counts = await checkHistory(checker, originals, onProgress).catch(async (error: unknown) => {
     // A lost object makes some comparison fail in git's words. The store's check says what is wrong.
@@ -91,13 +91,15 @@ async function checkHistory(checker: Checker, originals: readonly Original[], on
 }
 
 /** The commits off the default branch that runs made and that no ref reaches any more. A fresh clone does not have them. */
-function findLostCommits({ output, stored: { state, maps }, tips, isThorough }: Checker): Promise<Set<string>> {
-  const sharedTips = state.sources.flatMap(({ refs }) => refs.flatMap((ref) => (ref.shared && ref.new) || []));
+function findLostCommits({ output, stored, tips, isThorough }: Checker): Promise<Set<string>> {
+  const { state, maps } = stored;
+  const sharedTips = stored.refs.flatMap((ref) => (ref.shared && ref.new ? stored.withoutFit(ref.new) : []));
   if (!isThorough) return unreachableCommits(output, sharedTips, tips);
   const offTimeline = [...maps.bySource.values()].flatMap((map) =>
-    [...map.values()].flatMap(({ role, to }) => (role !== "line" && to) || []),
+    [...map.values()].flatMap((entry) => ((entry.role !== "line" || stored.mayBeOffBranch(entry)) && entry.to) || []),
   );
-  return unreachableCommits(output, [...sharedTips, ...state.runs.flatMap(({ made }) => made), ...offTimeline], tips);
+  const others = [...state.runs.flatMap(({ made }) => made), ...stored.standIns.map(({ id }) => id)];
+  return unreachableCommits(output, [...sharedTips, ...others, ...offTimeline], tips);
 }
 
 /** Pairs each source of the config with its record in the state. */
@@ -106,7 +108,7 @@ function matchSources(checker: Checker, originals: readonly Original[]): Checked
   const unmatched = new Map(byName(state.sources));
   const sources = originals.flatMap(({ source, raw }): CheckedSource | [] => {
     const record = unmatched.get(source.name);
-    if (!record) checker.fault({ repo: source.name, message: "it is not in the output. Run with --update to add it." });
+    if (!record) checker.fault({ repo: source.name, message: `it is not in the output. ${checker.howToCatchUp}` });
     unmatched.delete(source.name);
     return record ? { source, record, map: maps.of(source.name), raw } : [];
   });

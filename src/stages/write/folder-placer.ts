@@ -3,6 +3,7 @@ import type { FilteredHistory } from "../../core/model/filtered.js";
 import type { Run } from "../../core/model/run.js";
 import type { GeneratedMerge, Image, NewCommit, OutputCommit } from "../../core/plan/plan.js";
 import { dirIn, innerFolders, type Layout } from "../../core/state/layouts.js";
+import { MARKERS } from "../../core/state/markers.js";
 import { RootGitmodules, type TakenFile } from "../../core/submodules/root-file.js";
 import type { FastImport } from "../../lib/git/history/fast-import.js";
 import { placeTree } from "../../lib/git/history/write-commits.js";
@@ -43,6 +44,7 @@ export class FolderPlacer {
     changes.push(...formerDirs.map((dir) => this.#place(dir, undefined)), this.#place(folder.dir, commit.tree));
     for (const dir of this.#overwritten([folder], formerDirs, layout))
       changes.push(this.#place(dir, await this.#treeAt(base, dir)));
+    changes.push(...(await this.#keepMarkers([folder], base)));
     const baseFile = (): Promise<string | undefined> => this.#gitmodulesOf(base);
     return changes.concat(await this.#gitmodules.changesForImage(folder, commit.tree, previousTree, baseFile));
   }
@@ -68,8 +70,15 @@ export class FolderPlacer {
       this.#place("", await this.#rootTree(base)),
       ...formerDirs.map((dir) => this.#place(dir, undefined)),
       ...outerFirst.map(([dir, tree]) => this.#place(dir, tree)),
+      ...(await this.#keepMarkers(folders, base)),
       ...(await this.#gitmodules.changesForMerge(await this.#gitmodulesOf(base), files, !shape.rewritesCommits)),
     ];
+  }
+
+  /** A source at the root would overwrite the markers. */
+  async #keepMarkers(folders: readonly Folder[], base: OutputCommit | undefined): Promise<FileChange[]> {
+    const tree = this.run.output && folders.some(({ dir }) => dir === "") && (await this.#treeAt(base, MARKERS));
+    return tree ? [this.#place(MARKERS, tree)] : [];
   }
 
   /** The other sources' folders that are lost when `folders` are placed and `formerDirs` deleted, outermost first. */

@@ -3,6 +3,7 @@ import type { Run } from "../../core/model/run.js";
 import type { WrittenHistory, WrittenSource } from "../../core/model/written.js";
 import type { Plan } from "../../core/plan/plan.js";
 import { CommitMaps } from "../../core/state/commit-maps.js";
+import type { StoredStandIn } from "../../core/state/state.js";
 import { countedWarning, warning, type Warning } from "../../core/warning.js";
 import { sum } from "../../lib/collections.js";
 import { ObjectBatch } from "../../lib/git/objects/object-batch.js";
@@ -47,11 +48,21 @@ export async function writeHistory(
     stored?.state.sources.flatMap(({ name, placed }) => (placed ? [[name, placed] as const] : [])),
   );
   const sources = new Map<string, WrittenSource>();
+  const standIns: StoredStandIn[] = [];
   const batch = new ObjectBatch(git);
   const warnings: Warning[] = [];
   for (const { history, sourcePlan, map, counts } of mapped) {
     const { name } = history;
-    const movedRefs = resolveRefs(history, { map, sharedBranches, batch, citations, idOf, run: run.number });
+    const own = Array.from(sourcePlan.standIns, ([commit, { image, commit: standIn }]) => ({
+      id: idOf(standIn),
+      source: name,
+      commit,
+      image,
+      rank: standIn.rank,
+    }));
+    standIns.push(...own);
+    const imported = { map, standIns: own, sharedBranches, batch, citations, idOf, run: run.number };
+    const movedRefs = resolveRefs(history, imported);
 
     const synced = sourcePlan.syncedCommit && idOf(sourcePlan.syncedCommit);
     sources.set(name, { counts, movedRefs, unmerged: sourcePlan.diverged ? synced : undefined });
@@ -67,6 +78,8 @@ export async function writeHistory(
     head: idOf(plan.head),
     generatedMerges: plan.commits.filter(({ kind }) => kind === "merge").map(idOf),
     threeWayMerges: [],
+    standIns,
+    fits: [],
     maps: new CommitMaps(maps),
     lastSyncedCommits,
     sources,

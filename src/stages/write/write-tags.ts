@@ -1,13 +1,15 @@
 import type { FilteredHistory, RefTarget } from "../../core/model/filtered.js";
 import type { CommitMap } from "../../core/state/commit-maps.js";
-import type { State, StoredRef } from "../../core/state/state.js";
+import type { State, StoredRef, StoredStandIn } from "../../core/state/state.js";
 import { formatTag } from "../../lib/git/format/headers.js";
 import type { ObjectBatch } from "../../lib/git/objects/object-batch.js";
+import { HEADS } from "../../lib/git/refs/refs.js";
 import type { CitationRewriter } from "./citation-rewriter.js";
 import type { IdOf } from "./commit-ids.js";
 
 interface ImportResult {
   readonly map: CommitMap;
+  readonly standIns: readonly StoredStandIn[];
   readonly sharedBranches: State["shared"];
   readonly batch: ObjectBatch;
   readonly citations: CitationRewriter;
@@ -21,7 +23,7 @@ interface ImportResult {
  */
 export function resolveRefs(
   { name, movedRefs }: FilteredHistory,
-  { map, sharedBranches, batch, citations, idOf, run }: ImportResult,
+  { map, standIns, sharedBranches, batch, citations, idOf, run }: ImportResult,
 ): StoredRef[] {
   const writtenTags = new Map<RefTarget, string>();
   const resolve = (target: RefTarget | undefined): string | undefined => {
@@ -33,9 +35,10 @@ export function resolveRefs(
     writtenTags.set(target, batch.add("tag", formatTag({ ...target.tag, object, message })));
     return writtenTags.get(target);
   };
-  return movedRefs.map(({ move, target }) => ({
-    ...move,
-    new: (move.shared ? sharedBranches[move.to]?.id : resolve(target)) ?? null,
-    run,
-  }));
+  const byImage = new Map<string | undefined, string>(standIns.map(({ image, id }) => [image, id]));
+  return movedRefs.map(({ move, target }) => {
+    const id = move.shared ? sharedBranches[move.to]?.id : resolve(target);
+    // A tag stays on a commit that was left out, as nobody merges it.
+    return { ...move, new: (move.to.startsWith(HEADS) ? byImage.get(id) : undefined) ?? id ?? null, run };
+  });
 }

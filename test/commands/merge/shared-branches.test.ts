@@ -56,4 +56,5 @@ test("a shared branch that would undo mainline commits gets a warning", async ()
   expect(warnings(report, "shared-branch-behind")).toEqual([
     expect.stringMatching(/"develop" .* would silently undo .* does not matter if .* \(2 commits\)$/),
   ]);
+  expect(report.warnings).toContainEqual(expect.objectContaining({ code: "branch-undoes", paths: ["a/B", "a/C"] }));
 });

@@ -1,10 +1,9 @@
 import { describe, expect, test } from "vitest";
 import { git, paths, refNames } from "../../helpers/git.js";
 import { failure, Sandbox, warnings } from "../../helpers/sandbox.js";
-import { cloneServer, imported, ownRefs, pushCommit, served, serverOf } from "./served.js";
+import { cloneServer, imported, ownRefs, propose, pushCommit, served, serverOf } from "./served.js";
 
 const start = Sandbox.shared(served);
-const propose = (box, options?) => box.sync(serverOf(box), { branch: "sync", ...options });
 
 /** Options with which `race` runs once, after the fetch and before the push. */
 function racing(race) {
@@ -41,7 +40,7 @@ test("a squash during a run does not keep a file that the run deletes", async ()
     racing(() => git(forge, "push")),
   );
   git(forge, "pull", "--no-rebase", "--no-edit", "origin", "sync");
-  expect(paths(forge)).toEqual(["a/B", "a/f", "b/x"]);
+  expect(paths(forge)).toEqual([".merge-repos/a", "a/B", "a/f", "b/x"]);
 });
 
 describe("a direct sync that overtakes a pull request", () => {

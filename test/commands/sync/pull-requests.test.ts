@@ -1,11 +1,14 @@
 import { describe, expect, test } from "vitest";
-import { allRefs, commitFiles, git, refNames, show, timeline } from "../../helpers/git.js";
+import { allRefs, commitFiles, git, paths, refNames, show, timeline } from "../../helpers/git.js";
 import { failure, Sandbox, SHAPES, warnings } from "../../helpers/sandbox.js";
 import { TEXT } from "../update/first-run.js";
 import {
   cloneServer,
   imported,
+  land,
   ownRefs,
+  propose,
+  proposed,
   pushCommit,
   removeHook,
   served,
@@ -14,18 +17,7 @@ import {
   verifyServer,
 } from "./served.js";
 
-const propose = (box) => box.sync(serverOf(box), { branch: "sync" });
 const edit = (...changes) => changes.reduce((text, line) => text.replace(`${line}\n`, `${line} changed\n`), TEXT);
-
-/** Presses one of a forge's buttons. */
-function finish(box, how, { deletes = true } = {}) {
-  const forge = cloneServer(box);
-  if (how === "merge") git(forge, "merge", "--no-ff", "--no-edit", "origin/sync");
-  if (how === "rebase") git(forge, "cherry-pick", "main..origin/sync");
-  if (how === "squash") git(forge, "merge", "--squash", "origin/sync");
-  if (how === "squash") git(forge, "commit", "-m", "Squash");
-  git(forge, "push", "origin", "main", ...(deletes ? [":sync"] : []));
-}
 
 async function openPullRequest(box, config?) {
   await served(box, config);
@@ -43,8 +35,13 @@ describe("a sync with a branch", () => {
   });
 
   test("pushes the result there, with its tags", () => {
-    expect(timeline(serverOf(open), "sync")).toBe("A x B");
+    expect(proposed(open)).toBe("A x B *");
     expect(refNames(serverOf(open))).toContain("refs/tags/a/v1");
+  });
+
+  test("names the commit of each source that it moves in a file", () => {
+    expect(paths(serverOf(open), "sync").filter((path) => path.startsWith("."))).toEqual([".merge-repos/a"]);
+    expect(show(serverOf(open), "sync:.merge-repos/a")).toBe(`a ${open.repos.a.ids.B}\n`);
   });
 
   test("asks for a merge commit", () => {
@@ -77,7 +74,7 @@ describe("while the pull request is open", () => {
     pushCommit(box, "Q", { q: "1" }, "sync");
     box.repos.a.graph("C");
     await propose(box);
-    expect(timeline(serverOf(box), "sync")).toBe("A x B Q Merge main into sync C");
+    expect(proposed(box)).toBe("A x B * Q Merge main into sync C *");
     expect(ownRefs(serverOf(box))).toHaveLength(2);
   });
 
@@ -94,7 +91,7 @@ describe("while the pull request is open", () => {
     git(people, "merge", "--no-edit", "-X", "theirs", "origin/merge-repos/a");
     git(people, "push");
     await propose(box);
-    finish(box, "merge");
+    land(box, "merge");
     expect(imported(serverOf(box))).toBe("A B C P x");
     await verifyServer(box);
   });
@@ -139,7 +136,7 @@ describe("while the pull request is open", () => {
     git(box.path("people"), "push", "--force");
     box.repos.a.graph("C");
     expect(warnings(await propose(box), "history-left-out")).toHaveLength(1);
-    finish(box, "merge");
+    land(box, "merge");
     expect(imported(serverOf(box))).toBe("A B C P x");
     await verifyServer(box);
   });
@@ -152,7 +149,7 @@ describe("while the pull request is open", () => {
     expect((await failure(propose(box))).message).toContain("Rename or delete that branch");
     git(serverOf(box), "branch", "--move", "sync", "other");
     await propose(box);
-    expect(timeline(serverOf(box), "sync")).toBe("A x B");
+    expect(proposed(box)).toBe("A x B *");
   });
 });
 
@@ -161,19 +158,19 @@ test("a pull request that was closed, with its branch deleted, is pushed again",
   git(serverOf(box), "update-ref", "-d", "refs/heads/sync");
   pushCommit(box, "P", { "a/f": TEXT.replace("1", "ours") });
   expect(warnings(await propose(box), "branch-restored")).toHaveLength(1);
-  expect(timeline(serverOf(box), "sync")).toBe("A x B");
+  expect(proposed(box)).toBe("A x B *");
 });
 
 test("a pull request's branch that people reset is moved forward again, with a warning", async () => {
   const box = open.copy();
   git(serverOf(box), "branch", "--force", "sync", "main");
   expect(warnings(await propose(box), "branch-restored")).toEqual([expect.stringContaining("was reset")]);
-  expect(timeline(serverOf(box), "sync")).toBe("A x B");
+  expect(proposed(box)).toBe("A x B *");
 });
 
 test("a run that never reached the branch is not taken for one that may have been squashed", async () => {
   const box = open.copy();
-  finish(box, "squash");
+  land(box, "squash");
   box.repos.a.graph("C");
   setHook(box, "pre-receive", "mkdir once");
   await failure(box.sync(serverOf(box), { branch: "sync", maxRefs: 1 }));
@@ -189,6 +186,7 @@ test("a default branch that was renamed while a pull request is open is offered 
 
 test("a refusal keeps the warning that the default branch could not be merged in", async () => {
   const box = open.copy();
+  pushCommit(box, "Q", { q: "1" }, "sync");
   const people = cloneServer(box);
   git(people, "mv", "a", "moved");
   commitFiles(people, "Move", {});
@@ -200,13 +198,13 @@ test("a refusal keeps the warning that the default branch could not be merged in
 describe("once the pull request is merged", () => {
   test("a fresh clone verifies at once", async () => {
     const box = open.copy();
-    finish(box, "merge");
+    land(box, "merge");
     expect((await verifyServer(box)).commits).toBe(3);
   });
 
   test("the next run moves the state, and needs no pull request", async () => {
     const box = open.copy();
-    finish(box, "merge");
+    land(box, "merge");
     expect(await propose(box)).toMatchObject({
       push: { refs: ["refs/merge-repos/state"] },
       pullRequest: { needed: false },
@@ -216,10 +214,10 @@ describe("once the pull request is merged", () => {
 
   test("the next one starts from the default branch", async () => {
     const box = open.copy();
-    finish(box, "merge", { deletes: false });
+    land(box, "merge", { deletes: false });
     box.repos.a.graph("C");
     await propose(box);
-    expect(git(serverOf(box), "rev-parse", "sync~")).toBe(git(serverOf(box), "rev-parse", "main"));
+    expect(git(serverOf(box), "rev-parse", "sync~2")).toBe(git(serverOf(box), "rev-parse", "main"));
   });
 });
 
@@ -233,12 +231,12 @@ describe("a pull request that is squashed or rebased", () => {
     async (how, deletes, subjects) => {
       const box = open.copy();
       pushCommit(box, "P", { p: "1" });
-      finish(box, how, { deletes });
+      land(box, how, { deletes });
       box.repos.a.graph("C");
       expect(warnings(await propose(box), "history-left-out")).toEqual([
         expect.stringContaining("left out: 1 commit (B)"),
       ]);
-      finish(box, "merge");
+      land(box, "merge");
       expect(imported(serverOf(box))).toBe(subjects);
       expect(warnings(await propose(box), "history-left-out")).toEqual([]);
       expect((await verifyServer(box)).notCompared).toContainEqual(
@@ -250,11 +248,11 @@ describe("a pull request that is squashed or rebased", () => {
   test.each(SHAPES)("%s: the source can change those lines again, after people changed others", async (history) => {
     const box = new Sandbox();
     await openPullRequest(box, { history });
-    finish(box, "squash");
+    land(box, "squash");
     pushCommit(box, "P", { "a/f": edit(1, 7) });
     box.repos.a.commit("C", { f: TEXT.replace("1", "again") });
     await propose(box);
-    finish(box, "merge");
+    land(box, "merge");
     expect(show(serverOf(box), "main:a/f")).toBe(edit(7).replace("1", "again"));
     await verifyServer(box);
   });
@@ -262,7 +260,7 @@ describe("a pull request that is squashed or rebased", () => {
   test("is recognised although people changed the same lines before the squash", async () => {
     const box = open.copy();
     pushCommit(box, "Fix", { "a/f": TEXT.replace("1", "fixed") }, "sync");
-    finish(box, "squash");
+    land(box, "squash");
     const report = await propose(box);
     expect(warnings(report, "history-left-out")).toEqual([expect.stringContaining("Check a/f")]);
     expect(report.pullRequest.needed).toBe(false);
@@ -277,7 +275,7 @@ describe("a pull request that is squashed or rebased", () => {
     git(forge, "commit", "-m", "Squash");
     git(forge, "push");
     expect((await propose(box)).pullRequest.needed).toBe(true);
-    finish(box, "merge");
+    land(box, "merge");
     expect(show(serverOf(box), "main:a/f")).toBe(TEXT);
   });
 });

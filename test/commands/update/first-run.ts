@@ -1,3 +1,4 @@
+import { execFileSync } from "node:child_process";
 import { expect } from "vitest";
 import { git, gitStatus } from "../../helpers/git.js";
 import { failure, Sandbox } from "../../helpers/sandbox.js";
@@ -26,4 +27,9 @@ export async function refusal(box, output = box.out) {
 /** Runs the first git command that a message quotes, word for word. */
 export function runQuoted(dir, message) {
   git(dir, .../"git ([^"]+)"/.exec(message)[1].split(" "));
+}
+
+/** Runs the shell commands with which a message says to declare that a branch has landed. */
+export function runDeclaration(dir, message) {
+  execFileSync("sh", ["-c", /mkdir -p .*$/m.exec(message)[0]], { cwd: dir, stdio: "pipe" });
 }

@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { commitFiles, git, lines, paths, refNames, show, write } from "../../helpers/git.js";
 import { failure, Sandbox, SHAPES, warnings } from "../../helpers/sandbox.js";
-import { firstRun, refusal, TEXT } from "./first-run.js";
+import { firstRun, refusal, runDeclaration, TEXT } from "./first-run.js";
 
 const edited = (word) => TEXT.replace("4", word);
 const stops = (...args) => expect(() => git(...args)).toThrow();
@@ -58,10 +58,7 @@ describe("a conflict that waits", () => {
   test("can be declared resolved with the command that the update prints", async () => {
     const box = raised.copy();
     commitFiles(box.out, "By hand", { "a/f": edited("both") });
-    const [, trailer] = /git commit --allow-empty -m "Resolve the conflict" -m "(.*)"/.exec(
-      (await failure(box.update())).message,
-    );
-    git(box.out, "commit", "--allow-empty", "-m", "Resolve the conflict", "-m", trailer);
+    runDeclaration(box.out, (await failure(box.update())).message);
     await box.update();
     expect(show(box.out, "main:a/f")).toBe(edited("both"));
   });
@@ -99,51 +96,43 @@ describe("a conflict that waits", () => {
   });
 });
 
-describe("a conflict in a file that the source also changed elsewhere", () => {
+describe("a conflict that is all the source changed", () => {
   const raised = Sandbox.shared(async (box) => {
     const { a } = await firstRun(box);
-    commitFiles(box.out, "Ours", { "a/f": TEXT.replace("1", "ours") });
-    a.commit("B", { f: TEXT.replace("1", "theirs").replace("7", "fix") });
+    commitFiles(box.out, "Ours", { "a/f": edited("ours") });
+    a.commit("B", { f: edited("theirs") });
     await failure(box.update());
   });
 
-  test("is not taken as resolved by an edit that lacks the other change, though its branch is gone", async () => {
+  test.each(["ours", "both"])("is resolved by a squash that has %s, though its branch stays", async (word) => {
     const box = raised.copy();
-    commitFiles(box.out, "More", { "a/f": TEXT.replace("1", "ours again") });
-    git(box.out, "branch", "-D", "merge-repos/a");
-    expect((await failure(box.update())).code).toBe("conflict");
-  });
-
-  test.each(["ours", "both"])(
-    "is resolved by a commit that has the other change, and %s in the conflict",
-    async (word) => {
-      const box = raised.copy();
-      commitFiles(box.out, "Squashed", { "a/f": TEXT.replace("1", word).replace("7", "fix") });
-      await box.update();
-      expect(show(box.out, "main:a/f")).toBe(TEXT.replace("1", word).replace("7", "fix"));
-    },
-  );
-});
-
-describe("a conflict that is all the source changed, and whose branch people deleted", () => {
-  const raised = Sandbox.shared(async (box) => {
-    const { a } = await firstRun(box);
-    commitFiles(box.out, "Ours", { "a/f": TEXT.replace("1", "ours") });
-    a.commit("B", { f: TEXT.replace("1", "theirs") });
-    await failure(box.update());
-    git(box.out, "branch", "-D", "merge-repos/a");
-  });
-
-  test.each(["both", "ours\ntheirs"])("is resolved by changing the disputed line to %j", async (text) => {
-    const box = raised.copy();
-    commitFiles(box.out, "Squashed", { "a/f": TEXT.replace("1", text) });
+    stops(box.out, "merge", "--squash", "merge-repos/a");
+    commitFiles(box.out, "Squashed", { "a/f": edited(word) });
     expect(warnings(await box.update(), "conflict-resolved")).toHaveLength(1);
+    expect([paths(box.out), show(box.out, "main:a/f")]).toEqual([["a/f", "b/x"], edited(word)]);
   });
 
-  test("is raised again after an edit of another line", async () => {
+  test("is not taken as resolved by a change of the disputed line, though its branch is gone", async () => {
     const box = raised.copy();
-    commitFiles(box.out, "More", { "a/f": TEXT.replace("1", "ours").replace("7", "other") });
+    commitFiles(box.out, "More", { "a/f": edited("both") });
+    git(box.out, "branch", "-D", "merge-repos/a");
     expect((await failure(box.update())).code).toBe("conflict");
+  });
+
+  test("is resolved by a commit that has the source's folder, whatever came later", async () => {
+    const box = raised.copy();
+    commitFiles(box.out, "Take theirs", { "a/f": edited("theirs") });
+    commitFiles(box.out, "More", { "a/f": edited("ours again") });
+    await box.update();
+    expect(show(box.out, "main:a/f")).toBe(edited("ours again"));
+  });
+
+  test("has a branch that only moves forward while it waits", async () => {
+    const box = raised.copy();
+    const first = git(box.out, "rev-parse", "merge-repos/a");
+    box.repos.a.graph("C");
+    await failure(box.update());
+    expect(lines(box.out, "rev-list", "merge-repos/a")).toContain(first);
   });
 });
 
@@ -166,10 +155,10 @@ describe("between a resolution and the next update", () => {
     const { message } = await failure(box.update());
     expect(message).not.toContain("stopped at this conflict too");
     mergeAsTold(box.out, message);
-    expect(git(box.out, "status", "--porcelain")).toBe("AA a/g");
+    expect(git(box.out, "status", "--porcelain", "a", "b")).toBe("AA a/g");
     commitFiles(box.out, "Resolve", { "a/g": "both" });
     await box.update();
-    expect(paths(box.out)).toEqual(["a/f", "a/g", "b/x"]);
+    expect(paths(box.out).filter((path) => !path.startsWith("."))).toEqual(["a/f", "a/g", "b/x"]);
     await box.verify();
   });
 

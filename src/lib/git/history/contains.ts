@@ -4,6 +4,7 @@ import { parseCommit } from "../format/headers.js";
 import { describeObjects, loadObject } from "../objects/read-objects.js";
 import { HEADS, type Refs, refsUnder } from "../refs/refs.js";
 import type { Git } from "../run/git.js";
+import { readGraph } from "./revisions.js";
 
 /** Whether the history of `tip` has the commit. Neither needs to exist. */
 export type Contains = (tip: string | undefined, commit: string) => boolean;
@@ -62,17 +63,14 @@ async function confirm(git: Git, questions: ReadonlyMap<string, Question>): Prom
     const [tip, commit] = [peeled[2 * index], peeled[2 * index + 1]];
     if (tip && commit) open.set(key, [tip.id, commit.id]);
   }
-  const search = async (input: string[]): Promise<void> => {
-    const graph = new Ancestry(new Map());
-    for (const row of await git.list(["rev-list", "--parents", "--topo-order", "--reverse", "--stdin"], { input })) {
-      const [id, ...parents] = row.split(" ");
-      graph.add(id!, parents);
-    }
+  const search = async (tips: readonly string[], excluded: readonly string[]): Promise<void> => {
+    const graph = new Ancestry(await readGraph(git, tips, excluded));
     for (const [key, question] of open) if (graph.reaches(...question) && open.delete(key)) confirmed.add(key);
   };
   // The commits between the two ends are few, and show most of the paths. They cannot show that there is none.
-  if (open.size > 2) await search([...open.values()].flatMap(([tip, commit]) => [tip, `^${commit}`]));
-  if (open.size > MAX_SINGLE_QUESTIONS) await search([...open.values()].map(([tip]) => tip));
+  const ends = (side: 0 | 1): string[] => Array.from(open.values(), (question) => question[side]);
+  if (open.size > 2) await search(ends(0), ends(1));
+  if (open.size > MAX_SINGLE_QUESTIONS) await search(ends(0), []);
   else for (const [key, [tip, commit]] of open) if (await reaches(git, tip, commit)) confirmed.add(key);
   return confirmed;
 }

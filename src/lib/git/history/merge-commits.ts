@@ -1,4 +1,3 @@
-import { toText } from "../../text/bytes.js";
 import type { Git } from "../run/git.js";
 import { NOBODY, writeCommits } from "./write-commits.js";
 
@@ -12,16 +11,30 @@ export interface MergeResult {
 /** Git's defaults for the first two have changed between versions. The last decides which attribute patterns match. */
 const SETTINGS = ["merge.renameLimit=7000", "merge.directoryRenames=conflict", "core.ignorecase=false"];
 
-/** Merges two commits, and moves no ref. Git takes its attributes from `workTree`. */
-export async function mergeCommits(git: Git, ours: string, theirs: string, workTree?: string): Promise<MergeResult> {
-  const args = ["merge-tree", "--write-tree", "-z", "--name-only", "--no-messages", "--allow-unrelated-histories"];
-  const { code, stdout } = await git.run([...args, ours, theirs], { allow: [1], config: SETTINGS, workTree });
-  const [tree = "", ...conflicts] = toText(stdout).split("\0").filter(Boolean);
-  return { tree, conflicts, isClean: code === 0 };
+/** Merges each pair of commits in one process, and moves no ref. Git takes its attributes from `workTree`. */
+export async function mergePairs(
+  git: Git,
+  pairs: readonly (readonly [string, string])[],
+  workTree?: string,
+): Promise<MergeResult[]> {
+  if (pairs.length === 0) return [];
+  const args = ["merge-tree", "--stdin", "-z", "--name-only", "--no-messages", "--allow-unrelated-histories"];
+  const fields = await git.list(args, { input: pairs.map((pair) => pair.join(" ")), config: SETTINGS, workTree });
+  // A result is 1 if it is clean, the tree, the files that conflict, and an empty field.
+  let at = 0;
+  return pairs.map(() => {
+    const [status, tree = "", ...conflicts] = fields.slice(at, (at = fields.indexOf("", at) + 1) - 1);
+    return { tree, conflicts, isClean: status === "1" };
+  });
 }
 
-/** A scratch commit with the files of `commit`, and `merged` as a second parent. Git 2.39 cannot be given a merge base. */
-export async function asIfMerged(git: Git, commit: string, merged: string): Promise<string> {
-  const written = await writeCommits(git, [{ parents: [commit, merged], committer: NOBODY, message: "", changes: [] }]);
-  return [...written.values()][0]!;
+export async function mergeCommits(git: Git, ours: string, theirs: string, workTree?: string): Promise<MergeResult> {
+  return (await mergePairs(git, [[ours, theirs]], workTree))[0]!;
+}
+
+/** For each commit, a scratch one with its files and `merged` as further parents. Git 2.39 cannot be given a merge base. */
+export async function asIfMerged(git: Git, commits: readonly string[], merged: readonly string[]): Promise<string[]> {
+  if (merged.length === 0) return [...commits];
+  const drafts = commits.map((id) => ({ parents: [id, ...merged], committer: NOBODY, message: "", changes: [] }));
+  return [...(await writeCommits(git, drafts)).values()];
 }

@@ -1,4 +1,5 @@
 import { MergeReposError } from "../../errors.js";
+import type { Graph } from "../../graph/ancestry.js";
 import { emptyTree } from "../format/object-id.js";
 import { describeObjects, existingObjects } from "../objects/read-objects.js";
 import type { Git } from "../run/git.js";
@@ -52,4 +53,12 @@ export async function newestCommits(git: Git, commits: readonly string[]): Promi
 /** The best common ancestors of `commit` and a merge of all the `others`. */
 export function mergeBases(git: Git, commit: string, others: readonly string[]): Promise<string[]> {
   return git.list(["merge-base", "--all", commit, ...others], { allow: [1] });
+}
+
+/** The commits that `tips` reach and `excluded` do not. Those that the repository lacks are passed over. */
+export async function readGraph(git: Git, tips: Iterable<string>, excluded: Iterable<string>): Promise<Graph> {
+  const input = [...tips, ...Array.from(excluded, (id) => `^${id}`)];
+  const flags = ["--parents", "--topo-order", "--reverse", "--ignore-missing", "--stdin"];
+  const rows = (await git.list(["rev-list", ...flags], { input })).map((row) => row.split(" "));
+  return new Map(rows.map(([id, ...parents]) => [id!, { parents }]));
 }

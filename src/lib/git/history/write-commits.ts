@@ -72,7 +72,8 @@ export function placeFile(path: string, content: Buffer): FileChange {
 
 /** A generated commit has the date of its newest parent, so that its hash does not depend on the clock. */
 export function generatedIdentity(committer: string, parentCommitters: readonly (string | undefined)[]): string {
-  const identities = parentCommitters.map((line) => `${committer} ${identityDate(line) ?? UNKNOWN_DATE}`);
+  const lines = parentCommitters.length > 0 ? parentCommitters : [undefined];
+  const identities = lines.map((line) => `${committer} ${identityDate(line) ?? UNKNOWN_DATE}`);
   return identities.reduce((newest, identity) => (secondsOf(identity) > secondsOf(newest) ? identity : newest));
 }
 
