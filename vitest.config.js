@@ -23,6 +23,9 @@ const HEAVY = [
   "test/stages/write/copy-objects.test.ts",
 ];
 
+// These start a real forge, and only "npm run test:forge" runs them.
+const FORGE = ["test/forge/*.test.ts"];
+
 const common = {
   setupFiles: ["test/helpers/setup.ts"],
   unstubEnvs: true,
@@ -32,14 +35,21 @@ const common = {
 };
 
 // These share workers, so that src/ is loaded once and not for each file. No test may leave a global changed.
-const light = { name: "light", include: ["test/**/*.test.ts"], exclude: HEAVY, isolate: false, ...SMALL_WORKER };
+const light = {
+  name: "light",
+  include: ["test/**/*.test.ts"],
+  exclude: [...HEAVY, ...FORGE],
+  isolate: false,
+  ...SMALL_WORKER,
+};
 const heavy = { name: "heavy", include: HEAVY };
+const forge = { name: "forge", include: FORGE };
 
 export default defineConfig({
   test: {
     globalSetup: ["test/helpers/global-setup.ts"],
     // Some tests wait for a lock or a timeout, and a spare worker uses that time.
     maxWorkers: availableParallelism() + 1,
-    projects: [light, heavy].map((project) => ({ test: { ...common, ...project } })),
+    projects: [light, heavy, forge].map((project) => ({ test: { ...common, ...project } })),
   },
 });

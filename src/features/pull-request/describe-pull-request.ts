@@ -20,7 +20,7 @@ export async function describePullRequest(
     ? ""
     : ` Never rebase it: with "${history}" history, that would put the sources' files at the root.`;
   const message = target
-    ? `The update is on the branch ${quote(branch)}. Merge it into ${defaultBranch} with a merge commit: a squash or a rebase would leave the sources' history out.${noRebase}`
+    ? `The update is on the branch ${quote(branch)}. Merge it into ${defaultBranch} with a merge commit if you can: a squash or a rebase leaves the sources' history out.${noRebase}`
     : `The result is on ${quote(branch)}. The remote has no ${defaultBranch} to merge it into, so create ${defaultBranch} from that branch.`;
   return {
     pullRequest: { branch, needed: isWaiting && target !== undefined },

@@ -3,7 +3,7 @@ import { git, lines, tryGit } from "../../plain-git.js";
 import { differences } from "./model.js";
 
 /** The files of a commit as the model has them, without the markers. */
-export function readModelFiles(dir, commit) {
+function readModelFiles(dir, commit) {
   const rows = tryGit(dir, ["grep", "", commit, "--", ":!.merge-repos"]).stdout.split("\n").filter(Boolean);
   return Object.fromEntries(rows.map((row) => row.split(":").slice(1)));
 }

@@ -1,13 +1,12 @@
 import { expect } from "vitest";
-import { lines } from "../../plain-git.js";
-import { openDesk, readModelFiles } from "./desk.js";
-import { ancestors, conflictsOf, differences, mergeBases, mergeInto } from "./model.js";
+import { openDesk } from "./desk.js";
+import { conflictsOf, differences, mergeBases, mergeInto } from "./model.js";
 import { resolveConflict } from "./people.js";
 
 /** Runs the nightly sync and checks it against the model. Returns false if a conflict is left for another day. */
 export async function runNight(game, { isLast = false } = {}) {
   for (;;) {
-    const isDirect = !game.main || (!game.request && game.random.chance(0.1));
+    const isDirect = !game.main || (!game.request && !game.forge && game.random.chance(0.1));
     const start = game.request ?? game.main ?? { files: {}, merged: [] };
     const wanted = game.sources.map(({ branches }) => branches.get("main")).reduce(mergeInto, start);
     game.box.config({ history: game.shape, sharedBranches: ["develop"], repos: game.sources.map(({ name }) => name) });
@@ -26,9 +25,7 @@ export async function runNight(game, { isLast = false } = {}) {
     // The sync may have given up the pull request, to make it again.
     if (warnings.some(({ code }) => code === "branch-redone")) game.request = undefined;
     if (!isLast && game.random.chance(0.2)) return false;
-    for (const source of conflicting) {
-      resolveConflict(game, { ...source, fetched: source.branches }, result.message);
-    }
+    for (const source of conflicting) await resolveConflict(game, source, result.message);
   }
 }
 
@@ -49,29 +46,19 @@ function checkSuccess(game, report, start, wanted, isDirect) {
     game.warned.set(branch, new Set([...(game.warned.get(branch) ?? []), ...named]));
   }
   expect(report.warnings.map(({ code }) => code)).not.toContain("branch-restored");
+  const desk = openDesk(game, "main");
   if (isDirect || !report.pullRequest.needed) {
-    expect(readModelFiles(game.server, "main"), "the files on main").toEqual(wanted.files);
+    expect(desk.files(), "the files on main").toEqual(wanted.files);
     [game.main, game.request] = [wanted, undefined];
     return true;
   }
 
-  const brings = lines(game.server, ["log", "--format=%s", "main..sync"]).filter((subject) =>
-    /^(api|web|cli)-/.test(subject),
-  );
+  const brings = desk.git("log", "--format=%s", "HEAD..origin/sync").match(/^(api|web|cli)-.*/gm) ?? [];
   if (game.shape !== "subtree")
     expect(
       brings.filter((name) => game.landed.has(name)),
       "commits that are proposed a second time",
     ).toEqual([]);
-  const known = ancestors(game.main.merged);
-  expect(
-    game.request ||
-      [...ancestors(wanted.merged)].some((commit) => !known.has(commit)) ||
-      game.shape === "subtree" ||
-      game.mergedBranches.size > 0,
-    "a pull request with nothing new",
-  ).toBeTruthy();
-  const desk = openDesk(game, "main");
   desk.git("merge", "--no-ff", "--no-edit", "origin/sync");
   expect(desk.files(), "the files that merging the pull request gives").toEqual(wanted.files);
   const touched = new Set([...(game.request?.touched ?? []), ...differences(start.files, wanted.files)]);

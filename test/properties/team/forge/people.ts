@@ -74,7 +74,7 @@ function compare(game, desk, files, what, excused = []) {
   return actual;
 }
 
-export function landRequest(game) {
+export async function landRequest(game) {
   const desk = openDesk(game, "main");
   let way = pickWay(game);
   const repeated = way === "rebase" ? rebase(game, desk, "origin/sync") : [];
@@ -84,19 +84,21 @@ export function landRequest(game) {
   const deletes = game.random.chance(0.6);
   game.log(`  the pull request lands by ${way}${deletes ? ", and is deleted" : ""}`);
   game.count(`pull requests landed by ${way}`);
+  if (game.forge) await game.forge.press("sync", way, deletes);
+  else desk.push(...(deletes ? [":sync"] : []));
+  if (game.forge) openDesk(game, "main");
   const files = compare(game, desk, game.request.files, `main after the ${way}`, repeated);
-  desk.push(...(deletes ? [":sync"] : []));
   game.main = { files, merged: game.request.merged };
   for (const name of game.request.brings) game.landed.add(name);
   game.request = undefined;
 }
 
 /** Resolves a source's conflict on the branch that the `message` of the sync names, with the commands that it prints. */
-export function resolveConflict(game, source, message) {
+export async function resolveConflict(game, source, message) {
   const [, target] = /on an up-to-date (\w+):/.exec(message);
   const branch = `origin/merge-repos/${source.name}`;
   const before = target === "main" ? game.main : game.request;
-  const merged = mergeInto(before, source.fetched.get("main"));
+  const merged = mergeInto(before, source.branches.get("main"));
   const choose = (path) =>
     game.random.pick([before.files[path], merged.merged.at(-1).files[path], game.unique("both")]);
   const wanted = withChanges(
@@ -119,7 +121,11 @@ export function resolveConflict(game, source, message) {
     desk.stage(wanted, [...desk.conflicts(), ...conflictsOf(merged.files), ...(toDelete?.[1].split(", ") ?? [])]);
     desk.commit();
   }
-  if (way === "squash") desk.squash();
+  if (game.forge && target === "main") {
+    desk.git("push", "origin", "HEAD:refs/heads/resolution");
+    await game.forge.press("resolution", way, true);
+    openDesk(game, "main");
+  } else if (way === "squash") desk.squash();
   const excused = way === "rebase" ? [...repeated, ...conflictsOf(merged.files)] : [];
   const files = compare(game, desk, wanted, `${target} after the resolution`, excused);
   desk.push(...(game.random.chance(0.4) ? [`:merge-repos/${source.name}`] : []));

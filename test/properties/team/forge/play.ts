@@ -5,38 +5,43 @@ import { runNight } from "./night.js";
 import { commitToMain, editInReview, landRequest, mergeBranch } from "./people.js";
 import { addSource, SOURCE_ACTIONS } from "./sources.js";
 
-/** A team that takes updates through pull requests, and lands each by a merge, a squash or a rebase. */
-export async function playOnForge(run, nights) {
-  const game = createGame(run);
+/**
+ * A team that takes updates through pull requests, and lands each by a merge, a squash or a rebase. A real `forge` has a `url`,
+ * the one `way` that the team uses, and `press` for its merge button. Without one, plain git does that work.
+ */
+export async function playOnForge(run, nights, forge?) {
+  const game = createGame(run, forge);
   const { random } = game;
   await runNight(game);
   for (let night = 1; night <= nights; night++) {
     game.log(`Night ${night}`);
     if (game.sources.length === 2 && random.chance(0.15)) game.log(`  ${addSource(game, "cli").name} is added`);
     for (let left = 1 + random.below(6); left > 0; left--) actInSource(game);
+    if (forge) game.log(`  api: ${SOURCE_ACTIONS.commit[1](game, game.sources[0])}`);
     const isCurrent = await runNight(game);
     // A sync's warnings are about the default branch as it then was. With `subtree`, branches have their files at the root.
     if (isCurrent && game.shape !== "subtree" && !game.request) mergeBranch(game);
     if (random.chance(0.3)) commitToMain(game);
     if (game.request && random.chance(0.3)) editInReview(game);
-    if (game.request && random.chance(0.8)) landRequest(game);
+    if (game.request && random.chance(0.8)) await landRequest(game);
     if (!game.request && game.shape !== "subtree" && random.chance(0.4) && (await runNight(game)) && !game.request)
       mergeBranch(game);
     if (random.chance(0.4)) commitToMain(game);
   }
   game.log("The end");
   await runNight(game, { isLast: true });
-  if (game.request) landRequest(game);
+  if (game.request) await landRequest(game);
   await checkAtRest(game);
 }
 
-function createGame(run) {
+function createGame(run, forge) {
   const { box, shape, random } = run;
   let [serial, hour] = [0, 0];
-  const ways = ["merge", "squash", ...(shape === "subtree" ? [] : ["rebase"])];
+  const ways = forge ? [forge.way] : ["merge", "squash", ...(shape === "subtree" ? [] : ["rebase"])];
   const game = {
     ...run,
-    server: box.server(),
+    forge,
+    server: forge?.url ?? box.server(),
     sources: [],
     ways,
     /** How this team usually lands a branch. */

@@ -1,7 +1,7 @@
 import { ancestors, baseFiles, conflictsOf, mergeFiles, pathsOf, withChanges } from "./model.js";
 
 export function addSource(game, name) {
-  const source = { name, repo: game.box.repo(name), branches: new Map(), isImported: false };
+  const source = { name, repo: game.box.repo(name), branches: new Map() };
   game.sources.push(source);
   const files = Object.fromEntries(["keep", "stay", "f0", "f1"].map((file) => [`${name}/${file}`, game.unique("v")]));
   commit(game, source, "main", [], files);
