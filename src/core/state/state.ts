@@ -33,7 +33,7 @@ const storedConflict = z.object({
   head: id,
   dir: z.string(),
   files: z.array(z.string()),
-  /** People resolved it without a merge, and then a newer conflict stopped the update. */
+  /** Only format 2 wrote this: people resolved it without a merge, and then a newer conflict stopped the update. */
   resolved: z.boolean().optional(),
 });
 

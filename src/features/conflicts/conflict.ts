@@ -20,8 +20,8 @@ export interface Conflict {
   readonly image: string;
   readonly tip: string;
   readonly files: readonly string[];
-  /** An earlier conflict that people have resolved without a merge: its branch's tip, and this run's image of that. */
-  readonly resolved: { readonly tip: string; readonly image: string } | undefined;
+  /** This run's image of the commit up to which people have resolved an earlier conflict without a merge. */
+  readonly resolved: string | undefined;
   /** The commit that has the source's folder as it was last imported, if a squash has kept that off the default branch. */
   readonly squashed: string | undefined;
   /** The files that a merge gets wrong if git does not know of that commit. */

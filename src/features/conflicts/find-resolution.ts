@@ -7,6 +7,7 @@ import type { CommitMap } from "../../core/state/commit-maps.js";
 import { imageOfConflict, squashedTips, type StoredConflict } from "../../core/state/state.js";
 import { containsCommit, withAncestry } from "../../lib/git/history/contains.js";
 import { folderOf } from "../../lib/git/history/revisions.js";
+import type { Git } from "../../lib/git/run/git.js";
 import { shortRef } from "../../lib/text/ref-name.js";
 import { findLanding, listSteps } from "../landing/find-landing.js";
 import { conflictMarker, withoutMarkers } from "../landing/marker-files.js";
@@ -29,14 +30,16 @@ export async function findResolution(
   const { name, dir } = folder;
   for (const conflict of (await openConflicts(output, folder, map)).toReversed()) {
     const image = map.get(conflict.commit)?.to;
-    if (await containsCommit(run.staging.git, output.head, imageOfConflict(conflict))) {
-      const isConfigChanged = conflict.dir !== dir || run.withNewRules.has(name);
-      if (!run.shape.rewritesCommits || image === imageOfConflict(conflict) || !isConfigChanged) return undefined;
+    const isMerged = await containsCommit(run.staging.git, output.head, imageOfConflict(conflict));
+    if (isMerged && (!run.shape.rewritesCommits || image === imageOfConflict(conflict))) return undefined;
+    if (isMerged && (conflict.dir !== dir || run.withNewRules.has(name)))
       refuse(
         `someone merged ${shortRef(conflictBranch(name))}, and the config has changed since in a way that alters those commits, so they would be imported twice. Undo that change, and any move of the folder; update; then make the change again.`,
       );
-    }
-    const landedIn = image && (await findResolvingCommit(run, output, folder, conflict, image));
+    if (!image) continue;
+    // What people merged may descend from commits that were squashed meanwhile, and this run then makes other images.
+    const sign = isMerged ? imageOfConflict(conflict) : await findSign(run, output, folder, conflict, image);
+    const landedIn = sign && (await firstStepWith(run.staging.git, output, sign));
     if (landedIn) return { conflict, image, landedIn };
   }
   return undefined;
@@ -59,7 +62,8 @@ export async function openConflicts(
   return conflicts.slice(conflicts.findLastIndex(({ commit }) => record?.tips.some(({ id }) => id === commit)) + 1);
 }
 
-async function findResolvingCommit(
+/** A commit which shows that the conflict was resolved by a squash or a rebase. */
+async function findSign(
   { staging: { git }, shape }: Run,
   { head, stored }: MergedOutput,
   { name, dir }: Folder,
@@ -69,13 +73,17 @@ async function findResolvingCommit(
   if (!head) return undefined;
   const markers = [conflictMarker(git, name, conflict.commit)];
   const known = [conflict.head, ...squashedTips(stored.state)];
-  let found = await findLanding(git, head, { name: conflict.tip, tip: image, markers, known, shape });
+  const found = await findLanding(git, head, { name: conflict.tip, tip: image, markers, known, shape });
+  if (found) return found;
   const theirs = await folderOf(git, image, shape.rewritesCommits ? dir : "");
-  for (const step of found ? [] : await listSteps(git, head, known))
-    if (!found && (await folderOf(git, step, dir)) === theirs) found = step;
-  // An earlier release has seen the resolution by other signs.
-  if (!found) return conflict.resolved ? head : undefined;
-  // The state goes on from this commit, so it must have the last run, which may have landed later.
-  const later = [found, ...(await listSteps(git, head, [found]))];
-  return withAncestry(git, (contains) => later.find((step) => contains(step, stored.lastRun.tip)));
+  for (const step of await listSteps(git, head, known)) if ((await folderOf(git, step, dir)) === theirs) return step;
+  return conflict.resolved ? head : undefined;
+}
+
+/** The state may go on from this commit, so it must also have the last run, which can have landed later. */
+async function firstStepWith(git: Git, { head, stored }: MergedOutput, commit: string): Promise<string | undefined> {
+  const steps = await listSteps(git, head!, [`${commit}^`]);
+  return withAncestry(git, (contains) =>
+    steps.filter((step) => contains(step, commit) && contains(step, stored.lastRun.tip)).at(0),
+  );
 }

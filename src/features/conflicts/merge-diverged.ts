@@ -72,7 +72,7 @@ export async function mergeDiverged(
         image: tip,
         tip: await markConflict(run, { repo: name, commit, image: tip }, current),
         files: merged.conflicts,
-        resolved: resolution && { tip: resolution.conflict.tip, image: resolution.image },
+        resolved: resolution?.image,
         squashed: squashed && (await mergeBases(git, tip, [squashed]))[0],
         openTip: isOpen ? last.tip : undefined,
         deleted: merged.spansMove || folded.length > 0 ? merged.deleted : [],

@@ -17,13 +17,10 @@ export async function recordConflicts(
   const withConflict = (record: StoredSource): StoredSource => {
     const conflict = conflicts.find(({ repo }) => repo === record.name);
     if (!conflict?.canMoveBranch) return record;
-    const { commit, tip, image, dir, files, resolved } = conflict;
-    const newlyResolved = record.conflicts.find((each) => each.tip === resolved?.tip && !each.resolved);
+    const { commit, tip, image, dir, files } = conflict;
     // A new state is what makes a push send a branch again that people have deleted.
-    if (!newlyResolved && refs.has(conflictBranch(record.name)) && record.conflicts.at(-1)?.tip === tip) return record;
-    const earlier = record.conflicts
-      .filter((each) => each.tip !== tip)
-      .map((each) => (each === newlyResolved ? { ...each, resolved: true } : each));
+    if (refs.has(conflictBranch(record.name)) && record.conflicts.at(-1)?.tip === tip) return record;
+    const earlier = record.conflicts.filter((each) => each.tip !== tip);
     return {
       ...record,
       conflicts: [...earlier, { commit, tip, image: image === tip ? undefined : image, head, dir, files }],

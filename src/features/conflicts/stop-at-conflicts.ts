@@ -79,7 +79,7 @@ function stepsFor(conflict: Conflict, remotePrefix: string): string[] {
   const { repo, files, resolved, squashed, mergeFlags, deleted, atRisk } = conflict;
   // Without its usual view of renames and merge bases, git may find no conflict, and must not commit by itself then.
   const seesLess = deleted.length > 0 || mergeFlags.includes("no-renames");
-  const merged = resolved?.image ?? squashed;
+  const merged = resolved ?? squashed;
   const what = resolved ? "the earlier resolution" : "what was squashed";
   const steps = merged ? [`git merge -s ours --no-edit ${merged}    # so that git knows of ${what}`] : [];
   steps.push(

@@ -1,30 +1,28 @@
 import type { Config } from "../../core/config/config.js";
 import { refuse } from "../../core/refusal.js";
-import { shapeOf } from "../../core/shapes/index.js";
 import { requireUnclaimed } from "../../core/state/claimed-refs.js";
-import { listSupersededTips } from "../../core/state/proposals.js";
 import { readStateRecord } from "../../core/state/read-state.js";
 import { usualName, withUsualNames } from "../../core/state/server-refs.js";
-import { lastRunOf, squashedTips, STATE_REF } from "../../core/state/state.js";
-import { pathWarning, warning, type Warning, type WithWarnings } from "../../core/warning.js";
+import { lastRunOf, STATE_REF } from "../../core/state/state.js";
+import { warning, type Warning, type WithWarnings } from "../../core/warning.js";
 import { MergeReposError } from "../../lib/errors.js";
-import { branchesWith, containsCommit, withAncestry } from "../../lib/git/history/contains.js";
-import { logCommits } from "../../lib/git/history/log-commits.js";
+import { branchesWith, containsCommit } from "../../lib/git/history/contains.js";
 import { asIfMerged, mergeCommits } from "../../lib/git/history/merge-commits.js";
-import { unreachableCommits } from "../../lib/git/history/revisions.js";
 import { placeTree, writeGeneratedCommit } from "../../lib/git/history/write-commits.js";
 import { changedPaths } from "../../lib/git/objects/diff-trees.js";
 import { HEADS, type Refs } from "../../lib/git/refs/refs.js";
 import type { Git } from "../../lib/git/run/git.js";
 import { formatList, quote } from "../../lib/text/display.js";
 import { isValidRef } from "../../lib/text/ref-name.js";
-import { changedOnBranch, findStrays } from "../landing/find-landing.js";
+import { changedOnBranch } from "../landing/find-landing.js";
 import { declareLanded } from "../landing/marker-files.js";
 import { recordLanding } from "../landing/record-landing.js";
 import type { PullRequest } from "../remote/push-plan.js";
 import { findLandedRun } from "./find-landed-run.js";
-import { findPublishedState, type OpenProposal, type PublishedState } from "./published-state.js";
-import { catchUpSubject, redoIfOvertaken } from "./redo-proposal.js";
+import { findStart } from "./find-start.js";
+import { judgeBranch } from "./judge-branch.js";
+import type { OpenProposal } from "./published-state.js";
+import { catchUpSubject } from "./redo-proposal.js";
 
 export interface StartedPullRequest extends PullRequest, WithWarnings {
   /** The state that the run goes on from, and the tip that goes with it if the run adds nothing. */
@@ -56,19 +54,10 @@ export async function startPullRequest(
   requireUnclaimed(branch, state);
   if (!head && mergedState && proposal) await refuseRenamedBranch(git, refs, mergedState, proposal, config);
 
-  // A branch that is left over from a pull request that has ended is not built on.
-  const onServer = refs.get(HEADS + branch);
-  const dropped = state?.runs.flatMap((run) => (run.dropped ? run.tip : [])) ?? [];
-  const ended = [...(head ? [head] : []), ...squashedTips(state)];
-  let [tip] = await unreachableCommits(git, onServer ? [onServer] : [], ended);
-  const isDropped = tip !== undefined && !proposal && dropped.includes(tip);
-  const isOvertaken = tip !== undefined && !isDropped && (await hasSupersededRun(git, refs, { tip, branch, ended }));
-  if (isDropped || isOvertaken) tip = undefined;
-  if (isOvertaken) {
-    const message = `Another update reached ${config.defaultBranch} before the one on ${quote(branch)}, which is dropped so that no commit is imported twice.`;
-    warnings.push(warning("branch-superseded", message));
-  }
-  if (tip && head && !proposal) await requireNoLeftOut(git, { tip, head, branch }, squashedTips(state));
+  const judged = await judgeBranch(git, refs, config, { branch, state, isOpen: proposal !== undefined });
+  const [onServer, { isSuperseded }] = [refs.get(HEADS + branch), judged];
+  let { tip } = judged;
+  warnings.push(...judged.warnings);
   if (proposal && (!tip || (await containsCommit(git, proposal.tip, tip)))) {
     tip = proposal.tip;
     if (onServer !== tip && proposal.branch === branch) warnings.push(warnOfRestoring(proposal, onServer, config));
@@ -102,42 +91,7 @@ export async function startPullRequest(
   await git.run(["update-ref", "--stdin"], { input });
   // After a squash of an earlier tip, only that merge keeps the forge's own from undoing the later commits.
   const idleTip = proposal?.landed ? start : proposal ? tip : head;
-  const isSuperseded = isDropped || isOvertaken;
   return { branch, mergedState, isSuperseded, stateId, tip: idleTip, isOpen: tip !== undefined, onto, warnings };
-}
-
-/** The server's state, less the runs of an open pull request that must be made again. */
-async function findStart(git: Git, refs: Refs, config: Config, branch: string): Promise<PublishedState> {
-  const published = await findPublishedState(git, refs, config);
-  const { id: mergedState, proposal } = published;
-  const [head, branchTip] = [refs.get(HEADS + config.defaultBranch), refs.get(HEADS + proposal?.branch)];
-  // A pull request from another branch would stay open beside the new one.
-  if (!proposal || !head || (branchTip && proposal.branch !== branch)) return published;
-  const { id, warnings } = await redoIfOvertaken(git, { proposal, mergedState, head, branchTip }, config);
-  if (id) return { id, warnings };
-
-  const copied = shapeOf(config.history).rewritesCommits ? [] : await findStrays(git, head, proposal.tip);
-  const stillThere = new Set(copied.length > 0 ? await changedOnBranch(git, proposal.tip, head) : []);
-  const describe = (list: string): string =>
-    `The pull request from ${quote(proposal.branch)} was rebased, which has put the sources' files at the root of ${config.defaultBranch}, and not in their folders: ${list}. Revert those commits, and land the pull request by a merge or a squash.`;
-  const strays = copied.filter((path) => stillThere.has(path));
-  return { ...published, warnings: [...warnings, ...pathWarning("stray-files", strays, describe)] };
-}
-
-/** The run would bring the commits of a squashed pull request a second time if it built on them. */
-async function requireNoLeftOut(
-  git: Git,
-  { tip, head, branch }: { tip: string; head: string; branch: string },
-  squashed: readonly string[],
-): Promise<void> {
-  const leftOut = await withAncestry(git, (contains) =>
-    squashed.filter((id) => contains(tip, id) && !contains(head, id)),
-  );
-  if (leftOut.length === 0) return;
-  const subjects = formatList((await logCommits(git, tip, [head, ...leftOut])).map(({ subject }) => subject));
-  refuse(
-    `The pull request from ${quote(branch)} was squashed or rebased, but that branch has commits whose changes did not land with it: ${subjects}. Cherry-pick those that you want, and then delete or rename the branch.`,
-  );
 }
 
 export function requireBranchName(branch: string, { defaultBranch }: Config): void {
@@ -173,22 +127,6 @@ async function mergeDefaultBranch(
     message: `${catchUpSubject(config, branch)}\n`,
     committer: config.committer,
   });
-}
-
-/** Whether the pull request's branch holds a run that must not be merged. It refuses if people have built on that. */
-async function hasSupersededRun(
-  git: Git,
-  refs: Refs,
-  { tip, branch, ended }: { tip: string; branch: string; ended: readonly string[] },
-): Promise<boolean> {
-  for (const superseded of await unreachableCommits(git, await listSupersededTips(git, refs), ended)) {
-    if (superseded === tip) return true;
-    if (await containsCommit(git, tip, superseded))
-      refuse(
-        `Another update reached the default branch before the one on ${quote(branch)}, so merging that branch would import commits twice. Cherry-pick the commits that were added to it by hand, and delete it.`,
-      );
-  }
-  return false;
 }
 
 async function refuseRenamedBranch(

@@ -44,7 +44,7 @@ export interface PullRequest {
   readonly branch: string;
   /** The newest state whose commits the default branch has. */
   readonly mergedState: string | undefined;
-  /** The branch has only an update that another one overtook on its way to the default branch. */
+  /** The branch has only an update that must not be merged: another one overtook it, or it was given up. */
   readonly isSuperseded: boolean;
 }
 

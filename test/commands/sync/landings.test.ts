@@ -99,7 +99,9 @@ test("a source at the root neither loses the markers nor takes them for people's
     "B",
   ]);
   land(box, "rebase");
-  expect((await verifyServer(box)).drift).toEqual([]);
+  pushCommit(box, "Edit", { B: "ours" });
+  const files = [{ path: "B", change: "modified", commits: [rev(box, "main")] }];
+  expect((await verifyServer(box)).drift).toEqual([{ repo: "a", dir: ".", files }]);
 });
 
 test.each(["interleave", "linear", "merge"])("%s: each rebase applies only its own commits", async (history) => {
@@ -210,6 +212,23 @@ test("a conflict that is squashed on a protected branch is not proposed again", 
     [".merge-repos/a", "a/C", "a/f", "b/x"],
   ]);
   expect((await verifyServer(box)).commits).toBe(4);
+});
+
+test("a conflict's branch that people merge after its pull request was squashed counts as resolved", async () => {
+  const box = open.copy();
+  pushCommit(box, "Ours", { "a/f": TEXT.replace("4", "ours") });
+  box.repos.a.commit("D", { f: TEXT.replace("4", "theirs"), unwanted: "1" });
+  await failure(propose(box));
+  land(box, "squash");
+  const people = cloneServer(box);
+  git(people, "merge", "-s", "ours", "--no-edit", "origin/merge-repos/a");
+  git(people, "push");
+  box.repos.a.graph("E");
+  await propose(box);
+  expect(filesOn(box, "sync")).toEqual(["a/B", "a/C", "a/E", "a/f", "b/x"]);
+  await propose(box);
+  land(box, "merge");
+  await verifyServer(box);
 });
 
 test("with subtree history, a rebase is warned of, and its stray files are named until they are gone", async () => {

@@ -40,9 +40,11 @@ function checkConflict(game, { name, branches }, start, wanted) {
 
 function checkSuccess(game, report, start, wanted, isDirect) {
   for (const source of game.sources) source.fetched = new Map(source.branches);
+  game.lastWarned = new Map();
   for (const { code, message, paths } of report.warnings) {
     const [, branch] = /^Merging (?:the shared branch )?"(.*?)"/.exec(message) ?? [];
     const named = code === "shared-branch-behind" ? ["*"] : code === "branch-undoes" ? paths : [];
+    if (code === "branch-undoes") game.lastWarned.set(branch, paths);
     game.warned.set(branch, new Set([...(game.warned.get(branch) ?? []), ...named]));
   }
   expect(report.warnings.map(({ code }) => code)).not.toContain("branch-restored");

@@ -136,8 +136,9 @@ export async function resolveConflict(game, source, message) {
 
 /** Merges an imported or a shared branch, unless the last sync has warned of that, or git finds a conflict. */
 export function mergeBranch(game) {
-  const source = game.random.pick(game.sources.filter(({ fetched }) => fetched));
-  const name = game.random.pick([...source.fetched.keys()].filter((each) => each !== "main"));
+  const all = game.sources.flatMap((source) => [...(source.fetched?.keys() ?? [])].map((name) => ({ source, name })));
+  const topics = all.filter(({ name }) => name.startsWith("topic"));
+  const { source, name = "develop" } = (game.random.chance(0.75) && game.random.pick(topics)) || {};
   const [kind, branch] = name === "develop" ? ["shared", name] : ["imported", `${source.name}/${name}`];
   const tips = (name === "develop" ? game.sources : [source]).flatMap(({ fetched }) => fetched?.get(name) ?? []);
   const wanted = tips.reduce(mergeInto, game.main);
@@ -156,6 +157,8 @@ export function mergeBranch(game) {
     wrong.filter((path) => !warned.has(path) && !warned.has("*")),
     `files that merging ${branch} gets wrong, and of which no sync has warned`,
   ).toEqual([]);
+  const harmless = (game.lastWarned.get(branch) ?? []).filter((path) => !wrong.includes(path));
+  if (harmless.length > 0) game.count("warnings that name a file which the model finds right");
   if (wrong.length > 0) return game.count(`${kind} branches that would have gone wrong, as a sync had warned`);
   if (!isClean) {
     const isReal = conflictsOf(wanted.files).length > 0;
