@@ -8,12 +8,12 @@ import { fixture, fixturePath, restoreRepository } from "./fixtures.js";
 // The release before it had no `sync`. Its open conflict is among the quirks.
 const RELEASE = "36b0295";
 
-function restore(box, server) {
-  restoreRepository(box.path("api"), RELEASE, "open/api");
+function restore(box, server, folder = "open") {
+  restoreRepository(box.path("api"), RELEASE, `${folder}/api`);
   restoreRepository(box.path("web"), RELEASE, "web");
-  restoreRepository(serverOf(box), RELEASE, `open/${server}`);
+  restoreRepository(serverOf(box), RELEASE, `${folder}/${server}`);
   cpSync(fixturePath(RELEASE, "open/config.json"), box.file);
-  expect(`${allRefs(serverOf(box))}\n`).toBe(fixture(RELEASE, `open/${server}.refs`));
+  expect(`${allRefs(serverOf(box))}\n`).toBe(fixture(RELEASE, `${folder}/${server}.refs`));
 }
 
 /** Brings a branch onto the server's main as a forge's button does, and deletes it. */
@@ -57,6 +57,24 @@ describe("a pull request that the release opened", () => {
     await verifyServer(box);
   });
 });
+
+test.each(["recorded", "pull-request"])(
+  "nothing descends from a squash that the release recorded: %s",
+  async (server) => {
+    const box = new Sandbox();
+    restore(box, server, "squashed");
+    await box.sync(serverOf(box), { branch: "sync" });
+    expect(lines(serverOf(box), "log", "--no-merges", "--format=%s", "^main", "sync", "api/help").sort()).toEqual([
+      "Add a log",
+      "Add help",
+      "Record the imported commits",
+    ]);
+    for (const branch of ["sync", "api/help"]) land(box, branch, "merged");
+    const files = lines(serverOf(box), "ls-tree", "--name-only", "main:api");
+    expect(files.filter((file) => /^(help|limits|log)\./.test(file))).toEqual(["help.txt", "log.txt"]);
+    await verifyServer(box);
+  },
+);
 
 describe("a conflict that the release recorded", () => {
   const open = Sandbox.shared((box) => restore(box, "conflict"));

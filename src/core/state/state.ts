@@ -165,6 +165,11 @@ export function squashedTips(state: State | undefined): string[] {
   return state?.runs.flatMap(({ squashed, dropped }) => (squashed && !dropped ? squashed : [])) ?? [];
 }
 
+/** Whether all the squashes of a state were recorded in format 2, which had no stand-ins for the left-out commits. */
+export function lacksStandIns(state: State): boolean {
+  return squashedTips(state).length > 0 && !state.runs.some(({ landed, dropped }) => landed && !dropped);
+}
+
 /** The first run whose notes and replace refs may not have reached the monorepo. Without a cut push, that is the next run. */
 export function firstUndeliveredRun(state: State | undefined): number {
   return state?.unfinished ?? state?.runs.length ?? 0;

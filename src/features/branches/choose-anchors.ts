@@ -19,13 +19,14 @@ export interface Fitting extends Pick<StoredFit, "rank" | "folders"> {
  */
 export async function chooseAnchors(
   run: Run,
-  { stored }: MergedOutput,
+  output: MergedOutput,
   sources: readonly OpenedSource[],
   { maps, branches, rankOf }: { maps: CommitMaps; branches: readonly Branch[]; rankOf: (branch: Branch) => number },
 ): Promise<Fitting[]> {
+  const { stored } = output;
   const { runs } = stored.state;
   const timeline = maps.timeline(runs);
-  const landedRanks = await findLandedRanks(stored, sources, branches);
+  const landedRanks = await findLandedRanks(output, sources, branches);
   const firstRunOf = (name: string): number => {
     const record = stored.source(name);
     return record ? firstImportOf(record).run : run.number;
@@ -69,15 +70,19 @@ export async function chooseAnchors(
 
 /** For each part, the rank of the newest squash or rebase that brought nothing of its source which the part lacks. */
 async function findLandedRanks(
-  stored: MergedOutput["stored"],
+  { stored, head, ...output }: MergedOutput,
   sources: readonly OpenedSource[],
   branches: readonly Branch[],
 ): Promise<Map<Part, number>> {
   const ranks = new Map<Part, number>();
+  // One on the branch of a pull request may have been left out since.
+  const isLive = await withAncestry(output.git, (contains) =>
+    stored.state.runs.map(({ landed, dropped, tip }) => landed && !dropped && contains(head, tip)),
+  );
   const allParts = branches.flatMap(({ parts }) => parts);
   for (const { name, git } of sources) {
-    const landings = stored.state.runs.flatMap(({ landed, dropped }, run) => {
-      const commit = landed && !dropped ? tipBefore(stored.source(name), run) : undefined;
+    const landings = stored.state.runs.flatMap(({ landed }, run) => {
+      const commit = isLive[run] ? tipBefore(stored.source(name), run) : undefined;
       const isLeftOut = commit && stored.leftOut.has(stored.maps.of(name).get(commit)?.to ?? "");
       return landed && isLeftOut ? { commit, rank: landed.rank + landed.commits.length - 1 } : [];
     });

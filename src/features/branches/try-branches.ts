@@ -80,14 +80,30 @@ export async function tryBranches(run: Run, { repeating }: RefStatus, updates: R
         if (!inner.some((folder) => isWithin(file, folder))) right.set(joinPath(dir, file), state);
     }
     const got = outcomeOf(diffs[index]!, actual[index]!.conflicts);
-    const wrong = [...new Set([...got.keys(), ...right.keys()])].filter(
-      (file) => file !== GITMODULES && got.get(file) !== CONFLICT && got.get(file) !== right.get(file),
-    );
+    const wrong = [...new Set([...got.keys(), ...right.keys()])]
+      .filter((file) => file !== GITMODULES && got.get(file) !== right.get(file))
+      .sort();
     const { ref, source } = branch.parts[0]!;
-    const name = quote(shortRef(locationOf(ref)));
-    const describe = (list: string): string =>
-      `Merging ${name} into ${config.defaultBranch} would undo or repeat other work in these files, without a conflict: ${list}. This does not matter if you never merge it. If you will, check those files in the merge, or merge it in its source instead.`;
-    return pathWarning("branch-undoes", wrong.sort(), describe, ref.shared ? undefined : source);
+    const [repo, merging] = [
+      ref.shared ? undefined : source,
+      `Merging ${quote(shortRef(locationOf(ref)))} into ${config.defaultBranch} would`,
+    ];
+    const advice =
+      "This does not matter if you never merge it. If you will, check those files in the merge, or merge it in its source instead.";
+    return [
+      ...pathWarning(
+        "branch-undoes",
+        wrong.filter((file) => got.get(file) !== CONFLICT),
+        (list) => `${merging} undo or repeat other work in these files, without a conflict: ${list}. ${advice}`,
+        repo,
+      ),
+      ...pathWarning(
+        "branch-conflicts",
+        wrong.filter((file) => got.get(file) === CONFLICT),
+        (list) => `${merging} conflict in these files, although its own changes do not: ${list}. ${advice}`,
+        repo,
+      ),
+    ];
   });
   return { warnings };
 }

@@ -34,4 +34,6 @@ export interface Conflict {
   readonly mergeFlags: readonly string[];
   /** False if the conflict's branch has work of people's on it. */
   readonly canMoveBranch: boolean;
+  /** False if that branch therefore lacks `image`. */
+  readonly isOnBranch: boolean;
 }

@@ -64,13 +64,13 @@ export async function mergeDiverged(
         last.tip !== resolution?.conflict.tip &&
         !(await containsCommit(git, output.head, imageOfConflict(last)));
       const canMove = await canMoveBranch(git, output, name, tip);
-      const current = canMove ? output.refs.get(conflictBranch(name)) : undefined;
+      const current = output.refs.get(conflictBranch(name));
       conflicts.push({
         repo: name,
         dir,
         commit,
         image: tip,
-        tip: await markConflict(run, { repo: name, commit, image: tip }, current),
+        tip: await markConflict(run, { repo: name, commit, image: tip }, canMove ? current : undefined),
         files: merged.conflicts,
         resolved: resolution?.image,
         squashed: squashed && (await mergeBases(git, tip, [squashed]))[0],
@@ -78,6 +78,7 @@ export async function mergeDiverged(
         deleted: merged.spansMove || folded.length > 0 ? merged.deleted : [],
         ...(await advisePeople(run, merger.folder, tip, merged)),
         canMoveBranch: canMove,
+        isOnBranch: canMove || (await containsCommit(git, current, tip)),
       });
       continue;
     }

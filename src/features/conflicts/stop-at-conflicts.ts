@@ -77,6 +77,10 @@ function howToFinish(
 
 function stepsFor(conflict: Conflict, remotePrefix: string): string[] {
   const { repo, files, resolved, squashed, mergeFlags, deleted, atRisk } = conflict;
+  if (!conflict.isOnBranch)
+    return [
+      `Land what is wanted from ${branchOf(repo)}, and delete that branch. The next run then puts this conflict on it.`,
+    ];
   // Without its usual view of renames and merge bases, git may find no conflict, and must not commit by itself then.
   const seesLess = deleted.length > 0 || mergeFlags.includes("no-renames");
   const merged = resolved ?? squashed;

@@ -53,7 +53,8 @@ export async function updateMarkers(
   head: string,
 ): Promise<string | undefined> {
   const { output, staging, proposal, folders } = run;
-  if (!output?.head || head === output.head) return undefined;
+  // Markers alone are not worth a pull request.
+  if (!output?.head || (proposal && head === output.head)) return undefined;
   const present = new Map((await listMarkers(staging.git, head)).map(({ name, id }) => [name, id]));
   // Only markers that runs wrote count. A source at the root may have files of those names.
   const isRecorded = output.stored?.state.runs.some(({ marker }) => marker);

@@ -39,8 +39,19 @@ export async function recordLanding(
     ? await chooseStandIns(git, stored, landing, rank)
     : { images: new Map(), commits: [] };
   const leftOut = await logCommits(git, tip, [commit, ...earlier]);
-  const peoples = leftOut.filter((each) => isPeoples(each, stored, committer));
-  const paths = [...(await compareWithMerge(git, stored, landing, leftOut)), ...(await pathsChangedBy(git, peoples))];
+  // The branch may have landings of its own, as when people rebased it. Their edits are known already.
+  const ids = new Set(leftOut.map(({ id }) => id));
+  const inner = state.runs.filter((run) => run.landed && ids.has(run.tip));
+  const copies = new Set([
+    ...inner.map((run) => run.tip),
+    ...Array.from(stored.leftOut.values(), (each) => each.landedIn),
+  ]);
+  const peoples = leftOut.filter((each) => isPeoples(each, stored, committer) && !copies.has(each.id));
+  const paths = [
+    ...(await compareWithMerge(git, stored, landing, leftOut)),
+    ...(await pathsChangedBy(git, peoples)),
+    ...inner.flatMap((run) => run.landed!.edited),
+  ];
   const edited = [...new Set(paths)].filter((path) => !isWithin(path, MARKERS)).sort();
 
   const run = { base: commit, tip: commit, made: [], merges: [], squashed: tip, landed: { rank, commits, edited } };
@@ -64,7 +75,7 @@ export async function recordLanding(
 /** The files in which a landing differs from what a merge in its place would have given. A rebase alone can cause that. */
 async function compareWithMerge(
   git: Git,
-  { state, standIns }: StateIndex,
+  stored: StateIndex,
   { tip, commit, proposed = tip }: Landing,
   leftOut: readonly LoggedCommit[],
 ): Promise<string[]> {
@@ -73,11 +84,13 @@ async function compareWithMerge(
   let before = arrived.get(commit)?.parents[0] ?? commit;
   for (let copy; (copy = arrived.get(before)) && keys.has(copy.key) && copy.parents[0];) before = copy.parents[0];
 
+  const ids = new Set(leftOut.map(({ id }) => id));
+  const earlier = stored.standIns.filter(({ image }) => !ids.has(stored.leftOut.get(image)?.landedIn ?? ""));
   const bridges = await existingObjects(
     git,
-    standIns.map(({ id }) => id),
+    earlier.map(({ id }) => id),
   );
-  const [ours] = await asIfMerged(git, [before], [...squashedTips(state), ...bridges]);
+  const [ours] = await asIfMerged(git, [before], [...squashedTips(stored.state), ...bridges]);
   const { tree, conflicts } = await mergeCommits(git, ours!, proposed);
   return [...conflicts, ...(await changedPaths(git, commit, tree))];
 }

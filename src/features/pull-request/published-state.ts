@@ -2,9 +2,9 @@ import type { Config } from "../../core/config/config.js";
 import { listWaitingStates, type WaitingState } from "../../core/state/proposals.js";
 import { listStates, readStateRecord } from "../../core/state/read-state.js";
 import { PENDING, PROPOSED } from "../../core/state/server-refs.js";
-import { lastRunOf, squashedTips, STATE_REF } from "../../core/state/state.js";
+import { lacksStandIns, lastRunOf, squashedTips, STATE_REF } from "../../core/state/state.js";
 import type { WithWarnings } from "../../core/warning.js";
-import { containsCommit } from "../../lib/git/history/contains.js";
+import { containsCommit, withAncestry } from "../../lib/git/history/contains.js";
 import { HEADS, type Refs } from "../../lib/git/refs/refs.js";
 import type { Git } from "../../lib/git/run/git.js";
 import { quote } from "../../lib/text/display.js";
@@ -65,23 +65,46 @@ export async function findPublishedState(
   }
   if (states.length === 0) return withStandIns(git, mergedId, config);
 
-  const { tip } = lastRunOf(states.at(-1)!.state);
   const branchTip = refs.get(HEADS + branch);
+  const rewritten = await followRewrite(git, states, { branch, branchTip, head }, config);
+  if (rewritten) states.push({ id: rewritten.id, state: await readStateRecord(git, rewritten.id) });
+  const [last, warnings] = [states.at(-1)!, rewritten?.warnings ?? []];
+  const { tip } = lastRunOf(last.state);
   const withPeoples = branchTip !== tip && (await containsCommit(git, branchTip, tip)) ? branchTip : undefined;
   const landed = head ? await findLandedRun(git, head, states, withPeoples, config) : undefined;
-  if (landed?.upTo.id !== stateId) {
-    const proposal = { stateId, branch, tip, states, landed, wasCutShort: stateId !== delivered };
-    return { id: mergedId, proposal, warnings: [] };
+  if (landed?.upTo !== last) {
+    const proposal = { stateId: last.id, branch, tip, states, landed, wasCutShort: stateId !== delivered };
+    return { id: mergedId, proposal, warnings };
   }
   const names = { from: `The pull request from ${quote(branch)}`, onto: config.defaultBranch };
-  return recordLanding(git, stateId, landed, config, names);
+  const recorded = await recordLanding(git, last.id, landed, config, names);
+  return { id: recorded.id, warnings: [...warnings, ...recorded.warnings] };
+}
+
+/** If people have rebased or amended the pull request's branch, its runs have landed on that branch. This records that. */
+async function followRewrite(
+  git: Git,
+  states: readonly StateRecord[],
+  { branch, branchTip, head }: { branch: string; branchTip: string | undefined; head: string | undefined },
+  config: Config,
+): Promise<(WithWarnings & { id: string }) | undefined> {
+  const last = states.at(-1)!;
+  const { tip } = lastRunOf(last.state);
+  if (!branchTip) return undefined;
+  const isRewritten = await withAncestry(
+    git,
+    (contains) => !contains(branchTip, tip) && !contains(tip, branchTip) && !contains(head, branchTip),
+  );
+  const landed = isRewritten ? await findLandedRun(git, branchTip, states, undefined, config) : undefined;
+  const names = { from: "The pull request", onto: branch };
+  return landed?.upTo === last ? recordLanding(git, last.id, landed, config, names) : undefined;
 }
 
 /** Format 2 recorded a squash, but nothing to stand in for the commits that it left out. This adds that. */
-async function withStandIns(git: Git, id: string | undefined, config: Config): Promise<PublishedState> {
+export async function withStandIns(git: Git, id: string | undefined, config: Config): Promise<PublishedState> {
   const state = id === undefined ? undefined : await readStateRecord(git, id);
-  const tip = squashedTips(state).at(-1);
-  if (!id || !state || !tip || state.runs.some(({ landed }) => landed)) return { id, warnings: [] };
+  if (!id || !state || !lacksStandIns(state)) return { id, warnings: [] };
+  const tip = squashedTips(state).at(-1)!;
   const names = { from: "An earlier pull request", onto: config.defaultBranch };
   return recordLanding(git, id, { tip, commit: lastRunOf(state).tip }, config, names);
 }

@@ -1,7 +1,7 @@
 import type { Config } from "../../core/config/config.js";
 import { LEFT_OUT_FILE } from "../../core/left-out.js";
 import { readState, readStateRecord } from "../../core/state/read-state.js";
-import { importedTipOf, lastRunOf, squashedTips, type State } from "../../core/state/state.js";
+import { importedTipOf, lacksStandIns, lastRunOf, squashedTips, type State } from "../../core/state/state.js";
 import { amendState } from "../../core/state/write-state.js";
 import { warning, type WithWarnings } from "../../core/warning.js";
 import { logCommits, type LoggedCommit } from "../../lib/git/history/log-commits.js";
@@ -57,7 +57,7 @@ export async function redoIfOvertaken(
   if (obstacle || !good)
     return { warnings: [warning("branch-unsafe", `${problem} ${quote(branch)} is not made again, as ${obstacle}.`)] };
 
-  const redone = warning("branch-redone", `${problem} So ${quote(branch)} is made again, and force-pushed.`);
+  const redone = warning("branch-redone", `${problem} So ${quote(branch)} is made again.`);
   const id = await dropRuns(git, proposal.states, good, config.committer);
   if (!landed) return { id, warnings: [redone] };
   const names = { from: `A part of the pull request from ${quote(branch)}`, onto: config.defaultBranch };
@@ -97,6 +97,9 @@ async function findProblem(
   }
   if (landed)
     return `${defaultBranch} has an earlier part of ${name} by a squash or a rebase, which a rebase would apply again.`;
+
+  if (lacksStandIns(states.at(-1)!.state))
+    return `An earlier release made ${name} after a squash or a rebase, so it may repeat the commits that were left out.`;
 
   const [base] = await mergeBases(git, head, [tip]);
   const before = byName(good?.sources ?? []);

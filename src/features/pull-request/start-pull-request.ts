@@ -16,9 +16,7 @@ import { formatList, quote } from "../../lib/text/display.js";
 import { isValidRef } from "../../lib/text/ref-name.js";
 import { changedOnBranch } from "../landing/find-landing.js";
 import { declareLanded } from "../landing/marker-files.js";
-import { recordLanding } from "../landing/record-landing.js";
 import type { PullRequest } from "../remote/push-plan.js";
-import { findLandedRun } from "./find-landed-run.js";
 import { findStart } from "./find-start.js";
 import { judgeBranch } from "./judge-branch.js";
 import type { OpenProposal } from "./published-state.js";
@@ -48,7 +46,7 @@ export async function startPullRequest(
   const head = refs.get(HEADS + config.defaultBranch);
   const { id: mergedState, proposal, ...published } = await findStart(git, refs, config, branch);
   const warnings = [...published.warnings];
-  let stateId = proposal?.stateId ?? mergedState;
+  const stateId = proposal?.stateId ?? mergedState;
   const state = stateId ? await readStateRecord(git, stateId) : undefined;
 
   requireUnclaimed(branch, state);
@@ -61,14 +59,7 @@ export async function startPullRequest(
   if (proposal && (!tip || (await containsCommit(git, proposal.tip, tip)))) {
     tip = proposal.tip;
     if (onServer !== tip && proposal.branch === branch) warnings.push(warnOfRestoring(proposal, onServer, config));
-  } else if (proposal && tip && !(await containsCommit(git, tip, proposal.tip))) {
-    const landed = await findLandedRun(git, tip, proposal.states, undefined, config);
-    if (landed?.upTo.id !== proposal.stateId) refuseRewrittenBranch(branch);
-    const names = { from: "The pull request", onto: branch };
-    const recorded = await recordLanding(git, proposal.stateId, landed, config, names);
-    stateId = recorded.id;
-    warnings.push(...recorded.warnings);
-  }
+  } else if (proposal && !(await containsCommit(git, tip, proposal.tip))) refuseRewrittenBranch(branch);
   // The default branch was renamed. The update says so, if it finds none.
   if (!head && mergedState) tip = undefined;
 

@@ -24,7 +24,9 @@ export async function findOutdated(
     const roots = new Set(commits.filter((id) => graph.has(id)));
     return new Set([...roots, ...descendantsOf(graph, (id) => roots.has(id))]);
   };
-  const outdated = withDescendants([...leftOut.keys(), ...dropped]);
+  // What landed on the branch of a pull request is left out in its turn if that is squashed.
+  const landings = state.runs.flatMap(({ landed }) => landed?.commits ?? []);
+  const outdated = withDescendants([...leftOut.keys(), ...landings, ...dropped]);
 
   const opened = byName(sources);
   const branches = state.sources.flatMap(({ name, refs: records }) =>

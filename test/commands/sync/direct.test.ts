@@ -141,7 +141,7 @@ test("a server that keeps the branch of a resolved conflict gets the rest, and a
   git(people, "merge", "--no-edit", "-X", "theirs", "origin/merge-repos/a");
   git(people, "push");
 
-  for (const pushed of [["refs/merge-repos/state"], []]) {
+  for (const pushed of [["refs/heads/main", "refs/merge-repos/state"], []]) {
     const report = await box.sync(serverOf(box));
     expect(warnings(report, "leftover-refs")).toEqual([expect.stringContaining("refs/heads/merge-repos/a")]);
     expect(report.push.refs).toEqual(pushed);

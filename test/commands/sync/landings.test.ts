@@ -54,6 +54,15 @@ describe("a landing is known by its marker", () => {
     expect(paths(serverOf(box), "sync")).toEqual([".merge-repos/b", "a/B", "a/f", "b/x", "b/y"]);
   });
 
+  test("and so it does if the branch is still there, and the default branch has one of its files", async () => {
+    const box = open.copy();
+    pushCommit(box, "Not here", { "a/C": null, ".merge-repos": null }, "sync");
+    land(box, "squash", { deletes: false });
+    pushCommit(box, "More", { more: "1" }, "sync");
+    const report = await propose(box);
+    expect(warnings(report, "branch-overlaps")).toEqual([expect.stringMatching(/too: a\/B\. .*mkdir/)]);
+  });
+
   test("but commits that were pushed to its branch afterwards are not overwritten", async () => {
     const box = open.copy();
     land(box, "squash", { deletes: false });
@@ -163,6 +172,43 @@ describe("after a squash", () => {
     await verifyServer(box);
     expect((await propose(box)).push.refs).toEqual([]);
   });
+});
+
+describe("a pull request whose branch people rebase, and then squash", () => {
+  const rebased = Sandbox.shared(async (box) => {
+    await served(box);
+    box.repos.a.graph("B@3 F@4 fix=F main=B");
+    await propose(box);
+    pushCommit(box, "P", { p: "1" });
+    git(box.path("people"), "rebase", "main", "origin/sync");
+    git(box.path("people"), "push", "--force", "origin", "HEAD:sync");
+  });
+
+  test.each([true, false])("is not built on again (a run in between: %s)", async (isSeen) => {
+    const box = rebased.copy();
+    if (isSeen) await propose(box);
+    land(box, "squash", { deletes: false });
+    pushCommit(box, "Delete", { "a/B": null });
+    box.repos.b.graph("y");
+    const report = await propose(box);
+    expect(report.warnings.filter(({ message }) => /Check|undo/.test(message))).toEqual([]);
+    for (const branch of ["sync", "a/fix"]) land(box, "merge", { branch });
+    expect([imported(serverOf(box)), filesOn(box)]).toEqual([
+      "A Delete F P Squash x y",
+      ["a/F", "a/f", "b/x", "b/y", "p"],
+    ]);
+    await verifyServer(box);
+  });
+});
+
+test("a branch that starts in the middle of a squash is named if it would conflict in a file that it never changed", async () => {
+  const box = new Sandbox();
+  await served(box);
+  box.repos.a.commit("B", { f: "first" }).commit("C", { f: "second" }).graph("F:B fix=F main=C");
+  await propose(box);
+  land(box, "squash");
+  const conflicts = expect.objectContaining({ code: "branch-conflicts", paths: ["a/f"] });
+  expect((await propose(box)).warnings).toContainEqual(conflicts);
 });
 
 describe("a branch from a commit whose squash was edited", () => {
@@ -296,6 +342,18 @@ describe("an open pull request is made again", () => {
     expect((await propose(box)).pullRequest.needed).toBe(false);
     expect(refNames(serverOf(box))).toEqual(["refs/heads/main", "refs/tags/a/v1"]);
     await verifyServer(box);
+  });
+
+  test("on another branch, if that is asked for", async () => {
+    const box = open.copy();
+    box.repos.a.graph("D");
+    await propose(box, { branch: "second" });
+    land(box, "squash");
+    const report = await propose(box, { branch: "third" });
+    expect(warnings(report, "branch-superseded")).toEqual([
+      expect.stringContaining('Close the pull request from "second"'),
+    ]);
+    expect(imported(serverOf(box), "third")).toBe("A D Squash x");
   });
 
   test("without the part of it that was squashed", async () => {

@@ -180,8 +180,8 @@ test("a state of a newer format is refused", async () => {
     box.out,
     "update-ref",
     "refs/merge-repos/state",
-    commitFiles(box.out, "Future", { "state.json": '{"format":3}' }),
+    commitFiles(box.out, "Future", { "state.json": '{"format":4}' }),
   );
   git(box.out, "checkout", "main");
-  expect(await refusal(box)).toMatch(/newer format 3.*Upgrade/);
+  expect(await refusal(box)).toMatch(/newer format 4.*Upgrade/);
 });

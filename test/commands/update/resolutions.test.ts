@@ -158,8 +158,24 @@ describe("between a resolution and the next update", () => {
     expect(git(box.out, "status", "--porcelain", "a", "b")).toBe("AA a/g");
     commitFiles(box.out, "Resolve", { "a/g": "both" });
     await box.update();
-    expect(paths(box.out).filter((path) => !path.startsWith("."))).toEqual(["a/f", "a/g", "b/x"]);
+    expect(paths(box.out)).toEqual(["a/f", "a/g", "b/x"]);
     await box.verify();
+  });
+
+  test("a second conflict asks for no merge of a branch that still has people's resolution of the first", async () => {
+    const box = raised.copy();
+    squash(box.out);
+    git(
+      box.out,
+      "branch",
+      "--force",
+      "merge-repos/a",
+      git(box.out, "commit-tree", "-m", "Resolve", "-p", "merge-repos/a", "main^{tree}"),
+    );
+    box.repos.a.commit("C", { f: edited("theirs again") });
+    expect((await failure(box.update())).message).not.toContain("git merge");
+    git(box.out, "branch", "-D", "merge-repos/a");
+    mergeAsTold(box.out, (await failure(box.update())).message);
   });
 
   test("the source may amend the commit that people merged", async () => {

@@ -1,6 +1,6 @@
 import { expect } from "vitest";
 import { openDesk } from "./desk.js";
-import { conflictsOf, differences, mergeFiles, mergeInto, withChanges } from "./model.js";
+import { ancestors, conflictsOf, differences, mergeFiles, mergeInto, withChanges } from "./model.js";
 import { edit } from "./sources.js";
 
 const pickWay = (game) => (game.random.chance(0.7) ? game.habit : game.random.pick(game.ways));
@@ -159,6 +159,11 @@ export function mergeBranch(game) {
   ).toEqual([]);
   const harmless = (game.lastWarned.get(branch) ?? []).filter((path) => !wrong.includes(path));
   if (harmless.length > 0) game.count("warnings that name a file which the model finds right");
+  const isCaughtUp = (kind === "shared" ? game.sources : [source]).every(
+    ({ fetched }) => !fetched || ancestors([fetched.get(name)]).has(fetched.get("main")),
+  );
+  if (isCaughtUp && conflictsOf(wanted.files).length === 0)
+    expect(wrong, `files that merging ${branch} gets wrong, although it has all of its sources' mains`).toEqual([]);
   if (wrong.length > 0) return game.count(`${kind} branches that would have gone wrong, as a sync had warned`);
   if (!isClean) {
     const isReal = conflictsOf(wanted.files).length > 0;
