@@ -23,8 +23,16 @@ const HEAVY = [
   "test/stages/write/copy-objects.test.ts",
 ];
 
-// These start a real forge, and only "npm run test:forge" runs them.
-const FORGE = ["test/forge/*.test.ts"];
+// These drive other programs: a forge, git-lfs, git-filter-repo, package managers, or the manual's own commands.
+const TOOLS = [
+  "test/docs/{ci,guide,library}.test.ts",
+  "test/features/hoist/{go-and-cargo,npm-workspaces}.test.ts",
+  "test/features/hoist/workflows/replay.test.ts",
+  "test/features/remote/lfs.test.ts",
+  "test/forge/*.test.ts",
+  "test/stages/carry/lfs.test.ts",
+  "test/stages/filter/filter-repo.test.ts",
+];
 
 const common = {
   setupFiles: ["test/helpers/setup.ts"],
@@ -38,18 +46,19 @@ const common = {
 const light = {
   name: "light",
   include: ["test/**/*.test.ts"],
-  exclude: [...HEAVY, ...FORGE],
+  exclude: [...HEAVY, ...TOOLS],
   isolate: false,
   ...SMALL_WORKER,
 };
 const heavy = { name: "heavy", include: HEAVY };
-const forge = { name: "forge", include: FORGE };
+// "npm run test:slow" runs this project and the one before it.
+const tools = { name: "tools", include: TOOLS, isolate: false, ...SMALL_WORKER };
 
 export default defineConfig({
   test: {
     globalSetup: ["test/helpers/global-setup.ts"],
     // Some tests wait for a lock or a timeout, and a spare worker uses that time.
     maxWorkers: availableParallelism() + 1,
-    projects: [light, heavy, forge].map((project) => ({ test: { ...common, ...project } })),
+    projects: [light, heavy, tools].map((project) => ({ test: { ...common, ...project } })),
   },
 });

@@ -26,4 +26,4 @@ jobs:
       - if: runner.os == 'Linux'
         run: .ci/run
       - if: runner.os != 'Linux'
-        run: npm ci && npm test
+        run: npm ci && npm test && npm run test:slow

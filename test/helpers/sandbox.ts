@@ -23,6 +23,9 @@ import { serveHttp } from "./servers.js";
 export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 export const SHAPES = ["interleave", "linear", "merge", "subtree"];
 
+/** For a slow test of every shape: `npm test` runs it with the `quick` ones, and with ALL_SHAPES=1 with all. */
+export const shapes = (...quick) => (process.env.ALL_SHAPES ? SHAPES : quick);
+
 /** A folder with sources, a config and an output. `new Sandbox()` lasts for one test. */
 export class Sandbox {
   dir = join(realpathSync(tmpdir()), `merge-repos-test-${randomBytes(6).toString("hex")}`);

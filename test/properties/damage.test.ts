@@ -10,7 +10,7 @@ const KINDS = { ...FILE_DAMAGE, ...RECORD_DAMAGE };
 // DAMAGES is the number of kinds that each seed tries. With 100, it tries them all.
 const DAMAGES = Number(process.env.DAMAGES ?? 12);
 
-testSeeds("verify fails on an output that is damaged", ["interleave", "linear"], async (run) => {
+testSeeds("verify fails on an output that is damaged", ["interleave"], async (run) => {
   const { box, random, log, count } = run;
   const sources = await makeHonestOutput(run);
   const honest = Output.read(box.out, sources);

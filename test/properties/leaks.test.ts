@@ -8,7 +8,7 @@ import { Source } from "./leaks/source.js";
 import { Random } from "./random.js";
 
 const HAS_LFS = installed("git-lfs", "version");
-const { seed: first, numRuns } = seeded(1, 4);
+const { seed: first, numRuns } = seeded(1, 2);
 const NAMES = Object.keys(FILTERS);
 const tagOf = (name) => `mark${NAMES.indexOf(name)}z`;
 

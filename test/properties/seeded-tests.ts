@@ -2,7 +2,7 @@ import { cpSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, describe, test } from "vitest";
 import { seeded } from "../helpers/random-graphs.js";
-import { Sandbox, SHAPES } from "../helpers/sandbox.js";
+import { Sandbox, SHAPES, shapes } from "../helpers/sandbox.js";
 import { Random } from "./random.js";
 
 /** The variables that change what a seed does. With one of them set, a seed can take minutes. */
@@ -12,7 +12,7 @@ const TIMEOUT = SETTINGS.length > 0 ? 3_600_000 : undefined;
 /**
  * Declares a test for each shape and seed, so that one failure hides no other and can be run again alone.
  *
- * SEED is the first seed, and RUNS the number of seeds. Without RUNS, one seed is played in `quickShapes` only. COUNTS=1
+ * SEED is the first seed, and RUNS the number of seeds. Without RUNS, one seed is played, in `shapes(...quickShapes)`. COUNTS=1
  * prints what happened how often. KEEP names a folder that gets a copy of the repositories of each test that fails.
  */
 export function testSeeds(title, quickShapes, play) {
@@ -21,7 +21,7 @@ export function testSeeds(title, quickShapes, play) {
   const counts = new Map();
   const count = (what) => void counts.set(what, (counts.get(what) ?? 0) + 1);
 
-  describe.each(process.env.RUNS ? SHAPES : quickShapes)(`%s: ${title}`, (shape) => {
+  describe.each(process.env.RUNS ? SHAPES : shapes(...quickShapes))(`%s: ${title}`, (shape) => {
     test.each(seeds)("seed %i", { timeout: TIMEOUT }, async (seed) => {
       const box = new Sandbox();
       const log = [];

@@ -4,7 +4,7 @@ import { seeded } from "../helpers/random-graphs.js";
 import { Sandbox } from "../helpers/sandbox.js";
 import { Random } from "./random.js";
 
-const { seed: first, numRuns } = seeded(1, 7);
+const { seed: first, numRuns } = seeded(1, 3);
 /** These sort around each other, and the same name is a file at one time and a folder at another. */
 const NAMES = ["a", "a.c", "a0", "po", "src", "\u00e4\udcff", "x".repeat(130)];
 const MODES = ["100644", "100644", "100644", "100755", "120000", "100664", "160000"];

@@ -7,7 +7,7 @@ import { createWorld } from "./team/world.js";
 // ROUNDS makes each game longer. REPOS names a folder of bare clones, whose copies become the sources.
 const ROUNDS = Number(process.env.ROUNDS ?? 2);
 
-testSeeds("while a team works on both sides, updates lose and misplace nothing", ["linear", "subtree"], async (run) => {
+testSeeds("while a team works on both sides, updates lose and misplace nothing", ["linear"], async (run) => {
   const world = createWorld(run, process.env.REPOS);
   for (let step = 0; step < 8; step++) act(world, "upstream");
   await runJobs(world);

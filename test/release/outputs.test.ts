@@ -3,10 +3,10 @@ import { join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
 import { lookupHashes } from "../../src/index.js";
 import { allRefs, commitFiles, git, gitBytes, lines, messageOf, paths, refNames, show } from "../helpers/git.js";
-import { Sandbox, SHAPES } from "../helpers/sandbox.js";
+import { Sandbox, shapes } from "../helpers/sandbox.js";
 import { fixture, fixturePath, RELEASES, restoreRepository } from "./fixtures.js";
 
-const OUTPUTS = RELEASES.flatMap((release) => SHAPES.map((shape) => [release, shape]));
+const OUTPUTS = RELEASES.flatMap((release) => shapes("interleave").map((shape) => [release, shape]));
 const SOURCES = ["api", "web"];
 const ZEROS = "0".repeat(40);
 const serverText = (first, last) => `${first}\nroute a\nroute b\nroute c\nroute d\nroute e\n${last}\n`;

@@ -3,9 +3,9 @@ import { expect, test } from "vitest";
 import { allRefs } from "../../helpers/git.js";
 import { randomSteps, seeded, toNotation } from "../../helpers/random-graphs.js";
 import { expectRules } from "../../helpers/rules.js";
-import { Sandbox, SHAPES } from "../../helpers/sandbox.js";
+import { Sandbox, shapes } from "../../helpers/sandbox.js";
 
-test.each(SHAPES)("random graphs keep the rules with %s history", async (history) => {
+test.each(shapes("interleave"))("random graphs keep the rules with %s history", async (history) => {
   const property = fc.asyncProperty(fc.array(randomSteps, { minLength: 2, maxLength: 3 }), async (graphs) => {
     const box = new Sandbox();
     const repos = graphs.map((_, index) => "abc"[index]);

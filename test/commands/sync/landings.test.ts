@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { lookupHashes } from "../../../src/index.js";
 import { commitFiles, git, lines, paths, refNames, show } from "../../helpers/git.js";
-import { failure, Sandbox, warnings } from "../../helpers/sandbox.js";
+import { failure, Sandbox, shapes, warnings } from "../../helpers/sandbox.js";
 import { runDeclaration, TEXT } from "../update/first-run.js";
 import { cloneServer, filesOn, imported, land, propose, pushCommit, served, serverOf, verifyServer } from "./served.js";
 
@@ -113,18 +113,21 @@ test("a source at the root neither loses the markers nor takes them for people's
   expect((await verifyServer(box)).drift).toEqual([{ repo: "a", dir: ".", files }]);
 });
 
-test.each(["interleave", "linear", "merge"])("%s: each rebase applies only its own commits", async (history) => {
-  const box = new Sandbox();
-  await served(box, { history });
-  for (const name of ["B", "C", "D"]) {
-    box.repos.a.graph(name);
-    await propose(box);
-    land(box, "rebase");
-    pushCommit(box, "Delete", { [`a/${name}`]: null });
-  }
-  expect([filesOn(box), imported(serverOf(box))]).toEqual([["a/f", "b/x"], "A B C D Delete Delete Delete x"]);
-  await verifyServer(box);
-});
+test.each(shapes("linear").filter((shape) => shape !== "subtree"))(
+  "%s: each rebase applies only its own commits",
+  async (history) => {
+    const box = new Sandbox();
+    await served(box, { history });
+    for (const name of ["B", "C", "D"]) {
+      box.repos.a.graph(name);
+      await propose(box);
+      land(box, "rebase");
+      pushCommit(box, "Delete", { [`a/${name}`]: null });
+    }
+    expect([filesOn(box), imported(serverOf(box))]).toEqual([["a/f", "b/x"], "A B C D Delete Delete Delete x"]);
+    await verifyServer(box);
+  },
+);
 
 describe("after a squash", () => {
   let report, before;

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { allRefs, commitFiles, git, paths, refNames, show, timeline } from "../../helpers/git.js";
-import { failure, Sandbox, SHAPES, warnings } from "../../helpers/sandbox.js";
+import { failure, Sandbox, shapes, warnings } from "../../helpers/sandbox.js";
 import { TEXT } from "../update/first-run.js";
 import {
   cloneServer,
@@ -245,17 +245,20 @@ describe("a pull request that is squashed or rebased", () => {
     },
   );
 
-  test.each(SHAPES)("%s: the source can change those lines again, after people changed others", async (history) => {
-    const box = new Sandbox();
-    await openPullRequest(box, { history });
-    land(box, "squash");
-    pushCommit(box, "P", { "a/f": edit(1, 7) });
-    box.repos.a.commit("C", { f: TEXT.replace("1", "again") });
-    await propose(box);
-    land(box, "merge");
-    expect(show(serverOf(box), "main:a/f")).toBe(edit(7).replace("1", "again"));
-    await verifyServer(box);
-  });
+  test.each(shapes("subtree"))(
+    "%s: the source can change those lines again, after people changed others",
+    async (history) => {
+      const box = new Sandbox();
+      await openPullRequest(box, { history });
+      land(box, "squash");
+      pushCommit(box, "P", { "a/f": edit(1, 7) });
+      box.repos.a.commit("C", { f: TEXT.replace("1", "again") });
+      await propose(box);
+      land(box, "merge");
+      expect(show(serverOf(box), "main:a/f")).toBe(edit(7).replace("1", "again"));
+      await verifyServer(box);
+    },
+  );
 
   test("is recognised although people changed the same lines before the squash", async () => {
     const box = open.copy();

@@ -1,9 +1,9 @@
 import { beforeAll, describe, expect, test } from "vitest";
 import { allRefs, commitFiles, git, lines, paths, refNames, show } from "../../helpers/git.js";
-import { Sandbox, SHAPES } from "../../helpers/sandbox.js";
+import { Sandbox, shapes } from "../../helpers/sandbox.js";
 import { firstRun, TEXT } from "./first-run.js";
 
-describe.each(SHAPES)("%s: a conflict", (history) => {
+describe.each(shapes("merge"))("%s: a conflict", (history) => {
   let before, result;
   const box = Sandbox.shared(async () => {
     const { a, b } = await firstRun(box, { history });

@@ -1,11 +1,11 @@
 import { describe, expect, test } from "vitest";
 import { commitFiles, git, paths, refNames } from "../../helpers/git.js";
-import { failure, Sandbox, SHAPES } from "../../helpers/sandbox.js";
+import { failure, Sandbox, shapes } from "../../helpers/sandbox.js";
 import { firstRun } from "./first-run.js";
 
 const said = (report) => report.warnings.map(({ message }) => message).join("\n");
 
-describe.each(SHAPES)("%s", (history) => {
+describe.each(shapes("interleave"))("%s", (history) => {
   const merged = Sandbox.shared((box) => firstRun(box, { history }));
 
   test("a source's new default branch is followed, though the old one stays", async () => {

@@ -1,10 +1,10 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { commitFiles, git, lines, paths, show } from "../../helpers/git.js";
-import { Sandbox, SHAPES } from "../../helpers/sandbox.js";
+import { Sandbox, shapes } from "../../helpers/sandbox.js";
 import { firstRun, TEXT } from "./first-run.js";
 
-describe.each(SHAPES)("%s: three updates from fresh clones, with people's commits between", (history) => {
+describe.each(shapes("interleave"))("%s: three updates from fresh clones, with people's commits between", (history) => {
   const rounds = [];
   let server;
   Sandbox.shared(async (box) => {

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { git, refNames, show, subjects } from "../../helpers/git.js";
-import { failure, Sandbox, SHAPES, warnings } from "../../helpers/sandbox.js";
+import { failure, Sandbox, shapes, warnings } from "../../helpers/sandbox.js";
 import { cloneServer, imported, pushCommit, served, serverOf, verifyServer } from "../sync/served.js";
 import { TEXT } from "./first-run.js";
 
@@ -19,7 +19,7 @@ async function withLaptop(config?) {
   return box;
 }
 
-describe.each(SHAPES)("%s: commits that reached the default branch without their state", (history) => {
+describe.each(shapes("interleave"))("%s: commits that reached the default branch without their state", (history) => {
   test("are recognised after a first run", async () => {
     const box = new Sandbox();
     const a = box.repo("a", "A@1 S@2 topic=S main=A").tag("v1", "A");

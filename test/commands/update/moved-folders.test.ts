@@ -1,10 +1,10 @@
 import { mkdirSync } from "node:fs";
 import { beforeAll, describe, expect, test } from "vitest";
 import { commitFiles, git, paths, show } from "../../helpers/git.js";
-import { Sandbox, SHAPES } from "../../helpers/sandbox.js";
+import { Sandbox, shapes } from "../../helpers/sandbox.js";
 import { firstRun, refusal, TEXT } from "./first-run.js";
 
-describe.each(SHAPES)("%s: after people moved a folder and edited it", (history) => {
+describe.each(shapes("interleave"))("%s: after people moved a folder and edited it", (history) => {
   const box = Sandbox.shared(async () => {
     const { a, b } = await firstRun(box, { history });
     a.graph("S:A topic=S B@3:A main=B");

@@ -1,8 +1,8 @@
 import { beforeAll, describe, expect, test } from "vitest";
 import { commitFiles, git, paths, timeline } from "../../helpers/git.js";
-import { failure, Sandbox, SHAPES, warnings } from "../../helpers/sandbox.js";
+import { failure, Sandbox, shapes, warnings } from "../../helpers/sandbox.js";
 
-describe.each(SHAPES)("%s: someone's own repository as the output", (history) => {
+describe.each(shapes("interleave"))("%s: someone's own repository as the output", (history) => {
   let theirs, refusal;
   const box = Sandbox.shared(async () => {
     git(box.dir, "init", "-b", "main", box.out);

@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { allRefs, git } from "../../helpers/git.js";
 import { randomSteps, seeded, toNotation } from "../../helpers/random-graphs.js";
-import { Sandbox, SHAPES } from "../../helpers/sandbox.js";
+import { Sandbox, shapes } from "../../helpers/sandbox.js";
 
 test.each(["interleave", "merge"])(
   "%s: an update of an empty repository gives the hashes of a new output",
@@ -34,7 +34,7 @@ test.each(["interleave", "merge"])(
   },
 );
 
-test.each(SHAPES)("random growth keeps a %s output true, and rewrites nothing", async (history) => {
+test.each(shapes("linear"))("random growth keeps a %s output true, and rewrites nothing", async (history) => {
   const property = fc.asyncProperty(randomSteps, randomSteps, fc.boolean(), async (first, second, filter) => {
     const box = new Sandbox();
     const graphs = { a: first, b: second };

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { commitFiles, git, lines, paths, refNames, show, write } from "../../helpers/git.js";
-import { failure, Sandbox, SHAPES, warnings } from "../../helpers/sandbox.js";
+import { failure, Sandbox, shapes, warnings } from "../../helpers/sandbox.js";
 import { firstRun, refusal, runDeclaration, TEXT } from "./first-run.js";
 
 const edited = (word) => TEXT.replace("4", word);
@@ -27,7 +27,7 @@ function rebase(out) {
   git(out, "merge", "--ff-only", "merge-repos/a");
 }
 
-describe.each(SHAPES)("%s: a conflict", (history) => {
+describe.each(shapes("subtree"))("%s: a conflict", (history) => {
   const raised = Sandbox.shared((box) => raiseConflict(box, history));
 
   // A rebase replays commits path by path, so it needs them to have their files in the folder.
@@ -223,7 +223,7 @@ describe("between a resolution and the next update", () => {
   });
 });
 
-test.each(SHAPES)(
+test.each(shapes("merge"))(
   "%s: a conflict after a move of the folder names the files that git would wrongly keep",
   async (history) => {
     const box = new Sandbox();

@@ -1,11 +1,11 @@
 import { describe, expect, test, vi } from "vitest";
 import { commitFiles, git, paths, show } from "../../helpers/git.js";
-import { failure, Sandbox, SHAPES } from "../../helpers/sandbox.js";
+import { failure, Sandbox, shapes } from "../../helpers/sandbox.js";
 import { firstRun, TEXT } from "./first-run.js";
 
 const edited = (word) => TEXT.replace("4", word);
 
-describe.each(SHAPES)(
+describe.each(shapes("interleave"))(
   "%s: people delete a file that its source edits, and a later source has one like it",
   (history) => {
     let error;
@@ -76,7 +76,7 @@ describe("a three-way merge", () => {
   });
 });
 
-test.each(SHAPES.filter((shape) => shape !== "subtree"))(
+test.each(shapes("linear").filter((shape) => shape !== "subtree"))(
   "%s: people's files stay in a folder that filters had left empty",
   async (history) => {
     const box = new Sandbox();

@@ -2,7 +2,7 @@ import { rmSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { cloneServer, serverOf, verifyServer } from "../../commands/sync/served.js";
 import { commitFiles, git, paths, show } from "../../helpers/git.js";
-import { Sandbox, SHAPES, warnings } from "../../helpers/sandbox.js";
+import { Sandbox, shapes, warnings } from "../../helpers/sandbox.js";
 import { planProjects } from "./in-memory.js";
 import { itemsOf, mergeProjects, npmPackage, placesOf } from "./projects.js";
 
@@ -145,7 +145,7 @@ test("two .mailmap files that disagree about a person are listed", async () => {
   expect(placesOf(await planProjects(sources, { hoist: ["mailmap"] }))).toEqual(["a/.mailmap:2"]);
 });
 
-describe.each(SHAPES)("with %s history and a source at the root", (history) => {
+describe.each(shapes("interleave"))("with %s history and a source at the root", (history) => {
   const own = npmPackage("top");
   const box = Sandbox.shared(() =>
     mergeProjects(

@@ -1,7 +1,7 @@
 import { beforeAll, describe, expect, test } from "vitest";
 import { problems } from "../../core/config/problems.js";
 import { commitFiles, git, installed, lines, paths, refNames, subjects } from "../../helpers/git.js";
-import { failure, Sandbox, SHAPES, warnings } from "../../helpers/sandbox.js";
+import { failure, Sandbox, shapes, warnings } from "../../helpers/sandbox.js";
 
 const pull = (number) => `refs/pull/${number}/head`;
 const branches = (dir) => refNames(dir).map((ref) => ref.replace("refs/heads/", ""));
@@ -44,7 +44,7 @@ describe.each(Object.keys(KINDS))("from %s", (kind) => {
 });
 
 describe.each([
-  ...SHAPES.map((history) => [`${history} history`, { history }]),
+  ...shapes("linear").map((history) => [`${history} history`, { history }]),
   ["a cached clone", { cacheDir: "cache" }],
 ])("with %s", (_, settings) => {
   test("updates follow pull requests as they move, are added, are removed and vanish", async () => {

@@ -4,7 +4,7 @@ import { Git } from "../../../src/lib/git/run/git.js";
 import { Processes } from "../../../src/lib/git/run/processes.js";
 import { withoutLfsAttribute } from "../../../src/lib/lfs/pointers.js";
 import { git, gitIsAtLeast, lines, timeline } from "../../helpers/git.js";
-import { failure, Sandbox, SHAPES, warnings } from "../../helpers/sandbox.js";
+import { failure, Sandbox, shapes, warnings } from "../../helpers/sandbox.js";
 
 const ODD = {
   ".git/config": "1",
@@ -51,7 +51,7 @@ test("a three-way merge takes such a path along", async () => {
   expect(git(box.out, "rev-parse", "main:a")).toBe(a.tree({ f: "theirs", "was/.git": "1", new: "2" }));
 });
 
-test.each(SHAPES)("with %s, a source at the root keeps such paths through an update", async (history) => {
+test.each(shapes("merge"))("with %s, a source at the root keeps such paths through an update", async (history) => {
   const box = new Sandbox();
   const a = box.repo("a").commit("A", ODD);
   const b = box.repo("b").commit("x", ODD);

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { commitFiles, git, paths, show } from "../../helpers/git.js";
-import { Sandbox, SHAPES, warnings } from "../../helpers/sandbox.js";
+import { Sandbox, shapes, warnings } from "../../helpers/sandbox.js";
 
 const found = (report, code) =>
   report.warnings.filter((warning) => warning.code === code).map(({ repo, paths }) => [repo, ...paths]);
@@ -37,22 +37,25 @@ describe("attributes above a source's folder", () => {
   });
 });
 
-test.each(SHAPES)("in %s, an absorbed submodule is named where its files are not the pinned ones", async (history) => {
-  const box = new Sandbox();
-  const lib = box.repo("lib", "L1@1 L2@3");
-  const pin = (commit) => ({ lib: ["160000", lib.ids[commit]] });
-  const app = box.repo("app").commit("A", pin("L1"), { hour: 2 }).ref("tags/then", "A");
-  app.commit("B", { b: "1" }, { hour: 4 }).tag("late", "B");
-  const report = await box.merge({ history, repos: [{ url: "app", dir: "." }, "lib"] });
-  const tags = { interleave: ["app/late"], linear: ["app/late"], merge: ["app/late", "app/then"], subtree: [] }[
-    history
-  ];
-  expect(found(report, "submodule-pin")).toEqual([
-    ["app", ...["main", ...tags].map((name) => `${name} (pins ${lib.ids.L1.slice(0, 12)})`)],
-  ]);
-  app.commit("C", pin("L2"));
-  expect(found(await box.update(), "submodule-pin")).toEqual([]);
-});
+test.each(shapes("interleave"))(
+  "in %s, an absorbed submodule is named where its files are not the pinned ones",
+  async (history) => {
+    const box = new Sandbox();
+    const lib = box.repo("lib", "L1@1 L2@3");
+    const pin = (commit) => ({ lib: ["160000", lib.ids[commit]] });
+    const app = box.repo("app").commit("A", pin("L1"), { hour: 2 }).ref("tags/then", "A");
+    app.commit("B", { b: "1" }, { hour: 4 }).tag("late", "B");
+    const report = await box.merge({ history, repos: [{ url: "app", dir: "." }, "lib"] });
+    const tags = { interleave: ["app/late"], linear: ["app/late"], merge: ["app/late", "app/then"], subtree: [] }[
+      history
+    ];
+    expect(found(report, "submodule-pin")).toEqual([
+      ["app", ...["main", ...tags].map((name) => `${name} (pins ${lib.ids.L1.slice(0, 12)})`)],
+    ]);
+    app.commit("C", pin("L2"));
+    expect(found(await box.update(), "submodule-pin")).toEqual([]);
+  },
+);
 
 describe("a folder that git subtree added", () => {
   const box = Sandbox.shared(() => {

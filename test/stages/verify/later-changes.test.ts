@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { commitFiles, git } from "../../helpers/git.js";
-import { Sandbox, SHAPES } from "../../helpers/sandbox.js";
+import { Sandbox, shapes } from "../../helpers/sandbox.js";
 
 function squash(out) {
   git(out, "checkout", "a/topic");
@@ -8,7 +8,7 @@ function squash(out) {
   commitFiles(out, "Squashed", {});
 }
 
-describe.each(SHAPES.filter((shape) => shape !== "subtree"))("%s", (history) => {
+describe.each(shapes("interleave").filter((shape) => shape !== "subtree"))("%s", (history) => {
   const merged = Sandbox.shared(async (box) => {
     const a = box.repo("a", "A@1 S@2 B@5:A topic=S main=B");
     box.repo("b", "x@3");
