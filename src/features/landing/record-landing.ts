@@ -59,7 +59,9 @@ export async function recordLanding(
   const next = { ...state, foreign: true, runs: [...state.runs, run] };
   const id = await amendState(git, [stateId, tip], next, committer, [file]);
 
-  const subjects = leftOut.map(({ subject }) => subject).filter((subject) => subject !== MARKER_SUBJECT);
+  const isGenerated = (each: LoggedCommit): boolean =>
+    each.subject === MARKER_SUBJECT || (each.committer === committer && stored.maps.imagesAt(each.id).length === 0);
+  const subjects = leftOut.filter((each) => !isGenerated(each)).map(({ subject }) => subject);
   const { from, onto } = names;
   const sentences = [
     `${from} was squashed or rebased, so ${onto} has its changes, but its history was left out:`,
