@@ -28,6 +28,8 @@ export interface Conflict {
   readonly atRisk: readonly string[];
   /** The tip of an earlier conflict that is still open. */
   readonly openTip: string | undefined;
+  /** Where commits keep their hashes: the files that a rebase of its branch has put at the root. */
+  readonly strays: readonly string[];
   /** The files that one side deleted, if a person's `git merge` has other merge bases and so may keep them. */
   readonly deleted: readonly string[];
   /** What a person's `git merge` needs to keep to the folder. */

@@ -73,7 +73,9 @@ async function findSign(
   if (!head) return undefined;
   const markers = [conflictMarker(git, name, conflict.commit)];
   const known = [conflict.head, ...squashedTips(stored.state)];
-  const found = await findLanding(git, head, { name: conflict.tip, tip: image, markers, known, shape });
+  // Where commits keep their hashes, only the branch has their files in the folder.
+  const tip = shape.rewritesCommits ? image : imageOfConflict(conflict);
+  const found = await findLanding(git, head, { name: conflict.tip, tip, markers, known, shape });
   if (found) return found;
   const theirs = await folderOf(git, image, shape.rewritesCommits ? dir : "");
   for (const step of await listSteps(git, head, known)) if ((await folderOf(git, step, dir)) === theirs) return step;

@@ -24,6 +24,7 @@ import { mustGet } from "../../lib/maps.js";
 import type { FileChange } from "../../lib/stream/records.js";
 import { parentFolders } from "../../lib/text/paths.js";
 import { shortRef } from "../../lib/text/ref-name.js";
+import { findRemainingStrays } from "../landing/find-landing.js";
 import { markConflict, withoutMarkers } from "../landing/marker-files.js";
 import { advisePeople } from "./advise-merge.js";
 import type { Conflict, Conflicts, Restart } from "./conflict.js";
@@ -75,6 +76,7 @@ export async function mergeDiverged(
         resolved: resolution?.image,
         squashed: squashed && (await mergeBases(git, tip, [squashed]))[0],
         openTip: isOpen ? last.tip : undefined,
+        strays: isOpen && !run.shape.rewritesCommits ? await findRemainingStrays(git, head, tip) : [],
         deleted: merged.spansMove || folded.length > 0 ? merged.deleted : [],
         ...(await advisePeople(run, merger.folder, tip, merged)),
         canMoveBranch: canMove,

@@ -45,13 +45,17 @@ export async function stopAtConflicts(
   return { error: new MergeReposError("conflict", lines.join("\n"), { conflicts: details, warnings }), warnings };
 }
 
-function describe({ repo, files, canMoveBranch, openTip }: Conflict): string[] {
+function describe({ repo, files, canMoveBranch, openTip, strays }: Conflict): string[] {
   const lines = [`${repo}: its new commits conflict with the monorepo's in ${formatList(files, 20)}.`];
   if (!canMoveBranch)
     lines.push(
       `Someone has committed to ${branchOf(repo)}, so it stays as it is. If it was squashed or rebased, delete it.`,
     );
-  if (openTip) {
+  if (strays.length > 0)
+    lines.push(
+      `A rebase of ${branchOf(repo)} has put its files at the root: ${formatList(strays, 20)}. Revert those commits first.`,
+    );
+  else if (openTip) {
     lines.push(
       `An earlier update stopped at this conflict too, and nothing since then says that it was resolved. If a squash or a rebase did resolve it, and left out the file in ${MARKERS}/, say so with:\n  ${declareLanded(openTip)}`,
     );

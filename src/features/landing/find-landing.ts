@@ -86,7 +86,7 @@ export async function changedOnBranch(git: Git, head: string, tip: string): Prom
 }
 
 /** Where commits keep their hashes, they have their files at the root. These are the paths that their copies on `head` wrote there. */
-export async function findStrays(git: Git, head: string, tip: string): Promise<string[]> {
+async function findStrays(git: Git, head: string, tip: string): Promise<string[]> {
   const originals = await listCopyable(git, tip, [head]);
   const keys = new Set(originals.map(({ key }) => key));
   const copies = (await listCopyable(git, head, [tip])).filter(({ key }) => keys.has(key));
@@ -95,6 +95,13 @@ export async function findStrays(git: Git, head: string, tip: string): Promise<s
   // The files of a source at the root, and generated ones, belong there.
   const proposed = new Set(await changedOnBranch(git, head, tip));
   return [...(await pathsChangedBy(git, copies))].filter((path) => atRoot.has(path) && !proposed.has(path)).sort();
+}
+
+/** Those of them that people have not reverted. */
+export async function findRemainingStrays(git: Git, head: string, tip: string): Promise<string[]> {
+  const strays = await findStrays(git, head, tip);
+  const changed = new Set(strays.length > 0 ? await changedOnBranch(git, tip, head) : []);
+  return strays.filter((path) => changed.has(path));
 }
 
 async function findMarkedStep(git: Git, steps: string[], markers: readonly Marker[]): Promise<string | undefined> {

@@ -8,7 +8,7 @@ import { HEADS, type Refs } from "../../lib/git/refs/refs.js";
 import type { Git } from "../../lib/git/run/git.js";
 import { quote } from "../../lib/text/display.js";
 import { isWithin } from "../../lib/text/paths.js";
-import { changedOnBranch, findStrays } from "../landing/find-landing.js";
+import { changedOnBranch, findRemainingStrays } from "../landing/find-landing.js";
 import { declareLanded } from "../landing/marker-files.js";
 import { findPublishedState, type OpenProposal, type PublishedState, withStandIns } from "./published-state.js";
 import { redoIfOvertaken } from "./redo-proposal.js";
@@ -42,10 +42,9 @@ async function warnOfArrivals(
   const onHead = new Set(landed ? [] : await changedOnBranch(git, tip, head));
   if (onHead.size === 0) return [];
   const from = `The pull request from ${quote(branch)}`;
-  const copied = shapeOf(history).rewritesCommits ? [] : await findStrays(git, head, tip);
   const strays = pathWarning(
     "stray-files",
-    copied.filter((path) => onHead.has(path)),
+    shapeOf(history).rewritesCommits ? [] : await findRemainingStrays(git, head, tip),
     (list) =>
       `${from} was rebased, which has put the sources' files at the root of ${defaultBranch}, and not in their folders: ${list}. Revert those commits, and land the pull request by a merge or a squash.`,
   );

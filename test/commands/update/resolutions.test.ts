@@ -46,6 +46,17 @@ describe.each(shapes("subtree"))("%s: a conflict", (history) => {
   );
 });
 
+test("subtree: the files that a rebase of a conflict's branch has put at the root are named", async () => {
+  const box = new Sandbox();
+  const { a } = await firstRun(box, { history: "subtree" });
+  commitFiles(box.out, "Ours", { "a/B": "ours" });
+  a.graph("B");
+  await failure(box.update());
+  git(box.out, "rebase", "main", "merge-repos/a^0");
+  git(box.out, "checkout", "-B", "main");
+  expect((await failure(box.update())).message).toContain("has put its files at the root: B. Revert");
+});
+
 describe("a conflict that waits", () => {
   const raised = Sandbox.shared((box) => raiseConflict(box, "interleave"));
 
