@@ -56,8 +56,10 @@ const storedFit = z.object({
   rank: z.int(),
   /** The rank of the merge itself. */
   branchRank: z.int(),
-  /** Where a folder comes `from`. With a `base`, that commit's folder was merged with the timeline's. */
-  folders: z.array(z.object({ source: z.string(), from: id, base: id.optional() })),
+  /** Where a folder comes `from`. With a `base`, that commit's folder was merged with the timeline's, but for the files `kept`. */
+  folders: z.array(
+    z.object({ source: z.string(), from: id, base: id.optional(), kept: z.array(z.string()).optional() }),
+  ),
 });
 
 const storedSource = z.object({

@@ -13,13 +13,22 @@ import {
   readCommitters,
   writeCommits,
 } from "../../lib/git/history/write-commits.js";
+import { findEntries, isRegularFile, type TreeEntry } from "../../lib/git/objects/trees.js";
 import { GITMODULES } from "../../lib/gitmodules/gitmodules.js";
 import { byName, mustGet } from "../../lib/maps.js";
 import type { FileChange } from "../../lib/stream/records.js";
 import { joinPath } from "../../lib/text/paths.js";
 import { chooseAnchors, type Fitting } from "./choose-anchors.js";
 import { type Branch, listBranches } from "./list-branches.js";
-import { type MergedFolder, mergeFolders } from "./merge-folders.js";
+import { folderIn, type MergedFolder, mergeFolders } from "./merge-folders.js";
+
+type Taken = StoredFit["folders"][number];
+
+/** A merged folder, the changes that take the conflicts out of it, and what the state says of it. */
+interface Settled extends MergedFolder {
+  readonly changes: readonly FileChange[];
+  readonly record: Taken;
+}
 
 const MESSAGE = "Keep the monorepo's own changes\n\nWithout this commit, merging the branch would undo them.\n";
 
@@ -54,9 +63,10 @@ export async function fitBranches(
   );
   const jobs = toMerge.map(({ folder, ...job }) => ({ ...job, ...folder, theirs: folder.from, isInBoth: true }));
   const merges = await mergeFolders(staging.git, layouts, jobs);
-  const merged = new Map(toMerge.map(({ folder }, index) => [folder, merges[index]!]));
+  const merged = new Map<Taken, Settled>();
+  for (const [index, { folder }] of toMerge.entries()) merged.set(folder, await settle(run, folder, merges[index]!));
   // Where people's changes conflict with the branch, a merge must show that, so the branch may not get a newer merge base.
-  const hasConflict = (folder: StoredFit["folders"][number]): boolean => Boolean(merged.get(folder)?.conflicts.length);
+  const hasConflict = (folder: Taken): boolean => Boolean(merged.get(folder)?.conflicts.length);
   const possible = fittings.filter(({ branch, rank, folders }) => rank <= rankOf(branch) || !folders.some(hasConflict));
 
   const drafts: (CommitDraft & { fitting: Fitting })[] = [];
@@ -71,25 +81,44 @@ export async function fitBranches(
   for (const [{ fitting }, id] of await writeCommits(staging.git, drafts)) {
     const { branch, rank } = fitting;
     if (rank <= rankOf(branch) && (await treeOf(staging.git, id)) === (await treeOf(staging.git, branch.tip))) continue;
-    const folders = fitting.folders.map((folder) => (hasConflict(folder) ? { ...folder, base: undefined } : folder));
+    const folders = fitting.folders.map((folder) => merged.get(folder)?.record ?? folder);
     fits.set(branch, { id, over: branch.tip, rank, branchRank: Math.max(rank, rankOf(branch)), folders });
   }
   return withFits(written, fits);
+}
+
+/** A file that conflicts stays as the source has it. If a conflict has to do with a rename of people's, the whole folder does. */
+async function settle({ staging: { git }, layouts }: Run, taken: Taken, merged: MergedFolder): Promise<Settled> {
+  const { source, from, base } = taken;
+  const { conflicts } = merged;
+  if (conflicts.length === 0) return { ...merged, changes: [], record: taken };
+  const [theirs, before] = [await folderIn(git, layouts, from, source), await folderIn(git, layouts, base!, source)];
+  const found = await findEntries(git, [theirs, before], conflicts);
+  const fileIn = (tree: string, path: string): TreeEntry | undefined =>
+    found.get(tree)?.find(({ name }) => name === path);
+  const isSimple = (path: string): boolean => {
+    const entry = fileIn(theirs, path) ?? fileIn(before, path);
+    return entry !== undefined && isRegularFile(entry);
+  };
+  if (!conflicts.every(isSimple)) return { tree: theirs, conflicts, changes: [], record: { source, from } };
+  const changes = conflicts.map((name): FileChange => {
+    const [entry, path] = [fileIn(theirs, name), joinPath(dirIn(layouts.current, source), name)];
+    return entry ? { type: "modify", mode: entry.mode, path, content: entry.id } : { type: "delete", path };
+  });
+  return { ...merged, changes, record: { ...taken, kept: conflicts } };
 }
 
 /** The anchor's tree with the folders replaced. */
 async function compose(
   { staging: { git }, folders: all, layouts, output }: Run,
   { anchor, folders }: Fitting,
-  merged: ReadonlyMap<Fitting["folders"][number], MergedFolder>,
+  merged: ReadonlyMap<Taken, Settled>,
 ): Promise<FileChange[]> {
   const trees = new Map<string, string>();
   const files: TakenFile[] = [];
   for (const each of folders) {
     const folder = mustGet(byName(all), each.source);
-    const { tree, conflicts } = merged.get(each) ?? {};
-    const theirs = await folderOf(git, each.from, dirIn(layouts.of(each.from), folder.name));
-    trees.set(folder.dir, tree && conflicts?.length === 0 ? tree : theirs);
+    trees.set(folder.dir, merged.get(each)?.tree ?? (await folderIn(git, layouts, each.from, each.source)));
     files.push({ folder, blob: await fileOf(git, each.from, GITMODULES) });
   }
   for (const { folder } of files)
@@ -99,6 +128,7 @@ async function compose(
   return [
     placeTree("", await treeOf(git, anchor), git.format),
     ...[...trees].sort(([a], [b]) => a.length - b.length).map(([dir, tree]) => placeTree(dir, tree, git.format)),
+    ...folders.flatMap((each) => merged.get(each)?.changes ?? []),
     ...(await gitmodules.changesForMerge(await fileOf(git, anchor, GITMODULES), files, false)),
   ];
 }

@@ -41,7 +41,7 @@ export async function mergeFolders(git: Git, layouts: Layouts, jobs: readonly Fo
       [ours, true],
       [theirs, isInBoth],
     ] as const) {
-      const folder = placeTree(dir, await folderOf(git, side, dirIn(layouts.of(side), source)), git.format);
+      const folder = placeTree(dir, await folderIn(git, layouts, side, source), git.format);
       const parents = also ? [side, merged] : [side];
       drafts.push({ parents, committer: NOBODY, message: "", changes: [root, folder, ...around] });
     }
@@ -59,4 +59,9 @@ export async function mergeFolders(git: Git, layouts: Layouts, jobs: readonly Fo
     results.push({ tree: await folderOf(git, tree, dir), conflicts: inside });
   }
   return results;
+}
+
+/** The tree of a source's folder in a commit, wherever that has it. */
+export function folderIn(git: Git, layouts: Layouts, commit: string, source: string): Promise<string> {
+  return folderOf(git, commit, dirIn(layouts.of(commit), source));
 }

@@ -134,13 +134,16 @@ async function checkTakenFolder(
   }
   const [theirs] = taken.from;
   if (base && theirs && (threeWay || checker.quirks(run).mergedWholeTrees)) {
-    const isMerged = (file: string): boolean => isOwn(file) && !(dir === "" && wasEverHoisted(stored.state, file));
+    const isMerged = (file: string): boolean =>
+      isOwn(file) && !taken.kept?.includes(file) && !(dir === "" && wasEverHoisted(stored.state, file));
     path = await findMergeFault(
       checker,
       { name, ours: base, theirs, resolved: threeWay?.resolved, folded: threeWay?.folded, result },
       folderIn,
       isMerged,
     );
+    for (const file of taken.kept ?? [])
+      if ((await fileOf(output, result, file)) !== (await fileOf(output, await folderIn(theirs), file))) path ??= file;
   }
   if (path === undefined) return;
   const full = joinPath(dir, path);

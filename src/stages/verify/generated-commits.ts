@@ -21,8 +21,9 @@ export interface TakenSource {
   readonly name: string;
   /** The parents, one of which must have supplied its folder. */
   readonly from: readonly string[];
-  /** For a fit that merged the folder: the commit whose changes both sides count as having. */
+  /** For a fit that merged the folder: the commit whose changes both sides count as having, and the files left unmerged. */
   readonly base?: string;
+  readonly kept?: readonly string[];
   /** False if the parents may be there for another source's sake only. */
   readonly isCertain: boolean;
 }
@@ -56,8 +57,13 @@ export async function listGeneratedCommits(checker: Checker, lost: ReadonlySet<s
     const recorded = fit ?? bridge;
     if (fit && first !== fit.over) checker.fault({ commit: id, message: `commit ${id} has the wrong parents` });
     if (recorded) {
-      const folders = fit?.folders ?? [{ source: bridge!.source, from: bridge!.image, base: undefined }];
-      const takes = folders.map(({ source, from, base }) => ({ name: source, from: [from], base, isCertain: true }));
+      const folders = fit?.folders ?? [{ source: bridge!.source, from: bridge!.image }];
+      const takes = folders.map(({ source, from, ...merge }) => ({
+        name: source,
+        from: [from],
+        ...merge,
+        isCertain: true,
+      }));
       generated.set(id, { id, run, bases: [timeline[recorded.rank]], takes });
     } else if (id === marker) generated.set(id, { id, run, bases: [first], takes: [] });
     if (recorded || id === marker) continue;

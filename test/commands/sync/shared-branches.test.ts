@@ -30,10 +30,13 @@ test("a shared branch keeps people's changes that it descends from, as it moves 
   await verifyServer(box);
 });
 
-test("where those conflict with the source's branch, the warning names the files", async () => {
+test("a file in which those conflict stays as the source has it, and the warning names it", async () => {
   const box = new Sandbox();
   const report = await catchUpAfterHotfix(box, TEXT.replace("1", "other"));
-  expect(report.warnings).toMatchObject([{ code: "branch-undoes", paths: ["a/f", "a/hotfix"] }]);
+  expect(report.warnings).toMatchObject([{ code: "branch-undoes", paths: ["a/f"] }]);
+  expect(filesOn(box, "develop")).toContain("a/hotfix");
+  expect(show(serverOf(box), "develop:a/f")).toBe(TEXT.replace("1", "other"));
+  await verifyServer(box);
 });
 
 test("a shared branch keeps the folder of a third source when another joins it", async () => {

@@ -46,18 +46,20 @@ export function editInReview(game) {
 
 /**
  * Rebases `branch` onto the desk's. `wanted` settles conflicts; without it the rebase is given up, as on a forge. Returns the
- * files that several commits change, in which a rebase can differ from a merge whoever made the commits.
+ * files that several commits change, on either side, in which a rebase can differ from a merge whoever made the commits.
  */
 function rebase(game, desk, branch, wanted?) {
   const onto = desk.git("rev-parse", "HEAD");
   const log = desk.git("log", "--no-merges", "--name-only", "--format=", `HEAD..${branch}`).split("\n");
+  // A commit that brought nothing new when it was proposed is applied all the same.
+  const since = wanted ? [] : desk.git("diff", "--name-only", `${branch}...HEAD`).split("\n");
   let step = desk.tryGit("rebase", "--force-rebase", onto, desk.git("rev-parse", branch));
   while (!step.ok && wanted) {
     expect(desk.conflicts(), step.stderr).not.toEqual([]);
     desk.stage(wanted, desk.conflicts());
     step = desk.tryGit("rebase", "--continue");
   }
-  if (step.ok) return log.filter((path, index) => log.indexOf(path) !== index);
+  if (step.ok) return log.filter((path, index) => log.indexOf(path) !== index || since.includes(path));
   desk.git("rebase", "--abort");
   desk.git("checkout", "--detach", onto);
   game.count("rebases that git could not make");
