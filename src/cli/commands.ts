@@ -1,19 +1,17 @@
-import { writeFileSync } from "node:fs";
-import { dirname } from "node:path";
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { analyzeSources } from "../commands/analyze.js";
+import { lookupHashes } from "../commands/lookup.js";
+import { mergeRepos } from "../commands/merge.js";
+import { pushMerge } from "../commands/push.js";
+import { syncRepos } from "../commands/sync.js";
+import { verifyMerge } from "../commands/verify.js";
+import { initConfig, SCHEMA_FILE } from "../core/config/init.js";
 import { resolvePath } from "../core/config/text-file.js";
+import type { LookupResult } from "../core/state/lookup.js";
 import { formatAnalysis } from "../features/report/analysis-text.js";
 import { analysisPage } from "../features/report/pages.js";
 import { formatPush, formatSummary, formatSync, formatVerification } from "../features/report/summary.js";
-import {
-  analyzeSources,
-  initConfig,
-  lookupHashes,
-  type LookupResult,
-  mergeRepos,
-  pushMerge,
-  syncRepos,
-  verifyMerge,
-} from "../index.js";
 import { MergeReposError, messageOf, systemCode } from "../lib/errors.js";
 import { printable } from "../lib/text/display.js";
 import { toJson } from "../lib/text/json.js";
@@ -22,6 +20,8 @@ import { print, showResult, showWarnings } from "./output.js";
 import { withProgress } from "./progress.js";
 import { preparePageWriter, prepareReportFiles } from "./report-files.js";
 import { tuneEngine } from "./tune-engine.js";
+
+const SCHEMA_COPY = "merge-repos.schema.json";
 
 tuneEngine();
 
@@ -80,9 +80,12 @@ export async function lookup([config, ...hashes]: string[], flags: Flags, signal
 export function init(urls: string[], { write }: Flags): void {
   if (write === undefined) return print(toJson(initConfig(urls)));
   const file = resolvePath(".", write);
-  const text = toJson(initConfig(urls, { folder: dirname(file) }));
+  const text = toJson({ ...initConfig(urls, { folder: dirname(file) }), $schema: `./${SCHEMA_COPY}` });
   try {
     writeFileSync(file, `${text}\n`, { flag: "wx" });
+    // Beside the config, the schema goes with it to any machine.
+    if (!existsSync(join(dirname(file), SCHEMA_COPY)))
+      writeFileSync(join(dirname(file), SCHEMA_COPY), readFileSync(SCHEMA_FILE));
   } catch (error) {
     throw new MergeReposError(
       "usage",
@@ -91,7 +94,9 @@ export function init(urls: string[], { write }: Flags): void {
         : messageOf(error),
     );
   }
-  print(`Wrote ${printable(write)}. To preview the merge, run: merge-repos ${printable(write)} --dry-run`);
+  print(
+    `Wrote ${printable(write)}, with ${SCHEMA_COPY} beside it for editors. To preview the merge, run: merge-repos ${printable(write)} --dry-run`,
+  );
 }
 
 function describeLookup({ hash, status, matches }: LookupResult): string[] {

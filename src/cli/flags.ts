@@ -4,6 +4,8 @@ export interface Flags {
   force?: boolean;
   update?: boolean;
   dryRun?: boolean;
+  acceptRewrite?: string[];
+  acceptRules?: string[];
   report?: string;
   checklist?: string;
   write?: string;

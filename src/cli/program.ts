@@ -1,7 +1,7 @@
 import { createRequire } from "node:module";
 import { Command, InvalidArgumentError } from "commander";
-import { readSize, SIZE } from "../lib/text/size.js";
 import type * as Commands from "./commands.js";
+import { readSize, SIZE } from "../lib/text/size.js";
 import type { Flags } from "./flags.js";
 
 const OPTIONS = {
@@ -9,6 +9,8 @@ const OPTIONS = {
   force: ["--force", "replace an earlier result, once the new one is verified"],
   update: ["--update", "add the sources' new commits, branches and tags to an existing monorepo"],
   dryRun: ["--dry-run", "show the plan and its warnings without writing the monorepo"],
+  acceptRewrite: ["--accept-rewrite <name>", "follow this repo although its default branch was force-pushed"],
+  acceptRules: ["--accept-rules <name>", "apply this repo's changed filter rules from here on"],
   report: ["--report <file.html>", "also write the result as one HTML page"],
   checklist: ["--checklist <file.md>", "also write what is left to do as a Markdown task list"],
   write: ["--write <file>", "save the config in a new file"],
@@ -22,7 +24,9 @@ const OPTIONS = {
   verbose: ["-v, --verbose", "show lists in full, and each git command that runs"],
 } as const satisfies Record<keyof Flags, readonly [string, string]>;
 
-const PARSERS: Partial<Record<keyof Flags, (text: string) => number>> = {
+const PARSERS: Partial<Record<keyof Flags, (text: string, earlier?: string[]) => number | string[]>> = {
+  acceptRewrite: addToList,
+  acceptRules: addToList,
   jobs: parseCount,
   timeout: parseCount,
   maxRefs: parseCount,
@@ -43,7 +47,7 @@ export function createProgram(signal: AbortSignal): Command {
     for (const flag of flags) {
       const [syntax, help] = OPTIONS[flag];
       const parse = PARSERS[flag];
-      if (parse) command.option(syntax, help, parse);
+      if (parse) command.option(syntax, help, (text, earlier) => parse(text, earlier as string[] | undefined));
       else command.option(syntax, help);
     }
     command.addHelpText("after", `\nExamples:${examples.map((example) => `\n  merge-repos ${example}`).join("")}`);
@@ -61,7 +65,18 @@ export function createProgram(signal: AbortSignal): Command {
       .description("Merge many git repositories into one, with their histories interleaved by date.")
       .argument("<config>", 'a JSON file; "init" writes one'),
     "merge",
-    ["output", "force", "update", "dryRun", "report", "checklist", "jobs", ...COMMON_FLAGS],
+    [
+      "output",
+      "force",
+      "update",
+      "acceptRewrite",
+      "acceptRules",
+      "dryRun",
+      "report",
+      "checklist",
+      "jobs",
+      ...COMMON_FLAGS,
+    ],
     [
       "init ../api ../web --write config.json",
       "config.json --dry-run",
@@ -106,13 +121,28 @@ export function createProgram(signal: AbortSignal): Command {
   define(
     program.command("sync <config> <remote-url>").description("fetch the monorepo, update it, check it and push it"),
     "sync",
-    ["branch", "dryRun", "report", "checklist", "jobs", "maxRefs", "maxSize", ...COMMON_FLAGS],
+    [
+      "branch",
+      "acceptRewrite",
+      "acceptRules",
+      "dryRun",
+      "report",
+      "checklist",
+      "jobs",
+      "maxRefs",
+      "maxSize",
+      ...COMMON_FLAGS,
+    ],
     [
       "sync config.json git@github.com:acme/monorepo.git",
       "sync config.json git@github.com:acme/monorepo.git --branch sync",
     ],
   );
   return program;
+}
+
+function addToList(text: string, earlier: string[] = []): string[] {
+  return [...earlier, text];
 }
 
 function parseCount(text: string): number {

@@ -8,8 +8,9 @@ import type { MergeMode } from "../core/model/run.js";
 import type { Report } from "../core/report/report.js";
 import { type CommonOptions, type Session, withSession } from "../core/session.js";
 import { collectWarnings } from "../core/warning.js";
+import { type AcceptOptions, readAcceptOptions, withPermissions } from "../features/accept/accept-changes.js";
 import { stopAtConflicts, type StoppedRun } from "../features/conflicts/stop-at-conflicts.js";
-import { findTakenFolders, refuseTakenFolder } from "../features/output/folder-preconditions.js";
+import { findTakenFolders } from "../features/output/folder-preconditions.js";
 import { moveIntoPlace } from "../features/output/move-into-place.js";
 import { openDestination } from "../features/output/open-destination.js";
 import { requireUpdatable } from "../features/output/preconditions.js";
@@ -17,14 +18,18 @@ import { checkOut, stageRefs } from "../features/output/stage-result.js";
 import { updateInPlace } from "../features/output/update-in-place.js";
 import { replayLostRun } from "../features/recovery/replay-run.js";
 import { findUnrecordedImports, requireNoDuplicates } from "../features/recovery/unrecorded-images.js";
+import { withSoundCache } from "../features/sources/cache.js";
 import { type OpenedSources, openSources, withState } from "../features/sources/open-sources.js";
-import { MergeReposError, restate } from "../lib/errors.js";
+import { type Copy, findCopy } from "../features/takeover/find-copy.js";
+import { asCopied, isTakenOverInPart } from "../features/takeover/merge-copies.js";
+import { inRepo, MergeReposError, restate } from "../lib/errors.js";
+import { mustGet } from "../lib/maps.js";
 import { realPath } from "../lib/platform/disk-paths.js";
 import { MatchHider } from "../stages/inspect/hide-matches.js";
 import { verifyRun } from "../stages/verify/verify-output.js";
 import { type BuiltRun, readRun, writeRun } from "./build-run.js";
 
-export interface MergeOptions extends CommonOptions {
+export interface MergeOptions extends CommonOptions, AcceptOptions {
   /** Replace an earlier result. */
   force?: boolean;
   /** Add to the output, if there is one. */
@@ -43,12 +48,15 @@ export async function mergeRepos(input: string | ConfigInput, options: MergeOpti
     throw new MergeReposError("usage", "--force replaces the output and --update adds to it. Choose one.");
   const loaded = loadConfig(input, options.output);
   const config = { ...loaded, output: realPath(loaded.output) };
+  const mode = { force, update, dryRun, started, ...readAcceptOptions(options, config, update) };
   const hooks = await loadHooks(config, options.hooks);
-  const outcome = await withSession(options, dryRun ? undefined : config.output, (session) =>
-    runMerge(config, session, hooks, { force, update, dryRun, started }),
+  const outcome = await withSoundCache(config, options, (warnings) =>
+    withSession(options, dryRun ? undefined : config.output, (session) =>
+      runMerge(config, session, hooks, { ...mode, warnings }),
+    ),
   );
   if ("error" in outcome) throw outcome.error;
-  return outcome;
+  return isTakenOverInPart(outcome) ? mergeRepos(input, options) : outcome;
 }
 
 /** The stages of a merge, in a session that holds the lock on the output. */
@@ -60,8 +68,8 @@ export async function runMerge(
 ): Promise<Report | StoppedRun> {
   const { force, dryRun, started } = mode;
   const destination = await openDestination(config, session, mode);
-  const opened = await openSources(config, session, destination?.stored, hooks);
-  const accepted = await requireUpdatable(opened.sources, destination);
+  const opened = withPermissions(await openSources(config, session, destination?.stored, hooks), mode);
+  const checked = await requireUpdatable(opened.sources, destination);
   const hider = new MatchHider(config);
   const built = await build(config, session, destination, opened, mode).catch(restate((error) => hider.error(error)));
   if ("error" in built) return { ...built, error: hider.error(built.error) };
@@ -82,9 +90,10 @@ export async function runMerge(
     defaultBranch: config.defaultBranch,
     seconds: Math.round(performance.now() - started) / 1000,
     ...description,
-    warnings: collectWarnings([opened, ...(output ? [output] : []), accepted, built], config.sources).map((each) =>
-      hider.warning(each),
-    ),
+    warnings: collectWarnings(
+      [{ warnings: mode.warnings ?? [] }, ...(output ? [output] : []), checked, built],
+      config.sources,
+    ).map((each) => hider.warning(each)),
     todo: todo.map((each) => hider.todo(each)),
     verification,
   };
@@ -103,13 +112,16 @@ async function build(
   mode: MergeMode,
 ): Promise<BuiltRun | StoppedRun> {
   const taken = await findTakenFolders(opened.sources, output);
-  const takenNames = new Set(taken.map(({ name }) => name));
-  const read = await readRun(config, session, output, opened, takenNames, mode.proposal);
+
+  // A rollback makes the state forget the sources that came after it, and leaves their refs.
+  const mayHaveRefs = output?.stored?.state.runs.some(({ dropped }) => dropped) ? opened.sources : taken;
+  const withRefs = new Set(mayHaveRefs.map(({ name }) => name));
+  const read = await readRun(config, session, output, opened, withRefs, mode.proposal);
   const { run, results } = read;
-  const histories = results.map(({ filtered }) => filtered);
-  const unrecorded = await findUnrecordedImports(run, histories, taken.length > 0);
+
+  const unrecorded = await findUnrecordedImports(run, results, taken.length > 0);
   const recovered = await replayLostRun(run, results, unrecorded.guesses, async (earlier, sources, ends) => {
-    const built = await writeRun(await readRun(config, session, earlier, { ...opened, sources }, takenNames));
+    const built = await writeRun(await readRun(config, session, earlier, { ...opened, sources }, withRefs));
     if (!("updates" in built) || !ends.has(built.description.head)) return undefined;
     await stageRefs(built.run, built.updates, built.description.repos);
     await verifyRun(built.run, built.updates, built.originals);
@@ -117,11 +129,18 @@ async function build(
   });
   if (recovered) return build(config, session, recovered, withState(opened, recovered.stored), mode);
 
-  if (taken[0]) await refuseTakenFolder(taken[0], output);
-  const built = await writeRun(read);
+  const copies = new Map<string, Copy>();
+  for (const result of results.filter(({ source }) => taken.some(({ name }) => name === source.name))) {
+    const copy = await inRepo(result.source.name, () => findCopy(run, output!, result));
+    if (copy) copies.set(result.source.name, copy);
+  }
+  const built = await writeRun(read, copies);
+  if ("conflicting" in built)
+    return build(config, session, output, asCopied(opened, built, mustGet(copies, built.conflicting.repo), mode), mode);
   if ("restartFrom" in built)
     return build(config, session, built.restartFrom, withState(opened, built.restartFrom.stored), mode);
   requireNoDuplicates(run, unrecorded, "conflicts" in built ? built.maps : built.updates.stored.maps);
-  if (!("conflicts" in built)) return { ...built, warnings: [...unrecorded.warnings, ...built.warnings] };
+  if (!("conflicts" in built))
+    return { ...built, warnings: [...opened.warnings, ...unrecorded.warnings, ...built.warnings] };
   return stopAtConflicts(run, built.conflicts, mode);
 }

@@ -4,9 +4,11 @@ import { loadConfig, loadRemoteLocation } from "../core/config/load-config.js";
 import { cacheKey } from "../core/config/location.js";
 import type { ConfigInput } from "../core/config/schema.js";
 import { type LoadedHooks, loadHooks } from "../core/hooks/load-hooks.js";
+import type { MergeMode } from "../core/model/run.js";
 import type { SyncReport } from "../core/report/report.js";
 import { type Session, withSession } from "../core/session.js";
-import type { WithWarnings } from "../core/warning.js";
+import type { Warning, WithWarnings } from "../core/warning.js";
+import { type AcceptOptions, readAcceptOptions } from "../features/accept/accept-changes.js";
 import { openMerged } from "../features/output/open-output.js";
 import { combineReports } from "../features/pull-request/combine-reports.js";
 import { describePullRequest } from "../features/pull-request/describe-pull-request.js";
@@ -15,12 +17,15 @@ import { mirrorRemote } from "../features/remote/mirror-remote.js";
 import { findMovedBases } from "../features/remote/moved-bases.js";
 import { movedError } from "../features/remote/push-failure.js";
 import type { Overtaken } from "../features/remote/send-push.js";
+import { withSoundCache } from "../features/sources/cache.js";
+import { isTakenOverInPart } from "../features/takeover/merge-copies.js";
 import { MergeReposError, restate } from "../lib/errors.js";
 import { realPath } from "../lib/platform/disk-paths.js";
 import { type MergeOptions, runMerge } from "./merge.js";
 import { checkLimits, type PushOptions, pushTo } from "./push.js";
 
-export interface SyncOptions extends Omit<PushOptions, "output">, Pick<MergeOptions, "dryRun" | "hooks"> {
+export interface SyncOptions
+  extends Omit<PushOptions, "output">, AcceptOptions, Pick<MergeOptions, "dryRun" | "hooks"> {
   /** Push the result to this branch, for a pull request, and leave the default branch alone. */
   branch?: string;
 }
@@ -31,7 +36,7 @@ interface Job {
   readonly location: Location;
   readonly hooks: LoadedHooks;
   readonly options: SyncOptions;
-  readonly started: number;
+  readonly mode: MergeMode;
 }
 
 const MAX_ATTEMPTS = 5;
@@ -47,6 +52,8 @@ export async function syncRepos(
   const loaded = loadConfig(input);
   const location = loadRemoteLocation(url);
   if (options.branch !== undefined) requireBranchName(options.branch, loaded);
+  const { dryRun = false } = options;
+  const mode = { force: false, update: true, dryRun, started, ...readAcceptOptions(options, loaded, true) };
   const hooks = await loadHooks(loaded, options.hooks);
 
   const cached = loaded.cacheDir && realPath(join(loaded.cacheDir, `monorepo-${cacheKey(location.url)}`));
@@ -54,14 +61,17 @@ export async function syncRepos(
     const output = join(cached ?? realPath(outer.path()), "mirror.git");
     // Without a cache, a temporary one spares a second attempt from cloning the sources again.
     const config = { ...loaded, output, bare: true, cacheDir: loaded.cacheDir ?? outer.path("cache") };
-    const job = { config, location, hooks, options, started };
+    const tryOnce = (warnings: Warning[]): ReturnType<typeof syncOnce> =>
+      withSession(options, output, (session) =>
+        syncOnce({ config, location, hooks, options, mode: { ...mode, warnings } }, session),
+      );
     let earlier: SyncReport | undefined;
     for (let attempt = 1; ; attempt++) {
-      const { report, moved, warnings } = await withSession(options, output, (session) => syncOnce(job, session)).catch(
+      const { report, moved, warnings } = await withSoundCache(config, options, tryOnce, [output]).catch(
         restate(({ message }) => ({ message: message.replaceAll(output, location.displayUrl) })),
       );
       if (report) earlier = earlier ? combineReports(earlier, report) : report;
-      if (earlier && moved.length === 0) return earlier;
+      if (earlier && moved.length === 0 && !(report && isTakenOverInPart(report))) return earlier;
       if (attempt < MAX_ATTEMPTS) continue;
       const message = `The remote changed during each of ${MAX_ATTEMPTS} attempts. ${movedError(moved).message}`;
       throw new MergeReposError("push", message, { moved, warnings });
@@ -71,10 +81,10 @@ export async function syncRepos(
 
 /** `moved` has the refs that someone changed during the push. There is no report if that made the push fail. */
 async function syncOnce(
-  { config, location, hooks, options, started }: Job,
+  { config, location, hooks, options, mode }: Job,
   session: Session,
 ): Promise<Overtaken & WithWarnings & { report?: SyncReport }> {
-  const { branch, dryRun = false } = options;
+  const [{ branch }, { dryRun, started }] = [options, mode];
   const remote = location.displayUrl;
   const { git, server } = await mirrorRemote(config, location, session);
   const start = git && branch !== undefined ? await startPullRequest(git, server.refs, config, branch) : undefined;
@@ -82,8 +92,8 @@ async function syncOnce(
   const warnings = [...(start?.warnings ?? [])];
   // What a run found may be said only once, so it goes with a failure too.
   const withWarnings = restate(({ details }) => (warnings.length > 0 ? { details: { ...details, warnings } } : {}));
-  const mode = { force: false, update: true, dryRun, started, resolveOn, proposal: start && { onto: start.onto } };
-  const outcome = await runMerge(config, session, hooks, mode).catch(withWarnings);
+  const proposal = start && { onto: start.onto };
+  const outcome = await runMerge(config, session, hooks, { ...mode, resolveOn, proposal }).catch(withWarnings);
   warnings.push(...outcome.warnings);
   if (dryRun)
     return "error" in outcome

@@ -5,6 +5,7 @@ import { type CommonOptions, withSession } from "../core/session.js";
 import { isBeside } from "../core/state/claimed-refs.js";
 import { openMerged } from "../features/output/open-output.js";
 import { requireSameSettings, requireSameShape } from "../features/output/preconditions.js";
+import { withSoundCache } from "../features/sources/cache.js";
 import { openSources } from "../features/sources/open-sources.js";
 import { readRawHistory } from "../stages/read/read-commits.js";
 import { importedPart } from "../stages/read/read-range.js";
@@ -14,17 +15,19 @@ import { verifyOutput } from "../stages/verify/verify-output.js";
 /** Checks the output against the sources and its own object store. It throws on any fault. */
 export async function verifyMerge(input: string | ConfigInput, options: CommonOptions = {}): Promise<VerifyResult> {
   const config = loadConfig(input, options.output);
-  return withSession(options, undefined, async (session) => {
-    const output = await openMerged(config, session);
-    requireSameShape(config, output.stored.state);
-    const { sources } = await openSources(config, session, output.stored);
-    await requireSameSettings(sources);
-    const originals = await session.forEachSource("read", sources, async (source, onStep) => ({
-      source,
-      raw: await readRawHistory(source, await importedPart(source), onStep),
-    }));
-    const verification = await verifyOutput(config, output, originals, session.onProgress);
-    const heldRefs = [...output.refs.keys()].filter(isBeside).sort();
-    return { ...verification, drift: await findDrift(output), pullRequest: output.pullRequest, heldRefs };
-  });
+  return withSoundCache(config, options, () =>
+    withSession(options, undefined, async (session) => {
+      const output = await openMerged(config, session);
+      requireSameShape(config, output.stored.state);
+      const { sources } = await openSources(config, session, output.stored);
+      await requireSameSettings(sources);
+      const originals = await session.forEachSource("read", sources, async (source, onStep) => ({
+        source,
+        raw: await readRawHistory(source, await importedPart(source), onStep),
+      }));
+      const verification = await verifyOutput(config, output, originals, session.onProgress);
+      const heldRefs = [...output.refs.keys()].filter(isBeside).sort();
+      return { ...verification, drift: await findDrift(output), pullRequest: output.pullRequest, heldRefs };
+    }),
+  );
 }

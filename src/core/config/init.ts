@@ -1,8 +1,10 @@
+import { existsSync } from "node:fs";
 import { isAbsolute, relative, resolve, sep } from "node:path";
 import { fileURLToPath } from "node:url";
 import { MergeReposError } from "../../lib/errors.js";
 import { readOriginUrl } from "../../lib/git/network/origin-url.js";
 import { withoutCredentials } from "../../lib/text/credentials.js";
+import { quote } from "../../lib/text/display.js";
 import type { Location } from "./config.js";
 import { HOIST_VALUES } from "./hoist-values.js";
 import { defaultName, readLocation } from "./location.js";
@@ -18,6 +20,13 @@ export interface InitOptions {
 const GITHUB_OR_GITLAB_URL =
   /^(?:[a-z+]+:\/\/)?(?:[^@/]+@)?(?:www\.)?(?:github|gitlab)\.[\w.-]+(?::\d+\/|[:/])([\w.-]+(?:\/[\w.-]+?)+)(?:\.git)?\/*$/i;
 
+/** A repository on these hosts has two parts in its path. The groups are the host and the owner. */
+const ORGANISATION_URL =
+  /^(?:[a-z+]+:\/\/)?(?:[^@/]+@)?(?:www\.)?(github\.com|gitlab\.com|bitbucket\.org|codeberg\.org)[:/](?:(?:orgs|groups)\/([\w.-]+)(?:\/.*)?|([\w.-]+)\/*(?:\?.*)?)$/i;
+
+/** The schema that ships with this version. A config names it by a relative path, so that editors need no network. */
+export const SCHEMA_FILE = fileURLToPath(new URL("../../../dist/schema.json", import.meta.url));
+
 /** A starting config for some URLs or paths. Credentials in them are left out, as a config tends to be shared. */
 export function initConfig(urls: readonly string[], { folder = "." }: InitOptions = {}): ConfigInput {
   if (urls.length === 0) throw new MergeReposError("usage", "Name at least one URL or path.");
@@ -25,6 +34,18 @@ export function initConfig(urls: readonly string[], { folder = "." }: InitOption
   const locations = urls.flatMap(
     (url, index) => problems.attempt(`argument ${index + 1}`, () => readLocation(url, ".")) ?? [],
   );
+  for (const [index, url] of urls.entries()) {
+    const [, host, group, owner = group] = (!existsSync(url) && ORGANISATION_URL.exec(url.trim())) || [];
+    const list =
+      host?.toLowerCase() === "github.com"
+        ? `; "gh repo list ${owner} --limit 1000 --json url --jq '.[].url'" prints them`
+        : "";
+    if (owner)
+      problems.add(
+        `argument ${index + 1}`,
+        `is the organisation or user ${quote(owner)}, not a repository. Name the URL of each repository${list}`,
+      );
+  }
   problems.throwIfAny("The list of repos");
 
   const names = distinctNames(locations);
@@ -38,7 +59,12 @@ export function initConfig(urls: readonly string[], { folder = "." }: InitOption
       ...(issueReferences && { issueReferences }),
     };
   });
-  return { $schema: schemaPath(folder), output: "monorepo", hoist: [...HOIST_VALUES], repos };
+  return {
+    $schema: "./node_modules/merge-repos/dist/schema.json",
+    output: "monorepo",
+    hoist: [...HOIST_VALUES],
+    repos,
+  };
 }
 
 /** Keeps `${VARIABLE}` and `~` as they were written, drops credentials, and makes other paths relative to `folder`. */
@@ -65,13 +91,6 @@ function distinctNames(locations: readonly Location[]): string[] {
     taken.add(unique.toLowerCase());
     return unique;
   });
-}
-
-/** The path of the schema that ships with this version, so that editors need no network. */
-function schemaPath(folder: string): string {
-  const url = new URL("../../../dist/schema.json", import.meta.url);
-  const path = relativePath(folder, fileURLToPath(url));
-  return path.startsWith("../") ? url.href : path;
 }
 
 function relativePath(folder: string, target: string): string {

@@ -11,12 +11,18 @@ const HINTS: Record<string, string> = {
   InvalidSymbol: ' (keys and strings need straight double quotes: ")',
 };
 
+/** Long lists belong in rule files, which may be larger. The parser calls itself for each level. */
+const MAX_BYTES = 4 * 1024 * 1024;
+const MAX_DEPTH = 100;
+
 const writtenKeys = new WeakMap<object, readonly string[]>();
 
 /** Reads JSON that may have comments and trailing commas. A key given twice is a problem, as one would be ignored. */
 export function readJsonFile(path: string, problems: Problems): { value: unknown } | undefined {
-  const text = problems.attempt("file", () => readTextFile(path));
+  const text = problems.attempt("file", () => readTextFile(path, MAX_BYTES));
   if (text === undefined) return undefined;
+  if (isTooDeep(text))
+    return void problems.add("file", `has more than ${MAX_DEPTH} levels of brackets, so it is not a config`);
   const position = (line: number, column: number): string => `line ${line + 1}, column ${column + 1}`;
   const options = { allowTrailingComma: true };
   const keysOfOpenObjects: Set<string>[] = [];
@@ -47,6 +53,18 @@ export function readJsonFile(path: string, problems: Problems): { value: unknown
 /** An object's keys in the order of the file that it came from. JavaScript itself puts keys such as "2023" first. */
 export function keysAsWritten(object: object): readonly string[] {
   return writtenKeys.get(object) ?? Object.keys(object);
+}
+
+function isTooDeep(text: string): boolean {
+  const scanner = jsonc.createScanner(text, true);
+  const open: string[] = [];
+  while (open.length <= MAX_DEPTH && scanner.getPosition() < text.length) {
+    scanner.scan();
+    const token = text[scanner.getTokenOffset()];
+    if (token === "[" || token === "{") open.push(token === "[" ? "]" : "}");
+    else if (token === open.at(-1)) open.pop();
+  }
+  return open.length > MAX_DEPTH;
 }
 
 function valueOf(node: Jsonc.Node | undefined): unknown {

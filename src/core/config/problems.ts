@@ -4,6 +4,8 @@ import { BadValue, MergeReposError } from "../../lib/errors.js";
 import { withoutCredentials } from "../../lib/text/credentials.js";
 import { formatCount, printable } from "../../lib/text/display.js";
 
+const MAX_SHOWN = 50;
+
 /** Gathers everything that is wrong with a config, so that it can all be reported at once. */
 export class Problems {
   readonly #found = new Map<string, { path: string; message: string }>();
@@ -40,7 +42,10 @@ export class Problems {
       const keyPath = path ? `${path}.${key}` : key;
       const schema = Object.hasOwn(shape, key) ? shape[key] : undefined;
       if (!schema) {
-        this.add(keyPath, `unknown key${hint(key) ?? suggest(key, Object.keys(shape))}`);
+        this.add(
+          keyPath,
+          `unknown key${this.#found.size < MAX_SHOWN ? (hint(key) ?? suggest(key, Object.keys(shape))) : ""}`,
+        );
         continue;
       }
       const result = schema.safeParse(value);
@@ -54,10 +59,16 @@ export class Problems {
 
   throwIfAny(title: string): void {
     if (this.#found.size === 0) return;
-    const lines = [...this.#found.keys()].map((line) => `\n  ${printable(withoutCredentials(line))}`);
-    throw new MergeReposError("config", `${title} has ${formatCount(lines.length, "problem")}:${lines.join("")}`, {
-      problems: [...this.#found.values()],
-    });
+    const shown = [...this.#found].slice(0, MAX_SHOWN);
+    const lines = shown.map(([line]) => `\n  ${printable(withoutCredentials(line))}`);
+    const cut = shown.length < this.#found.size ? `, of which the first ${MAX_SHOWN} are` : "";
+    throw new MergeReposError(
+      "config",
+      `${title} has ${formatCount(this.#found.size, "problem")}${cut}:${lines.join("")}`,
+      {
+        problems: shown.map(([, problem]) => problem),
+      },
+    );
   }
 }
 

@@ -16,16 +16,16 @@ export function resolvePath(base: string, path: string): string {
 }
 
 /** Reads a file as editors and shells save it: UTF-8 or UTF-16, with or without a byte-order mark, any line ending. */
-export function readTextFile(path: string): string {
-  const text = decode(readBytes(path), path).replace(/\r*\n|\r/g, "\n");
+export function readTextFile(path: string, maxBytes = MAX_FILE_BYTES): string {
+  const text = decode(readBytes(path, maxBytes), path).replace(/\r*\n|\r/g, "\n");
   // Files joined with `cat` keep a byte-order mark at the start of each part.
   return text.replace(/^\ufeff+/gm, "");
 }
 
-function readBytes(path: string): Buffer {
+function readBytes(path: string, maxBytes: number): Buffer {
   try {
-    if (statSync(path).size > MAX_FILE_BYTES)
-      throw new BadValue(`${path} is larger than the limit of ${formatSize(MAX_FILE_BYTES)}`);
+    if (statSync(path).size > maxBytes)
+      throw new BadValue(`${path} is larger than the limit of ${formatSize(maxBytes)}`);
     return readFileSync(path);
   } catch (error) {
     const code = systemCode(error);

@@ -32,6 +32,14 @@ export interface FolderStatus {
   readonly diverged: boolean;
   /** Images that the state names but no ref reaches, because people deleted or rewrote their branch. */
   readonly lostImages: ReadonlySet<string>;
+  /** Its default branch no longer has the imported tip. */
+  readonly isRewritten?: boolean;
+  /** From this run on, its rules make something else of the same commits; and whether that changes the folder. */
+  readonly newRules?: { readonly changeFolder: boolean };
+  /** Its new commits include some that it once had, and dropped in a rewrite. */
+  readonly regainsCommits?: boolean;
+  /** For a new source: the commit of the output in which its folder is a copy of one of its commits. */
+  readonly copy?: string;
 }
 
 /** The output's refs, and what has happened to them since the last run. */
@@ -39,6 +47,8 @@ export interface RefStatus extends Partial<WithWarnings> {
   readonly refs: Refs;
   /** Those of the commits that runs set branches to which no branch or tag reaches any more. */
   readonly unreachable: ReadonlySet<string>;
+  /** As `<source> <commit>`, the tips of the branches that are deleted on either side, and that their source has merged. */
+  readonly mergedInSource?: ReadonlySet<string>;
   /** The branches that a run moved without that ever reaching this repository. */
   readonly undelivered: ReadonlySet<string>;
   /** The commits that nothing new may descend from: those that were left out of the default branch, and their descendants. */

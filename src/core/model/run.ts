@@ -4,13 +4,17 @@ import type { Config } from "../config/config.js";
 import type { Session } from "../session.js";
 import type { Shape } from "../shapes/shape.js";
 import type { Layouts, MovableFolder } from "../state/layouts.js";
+import type { WithWarnings } from "../warning.js";
 import type { OpenedOutput } from "./output.js";
 
-/** How a merge was asked for. */
-export interface MergeMode {
+/** How a merge was asked for, and what there is to say already. */
+export interface MergeMode extends Partial<WithWarnings> {
   readonly force: boolean;
   readonly update: boolean;
   readonly dryRun: boolean;
+  /** The names of the sources that may have a rewritten default branch, and of those that may have other filter rules. */
+  readonly acceptRewrite: readonly string[];
+  readonly acceptRules: readonly string[];
   /** When the command began, by `performance.now()`. */
   readonly started: number;
   /** Where people resolve a conflict, if they cannot do so in the output. */

@@ -6,8 +6,9 @@ import { hasPathRules, type SourceConfig, stripsBlobs } from "../config/config.j
 import type { Folder } from "../folder.js";
 import type { HookRunner } from "../hooks/hook-runner.js";
 import { INLINE_HOOKS } from "../hooks/load-hooks.js";
+import { anchorOf } from "../state/accepted.js";
 import { type CommitMap, versionsOf } from "../state/commit-maps.js";
-import { firstImportOf, type StoredSource } from "../state/state.js";
+import type { StoredAcceptance, StoredSource } from "../state/state.js";
 
 /** A source that is on this machine and ready to be read. */
 export interface OpenedSource extends Folder {
@@ -30,6 +31,12 @@ export interface OpenedSource extends Folder {
   readonly settings: Readonly<Record<string, string>>;
   /** Undefined if no earlier run imported the source. */
   readonly previous: PreviousImport | undefined;
+  /** The pull requests that this run has taken out of `refs`, because they lack LFS objects. */
+  readonly withheld?: readonly string[];
+  /** What `--accept-rewrite` and `--accept-rules` allow. */
+  readonly mayChange?: { readonly history: boolean; readonly rules: boolean };
+  /** What this run makes use of that for. It is set just before the source is read. */
+  readonly accepted?: Pick<StoredAcceptance, "lostTip" | "settings">;
 }
 
 /** The source itself if it is a local repository, and otherwise a clone of it. */
@@ -43,14 +50,15 @@ export interface PreviousImport {
   readonly map: CommitMap;
 }
 
-/** The tip of the default branch in the run that first imported the source. Rules that go by the tip go by this one. */
-export function firstTipOf({ previous, tip }: OpenedSource): string {
-  return previous ? firstImportOf(previous.record).id : tip;
+/** Rules that go by the tip go by this one, so that they give the same result in every update. */
+export function anchorTipOf({ previous, accepted, tip }: OpenedSource): string {
+  return previous && !accepted ? anchorOf(previous.record).id : tip;
 }
 
-/** Whether a commit came with the run that first imported the source, and not with a later one. */
-export function isFromFirstImport({ previous }: OpenedSource, commit: string): boolean {
-  return !previous || versionsOf(previous.map.get(commit)).at(-1)?.run === firstImportOf(previous.record).run;
+/** Whether a commit came after the run that took that tip. */
+export function cameAfterAnchor({ previous, accepted }: OpenedSource, commit: string): boolean {
+  if (!previous || accepted) return false;
+  return (versionsOf(previous.map.get(commit)).at(-1)?.run ?? Infinity) > anchorOf(previous.record).run;
 }
 
 /** Whether the `branches`, `tags` or `pullRequests` key takes a ref, given by its full name. */

@@ -2,7 +2,7 @@ import type { Refs } from "../../lib/git/refs/refs.js";
 import type { Report, TodoItem } from "../report/report.js";
 import type { CommitMaps } from "../state/commit-maps.js";
 import type { StateIndex } from "../state/state-index.js";
-import type { State, StoredFit, StoredMerge, StoredRef, StoredStandIn } from "../state/state.js";
+import type { State, StoredAlignment, StoredFit, StoredMerge, StoredRef, StoredStandIn } from "../state/state.js";
 import type { WithWarnings } from "../warning.js";
 
 /** The commits and tags that a run has put into the staging repository. No ref points at them yet. */
@@ -14,6 +14,7 @@ export interface WrittenHistory extends WithWarnings {
   readonly threeWayMerges: readonly StoredMerge[];
   readonly standIns: readonly StoredStandIn[];
   readonly fits: readonly StoredFit[];
+  readonly aligned: readonly StoredAlignment[];
   /** The commit maps of all sources, with this run's commits in them. */
   readonly maps: CommitMaps;
   /** For all sources by name, the last commit that has the folder exactly as the source had it. */

@@ -1,7 +1,10 @@
+// A plan while a shape is building it. Nothing outside the plan stage sees it in this changeable form.
+
 import type { Commits } from "../../lib/git/format/commit.js";
 import { mustGet } from "../../lib/maps.js";
 import type { Folder } from "../folder.js";
 import type { LeftOut, LeftOutImages } from "../left-out.js";
+import type { FolderStatus } from "../model/output.js";
 import {
   type ExistingCommit,
   existingCommit,
@@ -13,8 +16,6 @@ import {
   type StandIn,
   type TakenFolder,
 } from "./plan.js";
-
-// A plan while a shape is building it. Nothing outside the plan stage sees it in this changeable form.
 
 type Mutable<T> = { -readonly [Key in keyof T]: T[Key] };
 
@@ -35,10 +36,14 @@ export interface SourceDraft {
   readonly commits: Commits;
   /** The kept commit at the tip of the default branch; undefined if filters left none. */
   readonly tip: string | undefined;
+  /** That tip in the source. */
+  readonly sourceTip: string;
   /** The kept commits that its other moving refs lead to. */
   readonly refTips: readonly string[];
   /** Undefined for a source that no earlier run imported. */
   readonly previous: PreviousImages | undefined;
+  /** What has happened to its folder in the output. */
+  readonly status: FolderStatus;
   readonly images: Map<string, OutputCommit>;
   readonly folded: Map<string, Image>;
   readonly standIns: Map<string, StandIn>;
@@ -54,8 +59,12 @@ export interface PreviousImages {
   readonly has: (id: string) => boolean;
   /** The last commit of the output that has the folder exactly as the source had it. */
   readonly lastSyncedCommit: string | undefined;
-  /** People have changed the folder since then. */
-  readonly diverged: boolean;
+  /** That is an aligning commit, so the image of `tip` may have other files. */
+  readonly isAligned: boolean;
+  /** Whether the commit's image was made under other rules than today's. */
+  readonly hasEarlierRules: (id: string) => boolean;
+  /** The kept commits at which aligning commits have met conflicts since the last run, oldest first. */
+  readonly alignedConflicts: readonly string[];
   readonly timelineRanks: () => number[];
 }
 
@@ -68,9 +77,9 @@ export function movedSources({ sources }: PlanDraft): MovedSource[] {
   );
 }
 
-/** The moved sources whose new commits can go straight onto the default branch, as nobody has changed their folders. */
+/** The moved sources whose new commits can go straight onto the default branch, as they go on from what their folders have. */
 export function appendableSources(draft: PlanDraft): MovedSource[] {
-  return movedSources(draft).filter(({ previous }) => !previous?.diverged);
+  return movedSources(draft).filter(({ status }) => !status.diverged && !status.isRewritten);
 }
 
 /** The image that this run or an earlier one gives a commit. */
@@ -149,6 +158,15 @@ export function addMerge(
   return merge;
 }
 
+/** A source's folder as of its commit `id`, for a merge of `from`. An image that earlier rules made has the wrong files. */
+export function takeFolder({ folder, commits, previous }: SourceDraft, id: string, from: OutputCommit): TakenFolder {
+  return {
+    folder,
+    from,
+    aligned: from.kind === "existing" && previous?.hasEarlierRules(id) ? mustGet(commits, id) : undefined,
+  };
+}
+
 /** Brings the folders of some sources onto the default branch with one merge. `from` gives the commit that has each. */
 export function mergeIntoHead(
   draft: PlanDraft,
@@ -156,7 +174,7 @@ export function mergeIntoHead(
   from: (source: MovedSource) => OutputCommit,
 ): void {
   if (sources.length === 0) return;
-  const takes = sources.map((source) => ({ folder: source.folder, from: from(source) }));
+  const takes = sources.map((source) => takeFolder(source, source.tip, from(source)));
   draft.head = addMerge(draft, draft.head, takes);
   for (const source of sources) source.syncedCommit = draft.head;
 }

@@ -11,6 +11,7 @@ import {
   type MovedSource,
   type PlanDraft,
   type SourceDraft,
+  takeFolder,
 } from "./draft.js";
 import type { OutputCommit } from "./plan.js";
 import { median, trustedDates } from "./trusted-dates.js";
@@ -89,7 +90,7 @@ function addLine(
   let end = start;
   for (const { source, id, previousId, isImported } of steps) {
     if (isImported) {
-      end = source.syncedCommit = addMerge(draft, end, [{ folder: source.folder, from: imageOf(draft, source, id) }]);
+      end = source.syncedCommit = addMerge(draft, end, [takeFolder(source, id, imageOf(draft, source, id))]);
       continue;
     }
     const image = addImage(draft, source, id, {

@@ -1,9 +1,9 @@
+// A plan lists the output's new commits. Each has the tree of its `base`, with some folders replaced.
+// docs/history.md defines mainline, timeline and image.
+
 import type { SourceCommit } from "../../lib/git/format/commit.js";
 import type { Folder } from "../folder.js";
 import type { WithWarnings } from "../warning.js";
-
-// A plan lists the output's new commits. Each has the tree of its `base`, with some folders replaced.
-// docs/history.md defines mainline, timeline and image.
 
 export interface Plan extends WithWarnings {
   /** Parents first. */
@@ -80,6 +80,8 @@ export interface GeneratedMerge extends PlannedCommit {
 export interface TakenFolder {
   readonly folder: Folder;
   readonly from: OutputCommit;
+  /** The source's commit that has that state, where `from` may not. It has no tree if the filters leave nothing of it. */
+  readonly aligned?: { readonly id: string; readonly tree?: string };
 }
 
 export function existingCommit(id: string, rank = -1): ExistingCommit {

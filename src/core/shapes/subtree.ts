@@ -1,4 +1,5 @@
 import { mainline } from "../../lib/graph/mainline.js";
+import { mustAlign } from "../plan/align-folders.js";
 import {
   addMerge,
   appendableSources,
@@ -20,7 +21,8 @@ export const subtree: Shape = {
     for (const { commits, images, previous } of draft.sources)
       for (const id of commits.keys()) if (!previous?.has(id)) images.set(id, existingCommit(id));
     mergeIntoHead(draft, appendableSources(draft), (source) => imageOf(draft, source, source.tip));
-    for (const source of movedSources(draft)) source.syncedCommit ??= moveIntoFolder(draft, source);
+    for (const source of movedSources(draft))
+      if (!mustAlign(source)) source.syncedCommit ??= moveIntoFolder(draft, source);
   },
 };
 

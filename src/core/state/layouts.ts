@@ -69,3 +69,12 @@ export function innerFolders(layout: Layout, name: string): string[] {
     .filter((dir) => dir !== own && isWithin(dir, own))
     .map((dir) => relativeTo(dir, own));
 }
+
+/** The folder that the state gives a source which has left the config, once another has its own. No commit has it. */
+export function retiredDir(name: string): string {
+  return `${MARKERS}-retired/${name}`;
+}
+
+export function isRetired({ name, dir }: Folder): boolean {
+  return dir === retiredDir(name);
+}

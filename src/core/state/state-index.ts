@@ -7,6 +7,7 @@ import {
   lastRunOf,
   squashedTips,
   type State,
+  type StoredAlignment,
   type StoredRef,
   type StoredRun,
   type StoredSource,
@@ -52,6 +53,10 @@ export class StateIndex {
 
   get standIns(): StoredStandIn[] {
     return this.state.runs.flatMap(({ standIns }) => standIns ?? []);
+  }
+
+  get alignments(): StoredAlignment[] {
+    return this.state.runs.flatMap(({ aligned }) => aligned ?? []);
   }
 
   /** The commit that has only the sources' files, for a branch that a run set to `id`. */

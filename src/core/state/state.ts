@@ -1,6 +1,6 @@
-import * as z from "zod";
-
 // What a run stores under STATE_REF. docs/state.md describes it; every later release must be able to read it.
+
+import * as z from "zod";
 
 export const STATE_REF = "refs/merge-repos/state";
 export const STATE_FORMAT = 3;
@@ -21,6 +21,8 @@ const storedRef = z.object({
   shared: z.boolean().optional(),
   /** People deleted it from the output. */
   removed: z.boolean().optional(),
+  /** Its source has deleted it, and a run has warned of that. */
+  gone: z.boolean().optional(),
 });
 
 const storedConflict = z.object({
@@ -29,6 +31,8 @@ const storedConflict = z.object({
   tip: id,
   /** The image of `commit`, if the branch has a marker on top of it. */
   image: id.optional(),
+  /** That image is an aligning commit. */
+  aligned: z.boolean().optional(),
   /** The tip of the default branch and the source's folder at the time. */
   head: id,
   dir: z.string(),
@@ -62,6 +66,19 @@ const storedFit = z.object({
   ),
 });
 
+/** A change that a run was told to accept. From then on, the rules that go by the tip go by this `tip`. */
+const storedAcceptance = z.object({
+  run: z.int(),
+  tip: id,
+  /** The imported tip that the source no longer had. */
+  lostTip: id.optional(),
+  /** The settings until then, if the rules make something else of the same commits from this run on. */
+  settings: z.record(z.string(), z.string()).optional(),
+});
+
+/** A generated commit that gives a source's folder the files of its `commit`, whatever its parents have. */
+const storedAlignment = z.object({ id, source: z.string(), commit: id });
+
 const storedSource = z.object({
   name: z.string(),
   dir: z.string(),
@@ -84,6 +101,9 @@ const storedSource = z.object({
   hasLfsPointers: z.boolean().optional(),
   /** Its last run had `"lfs": false`. */
   withoutLfs: z.boolean().optional(),
+  accepted: z.array(storedAcceptance).optional(),
+  /** The pull requests that its last run left out, because they lack LFS objects. */
+  withheld: z.array(z.string()).optional(),
 });
 
 const storedRun = z.object({
@@ -101,6 +121,7 @@ const storedRun = z.object({
   marker: id.optional(),
   standIns: z.array(storedStandIn).optional(),
   fits: z.array(storedFit).optional(),
+  aligned: z.array(storedAlignment).optional(),
   /** For a pull request: the tip of the default branch that it builds on. */
   onto: id.optional(),
   /** Its pull request was made again by a later run, so the default branch never gets these commits. */
@@ -143,13 +164,15 @@ export type StoredConflict = DeepReadonly<z.infer<typeof storedConflict>>;
 export type StoredMerge = DeepReadonly<z.infer<typeof storedMerge>>;
 export type StoredStandIn = DeepReadonly<z.infer<typeof storedStandIn>>;
 export type StoredFit = DeepReadonly<z.infer<typeof storedFit>>;
+export type StoredAcceptance = DeepReadonly<z.infer<typeof storedAcceptance>>;
+export type StoredAlignment = DeepReadonly<z.infer<typeof storedAlignment>>;
 export type StoredRef = DeepReadonly<z.infer<typeof storedRef>>;
 
 /** The oldest format that can hold a state. So a monorepo that needs nothing newer keeps its hashes, and earlier releases open it. */
 export function formatFor({ runs, sources }: Omit<State, "format">): State["format"] {
   const needsNewest =
-    runs.some((run) => run.landed ?? run.marker ?? run.fits ?? run.dropped) ||
-    sources.some(({ conflicts }) => conflicts.some(({ image }) => image));
+    runs.some((run) => run.landed ?? run.marker ?? run.fits ?? run.dropped ?? run.aligned) ||
+    sources.some(({ conflicts, accepted }) => accepted ?? conflicts.some(({ image }) => image));
   return needsNewest ? STATE_FORMAT : 2;
 }
 

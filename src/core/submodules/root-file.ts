@@ -30,11 +30,10 @@ interface FolderEntries {
   readonly alreadyListed?: readonly Submodule[];
 }
 
-/** A folder that a generated merge replaces, and the `.gitmodules` blob at the root of the commit that it comes from. */
-export interface TakenFile {
-  readonly folder: Folder;
-  readonly blob: string | undefined;
-}
+/** A folder that a generated merge replaces. It comes from a commit with this `.gitmodules` blob at the root, or is a source's tree. */
+export type TakenFile = { readonly folder: Folder } & (
+  { readonly blob: string | undefined } | { readonly tree: string | undefined }
+);
 
 const DELETE: FileChange = { type: "delete", path: GITMODULES };
 
@@ -85,10 +84,16 @@ export class RootGitmodules {
     fromSources: boolean,
   ): Promise<FileChange[]> {
     const replaced: FolderEntries[] = [];
-    for (const { folder, blob } of taken) {
-      const listed = (await this.#read(blob)).entries;
-      const entries = fromSources ? this.#moveToRoot(folder, listed) : listed;
-      replaced.push({ name: folder.name, entries, alreadyListed: folder.dir === "" ? listed : undefined });
+    for (const file of taken) {
+      const { folder } = file;
+      const { byTree, isFileFiltered } = "tree" in file ? mustGet(this.sources, folder.name) : {};
+      const listed = "tree" in file ? (byTree?.get(file.tree ?? "") ?? []) : (await this.#read(file.blob)).entries;
+      const entries = fromSources || "tree" in file ? this.#moveToRoot(folder, listed) : listed;
+      replaced.push({
+        name: folder.name,
+        entries,
+        alreadyListed: folder.dir === "" && !isFileFiltered ? listed : undefined,
+      });
     }
     return this.#replace(baseFile, replaced);
   }

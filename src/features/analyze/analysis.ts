@@ -11,7 +11,15 @@ export interface Analysis {
 }
 
 export interface Decision {
-  code: "secret-files" | "large-files" | "tag-spellings" | "people" | "common-branches";
+  code:
+    | "secret-files"
+    | "large-files"
+    | "tag-spellings"
+    | "people"
+    | "common-branches"
+    | "moved-beforehand"
+    | "issue-references"
+    | "pull-requests";
   title: string;
   /** What was found, as a table for people to read. */
   rows: string[][];
@@ -26,7 +34,7 @@ export interface Setting {
   /** The name of the repo, if that is the place. */
   repo?: string;
   key: string;
-  value: string | boolean | string[];
+  value: string | boolean | string[] | number[] | Record<string, string>;
 }
 
 export interface RepoAnalysis {

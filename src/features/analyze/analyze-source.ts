@@ -4,14 +4,17 @@ import { sum } from "../../lib/collections.js";
 import { exportChanges } from "../../lib/git/history/export-changes.js";
 import { findRenames } from "../../lib/git/history/find-renames.js";
 import { listFiles } from "../../lib/git/objects/trees.js";
-import { HEADS, refsUnder, TAGS } from "../../lib/git/refs/refs.js";
+import { HEADS, type Refs, refsUnder, TAGS } from "../../lib/git/refs/refs.js";
 import { settingOf } from "../../lib/gitmodules/gitmodules.js";
 import { findLfsPointers } from "../../lib/lfs/pointers.js";
 import type { OnStep } from "../../lib/progress.js";
 import { measureBlobs } from "../../lib/survey/measure-blobs.js";
 import { withoutCredentials } from "../../lib/text/credentials.js";
 import { quote } from "../../lib/text/display.js";
+import { pullRequestOf } from "../../lib/text/ref-name.js";
+import { replaceIssueReferences } from "../../stages/filter/issue-references.js";
 import type { RepoAnalysis } from "./analysis.js";
+import { findMoveIntoFolder } from "./moved-beforehand.js";
 import { listSpellings, type Spelling } from "./people.js";
 import { findSecretVersions, type SecretVersion } from "./secret-files.js";
 import { LARGE_BYTES, MAX_ROWS, measureSizes } from "./sizes.js";
@@ -28,11 +31,18 @@ export interface SourceAnalysis {
   /** What the id of each branch and tag leads to. */
   readonly refTargets: RawHistory["peeled"];
   readonly isGoModule: boolean;
+  /** How many references such as `#12` its messages have. */
+  readonly issueReferences: number;
+  /** The folder into which one commit moved all its files. */
+  readonly movedInto: string | undefined;
+  /** The numbers of the pull requests with commits that no branch or tag has. */
+  readonly unmergedPullRequests: readonly number[];
 }
 
 export async function analyzeSource(
   source: OpenedSource,
   history: SourceHistory,
+  pullRequests: Refs,
   onStep: OnStep,
 ): Promise<SourceAnalysis> {
   const { git, refs } = source;
@@ -40,9 +50,8 @@ export async function analyzeSource(
   const blobs = await measureBlobs(git, survey);
   const changes = await exportChanges(git, commits, history.alteredCommits, onStep);
   onStep("renames");
-  const renames = [...(await findRenames(git, commits, changes)).values()].flatMap((moves) =>
-    [...moves].map(([to, from]) => ({ from, to })),
-  );
+  const renamesByCommit = await findRenames(git, commits, changes);
+  const renames = [...renamesByCommit.values()].flatMap((moves) => [...moves].map(([to, from]) => ({ from, to })));
   const current = await listFiles(git, source.tip);
   const sizes = new Map(blobs.map(({ id, size }) => [id, size]));
 
@@ -95,7 +104,18 @@ export async function analyzeSource(
     ),
     refTargets: history.raw.peeled,
     isGoModule: current.some(({ name }) => name === "go.mod"),
+    issueReferences: sum(commits.values(), ({ message }) => countIssueReferences(message)),
+    movedInto: await findMoveIntoFolder(source, commits, renamesByCommit),
+    unmergedPullRequests: [
+      ...new Set([...pullRequests].flatMap(([ref, id]) => (commits.has(id) ? [] : (pullRequestOf(ref) ?? [])))),
+    ].sort((a, b) => a - b),
   };
+}
+
+function countIssueReferences(message: string): number {
+  let count = 0;
+  replaceIssueReferences(message, (reference) => (count++, reference));
+  return count;
 }
 
 function distinct<T>(rows: T[]): T[] {

@@ -19,6 +19,8 @@ export interface Conflict {
   readonly commit: string;
   readonly image: string;
   readonly tip: string;
+  /** Whether `image` is an aligning commit. */
+  readonly isAligned: boolean;
   readonly files: readonly string[];
   /** This run's image of the commit up to which people have resolved an earlier conflict without a merge. */
   readonly resolved: string | undefined;

@@ -1,6 +1,7 @@
 import type { Folder } from "../../core/folder.js";
 import type { MergedOutput } from "../../core/model/output.js";
 import type { Run } from "../../core/model/run.js";
+import type { WrittenHistory } from "../../core/model/written.js";
 import { refuse } from "../../core/refusal.js";
 import { conflictBranch } from "../../core/state/claimed-refs.js";
 import type { CommitMap } from "../../core/state/commit-maps.js";
@@ -25,11 +26,15 @@ export async function findResolution(
   run: Run,
   output: MergedOutput,
   folder: Folder,
-  map: CommitMap,
+  { maps, aligned }: WrittenHistory,
 ): Promise<Resolution | undefined> {
   const { name, dir } = folder;
+  const map = maps.of(name);
   for (const conflict of (await openConflicts(output, folder, map)).toReversed()) {
-    const image = map.get(conflict.commit)?.to;
+    const alignment = aligned.findLast(
+      ({ source, commit }) => source === name && map.get(commit)?.to === map.get(conflict.commit)?.to,
+    );
+    const image = conflict.aligned ? alignment?.id : map.get(conflict.commit)?.to;
     const isMerged = await containsCommit(run.staging.git, output.head, imageOfConflict(conflict));
     if (isMerged && (!run.shape.rewritesCommits || image === imageOfConflict(conflict))) return undefined;
     if (isMerged && (conflict.dir !== dir || run.withNewRules.has(name)))
@@ -59,7 +64,9 @@ export async function openConflicts(
     const [commit] = [...map].find(([, { to, role }]) => to === image && role === "side") ?? [];
     conflicts = commit ? [{ commit, tip, image, head: stored.lastRun.tip, dir, files: [] }] : [];
   }
-  return conflicts.slice(conflicts.findLastIndex(({ commit }) => record?.tips.some(({ id }) => id === commit)) + 1);
+  return conflicts.slice(
+    conflicts.findLastIndex(({ commit, aligned }) => !aligned && record?.tips.some(({ id }) => id === commit)) + 1,
+  );
 }
 
 /** A commit which shows that the conflict was resolved by a squash or a rebase. */
@@ -77,7 +84,7 @@ async function findSign(
   const tip = shape.rewritesCommits ? image : imageOfConflict(conflict);
   const found = await findLanding(git, head, { name: conflict.tip, tip, markers, known, shape });
   if (found) return found;
-  const theirs = await folderOf(git, image, shape.rewritesCommits ? dir : "");
+  const theirs = await folderOf(git, image, shape.rewritesCommits || conflict.aligned ? dir : "");
   for (const step of await listSteps(git, head, known)) if ((await folderOf(git, step, dir)) === theirs) return step;
   return conflict.resolved ? head : undefined;
 }

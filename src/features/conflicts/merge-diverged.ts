@@ -1,36 +1,27 @@
-import type { Folder } from "../../core/folder.js";
 import type { FilteredHistory } from "../../core/model/filtered.js";
 import { isMerged, type MergedOutput } from "../../core/model/output.js";
 import type { Run } from "../../core/model/run.js";
 import type { WrittenHistory } from "../../core/model/written.js";
-import { mergeMessage } from "../../core/plan/plan.js";
 import { conflictBranch } from "../../core/state/claimed-refs.js";
 import type { CommitMap } from "../../core/state/commit-maps.js";
 import { isExpendable } from "../../core/state/judge-ref.js";
 import { Layouts } from "../../core/state/layouts.js";
 import { imageOfConflict, importedTipOf, squashedTips, type StoredMerge } from "../../core/state/state.js";
-import { RootGitmodules } from "../../core/submodules/root-file.js";
 import { warning, type Warning } from "../../core/warning.js";
 import { inRepo } from "../../lib/errors.js";
 import { containsCommit, withAncestry } from "../../lib/git/history/contains.js";
-import { fileOf, mergeBases, newestCommits, treeOf, unreachableCommits } from "../../lib/git/history/revisions.js";
-import { placeTree, writeGeneratedCommit } from "../../lib/git/history/write-commits.js";
-import { ObjectBatch } from "../../lib/git/objects/object-batch.js";
-import { addFiles, isRefusedPath } from "../../lib/git/objects/refused-paths.js";
-import type { TreeEntry } from "../../lib/git/objects/trees.js";
+import { mergeBases, newestCommits, unreachableCommits } from "../../lib/git/history/revisions.js";
 import type { Git } from "../../lib/git/run/git.js";
-import { GITMODULES } from "../../lib/gitmodules/gitmodules.js";
 import { mustGet } from "../../lib/maps.js";
-import type { FileChange } from "../../lib/stream/records.js";
-import { parentFolders } from "../../lib/text/paths.js";
 import { shortRef } from "../../lib/text/ref-name.js";
 import { findRemainingStrays } from "../landing/find-landing.js";
 import { markConflict, withoutMarkers } from "../landing/marker-files.js";
 import { advisePeople } from "./advise-merge.js";
 import type { Conflict, Conflicts, Restart } from "./conflict.js";
 import { findResolution, openConflicts } from "./find-resolution.js";
-import { type FolderMerge, FolderMerger } from "./folder-merger.js";
+import { FolderMerger } from "./folder-merger.js";
 import { recordResolution } from "./record-resolution.js";
+import { writeMerge } from "./write-merge.js";
 
 /** Brings in the new commits of each source whose folder people have changed, by a three-way merge. */
 export async function mergeDiverged(
@@ -51,8 +42,8 @@ export async function mergeDiverged(
     // After a conflict, a person may have merged these very commits.
     if (!tip || (await containsCommit(git, head, tip))) continue;
     const map = maps.of(name);
-    const resolution = await inRepo(name, () => findResolution(run, output, { name, dir }, map));
-    if (resolution && run.proposal && run.shape.rewritesCommits)
+    const resolution = await inRepo(name, () => findResolution(run, output, { name, dir }, written));
+    if (resolution && !resolution.conflict.aligned && run.proposal && run.shape.rewritesCommits)
       return { restartFrom: await recordResolution(run, output, written, name, resolution) };
     const squashed = await findSquashedImport(git, output, written, name, tip);
     const merger = new FolderMerger(run, layouts, { name, dir }, maps, squashed);
@@ -71,6 +62,7 @@ export async function mergeDiverged(
         dir,
         commit,
         image: tip,
+        isAligned: written.aligned.some(({ id }) => id === tip),
         tip: await markConflict(run, { repo: name, commit, image: tip }, canMove ? current : undefined),
         files: merged.conflicts,
         resolved: resolution?.image,
@@ -84,12 +76,7 @@ export async function mergeDiverged(
       });
       continue;
     }
-    head = await writeGeneratedCommit(git, {
-      parents: [head, tip],
-      changes: await toFileChanges(run, head, { name, dir }, merged),
-      message: mergeMessage([{ name }]),
-      committer: run.config.committer,
-    });
+    head = await writeMerge(run, [head, tip], { name, dir }, merged);
     merges.push({
       id: head,
       source: name,
@@ -104,7 +91,8 @@ export async function mergeDiverged(
 
   if (conflicts.length > 0) return { conflicts, maps };
   const generatedMerges = [...written.generatedMerges, ...merges.map(({ id }) => id)];
-  return { ...written, head, generatedMerges, threeWayMerges: merges, warnings: [...warnings, ...written.warnings] };
+  const threeWayMerges = [...written.threeWayMerges, ...merges];
+  return { ...written, head, generatedMerges, threeWayMerges, warnings: [...warnings, ...written.warnings] };
 }
 
 /** The ancestor of `tip` that has a source's folder as it was last imported, if a squash has kept that off the default branch. */
@@ -120,8 +108,12 @@ async function findSquashedImport(
   const image = stored.maps.of(name).get(importedTipOf(record))?.to ?? "";
   const standIns = [...stored.standIns, ...written.standIns].filter((standIn) => standIn.image === image);
   const { placed } = record;
+  const isAligned = stored.alignments.some(({ id }) => id === placed);
   return withAncestry(git, (contains) => {
-    const base = stored.leftOut.has(image) ? standIns.findLast(({ id }) => contains(tip, id))?.id : placed;
+    const base =
+      stored.leftOut.has(image) && !(isAligned && contains(tip, placed))
+        ? standIns.findLast(({ id }) => contains(tip, id))?.id
+        : placed;
     return base && !contains(head, base) ? base : undefined;
   });
 }
@@ -137,29 +129,6 @@ async function findFoldedBranches({ staging: { git }, number }: Run, map: Commit
     git,
     images.filter((id) => !unmerged.has(id)),
   );
-}
-
-/** The changes that apply a merged folder to the whole commit `head`. */
-async function toFileChanges(run: Run, head: string, folder: Folder, { changes }: FolderMerge): Promise<FileChange[]> {
-  const { git } = run.staging;
-  const deletions: { type: "delete"; path: string }[] = [];
-  const writes: FileChange[] = [];
-  const refused: TreeEntry[] = [];
-  for (const { path, after } of changes) {
-    if (path === GITMODULES) {
-      const gitmodules = new RootGitmodules(git, run.folders, new Map(), run.output);
-      writes.push(...(await gitmodules.changesForEntries(await fileOf(git, head, GITMODULES), folder, after?.id)));
-    } else if (after && isRefusedPath(after.name, after.mode)) refused.push(after);
-    else if (after) writes.push({ type: "modify", mode: after.mode, path: after.name, content: after.id });
-    else deletions.push({ type: "delete", path });
-  }
-  if (refused.length === 0) return [...deletions, ...writes];
-
-  const batch = new ObjectBatch(git);
-  const tree = await addFiles(git, batch, await treeOf(git, head), refused);
-  await batch.flush();
-  const replacedByFolders = new Set(refused.flatMap(({ name }) => parentFolders(name)));
-  return [placeTree("", tree, git.format), ...deletions.filter(({ path }) => !replacedByFolders.has(path)), ...writes];
 }
 
 /** The conflict's branch may be moved unless it has commits of people's that the default branch lacks. */

@@ -18,12 +18,13 @@ export async function recordConflicts(
     const conflict = conflicts.find(({ repo }) => repo === record.name);
     if (!conflict?.canMoveBranch) return record;
     const { commit, tip, image, dir, files } = conflict;
+    const aligned = conflict.isAligned || undefined;
     // A new state is what makes a push send a branch again that people have deleted.
     if (refs.has(conflictBranch(record.name)) && record.conflicts.at(-1)?.tip === tip) return record;
     const earlier = record.conflicts.filter((each) => each.tip !== tip);
     return {
       ...record,
-      conflicts: [...earlier, { commit, tip, image: image === tip ? undefined : image, head, dir, files }],
+      conflicts: [...earlier, { commit, tip, image: image === tip ? undefined : image, aligned, head, dir, files }],
     };
   };
   const sources = stored.state.sources.map(withConflict);

@@ -1,7 +1,8 @@
-// Who owns a path at the root: merge-repos, as long as the file there is the one that it last wrote, and otherwise people.
+// Who owns a path at the root: merge-repos, as long as the file there is one that it wrote, and otherwise people.
 
 import type { Run } from "../../core/model/run.js";
 import type { TodoItem } from "../../core/report/report.js";
+import { wasEverHoisted } from "../../core/state/state.js";
 import { warning, type Warning } from "../../core/warning.js";
 import { hashObject } from "../../lib/git/format/object-id.js";
 import { fileOf } from "../../lib/git/history/revisions.js";
@@ -41,7 +42,8 @@ export async function settleFile(run: Run, tip: ListedTip, file: RootFile): Prom
   }
   if (last && (await wasDeleted(run, tip, path))) return { blob: last };
   if (current === blob) return { blob, items };
-  const isReplaceable = current === undefined || current === last || current === rootCopy;
+  const isReplaceable =
+    current === undefined || current === last || current === rootCopy || (await wasGenerated(run, path, current));
   if (!isReplaceable) {
     const left = await reviewOtherFile(tip, file, await textOf(current), last && (await textOf(last)));
     const message = `The root ${path} was written or edited by hand, so it is left alone. "Left to do" says what it lacks.`;
@@ -63,8 +65,19 @@ export async function withdrawFile(run: Run, tip: ListedTip, path: string): Prom
   if (own && current === own.id) return {};
   // The record of a file that people edited or deleted stays, so that it is still theirs if it is generated again.
   if (current === undefined) return (await wasDeleted(run, tip, path)) ? { blob: last } : {};
-  if (current !== last) return { blob: last };
+  if (current !== last && !(await wasGenerated(run, path, current))) return { blob: last };
   return { change: own ? { type: "modify", mode: own.mode, path, content: own.id } : { type: "delete", path } };
+}
+
+/** Whether any run has written this version, which a revert may have brought back. Such a commit has one parent. */
+async function wasGenerated({ staging, output }: Run, path: string, blob: string): Promise<boolean> {
+  const state = output?.stored?.state;
+  const made = state && wasEverHoisted(state, path) ? state.runs.flatMap((run) => run.made) : [];
+  const found = await describeObjects(
+    staging.git,
+    made.flatMap((id) => [`${id}:${path}`, `${id}^:${path}`, `${id}^2`]),
+  );
+  return made.some((_, at) => found[3 * at]?.id === blob && found[3 * at + 1]?.id !== blob && !found[3 * at + 2]);
 }
 
 /** A new commit of a source at the root replaces all that is there, so a file can be missing although nobody deleted it. */

@@ -58,9 +58,11 @@ export async function updateMarkers(
   const present = new Map((await listMarkers(staging.git, head)).map(({ name, id }) => [name, id]));
   // Only markers that runs wrote count. A source at the root may have files of those names.
   const isRecorded = output.stored?.state.runs.some(({ marker }) => marker);
-  const changes = sources.flatMap(({ source: { name, tip, previous } }): FileChange | [] => {
+  const changes = sources.flatMap(({ source: { name, tip, previous, accepted } }): FileChange | [] => {
     const isMoved = !previous || importedTipOf(previous.record) !== tip;
     const text = markerText(name, tip);
+    // New rules leave the source's own marker as it is.
+    if (proposal && accepted && !isMoved) return placeFile(`${MARKERS}/${temporaryName(name, head)}`, toBytes(text));
     const isWanted = (proposal && isMoved) || (isRecorded && present.has(name));
     const isCurrent = present.get(name) === blobOf(staging.git, text);
     return isWanted && !isCurrent ? placeFile(`${MARKERS}/${name}`, toBytes(text)) : [];

@@ -1,4 +1,5 @@
 import type { Config } from "../../core/config/config.js";
+import { SAY_IMPORT_AGAIN } from "../../core/import-again.js";
 import type { OpenedOutput } from "../../core/model/output.js";
 import { refuse } from "../../core/refusal.js";
 import { branchesWith, containsCommit } from "../../lib/git/history/contains.js";
@@ -22,14 +23,17 @@ export async function requireDefaultBranch(
   if (!lastTip || (!head && candidates.length > 0)) refuse(`${path} has no branch ${quote(defaultBranch)}. ${choose}`);
 
   const tip = shortHash(lastTip);
+  const goOn = head
+    ? `\nIf it was rolled back on purpose, run this on ${defaultBranch} instead. The next update then imports the sources' commits since again, so revert in the sources what must stay out:\n  ${SAY_IMPORT_AGAIN}`
+    : "";
   if ((await containsCommit(git, ownRefs.get(HEADS + defaultBranch), lastTip)) && head)
     refuse(
-      `Origin's ${defaultBranch} no longer contains ${tip}, which was its tip after the last run. To bring it back from this clone, run "git pull --no-rebase --no-edit" on ${defaultBranch}.`,
+      `Origin's ${defaultBranch} no longer contains ${tip}, which was its tip after the last run. To bring it back from this clone, run "git pull --no-rebase --no-edit" on ${defaultBranch}.${goOn}`,
     );
   const restore = head ? `"git merge ${tip}" on ${defaultBranch}` : `"git branch ${defaultBranch} ${tip}"`;
   const where =
     (await existingObjects(git, [lastTip])).size > 0 ? "" : " in a clone that still has that commit, and push";
   refuse(
-    `The output's ${defaultBranch} lacks ${tip}, which was its tip after the last run. Run ${restore}${where}.${candidates.length > 0 ? ` Or: ${choose}` : ""}`,
+    `The output's ${defaultBranch} lacks ${tip}, which was its tip after the last run. Run ${restore}${where}.${candidates.length > 0 ? ` Or: ${choose}` : ""}${goOn}`,
   );
 }

@@ -1,15 +1,14 @@
 import type { OpenedOutput } from "../../core/model/output.js";
 import type { OpenedSource } from "../../core/model/source.js";
 import { refuse } from "../../core/refusal.js";
-import { dirIn, Layouts } from "../../core/state/layouts.js";
-import { STATE_REF, type StoredSource } from "../../core/state/state.js";
-import { inRepo } from "../../lib/errors.js";
+import { dirIn, isRetired, Layouts } from "../../core/state/layouts.js";
+import type { StoredSource } from "../../core/state/state.js";
 import { emptyTree } from "../../lib/git/format/object-id.js";
 import { folderOf } from "../../lib/git/history/revisions.js";
 import { findEntries, listFiles } from "../../lib/git/objects/trees.js";
-import { quote } from "../../lib/text/display.js";
+import { quote, shellWord } from "../../lib/text/display.js";
 
-/** The new sources whose folders exist already. That is refused, unless a run whose state was lost put them there. */
+/** The new sources whose folders exist already. A run whose state was lost may have put them there, or people. */
 export async function findTakenFolders(
   sources: readonly OpenedSource[],
   output: OpenedOutput | undefined,
@@ -23,13 +22,18 @@ export async function findTakenFolders(
   return taken;
 }
 
-export function refuseTakenFolder({ name, dir }: OpenedSource, output: OpenedOutput | undefined): Promise<never> {
-  const hint = output?.stored
-    ? ""
-    : ` If merge-repos made this repository, its ${STATE_REF} is missing: "merge-repos push" sends it.`;
-  return inRepo(name, () =>
-    refuse(`its folder ${quote(dir || ".")} is already taken in the output. Give it another "dir".${hint}`),
-  );
+/** A new source may have the folder of one that has left the config, once people have deleted that. */
+export async function requireVacated(
+  { dir, previous }: OpenedSource,
+  owner: string,
+  { git, head }: OpenedOutput,
+): Promise<void> {
+  const taken = `its folder ${quote(dir || ".")} is already taken by ${owner}.`;
+  if (previous || dir === "") refuse(`${taken} Give it another "dir".`);
+  if ((await findEntries(git, head ? [`${head}^{tree}`] : [], [dir])).size > 0)
+    refuse(
+      `${taken} Give it another "dir". Or, if those files are no longer wanted, run "git rm -r ${shellWord(dir)}" on the default branch and commit.`,
+    );
 }
 
 /** The config may give a source another `dir` only once people have moved its files there. */
@@ -39,6 +43,8 @@ export async function requireMovedFolder(
   { git, head, stored }: OpenedOutput,
 ): Promise<void> {
   const change = `the config changes "dir" from ${quote(record.dir || ".")} to ${quote(dir || ".")}`;
+  if (isRetired(record))
+    refuse('it has left the config once, and its folder was given to another repo. Give it another "name".');
   if (record.dir === "" || dir === "")
     refuse(
       `${change}, but a source cannot move to or from the root. Change it back and undo any move of its files, or merge into a new output.`,

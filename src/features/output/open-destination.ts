@@ -5,6 +5,7 @@ import { refuse } from "../../core/refusal.js";
 import type { Session } from "../../core/session.js";
 import { openRepository } from "../../lib/git/run/repositories.js";
 import { isVacant, realPath } from "../../lib/platform/disk-paths.js";
+import { followRollback } from "../recovery/roll-back.js";
 import { requireDefaultBranch } from "./default-branch.js";
 import { openOutput } from "./open-output.js";
 import { requireSameShape } from "./preconditions.js";
@@ -34,8 +35,9 @@ async function openForUpdate(config: Config, session: Session, dryRun: boolean):
   if (!dryRun) await recoverWorkTree(repository);
   await requireNoEdits(repository, config.output);
 
-  const output = await openOutput(config, repository, session, { forUpdate: true, readOnly: dryRun });
-  if (output.stored) requireSameShape(config, output.stored.state);
+  const opened = await openOutput(config, repository, session, { forUpdate: true, readOnly: dryRun });
+  if (opened.stored) requireSameShape(config, opened.stored.state);
+  const output = await followRollback(opened, config);
   await requireDefaultBranch(config, output);
   return output;
 }

@@ -1,15 +1,15 @@
 import type { Config } from "../../core/config/config.js";
 import { INLINE_HOOKS } from "../../core/hooks/load-hooks.js";
+import { findImportAgain, SAY_IMPORT_AGAIN } from "../../core/import-again.js";
 import type { OpenedOutput } from "../../core/model/output.js";
 import { changedSettings, FILTER_KEYS, type OpenedSource } from "../../core/model/source.js";
 import { refuse } from "../../core/refusal.js";
-import { importedTipOf, type State } from "../../core/state/state.js";
+import { isRetired } from "../../core/state/layouts.js";
+import type { State, StoredSource } from "../../core/state/state.js";
 import { warning, type Warning, type WithWarnings } from "../../core/warning.js";
 import { inRepo } from "../../lib/errors.js";
-import { containsCommit } from "../../lib/git/history/contains.js";
-import { quote, shortHash } from "../../lib/text/display.js";
-import { shortRef } from "../../lib/text/ref-name.js";
-import { requireMovedFolder } from "./folder-preconditions.js";
+import { formatCount, quote } from "../../lib/text/display.js";
+import { requireMovedFolder, requireVacated } from "./folder-preconditions.js";
 
 const START_OVER = "Change it back, or merge into a new output.";
 
@@ -21,10 +21,11 @@ export async function requireUpdatable(
   if (!output) return { warnings: [] };
   const names = new Set(sources.map(({ name }) => name));
   const dropped = output.stored?.state.sources.filter(({ name }) => !names.has(name)) ?? [];
-  for (const source of sources) await inRepo(source.name, () => checkSource(source, output, [...sources, ...dropped]));
+  for (const source of sources) await inRepo(source.name, () => checkSource(source, output, dropped));
+  const kept = dropped.filter((record) => !isRetired(record) && !sources.some(({ dir }) => dir === record.dir));
   const message = "It is no longer in the config. Its folder and refs stay as they are.";
   return {
-    warnings: [...dropped.map(({ name }) => warning("dropped", message, name)), ...sources.flatMap(warnOfSkippedLfs)],
+    warnings: [...kept.map(({ name }) => warning("dropped", message, name)), ...sources.flatMap(warnOfSkippedLfs)],
   };
 }
 
@@ -54,12 +55,31 @@ export async function requireSameSettings(sources: readonly OpenedSource[]): Pro
   }
 }
 
+/** A repo's default name comes from its URL, so a renamed repository looks like a new one. */
+async function requireNotRenamed(
+  { git, tip }: OpenedSource,
+  dropped: readonly StoredSource[],
+  output: OpenedOutput,
+): Promise<void> {
+  const { stored } = output;
+  if (!stored || dropped.length === 0) return;
+  const commits = await git.list(["rev-list", tip]);
+  for (const { name } of dropped) {
+    const map = stored.maps.of(name);
+    const known = commits.filter((id) => map.has(id)).length;
+    if (known > 0 && !(await findImportAgain(output, stored.lastRun.tip)))
+      refuse(
+        `${formatCount(known, "commit")} of it came in already with ${name}, which is no longer in the config. If the repository was renamed, set "name": ${quote(name)} for it, and the "dir" that it had. To import them a second time instead, run this on the default branch:\n  ${SAY_IMPORT_AGAIN}`,
+      );
+  }
+}
+
 async function checkSource(
   source: OpenedSource,
   output: OpenedOutput,
-  folders: readonly { name: string; dir: string }[],
+  dropped: readonly StoredSource[],
 ): Promise<void> {
-  const { git, name, dir, branch, tip, previous } = source;
+  const { git, name, dir, previous } = source;
   if (git.format !== output.git.format) {
     const fix = output.stored
       ? "Take it out of the config, or merge into a new output."
@@ -68,8 +88,9 @@ async function checkSource(
       `it uses ${git.format} hashes, and the output ${output.git.format}. One repository cannot hold both. ${fix}`,
     );
   }
-  const owner = folders.find((other) => other.dir === dir && other.name !== name);
-  if (owner) refuse(`its folder ${quote(dir || ".")} is already taken by ${owner.name}. Give it another "dir".`);
+  if (!previous) await requireNotRenamed(source, dropped, output);
+  const owner = dropped.find((other) => other.dir === dir);
+  if (owner) await requireVacated(source, owner.name, output);
   if (!previous) return;
 
   // Whether a changed filter alters an imported commit shows only once it has run.
@@ -79,12 +100,4 @@ async function checkSource(
       `the config changes ${fixed.map(quote).join(", ")}, which would alter commits or names that are already imported. ${START_OVER}`,
     );
   if (previous.record.dir !== dir) await requireMovedFolder(previous.record, dir, output);
-  const importedTip = importedTipOf(previous.record);
-  if (await containsCommit(git, tip, importedTip)) return;
-  const lacks = `${shortHash(importedTip)}, which is already imported`;
-  refuse(
-    branch === previous.record.branch
-      ? `its ${shortRef(branch)} was force-pushed: it no longer has ${lacks}. In a clone of the source that has that commit, run "git merge -s ours --allow-unrelated-histories ${shortHash(importedTip)}" on ${shortRef(branch)} and push. Or take the repo out of the config, or merge into a new output.`
-      : `its default branch is now ${shortRef(branch)}, which lacks ${lacks}. Merge that commit into it, or set "branch" to one that has it.`,
-  );
 }

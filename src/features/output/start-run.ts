@@ -5,7 +5,7 @@ import type { MergeMode, Run } from "../../core/model/run.js";
 import { changedSettings } from "../../core/model/source.js";
 import type { Session } from "../../core/session.js";
 import { shapeOf } from "../../core/shapes/index.js";
-import { Layouts } from "../../core/state/layouts.js";
+import { Layouts, retiredDir } from "../../core/state/layouts.js";
 import type { ObjectFormat } from "../../lib/git/format/object-id.js";
 import { createView, initRepository, type Repository } from "../../lib/git/run/repositories.js";
 import { byName } from "../../lib/maps.js";
@@ -25,7 +25,7 @@ export async function startRun(
   const configured = byName(sources);
   const folders = [
     ...(state?.sources ?? []).map(({ name, dir: from, moves }) => {
-      const dir = configured.get(name)?.dir ?? from;
+      const dir = configured.get(name)?.dir ?? (sources.some((other) => other.dir === from) ? retiredDir(name) : from);
       return { name, dir, moves: dir === from ? moves : [...moves, { run: number, from }] };
     }),
     ...sources.filter(({ previous }) => !previous).map(({ name, dir }) => ({ name, dir, moves: [] })),

@@ -1,3 +1,6 @@
+// Refs move in one step, but a work tree cannot. A journal says which commits it lies between, so that the run after a
+// kill can tell a half-done checkout from people's changes, and finish it.
+
 import { existsSync, lstatSync } from "node:fs";
 import { copyFile, readFile, rm } from "node:fs/promises";
 import { join } from "node:path";
@@ -16,9 +19,7 @@ import { formatList } from "../../lib/text/display.js";
 import { shortRef } from "../../lib/text/ref-name.js";
 import { inWorkTree, isAsCheckedOut, workTreeStatus } from "../../lib/work-tree/edits.js";
 import { findOperations, howToEnd } from "../../lib/work-tree/operations.js";
-
-// Refs move in one step, but a work tree cannot. A journal says which commits it lies between, so that the run after a
-// kill can tell a half-done checkout from people's changes, and finish it.
+import { emptySubmodules } from "./submodule-checkouts.js";
 
 /** The commits that a work tree is being moved between. The journal holds this, or `{}` if only other refs move. */
 interface Checkout {
@@ -52,6 +53,7 @@ export async function moveRefsAndWorkTree(repository: Repository, updates: reado
   await writeRecord(journalPath(repository), JSON.stringify(checkout ?? {}));
   let untouched: readonly string[] = [];
   try {
+    if (checkout) await emptySubmodules(repository, checkout.from, checkout.to);
     if (checkout) untouched = await rehearse(repository, checkout);
     await swapRefs(repository, updates);
   } catch (error) {

@@ -1,8 +1,7 @@
 import type { Config } from "../../core/config/config.js";
-import { LEFT_OUT_FILE } from "../../core/left-out.js";
+import { dropRuns } from "../../core/state/drop-runs.js";
 import { readState, readStateRecord } from "../../core/state/read-state.js";
 import { importedTipOf, lacksStandIns, lastRunOf, squashedTips, type State } from "../../core/state/state.js";
-import { amendState } from "../../core/state/write-state.js";
 import { warning, type WithWarnings } from "../../core/warning.js";
 import { logCommits, type LoggedCommit } from "../../lib/git/history/log-commits.js";
 import { folderOf, mergeBases } from "../../lib/git/history/revisions.js";
@@ -13,7 +12,6 @@ import { byName } from "../../lib/maps.js";
 import { formatList, quote } from "../../lib/text/display.js";
 import { changedOnBranch, isPeoples } from "../landing/find-landing.js";
 import { recordLanding } from "../landing/record-landing.js";
-import type { StateRecord } from "./find-landed-run.js";
 import type { OpenProposal } from "./published-state.js";
 
 interface Situation {
@@ -58,7 +56,7 @@ export async function redoIfOvertaken(
     return { warnings: [warning("branch-unsafe", `${problem} ${quote(branch)} is not made again, as ${obstacle}.`)] };
 
   const redone = warning("branch-redone", `${problem} So ${quote(branch)} is made again.`);
-  const id = await dropRuns(git, proposal.states, good, config.committer);
+  const id = await dropRuns(git, proposal.states, good.state, lastRunOf(good.state).tip, config.committer);
   if (!landed) return { id, warnings: [redone] };
   const names = { from: `A part of the pull request from ${quote(branch)}`, onto: config.defaultBranch };
   const recorded = await recordLanding(git, id, landed, config, names);
@@ -119,30 +117,4 @@ async function isEmptied(git: Git, base: string | undefined, head: string, dir: 
   // "git mv *" leaves the files that start with a dot.
   const files = (await listFiles(git, then)).filter(({ name }) => deleted.has(name) || !name.startsWith("."));
   return deleted.size * 2 > files.length;
-}
-
-/**
- * Writes a state in which the sources are imported as far as in `good`. It keeps the later runs' refs and maps, as their
- * branches and tags are published. It does not keep their commits: one may be a secret that people took off the branch.
- */
-function dropRuns(git: Git, states: readonly StateRecord[], good: StateRecord, committer: string): Promise<string> {
-  const { id, state } = states.at(-1)!;
-  const kept = good.state.runs.length;
-  const later = states.filter((each) => each.state.runs.length >= kept);
-  const sources = state.sources.map((record, index) => {
-    const { tips, placed } = good.state.sources[index]!;
-    // People may have resolved a conflict that only a dropped run has taken in.
-    const raised = [good, ...later].flatMap((each) => each.state.sources[index]!.conflicts);
-    return { ...record, tips, placed, conflicts: [...new Map(raised.map((each) => [each.tip, each])).values()] };
-  });
-  const { tip } = lastRunOf(good.state);
-  const dropped = state.runs.slice(kept).map((run) => ({ ...run, dropped: true }));
-  const runs = [...good.state.runs, ...dropped, { base: tip, tip, made: [], merges: [] }];
-  const { hoisted, formerlyHoisted = [] } = state;
-  const former = [...new Set([...formerlyHoisted, ...Object.keys(hoisted)])];
-  const files = { hoisted: good.state.hoisted, formerlyHoisted: former.filter((path) => !good.state.hoisted[path]) };
-  const changes = dropped.map(
-    (_, index) => ({ type: "delete", path: `runs/${kept + index}/${LEFT_OUT_FILE}` }) as const,
-  );
-  return amendState(git, [id], { ...state, ...files, sources, runs }, committer, changes);
 }

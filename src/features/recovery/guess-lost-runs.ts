@@ -1,4 +1,5 @@
 import type { Run } from "../../core/model/run.js";
+import { REWRITE_SUBJECT, RULES_SUBJECT } from "../../core/plan/align-folders.js";
 import { MARKER_SUBJECT } from "../../core/state/markers.js";
 import type { RawCommit } from "../../lib/git/format/headers.js";
 import { ancestorsOf, descendantsOf } from "../../lib/graph/ancestry.js";
@@ -95,7 +96,7 @@ function isGenerated({ config, folders }: Run, { committer, message }: RawCommit
   if (!committer?.startsWith(`${config.committer} `)) return false;
   const merged = /^Merge (.*)\n$/.exec(message)?.[1]?.split(", ");
   return (
-    message.startsWith(`${MARKER_SUBJECT}\n`) ||
+    [`${MARKER_SUBJECT}\n`, RULES_SUBJECT, REWRITE_SUBJECT].some((start) => message.startsWith(start)) ||
     /^(Merge \d+ repositories|Combine .* at the root)\n/.test(message) ||
     Boolean(merged?.every((each) => folders.some(({ name }) => name === each)))
   );

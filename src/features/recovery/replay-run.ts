@@ -45,7 +45,7 @@ export async function replayLostRun(
     await exportObjects(git, output.commonDir, [id, ...(delivered ? [`^${delivered}`] : [])], ["--revs"]);
     // Whatever sent the commits without the state may have left their LFS objects behind too.
     await moveLfsObjects(git.dir, output);
-    const message = `${config.defaultBranch} has commits from an update that was pushed without its state, as a plain "git push" does. Its ${formatCount(commits, "commit was", "commits were")} recognised and not imported again.`;
+    const message = `${config.defaultBranch} already has ${formatCount(commits, "new commit")} of the sources, which were recognised and not imported again. Either an update was pushed without its state, as a plain "git push" does, or they were sent from here to a source with their dates.`;
     const warnings = [...output.warnings, warning("state-recovered", message)];
     return { ...output, stored: await readState(output.git, id), warnings };
   }

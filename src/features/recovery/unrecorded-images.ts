@@ -1,6 +1,7 @@
-import type { FilteredHistory } from "../../core/model/filtered.js";
+import { findImportAgain, SAY_IMPORT_AGAIN } from "../../core/import-again.js";
 import type { OpenedOutput } from "../../core/model/output.js";
 import type { Run } from "../../core/model/run.js";
+import type { SourceResults } from "../../core/model/source-results.js";
 import { refuse } from "../../core/refusal.js";
 import { conflictBranch } from "../../core/state/claimed-refs.js";
 import type { CommitMaps } from "../../core/state/commit-maps.js";
@@ -13,28 +14,25 @@ import { guessLostRuns } from "./guess-lost-runs.js";
 import type { UnrecordedImage, UnrecordedImports } from "./lost-run.js";
 import { matchImages } from "./match-images.js";
 
-/** With this line in a commit's message, people accept that the commits before it are imported a second time. */
-const IMPORT_AGAIN = "merge-repos: import again";
-
 /**
  * Finds the sources' new commits that the default branch has already, as it does after a plain `git push` of an update.
  * Without a state, that is possible only if a source's folder is taken, which spares a large repository the search.
  */
 export async function findUnrecordedImports(
   run: Run,
-  histories: readonly FilteredHistory[],
+  results: readonly SourceResults[],
   isFolderTaken: boolean,
 ): Promise<UnrecordedImports> {
   const { output, config } = run;
   const lastTip = output?.stored?.lastRun.tip;
-  const hasNews = histories.some(({ commits }) => commits.size > 0);
+  const hasNews = results.some(({ filtered }) => filtered.commits.size > 0);
   if (!output?.head || !hasNews || (lastTip ? output.head === lastTip : !isFolderTaken))
     return { images: [], guesses: [], warnings: [] };
   const commits = await readUnrecordedCommits(output, output.head);
   const matches: UnrecordedImage[] = [];
   const copies: UnrecordedImage[] = [];
-  for (const history of histories) {
-    const found = await matchImages(run, output, history, commits);
+  for (const result of results) {
+    const found = await matchImages(run, output, result, commits);
     for (const match of found.images) matches.push(match);
     for (const copy of found.copies) copies.push(copy);
   }
@@ -66,22 +64,18 @@ export function requireNoDuplicates({ config }: Run, { images }: UnrecordedImpor
   if (!twice[0]) return;
   const { id, repo } = twice[0];
   refuse(
-    `${config.defaultBranch} has ${formatCount(twice.length, "commit")} from an update that was pushed without its state, such as ${shortHash(id)} of ${repo}, and the current config would import them differently. Run "merge-repos push" in the clone that made them, or update once with the config that made them. To import them a second time instead, run this on ${config.defaultBranch}:\n  git commit --allow-empty -m "${IMPORT_AGAIN}"`,
+    `${config.defaultBranch} has ${formatCount(twice.length, "commit")} from an update that was pushed without its state, such as ${shortHash(id)} of ${repo}, and the current config would import them differently. Run "merge-repos push" in the clone that made them, or update once with the config that made them. To import them a second time instead, run this on ${config.defaultBranch}:\n  ${SAY_IMPORT_AGAIN}`,
   );
 }
 
 /** The default branch's commits since the last run, parents first. */
-async function readUnrecordedCommits({ git, stored }: OpenedOutput, head: string): Promise<Map<string, RawCommit>> {
-  const read = async (...revisions: string[]): Promise<Map<string, RawCommit>> => {
-    const ids = await git.list(["rev-list", "--topo-order", "--reverse", head, ...revisions]);
-    const commits = new Map<string, RawCommit>();
-    await readObjects(git, ids, (data, index) => void commits.set(ids[index]!, parseCommit(data)));
-    return commits;
-  };
-  const recorded = stored ? [`^${stored.lastRun.tip}`] : [];
-  const commits = await read(...recorded);
-  const accepted = [...commits].flatMap(([id, { message }]) =>
-    message.split("\n").includes(IMPORT_AGAIN) ? `^${id}` : [],
+async function readUnrecordedCommits(output: OpenedOutput, head: string): Promise<Map<string, RawCommit>> {
+  const { git, stored } = output;
+  const known = [stored?.lastRun.tip, await findImportAgain(output, stored?.lastRun.tip)].flatMap((id) =>
+    id ? `^${id}` : [],
   );
-  return accepted.length > 0 ? read(...recorded, ...accepted) : commits;
+  const ids = await git.list(["rev-list", "--topo-order", "--reverse", head, ...known]);
+  const commits = new Map<string, RawCommit>();
+  await readObjects(git, ids, (data, index) => void commits.set(ids[index]!, parseCommit(data)));
+  return commits;
 }

@@ -1,13 +1,13 @@
 import { besideName, claimedRefs, conflictBranch, requireUnclaimed } from "../../core/state/claimed-refs.js";
 import { asDelivered } from "../../core/state/format-one.js";
 import { judgeRef } from "../../core/state/judge-ref.js";
-import { lastRunOf, squashedTips } from "../../core/state/state.js";
+import { lastRunOf, squashedTips, STATE_REF } from "../../core/state/state.js";
 import { warning } from "../../core/warning.js";
 import { MergeReposError } from "../../lib/errors.js";
 import type { Contains } from "../../lib/git/history/contains.js";
 import { HEADS, NOTES, type Refs, refsUnder, REPLACE, TAGS } from "../../lib/git/refs/refs.js";
 import { mustGet } from "../../lib/maps.js";
-import { formatList, quote, shortHash } from "../../lib/text/display.js";
+import { formatList, quote, shellWord, shortHash } from "../../lib/text/display.js";
 import { shortRef } from "../../lib/text/ref-name.js";
 import { refPlanner, type Verdict } from "./plan-ref.js";
 import { keepPending, planStates } from "./plan-states.js";
@@ -30,7 +30,7 @@ export function planPush(facts: PushFacts, contains: Contains): PushPlan {
   // A pull request's branch was the start of the run, unless all that it had is on the default branch by now.
   const isThere = remoteRefs.get(headRef) === tip || contains(remoteRefs.get(defaultRef), tip);
   if (!isThere && !pullRequest && remoteRefs.has(defaultRef) && planRef(defaultRef, tip) === "blocked")
-    refuseToForce(defaultRef);
+    refuseToForce(defaultBranch, remoteRefs.has(STATE_REF));
 
   const others: RefPush[] = [];
   const blocked: string[] = [];
@@ -91,10 +91,13 @@ function requireLastRun({ head, stored, defaultBranch }: PushFacts, contains: Co
   );
 }
 
-function refuseToForce(ref: string): never {
+function refuseToForce(branch: string, hasState: boolean): never {
+  const step = hasState
+    ? 'Pull those commits with "git pull --no-rebase", update a fresh clone, or push to an empty repository.'
+    : `If the repository was made with a README or a licence, its history is unrelated. To keep it, run "git pull --no-rebase --no-edit --allow-unrelated-histories <the remote's URL> ${shellWord(branch)}" in the output and push again, or run "merge-repos sync" in place of "push". Or push to an empty repository.`;
   throw new MergeReposError(
     "push",
-    `The remote's ${ref} has commits that the output lacks, and merge-repos never force-pushes it. Nothing was pushed. Pull those commits with "git pull --no-rebase", update a fresh clone, or push to an empty repository.`,
+    `The remote's ${HEADS}${branch} has commits that the output lacks, and merge-repos never force-pushes it. Nothing was pushed. ${step}`,
   );
 }
 

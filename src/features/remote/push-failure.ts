@@ -1,13 +1,13 @@
 import { groupBy } from "../../lib/collections.js";
 import { MergeReposError } from "../../lib/errors.js";
 import type { ObjectFormat } from "../../lib/git/format/object-id.js";
-import { isTooLarge, isTransient } from "../../lib/git/network/remote-errors.js";
+import { haveChecksTimedOut, isTooLarge, isTransient } from "../../lib/git/network/remote-errors.js";
 import { HEADS, NOTES, REPLACE } from "../../lib/git/refs/refs.js";
 import { formatList } from "../../lib/text/display.js";
 import { shortRef } from "../../lib/text/ref-name.js";
 
 export interface PushFailure {
-  /** A push is `cut` by a dropped connection or a server error, and `refused` if the server says no to its refs. */
+  /** A push is `too-large` for a limit on size or on the time of checks. It is `cut` by a dropped connection or a server error, and `refused` if the server says no to its refs. */
   readonly kind: "too-large" | "cut" | "refused" | "other";
   /** The refs that were refused for their own sake, and not because an atomic push failed. */
   readonly refused: readonly { ref: string; reason: string }[];
@@ -33,13 +33,14 @@ export function readPushFailure(output: string): PushFailure {
   const said = lines.filter(
     (line) => !STATUS_LINE.test(line) && !/^(Done|To .*|error: failed to push some refs .*)$/.test(line),
   );
-  const kind = isTooLarge(output)
-    ? "too-large"
-    : isTransient(output)
-      ? "cut"
-      : refused.length > 0
-        ? "refused"
-        : "other";
+  const kind =
+    isTooLarge(output) || haveChecksTimedOut(output)
+      ? "too-large"
+      : isTransient(output)
+        ? "cut"
+        : refused.length > 0
+          ? "refused"
+          : "other";
   return { kind, refused, said: said.join("\n") };
 }
 
@@ -76,10 +77,13 @@ export function pushError(failure: PushFailure, head?: string): MergeReposError 
   const isRefused = (prefix: string): boolean =>
     refused.length > 0 && refused.every(({ ref }) => ref.startsWith(prefix));
   const deniesForce = /non-fast-forward|force[- ]push/i.test([...refusals, said].join("\n"));
+  const lacksWorkflows = /without .?workflows?.? (scope|permission)/.test([...refusals, said].join("\n"));
   const message = [
     ...(kind === "cut" || refusals.length === 0 ? ["git push failed."] : refusals),
     said && said.replace(/^/gm, "  "),
     advice,
+    lacksWorkflows &&
+      'The token may not change .github/workflows on any branch. Give it the "workflow" scope, or write permission for "Workflows". The GITHUB_TOKEN of a job cannot have that, so use the token of a GitHub App or of a user, or a deploy key.',
     isRefused(HEADS) &&
       deniesForce &&
       "If the server forbids force-pushes, delete that branch on the server. The next push creates it again.",
@@ -91,6 +95,7 @@ export function pushError(failure: PushFailure, head?: string): MergeReposError 
     head &&
       isRefusalOf(head, failure) &&
       !deniesForce &&
+      !lacksWorkflows &&
       `If ${shortRef(head)} is protected, "merge-repos sync --branch NAME" goes through a pull request from another branch.`,
   ];
   return new MergeReposError("push", message.filter(Boolean).join("\n"), { refused, said });

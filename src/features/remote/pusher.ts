@@ -1,4 +1,5 @@
 import { isOwnRef, UPLOADS } from "../../core/state/server-refs.js";
+import { haveChecksTimedOut } from "../../lib/git/network/remote-errors.js";
 import { existingObjects } from "../../lib/git/objects/read-objects.js";
 import type { Git } from "../../lib/git/run/git.js";
 import { formatSize } from "../../lib/text/display.js";
@@ -142,6 +143,11 @@ export class Pusher {
     const bytes = Number(await this.git.text(["cat-file", "-s", id]));
     const mayBeSize = failure.kind === "too-large" || (failure.kind === "cut" && bytes >= SMALL_PUSH_BYTES);
     const advice = `The server does not accept object ${id} (${formatSize(bytes)}) even in a push of its own. Raise its limit, or drop large files with "stripBlobsBiggerThan".`;
+    if (haveChecksTimedOut(failure.said))
+      return {
+        ...failure,
+        advice: `The server's checks time out even on object ${id} alone. Turn its push rules off for this push.`,
+      };
     return mayBeSize ? { ...failure, advice } : failure;
   }
 

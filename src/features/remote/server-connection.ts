@@ -53,14 +53,29 @@ export class ServerConnection {
     if (!mayTakeOnlyPlainNames) return failure;
     this.#usesPlainNames = true;
     const second = await this.#pushOnce(pushes, mode);
-    if (second?.kind !== "refused") return second;
+    if (second && second.kind !== "refused") return second;
     this.#usesPlainNames = false;
-    return failure;
+    if (second) return failure;
+
+    // The refusal may have been one of the moment. Only a server that repeats it gets the state on a branch.
+    const third = await this.#pushOnce(pushes, mode, true);
+    this.#usesPlainNames = third?.kind === "refused";
+    if (!this.#usesPlainNames)
+      await this.#pushOnce(
+        pushes.map(({ ref }) => ({ ref: plainName(ref), id: undefined })),
+        mode,
+        true,
+      );
+    return this.#usesPlainNames ? undefined : third;
   }
 
-  async #pushOnce(all: readonly RefPush[], { atomic, retry }: PushMode): Promise<PushFailure | undefined> {
+  async #pushOnce(
+    all: readonly RefPush[],
+    { atomic, retry }: PushMode,
+    asNamed = false,
+  ): Promise<PushFailure | undefined> {
     const pushes = all
-      .map(({ ref, id }) => ({ ref: this.nameOf(ref), id }))
+      .map(({ ref, id }) => ({ ref: asNamed ? ref : this.nameOf(ref), id }))
       .filter(({ ref, id }) => this.#refs.get(ref) !== id);
     if (pushes.length === 0) return undefined;
     // Even a fast-forward would undo what someone did since the plan, if they deleted or rewound the branch.

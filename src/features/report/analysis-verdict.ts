@@ -15,7 +15,7 @@ export function verdictOf(decisions: readonly Decision[]): { headline: string; e
     return {
       headline: "Nothing needs a decision.",
       explanation:
-        "There are no large files, files that look like keys, mixed tag spellings, authors with several names or branches of the same name that the config does not already handle. Secrets inside other files were not searched for.",
+        "There are no large files, files that look like keys, repos that were moved into a folder, issue references, pull requests that stay behind, mixed tag spellings, authors with several names or branches of the same name that the config does not already handle. Secrets inside other files were not searched for.",
     };
   }
   return {

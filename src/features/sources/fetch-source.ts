@@ -1,8 +1,7 @@
 import { createReadStream, existsSync } from "node:fs";
-import { mkdir, open, stat, writeFile } from "node:fs/promises";
-import { dirname, join } from "node:path";
+import { open, stat, writeFile } from "node:fs/promises";
+import { join } from "node:path";
 import type { Location } from "../../core/config/config.js";
-import { cacheKey } from "../../core/config/location.js";
 import type { SourceRepository } from "../../core/model/source.js";
 import { chunks } from "../../lib/collections.js";
 import { MergeReposError, restate } from "../../lib/errors.js";
@@ -14,11 +13,10 @@ import { HEADS, NOTES, ORIGIN, parseRefLines, type Refs, REPLACE, TAGS } from ".
 import { PORTABLE_PATHS } from "../../lib/git/run/environment.js";
 import { Git } from "../../lib/git/run/git.js";
 import { createView, openRepository } from "../../lib/git/run/repositories.js";
-import { renamePatiently } from "../../lib/platform/rename.js";
-import { removeRecursively } from "../../lib/scratch/scratch-folders.js";
 import { quote } from "../../lib/text/display.js";
 import { findCaseTwins } from "../../lib/text/paths.js";
 import { pullRequestRefs } from "../../lib/text/ref-name.js";
+import { cachedClone, discardClone, intoCache } from "./cache.js";
 
 export interface FetchOptions extends RemoteOptions {
   /** A path in the scratch folder that is for this source alone. */
@@ -99,20 +97,15 @@ async function fetchPullRequests(remote: Remote, dir: string, { pullRequests }: 
 }
 
 async function fetchCached(remote: Remote, cacheDir: string, options: FetchOptions): Promise<string> {
-  const dir = join(cacheDir, `${cacheKey(remote.url)}.git`);
+  const dir = cachedClone(cacheDir, remote.url);
   return oneAtATime(dir, async () => {
     const git = new Git(dir, options.processes);
     const listing = existsSync(dir)
       ? await remote.run(dir, ["ls-remote", "--symref"], ["HEAD", `${HEADS}*`, `${TAGS}*`])
       : "";
     if (!existsSync(dir) || (await needsNewClone(git, parseRefLines(listing)))) {
-      // A clone that was cut short, or half removed, must never be taken for a whole one.
-      const partial = `${dir}.partial`;
-      await removeRecursively(partial);
-      if (existsSync(dir)) await renamePatiently(dir, partial).then(() => removeRecursively(partial));
-      await mkdir(dirname(dir), { recursive: true });
-      await renamePatiently(await clone(remote, partial, [NOTES, REPLACE], options), dir);
-      return dir;
+      await discardClone(dir);
+      return intoCache(dir, (partial) => clone(remote, partial, [NOTES, REPLACE], options));
     }
     await removeRefLocks(git);
     await remote.run(dir, FETCH, [HEADS, TAGS, NOTES, REPLACE].map(refspec));

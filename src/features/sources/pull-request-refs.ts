@@ -1,9 +1,12 @@
 import type { SourceConfig } from "../../core/config/config.js";
-import type { PreviousImport, SourceRepository } from "../../core/model/source.js";
+import type { RefSelection } from "../../core/model/selection.js";
+import type { OpenedSource, PreviousImport, SourceRepository } from "../../core/model/source.js";
+import { type Warning, warning } from "../../core/warning.js";
 import { MergeReposError } from "../../lib/errors.js";
-import type { Refs } from "../../lib/git/refs/refs.js";
+import { listRemoteRefs, Remote, type RemoteOptions } from "../../lib/git/network/remote.js";
+import { listRefs, type Refs } from "../../lib/git/refs/refs.js";
 import { formatList } from "../../lib/text/display.js";
-import { pullRequestRefs } from "../../lib/text/ref-name.js";
+import { pullRequestOf, pullRequestRefs } from "../../lib/text/ref-name.js";
 
 /**
  * The refs of the pull requests that the config lists. One that the source lacks is an error, unless an earlier run
@@ -49,4 +52,37 @@ function explainMissing(numbers: readonly number[], kind: SourceRepository["kind
     stream: 'To include those refs, run "git fast-export --all" in a "git clone --mirror".',
   }[kind];
   return `${problem}\n${fix} If a number is wrong or no longer needed, remove it from "pullRequests".`;
+}
+
+/** The source and its selection, less pull requests that cannot come along. Those that were imported stay as they are. */
+export function withholdPullRequests(
+  source: OpenedSource,
+  { moves, unmoved }: RefSelection,
+  withheld: readonly string[],
+): [OpenedSource, RefSelection] {
+  const refs = new Map([...source.refs].filter(([ref]) => !withheld.includes(ref)));
+  const due = moves.flatMap(({ from }) => (withheld.includes(from) ? from : []));
+  const records = source.previous?.record.refs.filter(({ from }) => due.includes(from)) ?? [];
+  return [
+    { ...source, refs, withheld: [...(source.withheld ?? []), ...withheld] },
+    { moves: moves.filter(({ from }) => !withheld.includes(from)), unmoved: [...unmoved, ...records] },
+  ];
+}
+
+export function warnOfWithheld({ name, withheld = [] }: OpenedSource): Warning[] {
+  return withheld.map((ref) => {
+    const number = pullRequestOf(ref)!;
+    const message = `Pull request ${number} is left out, because the source lacks LFS objects that only it has. A forge keeps those in the fork. To bring it in, run "git lfs fetch --all <the fork's URL>" in a clone of the source, and then "git lfs push --all origin". Or remove ${number} from "pullRequests".`;
+    return warning("pull-request-lfs", message, name);
+  });
+}
+
+/** A source's refs, with those of all its pull requests. A clone has only those that the config lists, so its server is asked. */
+export async function listPullRequests(
+  { config, git, repository }: OpenedSource,
+  options: RemoteOptions,
+): Promise<Refs> {
+  if (repository.kind !== "remote") return (await listRefs(repository.git)).refs;
+  const remote = new Remote(config.location.url, { ...options, secrets: config.location.secrets });
+  return listRemoteRefs(remote, git.dir, ["refs/pull/*/head", "refs/merge-requests/*/head"]);
 }

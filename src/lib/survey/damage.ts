@@ -3,8 +3,12 @@ import { MergeReposError } from "../errors.js";
 const FIX =
   'If it is a partial clone, clone it again without --filter, or name its URL in the config. Otherwise "git fsck" shows the damage; use a whole copy.';
 
-export function throwMissing(id: string): never {
-  throw new MergeReposError("source", `object ${id} is missing.\n${FIX}`);
+/** `place` names a file that has this blob. */
+export function throwMissing(id: string, place: string): never {
+  const drop = `If there is none, go without that version with "stripBlobIds": ["${id}"], or without the file with "exclude".`;
+  throw new MergeReposError("source", `object ${id}, a version of ${place}, is missing.\n${FIX}\n${drop}`, {
+    missing: [id],
+  });
 }
 
 export function throwDamaged(cause: string): never {

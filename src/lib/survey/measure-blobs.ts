@@ -1,8 +1,9 @@
 import { chunks } from "../collections.js";
 import { describeObjects } from "../git/objects/read-objects.js";
 import type { Git } from "../git/run/git.js";
+import { quote } from "../text/display.js";
 import { explainMissing, throwDamaged, throwMissing } from "./damage.js";
-import type { ObjectList } from "./object-list.js";
+import type { ListedObject } from "./object-list.js";
 
 export interface MeasuredBlob {
   id: string;
@@ -14,14 +15,17 @@ export interface MeasuredBlob {
 const BLOBS_PER_REQUEST = 16_384;
 
 /** Finds the size of each blob in a survey. A missing blob is an error. */
-export async function measureBlobs(git: Git, { objects }: ObjectList): Promise<MeasuredBlob[]> {
+export async function measureBlobs(
+  git: Git,
+  { objects }: { objects: readonly Omit<ListedObject, "root">[] },
+): Promise<MeasuredBlob[]> {
   const listed = objects.filter(({ isTree }) => !isTree);
   const blobs: MeasuredBlob[] = [];
   for (const group of chunks(listed, BLOBS_PER_REQUEST)) {
     const ids = group.map(({ id }) => id);
     const found = await describeObjects(git, ids).catch(explainMissing);
     for (const [index, { id, path }] of group.entries()) {
-      const { type, size } = found[index] ?? throwMissing(id);
+      const { type, size } = found[index] ?? throwMissing(id, quote(path));
       if (type !== "blob") throwDamaged(`${id} is named as a file, but is a ${type}`);
       blobs.push({ id, path, size });
     }

@@ -7,19 +7,23 @@ import type { OpenedSource } from "../../core/model/source.js";
 import { MergeReposError, messageOf } from "../../lib/errors.js";
 import { Remote } from "../../lib/git/network/remote.js";
 import { findPointersInNeed } from "../../lib/lfs/expected-objects.js";
-import type { LfsPointer } from "../../lib/lfs/pointers.js";
+import { type LfsPointer, listLfsPointers } from "../../lib/lfs/pointers.js";
 import { lfsObjectPath, lfsStores, moveFile, requireLfs } from "../../lib/lfs/store.js";
 import type { OnStep } from "../../lib/progress.js";
 import { formatCount, formatList } from "../../lib/text/display.js";
+import { pullRequestOf } from "../../lib/text/ref-name.js";
 
-/** Copies the LFS objects that some pointers name into the staging repository, and checks each against its hash. */
+/**
+ * Copies the LFS objects that some pointers name into the staging repository, and checks each against its hash. If
+ * only pull requests lack theirs, it returns the refs of those.
+ */
 export async function carryLfsObjects(
   { staging, session }: Run,
   source: OpenedSource,
   pointers: readonly LfsPointer[],
   onStep: OnStep,
-): Promise<void> {
-  if (pointers.length === 0) return;
+): Promise<string[]> {
+  if (pointers.length === 0) return [];
   onStep("LFS objects");
   const { repository, config } = source;
   await requireLfs(source.git, 'or set "lfs": false to carry only the pointer files');
@@ -53,7 +57,9 @@ export async function carryLfsObjects(
     isCarried: () => true,
   });
   const missing = inNeed.map(({ path, oid }) => `${path} (${oid.slice(0, 12)})`);
-  if (missing.length === 0) return;
+  if (missing.length === 0) return [];
+  const pullRequests = await findLackingPullRequests(source, inNeed);
+  if (pullRequests.length > 0) return pullRequests;
   const fix =
     'Run "git lfs fetch --all" in a clone that can reach them, and use that clone as the source. If they are gone for good, drop those files with "exclude" or "stripBlobIds", or set "lfs": false.';
   throw new MergeReposError(
@@ -61,6 +67,18 @@ export async function carryLfsObjects(
     `${formatCount(missing.length, "LFS object is", "LFS objects are")} missing or damaged: ${formatList(missing)}.${fetchFailure}\n${fix}`,
     { missing },
   );
+}
+
+/** A forge keeps the LFS objects of a pull request in the fork that it comes from. */
+async function findLackingPullRequests({ git, refs }: OpenedSource, lacking: readonly LfsPointer[]): Promise<string[]> {
+  const isPullRequest = (ref: string): boolean => pullRequestOf(ref) !== undefined;
+  const others = [...refs].flatMap(([ref, id]) => (isPullRequest(ref) ? [] : `^${id}`));
+  const found: string[] = [];
+  for (const [ref, id] of refs) {
+    const pointers = isPullRequest(ref) ? await listLfsPointers(git, [id, ...others]) : [];
+    if (pointers.some(({ blob }) => lacking.some((each) => each.blob === blob))) found.push(ref);
+  }
+  return found;
 }
 
 async function copyIfIntact(from: string, to: string, oid: string, scratch: string): Promise<boolean> {

@@ -12,7 +12,7 @@ import { existingObjects } from "../../lib/git/objects/read-objects.js";
 import type { Refs } from "../../lib/git/refs/refs.js";
 import type { Git } from "../../lib/git/run/git.js";
 import { mustGet } from "../../lib/maps.js";
-import { formatCount } from "../../lib/text/display.js";
+import { formatCount, printable } from "../../lib/text/display.js";
 
 interface CarriedNotes extends WithWarnings {
   /** The notes refs that move. */
@@ -45,7 +45,7 @@ export async function carryNotes(
       const { attached, orphans } = await attachToImages(git, notes, due, map, record);
       append(incoming, ref, attached);
       counts.set(name, (counts.get(name) ?? 0) + attached.size);
-      const message = `${formatCount(orphans, "note is", "notes are")} left out, because the annotated commits or files are not in the output.`;
+      const message = `${formatCount(orphans, "note")} in ${printable(ref)} ${orphans === 1 ? "is" : "are"} left out, because the annotated commits or files are not in the output.`;
       if (orphans > 0) warnings.push(warning("notes", message, name));
     }
   }

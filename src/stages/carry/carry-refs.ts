@@ -4,7 +4,7 @@ import type { SourceResults } from "../../core/model/source-results.js";
 import { changedSettings } from "../../core/model/source.js";
 import type { RefUpdates, RootFiles, WrittenHistory } from "../../core/model/written.js";
 import type { CommitMaps } from "../../core/state/commit-maps.js";
-import { firstUndeliveredRun, importedTipOf, STATE_REF, type StoredRef } from "../../core/state/state.js";
+import { firstUndeliveredRun, importedTipOf, STATE_REF } from "../../core/state/state.js";
 import { writeState } from "../../core/state/write-state.js";
 import { unreachableCommits } from "../../lib/git/history/revisions.js";
 import { HEADS, type Refs, REPLACE, TAGS } from "../../lib/git/refs/refs.js";
@@ -12,13 +12,14 @@ import { carryNotes } from "./carry-notes.js";
 import { nextSourceRecords, nextState } from "./next-state.js";
 import { placeRefs } from "./place-refs.js";
 
-/** Writes the notes and the next state, and lists every ref that the run moves. */
+/** Writes the notes and the next state, and lists every ref that the run moves. A warning of deleted refs is recorded, so that it is given once. */
 export async function carryRefs(
   run: Run,
   sources: readonly SourceResults[],
   written: WrittenHistory,
   rootFiles: RootFiles,
   marker: string | undefined,
+  hasWarnedOfRefs: boolean,
 ): Promise<RefUpdates> {
   const { config, output, staging } = run;
   const previous = output?.stored;
@@ -32,7 +33,8 @@ export async function carryRefs(
     for (const [ref, id] of await findReplaceRefs(run, written.maps, [...wanted.values()])) wanted.set(ref, id);
   const refs = new Map([...wanted].filter(([ref, id]) => output?.refs.get(ref) !== id));
   const result = { refs, noteCounts: notes.counts, warnings: [...placed.warnings, ...notes.warnings] };
-  const hasNews = sources.some(hasNewsForState) || !isDeepStrictEqual(previous?.state.hoisted, rootFiles.blobs);
+  const hasNews =
+    sources.some(hasNewsForState) || hasWarnedOfRefs || !isDeepStrictEqual(previous?.state.hoisted, rootFiles.blobs);
   if (previous?.state.defaultBranch === config.defaultBranch && refs.size === 0 && !hasNews)
     return { ...result, stored: previous };
 
@@ -60,18 +62,15 @@ export async function carryRefs(
 function hasNewsForState({ source, filtered }: SourceResults): boolean {
   const record = source.previous?.record;
   if (!record || source.tip !== importedTipOf(record) || filtered.movedRefs.length > 0) return true;
-  // `verify` passes a missing tag only once the state says that it was deleted.
-  const removedTags = (refs: readonly StoredRef[]): string =>
-    refs
-      .flatMap(({ to, removed }) => (removed && to.startsWith(TAGS) ? to : []))
-      .sort()
-      .join(" ");
+  const removedBefore = new Map(record.refs.map(({ from, removed }) => [from, removed]));
   return (
     record.conflicts.length > 0 ||
+    !isDeepStrictEqual(record.withheld, source.withheld) ||
     source.branch !== record.branch ||
     source.dir !== record.dir ||
     changedSettings(source).length > 0 ||
-    removedTags(record.refs) !== removedTags(filtered.unmovedRefs)
+    // `verify` passes a missing tag for as long as the state says that it was deleted.
+    filtered.unmovedRefs.some(({ from, to, removed }) => to.startsWith(TAGS) && removed !== removedBefore.get(from))
   );
 }
 

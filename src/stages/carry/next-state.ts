@@ -14,7 +14,7 @@ interface RunRecord extends Pick<State, "sources" | "notes" | "hoisted" | "forme
 }
 
 export function nextState({ config, output, proposal }: Run, record: RunRecord): State {
-  const { threeWayMerges, hasChangedLinks, standIns, fits, sharedBranches } = record.written;
+  const { threeWayMerges, hasChangedLinks, standIns, fits, aligned, sharedBranches } = record.written;
   const previous = output?.stored?.state;
   return {
     format: STATE_FORMAT,
@@ -36,6 +36,7 @@ export function nextState({ config, output, proposal }: Run, record: RunRecord):
         marker: record.marker,
         standIns: standIns.length > 0 ? standIns : undefined,
         fits: fits.length > 0 ? fits : undefined,
+        aligned: aligned.length > 0 ? aligned : undefined,
         onto: proposal?.onto,
         changedLinks: hasChangedLinks || undefined,
       },
@@ -64,10 +65,12 @@ export function nextSourceRecords(
     const moved = ref.shared && sharedRefs.get(ref.to);
     return moved ? { ...ref, new: moved.new, at: moved.at, removed: undefined } : ref;
   };
-  for (const [name, record] of records) records.set(name, { ...record, refs: record.refs.map(followShared) });
   const folders = byName(run.folders);
+  for (const [name, record] of records)
+    records.set(name, { ...record, ...mustGet(folders, name), refs: record.refs.map(followShared) });
   for (const { source, filtered, inspection } of sources) {
-    const { name, dir, branch, settings, tip } = source;
+    const { name, dir, branch, settings, tip, accepted } = source;
+    const earlier = source.previous?.record.accepted;
     const tips = source.previous?.record.tips ?? [];
     const largeFiles = [...(source.previous?.record.largeFiles ?? []), ...inspection.largeFiles];
     records.set(name, {
@@ -82,6 +85,8 @@ export function nextSourceRecords(
       notes: Object.fromEntries(source.notes),
       moves: mustGet(folders, name).moves,
       conflicts: [],
+      accepted: accepted ? [...(earlier ?? []), { run: run.number, tip, ...accepted }] : earlier,
+      withheld: source.withheld,
       withoutLfs: source.config.lfs ? undefined : true,
       largeFiles: largeFiles.length > 0 ? [...new Map(largeFiles.map((file) => [file.id, file])).values()] : undefined,
       hasLfsPointers: source.previous?.record.hasLfsPointers || inspection.lfsPointers.length > 0 || undefined,

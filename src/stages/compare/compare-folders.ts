@@ -1,12 +1,16 @@
-import type { FilteredHistory } from "../../core/model/filtered.js";
+import { type FilteredHistory, keptCommit } from "../../core/model/filtered.js";
 import { type FolderStatus, isMerged, type MergedOutput } from "../../core/model/output.js";
 import type { Run } from "../../core/model/run.js";
+import type { SourceResults } from "../../core/model/source-results.js";
+import type { OpenedSource } from "../../core/model/source.js";
+import { wasRewritten } from "../../core/state/accepted.js";
 import { conflictBranch } from "../../core/state/claimed-refs.js";
 import type { CommitMap } from "../../core/state/commit-maps.js";
 import { dirIn, innerFolders } from "../../core/state/layouts.js";
-import { importedTipOf, type StoredSource } from "../../core/state/state.js";
+import { importedTipOf, squashedTips, type StoredSource } from "../../core/state/state.js";
 import { formatEntriesOf } from "../../core/submodules/ownership.js";
 import { inRepo } from "../../lib/errors.js";
+import { emptyTree } from "../../lib/git/format/object-id.js";
 import { fileOf, folderOf, unreachableCommits } from "../../lib/git/history/revisions.js";
 import { type Difference, diffPair } from "../../lib/git/objects/diff-trees.js";
 import { GITMODULES } from "../../lib/gitmodules/gitmodules.js";
@@ -16,22 +20,27 @@ import { requireFolder, requireNotMoved } from "./moved-folder.js";
 /** Finds out what has happened in the output to each source that an earlier run imported. */
 export async function compareFolders(
   run: Run,
-  histories: readonly FilteredHistory[],
+  results: readonly SourceResults[],
 ): Promise<ReadonlyMap<string, FolderStatus>> {
   const statuses = new Map<string, FolderStatus>();
   const { output } = run;
   if (!isMerged(output)) return statuses;
-  for (const history of histories) {
+  for (const { source, filtered: history } of results) {
     const { name } = history;
     const record = output.stored.source(name);
     if (!record) continue;
-    const hasNews = history.tip !== importedTipOf(record);
+    const { lostTip, settings } = source.accepted ?? {};
+    const changeFolder = Boolean(settings) && !lostTip && (await differsFromPlaced(run, output, record, history));
+    const hasNews = history.tip !== importedTipOf(record) || changeFolder;
     // Hoisting reads every folder, so there a move matters at once.
     if (!hasNews && run.config.hoist.length > 0)
       await inRepo(name, async () => requireNotMoved(run, output, record, await findOwnChanges(run, output, record)));
     statuses.set(name, {
       diverged: hasNews && (await inRepo(name, () => hasDiverged(run, output, record))),
       lostImages: await findLostImages(output, history, output.stored.maps.of(name)),
+      isRewritten: lostTip !== undefined,
+      newRules: settings && { changeFolder },
+      regainsCommits: hasNews && !lostTip && wasRewritten(record) && (await regainsCommits(output, source, record)),
     });
   }
   return statuses;
@@ -51,6 +60,31 @@ function findLostImages(
     return (entry && stored.mayBeOffBranch(entry) && entry.to) || [];
   });
   return unreachableCommits(git, offTimeline, stored.liveTips(refs));
+}
+
+/** Whether the rules now make other files of the imported tip than the folder got. */
+async function differsFromPlaced(
+  { layouts }: Run,
+  { git }: MergedOutput,
+  record: StoredSource,
+  { commits, pruned }: FilteredHistory,
+): Promise<boolean> {
+  const { name, placed } = record;
+  const tree = commits.get(keptCommit(pruned, importedTipOf(record)) ?? "")?.tree ?? emptyTree(git.format);
+  return tree !== (await folderOf(git, placed ?? undefined, dirIn(layouts.of(placed ?? ""), name)));
+}
+
+/** The default branch has the images of such commits without their changes, so git would take them for merged. */
+async function regainsCommits(
+  { git, head, stored }: MergedOutput,
+  source: OpenedSource,
+  record: StoredSource,
+): Promise<boolean> {
+  const added = await source.git.list(["rev-list", source.tip, `^${importedTipOf(record)}`]);
+  const entries = added.flatMap((id) => stored.maps.of(record.name).get(id) ?? []);
+  const images = new Set(entries.flatMap(({ role, to }) => (role !== "pruned" && to) || []));
+  const absent = await unreachableCommits(git, images, [head ?? [], squashedTips(stored.state)].flat());
+  return absent.size < images.size;
 }
 
 /** Whether the folder differs from what the source last put there. It throws if the folder is no longer where the config says. */

@@ -2,6 +2,7 @@ import type { OpenedOutput, RefStatus } from "../../core/model/output.js";
 import type { OpenedSource } from "../../core/model/source.js";
 import { locationOf } from "../../core/state/claimed-refs.js";
 import { neverArrived } from "../../core/state/delivery.js";
+import type { StoredRef } from "../../core/state/state.js";
 import { unreachableCommits } from "../../lib/git/history/revisions.js";
 import { HEADS } from "../../lib/git/refs/refs.js";
 import { findOutdated } from "./find-outdated.js";
@@ -29,5 +30,12 @@ export async function compareRefs(
     if (current && unreachable.has(written) && (await neverArrived(git, stored, source, ref, current)))
       undelivered.add(locationOf(ref));
   }
-  return { refs, unreachable, undelivered, ...(await findOutdated({ ...output, stored }, sources)) };
+  const mergedInSource = new Set<string>();
+  for (const source of sources) {
+    const isDeleted = (ref: StoredRef): boolean => !source.refs.has(ref.from) || !refs.has(locationOf(ref));
+    const tips = branches.flatMap((each) => (each.source === source && isDeleted(each.ref) ? each.ref.old : []));
+    const unmerged = await unreachableCommits(source.git, tips, [source.tip]);
+    for (const tip of tips) if (!unmerged.has(tip)) mergedInSource.add(`${source.name} ${tip}`);
+  }
+  return { refs, unreachable, undelivered, mergedInSource, ...(await findOutdated({ ...output, stored }, sources)) };
 }

@@ -1,12 +1,13 @@
 import { mkdtemp } from "node:fs/promises";
 import { join } from "node:path";
 import { INLINE_HOOKS } from "../../core/hooks/load-hooks.js";
-import type { FilteredHistory, RefTarget } from "../../core/model/filtered.js";
+import { type FilteredHistory, keptCommit, type RefTarget } from "../../core/model/filtered.js";
 import type { Run } from "../../core/model/run.js";
 import { changedSettings, type OpenedSource, type PreviousImport } from "../../core/model/source.js";
-import { refuse } from "../../core/refusal.js";
+import { earlierSettings } from "../../core/state/accepted.js";
 import { hasImage } from "../../core/state/commit-maps.js";
 import { dirIn, innerFolders } from "../../core/state/layouts.js";
+import { importedTipOf } from "../../core/state/state.js";
 import type { SourceCommit } from "../../lib/git/format/commit.js";
 import { parseCommit } from "../../lib/git/format/headers.js";
 import { emptyTree } from "../../lib/git/format/object-id.js";
@@ -34,12 +35,21 @@ interface Affected {
 }
 
 /**
- * Refuses filter rules that have changed, unless they make the same of everything that is imported. `refiltered` is what
- * they make of that. The state has only digests of the old rules, so it is compared with the output itself.
+ * Says what changed filter rules would alter of all that the last rules imported, if anything. `refiltered` is what they
+ * make of that. The state has only digests of the old rules, so it is compared with the output itself.
  */
-export async function requireSameImages(run: Run, source: OpenedSource, refiltered: FilteredHistory): Promise<void> {
-  const { previous, git } = source;
-  if (!previous || !run.output) return;
+export async function findAlteration(
+  run: Run,
+  source: OpenedSource,
+  refiltered: FilteredHistory,
+): Promise<string | undefined> {
+  const { git } = source;
+  if (!source.previous || !run.output) return undefined;
+  const { record, map } = source.previous;
+  const isCurrent = ({ run: number }: { run: number }): boolean => !earlierSettings(record, number);
+  const previous = { record, map: new Map([...map].filter(([, entry]) => isCurrent(entry))) };
+  const currentRefs = new Set(record.refs.flatMap((ref) => (isCurrent(ref) ? ref.from : [])));
+  const movedRefs = refiltered.movedRefs.filter(({ move }) => currentRefs.has(move.from));
   const keys = changedSettings(source);
   const changes = (key: string): boolean => [key, "hooks", INLINE_HOOKS].some((each) => keys.includes(each));
   const affected = { identities: changes("mailmap"), messages: changes("replaceMessage") };
@@ -48,14 +58,14 @@ export async function requireSameImages(run: Run, source: OpenedSource, refilter
     run.output.commonDir,
   ]);
   const pairs = await pairCommits(run.output.git, refiltered, previous);
-  const change =
-    (await findFileChange(run, both, source.name, pairs)) ??
+  // After accepted rules, only the folder itself may have been made by them.
+  const tip = record.accepted && refiltered.commits.get(keptCommit(refiltered.pruned, importedTipOf(record)) ?? "");
+  const folder = tip && record.placed ? [{ commit: tip, image: record.placed }] : [];
+  return (
+    (await findFileChange(run, both, source.name, [...pairs, ...folder])) ??
     findPruningChange(refiltered, previous) ??
     (await findMetadataChange(both, pairs, affected)) ??
-    (await findTagChange(both, refiltered, previous, affected));
-  if (!change) return;
-  refuse(
-    `the config changes ${keys.map(quote).join(", ")}, which would alter ${change}. That is already imported and cannot change. Limit the rule to what is not imported yet ("stripBlobIds" drops single versions of a file), change it back, or merge into a new output.`,
+    (await findTagChange(both, { ...refiltered, movedRefs }, previous, affected))
   );
 }
 

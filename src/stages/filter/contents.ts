@@ -74,7 +74,7 @@ async function listReadable(
   const described = await describeObjects(git, ids);
   const readable: string[] = [];
   for (const [index, id] of ids.entries()) {
-    const { size } = described[index] ?? throwMissing(id);
+    const { size } = described[index] ?? throwMissing(id, mustGet(blobs, id));
     if (size > SNIFF_ABOVE_BYTES && !hooks.has("blob") && (await startsBinary(git, id))) continue;
     if (size > MAX_READ_BYTES) {
       const limit = `over the ${formatSize(MAX_READ_BYTES)} that replaceText and blob hooks can read`;

@@ -5,7 +5,6 @@ import { NOBODY, placeTree, writeCommits } from "../../lib/git/history/write-com
 import { targetsOfType } from "../../lib/git/refs/ref-targets.js";
 import type { Git } from "../../lib/git/run/git.js";
 import { mustGet, withValues } from "../../lib/maps.js";
-import { measureBlobs } from "../../lib/survey/measure-blobs.js";
 import type { ObjectList } from "../../lib/survey/object-list.js";
 import type { FilterContext } from "./filter-context.js";
 import { rewriteInPlace } from "./rewrite-in-place.js";
@@ -47,8 +46,7 @@ export async function filterFiles(history: SourceHistory, context: FilterContext
   const rootOf = (id: string): string => carried.get(id) ?? (history.edge?.get(id) ?? mustGet(raw.commits, id)).tree;
   // Fast-import decides what becomes of a name that is there twice, or that git reserves.
   const isInPlace = folders && !treeRepairs.hasRepeatedNames && history.specialFiles.faults.length === 0;
-  // This names a missing file and its remedy. Fast-import would only fail on it.
-  if (!isInPlace) await measureBlobs(source.git, history.survey);
+
   const rewritten = isInPlace
     ? await rewriteInPlace(withCarriers, rootOf, folders, loose, context)
     : await rewriteTrees(withCarriers, history.alteredCommits, loose, context);

@@ -1,4 +1,4 @@
-import { firstTipOf } from "../../core/model/source.js";
+import { anchorTipOf } from "../../core/model/source.js";
 import { MergeReposError } from "../../lib/errors.js";
 import type { Commits } from "../../lib/git/format/commit.js";
 import type { ChangesByCommit, PathChange } from "../../lib/git/history/export-changes.js";
@@ -20,7 +20,7 @@ export async function placeFiles(
   const { paths } = source.config;
   // The paths as of the first run are the final ones, so that a later rename does not change commits that are imported.
   const followed = source.config.followRenames
-    ? followRenames(commits, changes, await findRenames(source.git, commits, changes), firstTipOf(source))
+    ? followRenames(commits, changes, await findRenames(source.git, commits, changes), anchorTipOf(source))
     : undefined;
 
   const [finals, formers] = [new Set<string>(), new Set<string>()];

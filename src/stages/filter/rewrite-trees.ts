@@ -7,9 +7,10 @@ import { commitRecord, NOBODY } from "../../lib/git/history/write-commits.js";
 import { ObjectBatch } from "../../lib/git/objects/object-batch.js";
 import { readObjects } from "../../lib/git/objects/read-objects.js";
 import { addFiles, isRefusedPath } from "../../lib/git/objects/refused-paths.js";
-import type { TreeEntry } from "../../lib/git/objects/trees.js";
+import { MODE, type TreeEntry } from "../../lib/git/objects/trees.js";
 import { mustGet } from "../../lib/maps.js";
 import type { FileChange } from "../../lib/stream/records.js";
+import { measureBlobs } from "../../lib/survey/measure-blobs.js";
 import type { ObjectList } from "../../lib/survey/object-list.js";
 import { quote } from "../../lib/text/display.js";
 import { type CommitVisit, type PlacedChange, walkStates } from "./file-state.js";
@@ -42,6 +43,13 @@ export async function rewriteTrees(
   const importer = new FastImport(git);
   const { changes, ...versions } = await filterVersions(exported, placed, loose, context, importer);
 
+  // This names a missing file and its remedy. Fast-import would only fail on it.
+  const unchanged = new Map<string, { id: string; path: string; isTree: false }>();
+  for (const list of changes.values())
+    for (const { path, file, original } of list)
+      if (file && !original && file.mode !== MODE.submodule)
+        unchanged.set(file.id, { id: file.id, path, isTree: false });
+  await measureBlobs(git, { objects: [...unchanged.values()] });
   const marks = new Map<string, number>();
   let atTip = new Map<string, FilteredChange>();
   const refusedPaths = new Set<string>();

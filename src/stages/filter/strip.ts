@@ -1,7 +1,6 @@
-import { firstTipOf, isFromFirstImport } from "../../core/model/source.js";
+import { anchorTipOf, cameAfterAnchor } from "../../core/model/source.js";
 import { describeObjects } from "../../lib/git/objects/read-objects.js";
 import { listFiles } from "../../lib/git/objects/trees.js";
-import { throwMissing } from "../../lib/survey/damage.js";
 import type { FilterContext } from "./filter-context.js";
 
 /** Whether the version `blob` is stripped where `commit` writes it. A tagged blob has no commit. */
@@ -12,10 +11,8 @@ export async function prepareStripping(blobs: readonly string[], { source, usage
   const { git, config } = source;
   const { stripBlobIds, stripBlobsBiggerThan: limit, stripKeepsTip } = config;
   const described = limit === undefined ? [] : await describeObjects(git, blobs);
-  const large = new Set(
-    blobs.filter((id, at) => limit !== undefined && (described[at] ?? throwMissing(id)).size > limit),
-  );
-  if (stripKeepsTip && large.size > 0) for (const { id } of await listFiles(git, firstTipOf(source))) large.delete(id);
+  const large = new Set(blobs.filter((_, at) => limit !== undefined && (described[at]?.size ?? 0) > limit));
+  if (stripKeepsTip && large.size > 0) for (const { id } of await listFiles(git, anchorTipOf(source))) large.delete(id);
 
   return (blob, commit) => {
     if (stripBlobIds.has(blob)) {
@@ -23,6 +20,6 @@ export async function prepareStripping(blobs: readonly string[], { source, usage
       return true;
     }
     // Any version that an update brings may be at the tip some day, and what is imported cannot change then.
-    return large.has(blob) && (!stripKeepsTip || commit === undefined || isFromFirstImport(source, commit));
+    return large.has(blob) && (!stripKeepsTip || commit === undefined || !cameAfterAnchor(source, commit));
   };
 }

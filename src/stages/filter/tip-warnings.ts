@@ -14,8 +14,8 @@ export async function warnOfChangedTip(
   rewritten: RewrittenTrees,
   context: FilterContext,
 ): Promise<void> {
-  const { git, tip, previous } = context.source;
-  const importedTip = previous && importedTipOf(previous.record);
+  const { git, tip, previous, accepted } = context.source;
+  const importedTip = previous && !accepted ? importedTipOf(previous.record) : undefined;
   const hasLinks = [...rewritten.atTip.values()].some(({ file }) => file?.mode === MODE.link);
   if (tip === importedTip || !commits.has(tip) || (!hasLinks && rewritten.stripped.length === 0)) return;
 

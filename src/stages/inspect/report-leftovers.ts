@@ -24,8 +24,8 @@ const KINDS: Record<Exclude<Leftover["kind"], "absentLfs">, [string, string]> = 
     'Those are relative, and start at the source\'s URL. Make them full URLs with "replaceText".',
   ],
   outputOnly: [
-    "places, which are not in any source now",
-    "They are commits made in the monorepo, earlier versions of notes, or branches that a source has deleted.",
+    "places, which no source gives now",
+    "They are commits made in the monorepo or imported under earlier rules, earlier versions of notes, or branches that a source has deleted.",
   ],
 };
 

@@ -2,6 +2,7 @@ import type { Config } from "../../core/config/config.js";
 import type { LeftOut } from "../../core/left-out.js";
 import { type FilteredHistory, keptCommit, type Pruned } from "../../core/model/filtered.js";
 import type { FolderStatus, OpenedOutput, RefStatus } from "../../core/model/output.js";
+import { alignFolders, applyNewRules } from "../../core/plan/align-folders.js";
 import {
   findImage,
   imageOf,
@@ -12,13 +13,13 @@ import {
 } from "../../core/plan/draft.js";
 import { existingCommit, type Plan, type SourcePlan } from "../../core/plan/plan.js";
 import { shapeOf } from "../../core/shapes/index.js";
+import { earlierSettings } from "../../core/state/accepted.js";
 import type { MapEntry } from "../../core/state/commit-maps.js";
 import type { StateIndex } from "../../core/state/state-index.js";
 import { importedTipOf, type StoredSource } from "../../core/state/state.js";
 import { warning } from "../../core/warning.js";
 import { MergeReposError } from "../../lib/errors.js";
 import { HEADS } from "../../lib/git/refs/refs.js";
-import { mustGet } from "../../lib/maps.js";
 import { planSharedBranches } from "./shared-branches.js";
 
 type History = Pick<FilteredHistory, "name" | "dir" | "commits" | "pruned" | "tip" | "movedRefs" | "unmovedRefs">;
@@ -28,7 +29,7 @@ const NO_COMMITS =
 
 /**
  * Works out every new commit of the output: its parents, and where its folders come from. It reads nothing from git.
- * `statuses` has an entry for each source that an earlier run imported.
+ * `statuses` has an entry for each source whose folder the output has.
  */
 export function planHistory(
   { history, orderBy }: Pick<Config, "history" | "orderBy">,
@@ -44,9 +45,9 @@ export function planHistory(
   const members = histories.map((filtered) => {
     const { name, pruned } = filtered;
     const record = stored?.source(name);
-    const previous =
-      stored && record && previousImages(record, stored, pruned, { ...mustGet(statuses, name), outdated });
-    return { history: filtered, source: startSource(filtered, previous) };
+    const status = statuses.get(name) ?? { diverged: false, lostImages: new Set<string>() };
+    const previous = stored && record && previousImages(record, stored, pruned, { ...status, outdated });
+    return { history: filtered, source: startSource(filtered, previous, status) };
   });
   const draft: PlanDraft = {
     orderBy,
@@ -59,7 +60,9 @@ export function planHistory(
   };
 
   const shape = shapeOf(history);
+  applyNewRules(draft);
   shape.plan(draft);
+  alignFolders(draft);
   if (!draft.head) throw new MergeReposError("filter", NO_COMMITS);
   for (const source of movedSources(draft)) source.syncedCommit ??= imageOf(draft, source, source.tip);
   const shared = planSharedBranches(draft, members, stored?.state, shape, new Set([...unreachable, ...outdated]));
@@ -84,13 +87,19 @@ export function planHistory(
   };
 }
 
-function startSource({ name, dir, commits, pruned, tip, movedRefs }: History, previous?: PreviousImages): SourceDraft {
+function startSource(
+  { name, dir, commits, pruned, tip, movedRefs }: History,
+  previous: PreviousImages | undefined,
+  status: FolderStatus,
+): SourceDraft {
   return {
     folder: { name, dir },
     commits,
     tip: keptCommit(pruned, tip),
+    sourceTip: tip,
     refTips: movedRefs.flatMap(({ commit }) => (commit && keptCommit(pruned, commit)) ?? []),
     previous,
+    status,
     images: new Map(),
     folded: new Map(),
     standIns: new Map(),
@@ -98,13 +107,13 @@ function startSource({ name, dir, commits, pruned, tip, movedRefs }: History, pr
   };
 }
 
-function finishSource({ images, folded, standIns, syncedCommit, previous }: SourceDraft): SourcePlan {
-  return { images, folded, standIns, syncedCommit, diverged: previous?.diverged ?? false };
+function finishSource({ images, folded, standIns, syncedCommit, status }: SourceDraft): SourcePlan {
+  return { images, folded, standIns, syncedCommit, diverged: status.diverged };
 }
 
 function previousImages(
   record: StoredSource,
-  { maps, leftOut }: StateIndex,
+  { maps, leftOut, alignments }: StateIndex,
   pruned: Pruned,
   status: FolderStatus & { outdated: ReadonlySet<string> },
 ): PreviousImages {
@@ -116,14 +125,20 @@ function previousImages(
     return entry?.to && isGone(entry.to) ? undefined : entry;
   };
   return {
-    tip: keptCommit(pruned, importedTipOf(record)),
+    // New rules may keep commits of a source of which the earlier ones left nothing.
+    tip: status.newRules && !record.placed ? undefined : keptCommit(pruned, importedTipOf(record)),
     imageOf(id) {
       const entry = entryOf(id);
       return entry?.to && entry.role !== "folded" ? existingCommit(entry.to, entry.rank) : undefined;
     },
     has: (id) => entryOf(id) !== undefined,
     lastSyncedCommit: record.placed ?? undefined,
-    diverged: status.diverged,
+    isAligned: alignments.some(({ id }) => id === record.placed),
+    hasEarlierRules(id) {
+      const entry = entryOf(id);
+      return entry?.to !== undefined && Boolean(status.newRules ?? earlierSettings(record, entry.run));
+    },
+    alignedConflicts: record.conflicts.flatMap(({ aligned, commit }) => (aligned && keptCommit(pruned, commit)) || []),
     timelineRanks: () =>
       [...map.values()].flatMap(({ role, rank, to = "" }) => (role === "line" && !leftOut.has(to) ? rank : [])),
   };

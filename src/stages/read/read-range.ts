@@ -24,11 +24,11 @@ export interface ReadRange {
 export function newPart(source: OpenedSource, { moves }: RefSelection, shape: Shape): ReadRange {
   const record = source.previous?.record;
   const repairsTrees = shape.rewritesCommits;
-  if (record && source.tip === importedTipOf(record) && moves.length === 0)
+  if (record && !source.accepted && source.tip === importedTipOf(record) && moves.length === 0)
     return { tips: [], notes: source.notes, repairsTrees };
   const unmovedTips = record?.refs.flatMap(({ from, old }) => (source.refs.get(from) === old ? old : []));
   const range = { tips: [source.tip, ...moves.map(({ old }) => old)], unmovedTips, notes: source.notes, repairsTrees };
-  return record && !shape.needsWholeHistory && !needsWholeHistory(source)
+  return record && !source.accepted && !shape.needsWholeHistory && !needsWholeHistory(source)
     ? { ...range, imported: importedTipOf(record) }
     : range;
 }

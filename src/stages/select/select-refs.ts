@@ -45,9 +45,10 @@ async function selectMoves(config: Naming, source: Source, status: RefStatus): P
   const warnings: Warning[] = [];
   const warn = (code: string, message: string): void => void warnings.push(warning(code, message, source.name));
   const isDue = (ref: string): boolean => status.undelivered.has(ref) || Boolean(status.toRebuild?.has(ref));
-  const keep = (record: StoredRef): void =>
+  const keep = (record: StoredRef, gone?: true): void =>
     void unmoved.push({
       ...record,
+      gone,
       removed: (record.new !== null && !status.refs.has(locationOf(record))) || undefined,
     });
 
@@ -75,11 +76,13 @@ async function selectMoves(config: Naming, source: Source, status: RefStatus): P
   }
 
   const absent = [...records.values()].filter(({ from }) => !source.refs.has(from));
-  for (const record of absent) keep(record);
-  const deleted = absent
-    .filter(({ from }) => selectsRef(source.config, from))
-    .map(locationOf)
-    .filter((ref) => status.refs.has(ref));
+  // It is normal to delete a branch that was merged, on either side. Anything else is said once.
+  const isMerged = ({ to, old }: StoredRef): boolean =>
+    to.startsWith(HEADS) && Boolean(status.mergedInSource?.has(`${source.name} ${old}`));
+  const isGone = (record: StoredRef): boolean =>
+    selectsRef(source.config, record.from) && status.refs.has(locationOf(record)) && !isMerged(record);
+  for (const record of absent) keep(record, isGone(record) || undefined);
+  const deleted = absent.filter((record) => isGone(record) && !record.gone).map(locationOf);
   if (deleted.length > 0)
     warn(
       "ref-gone",
@@ -87,6 +90,7 @@ async function selectMoves(config: Naming, source: Source, status: RefStatus): P
     );
   const missing = unmoved
     .filter(({ from, removed }) => removed && !records.get(from)?.removed)
+    .filter((record) => record.to.startsWith(TAGS) || (status.unreachable.has(record.new ?? "") && !isMerged(record)))
     .map(locationOf)
     .map(shortRef);
   if (missing.length > 0)

@@ -46,7 +46,7 @@ export async function checkGeneratedCommits(
 
   for (const [commit, { base, strays }] of best) {
     await reportStrays(checker, commit, strays);
-    for (const taken of commit.takes) await checkTakenFolder(checker, commit, base, taken);
+    for (const taken of commit.takes) if (!taken.commit) await checkTakenFolder(checker, commit, base, taken);
     if (isMarker(checker, commit)) await checkMarkers(checker, commit, base);
     else if (commit.takes.length === 0)
       checker.notCompared.add('the contents of the root files that "hoist" generates');
@@ -64,8 +64,9 @@ async function checkMarkers(checker: Checker, { id, run }: GeneratedCommit, base
   if (stored.state.runs[run]?.dropped) return;
   const changes = await diffPair(output, await folderOf(output, base, MARKERS), await folderOf(output, id, MARKERS));
   for (const { path, after } of changes) {
-    const tip = stored.source(path)?.tips.findLast((each) => each.run <= run)?.id;
-    if (after && toText(await loadObject(output, after.id)) !== `${path} ${tip}\n`)
+    const name = stored.source(path) ? path : path.replace(/\.[0-9a-f]{12}$/, "");
+    const tip = stored.source(name)?.tips.findLast((each) => each.run <= run)?.id;
+    if (after && toText(await loadObject(output, after.id)) !== `${name} ${tip}\n`)
       checker.fault({ commit: id, message: `commit ${id} has the wrong ${quote(joinPath(MARKERS, path))}` });
   }
 }

@@ -1,4 +1,5 @@
 import { hasPathRules } from "../../core/config/config.js";
+import { earlierSettings } from "../../core/state/accepted.js";
 import { dirIn, type Layout } from "../../core/state/layouts.js";
 import { fileOf } from "../../lib/git/history/revisions.js";
 import { describeObjects } from "../../lib/git/objects/read-objects.js";
@@ -99,8 +100,15 @@ export class GitmodulesCheck {
     const mayBeThreeWay = this.checker.quirks(run).mergedWholeTrees
       ? base !== undefined
       : stored.state.runs[run]?.merges?.some((merge) => merge.id === id);
-    for (const { name, from, isCertain } of takes) {
+    for (const { name, from, isCertain, commit } of takes) {
       const checked = sources.find(({ source }) => source.name === name);
+      if (commit) {
+        // What cannot be compared here is listed with the source's files.
+        if (!checked?.raw.commits.has(commit) || earlierSettings(checked.record, run)) continue;
+        const [own] = await blobsIn(checked.source.git, [commit]);
+        if (!(await this.#listsOwn(checked, own, blob, layout, run))) this.#fault(id, name);
+        continue;
+      }
       const ownIn = async (file: Blob): Promise<string> =>
         formatSorted(
           (await this.#read(output, file))

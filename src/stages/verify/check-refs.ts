@@ -8,7 +8,7 @@ import { mustGet } from "../../lib/maps.js";
 import { quote, shortHash } from "../../lib/text/display.js";
 import { shortRef } from "../../lib/text/ref-name.js";
 import { checkDelivery } from "./check-delivery.js";
-import { type CheckedSource, type Checker } from "./checker.js";
+import type { CheckedSource, Checker } from "./checker.js";
 import type { MessageCheck } from "./message-check.js";
 import { MetadataCheck } from "./metadata-check.js";
 
@@ -53,6 +53,8 @@ function checkNothingIsLeftOut(checker: Checker, checked: CheckedSource): void {
     if (from === source.branch) {
       const tip = importedTipOf(record);
       if (id !== tip) fault(`its ${name} is at ${shortHash(id)}, but the output has it as of ${shortHash(tip)}.`);
+    } else if (record.withheld?.includes(from)) {
+      checker.skip(checked, `${shortRef(from)}, which was left out because it lacks LFS objects`);
     } else if (ref) {
       if (ref.old !== id) fault(`${name} has moved in the source.`);
     } else if (record.hooks.includes("refname"))

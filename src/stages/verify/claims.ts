@@ -1,5 +1,6 @@
-import { hasImage, type MapEntry } from "../../core/state/commit-maps.js";
-import { importedTipOf, lastImportOf } from "../../core/state/state.js";
+import { earlierSettings, type Settings, wasRewritten } from "../../core/state/accepted.js";
+import { hasImage, type MapEntry, versionsOf } from "../../core/state/commit-maps.js";
+import { importedTipOf, lastImportOf, type StoredSource } from "../../core/state/state.js";
 import { groupBy } from "../../lib/collections.js";
 import type { CheckedSource, Checker } from "./checker.js";
 import type { ParentCheck } from "./parent-check.js";
@@ -10,6 +11,8 @@ export interface FolderClaim {
   readonly id: string;
   readonly sourceCommit: string;
   readonly sourceTree: string;
+  /** The settings that those files went through, if they are not today's. */
+  readonly earlier: Settings | undefined;
   /** The claim for the source commit's first parent. Once that holds, only the difference needs comparing. */
   readonly previous: FolderClaim | undefined;
   /** Set by `checkCommits` if the commit is an image, which may change no other folder. */
@@ -50,6 +53,8 @@ export function collectClaims(
   if (!map.has(tip)) fault(tip, `commit ${tip} was not imported`);
   if (record.hooks.includes("commit")) checker.skip(checked, "the commits that the commit hook may have dropped");
 
+  if (checker.isThorough && wasRewritten(record))
+    checker.skip(checked, "the imported commits that it has dropped in a rewrite");
   const nearest = new Map<string, FolderClaim>();
   const claims: FolderClaim[] = [];
   const images: FolderClaim[] = [];
@@ -63,11 +68,13 @@ export function collectClaims(
     if (unmapped) fault(unmapped, `commit ${unmapped} was not imported`);
     if (!entry) continue;
     parents.see(id, commit.parents);
-    const addClaim = (by: string, previous?: FolderClaim): FolderClaim => {
+    const addClaim = (by: string, earlier: Settings | undefined, parent?: FolderClaim): FolderClaim => {
+      const previous = parent?.earlier === earlier ? parent : undefined;
       const claim = {
         id: by,
         sourceCommit: id,
         sourceTree: commit.tree,
+        earlier,
         previous,
         image: undefined,
         folder: undefined,
@@ -76,8 +83,13 @@ export function collectClaims(
       return claim;
     };
     const mayBeDropped = entry.role === "pruned" && record.hooks.includes("commit");
-    for (const { merge } of mergesOf.get(id) ?? [])
-      if (merge !== entry.to && !mayBeDropped && !lost.has(merge)) addClaim(merge);
+    const earlier = earlierSettings(record, entry.run);
+    const isMixed = record.accepted !== undefined && spansRules(checker, record, entry);
+    for (const { merge, run } of mergesOf.get(id) ?? []) {
+      if (mayBeDropped || lost.has(merge)) continue;
+      if (run === undefined ? merge !== entry.to && !isMixed : merge !== entry.to || isMixed || earlier)
+        addClaim(merge, run === undefined ? earlier : earlierSettings(record, run));
+    }
     if (entry.run < checker.firstRun) continue;
 
     if (entry.to && lost.has(entry.to)) {
@@ -94,11 +106,11 @@ export function collectClaims(
     if (checker.promises.keepsHashes) {
       if (entry.to !== id) fault(id, `commit ${id} was rewritten`);
     } else if (hasImage(entry)) {
-      claim = addClaim(entry.to, claim);
+      claim = addClaim(entry.to, earlier, claim);
       images.push(claim);
-    } else if (entry.role === "pruned" && parents.standsAlone(id) && !mayBeDropped) {
+    } else if (entry.role === "pruned" && parents.standsAlone(id) && !mayBeDropped && !isMixed) {
       // Nothing is lost by pruning a commit only if what stands in for it has its files.
-      claim = addClaim(entry.to ?? "", claim);
+      claim = addClaim(entry.to ?? "", earlier, claim);
     }
     if (claim) nearest.set(id, claim);
   }
@@ -110,15 +122,33 @@ export function baseOf({ timeline }: Checker, { image }: FolderClaim): string | 
   return image && (image.entry.role === "line" ? image.firstParent : timeline[image.entry.rank]);
 }
 
-/** The commits besides images that the state says hold a source commit's files: shared branches, stand-ins, and its last merge. */
-function claimedMerges({ firstRun, stored }: Checker, { record }: CheckedSource): { commit: string; merge: string }[] {
-  const merges = record.refs.flatMap((ref) =>
+/** Whether a commit's entry and the images that stand for it are from both sides of a change of rules. */
+function spansRules({ stored }: Checker, record: StoredSource, entry: MapEntry): boolean {
+  const standIns = entry.role === "pruned" ? stored.maps.imagesAt(entry.to ?? "").map((image) => image.entry) : [];
+  const isEmptied = entry.role === "pruned" && !entry.to;
+  return (
+    !isEmptied && new Set([...versionsOf(entry), ...standIns].map(({ run }) => earlierSettings(record, run))).size > 1
+  );
+}
+
+interface ClaimedMerge {
+  readonly commit: string;
+  readonly merge: string;
+  /** The run whose rules it must follow. Without one, it has the files of the commit's image. */
+  readonly run?: number;
+}
+
+/** The commits besides images that the state says hold a source commit's files: shared branches, stand-ins, aligning commits, and its last merge. */
+function claimedMerges({ firstRun, stored }: Checker, { record }: CheckedSource): ClaimedMerge[] {
+  const merges: ClaimedMerge[] = record.refs.flatMap((ref) =>
     ref.shared && ref.new && !ref.removed ? { commit: ref.old, merge: stored.withoutFit(ref.new) } : [],
   );
-  for (const { standIns = [] } of stored.state.runs.slice(firstRun))
+  for (const [run, { standIns = [], aligned = [] }] of [...stored.state.runs.entries()].slice(firstRun)) {
     for (const { source, commit, id } of standIns) if (source === record.name) merges.push({ commit, merge: id });
+    for (const { source, commit, id } of aligned) if (source === record.name) merges.push({ commit, merge: id, run });
+  }
   if (record.placed && lastImportOf(record).run >= firstRun)
-    merges.push({ commit: importedTipOf(record), merge: record.placed });
+    merges.push({ commit: importedTipOf(record), merge: record.placed, run: stored.state.runs.length });
   return merges;
 }
 

@@ -1,7 +1,9 @@
+// What the manual says that the rules do to files. It is written apart from the filter on purpose.
+
 import type { PathLimit, PathRules, SourceConfig } from "../../core/config/config.js";
 import { applyReplacement } from "../../core/config/replacements.js";
+import { anchorOf } from "../../core/state/accepted.js";
 import { versionsOf } from "../../core/state/commit-maps.js";
-import { firstImportOf } from "../../core/state/state.js";
 import { emptyTree, hashObject } from "../../lib/git/format/object-id.js";
 import { type Difference, diffTrees } from "../../lib/git/objects/diff-trees.js";
 import { describeObjects } from "../../lib/git/objects/read-objects.js";
@@ -11,8 +13,6 @@ import type { Git } from "../../lib/git/run/git.js";
 import { isPlainPointer } from "../../lib/lfs/pointers.js";
 import { mapInterruptibly } from "../../lib/patterns/interruptible.js";
 import type { CheckedSource } from "./checker.js";
-
-// What the manual says that the rules do to files. It is written apart from the filter on purpose.
 
 /** Where a file goes inside its folder; undefined if it is dropped. */
 export function expectedPath(path: string, { include, exclude, subdirectory, rename }: PathRules): string | undefined {
@@ -78,14 +78,14 @@ export async function expectedStripping(
   ids: Iterable<string>,
 ): Promise<StripTest> {
   const { stripBlobIds, stripBlobsBiggerThan = Infinity, stripKeepsTip, stripOnlyIn, paths } = config;
-  const first = firstImportOf(record);
+  const first = anchorOf(record);
   const spared = new Set(stripKeepsTip ? (await listFiles(git, first.id)).map(({ id }) => id) : []);
   const blobs = await describeObjects(git, [...new Set(ids)]);
   const large = new Set(
     blobs.flatMap((blob) => (blob?.type === "blob" && blob.size > stripBlobsBiggerThan ? blob.id : [])),
   );
   const cameLater = (commit: string | undefined): boolean =>
-    stripKeepsTip && commit !== undefined && !versionsOf(map.get(commit)).some(({ run }) => run === first.run);
+    stripKeepsTip && commit !== undefined && !versionsOf(map.get(commit)).some(({ run }) => run <= first.run);
   return ({ id, name }, commit) =>
     (stripBlobIds.has(id) || (large.has(id) && !spared.has(id) && !cameLater(commit))) &&
     isCovered(name, stripOnlyIn, paths);

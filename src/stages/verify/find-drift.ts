@@ -1,6 +1,6 @@
 import type { MergedOutput } from "../../core/model/output.js";
 import type { Drift } from "../../core/report/report.js";
-import { dirIn, Layouts } from "../../core/state/layouts.js";
+import { dirIn, isRetired, Layouts } from "../../core/state/layouts.js";
 import { append, groupBy } from "../../lib/collections.js";
 import { folderOf } from "../../lib/git/history/revisions.js";
 import { type Difference, diffTrees } from "../../lib/git/objects/diff-trees.js";
@@ -25,7 +25,7 @@ export async function findDrift(output: MergedOutput): Promise<Drift[]> {
     const isOwn = ownPathTest({ layouts, stored }, name);
     const isHoisted = ({ path, after }: Difference): boolean => dir === "" && after?.id === (hoisted[path] ?? null);
     const differences = diffs[index]!.filter((each) => isOwn(each.path) && !isHoisted(each));
-    if (differences.length === 0) continue;
+    if (differences.length === 0 || isRetired({ name, dir })) continue;
     const dirs = [dir, ...moves.map(({ from }) => from)];
     const commits = await listChangingCommits(output, placed, dirs);
     const files = differences.map(({ path, before, after }): Drift["files"][number] => ({

@@ -24,6 +24,8 @@ export interface TakenSource {
   /** For a fit that merged the folder: the commit whose changes both sides count as having, and the files left unmerged. */
   readonly base?: string;
   readonly kept?: readonly string[];
+  /** For an aligning commit: the source's commit that must have supplied it. A claim holds it to that. */
+  readonly commit?: string;
   /** False if the parents may be there for another source's sake only. */
   readonly isCertain: boolean;
 }
@@ -51,7 +53,7 @@ export async function listGeneratedCommits(checker: Checker, lost: ReadonlySet<s
   for (const { id, run, start } of made) {
     const { parents, message } = mustGet(objects, id);
     const [first, ...others] = parents;
-    const { marker, fits = [], standIns = [] } = stored.state.runs[run]!;
+    const { marker, fits = [], standIns = [], aligned = [] } = stored.state.runs[run]!;
     const fit = fits.find((each) => each.id === id);
     const bridge = standIns.find((each) => each.id === id);
     const recorded = fit ?? bridge;
@@ -92,13 +94,15 @@ export async function listGeneratedCommits(checker: Checker, lost: ReadonlySet<s
       return [...names].map((name) => ({ name, parent, isCertain: names.size === 1 || endsNewLine }));
     });
     const merged = stored.state.runs[run]?.merges?.find((merge) => merge.id === id)?.source;
-    const takes = [...groupBy(suppliers, ({ name }) => name)]
-      .filter(([name]) => name === (merged ?? name))
+    const own = aligned.filter((each) => each.id === id);
+    const takes: TakenSource[] = [...groupBy(suppliers, ({ name }) => name)]
+      .filter(([name]) => name === (merged ?? name) && !own.some(({ source }) => source === name))
       .map(([name, group]) => ({
         name,
         from: group.map(({ parent }) => parent),
         isCertain: group.some(({ isCertain }) => isCertain),
       }));
+    takes.push(...own.map(({ source, commit }) => ({ name: source, from: [], commit, isCertain: true })));
     // A shared branch stands on its old tip only to keep the folder of a source that has left the config, and so is no parent.
     const isSupplied = (name: string): boolean =>
       suppliers.some((each) => each.name === name && each.isCertain && each.parent !== first);

@@ -1,3 +1,4 @@
+import { earlierSettings } from "../../core/state/accepted.js";
 import { dirIn } from "../../core/state/layouts.js";
 import type { RawCommit, RawTag } from "../../lib/git/format/headers.js";
 import { isValidIdentity } from "../../lib/git/format/repair-identity.js";
@@ -41,12 +42,12 @@ export class MetadataCheck {
     const isConverted = config.reencode && original.encoding !== undefined && image.encoding === undefined;
     if (isConverted) this.checker.skip(this.checked, "names and messages that were converted to UTF-8");
     else if (original.encoding !== image.encoding) return "has a different encoding";
-    const withName = this.#comparesNames && !isConverted;
+    const { run } = mustGet(map, id);
+    const withName = this.#comparesNames && !isConverted && !this.#hadRule("mailmap", run);
     if (!this.#isSamePerson(original.author, image.author, withName)) return "has a different author or date";
     if (!this.#isSamePerson(original.committer, image.committer, withName)) return "has a different committer or date";
-    if (!this.#comparesMessages || isConverted) return undefined;
+    if (!this.#comparesMessages || isConverted || this.#hadRule("replaceMessage", run)) return undefined;
     const { layouts } = this.checker;
-    const { run } = mustGet(map, id);
     const { messagePrefix } = layouts.hasMoves ? config.withDir(dirIn(layouts.inRun(run), source.name)) : config;
     const trailer = config.originTrailer ? `Source-Commit: ${source.name}@${id}\n` : undefined;
     const mayChangeLinks =
@@ -65,8 +66,9 @@ export class MetadataCheck {
     if (signature && tag.message.endsWith(signature) && !message.endsWith(signature)) return "still has its signature";
     if (record.hooks.includes("tag"))
       return void this.checker.skip(this.checked, "taggers and tag messages, which a hook changes");
-    if (!this.#isSamePerson(original.tagger, tag.tagger, this.#comparesNames)) return "has a different tagger or date";
-    if (!this.#comparesMessages) return undefined;
+    if (!this.#isSamePerson(original.tagger, tag.tagger, this.#comparesNames && !this.#hadRule("mailmap", run)))
+      return "has a different tagger or date";
+    if (!this.#comparesMessages || this.#hadRule("replaceMessage", run)) return undefined;
     const { rewroteLinks, cutTagMessages } = this.checker.quirks(run);
     const { issueReferences } = source.config;
     const allowances = { messagePrefix: "", trailer: undefined, issueReferences, mayChangeLinks: rewroteLinks };
@@ -75,6 +77,14 @@ export class MetadataCheck {
       return "has a different message";
     const what = `the "-----BEGIN" blocks in the message of ${quote(tag.name)}, which an earlier release removed`;
     return void this.checker.skip(this.checked, what);
+  }
+
+  /** Whether a run had a rule that the config has since lost. */
+  #hadRule(key: "mailmap" | "replaceMessage", run: number): boolean {
+    const hadIt = earlierSettings(this.checked.record, run)?.[key] !== undefined;
+    if (hadIt)
+      this.checker.skip(this.checked, `the ${key === "mailmap" ? "names" : "messages"} that an earlier ${key} changed`);
+    return hadIt;
   }
 
   #isSamePerson(before = "", after = "", withName: boolean): boolean {

@@ -1,3 +1,4 @@
+import { wasRewritten } from "../../core/state/accepted.js";
 import { hasImage, type MapEntry, versionsOf } from "../../core/state/commit-maps.js";
 import { firstImportOf, importedTipOf } from "../../core/state/state.js";
 import { mustGet } from "../../lib/maps.js";
@@ -87,6 +88,8 @@ export class ParentCheck {
   finish(): void {
     const { map, record } = this.checked;
     const fault = (commit: string, message: string): void => this.checker.fault({ repo: record.name, commit, message });
+    // The source may have dropped the merge that absorbed a commit, or the first tip.
+    if (wasRewritten(record)) return;
     for (const [id, absorbed] of this.#absorbed)
       if (!absorbed) fault(id, `commit ${id} is recorded as squashed into a commit that does not contain it`);
     const tip = map.get(firstImportOf(record).id);

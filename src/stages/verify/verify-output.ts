@@ -1,3 +1,6 @@
+// Both checks read the output anew from git, and throw on any fault. The state only says which commit claims to be which
+// one's image, and every such claim is tested.
+
 import type { Config } from "../../core/config/config.js";
 import type { Original } from "../../core/model/history.js";
 import type { MergedOutput } from "../../core/model/output.js";
@@ -22,11 +25,9 @@ import { checkRefs } from "./check-refs.js";
 import { checkStore } from "./check-store.js";
 import { checkTimeline } from "./check-timeline.js";
 import { type CheckedSource, Checker } from "./checker.js";
+import { byRules } from "./earlier-rules.js";
 import { listGeneratedCommits } from "./generated-commits.js";
 import { MessageCheck } from "./message-check.js";
-
-// Both checks read the output anew from git, and throw on any fault. The state only says which commit claims to be which
-// one's image, and every such claim is tested.
 
 /** Checks what one run has added, in the staging repository. */
 export async function verifyRun(
@@ -79,11 +80,12 @@ async function checkHistory(checker: Checker, originals: readonly Original[], on
   checkTimeline(checker, results);
   await checkJoined(checker, results);
   await checkFolders(checker, results);
-  for (const result of results) await checkFiles(checker, result);
+  const comparable = results.flatMap((result) => byRules(checker, result));
+  for (const result of comparable) await checkFiles(checker, result);
   const bases = await checkGeneratedCommits(checker, await listGeneratedCommits(checker, lost));
   if (checker.isThorough) {
     const gitmodules = new GitmodulesCheck(checker);
-    for (const result of results) await gitmodules.checkImages(result);
+    for (const result of comparable) await gitmodules.checkImages(result);
     for (const [commit, base] of bases) await gitmodules.checkGenerated(commit, base, sources);
     await checkNotes(checker, sources);
   } else if (sources.some(({ source }) => source.notes.size > 0)) checker.leaveToVerify("notes");

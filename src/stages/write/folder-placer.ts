@@ -53,7 +53,12 @@ export class FolderPlacer {
     const { shape, layouts } = this.run;
     const trees = new Map<string, string | undefined>();
     const files: TakenFile[] = [];
-    for (const { folder, from } of takes) {
+    for (const { folder, from, aligned } of takes) {
+      if (aligned) {
+        trees.set(folder.dir, aligned.tree);
+        files.push({ folder, tree: aligned.tree });
+        continue;
+      }
       const theirs = this.#layoutOf(from);
       trees.set(folder.dir, await this.#treeAt(from, shape.rewritesCommits ? dirIn(theirs, folder.name) : ""));
       files.push({ folder, blob: await this.#gitmodulesOf(from) });

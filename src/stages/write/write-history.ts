@@ -73,13 +73,19 @@ export async function writeHistory(
     warnings.push(...warnOfDroppedRefs(name, movedRefs), ...warnOfIssueReferences(history, isWritten));
   }
   await batch.flush();
+  const merges = plan.commits.filter((commit) => commit.kind === "merge");
 
   return {
     head: idOf(plan.head),
-    generatedMerges: plan.commits.filter(({ kind }) => kind === "merge").map(idOf),
+    generatedMerges: merges.map(idOf),
     threeWayMerges: [],
     standIns,
     fits: [],
+    aligned: merges.flatMap((merge) =>
+      merge.takes.flatMap(({ folder, aligned }) =>
+        aligned ? { id: idOf(merge), source: folder.name, commit: aligned.id } : [],
+      ),
+    ),
     maps: new CommitMaps(maps),
     lastSyncedCommits,
     sources,

@@ -1,9 +1,10 @@
 import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { allRefs, git, refNames, timeline } from "../../helpers/git.js";
+import { allRefs, git, paths, refNames, timeline } from "../../helpers/git.js";
 import { failure, Sandbox, warnings } from "../../helpers/sandbox.js";
 import { cloneServer, ownRefs, serverOf, setHook, verifyServer } from "../sync/served.js";
+import { runQuoted } from "../update/first-run.js";
 
 const noise = (seed) => createHash("shake256", { outputLength: 40_000 }).update(seed).digest();
 
@@ -47,6 +48,42 @@ test.each([
       request.headers["content-length"] > 100_000 && request.resume().on("end", () => fail(response)),
   );
   await box.push(`${url}/server.git`);
+  expect(allRefs(serverOf(box))).toBe(allRefs(box.out));
+});
+
+test("a rate limit is waited out, and does not make the push smaller", async () => {
+  const box = start.copy();
+  logPushes(box);
+  let refusals = 1;
+  const { url } = await box.serve(
+    (request, response) =>
+      request.method === "POST" &&
+      request.url.includes("receive-pack") &&
+      refusals-- > 0 &&
+      response.writeHead(429).end(),
+  );
+  await box.push(`${url}/server.git`);
+  expect(logged(box)).toEqual([6]);
+});
+
+test("a rate limit that lasts is named", async () => {
+  const box = start.copy();
+  const { url } = await box.serve((_, response) => response.writeHead(429).end());
+  expect((await failure(box.push(`${url}/server.git`, { timeout: 2 }))).message).toMatch(/HTTP 429.*rate limit/);
+});
+
+test("a server whose checks time out gets less at a time", async () => {
+  const box = start.copy();
+  const count = "$(git rev-list $(cut -d' ' -f2 | grep -v ^0000000000) --not --all | wc -l)";
+  setHook(box, "pre-receive", `[ ${count} -le 2 ] || { echo "GitLab: Push operation timed out"; exit 1; }`);
+  await box.push(serverOf(box));
+  expect(allRefs(serverOf(box))).toBe(allRefs(box.out));
+});
+
+test("a passing refusal does not move the state to a branch", async () => {
+  const box = start.copy();
+  setHook(box, "pre-receive", '[ -e seen ] || { touch seen; echo "Down for maintenance"; exit 1; }');
+  await box.push(serverOf(box), { maxRefs: 2 });
   expect(allRefs(serverOf(box))).toBe(allRefs(box.out));
 });
 
@@ -117,6 +154,26 @@ describe("a refusal", () => {
     );
     expect(stderr).toContain("remote: 30\n");
     expect(allRefs(serverOf(box))).toBe("");
+  });
+
+  test("for want of the workflow permission names that, and no pull request", async () => {
+    const box = start.copy();
+    const words = "refusing to allow a GitHub App to create or update workflow `x.yml` without `workflows` permission";
+    setHook(box, "update", `[ $1 != refs/heads/main ] || { echo '${words}'; exit 1; }`);
+    const { message } = await failure(box.push(serverOf(box)));
+    expect(message).toContain('"workflow" scope');
+    expect(message).not.toContain("--branch");
+  });
+
+  test.each(["pull", "sync"])("by a remote that was made with a README names a %s that works", async (step) => {
+    const box = start.copy();
+    box.repo("server.git", "README");
+    const { message } = await failure(box.push(serverOf(box)));
+    expect(message).toContain('"merge-repos sync"');
+    if (step === "pull") runQuoted(box.out, message.replace("<the remote's URL>", serverOf(box)));
+    await (step === "pull" ? box.push(serverOf(box)) : box.sync(serverOf(box)));
+    expect(paths(serverOf(box))).toEqual(["README", "a/A", "a/B", "a/C", "a/D"]);
+    await verifyServer(box);
   });
 
   test("of the default branch points to pull requests, and leaves the server as it was", async () => {

@@ -72,10 +72,7 @@ test.each([
     name: "a force-pushed source",
     spoil: (box) => box.repos.a.graph("old=A B:"),
     message: /^a: its main was force-pushed/,
-    step(box, message) {
-      runQuoted(box.clone("a", "work"), message);
-      git(box.path("work"), "push");
-    },
+    step: (box, message) => box.cli(["config.json", "--update", .../"(--accept[^"]+)"/.exec(message)[1].split(" ")]),
   },
   {
     name: "a branch that lacks the imported tip",
@@ -167,7 +164,7 @@ test.each([
   spoil(box);
   const said = await refusal(box);
   expect(said).toMatch(message);
-  step(box, said);
+  await step(box, said);
   const { head } = await box.update();
   expect(lines(box.out, "ls-tree", "-r", "--name-only", head)).toContainEqual(expect.stringMatching(/^[az]\/B$/));
   await box.verify();

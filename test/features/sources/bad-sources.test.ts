@@ -1,6 +1,6 @@
 import { rmSync } from "node:fs";
 import { expect, test } from "vitest";
-import { git } from "../../helpers/git.js";
+import { git, paths } from "../../helpers/git.js";
 import { failure, Sandbox } from "../../helpers/sandbox.js";
 
 test.each([
@@ -44,6 +44,22 @@ test.each([
   expect((await failure(box.merge({ repos: ["ok", "a"], output: "deep/er/out" }))).message).toMatch(message);
   expect(box.list()).toEqual(before);
 });
+
+test.each([{}, { rename: { f: "g" } }, { stripBlobsBiggerThan: "1M", replaceText: ["a==>b"] }])(
+  "a missing blob is named, and can be left out, beside the rules %j",
+  async (rules) => {
+    const box = new Sandbox();
+    const a = box.repo("a").commit("A", { "data/dump": "lost", f: "f" }).commit("B", { "data/dump": "kept" });
+    rmSync(a.objectPath(a.blob("lost")));
+    const { message } = await failure(box.merge([{ url: "a", ...rules }]));
+    expect(message).toContain('"data/dump"');
+    for (const more of [JSON.parse(`{${/"stripBlobIds": \[.*\]/.exec(message)[0]}}`), { exclude: ["data"] }]) {
+      await box.merge([{ url: "a", ...rules, ...more }], { force: true });
+      expect(paths(box.out).includes("a/data/dump")).toBe(!more.exclude);
+      await box.verify();
+    }
+  },
+);
 
 test("a branch that does not exist is refused, with those that do", async () => {
   const box = new Sandbox();

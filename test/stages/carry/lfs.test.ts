@@ -1,7 +1,7 @@
 import { mkdirSync, readFileSync, rmSync, symlinkSync } from "node:fs";
 import { beforeAll, describe, expect, test } from "vitest";
-import { commitFiles, git, gitStatus, installed, paths, REAL_GIT } from "../../helpers/git.js";
-import { failure, Sandbox } from "../../helpers/sandbox.js";
+import { commitFiles, fsck, git, gitStatus, installed, paths, REAL_GIT } from "../../helpers/git.js";
+import { failure, Sandbox, warnings } from "../../helpers/sandbox.js";
 
 const hasLfs = installed("git-lfs", "version");
 
@@ -109,3 +109,25 @@ test.runIf(hasLfs).each([{}, { exclude: ["secret.bin"] }])(
     expect((await box.update()).repos[0].lfsObjects).toBe(1);
   },
 );
+
+test.runIf(hasLfs)("a pull request that lacks an LFS object is left out until the object is there", async () => {
+  const box = new Sandbox();
+  const dir = lfsSource(box);
+  git(dir, "checkout", "--detach");
+  git(dir, "update-ref", "refs/pull/7/head", commitFiles(dir, "Fork", { "fork.bin": "fork" }));
+  const [, oid] = /sha256:(\w+)/.exec(git(dir, "cat-file", "-p", "HEAD:fork.bin"));
+  git(dir, "checkout", "main");
+  const object = `.git/lfs/objects/${oid.slice(0, 2)}/${oid.slice(2, 4)}/${oid}`;
+  rmSync(`${dir}/${object}`);
+
+  const report = await box.merge([{ url: "a", pullRequests: [7] }]);
+  expect(warnings(report, "pull-request-lfs")).toEqual([expect.stringMatching(/^Pull request 7 /)]);
+  expect([readData(box.out), fsck(box.out)]).toEqual(["second", ""]);
+  expect((await box.verify()).notCompared).toContainEqual(expect.stringMatching(/7.*left out/));
+  expect((await box.update()).status).toBe("unchanged");
+
+  box.write({ [`a/${object}`]: "fork" });
+  await box.update();
+  expect(paths(box.out, "a/pr/7")).toContain("a/fork.bin");
+  expect((await box.verify()).notCompared).not.toContainEqual(expect.stringMatching(/left out/));
+});

@@ -1,13 +1,16 @@
-import { stripVTControlCharacters } from "node:util";
-
 // What git prints when a remote fails it. Its messages are the only way to tell one failure from another.
+
+import { stripVTControlCharacters } from "node:util";
 
 const NEEDS_PROMPT = /terminal prompts disabled|Permission denied \(|Host key verification failed/;
 /** Git often follows one of these with a line such as "hung up unexpectedly", so they overrule `TRANSIENT_ERROR`. */
 const PERMANENT_ERROR =
   /authentication failed|permission denied|access denied|could not read (username|password)|not found|not exported|does not (exist|appear|support)|(error:|HTTP) 4(0[0-7]|1\d)|host key|certificate|maximum allowed size|rejected|no space left|hash algorithm/i;
 const TRANSIENT_ERROR =
-  /could not resolve|timed out|connection (reset|refused|closed)|(failed|unable|couldn't) (to )?connect|early EOF|hung up unexpectedly|unexpected disconnect|RPC failed|(error:|HTTP) (408|429|5\d\d)|empty reply|recv failure|transfer closed|broken pipe|network is unreachable|TLS connection|failed to report status/i;
+  /could not resolve|timed out|connection (reset|refused|closed)|(failed|unable|couldn't) (to )?connect|early EOF|hung up unexpectedly|unexpected disconnect|RPC failed|(error:|HTTP) (408|5\d\d)|empty reply|recv failure|transfer closed|broken pipe|network is unreachable|TLS connection|failed to report status/i;
+const RATE_LIMITED = /(error:|HTTP) 429/;
+/** As GitLab's "Push operation timed out", or GitHub's rule checks. */
+const CHECKS_TIMED_OUT = /^remote: .*(timed out|deadline exceeded)/im;
 const TOO_LARGE = /maximum allowed size|(error:|HTTP) 413/;
 
 /** Where git repeats what users have named: quoted text, URLs and paths, hosts, and the refs that a fetch moves. */
@@ -27,7 +30,7 @@ export function needsPrompt(output: string): boolean {
 
 export function isTransient(output: string): boolean {
   const words = withoutNames(output);
-  return TRANSIENT_ERROR.test(words) && !PERMANENT_ERROR.test(words);
+  return TRANSIENT_ERROR.test(words) && !RATE_LIMITED.test(words) && !PERMANENT_ERROR.test(words);
 }
 
 export function hasOtherHashFunction(output: string): boolean {
@@ -40,6 +43,14 @@ export function hasOtherHashFunction(output: string): boolean {
  */
 export function isBareRepositoryRefused(lfsOutput: string): boolean {
   return /^EOF$|safe\.bareRepository/m.test(lfsOutput);
+}
+
+export function isRateLimited(output: string): boolean {
+  return RATE_LIMITED.test(withoutNames(output));
+}
+
+export function haveChecksTimedOut(output: string): boolean {
+  return CHECKS_TIMED_OUT.test(withoutNames(output));
 }
 
 export function isTooLarge(output: string): boolean {

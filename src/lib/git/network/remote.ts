@@ -1,11 +1,12 @@
 import { randomUUID } from "node:crypto";
+import { setTimeout } from "node:timers/promises";
 import { MergeReposError, messageOf } from "../../errors.js";
 import { killDescendants } from "../../platform/descendants.js";
 import { redactSecrets, secretsOf } from "../../text/credentials.js";
 import { parseRefLines, type Refs } from "../refs/refs.js";
 import { networkEnvironment, platformSettings, USER_OVERRIDES } from "../run/environment.js";
 import type { Processes } from "../run/processes.js";
-import { isBareRepositoryRefused, isTransient, needsPrompt, readableOutput } from "./remote-errors.js";
+import { isBareRepositoryRefused, isRateLimited, isTransient, needsPrompt, readableOutput } from "./remote-errors.js";
 import { DEFAULT_TIMEOUT_SECONDS, type Silence, startSilenceTimer } from "./silence.js";
 
 /** Gives git the terminal for as long as `ask` runs, so that it can prompt for a password. */
@@ -27,6 +28,9 @@ export interface RemoteOptions {
 
 /** Four tries in all, with pauses of 0.5, 1.5 and 4 seconds. */
 const RETRY_SCHEDULE = { retries: 3, minTimeout: 500, factor: 3, maxTimeout: 4000 };
+
+/** Git does not show a server's Retry-After, so the pauses double from one second up to this, for this long in all. */
+const RATE_LIMIT_SECONDS = { pause: 30, total: 240 };
 
 const ALLOW_BARE_REPOSITORIES =
   'If the remote is a bare repository on this machine, git-lfs needs "git config --global safe.bareRepository all".';
@@ -83,7 +87,7 @@ export class Remote {
       const stdout = await pRetry(
         () => {
           tries++;
-          return this.#runAndPromptIfNeeded(command);
+          return this.#waitOutRateLimit(() => this.#runAndPromptIfNeeded(command));
         },
         {
           ...RETRY_SCHEDULE,
@@ -101,6 +105,27 @@ export class Remote {
       processes.signal.throwIfAborted();
       if (error instanceof MergeReposError) throw error;
       return { stderr: this.#redact(readableOutput(messageOf(error))), tries };
+    }
+  }
+
+  async #waitOutRateLimit(run: () => Promise<string>): Promise<string> {
+    const { processes, onRetry, timeout = DEFAULT_TIMEOUT_SECONDS } = this.options;
+    for (let waited = 0; ;) {
+      try {
+        return await run();
+      } catch (error) {
+        if (!isRateLimited(messageOf(error))) throw error;
+      }
+      const pause = Math.min(waited + 1, RATE_LIMIT_SECONDS.pause);
+      const remote = this.#redact(this.url);
+      if (waited + pause > Math.min(timeout, RATE_LIMIT_SECONDS.total))
+        throw new MergeReposError(
+          "git",
+          `${remote} still answers "too many requests" (HTTP 429) after ${waited} s. Run the same command again once its rate limit has passed.`,
+        );
+      onRetry?.();
+      await setTimeout(pause * 1000, undefined, { signal: processes.signal });
+      waited += pause;
     }
   }
 
