@@ -6,7 +6,7 @@ import { mergeRepos } from "../commands/merge.js";
 import { pushMerge } from "../commands/push.js";
 import { syncRepos } from "../commands/sync.js";
 import { verifyMerge } from "../commands/verify.js";
-import { initConfig, SCHEMA_FILE } from "../core/config/init.js";
+import { initConfig } from "../core/config/init.js";
 import { resolvePath } from "../core/config/text-file.js";
 import type { LookupResult } from "../core/state/lookup.js";
 import { formatAnalysis } from "../features/report/analysis-text.js";
@@ -21,6 +21,7 @@ import { withProgress } from "./progress.js";
 import { preparePageWriter, prepareReportFiles } from "./report-files.js";
 import { tuneEngine } from "./tune-engine.js";
 
+const SCHEMA_FILE = new URL("../../dist/schema.json", import.meta.url);
 const SCHEMA_COPY = "merge-repos.schema.json";
 
 tuneEngine();

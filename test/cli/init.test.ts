@@ -1,4 +1,4 @@
-import { mkdirSync } from "node:fs";
+import { mkdirSync, readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { timeline } from "../helpers/git.js";
 import { Sandbox } from "../helpers/sandbox.js";
@@ -13,6 +13,11 @@ const box = Sandbox.shared(async () => {
 
 test("init --write exits with 0", () => {
   expect(result.exitCode).toBe(0);
+});
+
+test("the config's schema is beside it", () => {
+  const read = (name) => JSON.parse(readFileSync(box.path("configs", name), "utf8"));
+  expect(read(read("c.json").$schema).properties).toHaveProperty("repos");
 });
 
 test("init never overwrites a file", async () => {

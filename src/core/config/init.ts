@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import { isAbsolute, relative, resolve, sep } from "node:path";
-import { fileURLToPath } from "node:url";
+
 import { MergeReposError } from "../../lib/errors.js";
 import { readOriginUrl } from "../../lib/git/network/origin-url.js";
 import { withoutCredentials } from "../../lib/text/credentials.js";
@@ -23,9 +23,6 @@ const GITHUB_OR_GITLAB_URL =
 /** A repository on these hosts has two parts in its path. The groups are the host and the owner. */
 const ORGANISATION_URL =
   /^(?:[a-z+]+:\/\/)?(?:[^@/]+@)?(?:www\.)?(github\.com|gitlab\.com|bitbucket\.org|codeberg\.org)[:/](?:(?:orgs|groups)\/([\w.-]+)(?:\/.*)?|([\w.-]+)\/*(?:\?.*)?)$/i;
-
-/** The schema that ships with this version. A config names it by a relative path, so that editors need no network. */
-export const SCHEMA_FILE = fileURLToPath(new URL("../../../dist/schema.json", import.meta.url));
 
 /** A starting config for some URLs or paths. Credentials in them are left out, as a config tends to be shared. */
 export function initConfig(urls: readonly string[], { folder = "." }: InitOptions = {}): ConfigInput {

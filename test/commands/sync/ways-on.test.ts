@@ -170,7 +170,7 @@ test.each([
   ["has lost its refs folder", (dir) => rmSync(`${dir}/refs`, { recursive: true })],
   [
     "has a broken pack",
-    (dir, pack) => (chmodSync(pack, 0o644), writeFileSync(pack, readFileSync(pack).fill(0, 40, 200))),
+    (dir, pack) => (chmodSync(pack, 0o644), writeFileSync(pack, readFileSync(pack).fill(0, 20, 150))),
   ],
 ])("a clone in the cache that %s is cloned again", async (_, damage) => {
   const box = new Sandbox();
@@ -183,4 +183,19 @@ test.each([
   box.repos.a.graph("B");
   expect(warnings(await sync(box), "cache")).toHaveLength(1);
   expect(filesOn(box)).toEqual(["a/B", "a/f"]);
+});
+
+test.each([
+  ["merge", []],
+  ["squash", ["ref-removed"]],
+])("an imported branch that is deleted after a %s is not warned of each night", async (how, codes) => {
+  const box = new Sandbox();
+  const { a } = await served(box);
+  a.commit("T", { t: "t" }, { ref: "topic" });
+  await box.sync(serverOf(box));
+  land(box, how, { branch: "a/topic" });
+  for (const expected of [codes, []]) {
+    const report = await propose(box);
+    expect([report.warnings.map(({ code }) => code), report.pullRequest.needed]).toEqual([expected, false]);
+  }
 });

@@ -49,12 +49,12 @@ describe("a branch that people deleted and pruned", () => {
     report = await box.update();
   });
 
-  test("gives an update nothing to do", () => {
-    expect(report.status).toBe("unchanged");
-  });
-
   test("is named in a warning", () => {
     expect(warnings(report, "ref-removed")).toEqual([expect.stringContaining("a/topic")]);
+  });
+
+  test("gives the next update nothing to do or to say", async () => {
+    expect(await box.update()).toMatchObject({ status: "unchanged", warnings: [] });
   });
 
   describe("once the source merges it", () => {

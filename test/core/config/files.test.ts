@@ -32,8 +32,16 @@ test.each([
   [Buffer.from('{"repos": ["a"]}', "utf16le"), /UTF-16 without a byte-order mark/],
   ['["a"]', /must be an object/],
   [JSON.stringify({ repos: Array(10_001).fill("a") }), /1 to 10,000 sources/],
+  [`{"repos": ${"[".repeat(20_000)}${"]".repeat(20_000)}}`, /more than 100 levels/],
+  [JSON.stringify({ rows: "x".repeat(5_000_000) }), /larger than the limit of 4/],
 ])("a bad file is an error that names the cause (%#)", (content, message) => {
   const box = new Sandbox();
   box.write({ "config.json": content });
   expect(problems(box.file)).toEqual([expect.stringMatching(message)]);
+});
+
+test("only the first 50 problems are shown", () => {
+  const config = { repos: ["a"], ...Object.fromEntries(Array.from({ length: 70 }, (_, index) => [`key${index}`, 1])) };
+  expect(problems(config)).toHaveLength(50);
+  expect(() => loadConfig(config)).toThrow("70 problems, of which the first 50");
 });

@@ -11,8 +11,17 @@ const urls = [
 ];
 const config = () => initConfig(urls, { folder: "configs" });
 
-test("a new config names its schema", () => {
-  expect(config().$schema).toMatch(/schema\.json$/);
+test("a new config names its schema by a path that holds on any machine", () => {
+  expect(config().$schema).toBe("./node_modules/merge-repos/dist/schema.json");
+});
+
+test.each([
+  "https://github.com/acme",
+  "https://github.com/orgs/acme/repositories",
+  "git@github.com:acme/",
+  "https://gitlab.com/groups/acme",
+])("%s is not taken for a repository", (url) => {
+  expect(() => initConfig([url])).toThrow('is the organisation or user "acme"');
 });
 
 test("a new config hoists all that can be", () => {

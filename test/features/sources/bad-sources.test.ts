@@ -45,7 +45,7 @@ test.each([
   expect(box.list()).toEqual(before);
 });
 
-test.each([{}, { rename: { f: "g" } }, { stripBlobsBiggerThan: "1M", replaceText: ["a==>b"] }])(
+test.each([{}, { rename: { f: "g" } }, { stripBlobsBiggerThan: "1M", replaceText: ["hunter2==>b"] }])(
   "a missing blob is named, and can be left out, beside the rules %j",
   async (rules) => {
     const box = new Sandbox();

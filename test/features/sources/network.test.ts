@@ -1,3 +1,4 @@
+import { once } from "node:events";
 import { readdirSync } from "node:fs";
 import { beforeAll, describe, expect, test } from "vitest";
 import { git, timeline } from "../../helpers/git.js";
@@ -70,9 +71,27 @@ test("a slow source that keeps talking is not given up on", async () => {
   expect((await box.cli([box.config(["ssh://127.0.0.1/a"]), "--timeout", "2"], { env })).exitCode).toBe(0);
 });
 
+test("the clone of a killed run, which fails later, does not spoil the next run's", async () => {
+  const box = new Sandbox();
+  box.repo("a", "A");
+  let orphan;
+  const { url, requests } = await box.serve((_, response, number) => {
+    if (number === 1) orphan = response;
+    // The next run has begun its clone: now the first one's fails, and removes its folder.
+    if (number === 2) orphan.writeHead(404).end();
+    return number === 1;
+  });
+  const killed = box.cli([box.config({ repos: [`${url}/a`], cacheDir: "cache" })]);
+  await expect.poll(() => requests.length, { timeout: 30_000 }).toBe(1);
+  killed.kill("SIGKILL");
+  await once(killed, "exit");
+  expect((await box.cli()).exitCode).toBe(0);
+  expect([timeline(box.out), readdirSync(box.path("cache"))]).toEqual(["A", [expect.stringMatching(/\.git$/)]]);
+});
+
 describe("cacheDir", () => {
   const box = Sandbox.shared(async () => {
-    box.repo("a", "A B gone=A");
+    box.repo("a", "A B T:A gone=T main=B");
     const { url } = await box.serve();
     box.config({ repos: [`${url}/a`], cacheDir: "cache" });
     await box.update();
@@ -84,18 +103,18 @@ describe("cacheDir", () => {
   }
 
   test("keeps the clone", () => {
-    expect(cachedObjects()).toBe(6);
+    expect(cachedObjects()).toBe(9);
   });
 
   describe("after the source moved on", () => {
     let report;
     beforeAll(async () => {
-      box.repos.a.graph("C").ref("gone", null);
+      box.repos.a.graph("C:B").ref("gone", null);
       report = await box.update();
     });
 
     test("only what is new was fetched", () => {
-      expect(cachedObjects()).toBe(9);
+      expect(cachedObjects()).toBe(12);
     });
 
     test("the new commit arrives", () => {

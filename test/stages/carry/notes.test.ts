@@ -1,6 +1,6 @@
 import { beforeAll, describe, expect, test } from "vitest";
 import { git, lines } from "../../helpers/git.js";
-import { Sandbox } from "../../helpers/sandbox.js";
+import { Sandbox, warnings } from "../../helpers/sandbox.js";
 
 describe("sources with notes", () => {
   const box = Sandbox.shared(async () => {
@@ -40,4 +40,14 @@ describe("sources with notes", () => {
       expect((await box.update()).status).toBe("unchanged");
     });
   });
+});
+
+test("a warning about notes that are left out names their ref", async () => {
+  const box = new Sandbox();
+  const a = box.repo("a", "A").commit("T", { t: "t" }, { ref: "topic" });
+  for (const ref of ["ci", "review"]) git(a.path, "notes", `--ref=${ref}`, "add", "-m", "fine", a.ids.T);
+  expect(warnings(await box.merge([{ url: "a", branches: [] }]), "notes")).toEqual([
+    expect.stringContaining("1 note in refs/notes/ci is left out"),
+    expect.stringContaining("1 note in refs/notes/review is left out"),
+  ]);
 });

@@ -36,6 +36,8 @@ describe.each(shapes("interleave").filter((shape) => shape !== "subtree"))("%s",
     git(box.out, "reflog", "expire", "--expire=now", "--all");
     git(box.out, "gc", "--prune=now");
     expect((await box.verify()).notCompared).toContainEqual(expect.stringMatching(listed));
-    expect((await box.update()).status).toBe("unchanged");
+    const before = git(box.out, "for-each-ref", "refs/heads", "refs/tags");
+    await box.update();
+    expect(git(box.out, "for-each-ref", "refs/heads", "refs/tags")).toBe(before);
   });
 });
