@@ -10,7 +10,7 @@ import { warnOfWithheld, withholdPullRequests } from "../features/sources/pull-r
 import type { OnStep } from "../lib/progress.js";
 import { carryLfsObjects } from "../stages/carry/carry-lfs.js";
 import { findAlteration } from "../stages/compare/compare-rules.js";
-import { requireFolderTaken, warnOfMovedIn } from "../stages/compare/moved-in-source.js";
+import { requireFolderTaken, warnOfMovedIn } from "../stages/filter/moved-in-source.js";
 import { filterSource } from "../stages/filter/filter-source.js";
 import { findLeftovers } from "../stages/inspect/find-leftovers.js";
 import { inspectFiles } from "../stages/inspect/inspect-files.js";

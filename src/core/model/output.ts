@@ -26,22 +26,6 @@ export interface MergedOutput extends OpenedOutput {
   readonly stored: StateIndex;
 }
 
-/** What has happened in the output to one source's folder and commits since the last run. */
-export interface FolderStatus {
-  /** People have changed the folder, so the source's new commits must come in through a three-way merge. */
-  readonly diverged: boolean;
-  /** Images that the state names but no ref reaches, because people deleted or rewrote their branch. */
-  readonly lostImages: ReadonlySet<string>;
-  /** Its default branch no longer has the imported tip. */
-  readonly isRewritten?: boolean;
-  /** From this run on, its rules make something else of the same commits; and whether that changes the folder. */
-  readonly newRules?: { readonly changeFolder: boolean };
-  /** Its new commits include some that it once had, and dropped in a rewrite. */
-  readonly regainsCommits?: boolean;
-  /** For a new source: the commit of the output in which its folder is a copy of one of its commits. */
-  readonly copy?: string;
-}
-
 /** The output's refs, and what has happened to them since the last run. */
 export interface RefStatus extends Partial<WithWarnings> {
   readonly refs: Refs;

@@ -4,10 +4,10 @@ import type { Commits } from "../../lib/git/format/commit.js";
 import { mustGet } from "../../lib/maps.js";
 import type { Folder } from "../folder.js";
 import type { LeftOut, LeftOutImages } from "../left-out.js";
-import type { FolderStatus } from "../model/output.js";
 import {
   type ExistingCommit,
   existingCommit,
+  type FolderStatus,
   type GeneratedMerge,
   type Image,
   mergeMessage,

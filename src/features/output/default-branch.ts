@@ -1,5 +1,5 @@
 import type { Config } from "../../core/config/config.js";
-import { SAY_IMPORT_AGAIN } from "../../core/import-again.js";
+import { SAY_IMPORT_AGAIN } from "../../core/state/import-again.js";
 import type { OpenedOutput } from "../../core/model/output.js";
 import { refuse } from "../../core/refusal.js";
 import { branchesWith, containsCommit } from "../../lib/git/history/contains.js";

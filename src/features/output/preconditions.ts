@@ -1,6 +1,6 @@
 import type { Config } from "../../core/config/config.js";
 import { INLINE_HOOKS } from "../../core/hooks/load-hooks.js";
-import { findImportAgain, SAY_IMPORT_AGAIN } from "../../core/import-again.js";
+import { findImportAgain, SAY_IMPORT_AGAIN } from "../../core/state/import-again.js";
 import type { OpenedOutput } from "../../core/model/output.js";
 import { changedSettings, FILTER_KEYS, type OpenedSource } from "../../core/model/source.js";
 import { refuse } from "../../core/refusal.js";
@@ -79,7 +79,7 @@ async function checkSource(
   output: OpenedOutput,
   dropped: readonly StoredSource[],
 ): Promise<void> {
-  const { git, name, dir, previous } = source;
+  const { git, dir, previous } = source;
   if (git.format !== output.git.format) {
     const fix = output.stored
       ? "Take it out of the config, or merge into a new output."

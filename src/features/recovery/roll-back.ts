@@ -1,5 +1,5 @@
 import type { Config } from "../../core/config/config.js";
-import { findImportAgain } from "../../core/import-again.js";
+import { findImportAgain } from "../../core/state/import-again.js";
 import type { OpenedOutput } from "../../core/model/output.js";
 import { dropRuns } from "../../core/state/drop-runs.js";
 import { readState, readStateRecord } from "../../core/state/read-state.js";

@@ -1,4 +1,4 @@
-import { findImportAgain, SAY_IMPORT_AGAIN } from "../../core/import-again.js";
+import { findImportAgain, SAY_IMPORT_AGAIN } from "../../core/state/import-again.js";
 import type { OpenedOutput } from "../../core/model/output.js";
 import type { Run } from "../../core/model/run.js";
 import type { SourceResults } from "../../core/model/source-results.js";

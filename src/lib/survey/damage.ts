@@ -1,14 +1,20 @@
 import { MergeReposError } from "../errors.js";
+import { formatNumber } from "../text/display.js";
 
 const FIX =
   'If it is a partial clone, clone it again without --filter, or name its URL in the config. Otherwise "git fsck" shows the damage; use a whole copy.';
 
-/** `place` names a file that has this blob. */
-export function throwMissing(id: string, place: string): never {
-  const drop = `If there is none, go without that version with "stripBlobIds": ["${id}"], or without the file with "exclude".`;
-  throw new MergeReposError("source", `object ${id}, a version of ${place}, is missing.\n${FIX}\n${drop}`, {
-    missing: [id],
-  });
+const MAX_LISTED = 100;
+
+/** Throws if any blobs are missing. Each comes with words that name a file which has it. */
+export function requireNoneMissing(missing: readonly (readonly [id: string, place: string])[]): void {
+  if (missing.length === 0) return;
+  const listed = missing.slice(0, MAX_LISTED);
+  const lines = listed.map(([id, place]) => `object ${id}, a version of ${place}, is missing.`);
+  if (missing.length > listed.length) lines.push(`So are ${formatNumber(missing.length - listed.length)} more.`);
+  const ids = listed.map(([id]) => `"${id}"`).join(", ");
+  const drop = `If there is none, go without what is missing with "stripBlobIds": [${ids}], or without those files with "exclude".`;
+  throw new MergeReposError("source", [...lines, FIX, drop].join("\n"), { missing: missing.map(([id]) => id) });
 }
 
 export function throwDamaged(cause: string): never {

@@ -2,7 +2,7 @@ import { chunks } from "../collections.js";
 import { describeObjects } from "../git/objects/read-objects.js";
 import type { Git } from "../git/run/git.js";
 import { quote } from "../text/display.js";
-import { explainMissing, throwDamaged, throwMissing } from "./damage.js";
+import { explainMissing, requireNoneMissing, throwDamaged } from "./damage.js";
 import type { ListedObject } from "./object-list.js";
 
 export interface MeasuredBlob {
@@ -21,14 +21,17 @@ export async function measureBlobs(
 ): Promise<MeasuredBlob[]> {
   const listed = objects.filter(({ isTree }) => !isTree);
   const blobs: MeasuredBlob[] = [];
+  const missing: [string, string][] = [];
   for (const group of chunks(listed, BLOBS_PER_REQUEST)) {
     const ids = group.map(({ id }) => id);
     const found = await describeObjects(git, ids).catch(explainMissing);
     for (const [index, { id, path }] of group.entries()) {
-      const { type, size } = found[index] ?? throwMissing(id, quote(path));
-      if (type !== "blob") throwDamaged(`${id} is named as a file, but is a ${type}`);
-      blobs.push({ id, path, size });
+      const object = found[index];
+      if (!object) missing.push([id, quote(path)]);
+      else if (object.type !== "blob") throwDamaged(`${id} is named as a file, but is a ${object.type}`);
+      else blobs.push({ id, path, size: object.size });
     }
   }
+  requireNoneMissing(missing);
   return blobs;
 }

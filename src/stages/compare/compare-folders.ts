@@ -1,8 +1,9 @@
 import { type FilteredHistory, keptCommit } from "../../core/model/filtered.js";
-import { type FolderStatus, isMerged, type MergedOutput } from "../../core/model/output.js";
+import { isMerged, type MergedOutput } from "../../core/model/output.js";
 import type { Run } from "../../core/model/run.js";
 import type { SourceResults } from "../../core/model/source-results.js";
 import type { OpenedSource } from "../../core/model/source.js";
+import type { FolderStatus } from "../../core/plan/plan.js";
 import { wasRewritten } from "../../core/state/accepted.js";
 import { conflictBranch } from "../../core/state/claimed-refs.js";
 import type { CommitMap } from "../../core/state/commit-maps.js";

@@ -7,7 +7,7 @@ import type { Git } from "../../lib/git/run/git.js";
 import { isPlainPointer } from "../../lib/lfs/pointers.js";
 import { mustGet } from "../../lib/maps.js";
 import { mapInterruptibly } from "../../lib/patterns/interruptible.js";
-import { throwMissing } from "../../lib/survey/damage.js";
+import { requireNoneMissing } from "../../lib/survey/damage.js";
 import { isBinary, SNIFF_BYTES } from "../../lib/text/bytes.js";
 import { formatSize } from "../../lib/text/display.js";
 import type { FilterContext } from "./filter-context.js";
@@ -72,9 +72,10 @@ async function listReadable(
 ): Promise<string[]> {
   const ids = [...blobs.keys()];
   const described = await describeObjects(git, ids);
+  requireNoneMissing([...blobs].filter((_, index) => !described[index]));
   const readable: string[] = [];
   for (const [index, id] of ids.entries()) {
-    const { size } = described[index] ?? throwMissing(id, mustGet(blobs, id));
+    const { size } = described[index]!;
     if (size > SNIFF_ABOVE_BYTES && !hooks.has("blob") && (await startsBinary(git, id))) continue;
     if (size > MAX_READ_BYTES) {
       const limit = `over the ${formatSize(MAX_READ_BYTES)} that replaceText and blob hooks can read`;

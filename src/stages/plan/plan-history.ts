@@ -1,7 +1,7 @@
 import type { Config } from "../../core/config/config.js";
 import type { LeftOut } from "../../core/left-out.js";
 import { type FilteredHistory, keptCommit, type Pruned } from "../../core/model/filtered.js";
-import type { FolderStatus, OpenedOutput, RefStatus } from "../../core/model/output.js";
+import type { OpenedOutput, RefStatus } from "../../core/model/output.js";
 import { alignFolders, applyNewRules } from "../../core/plan/align-folders.js";
 import {
   findImage,
@@ -11,7 +11,7 @@ import {
   type PreviousImages,
   type SourceDraft,
 } from "../../core/plan/draft.js";
-import { existingCommit, type Plan, type SourcePlan } from "../../core/plan/plan.js";
+import { existingCommit, type FolderStatus, type Plan, type SourcePlan } from "../../core/plan/plan.js";
 import { shapeOf } from "../../core/shapes/index.js";
 import { earlierSettings } from "../../core/state/accepted.js";
 import type { MapEntry } from "../../core/state/commit-maps.js";

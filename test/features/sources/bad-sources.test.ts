@@ -46,11 +46,15 @@ test.each([
 });
 
 test.each([{}, { rename: { f: "g" } }, { stripBlobsBiggerThan: "1M", replaceText: ["hunter2==>b"] }])(
-  "a missing blob is named, and can be left out, beside the rules %j",
+  "missing blobs are all named, and can be left out, beside the rules %j",
   async (rules) => {
     const box = new Sandbox();
-    const a = box.repo("a").commit("A", { "data/dump": "lost", f: "f" }).commit("B", { "data/dump": "kept" });
-    rmSync(a.objectPath(a.blob("lost")));
+    const a = box
+      .repo("a")
+      .commit("A", { "data/dump": "lost", f: "f" })
+      .commit("A2", { "data/dump": "lost too" })
+      .commit("B", { "data/dump": "kept" });
+    for (const content of ["lost", "lost too"]) rmSync(a.objectPath(a.blob(content)));
     const { message } = await failure(box.merge([{ url: "a", ...rules }]));
     expect(message).toContain('"data/dump"');
     for (const more of [JSON.parse(`{${/"stripBlobIds": \[.*\]/.exec(message)[0]}}`), { exclude: ["data"] }]) {

@@ -1,4 +1,4 @@
-import type { OpenedOutput } from "./model/output.js";
+import type { Git } from "../../lib/git/run/git.js";
 
 /** With this line in a commit's message, people accept that what the state calls imported is imported a second time. */
 const IMPORT_AGAIN = "merge-repos: import again";
@@ -6,7 +6,7 @@ export const SAY_IMPORT_AGAIN = `git commit --allow-empty -m "${IMPORT_AGAIN}"`;
 
 /** The newest commit of the default branch with that line, unless `since` has it. A forge's squash puts "* " before it. */
 export async function findImportAgain(
-  { git, head }: OpenedOutput,
+  { git, head }: { readonly git: Git; readonly head?: string },
   since: string | undefined,
 ): Promise<string | undefined> {
   if (!head) return undefined;

@@ -12,8 +12,8 @@ import { mustGet } from "../../lib/maps.js";
 import { formatCount, quote, shortHash } from "../../lib/text/display.js";
 import { toJson } from "../../lib/text/json.js";
 import { isWithin, joinPath, parentFolders, relativeTo } from "../../lib/text/paths.js";
-import { isExcluded, mapPath } from "../filter/paths.js";
-import { RuleUsage } from "../filter/rule-usage.js";
+import { isExcluded, mapPath } from "./paths.js";
+import { RuleUsage } from "./rule-usage.js";
 
 /** Refuses an update that would delete most of a folder which the source has only moved, to where the filters do not take it. */
 export async function requireFolderTaken({ git, config, tip, previous, accepted }: OpenedSource): Promise<void> {
