@@ -9,6 +9,7 @@ import type { RefUpdates } from "../core/model/written.js";
 import type { Report } from "../core/report/report.js";
 import type { Session } from "../core/session.js";
 import type { WithWarnings } from "../core/warning.js";
+import { warnOfOlderBranches } from "../features/accept/warn-of-branches.js";
 import { fitBranches } from "../features/branches/fit-branches.js";
 import { tryBranches } from "../features/branches/try-branches.js";
 import type { Conflicts, Restart } from "../features/conflicts/conflict.js";
@@ -102,9 +103,22 @@ export async function writeRun(
   const marker = await updateMarkers(run, results, rootFiles.commit ?? written.head);
   const updates = await carryRefs(run, results, written, rootFiles, marker, read.hasDeletedRefs);
   const trial = await tryBranches(run, refStatus, updates);
+  const older = await warnOfOlderBranches(run, results, updates);
   const description = describeRun(run, results, plan, written, updates);
   const findings = await inspectResult(run, results, written, tip.entries.values());
-  const stages = [read, ...results, ...histories, ...inspections, plan, written, findings, rootFiles, updates, trial];
+  const stages = [
+    read,
+    ...results,
+    ...histories,
+    ...inspections,
+    plan,
+    written,
+    findings,
+    rootFiles,
+    updates,
+    trial,
+    older,
+  ];
   return {
     run,
     updates,

@@ -8,7 +8,12 @@ import type { MergeMode } from "../core/model/run.js";
 import type { Report } from "../core/report/report.js";
 import { type CommonOptions, type Session, withSession } from "../core/session.js";
 import { collectWarnings } from "../core/warning.js";
-import { type AcceptOptions, readAcceptOptions, withPermissions } from "../features/accept/accept-changes.js";
+import {
+  type AcceptOptions,
+  neededFlags,
+  readAcceptOptions,
+  withPermissions,
+} from "../features/accept/accept-changes.js";
 import { stopAtConflicts, type StoppedRun } from "../features/conflicts/stop-at-conflicts.js";
 import { findTakenFolders } from "../features/output/folder-preconditions.js";
 import { moveIntoPlace } from "../features/output/move-into-place.js";
@@ -142,5 +147,5 @@ async function build(
   requireNoDuplicates(run, unrecorded, "conflicts" in built ? built.maps : built.updates.stored.maps);
   if (!("conflicts" in built))
     return { ...built, warnings: [...opened.warnings, ...unrecorded.warnings, ...built.warnings] };
-  return stopAtConflicts(run, built.conflicts, mode);
+  return stopAtConflicts(run, built.conflicts, mode, neededFlags(results.map(({ source }) => source)));
 }

@@ -6,6 +6,7 @@ import type { SourceResults } from "../core/model/source-results.js";
 import { changedSettings, type OpenedSource } from "../core/model/source.js";
 import type { WithWarnings } from "../core/warning.js";
 import { acceptRewrite, warnOfAcceptance, withAcceptance } from "../features/accept/accept-changes.js";
+import { findDroppedConflict } from "../features/conflicts/dropped-conflict.js";
 import { warnOfWithheld, withholdPullRequests } from "../features/sources/pull-request-refs.js";
 import type { OnStep } from "../lib/progress.js";
 import { carryLfsObjects } from "../stages/carry/carry-lfs.js";
@@ -35,11 +36,12 @@ export async function prepareSource(
   hasNewTextRules: boolean,
   onStep: OnStep,
 ): Promise<PreparedSource> {
-  const lostTip = await acceptRewrite(opened);
+  const dropped = await findDroppedConflict(run, opened);
+  const lostTip = await acceptRewrite(opened, dropped.merged?.commit);
   const looksBack = opened.previous && (hasNewTextRules || changedSettings(opened).length > 0);
   const earlier = looksBack ? await tryNewRules(run, opened, onStep) : { leftovers: [], searched: [] };
   const source = withAcceptance(opened, lostTip, earlier.alteration);
-  await requireFolderTaken(source);
+  await requireFolderTaken(run, source);
   const history = await readSource(source, newPart(source, selection, run.shape), onStep);
   const { filtered, kept } = await filterSource(source, selection, history, run.shape, onStep);
   onStep("copying files");
@@ -63,7 +65,8 @@ export async function prepareSource(
     copied,
     searchedBefore: earlier.searched,
     warnings: [
-      ...warnOfAcceptance(source, run.proposal !== undefined),
+      ...dropped.warnings,
+      ...warnOfAcceptance(source),
       ...(await warnOfMovedIn(source, history.raw, filtered)),
       ...warnOfWithheld(source),
       ...warnOfLeftovers(source.name, leftovers),

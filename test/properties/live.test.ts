@@ -25,7 +25,7 @@ test.each(shapes("interleave").flatMap((history) => seeds.map((seed) => [history
     const box = new Sandbox();
     const a = box.repo("a").commit("c0", { f: text("", "") });
     const b = box.repo("b", "x");
-    const names = ["c0"];
+    const [names, dropped] = [["c0"], []];
     const ours = new Map();
     let [tip, rules, ourLine, flags] = ["c0", RULES[0], "", {}];
     const landing = random.pick([undefined, undefined, "merge", "squash"]);
@@ -40,11 +40,12 @@ test.each(shapes("interleave").flatMap((history) => seeds.map((seed) => [history
       () => (tip = commit([tip])),
       () => (tip = commit([tip])),
       () => (tip = commit([...new Set([tip, random.pick(names)])])),
+      () => (tip = commit([...new Set([tip, ...dropped.splice(0, 1)])])),
       () => commit([random.pick(names)], `topic${names.length}`),
       () => a.ref(`tags/v${names.length}-${ours.size}`, tip),
       () => b.graph(`x${names.length}-${random.pick([1, 2, 3, 4, 5])}`),
-      () => (a.ref("main", (tip = random.pick(names))), (flags.acceptRewrite = ["a"])),
-      () => ((tip = commit([random.pick(names)])), (flags.acceptRewrite = ["a"])),
+      () => (dropped.push(tip), a.ref("main", (tip = random.pick(names))), (flags.acceptRewrite = ["a"])),
+      () => (dropped.push(tip), (tip = commit([random.pick(names)])), (flags.acceptRewrite = ["a"])),
       () => history !== "subtree" && ((rules = random.pick(RULES)), (flags.acceptRules = ["a"])),
       () => pushCommit(box, "Ours", { [`a/ours${ours.set(`ours${ours.size}`, "1").size - 1}`]: "1" }),
       () => {
@@ -55,7 +56,7 @@ test.each(shapes("interleave").flatMap((history) => seeds.map((seed) => [history
     box.config({ history, repos: ["a", "b"] });
     await box.sync(box.server());
 
-    for (let night = 0; night < 6; night++) {
+    for (let night = 0; night < Number(process.env.NIGHTS ?? 6); night++) {
       for (let count = 0; count < 3; count++) random.pick(actions)();
       box.config({ history, repos: [{ url: "a", ...rules[0] }, "b"] });
       const { pullRequest } = await box.sync(serverOf(box), { ...flags, branch: landing && "sync" });

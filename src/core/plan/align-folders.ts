@@ -33,17 +33,21 @@ export function alignFolders(draft: PlanDraft): void {
     // People may have merged the commit that met a conflict, so each of those is made again.
     const steps = new Set([...(previous?.alignedConflicts ?? []), tip]);
     const due: NonNullable<TakenFolder["aligned"]>[] = [...steps].flatMap(
-      (id) => (id && id !== previous?.tip && findImage(source, id) && commits.get(id)) || [],
+      (id) => (id && (id !== previous?.tip || status.mergedConflict) && findImage(source, id) && commits.get(id)) || [],
     );
     if (!tip && status.isRewritten && previous?.lastSyncedCommit) due.push({ id: source.sourceTip });
     if (due.length === 0 && !status.newRules?.changeFolder) continue;
 
     let end = status.diverged ? lastImported(draft, source) : draft.head;
     if (status.diverged) end = source.syncedCommit = addRulesCommit(draft, source, end) ?? end;
-    for (const aligned of due) {
+    for (const [index, aligned] of due.entries()) {
       const message = status.isRewritten ? `${REWRITE_SUBJECT}${folder.name}\n` : undefined;
       const taken = { folder, from: aligned.tree ? imageOf(draft, source, aligned.id) : end!, aligned };
-      end = source.syncedCommit = addMerge(draft, end, [taken], message);
+      // Git takes a dropped commit's image for merged, unless the merge base also has the commit that undid it.
+      const undoing = index === 0 && status.diverged && status.lastRewrite;
+      const merge = addMerge(draft, undoing ? existingCommit(undoing) : end, [taken], message);
+      if (undoing && end && end !== taken.from) merge.parents = [...merge.parents, end];
+      end = source.syncedCommit = merge;
     }
     if (!status.diverged) draft.head = end;
   }
@@ -62,6 +66,7 @@ function addRulesCommit(
 /** The commit that has the folder as it was last imported. Where a squash has left that out, its stand-in is as good. */
 function lastImported(draft: PlanDraft, source: SourceDraft): OutputCommit | undefined {
   const { previous, status } = source;
+  if (status.mergedConflict) return existingCommit(status.mergedConflict);
   const image = previous?.tip && !previous.isAligned ? previous.imageOf(previous.tip) : undefined;
   if (previous?.tip && image && draft.leftOut.has(image.id)) return imageOf(draft, source, previous.tip);
   const id = previous?.lastSyncedCommit ?? status.copy;

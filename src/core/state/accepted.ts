@@ -1,4 +1,4 @@
-import { firstImportOf, type StoredSource } from "./state.js";
+import { firstImportOf, type State, type StoredSource } from "./state.js";
 
 export type Settings = StoredSource["settings"];
 
@@ -16,4 +16,10 @@ export function anchorOf(record: StoredSource): StoredSource["tips"][number] {
 /** Whether runs have imported commits that the source's default branch has dropped since. */
 export function wasRewritten({ accepted = [] }: StoredSource): boolean {
   return accepted.some(({ lostTip }) => lostTip);
+}
+
+/** The commits with which runs have followed a source's rewrites, oldest first. They have the images of all that it dropped. */
+export function rewriteAlignments({ runs, sources }: State, name: string): string[] {
+  const rewrites = sources.find((source) => source.name === name)?.accepted?.filter(({ lostTip }) => lostTip) ?? [];
+  return rewrites.flatMap(({ run }) => runs[run]?.aligned?.findLast(({ source }) => source === name)?.id ?? []);
 }

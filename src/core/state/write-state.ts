@@ -1,4 +1,5 @@
 import { placeFile, writeGeneratedCommit } from "../../lib/git/history/write-commits.js";
+import { existingObjects } from "../../lib/git/objects/read-objects.js";
 import type { Git } from "../../lib/git/run/git.js";
 import type { FileChange } from "../../lib/stream/records.js";
 import { toBytes } from "../../lib/text/bytes.js";
@@ -21,20 +22,21 @@ export async function writeState(
 }
 
 /** Writes a state commit that has the maps of its first parent, with the changes `mapFiles`. Returns its id. */
-export function amendState(
+export async function amendState(
   git: Git,
   parents: readonly string[],
   state: State,
   committer: string,
   mapFiles: readonly FileChange[] = [],
 ): Promise<string> {
-  const format = formatFor(state);
+  const [format, { tip }] = [formatFor(state), lastRunOf(state)];
   return writeGeneratedCommit(git, {
     parents,
     changes: [placeFile("state.json", toBytes(`${JSON.stringify({ ...state, format })}\n`)), ...mapFiles],
     message: `State of merge-repos, format ${format}\n`,
     committer,
-    datedBy: [lastRunOf(state).tip],
+    // After a rollback, the tip may be gone.
+    datedBy: (await existingObjects(git, [tip])).size > 0 ? [tip] : parents,
   });
 }
 

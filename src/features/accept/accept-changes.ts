@@ -52,17 +52,14 @@ export function withPermissions(opened: OpenedSources, { acceptRewrite, acceptRu
   return { ...opened, sources };
 }
 
-/** The imported tip, if the source's default branch no longer has it. It refuses unless that is accepted. */
-export async function acceptRewrite({
-  git,
-  name,
-  branch,
-  tip,
-  previous,
-  mayChange,
-}: OpenedSource): Promise<string | undefined> {
-  const importedTip = previous && importedTipOf(previous.record);
-  if (!importedTip || (await containsCommit(git, tip, importedTip))) return undefined;
+/** The imported tip, if the source's default branch no longer has it. It refuses unless that is accepted. `mergedTip` came in later, through a conflict. */
+export async function acceptRewrite(
+  { git, name, branch, tip, previous, mayChange }: OpenedSource,
+  mergedTip: string | undefined,
+): Promise<string | undefined> {
+  if (!previous) return undefined;
+  const importedTip = mergedTip ?? importedTipOf(previous.record);
+  if (await containsCommit(git, tip, importedTip)) return undefined;
   if (mayChange?.history) return importedTip;
   const lacks = `${shortHash(importedTip)}, which is already imported`;
   const follow = `run the same command with "${FLAGS.acceptRewrite} ${shellWord(name)}". That undoes in the folder what the source has dropped, and keeps the monorepo's history and people's changes.`;
@@ -92,27 +89,25 @@ export function withAcceptance(
   };
 }
 
-export function warnOfAcceptance(source: OpenedSource, isProposal: boolean): Warning[] {
+export function warnOfAcceptance(source: OpenedSource): Warning[] {
   const { name, branch, accepted, mayChange } = source;
-  const hasNewRules = accepted?.settings !== undefined && changedSettings(source).length > 0;
+
   const warnings: Warning[] = [];
   const warn = (code: string, message: string): void => void warnings.push(warning(code, message, name));
-  const landing = isProposal
-    ? " Land the pull request by a merge or a squash: a rebase would leave out the commit that does this."
-    : "";
+
   if (accepted?.lostTip)
     warn(
       "rewrite-accepted",
-      `The folder now follows the rewritten ${shortRef(branch)}.${landing} The monorepo's history is not rewritten, so it still has the dropped commits, with any secret that was purged from the source. ${HOW_TO_PURGE}`,
+      `The folder now follows the rewritten ${shortRef(branch)}. The monorepo's history is not rewritten, so it still has the dropped commits, with any secret that was purged from the source. ${HOW_TO_PURGE}`,
     );
-  if (hasNewRules)
+  if (hasNewRules(source))
     warn(
       "rules-accepted",
       `Its new filter rules apply from here on. The commits that are already imported stay as they are, on branches and tags too, with any secret that the new rules remove. ${HOW_TO_PURGE}`,
     );
   const unused = [
     ...(mayChange?.history && !accepted?.lostTip ? [FLAGS.acceptRewrite] : []),
-    ...(mayChange?.rules && !hasNewRules ? [FLAGS.acceptRules] : []),
+    ...(mayChange?.rules && !hasNewRules(source) ? [FLAGS.acceptRules] : []),
   ];
   for (const flag of unused)
     warn(
@@ -120,4 +115,16 @@ export function warnOfAcceptance(source: OpenedSource, isProposal: boolean): War
       `${flag} was not needed. Remove it from any script, or the next such change is accepted unseen.`,
     );
   return warnings;
+}
+
+/** The flags that a run needed, and that it needs again if it stopped short. */
+export function neededFlags(sources: readonly OpenedSource[]): string[] {
+  return sources.flatMap((source) => [
+    ...(source.accepted?.lostTip ? [`${FLAGS.acceptRewrite} ${shellWord(source.name)}`] : []),
+    ...(hasNewRules(source) && source.mayChange?.rules ? [`${FLAGS.acceptRules} ${shellWord(source.name)}`] : []),
+  ]);
+}
+
+function hasNewRules(source: OpenedSource): boolean {
+  return source.accepted?.settings !== undefined && changedSettings(source).length > 0;
 }

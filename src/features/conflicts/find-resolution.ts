@@ -8,9 +8,11 @@ import type { CommitMap } from "../../core/state/commit-maps.js";
 import { imageOfConflict, squashedTips, type StoredConflict } from "../../core/state/state.js";
 import { containsCommit, withAncestry } from "../../lib/git/history/contains.js";
 import { folderOf } from "../../lib/git/history/revisions.js";
+import { changedPaths } from "../../lib/git/objects/diff-trees.js";
 import type { Git } from "../../lib/git/run/git.js";
+import { isWithin } from "../../lib/text/paths.js";
 import { shortRef } from "../../lib/text/ref-name.js";
-import { findLanding, listSteps } from "../landing/find-landing.js";
+import { changedOnBranch, findLanding, listSteps } from "../landing/find-landing.js";
 import { conflictMarker, withoutMarkers } from "../landing/marker-files.js";
 
 /** A conflict that people resolved by a squash or a rebase, which leaves its commits off the default branch. */
@@ -48,6 +50,18 @@ export async function findResolution(
     if (landedIn) return { conflict, image, landedIn };
   }
   return undefined;
+}
+
+/** The files that a conflict's commits change without conflicting, and that its resolution has left as they were. */
+export async function findUnlanded(
+  git: Git,
+  { conflict, image, landedIn }: Resolution,
+  dir: string,
+): Promise<string[]> {
+  const differing = new Set(await changedPaths(git, landedIn, image));
+  const touched = new Set([...conflict.files, ...(await changedPaths(git, conflict.head, landedIn))]);
+  const changed = await changedOnBranch(git, conflict.head, image);
+  return changed.filter((path) => isWithin(path, dir) && differing.has(path) && !touched.has(path));
 }
 
 /** The conflicts that have stopped updates since the source was last imported. Without a record, the branch tells of the last. */

@@ -13,12 +13,13 @@ import { containsCommit, withAncestry } from "../../lib/git/history/contains.js"
 import { mergeBases, newestCommits, unreachableCommits } from "../../lib/git/history/revisions.js";
 import type { Git } from "../../lib/git/run/git.js";
 import { mustGet } from "../../lib/maps.js";
+import { formatList } from "../../lib/text/display.js";
 import { shortRef } from "../../lib/text/ref-name.js";
 import { findRemainingStrays } from "../landing/find-landing.js";
 import { markConflict, withoutMarkers } from "../landing/marker-files.js";
 import { advisePeople } from "./advise-merge.js";
 import type { Conflict, Conflicts, Restart } from "./conflict.js";
-import { findResolution, openConflicts } from "./find-resolution.js";
+import { findResolution, findUnlanded, openConflicts } from "./find-resolution.js";
 import { FolderMerger } from "./folder-merger.js";
 import { recordResolution } from "./record-resolution.js";
 import { writeMerge } from "./write-merge.js";
@@ -85,7 +86,12 @@ export async function mergeDiverged(
     });
     if (resolution) {
       const message = `Its conflict was resolved without merging ${shortRef(conflictBranch(name))}. That resolution stands, and a merge now adds those commits to the history.`;
-      warnings.push(warning("conflict-resolved", message, name));
+      const lost = resolution.conflict.aligned ? await findUnlanded(git, resolution, dir) : [];
+      const check =
+        lost.length > 0
+          ? ` It lacks what that branch did to ${formatList(lost, 20)}, which a rebase leaves out. Make those files as the source has them.`
+          : "";
+      warnings.push(warning("conflict-resolved", message + check, name));
     }
   }
 

@@ -18,11 +18,12 @@ export interface StoppedRun extends WithWarnings {
   readonly error: MergeReposError;
 }
 
-/** Leaves each conflicting source's new commits on a branch, and records the conflicts in the state. */
+/** Leaves each conflicting source's new commits on a branch, and records the conflicts in the state. The next run needs `flags` too. */
 export async function stopAtConflicts(
   run: Run,
   conflicts: readonly Conflict[],
   { dryRun, resolveOn }: MergeMode,
+  flags: readonly string[],
 ): Promise<StoppedRun> {
   const { output } = run;
   if (output && !dryRun) {
@@ -38,7 +39,7 @@ export async function stopAtConflicts(
   }
   const lines = [
     ...conflicts.flatMap(describe),
-    dryRun ? "A real update would stop here." : howToFinish(run, conflicts, resolveOn),
+    dryRun ? "A real update would stop here." : howToFinish(run, conflicts, resolveOn, flags),
   ];
   const details = conflicts.map(({ repo, files }) => ({ repo, branch: branchOf(repo), files }));
   const warnings = output?.warnings ?? [];
@@ -67,16 +68,18 @@ function howToFinish(
   { config, output }: Run,
   conflicts: readonly Conflict[],
   resolveOn: MergeMode["resolveOn"],
+  flags: readonly string[],
 ): string {
+  const again = flags.length > 0 ? `again, with ${flags.join(" ")}` : "again";
   const commands = conflicts
     .flatMap((conflict) => stepsFor(conflict, resolveOn ? "origin/" : ""))
     .map((step) => `\n  ${step}`);
   if (resolveOn)
-    return `Nothing was imported. To finish, in a clone of ${resolveOn.remote}, on an up-to-date ${resolveOn.branch}:\n  git fetch origin${commands.join("")}\nThen get that merge onto the remote's ${resolveOn.branch}, and run sync again.`;
+    return `Nothing was imported. To finish, in a clone of ${resolveOn.remote}, on an up-to-date ${resolveOn.branch}:\n  git fetch origin${commands.join("")}\nThen get that merge onto the remote's ${resolveOn.branch}, and run sync ${again}.`;
   const where = output?.workTree
     ? `in ${config.output}`
     : `in a work tree of ${config.output} ("git worktree add" makes one; remove it afterwards)`;
-  return `No other branch or tag was moved. To finish, on ${config.defaultBranch} ${where}:${commands.join("")}\nThen run the update again.`;
+  return `No other branch or tag was moved. To finish, on ${config.defaultBranch} ${where}:${commands.join("")}\nThen run the update ${again}.`;
 }
 
 function stepsFor(conflict: Conflict, remotePrefix: string): string[] {
@@ -93,6 +96,7 @@ function stepsFor(conflict: Conflict, remotePrefix: string): string[] {
   steps.push(
     `git merge ${[...(seesLess ? ["--no-commit"] : []), ...mergeFlags, remotePrefix + branchOf(repo)].join(" ")}    # then resolve, git add, git commit`,
   );
+  if (conflict.isAligned) steps.push(`Do not rebase ${branchOf(repo)}: a merge commit on it has changes of its own.`);
   if (merged && atRisk.length > 0)
     steps.push(`Without the first of these merges, git would get these files wrong: ${formatList(atRisk, 20)}.`);
   if (seesLess) steps.push(`Before you commit, review ${formatList(files, 20)} even if git finds no conflict there.`);

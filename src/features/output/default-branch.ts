@@ -18,7 +18,11 @@ export async function requireDefaultBranch(
   const branches = refsUnder(refs, HEADS);
   if (lastTip ? await containsCommit(git, head, lastTip) : head || branches.size === 0) return;
 
-  const candidates = lastTip ? await branchesWith(git, branches, lastTip) : [...branches.keys()].map(shortRef);
+  // A pull request that was given up has that tip too.
+  const others = new Map(
+    [...branches].filter(([, id]) => !stored?.state.runs.some((run) => run.dropped && run.tip === id)),
+  );
+  const candidates = lastTip ? await branchesWith(git, others, lastTip) : [...branches.keys()].map(shortRef);
   const choose = `Set "defaultBranch" to one of: ${formatList(candidates)}.`;
   if (!lastTip || (!head && candidates.length > 0)) refuse(`${path} has no branch ${quote(defaultBranch)}. ${choose}`);
 

@@ -7,7 +7,6 @@ import type { StateIndex } from "../../core/state/state-index.js";
 import type { State } from "../../core/state/state.js";
 import { warning } from "../../core/warning.js";
 import { containsCommit, withAncestry } from "../../lib/git/history/contains.js";
-import { formatCount } from "../../lib/text/display.js";
 
 /**
  * If people have rolled the default branch back to before a run, and say that its commits are to be imported again, this
@@ -35,7 +34,7 @@ export async function followRollback(
     states.unshift({ id, state });
   }
   const id = await dropRuns(git, states, good, declared, committer);
-  const message = `${defaultBranch} was rolled back to before ${formatCount(runs.length - last - 1, "update")}, and what the sources have since then is imported again. Tags stay where they are, and so keep the commits that were taken off.`;
+  const message = `${defaultBranch} was rolled back, and what the sources have since then is imported again. Tags stay where they are, and so keep the commits that were taken off.`;
   return {
     ...output,
     stored: await readState(git, id),

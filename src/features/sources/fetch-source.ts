@@ -58,10 +58,13 @@ export async function fetchSource(location: Location, options: FetchOptions): Pr
     const reached = cacheDir
       ? fetchCached(remote, cacheDir, options)
       : clone(remote, scratch, [NOTES, REPLACE], options);
-    const fix = "Check the URL, the network, and that git has credentials for it.";
+    const fix = (message: string): string =>
+      /corruption on the remote side/.test(message)
+        ? "The server cannot send all its objects. Copy the repository's folder from there, and name that path in the config: a run then says what is missing."
+        : "Check the URL, the network, and that git has credentials for it.";
     const explain = restate(({ message }) => ({
       code: "source",
-      message: `cannot clone ${location.displayUrl}: ${message}\n${fix}`,
+      message: `cannot clone ${location.displayUrl}: ${message}\n${fix(message)}`,
       details: {},
     }));
     return opened(await reached.catch(explain), "remote");

@@ -3,13 +3,16 @@ import type { OpenedOutput } from "../../core/model/output.js";
 import type { Run } from "../../core/model/run.js";
 import type { SourceResults } from "../../core/model/source-results.js";
 import { refuse } from "../../core/refusal.js";
+import { findImportAgain, SAY_IMPORT_AGAIN } from "../../core/state/import-again.js";
 import { STATE_REF } from "../../core/state/state.js";
+import { append } from "../../lib/collections.js";
 import { containsCommit } from "../../lib/git/history/contains.js";
+import { unreachableCommits } from "../../lib/git/history/revisions.js";
 import { describeObjects } from "../../lib/git/objects/read-objects.js";
 import { findEntries, MODE } from "../../lib/git/objects/trees.js";
 import { ancestorsOf } from "../../lib/graph/ancestry.js";
 import { mustGet } from "../../lib/maps.js";
-import { quote, shellWord, shortHash } from "../../lib/text/display.js";
+import { formatCount, quote, shellWord, shortHash } from "../../lib/text/display.js";
 import { shortRef } from "../../lib/text/ref-name.js";
 
 /** A folder of the output that began as a copy of a source's files. */
@@ -52,23 +55,41 @@ export async function findCopy(
     source.git,
     ids.map((id) => `${id}^{tree}`),
   );
-  const byTree = new Map([
-    ...ids.map((id, index) => [unfiltered[index]?.id, id] as const),
-    ...ids.map((id) => [mustGet(commits, id).tree, id] as const),
-  ]);
-  const changes = await git.list(["rev-list", "--topo-order", head!, "--", `:(top,literal)${dir}`]);
+  const positions = new Map<string | undefined, number[]>();
+  for (const [index, id] of ids.entries())
+    for (const tree of new Set([unfiltered[index]?.id, mustGet(commits, id).tree])) append(positions, tree, index);
+  const changes = await git.list(["rev-list", "--topo-order", "--reverse", head!, "--", `:(top,literal)${dir}`]);
   const folders = await describeObjects(
     git,
     changes.map((id) => `${id}:${dir}`),
   );
+  // Copies follow the source forwards. A folder that is like an earlier commit again shows that people undid something.
+  let [copy, reached]: [Copy | undefined, number] = [undefined, 0];
   for (const [index, folder] of folders.entries()) {
-    const commit = folder && byTree.get(folder.id);
-    if (commit) return { id: changes[index]!, commit, diverged: folder.id !== entry.id };
+    const equal = (folder && positions.get(folder.id))?.filter((position) => position >= reached) ?? [];
+    if (equal.length === 0) continue;
+    reached = equal[0]!;
+    copy = { id: changes[index]!, commit: ids[equal.at(-1)!]!, diverged: folder?.id !== entry.id };
+  }
+  if (copy) {
+    await requireNoOriginals(run, output, ids);
+    return copy;
   }
   refuseTakenFolder(
     dir,
     output,
     `It has never had exactly the files of one of the source's commits, so its own changes cannot be told apart. Give the repo another "dir". Or ${remove}; after the update, make any changes that only this folder had again, from the commit before that.`,
+  );
+}
+
+/** `git subtree add` brings a source's own commits. Their images would be a second copy. */
+async function requireNoOriginals({ shape }: Run, output: OpenedOutput, ids: readonly string[]): Promise<void> {
+  if (!shape.rewritesCommits) return;
+  const count = ids.length - (await unreachableCommits(output.git, ids, [output.head!])).size;
+  if (count === 0 || (await findImportAgain(output, output.stored?.lastRun.tip))) return;
+  const keep = output.stored ? "" : ' To keep them as its history, set "history": "subtree".';
+  refuse(
+    `the default branch has ${formatCount(count, "commit")} of it already, with the files at the root, as "git subtree add" leaves them.${keep} To import them with the files in the folder, so that "git log" shows each twice, run this on that branch:\n  ${SAY_IMPORT_AGAIN}`,
   );
 }
 

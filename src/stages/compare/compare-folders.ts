@@ -4,14 +4,15 @@ import type { Run } from "../../core/model/run.js";
 import type { SourceResults } from "../../core/model/source-results.js";
 import type { OpenedSource } from "../../core/model/source.js";
 import type { FolderStatus } from "../../core/plan/plan.js";
-import { wasRewritten } from "../../core/state/accepted.js";
+import { rewriteAlignments, wasRewritten } from "../../core/state/accepted.js";
 import { conflictBranch } from "../../core/state/claimed-refs.js";
 import type { CommitMap } from "../../core/state/commit-maps.js";
 import { dirIn, innerFolders } from "../../core/state/layouts.js";
-import { importedTipOf, squashedTips, type StoredSource } from "../../core/state/state.js";
+import { imageOfConflict, importedTipOf, squashedTips, type StoredSource } from "../../core/state/state.js";
 import { formatEntriesOf } from "../../core/submodules/ownership.js";
 import { inRepo } from "../../lib/errors.js";
 import { emptyTree } from "../../lib/git/format/object-id.js";
+import { withAncestry } from "../../lib/git/history/contains.js";
 import { fileOf, folderOf, unreachableCommits } from "../../lib/git/history/revisions.js";
 import { type Difference, diffPair } from "../../lib/git/objects/diff-trees.js";
 import { GITMODULES } from "../../lib/gitmodules/gitmodules.js";
@@ -32,7 +33,10 @@ export async function compareFolders(
     if (!record) continue;
     const { lostTip, settings } = source.accepted ?? {};
     const changeFolder = Boolean(settings) && !lostTip && (await differsFromPlaced(run, output, record, history));
-    const hasNews = history.tip !== importedTipOf(record) || changeFolder;
+    const hasNews = history.tip !== importedTipOf(record) || changeFolder || lostTip !== undefined;
+    const lostConflict = record.conflicts.findLast(
+      ({ commit }) => commit === lostTip && commit !== importedTipOf(record),
+    );
     // Hoisting reads every folder, so there a move matters at once.
     if (!hasNews && run.config.hoist.length > 0)
       await inRepo(name, async () => requireNotMoved(run, output, record, await findOwnChanges(run, output, record)));
@@ -42,6 +46,12 @@ export async function compareFolders(
       isRewritten: lostTip !== undefined,
       newRules: settings && { changeFolder },
       regainsCommits: hasNews && !lostTip && wasRewritten(record) && (await regainsCommits(output, source, record)),
+      lastRewrite: await withAncestry(output.git, (contains) =>
+        rewriteAlignments(output.stored.state, name).findLast(
+          (id) => contains(output.head, id) && !contains(record.placed ?? undefined, id),
+        ),
+      ),
+      mergedConflict: lostConflict && imageOfConflict(lostConflict),
     });
   }
   return statuses;

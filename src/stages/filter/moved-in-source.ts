@@ -1,11 +1,14 @@
 import { type FilteredHistory, keptCommit } from "../../core/model/filtered.js";
 import type { RawHistory } from "../../core/model/history.js";
+import type { Run } from "../../core/model/run.js";
 import type { OpenedSource } from "../../core/model/source.js";
 import { refuse } from "../../core/refusal.js";
-import { importedTipOf } from "../../core/state/state.js";
+import { dirIn } from "../../core/state/layouts.js";
+import { importedTipOf, type StoredSource } from "../../core/state/state.js";
 import { type Warning, warning } from "../../core/warning.js";
-import { treeOf } from "../../lib/git/history/revisions.js";
+import { folderOf, treeOf } from "../../lib/git/history/revisions.js";
 import { diffPair } from "../../lib/git/objects/diff-trees.js";
+import { existingObjects } from "../../lib/git/objects/read-objects.js";
 import { listFiles } from "../../lib/git/objects/trees.js";
 import { mainline } from "../../lib/graph/mainline.js";
 import { mustGet } from "../../lib/maps.js";
@@ -16,26 +19,22 @@ import { isExcluded, mapPath } from "./paths.js";
 import { RuleUsage } from "./rule-usage.js";
 
 /** Refuses an update that would delete most of a folder which the source has only moved, to where the filters do not take it. */
-export async function requireFolderTaken({ git, config, tip, previous, accepted }: OpenedSource): Promise<void> {
+export async function requireFolderTaken(run: Run, source: OpenedSource): Promise<void> {
+  const { git, config, tip, previous } = source;
   const { paths } = config;
   const { subdirectory, include = [] } = paths;
-  const importedTip = previous && importedTipOf(previous.record);
-  if (!importedTip || importedTip === tip || accepted?.lostTip || (!subdirectory && include.length === 0)) return;
+  if (!previous || importedTipOf(previous.record) === tip || (!subdirectory && include.length === 0)) return;
 
   const usage = new RuleUsage();
   const isKept = (path: string): boolean => mapPath(path, paths, usage) !== undefined;
-  const differences = await diffPair(git, await treeOf(git, importedTip), await treeOf(git, tip));
-  const deleted = new Map(
-    differences.flatMap(({ before, after }) =>
-      before && !after && isKept(before.name) ? [[before.name, before.id]] : [],
-    ),
-  );
+  const [before, files] = [await listImported(run, source, previous.record), await listFiles(git, tip)];
+  const present = new Set(files.map(({ name }) => name));
+  const deleted = new Map([...before].filter(([name]) => !present.has(name) && isKept(name)));
   if (deleted.size === 0) return;
 
-  const kept = (await listFiles(git, importedTip)).map(({ name }) => name).filter(isKept);
-  const added = new Set(differences.flatMap(({ before, path }) => (before ? [] : path)));
+  const kept = [...before.keys()].filter(isKept);
   // Whoever names a path in `exclude` has decided that it stays out.
-  const untaken = (await listFiles(git, tip)).filter(({ name }) => !isKept(name) && !isExcluded(name, paths, usage));
+  const untaken = files.filter(({ name }) => !isKept(name) && !isExcluded(name, paths, usage));
   const isNamed = (folder: string): boolean =>
     folder === subdirectory ||
     (isWithin(folder, subdirectory) &&
@@ -51,12 +50,26 @@ export async function requireFolderTaken({ git, config, tip, previous, accepted 
       for (const to of ["", ...parentFolders(name)]) {
         const old = deleted.get(joinPath(from, relativeTo(name, to)));
         // A source may copy a folder one day, and delete the old one the next.
-        if (old && (added.has(name) || old === id)) counts.set(to, (counts.get(to) ?? 0) + 1);
+        if (old && (!before.has(name) || old === id)) counts.set(to, (counts.get(to) ?? 0) + 1);
       }
     const [to, count = 0] = [...counts].sort(([, a], [, b]) => b - a)[0] ?? [];
     if (to !== undefined && count * 2 > kept.filter((path) => isWithin(path, from)).length)
       refuseMove(from, to, count, subdirectory);
   }
+}
+
+/** The blobs of the imported tip, by path. If a rewrite has removed that commit, the folder shows those that were kept. */
+async function listImported(
+  { staging, layouts }: Run,
+  { git, config }: OpenedSource,
+  record: StoredSource,
+): Promise<Map<string, string>> {
+  const [tip] = await existingObjects(git, [importedTipOf(record)]);
+  if (tip) return new Map((await listFiles(git, tip)).map(({ name, id }) => [name, id]));
+  const { placed, name } = record;
+  const folder = await folderOf(staging.git, placed ?? undefined, dirIn(layouts.of(placed ?? ""), name));
+  const files = await listFiles(staging.git, folder);
+  return new Map(files.map(({ name, id }) => [joinPath(config.paths.subdirectory, name), id]));
 }
 
 function refuseMove(from: string, to: string, count: number, subdirectory: string): never {

@@ -16,7 +16,7 @@ import { shapeOf } from "../../core/shapes/index.js";
 import { earlierSettings } from "../../core/state/accepted.js";
 import type { MapEntry } from "../../core/state/commit-maps.js";
 import type { StateIndex } from "../../core/state/state-index.js";
-import { importedTipOf, type StoredSource } from "../../core/state/state.js";
+import { imageOfConflict, importedTipOf, type StoredSource } from "../../core/state/state.js";
 import { warning } from "../../core/warning.js";
 import { MergeReposError } from "../../lib/errors.js";
 import { HEADS } from "../../lib/git/refs/refs.js";
@@ -118,6 +118,9 @@ function previousImages(
   status: FolderStatus & { outdated: ReadonlySet<string> },
 ): PreviousImages {
   const map = maps.of(record.name);
+  const openConflicts = record.conflicts.slice(
+    record.conflicts.findLastIndex((each) => imageOfConflict(each) === status.mergedConflict) + 1,
+  );
   const isGone = (id: string): boolean => !leftOut.has(id) && (status.lostImages.has(id) || status.outdated.has(id));
   // A commit whose image is gone counts as new, so that it is imported again if anything needs it.
   const entryOf = (id: string): MapEntry | undefined => {
@@ -138,7 +141,7 @@ function previousImages(
       const entry = entryOf(id);
       return entry?.to !== undefined && Boolean(status.newRules ?? earlierSettings(record, entry.run));
     },
-    alignedConflicts: record.conflicts.flatMap(({ aligned, commit }) => (aligned && keptCommit(pruned, commit)) || []),
+    alignedConflicts: openConflicts.flatMap(({ aligned, commit }) => (aligned && keptCommit(pruned, commit)) || []),
     timelineRanks: () =>
       [...map.values()].flatMap(({ role, rank, to = "" }) => (role === "line" && !leftOut.has(to) ? rank : [])),
   };

@@ -3,7 +3,7 @@ import { filesDependOnHistory, mayPrune, type OpenedSource } from "../../core/mo
 import type { Shape } from "../../core/shapes/shape.js";
 import { importedTipOf } from "../../core/state/state.js";
 import { existingObjects } from "../../lib/git/objects/read-objects.js";
-import type { Refs } from "../../lib/git/refs/refs.js";
+import { HEADS, type Refs } from "../../lib/git/refs/refs.js";
 
 /** Which part of a source to read. */
 export interface ReadRange {
@@ -28,7 +28,10 @@ export function newPart(source: OpenedSource, { moves }: RefSelection, shape: Sh
     return { tips: [], notes: source.notes, repairsTrees };
   const unmovedTips = record?.refs.flatMap(({ from, old }) => (source.refs.get(from) === old ? old : []));
   const range = { tips: [source.tip, ...moves.map(({ old }) => old)], unmovedTips, notes: source.notes, repairsTrees };
-  return record && !source.accepted && !shape.needsWholeHistory && !needsWholeHistory(source)
+  // To see what earlier rules mean for a branch, today's must be run on the commit that it forks from.
+  const mayCrossRules =
+    moves.some(({ to }) => to.startsWith(HEADS)) && record?.accepted?.some(({ settings }) => settings);
+  return record && !source.accepted && !mayCrossRules && !shape.needsWholeHistory && !needsWholeHistory(source)
     ? { ...range, imported: importedTipOf(record) }
     : range;
 }

@@ -93,10 +93,31 @@ describe("a default branch that was rolled back", () => {
     await sync(box);
     rollBack(box, good);
     runLastLine(box, await refusal(box));
-    expect(warnings(await sync(box), "rolled-back")).toEqual([expect.stringContaining("2 updates")]);
+    expect(warnings(await sync(box), "rolled-back")).toHaveLength(1);
     expect(filesOn(box)).toEqual(["a/B", "a/C", "a/f", "b/x"]);
     expect(imported(serverOf(box))).toBe("A B C merge-repos: import again x");
     expect((await sync(box)).status).toBe("unchanged");
+    await verifyServer(box);
+  });
+
+  test("twice, with pull requests, goes on too", async () => {
+    const box = new Sandbox();
+    const { a } = await served(box);
+    const good = git(serverOf(box), "rev-parse", "main");
+    a.graph("B");
+    await sync(box);
+    a.graph("C");
+    await propose(box);
+    for (let round = 0; round < 2; round++) {
+      rollBack(box, good);
+      const { message } = await failure(propose(box));
+      expect(message).not.toContain("defaultBranch");
+      runLastLine(box, message);
+      await propose(box);
+      land(box, "merge");
+    }
+    await propose(box);
+    expect(filesOn(box)).toEqual(["a/B", "a/C", "a/f", "b/x"]);
     await verifyServer(box);
   });
 

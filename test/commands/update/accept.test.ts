@@ -77,6 +77,99 @@ describe("--accept-rewrite", () => {
     await box.verify();
   });
 
+  test.each(shapes("merge"))("so does one that is merged some updates later: %s", async (history) => {
+    const { box, a } = await withSecret({ history });
+    commitFiles(box.out, "Ours", { "a/ours": "1" });
+    a.commit("C", { c: "c" }, { parents: ["S"] });
+    await box.update(REWRITE);
+    a.graph("D");
+    await box.update();
+    a.graph("M:D,B");
+    await box.update();
+    expect(paths(box.out)).toEqual(["a/D", "a/M", "a/c", "a/conf", "a/f", "a/g", "a/ours", "b/x"]);
+    await box.verify();
+  });
+
+  test("a branch that has a dropped commit is named, with its files", async () => {
+    const { box, a } = await withSecret();
+    a.commit("T", { t: "t" }, { ref: "topic" }).commit("U", { u: "u" }, { parents: ["S"], ref: "older" });
+    await box.update();
+    a.ref("main", "S");
+    expect(warnings(await box.update(REWRITE), "branch-undoes")).toEqual([
+      expect.stringMatching(/"a\/topic".*files: a\/g\./),
+    ]);
+  });
+
+  test("a conflict that is rebased in spite of its advice has the lost changes named", async () => {
+    const { box, a } = await withSecret();
+    commitFiles(box.out, "Ours", { "a/new": "ours" });
+    a.commit("N", { new: "theirs" }, { parents: ["S"] });
+    const { message } = await failure(box.update(REWRITE));
+    expect(message).toMatch(/Do not rebase.*again, with --accept-rewrite a\./s);
+    git(box.out, "rebase", "-X", "theirs", "main", "merge-repos/a");
+    git(box.out, "checkout", "-B", "main");
+    expect(warnings(await box.update(REWRITE), "conflict-resolved")).toEqual([expect.stringContaining("did to a/g,")]);
+  });
+
+  describe("of commits that only a resolved conflict has brought", () => {
+    async function resolved(history, ...flags) {
+      const box = new Sandbox();
+      const { a } = await firstRun(box, { history });
+      commitFiles(box.out, "Ours", { "a/new": "ours" });
+      a.commit("N", { new: "theirs" }).commit("S", { conf: "key=hunter2\n" });
+      await failure(box.update());
+      expect(() => git(box.out, "merge", ...flags, "merge-repos/a")).toThrow();
+      commitFiles(box.out, "Resolve", { "a/new": "both" });
+      rmSync(a.objectPath(a.ids.S));
+      return { box, a };
+    }
+
+    test.each(shapes("interleave"))("is needed, and undoes them: %s", async (history) => {
+      const { box, a } = await resolved(history);
+      a.graph("C:N");
+      expect(await refusal(box)).toContain("force-pushed");
+      await box.update(REWRITE);
+      expect([paths(box.out), show(box.out, "main:a/new")]).toEqual([["a/C", "a/f", "a/new", "b/x"], "both"]);
+      a.graph("D");
+      await box.update();
+      await box.verify();
+    });
+
+    test.each(shapes("interleave"))("may conflict again: %s", async (history) => {
+      const { box, a } = await resolved(history);
+      a.ref("main", "A");
+      await failure(box.update(REWRITE));
+      expect(() => git(box.out, "merge", "merge-repos/a")).toThrow();
+      commitFiles(box.out, "Resolve again", { "a/new": "ours" });
+      a.graph("C:A");
+      await box.update(REWRITE);
+      expect([paths(box.out), show(box.out, "main:a/new")]).toEqual([["a/C", "a/f", "a/new", "b/x"], "ours"]);
+      await box.verify();
+    });
+
+    test("cannot undo a squash, which is said", async () => {
+      const { box, a } = await resolved("interleave", "--squash");
+      git(box.out, "branch", "-D", "merge-repos/a");
+      git(box.out, "reflog", "expire", "--expire=now", "--all");
+      git(box.out, "gc", "--prune=now");
+      a.graph("C:A");
+      expect(warnings(await box.update(), "conflict-dropped")).toHaveLength(1);
+    });
+  });
+
+  test.each([[[]], [["A"]]])("a rewrite may not move the folder that the filters take (lost: %j)", async (lost) => {
+    const box = new Sandbox();
+    const a = box.repo("a").commit("A", { "pkg/p": "p", "pkg/q": "q" });
+    await box.merge([{ url: "a", subdirectory: "pkg" }]);
+    a.commit("A2", { "lib/p": "p", "lib/q": "q" }, { parents: [] });
+    for (const name of lost) rmSync(a.objectPath(a.ids[name]));
+    const { message } = await failure(box.update(REWRITE));
+    box.config([{ url: "a", ...JSON.parse(`{${/"include": .*\}/.exec(message)[0]}}`) }]);
+    await box.update({ ...REWRITE, ...RULES });
+    expect(paths(box.out)).toEqual(["a/p", "a/q"]);
+    await box.verify();
+  });
+
   test("stripKeepsTip goes by the rewritten tip", async () => {
     const box = new Sandbox();
     const a = box.repo("a").commit("A", { big: "1".repeat(2000) });
@@ -129,6 +222,16 @@ describe("--accept-rules", () => {
     },
   );
 
+  test("a branch that would apply the change of rules again is named", async () => {
+    const box = new Sandbox();
+    const a = box.repo("a").commit("A", { f: "f", g: "g", h: "h" });
+    await box.merge([{ url: "a", exclude: ["g"] }]);
+    box.config([{ url: "a", exclude: ["h"] }]);
+    await box.update(RULES);
+    a.commit("T", { t: "t" }, { ref: "topic" });
+    expect(warnings(await box.update(), "branch-undoes")).toEqual([expect.stringMatching(/"a\/topic".*files: a\/g\./)]);
+  });
+
   test("a file that the new rules add, and that people then delete, stays deleted", async () => {
     const box = new Sandbox();
     const a = box.repo("a").commit("A", { f: "f", g: "g" });
@@ -175,7 +278,7 @@ test("both work together in a pull request, even if they leave nothing of the so
   pushCommit(box, "Ours", { "a/ours": "1" });
   a.commit("A2", { f: "new", junk: "1" }, { parents: [] });
   box.config([{ url: "a", exclude: ["junk", "f"] }, "b"]);
-  await propose(box, { ...REWRITE, ...RULES });
+  expect(warnings(await propose(box, { ...REWRITE, ...RULES }), "pull-request")[0]).toContain("Do not rebase");
   land(box, "squash");
   a.graph("C");
   await box.sync(serverOf(box));

@@ -42,6 +42,35 @@ test.each(shapes("interleave", "subtree"))(
   },
 );
 
+test("a copy in which people undid the source's last commit stays so", async () => {
+  const { box, lib } = start();
+  commitFiles(box.out, "Copy", { "lib/f": TEXT.replace("7", "seven") });
+  commitFiles(box.out, "Undo", { "lib/f": TEXT, "lib/gone": "1" });
+  lib.graph("N");
+  await box.update();
+  expect([paths(box.out), show(box.out, "main:lib/f")]).toEqual([["README", "lib/N", "lib/f", "lib/gone"], TEXT]);
+  await box.verify();
+});
+
+test("a folder from git subtree gets its commits twice only if people say so", async () => {
+  const { box, lib } = start();
+  git(box.out, "fetch", lib.path, "main");
+  git(box.out, "merge", "--strategy=ours", "--no-commit", "--allow-unrelated-histories", "FETCH_HEAD");
+  git(box.out, "read-tree", "-u", "--prefix=lib", "FETCH_HEAD");
+  commitFiles(box.out, "Add", {});
+  lib.graph("N");
+  const message = await refusal(box);
+  const other = box.copy();
+  other.config({ repos: ["lib"], history: /"history": "(\w+)"/.exec(message)[1] });
+  await other.update();
+  expect(imported(other.out)).toBe("Add L M N Start");
+  await other.verify();
+  git(box.out, "commit", "--allow-empty", "-m", /-m "(.*)"/.exec(message)[1]);
+  await box.update();
+  expect(paths(box.out)).toEqual(["README", "lib/N", "lib/f"]);
+  await box.verify();
+});
+
 test("a conflict with a copy is an ordinary one, on a server too", async () => {
   const { box } = start();
   copy(box);

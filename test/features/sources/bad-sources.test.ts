@@ -79,3 +79,10 @@ test("a URL that starts with a dash is no option", async () => {
   expect(exitCode).toBe(1);
   expect(box.list()).toEqual(["config.json"]);
 });
+
+test("a server that lacks an object is not blamed on the network", async () => {
+  const box = new Sandbox();
+  const a = box.repo("a").commit("A", { f: "lost" });
+  rmSync(a.objectPath(a.blob("lost")));
+  expect((await failure(box.merge([`file://${a.path}`]))).message).toContain("name that path in the config");
+});
