@@ -1,3 +1,4 @@
+import { containsCommit } from "../../lib/git/history/contains.js";
 import type { Git } from "../../lib/git/run/git.js";
 
 /** With this line in a commit's message, people accept that what the state calls imported is imported a second time. */
@@ -11,5 +12,6 @@ export async function findImportAgain(
 ): Promise<string | undefined> {
   if (!head) return undefined;
   const search = ["--max-count=1", "--extended-regexp", `--grep=^(\\* )?${IMPORT_AGAIN}( \\(#[0-9]+\\))?$`];
-  return (await git.list(["rev-list", ...search, head, ...(since ? [`^${since}`] : [])]))[0];
+  const [found] = await git.list(["rev-list", ...search, head, ...(since ? [`^${since}`] : [])]);
+  return found && !(await containsCommit(git, since, found)) ? found : undefined;
 }

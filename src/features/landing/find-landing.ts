@@ -5,7 +5,7 @@ import { emptyTree } from "../../lib/git/format/object-id.js";
 import { withAncestry } from "../../lib/git/history/contains.js";
 import { logCommits, type LoggedCommit, pathsChangedBy } from "../../lib/git/history/log-commits.js";
 import { asIfMerged, mergePairs } from "../../lib/git/history/merge-commits.js";
-import { mergeBases, treeOf } from "../../lib/git/history/revisions.js";
+import { mergeBases, readGraph, treeOf, unreachableCommits } from "../../lib/git/history/revisions.js";
 import { changedPaths, diffTrees } from "../../lib/git/objects/diff-trees.js";
 import { describeObjects } from "../../lib/git/objects/read-objects.js";
 import type { Git } from "../../lib/git/run/git.js";
@@ -63,9 +63,11 @@ export async function findSameFiles(
 }
 
 /** The first-parent line of `head`, oldest first, as far as `excluded` lack it. */
-export function listSteps(git: Git, head: string, excluded: readonly string[]): Promise<string[]> {
-  const flags = ["--first-parent", "--reverse", "--ignore-missing", "--stdin"];
-  return git.list(["rev-list", ...flags], { input: [head, ...excluded.map((id) => `^${id}`)] });
+export async function listSteps(git: Git, head: string, excluded: readonly string[]): Promise<string[]> {
+  const graph = await readGraph(git, [head], excluded);
+  const steps: string[] = [];
+  for (let id: string | undefined = head; id && graph.has(id); id = graph.get(id)?.parents[0]) steps.push(id);
+  return steps.reverse();
 }
 
 /** The commits that a rebase of `tip` onto `excluded` would copy, parents first. */
@@ -116,7 +118,8 @@ async function findMarkedStep(git: Git, steps: string[], markers: readonly Marke
 async function findNamingCommit(git: Git, head: string, { name, tip, known }: Waiting): Promise<string | undefined> {
   const input = [head, ...[tip, ...known].map((id) => `^${id}`)];
   const flags = ["--reverse", "-E", `--grep=^ *commit ${name}$`, "--ignore-missing", "--stdin"];
-  return (await git.list(["rev-list", ...flags], { input }))[0];
+  const [first] = await unreachableCommits(git, await git.list(["rev-list", ...flags], { input }), [tip, ...known]);
+  return first;
 }
 
 async function findLastCopy(git: Git, head: string, waiting: Waiting): Promise<string | undefined> {

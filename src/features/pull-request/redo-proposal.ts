@@ -4,7 +4,7 @@ import { readState, readStateRecord } from "../../core/state/read-state.js";
 import { importedTipOf, lacksStandIns, lastRunOf, squashedTips, type State } from "../../core/state/state.js";
 import { warning, type WithWarnings } from "../../core/warning.js";
 import { logCommits, type LoggedCommit } from "../../lib/git/history/log-commits.js";
-import { folderOf, mergeBases } from "../../lib/git/history/revisions.js";
+import { folderOf, mergeBases, readGraph } from "../../lib/git/history/revisions.js";
 import { deletedPaths, diffPair } from "../../lib/git/objects/diff-trees.js";
 import { listFiles } from "../../lib/git/objects/trees.js";
 import type { Git } from "../../lib/git/run/git.js";
@@ -75,8 +75,7 @@ async function splitTakenOff(
     ...proposal.states.flatMap(({ state }) => lastRunOf(state).onto ?? []),
     ...caughtUp.flatMap(({ parents }) => parents[1] ?? []),
   ].filter((id) => commits.some((commit) => commit.id === id));
-  const input = [...formerHeads, `^${head}`];
-  const gone = new Set(formerHeads.length > 0 ? await git.list(["rev-list", "--stdin"], { input }) : []);
+  const gone = formerHeads.length > 0 ? await readGraph(git, formerHeads, head ? [head] : []) : new Set<string>();
   return { own: commits.filter(({ id }) => !gone.has(id)), takenOff: commits.filter(({ id }) => gone.has(id)) };
 }
 

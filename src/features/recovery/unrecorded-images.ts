@@ -8,6 +8,7 @@ import type { CommitMaps } from "../../core/state/commit-maps.js";
 import { warning } from "../../core/warning.js";
 import { groupBy } from "../../lib/collections.js";
 import { parseCommit, type RawCommit } from "../../lib/git/format/headers.js";
+import { readGraph } from "../../lib/git/history/revisions.js";
 import { readObjects } from "../../lib/git/objects/read-objects.js";
 import { formatCount, formatList, shortHash } from "../../lib/text/display.js";
 import { guessLostRuns } from "./guess-lost-runs.js";
@@ -71,10 +72,8 @@ export function requireNoDuplicates({ config }: Run, { images }: UnrecordedImpor
 /** The default branch's commits since the last run, parents first. */
 async function readUnrecordedCommits(output: OpenedOutput, head: string): Promise<Map<string, RawCommit>> {
   const { git, stored } = output;
-  const known = [stored?.lastRun.tip, await findImportAgain(output, stored?.lastRun.tip)].flatMap((id) =>
-    id ? `^${id}` : [],
-  );
-  const ids = await git.list(["rev-list", "--topo-order", "--reverse", head, ...known]);
+  const known = [stored?.lastRun.tip, await findImportAgain(output, stored?.lastRun.tip)].flatMap((id) => id ?? []);
+  const ids = [...(await readGraph(git, [head], known)).keys()];
   const commits = new Map<string, RawCommit>();
   await readObjects(git, ids, (data, index) => void commits.set(ids[index]!, parseCommit(data)));
   return commits;

@@ -1,6 +1,8 @@
 import fc from "fast-check";
 import { expect, onTestFinished, test } from "vitest";
 import { containsCommit, withAncestry } from "../../../src/lib/git/history/contains.js";
+import { logCommits } from "../../../src/lib/git/history/log-commits.js";
+import { readGraph, unreachableCommits } from "../../../src/lib/git/history/revisions.js";
 import { Git } from "../../../src/lib/git/run/git.js";
 import { Processes } from "../../../src/lib/git/run/processes.js";
 import { containsOf } from "../../helpers/in-memory.js";
@@ -69,4 +71,16 @@ test("an error counts only once the answers that led to it are real", async () =
   };
   expect(await withAncestry(git, decide("A", "B"))).toBe("allowed");
   await expect(withAncestry(git, decide("B", "A"))).rejects.toThrow("Refused");
+});
+
+test.each([1, 5])("a range is exact when old commits lie on top of new ones: %i open branches", async (count) => {
+  const old = range(8).map((index) => `old${index}@${index + 2}`);
+  const topics = range(count).map((index) => `topic${index}@${index + 60}:merged`);
+  const { repo, git } = open(`root@1 merged@50 ${old.join(" ")} ${topics.join(" ")}`);
+  const [head, tips] = [repo.ids.old7, range(count).map((index) => repo.ids[`topic${index}`])];
+  expect(await git.list(["rev-list", ...tips, `^${head}`])).toContain(repo.ids.merged);
+
+  expect([...(await readGraph(git, tips, [head])).keys()].sort()).toEqual(tips.toSorted());
+  expect([...(await unreachableCommits(git, [repo.ids.merged, ...tips], [head]))]).toEqual(tips);
+  expect((await logCommits(git, tips[0], [head])).map(({ subject }) => subject)).toEqual(["topic0"]);
 });

@@ -4,7 +4,7 @@ import { parseCommit } from "../format/headers.js";
 import { describeObjects, loadObject } from "../objects/read-objects.js";
 import { HEADS, type Refs, refsUnder } from "../refs/refs.js";
 import type { Git } from "../run/git.js";
-import { readGraph } from "./revisions.js";
+import { readRoughGraph } from "./revisions.js";
 
 /** Whether the history of `tip` has the commit. Neither needs to exist. */
 export type Contains = (tip: string | undefined, commit: string) => boolean;
@@ -64,7 +64,7 @@ async function confirm(git: Git, questions: ReadonlyMap<string, Question>): Prom
     if (tip && commit) open.set(key, [tip.id, commit.id]);
   }
   const search = async (tips: readonly string[], excluded: readonly string[]): Promise<void> => {
-    const graph = new Ancestry(await readGraph(git, tips, excluded));
+    const graph = new Ancestry(await readRoughGraph(git, tips, excluded));
     for (const [key, question] of open) if (graph.reaches(...question) && open.delete(key)) confirmed.add(key);
   };
   // The commits between the two ends are few, and show most of the paths. They cannot show that there is none.

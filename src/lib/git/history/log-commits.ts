@@ -1,4 +1,5 @@
 import type { Git } from "../run/git.js";
+import { withoutReached } from "./revisions.js";
 
 export interface LoggedCommit {
   readonly id: string;
@@ -15,10 +16,11 @@ export async function logCommits(git: Git, tip: string, excluded: readonly strin
   const format = "--format=%H%x00%P%x00%cn <%ce>%x00%at %ae%x00%s";
   const input = [tip, ...excluded.map((id) => `^${id}`)];
   const rows = await git.list(["log", "--topo-order", "--reverse", format, "--ignore-missing", "--stdin"], { input });
-  return rows.map((row) => {
+  const commits = rows.map((row) => {
     const [id = "", parents = "", committer = "", authorship, subject = ""] = row.split("\0");
     return { id, parents: parents.split(" ").filter(Boolean), committer, subject, key: `${authorship} ${subject}` };
   });
+  return [...(await withoutReached(git, new Map(commits.map((commit) => [commit.id, commit])), excluded)).values()];
 }
 
 /** Of a merge, only the files that differ from all its parents count. */
