@@ -15,8 +15,10 @@ const RULES = [
   [{ exclude: ["src"], stripBlobsBiggerThan: "1K" }, (path) => (path.startsWith("src/") ? undefined : path)],
 ];
 const text = (ours, theirs) => `${ours}\n1\n2\n3\n4\n5\n${theirs}\n`;
-const FIRST_SEED = Number(process.env.SEED ?? 1);
-const seeds = Array.from({ length: Number(process.env.RUNS ?? 1) }, (_, index) => FIRST_SEED + index);
+// In each of these games, dropped commits come back: after a squash, under other rules, and before a second rewrite.
+const HARD_SEEDS = [4, 6, 23];
+const { SEED, RUNS = 1 } = process.env;
+const seeds = SEED ? Array.from({ length: Number(RUNS) }, (_, index) => Number(SEED) + index) : HARD_SEEDS;
 
 test.each(shapes("interleave").flatMap((history) => seeds.map((seed) => [history, seed])))(
   "rewrites and new rules leave the source's files and people's: %s, seed %i",
@@ -56,7 +58,7 @@ test.each(shapes("interleave").flatMap((history) => seeds.map((seed) => [history
     box.config({ history, repos: ["a", "b"] });
     await box.sync(box.server());
 
-    for (let night = 0; night < Number(process.env.NIGHTS ?? 6); night++) {
+    for (let night = 0; night < Number(process.env.NIGHTS ?? 8); night++) {
       for (let count = 0; count < 3; count++) random.pick(actions)();
       box.config({ history, repos: [{ url: "a", ...rules[0] }, "b"] });
       const { pullRequest } = await box.sync(serverOf(box), { ...flags, branch: landing && "sync" });

@@ -107,8 +107,8 @@ export interface FolderStatus {
   readonly newRules?: { readonly changeFolder: boolean };
   /** Its new commits include some that it once had, and dropped in a rewrite. */
   readonly regainsCommits?: boolean;
-  /** The commit that followed its last rewrite, unless the commit that last placed the folder descends from it. */
-  readonly lastRewrite?: string;
+  /** Its last aligning commit on the default branch, unless the commit that last placed the folder descends from it. */
+  readonly lastAlignment?: string;
   /** The tip of a conflict that people have merged, and whose commit the source has dropped since. */
   readonly mergedConflict?: string;
   /** For a new source: the commit of the output in which its folder is a copy of one of its commits. */

@@ -5,6 +5,7 @@ import type { Config } from "../../core/config/config.js";
 import type { MergeMode } from "../../core/model/run.js";
 import { changedSettings, type OpenedSource } from "../../core/model/source.js";
 import { refuse } from "../../core/refusal.js";
+import { wasRewritten } from "../../core/state/accepted.js";
 import { importedTipOf } from "../../core/state/state.js";
 import { type Warning, warning } from "../../core/warning.js";
 import { MergeReposError } from "../../lib/errors.js";
@@ -81,11 +82,13 @@ export function withAcceptance(
     refuse(
       `the config changes ${changedSettings(source).map(quote).join(", ")}, which would alter ${alteration}. That is already imported and cannot change. To apply the new rules from here on, run the same command with "${FLAGS.acceptRules} ${shellWord(name)}". Or limit them to what is not imported yet ("stripBlobIds" drops single versions of a file), change it back, or merge into a new output.`,
     );
-  if (!lostTip && !alteration) return source;
+  // The new rules were not tried on dropped commits, and those may come back.
+  const mayAlter = previous && (lostTip ?? wasRewritten(previous.record)) && changedSettings(source).length > 0;
+  if (!lostTip && !alteration && !mayAlter) return source;
   const goesByTip = config.stripKeepsTip || config.followRenames;
   return {
     ...source,
-    accepted: { lostTip, settings: alteration || goesByTip ? previous?.record.settings : undefined },
+    accepted: { lostTip, settings: alteration || mayAlter || goesByTip ? previous?.record.settings : undefined },
   };
 }
 

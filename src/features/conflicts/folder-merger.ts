@@ -5,6 +5,7 @@ import type { Run } from "../../core/model/run.js";
 import type { CommitMaps } from "../../core/state/commit-maps.js";
 import { dirIn, innerFolders, type Layouts } from "../../core/state/layouts.js";
 import { formatEntriesOf } from "../../core/submodules/ownership.js";
+import { withAncestry } from "../../lib/git/history/contains.js";
 import { mergeCommits } from "../../lib/git/history/merge-commits.js";
 import { fileOf, folderOf, mergeBases, newestCommits, treeOf } from "../../lib/git/history/revisions.js";
 import { type CommitDraft, NOBODY, placeFile, placeTree, writeCommits } from "../../lib/git/history/write-commits.js";
@@ -44,6 +45,8 @@ export class FolderMerger {
     private readonly maps: CommitMaps,
     /** A commit that counts as merged, as people have squashed or rebased its changes. */
     private readonly squashed?: string,
+    /** Their side is an aligning commit, which starts from what was squashed, whatever else its images descend from. */
+    private readonly isAligned = false,
   ) {
     this.#git = run.staging.git;
   }
@@ -52,12 +55,7 @@ export class FolderMerger {
   async merge(ours: string, theirs: string, common: readonly string[] = []): Promise<FolderMerge> {
     const git = this.#git;
     const drafts: CommitDraft[] = [];
-    const bases = await newestCommits(git, [
-      ...(await mergeBases(git, theirs, this.squashed ? [ours, this.squashed] : [ours])).filter(
-        (base) => !this.#isBorrowed(base),
-      ),
-      ...common,
-    ]);
+    const bases = await newestCommits(git, [...(await this.#findBases(ours, theirs)), ...common]);
     const parents = await this.#addBases(bases, drafts);
     const ourFolder = [
       ...(await this.#isolate(ours, this.layouts.current)),
@@ -88,6 +86,15 @@ export class FolderMerger {
       spansMove: bases.some((base) => dirIn(this.layouts.of(base), name) !== dir),
       deleted: deletedPaths([...changes, ...theirChanges]),
     };
+  }
+
+  async #findBases(ours: string, theirs: string): Promise<string[]> {
+    const { squashed } = this;
+    const bases = await mergeBases(this.#git, theirs, squashed ? [ours, squashed] : [ours]);
+    const [start] = squashed && this.isAligned ? await mergeBases(this.#git, theirs, [squashed]) : [];
+    return withAncestry(this.#git, (contains) =>
+      bases.filter((base) => !this.#isBorrowed(base) && (!start || contains(base, start))),
+    );
   }
 
   /** Where hashes are kept, a fork's commit can be in the output through another source, and have reached only that one's folder. */

@@ -47,7 +47,8 @@ export async function mergeDiverged(
     if (resolution && !resolution.conflict.aligned && run.proposal && run.shape.rewritesCommits)
       return { restartFrom: await recordResolution(run, output, written, name, resolution) };
     const squashed = await findSquashedImport(git, output, written, name, tip);
-    const merger = new FolderMerger(run, layouts, { name, dir }, maps, squashed);
+    const isAligned = written.aligned.some(({ id }) => id === tip);
+    const merger = new FolderMerger(run, layouts, { name, dir }, maps, squashed, isAligned);
     const folded = await findFoldedBranches(run, map, head);
     const merged = await merger.merge(head, tip, resolution ? [resolution.image, ...folded] : folded);
     if (!merged.isClean) {
@@ -63,7 +64,7 @@ export async function mergeDiverged(
         dir,
         commit,
         image: tip,
-        isAligned: written.aligned.some(({ id }) => id === tip),
+        isAligned,
         tip: await markConflict(run, { repo: name, commit, image: tip }, canMove ? current : undefined),
         files: merged.conflicts,
         resolved: resolution?.image,

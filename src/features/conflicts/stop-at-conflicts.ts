@@ -97,8 +97,10 @@ function stepsFor(conflict: Conflict, remotePrefix: string): string[] {
     `git merge ${[...(seesLess ? ["--no-commit"] : []), ...mergeFlags, remotePrefix + branchOf(repo)].join(" ")}    # then resolve, git add, git commit`,
   );
   if (conflict.isAligned) steps.push(`Do not rebase ${branchOf(repo)}: a merge commit on it has changes of its own.`);
-  if (merged && atRisk.length > 0)
-    steps.push(`Without the first of these merges, git would get these files wrong: ${formatList(atRisk, 20)}.`);
+  const risk = conflict.isAligned
+    ? "Check these files afterwards, as git may get them wrong even so"
+    : "Without the first of these merges, git would get these files wrong";
+  if (merged && atRisk.length > 0) steps.push(`${risk}: ${formatList(atRisk, 20)}.`);
   if (seesLess) steps.push(`Before you commit, review ${formatList(files, 20)} even if git finds no conflict there.`);
   if (deleted.length > 0)
     steps.push(`Delete these if git has kept them, as one side deleted them: ${formatList(deleted, Infinity)}.`);

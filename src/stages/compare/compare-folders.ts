@@ -4,7 +4,7 @@ import type { Run } from "../../core/model/run.js";
 import type { SourceResults } from "../../core/model/source-results.js";
 import type { OpenedSource } from "../../core/model/source.js";
 import type { FolderStatus } from "../../core/plan/plan.js";
-import { rewriteAlignments, wasRewritten } from "../../core/state/accepted.js";
+import { wasRewritten } from "../../core/state/accepted.js";
 import { conflictBranch } from "../../core/state/claimed-refs.js";
 import type { CommitMap } from "../../core/state/commit-maps.js";
 import { dirIn, innerFolders } from "../../core/state/layouts.js";
@@ -13,7 +13,7 @@ import { formatEntriesOf } from "../../core/submodules/ownership.js";
 import { inRepo } from "../../lib/errors.js";
 import { emptyTree } from "../../lib/git/format/object-id.js";
 import { withAncestry } from "../../lib/git/history/contains.js";
-import { fileOf, folderOf, unreachableCommits } from "../../lib/git/history/revisions.js";
+import { fileOf, folderOf, readGraph, unreachableCommits } from "../../lib/git/history/revisions.js";
 import { type Difference, diffPair } from "../../lib/git/objects/diff-trees.js";
 import { GITMODULES } from "../../lib/gitmodules/gitmodules.js";
 import { isWithin } from "../../lib/text/paths.js";
@@ -46,11 +46,12 @@ export async function compareFolders(
       isRewritten: lostTip !== undefined,
       newRules: settings && { changeFolder },
       regainsCommits: hasNews && !lostTip && wasRewritten(record) && (await regainsCommits(output, source, record)),
-      lastRewrite: await withAncestry(output.git, (contains) =>
-        rewriteAlignments(output.stored.state, name).findLast(
-          (id) => contains(output.head, id) && !contains(record.placed ?? undefined, id),
-        ),
-      ),
+      lastAlignment: await withAncestry(output.git, (contains) => {
+        const last = output.stored.alignments.findLast(
+          (each) => each.source === name && contains(output.head, each.id),
+        );
+        return last && !contains(record.placed ?? undefined, last.id) ? last.id : undefined;
+      }),
       mergedConflict: lostConflict && imageOfConflict(lostConflict),
     });
   }
@@ -128,8 +129,8 @@ async function hasMergedBranch(
   { name, placed }: StoredSource,
 ): Promise<boolean> {
   if (!head || (!state.foreign && head === lastRun.tip)) return false;
-  const known = [placed, state.runs[0]?.tip].flatMap((id) => (id ? `^${id}` : []));
-  const since = new Set(await git.list(["rev-list", head, ...known]));
+  const known = [placed, state.runs[0]?.tip].flatMap((id) => id ?? []);
+  const since = await readGraph(git, [head], known);
   return [...maps.of(name).values()].some(({ role, to }) => role === "side" && since.has(to ?? ""));
 }
 
