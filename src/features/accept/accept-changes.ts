@@ -53,15 +53,18 @@ export function withPermissions(opened: OpenedSources, { acceptRewrite, acceptRu
   return { ...opened, sources };
 }
 
-/** The imported tip, if the source's default branch no longer has it. It refuses unless that is accepted. `mergedTip` came in later, through a conflict. */
+/**
+ * The imported tip, if the source's default branch no longer has it. It refuses unless that is accepted. `mergedTip` is a
+ * lost one that only a resolved conflict has brought. No run has recorded that, so a source may amend it without a flag.
+ */
 export async function acceptRewrite(
   { git, name, branch, tip, previous, mayChange }: OpenedSource,
   mergedTip: string | undefined,
 ): Promise<string | undefined> {
   if (!previous) return undefined;
-  const importedTip = mergedTip ?? importedTipOf(previous.record);
-  if (await containsCommit(git, tip, importedTip)) return undefined;
-  if (mayChange?.history) return importedTip;
+  const importedTip = importedTipOf(previous.record);
+  if (await containsCommit(git, tip, importedTip)) return mergedTip;
+  if (mayChange?.history) return mergedTip ?? importedTip;
   const lacks = `${shortHash(importedTip)}, which is already imported`;
   const follow = `run the same command with "${FLAGS.acceptRewrite} ${shellWord(name)}". That undoes in the folder what the source has dropped, and keeps the monorepo's history and people's changes.`;
   refuse(
@@ -123,7 +126,9 @@ export function warnOfAcceptance(source: OpenedSource): Warning[] {
 /** The flags that a run needed, and that it needs again if it stopped short. */
 export function neededFlags(sources: readonly OpenedSource[]): string[] {
   return sources.flatMap((source) => [
-    ...(source.accepted?.lostTip ? [`${FLAGS.acceptRewrite} ${shellWord(source.name)}`] : []),
+    ...(source.accepted?.lostTip && source.mayChange?.history
+      ? [`${FLAGS.acceptRewrite} ${shellWord(source.name)}`]
+      : []),
     ...(hasNewRules(source) && source.mayChange?.rules ? [`${FLAGS.acceptRules} ${shellWord(source.name)}`] : []),
   ]);
 }

@@ -13,7 +13,7 @@ import { conflictMarker } from "../landing/marker-files.js";
 
 /**
  * A resolved conflict brings a source's commits in before any run has recorded them. If the source has dropped them since,
- * that is a force-push like any other, and `merged` is that conflict. A squash has left nothing to undo them by.
+ * the folder must follow, and `merged` is that conflict. A squash has left nothing to undo them by.
  */
 export async function findDroppedConflict(
   { output, shape }: Run,

@@ -124,11 +124,10 @@ describe("--accept-rewrite", () => {
       return { box, a };
     }
 
-    test.each(shapes("interleave"))("is needed, and undoes them: %s", async (history) => {
+    test.each(shapes("interleave"))("is not needed to undo them: %s", async (history) => {
       const { box, a } = await resolved(history);
       a.graph("C:N");
-      expect(await refusal(box)).toContain("force-pushed");
-      await box.update(REWRITE);
+      expect(warnings(await box.update(), "rewrite-accepted")).toHaveLength(1);
       expect([paths(box.out), show(box.out, "main:a/new")]).toEqual([["a/C", "a/f", "a/new", "b/x"], "both"]);
       a.graph("D");
       await box.update();
@@ -138,11 +137,11 @@ describe("--accept-rewrite", () => {
     test.each(shapes("interleave"))("may conflict again: %s", async (history) => {
       const { box, a } = await resolved(history);
       a.ref("main", "A");
-      await failure(box.update(REWRITE));
+      await failure(box.update());
       expect(() => git(box.out, "merge", "merge-repos/a")).toThrow();
       commitFiles(box.out, "Resolve again", { "a/new": "ours" });
       a.graph("C:A");
-      await box.update(REWRITE);
+      await box.update();
       expect([paths(box.out), show(box.out, "main:a/new")]).toEqual([["a/C", "a/f", "a/new", "b/x"], "ours"]);
       await box.verify();
     });

@@ -73,10 +73,10 @@ test("an error counts only once the answers that led to it are real", async () =
   await expect(withAncestry(git, decide("B", "A"))).rejects.toThrow("Refused");
 });
 
-test.each([1, 5])("a range is exact when old commits lie on top of new ones: %i open branches", async (count) => {
+test.each([1, 5])("a range is exact when old commits lie on top of new ones: %i branches", async (count) => {
   const old = range(8).map((index) => `old${index}@${index + 2}`);
   const topics = range(count).map((index) => `topic${index}@${index + 60}:merged`);
-  const { repo, git } = open(`root@1 merged@50 ${old.join(" ")} ${topics.join(" ")}`);
+  const { repo, git } = open(`root@49 merged@50 ${old.join(" ")} ${topics.join(" ")}`);
   const [head, tips] = [repo.ids.old7, range(count).map((index) => repo.ids[`topic${index}`])];
   expect(await git.list(["rev-list", ...tips, `^${head}`])).toContain(repo.ids.merged);
 
