@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { git, lines, show } from "../helpers/git.js";
+import { seeded } from "../helpers/random-graphs.js";
 import { Sandbox, shapes } from "../helpers/sandbox.js";
 import { land, pushCommit, serverOf, verifyServer } from "../commands/sync/served.js";
 import { Random } from "./random.js";
@@ -17,8 +18,9 @@ const RULES = [
 const text = (ours, theirs) => `${ours}\n1\n2\n3\n4\n5\n${theirs}\n`;
 // In each of these games, dropped commits come back: after a squash, under other rules, and before a second rewrite.
 const HARD_SEEDS = [4, 6, 23];
-const { SEED, RUNS = 1 } = process.env;
-const seeds = SEED ? Array.from({ length: Number(RUNS) }, (_, index) => Number(SEED) + index) : HARD_SEEDS;
+const { seed: first, numRuns } = seeded(1, 1);
+const seeds =
+  process.env.SEED || process.env.RUNS ? Array.from({ length: numRuns }, (_, index) => first + index) : HARD_SEEDS;
 
 test.each(shapes("interleave").flatMap((history) => seeds.map((seed) => [history, seed])))(
   "rewrites and new rules leave the source's files and people's: %s, seed %i",

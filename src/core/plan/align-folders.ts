@@ -44,7 +44,7 @@ export function alignFolders(draft: PlanDraft): void {
       const message = status.isRewritten ? `${REWRITE_SUBJECT}${folder.name}\n` : undefined;
       const taken = { folder, from: aligned.tree ? imageOf(draft, source, aligned.id) : end!, aligned };
       // Git takes a dropped commit's image for merged, unless the merge base also has the commit that undid it.
-      const undoing = index === 0 && status.diverged && status.lastAlignment;
+      const undoing = index === 0 && status.lastAlignment;
       const merge = addMerge(draft, undoing ? existingCommit(undoing) : end, [taken], message);
       if (undoing && end && end !== taken.from) merge.parents = [...merge.parents, end];
       end = source.syncedCommit = merge;

@@ -107,7 +107,7 @@ export interface FolderStatus {
   readonly newRules?: { readonly changeFolder: boolean };
   /** Its new commits include some that it once had, and dropped in a rewrite. */
   readonly regainsCommits?: boolean;
-  /** Its last aligning commit on the default branch, unless the commit that last placed the folder descends from it. */
+  /** For a diverged folder: its last aligning commit on the default branch, unless the commit that last placed the folder descends from it. */
   readonly lastAlignment?: string;
   /** The tip of a conflict that people have merged, and whose commit the source has dropped since. */
   readonly mergedConflict?: string;

@@ -9,6 +9,7 @@ import { mergeBases, readGraph, treeOf, unreachableCommits } from "../../lib/git
 import { changedPaths, diffTrees } from "../../lib/git/objects/diff-trees.js";
 import { describeObjects } from "../../lib/git/objects/read-objects.js";
 import type { Git } from "../../lib/git/run/git.js";
+import { mainline } from "../../lib/graph/mainline.js";
 import { byName } from "../../lib/maps.js";
 import { isWithin } from "../../lib/text/paths.js";
 import { declaration, listMarkers, type Marker } from "./marker-files.js";
@@ -64,10 +65,7 @@ export async function findSameFiles(
 
 /** The first-parent line of `head`, oldest first, as far as `excluded` lack it. */
 export async function listSteps(git: Git, head: string, excluded: readonly string[]): Promise<string[]> {
-  const graph = await readGraph(git, [head], excluded);
-  const steps: string[] = [];
-  for (let id: string | undefined = head; id && graph.has(id); id = graph.get(id)?.parents[0]) steps.push(id);
-  return steps.reverse();
+  return mainline(await readGraph(git, [head], excluded), head, undefined);
 }
 
 /** The commits that a rebase of `tip` onto `excluded` would copy, parents first. */

@@ -75,7 +75,7 @@ async function splitTakenOff(
     ...proposal.states.flatMap(({ state }) => lastRunOf(state).onto ?? []),
     ...caughtUp.flatMap(({ parents }) => parents[1] ?? []),
   ].filter((id) => commits.some((commit) => commit.id === id));
-  const gone = formerHeads.length > 0 ? await readGraph(git, formerHeads, head ? [head] : []) : new Set<string>();
+  const gone = formerHeads.length > 0 ? await readGraph(git, formerHeads, [head]) : new Set<string>();
   return { own: commits.filter(({ id }) => !gone.has(id)), takenOff: commits.filter(({ id }) => gone.has(id)) };
 }
 

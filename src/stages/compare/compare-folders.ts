@@ -40,18 +40,14 @@ export async function compareFolders(
     // Hoisting reads every folder, so there a move matters at once.
     if (!hasNews && run.config.hoist.length > 0)
       await inRepo(name, async () => requireNotMoved(run, output, record, await findOwnChanges(run, output, record)));
+    const diverged = hasNews && (await inRepo(name, () => hasDiverged(run, output, record)));
     statuses.set(name, {
-      diverged: hasNews && (await inRepo(name, () => hasDiverged(run, output, record))),
+      diverged,
       lostImages: await findLostImages(output, history, output.stored.maps.of(name)),
       isRewritten: lostTip !== undefined,
       newRules: settings && { changeFolder },
       regainsCommits: hasNews && !lostTip && wasRewritten(record) && (await regainsCommits(output, source, record)),
-      lastAlignment: await withAncestry(output.git, (contains) => {
-        const last = output.stored.alignments.findLast(
-          (each) => each.source === name && contains(output.head, each.id),
-        );
-        return last && !contains(record.placed ?? undefined, last.id) ? last.id : undefined;
-      }),
+      lastAlignment: diverged ? await findLastAlignment(output, record) : undefined,
       mergedConflict: lostConflict && imageOfConflict(lostConflict),
     });
   }
@@ -72,6 +68,16 @@ function findLostImages(
     return (entry && stored.mayBeOffBranch(entry) && entry.to) || [];
   });
   return unreachableCommits(git, offTimeline, stored.liveTips(refs));
+}
+
+function findLastAlignment(
+  { git, head, stored }: MergedOutput,
+  { name, placed }: StoredSource,
+): Promise<string | undefined> {
+  return withAncestry(git, (contains) => {
+    const last = stored.alignments.findLast(({ source, id }) => source === name && contains(head, id));
+    return last && !contains(placed ?? undefined, last.id) ? last.id : undefined;
+  });
 }
 
 /** Whether the rules now make other files of the imported tip than the folder got. */
