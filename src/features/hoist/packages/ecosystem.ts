@@ -3,6 +3,7 @@ import type { KnownAction } from "../model/actions.js";
 import type { Hoisted } from "../model/root-file.js";
 import type { Sign } from "../model/signs.js";
 import type { ListedTip, Project, Tip } from "../model/tip.js";
+import type { CommandPlace, Commands } from "./commands.js";
 import type { ManifestReader } from "./manifest-reader.js";
 import type { Found, Package } from "./package.js";
 
@@ -18,6 +19,8 @@ export interface Ecosystem<F extends Found = Found> {
   readonly actions: Readonly<Record<string, KnownAction>>;
   read(reader: ManifestReader): Promise<F>;
   findWorkspace(tip: Tip, found: F): RootWorkspace | Promise<RootWorkspace>;
+  /** What `merge-repos test` runs for a project. Undefined if its folder shows no way to test it. */
+  findCommands(tip: Tip, found: F, place: CommandPlace): Commands | undefined | Promise<Commands | undefined>;
   /** Its part of the value `workspaces`. */
   generate?(tip: Tip, found: F): Promise<GeneratedWorkspace>;
   /** What is left to do, whatever `hoist` has. */

@@ -1,10 +1,11 @@
-import { GLOBS, ROOT } from "../../model/actions.js";
 import { commandSign, inScript, NEEDS_LOCK_FILE } from "../../model/signs.js";
 import type { Tip } from "../../model/tip.js";
 import type { Ecosystem, RootWorkspace } from "../../packages/ecosystem.js";
 import { isGenerated, listedIn } from "../../packages/members.js";
 import { atRoot, type Found, isTop } from "../../packages/package.js";
 import { asStrings, asTable } from "../../packages/read-data.js";
+import { CARGO_ACTIONS } from "./cargo-actions.js";
+import { findCargoCommands } from "./cargo-commands.js";
 import { CONFIG } from "./cargo-patches.js";
 import { chooseCrates, generateCargoWorkspace, LOCK_FILE, MANIFEST } from "./cargo-workspace.js";
 import { type Crate, readCrates } from "./read-cargo.js";
@@ -12,12 +13,9 @@ import { type Crate, readCrates } from "./read-cargo.js";
 export const CARGO: Ecosystem<Found<Crate>> = {
   rootManifest: MANIFEST,
   buildScript: "build.rs",
-  actions: {
-    "dtolnay/install": {},
-    "dtolnay/rust-toolchain": {},
-    "swatinem/rust-cache": { paths: { workspaces: { ...GLOBS, ...ROOT }, "cache-directories": GLOBS } },
-  },
+  actions: CARGO_ACTIONS,
   read: readCrates,
+  findCommands: findCargoCommands,
   findWorkspace,
   generate: generateCargoWorkspace,
 };

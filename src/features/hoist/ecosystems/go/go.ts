@@ -2,26 +2,22 @@ import type { TodoItem } from "../../../../core/report/report.js";
 import { TAGS } from "../../../../lib/git/refs/refs.js";
 import { quote } from "../../../../lib/text/display.js";
 import { joinPath } from "../../../../lib/text/paths.js";
-import { GLOBS, ownFile, PATH, ROOT } from "../../model/actions.js";
 import { type Sign, stepNote } from "../../model/signs.js";
 import { type ListedTip, type Project, textOrEmpty, type Tip } from "../../model/tip.js";
 import type { Ecosystem, RootWorkspace } from "../../packages/ecosystem.js";
 import { isGenerated } from "../../packages/members.js";
 import { type Found, placeIn } from "../../packages/package.js";
+import { GO_ACTIONS } from "./go-actions.js";
+import { findGoCommands } from "./go-commands.js";
 import { chooseModules, generateGoWorkspace, GO_WORK, usedFolders } from "./go-workspace.js";
 import { goDirectives, type GoModule, readGoModules, withoutMajor } from "./read-go.js";
 
 export const GO: Ecosystem<Found<GoModule>> = {
   rootManifest: GO_WORK,
   summaries: { "go-modules": "These Go modules moved." },
-  actions: {
-    "actions/setup-go": {
-      paths: { "go-version-file": PATH, "cache-dependency-path": { ...GLOBS, ...ownFile("go.sum") } },
-    },
-    "golangci/golangci-lint-action": { paths: { "working-directory": ROOT } },
-    "goreleaser/goreleaser-action": { paths: { workdir: ROOT }, onePerRepository: true },
-  },
+  actions: GO_ACTIONS,
   read: readGoModules,
+  findCommands: findGoCommands,
   findWorkspace,
   generate: generateGoWorkspace,
   findTasks: findMovedModules,

@@ -1,9 +1,10 @@
-import { GLOBS, ownFile, PATH } from "../../model/actions.js";
 import type { Tip } from "../../model/tip.js";
 import type { Ecosystem, RootWorkspace } from "../../packages/ecosystem.js";
 import { isGenerated, listedIn } from "../../packages/members.js";
 import { atRoot, isInFolder } from "../../packages/package.js";
 import { asStrings } from "../../packages/read-data.js";
+import { NPM_ACTIONS } from "./npm-actions.js";
+import { findNpmCommands } from "./npm-commands.js";
 import { CACHED_MODULES, FROZEN_INSTALL, memberCommands, NPM_COMMANDS, OLD_NODE } from "./npm-signs.js";
 import { findReleaseTasks } from "./npm-tasks.js";
 import { choosePackages, generateNpmWorkspace } from "./npm-workspace.js";
@@ -14,20 +15,9 @@ import { type NpmPackages, PACKAGE_JSON, PNPM_WORKSPACE, readNpmPackages, worksp
 export const NPM: Ecosystem<NpmPackages> = {
   rootManifest: PACKAGE_JSON,
   buildScript: PACKAGE_JSON,
-  actions: {
-    "actions/setup-node": {
-      paths: {
-        "node-version-file": PATH,
-        "cache-dependency-path": {
-          ...GLOBS,
-          fallback: (has) => (has.input("cache") ? ALL_LOCK_FILES.find(has.file) : undefined),
-        },
-      },
-    },
-    // It fails if "version" is not that of the manifest's "packageManager", and the root's may be another project's.
-    "pnpm/action-setup": { paths: { package_json_file: ownFile(PACKAGE_JSON) }, opaque: ["run_install"] },
-  },
+  actions: NPM_ACTIONS,
   read: readNpmPackages,
+  findCommands: (tip, found, place) => findNpmCommands(tip, found, place, findWorkspace(tip, found)),
   findWorkspace,
   generate: generateNpmWorkspace,
   findTasks: (_, { packages }) => packages.filter(isInFolder).flatMap((each) => [...findReleaseTasks(each)]),

@@ -1,50 +1,35 @@
 import type { TodoItem } from "../../../../core/report/report.js";
 import { groupBy } from "../../../../lib/collections.js";
 import { formatList } from "../../../../lib/text/display.js";
-import { GLOBS, ownFile, PATH, ROOT } from "../../model/actions.js";
-import type { Ecosystem } from "../../packages/ecosystem.js";
+import type { Tip } from "../../model/tip.js";
+import type { Ecosystem, RootWorkspace } from "../../packages/ecosystem.js";
 import { listedIn } from "../../packages/members.js";
 import { atRoot, type Found, isInFolder, placeIn } from "../../packages/package.js";
 import { asStrings, asTable } from "../../packages/read-data.js";
 import { findSiblingUses } from "../../packages/siblings.js";
+import { PYTHON_ACTIONS } from "./python-actions.js";
+import { findPythonCommands } from "./python-commands.js";
 import { PYPROJECT, type PythonProject, readPythonProjects } from "./read-python.js";
 
 export const PYTHON: Ecosystem<Found<PythonProject>> = {
   rootManifest: PYPROJECT,
   buildScript: "setup.py",
   summaries: { "python-workspace": "These Python projects do not use the monorepo's copies of each other yet." },
-  actions: {
-    "actions/setup-python": {
-      paths: { "python-version-file": ownFile(".python-version", "python-version"), "cache-dependency-path": GLOBS },
-      opaque: ["pip-install"],
-    },
-    "astral-sh/setup-uv": {
-      // Its other paths start at this one in some versions, and at the workspace in others.
-      paths: { "working-directory": { fallback: (has) => (/^v[1-5]\b/.test(has.version) ? undefined : ".") } },
-      opaque: ["version-file", "pyproject-file", "uv-file", "cache-dependency-glob", "cache-local-path"],
-    },
-    "pypa/cibuildwheel": {
-      paths: { package: PATH, "package-dir": ROOT, "output-dir": { fallback: "wheelhouse" } },
-      opaque: ["config-file"],
-    },
-    "pypa/gh-action-pypi-publish": {
-      paths: {
-        "packages-dir": { fallback: (has) => (has.input("packages_dir") ? undefined : "dist") },
-        packages_dir: PATH,
-      },
-    },
-  },
+  actions: PYTHON_ACTIONS,
   read: readPythonProjects,
-  findWorkspace(_, { packages }) {
-    const globs = asStrings(asTable(atRoot(packages)?.data, "tool", "uv", "workspace").members);
-    return { members: listedIn(globs, packages), lockFile: "uv.lock" };
-  },
+  findCommands: (tip, found, place) => findPythonCommands(tip, found, place, findWorkspace(tip, found)),
+  findWorkspace,
   findTasks: (_, { packages, unreadable }) => [
     ...unreadable,
     ...findUnlinked(packages),
     ...findVersionPlugins(packages),
   ],
 };
+
+function findWorkspace(_: Tip, { packages }: Found<PythonProject>): RootWorkspace {
+  const globs = asStrings(asTable(atRoot(packages)?.data, "tool", "uv", "workspace").members);
+  return { members: listedIn(globs, packages), lockFile: "uv.lock" };
+}
 
 const VERSION_FROM_TAGS = /setuptools[-_]scm|hatch-vcs|poetry-dynamic-versioning|versioningit|versioneer/;
 
