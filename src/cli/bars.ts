@@ -12,6 +12,8 @@ const TITLES: Record<Stage, string> = {
   import: "Import commits",
   verify: "Verify",
   push: "Push",
+  before: "Test sources",
+  after: "Test monorepo",
 };
 const TITLE_WIDTH = 16;
 const FRAME_MS = 80;

@@ -5,6 +5,7 @@ import { lookupHashes } from "../commands/lookup.js";
 import { mergeRepos } from "../commands/merge.js";
 import { pushMerge } from "../commands/push.js";
 import { syncRepos } from "../commands/sync.js";
+import { testMerge } from "../commands/test.js";
 import { verifyMerge } from "../commands/verify.js";
 import { initConfig } from "../core/config/init.js";
 import { resolvePath } from "../core/config/text-file.js";
@@ -12,6 +13,7 @@ import type { LookupResult } from "../core/state/lookup.js";
 import { formatAnalysis } from "../features/report/analysis-text.js";
 import { analysisPage } from "../features/report/pages.js";
 import { formatPush, formatSummary, formatSync, formatVerification } from "../features/report/summary.js";
+import { formatTests, testPage } from "../features/report/tests.js";
 import { MergeReposError, messageOf, systemCode } from "../lib/errors.js";
 import { printable } from "../lib/text/display.js";
 import { toJson } from "../lib/text/json.js";
@@ -51,6 +53,18 @@ export async function verify([config]: string[], flags: Flags, signal: AbortSign
     verifyMerge(config!, { ...flags, ...display, signal }),
   );
   await showResult({ ok: true, ...verification }, flags, formatVerification);
+}
+
+export async function test([config]: string[], flags: Flags, signal: AbortSignal): Promise<void> {
+  const writePage = preparePageWriter(flags.report);
+  const report = await withProgress(["clone", "before", "after"], flags, (display) =>
+    testMerge(config!, { ...flags, ...display, signal }),
+  );
+  showWarnings(report.warnings, flags);
+  writePage?.(testPage(report));
+  // With --quiet, a failure must still say what broke.
+  await showResult(report, { ...flags, quiet: flags.quiet && report.ok }, formatTests);
+  if (!report.ok) process.exitCode = 1;
 }
 
 export async function push([config, url]: string[], flags: Flags, signal: AbortSignal): Promise<void> {

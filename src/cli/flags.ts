@@ -11,6 +11,8 @@ export interface Flags {
   write?: string;
   jobs?: number;
   branch?: string;
+  only?: string[];
+  timeLimit?: number;
   maxRefs?: number;
   maxSize?: number;
   timeout?: number;

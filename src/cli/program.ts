@@ -16,6 +16,8 @@ const OPTIONS = {
   write: ["--write <file>", "save the config in a new file"],
   jobs: ["-j, --jobs <n>", "how many source repositories to work on at once"],
   branch: ["--branch <name>", "push to this branch instead of the default branch, so that you can open a pull request"],
+  only: ["--only <name>", "test just this repo; may be given several times"],
+  timeLimit: ["--time-limit <seconds>", "end a project's command that runs for longer, as failed (default: 1800)"],
   maxRefs: ["--max-refs <n>", "the largest number of refs to send in one push (default: 1000)"],
   maxSize: ["--max-size <size>", "the largest amount of data to send in one push, such as 100M (default: 1G)"],
   timeout: ["--timeout <seconds>", "give up on a server that is silent for this long (default: 600)"],
@@ -27,6 +29,8 @@ const OPTIONS = {
 const PARSERS: Partial<Record<keyof Flags, (text: string, earlier?: string[]) => number | string[]>> = {
   acceptRewrite: addToList,
   acceptRules: addToList,
+  only: addToList,
+  timeLimit: parseCount,
   jobs: parseCount,
   timeout: parseCount,
   maxRefs: parseCount,
@@ -101,6 +105,12 @@ export function createProgram(signal: AbortSignal): Command {
     "verify",
     ["output", "jobs", ...COMMON_FLAGS],
     ["verify config.json", "verify config.json --output fresh-clone"],
+  );
+  define(
+    program.command("test <config>").description("run each project's tests before and after the merge, and compare"),
+    "test",
+    ["output", "only", "timeLimit", "report", "jobs", ...COMMON_FLAGS],
+    ["test config.json", "test config.json --only api --report tests.html"],
   );
   define(
     program

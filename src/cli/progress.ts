@@ -56,6 +56,9 @@ function plainLines(quiet = false): ProgressDisplay {
     start: () => {},
     stop: () => Promise.resolve(),
     update({ stage, repo, step, done, total, finished }) {
+      // Each step of these is a command that may take minutes, and the last one is the result.
+      if (stage === "before" || stage === "after")
+        return step && !quiet ? printToStderr(`[${stage}] ${repo ? `${repo}: ` : ""}${step}`) : undefined;
       const isDue = finished
         ? repo !== undefined || stage === "import" || stage === "verify"
         : performance.now() - last > SECONDS_BETWEEN_LINES * 1000;

@@ -27,7 +27,7 @@ export interface CommonOptions {
 }
 
 /** Node.js fires a timer of more than 24 days at once. */
-const MAX_TIMEOUT_SECONDS = 999_999;
+export const MAX_TIMEOUT_SECONDS = 999_999;
 
 /** What one command has while it runs: a scratch folder, its git processes, and a way to report progress. */
 export class Session {

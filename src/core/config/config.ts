@@ -21,6 +21,8 @@ export interface Config {
   hoist: NonNullable<ConfigInput["hoist"]>;
   replaceRefs: boolean;
   cacheDir: string | undefined;
+  /** A shell command. */
+  setup: string | undefined;
   committer: string;
 }
 
@@ -65,6 +67,9 @@ export interface SourceConfig {
   lfs: boolean;
   notes: boolean;
   hooksFile: string | undefined;
+  /** Shell commands. */
+  setup: string | undefined;
+  test: string | undefined;
   /** The config keys that name a rule file with no rule in it. */
   emptyFiles: string[];
   /**

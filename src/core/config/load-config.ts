@@ -57,6 +57,7 @@ export function loadConfig(input: string | ConfigInput, output?: string): Config
     hoist: top.hoist ?? [],
     replaceRefs: top.replaceRefs ?? false,
     cacheDir: top.cacheDir && resolvePath(base, top.cacheDir),
+    setup: top.setup,
     committer: top.committer ?? "merge-repos <merge-repos@localhost>",
   };
 }

@@ -43,6 +43,8 @@ const DEFAULTS = {
 
 /** Keys that choose what is taken and from where, and so may change between updates. */
 const SELECTION_KEYS: Key[] = ["url", "name", "dir", "branch", "branches", "tags", "pullRequests", "lfs", "notes"];
+/** Keys that only `merge-repos test` reads. */
+const COMMAND_KEYS: Key[] = ["setup", "test"];
 /** Keys that name refs and leave commits alone. */
 const REF_NAME_KEYS: Key[] = ["branchName", "tagName", "tagRename"];
 
@@ -158,6 +160,8 @@ export function readRepoEntry(own: Partial<RepoInput>, context: SourceContext): 
     lfs: repo.lfs,
     notes: repo.notes,
     hooksFile: repo.hooks && resolvePath(base, repo.hooks),
+    setup: repo.setup,
+    test: repo.test,
     emptyFiles: (["mailmap", ...Object.keys(files)] as Key[])
       .filter((key) => typeof repo[key] === "string" && !digests[key])
       .map(keyPath),
@@ -174,7 +178,7 @@ export function digest(value: unknown): string {
 function digestSettings(values: Record<string, unknown>): Record<string, string> {
   const isActive = ([key, value]: [string, unknown]): boolean =>
     value !== undefined &&
-    !SELECTION_KEYS.includes(key as Key) &&
+    ![...SELECTION_KEYS, ...COMMAND_KEYS].includes(key as Key) &&
     value !== DEFAULTS[key as keyof typeof DEFAULTS] &&
     !["[]", "{}"].includes(JSON.stringify(value));
   const active = Object.entries(values).filter(isActive);

@@ -1,7 +1,7 @@
 import type { Run } from "../../core/model/run.js";
 import type { SourceResults } from "../../core/model/source-results.js";
 import type { WrittenHistory } from "../../core/model/written.js";
-import { groupBy } from "../../lib/collections.js";
+
 import { fileOf } from "../../lib/git/history/revisions.js";
 import { describeObjects, loadObject } from "../../lib/git/objects/read-objects.js";
 import { isRegularFile, listFiles } from "../../lib/git/objects/trees.js";
@@ -9,7 +9,7 @@ import type { Git } from "../../lib/git/run/git.js";
 import { byName, mustGet } from "../../lib/maps.js";
 import { toText } from "../../lib/text/bytes.js";
 import { formatSize } from "../../lib/text/display.js";
-import { parentFolders, relativeTo } from "../../lib/text/paths.js";
+import { divideFiles } from "../../lib/text/paths.js";
 import { shortRef } from "../../lib/text/ref-name.js";
 import type { FileText, ListedTip, Project } from "./model/tip.js";
 
@@ -62,7 +62,7 @@ function listProjects(
   written: WrittenHistory,
   paths: readonly string[],
 ): Project[] {
-  const filesByDir = groupBy(paths, (path) => parentFolders(path).findLast((folder) => nesting.has(folder)) ?? "");
+  const filesIn = divideFiles(nesting, paths);
   const resultsByName = new Map(sources.map((results) => [results.source.name, results]));
   const records = byName(output?.stored?.state.sources ?? []);
   return folders.map(({ name, dir }) => {
@@ -77,7 +77,7 @@ function listProjects(
       name,
       dir,
       inner: mustGet(nesting, dir),
-      files: (filesByDir.get(dir) ?? []).map((path) => relativeTo(path, dir)),
+      files: filesIn(dir),
       branch: shortRef(branch),
       source: results?.source.config,
       refs,

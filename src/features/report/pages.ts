@@ -98,7 +98,10 @@ function checklistSection(report: Report): Html {
 }
 
 /** `details` has what to show below the warnings of some codes. */
-function warningsSection(warnings: readonly Warning[], details: Partial<Record<string, Html>> = {}): Html | false {
+export function warningsSection(
+  warnings: readonly Warning[],
+  details: Partial<Record<string, Html>> = {},
+): Html | false {
   const found = groupWarnings(warnings);
   const items = found.map(
     ({ code: kind, repos, message, paths = [] }) =>

@@ -19,7 +19,7 @@ export async function killDescendants(marker: string): Promise<void> {
   for (const { pid } of targets) {
     // Windows does not update the parent of an orphan, so that id may be another process's by now. It must walk the tree itself.
     if (process.platform === "win32") {
-      await execa(systemProgram("taskkill.exe"), ["/PID", String(pid), "/T", "/F"], { reject: false });
+      await killWindowsTree(pid);
       continue;
     }
     targets.push(...(children.get(pid) ?? []));
@@ -29,6 +29,10 @@ export async function killDescendants(marker: string): Promise<void> {
       // The process ended after it was listed.
     }
   }
+}
+
+export async function killWindowsTree(pid: number): Promise<void> {
+  await execa(systemProgram("taskkill.exe"), ["/PID", String(pid), "/T", "/F"], { reject: false });
 }
 
 /** The command that prints a line for each process, with its id, its parent's and its command line. */

@@ -2,7 +2,7 @@
 // tell who owns it. Version 0.1.0 wrote no namespace.
 
 import { existsSync } from "node:fs";
-import { mkdtemp, readdir, rm } from "node:fs/promises";
+import { chmod, mkdtemp, readdir, rm } from "node:fs/promises";
 import { join } from "node:path";
 import { systemCode } from "../errors.js";
 import { renamePatiently } from "../platform/rename.js";
@@ -54,8 +54,22 @@ export async function removeAbandonedFolder({ path, owner }: ScratchFolder): Pro
   for (const suffix of ["", ABANDONED_SUFFIX, LOCK_SUFFIX]) await tryToRemove(path + suffix);
 }
 
-export function removeRecursively(path: string): Promise<void> {
-  return rm(path, { recursive: true, force: true, maxRetries: 5 });
+export async function removeRecursively(path: string): Promise<void> {
+  const remove = (): Promise<void> => rm(path, { recursive: true, force: true, maxRetries: 5 });
+  await remove().catch(async (error: unknown) => {
+    // A project's build may leave folders that nobody can write to, as Go's module cache is.
+    if (systemCode(error) !== "EACCES") throw error;
+    await openFolders(path);
+    await remove();
+  });
+}
+
+async function openFolders(path: string): Promise<void> {
+  // The removal that failed may still be at work elsewhere in the tree.
+  const entries = await chmod(path, 0o700)
+    .then(() => readdir(path, { withFileTypes: true }))
+    .catch(() => []);
+  for (const entry of entries) if (entry.isDirectory()) await openFolders(join(path, entry.name));
 }
 
 function ownerState(owner: ProcessIdentity): ScratchFolder["owner"] {

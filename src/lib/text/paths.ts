@@ -34,6 +34,12 @@ export function nestingOf(folders: readonly { dir: string }[]): Nesting {
   return nesting;
 }
 
+/** Gives a function that has the paths in a folder and in no inner one, as paths from that folder. */
+export function divideFiles(nesting: Nesting, paths: readonly string[]): (dir: string) => string[] {
+  const byDir = groupBy(paths, (path) => parentFolders(path).findLast((folder) => nesting.has(folder)) ?? "");
+  return (dir) => (byDir.get(dir) ?? []).map((path) => relativeTo(path, dir));
+}
+
 export function hasInnerFolders(nesting: Nesting): boolean {
   return [...nesting.values()].some((inner) => inner.length > 0);
 }

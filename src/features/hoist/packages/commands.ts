@@ -5,9 +5,10 @@ export interface Commands {
   /** Installs the workspace at the root that the project is in. It runs once, for all members. */
   readonly workspaceSetup?: Command;
   readonly setup: readonly Command[];
+  /** Empty if the folder has something to install, but shows no test. */
   readonly test: readonly Command[];
-  /** A folder that the set-up fills with programs, and that goes first on the PATH. */
-  readonly programs?: string;
+  /** A place to install into: the command that makes it, and its folder that goes first on the PATH. */
+  readonly environment?: { readonly create: Command; readonly programs: string };
 }
 
 /** A program with its arguments, which no shell reads. */

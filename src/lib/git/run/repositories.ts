@@ -74,7 +74,7 @@ export async function createView(
   return new Git(dir, processes, format);
 }
 
-async function writeAlternates(gitDir: string, alternates: readonly string[]): Promise<void> {
+export async function writeAlternates(gitDir: string, alternates: readonly string[]): Promise<void> {
   const lines = alternates.map((alternate) => `${alwaysQuotePath(join(alternate, "objects"))}\n`);
   await writeFile(join(gitDir, "objects", "info", "alternates"), lines.join(""));
 }

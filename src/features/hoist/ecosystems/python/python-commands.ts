@@ -43,14 +43,15 @@ export function findPythonCommands(
     ...files.filter((path) => REQUIREMENTS.test(path)).map((path) => `--requirement=${path}`),
   ];
   const programs = join(scratch, IS_WINDOWS ? "Scripts" : "bin");
-  const python = (...words: string[]): Command => ({ dir, words: [join(programs, "python"), "-m", ...words] });
+  const python = (...words: string[]): Command => ({ dir, words: ["python", "-m", ...words] });
+  // With the machine's packages in view, one that has no package index can still run the tests.
+  const create: Command = {
+    dir,
+    words: [IS_WINDOWS ? "python" : "python3", "-m", "venv", "--system-site-packages", scratch],
+  };
   return {
-    // With the machine's packages in view, one that has no package index can still run the tests.
-    setup: [
-      { dir, words: [IS_WINDOWS ? "python" : "python3", "-m", "venv", "--system-site-packages", scratch] },
-      python("pip", "install", "pytest", ...wanted),
-    ],
+    environment: { create, programs },
+    setup: [python("pip", "install", "pytest", ...wanted)],
     test: [python("pytest")],
-    programs,
   };
 }
