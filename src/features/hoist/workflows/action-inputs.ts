@@ -1,10 +1,12 @@
 import type { ActionUse, PathInput } from "../model/actions.js";
 import { asMap, asText, setKey, type YamlMap, type YamlPath } from "../yaml/yaml-file.js";
-import { KNOWN_ACTIONS } from "./known-actions.js";
-import { moveGlob, movePath, type Workspace, workspacePaths } from "./move-path.js";
+import { DOCKER_BUILD, GIT_CONTEXT, KNOWN_ACTIONS } from "./known-actions.js";
+import { moveGlob, movePath, startsAtWorkspace, type Workspace, workspacePaths } from "./move-path.js";
 import { NOTES } from "./notes.js";
 import { actionOf } from "./parts.js";
+import { mapPaths } from "./path-lists.js";
 import type { Rewrite } from "./placement.js";
+import { isUnknownPath } from "./unknown-inputs.js";
 
 /** Other makers' actions may hand an input to a shell or split it, so they are given only folders like these. */
 const PLAIN_FOLDER = /^[\p{L}\p{N}_.@/-]+$/u;
@@ -18,34 +20,61 @@ export function moveInputs(step: YamlMap, at: YamlPath, workspace: Workspace, re
 
   const inputs = asMap(step.with);
   if (action.startsWith("actions/cache")) separateCache(inputs, at, workspace, rewrite);
-  const isGiven = (name: string): boolean => asText(inputs[name]) !== "";
-  const isSafe = action.startsWith("actions/") || PLAIN_FOLDER.test(workspace.dir);
+  // GitHub ignores case in the names of inputs.
+  const keyOf = (name: string): string => Object.keys(inputs).find((key) => key.toLowerCase() === name) ?? name;
+  const given = new Map(Object.entries(inputs).map(([key, value]) => [key.toLowerCase(), asText(value)]));
+  const list = (name: string, note = NOTES.unmovedPath): void => rewrite.note([...at, "with", keyOf(name)], note);
+  const { files } = rewrite.project;
   const version = asText(step.uses).trim().split("@")[1] ?? "";
-  const use: ActionUse = { input: isGiven, file: (path) => rewrite.project.files.includes(path), version };
+  const use: ActionUse = { input: (name) => given.get(name) ?? "", file: (path) => files.includes(path), version };
 
-  if (action === "docker/build-push-action" && /^(\{\{defaultContext\}\}|$)/.test(asText(inputs.context))) {
-    // Without a context it builds from the repository on GitHub, and `file` starts at that context.
-    const folder = asText(inputs.context).split(":")[1];
-    if (isSafe) inputs.context = `{{defaultContext}}:${workspace.dir}${folder ? `/${folder}` : ""}`;
-    else rewrite.note([...at, "uses"], NOTES.unmovedPath);
-  } else if (workspace.checkout !== undefined) {
-    for (const name of (known.opaque ?? []).filter(isGiven)) rewrite.note([...at, "with", name], NOTES.unmovedPath);
-    for (const [name, { form, fallback }] of Object.entries(known.paths ?? {})) {
-      const old = asText(inputs[name]) || (typeof fallback === "function" ? fallback(use) : fallback);
+  if (action === DOCKER_BUILD && GIT_CONTEXT.test(use.input("context"))) {
+    const folder = use.input("context").split(":")[1];
+    if (!PLAIN_FOLDER.test(workspace.dir)) list("context");
+    else inputs[keyOf("context")] = `{{defaultContext}}:${workspace.dir}${folder ? `/${folder}` : ""}`;
+  }
+  if (workspace.checkout !== undefined) {
+    const caveat = known.caveat?.(use);
+    if (caveat) rewrite.note([...at, "uses"], caveat);
+    for (const [name, value] of given)
+      if (known.opaque?.includes(name) && !/^(false)?$/.test(value)) list(name);
+      else if (isUnknownPath([name, value], known, workspace, files)) list(name, NOTES.unknownInput(name, action));
+    for (const [name, input] of Object.entries(known.paths ?? {})) {
+      const { form, fallback, isNested = () => false } = input;
+      const old = use.input(name) || (typeof fallback === "function" ? fallback(use) : fallback);
       if (old === undefined) continue;
-      if (old === "." && rewrite.workspaces.some(({ foundBy }) => foundBy?.includes(action))) continue;
+      const nested = isNested(use);
       const moved = mapPaths(old, form, (path) => {
-        const atRoot = workspacePaths(path, workspace, rewrite);
-        if (atRoot) return form === "globs" && isSafe ? atRoot.join("\n") : atRoot[0]!;
-        const each = form === "globs" ? moveGlob(path, workspace) : movePath(path, workspace);
-        if (each !== undefined && (isSafe || each === path)) return each;
-        rewrite.note([...at, "with", name], NOTES.unmovedPath);
+        if (nested && !startsAtWorkspace(path)) return path;
+        const each = moveItem(path, input, action, workspace, rewrite);
+        if (each === path || (each !== undefined && (nested !== undefined || startsAtWorkspace(path)))) return each;
+        list(name);
         return path;
       });
-      if (moved !== old) inputs[name] = moved;
+      if (moved !== old) inputs[keyOf(name)] = moved;
     }
   }
   if (Object.keys(inputs).length > 0) setKey(step, "with", inputs);
+}
+
+/** One path of an input in the new workspace. Undefined if it cannot be moved safely. */
+function moveItem(
+  path: string,
+  { form, except }: PathInput,
+  action: string,
+  workspace: Workspace,
+  rewrite: Rewrite,
+): string | undefined {
+  if (except?.test(path)) return path;
+  if (/^\.\/?$/.test(path) && rewrite.workspaces.some(({ foundBy }) => foundBy?.includes(action))) return path;
+  // Some actions read a list with commas as CSV, and others take the quotes for a part of the name.
+  if (form === "commas" && path.includes('"')) return undefined;
+  const isSafe = PLAIN_FOLDER.test(workspace.dir) || (action.startsWith("actions/") && form !== "commas");
+  const isGlob = form === "globs" || form === "commas";
+  const atRoot = workspacePaths(path, workspace, rewrite);
+  if (atRoot) return isGlob && isSafe ? atRoot.join(form === "globs" ? "\n" : ",") : atRoot[0]!;
+  const moved = isGlob ? moveGlob(path, workspace) : movePath(path, workspace);
+  return isSafe || moved === path ? moved : undefined;
 }
 
 /** All workflows of a repository share their caches, by key. */
@@ -62,15 +91,4 @@ function separateCache(inputs: YamlMap, at: YamlPath, workspace: Workspace, rewr
   const wouldMove = (path: string): boolean => moveGlob(path, { ...workspace, checkout: "" }) !== path;
   if (workspace.checkout === undefined && paths.some(wouldMove))
     rewrite.note([...at, "with", "path"], NOTES.cacheWithoutCheckout);
-}
-
-/** Changes each path of a list, and keeps what is between them. */
-function mapPaths(list: string, form: PathInput["form"], change: (path: string) => string): string {
-  if (!form) return change(list.trim());
-  const item = {
-    globs: /\S.*/g,
-    commas: /(?:\$\{\{[^}]{0,200}\}\}|[^,\s])(?:\$\{\{[^}]{0,200}\}\}|[^,\n])*/g,
-    spaces: /(?:\$\{\{[^}]{0,200}\}\}|\S)+/g,
-  }[form];
-  return list.replace(item, (path) => (path.startsWith("#") ? path : change(path)));
 }

@@ -8,7 +8,7 @@ import { KNOWN_ACTIONS } from "./known-actions.js";
 import { noteManualSteps } from "./manual-steps.js";
 import { separateConcurrency, type Workflow, workflowName } from "./move-workflow.js";
 import { NOTES, Unmovable } from "./notes.js";
-import { actionOf, allStepsOf, eventsOf, jobsOf, stepsOf } from "./parts.js";
+import { actionOf, allStepsOf, eventsOf, jobsOf, placedSteps } from "./parts.js";
 import { refuseExpression, type Rewrite } from "./placement.js";
 import { moveAllRefComparisons } from "./ref-comparisons.js";
 import { moveBranchFilters, readPatterns } from "./triggers.js";
@@ -71,8 +71,7 @@ function widenWorkflow(workflow: YamlMap, rewrite: Rewrite): void {
       if (Object.keys(event).length === 0) eventsOf(workflow)[name] = null;
     }
   for (const [id, job] of jobsOf(workflow))
-    for (const [index, step] of stepsOf(job).entries()) {
-      const at = ["jobs", id, "steps", index];
+    for (const [step, at] of placedSteps(job.steps, ["jobs", id, "steps"])) {
       if (/\bgh pr (merge|review)\b/.test(asText(step.run))) rewrite.note(at, NOTES.botForAll);
       const config = configOf(step, rewrite.project);
       if (config) {

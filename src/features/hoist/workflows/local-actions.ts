@@ -5,7 +5,7 @@ import { asMap } from "../yaml/yaml-file.js";
 import { noteManualSteps } from "./manual-steps.js";
 import type { Names } from "./names.js";
 import { Unmovable } from "./notes.js";
-import { generateOnce, type Placement, type Rewrite } from "./placement.js";
+import { type ActionCopy, generateOnce, type Placement, type Rewrite } from "./placement.js";
 import { moveAllRefComparisons } from "./ref-comparisons.js";
 import { SourceFile } from "./source-file.js";
 import { moveCompositeSteps } from "./steps.js";
@@ -15,7 +15,7 @@ export const ACTIONS_FOLDER = ".github/actions";
 /** The steps of a composite action always start at the root, so a project's own get copies whose steps are moved. */
 export class LocalActions {
   readonly files: RootFile[] = [];
-  private readonly copyAction = generateOnce((folder) => this.copy(folder));
+  private readonly copyAction = generateOnce(this.copy.bind(this));
 
   constructor(
     private readonly tip: Tip,
@@ -27,7 +27,7 @@ export class LocalActions {
     return { ...this.placement, file: yaml, note, usedFiles: new Set(), copyAction: this.copyAction };
   }
 
-  private async copy(folder: string): Promise<string[] | undefined> {
+  private async copy(folder: string, checkout: string | undefined): Promise<ActionCopy | undefined> {
     const { project, label } = this.placement;
     const file = ["action.yml", "action.yaml"].find((name) => project.files.includes(`${folder}/${name}`));
     // An action at the top of a repository is its product, and the workflow is there to test that very file.
@@ -42,10 +42,10 @@ export class LocalActions {
     try {
       noteManualSteps(action, rewrite);
       moveAllRefComparisons(action, rewrite);
-      await moveCompositeSteps(action, rewrite);
+      const after = await moveCompositeSteps(action, checkout, rewrite);
       const path = `${ACTIONS_FOLDER}/${this.names.take(`${label}-${posix.basename(folder)}`)}/${file}`;
       this.files.push(await source.generate(path, action));
-      return [path, ...rewrite.usedFiles];
+      return { files: [path, ...rewrite.usedFiles], checkout: after };
     } catch (error) {
       if (error instanceof Unmovable) return undefined;
       throw error;

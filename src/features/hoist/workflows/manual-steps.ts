@@ -26,7 +26,8 @@ export function noteManualSteps(value: YamlMap, rewrite: Rewrite): void {
     // The ref of a checkout is right as the event gives it.
     if (action === undefined ? LABELS.includes(key) : /^actions\/(checkout|cache)\b/.test(action)) continue;
     const isMovedPath =
-      Object.hasOwn(KNOWN_ACTIONS.get(action ?? "")?.paths ?? {}, key) || (!action && key === "working-directory");
+      Object.hasOwn(KNOWN_ACTIONS.get(action ?? "")?.paths ?? {}, key.toLowerCase()) ||
+      (!action && key === "working-directory");
     const noteSign = (within: string, hasSign: (line: string) => boolean, note: Note): void => {
       if (within.split("\n").some((line) => !isComment(line) && hasSign(line))) noteLines(path, hasSign, note, rewrite);
     };

@@ -13,7 +13,12 @@ export interface Workspace {
 }
 
 const WORKSPACE = /^\$\{\{\s*github\.workspace\s*\}\}(?:[/\\]|$)/;
-const ABSOLUTE = /^([/\\~%]|[a-z]:|\$[a-z_]|\$\{[a-z_]|\$\{\{\s*(runner\.(temp|tool_cache)|github\.action_path)\b)/i;
+const ABSOLUTE =
+  /^([/\\~%]|[a-z]:|[a-z][\w+-]{0,20}:\/\/|\$[a-z_]|\$\{[a-z_]|\$\{\{\s*(runner\.(temp|tool_cache)|github\.action_path)\b)/i;
+
+export function startsAtWorkspace(path: string): boolean {
+  return WORKSPACE.test(path.replace(/^!/, ""));
+}
 
 /** Where a path of the old workspace is in the new one. Undefined if that depends on what an expression comes to. */
 export function movePath(path: string, workspace: Workspace): string | undefined {

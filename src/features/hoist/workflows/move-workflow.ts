@@ -5,7 +5,7 @@ import { literalOf } from "./filter-pattern.js";
 import { noteManualSteps } from "./manual-steps.js";
 import { NOTES, Unmovable } from "./notes.js";
 import { guardTagEvents } from "./own-tags.js";
-import { actionOf, eventsOf, jobsOf, stepsOf, usesLocal } from "./parts.js";
+import { actionOf, eventsOf, jobsOf, localUseOf, stepsOf } from "./parts.js";
 import { type Generate, generateOnce, refuseExpression, type Rewrite } from "./placement.js";
 import { moveAllRefComparisons } from "./ref-comparisons.js";
 import { explainsRefs } from "./ref-naming.js";
@@ -81,10 +81,11 @@ export function separateConcurrency(workflow: YamlMap, label: string): void {
 }
 
 async function moveCall(job: YamlMap, at: YamlPath, rewrite: Rewrite, call: Generate): Promise<void> {
-  if (!usesLocal(job)) return rewrite.note(at, NOTES.remoteWorkflow(actionOf(job)));
-  const files = await call(asText(job.uses).slice(2));
+  const local = localUseOf(job);
+  if (!local) return rewrite.note(at, NOTES.remoteWorkflow(actionOf(job)));
+  const files = await call(local.path);
   if (!files) throw new Unmovable("calls a workflow that could not be moved", at);
-  job.uses = `./${files[0]}`;
+  job.uses = local.start + files[0]!;
   for (const file of files) rewrite.usedFiles.add(file);
 }
 

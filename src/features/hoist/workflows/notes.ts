@@ -53,6 +53,35 @@ export const NOTES = {
       `It is not known which paths ${quote(name)} reads, and actions start at the root of the monorepo.`,
       "If it uses the project's files, point its inputs at the folder in the root workflow.",
     ),
+  unknownInput: (input: string, action: string) =>
+    stepNote(
+      `The input ${quote(input)} of ${quote(action)} looks like a path, and was not changed.`,
+      "If it starts at the root of the old repository, put the project's folder in front of it in the root workflow.",
+    ),
+  siteConfig: stepNote(
+    "This edits the config of the site's generator at the root of the monorepo, where the build does not read it.",
+    'Set "generator_config_file" to the file in the project\'s folder.',
+  ),
+  ownContext: stepNote(
+    "The URL in this step's context now leads to the root of the monorepo.",
+    'Add the project\'s folder to it, as in "#branch:folder".',
+  ),
+  bareOutput: stepNote(
+    'One of this step\'s "outputs" may be a folder, which starts at the root of the monorepo.',
+    "If so, put the project's folder in front of it in the root workflow.",
+  ),
+  sarifPaths: stepNote(
+    "GitHub takes the paths inside this report from the root of the monorepo, so its alerts may name the wrong files.",
+    "Have the scanner write absolute paths, or run it from the root.",
+  ),
+  bunfig: stepNote(
+    "This writes its registries to a bunfig.toml at the root of the monorepo, and not to one in the project's folder.",
+    "Put the registries in the project's own bunfig.toml.",
+  ),
+  hiddenCheckout: stepNote(
+    "If this local action checks the repository out, the steps after it start at the root of the monorepo.",
+    "If it does, give them the project's folder in the root workflow.",
+  ),
   localAction: stepNote(
     "This local action starts at the root of the monorepo, and what it does was not changed.",
     "Make it, and any path among its inputs, use the project's folder.",

@@ -1,6 +1,6 @@
 // The parts of a workflow, whichever way they are written.
 
-import { asList, asMap, asText, isMap, type YamlMap } from "../yaml/yaml-file.js";
+import { asList, asMap, asText, isMap, type YamlMap, type YamlPath, type YamlValue } from "../yaml/yaml-file.js";
 
 export function eventsOf({ on }: YamlMap): YamlMap {
   return isMap(on) ? on : Object.fromEntries(asList(on).map((name) => [asText(name), null]));
@@ -11,7 +11,16 @@ export function jobsOf({ jobs }: YamlMap): [id: string, job: YamlMap][] {
 }
 
 export function stepsOf({ steps }: YamlMap): YamlMap[] {
-  return asList(steps).map(asMap);
+  return placedSteps(steps, []).map(([step]) => step);
+}
+
+/** The steps of the list at a path, each with its own path. Those of a `parallel` group stand in for the group. */
+export function placedSteps(steps: YamlValue | undefined, at: YamlPath): [step: YamlMap, at: YamlPath][] {
+  return asList(steps).flatMap((step, index) => membersOf(asMap(step), [...at, index]));
+}
+
+export function membersOf(step: YamlMap, at: YamlPath): [step: YamlMap, at: YamlPath][] {
+  return step.parallel ? placedSteps(step.parallel, [...at, "parallel"]) : [[step, at]];
 }
 
 export function allStepsOf(workflow: YamlMap): YamlMap[] {
@@ -23,6 +32,12 @@ export function actionOf({ uses }: YamlMap): string {
   return asText(uses).trim().split("@")[0]!.toLowerCase();
 }
 
-export function usesLocal({ uses }: YamlMap): boolean {
-  return asText(uses).startsWith("./");
+export function usesLocal(step: YamlMap): boolean {
+  return localUseOf(step) !== undefined;
+}
+
+/** For a step `./` starts at the workspace, and `$/` at the repository on GitHub, which need not be checked out. */
+export function localUseOf({ uses }: YamlMap): { start: string; path: string } | undefined {
+  const [, start, path = ""] = /^([.$]\/)\/*(.*)/s.exec(asText(uses).replaceAll("\\", "/")) ?? [];
+  return start ? { start, path: path.replace(/\/$/, "") } : undefined;
 }

@@ -22,22 +22,32 @@ export interface Rewrite extends Placement {
   readonly file: YamlFile;
   /** Lists something for a person, at a value or a line of the source's file. */
   readonly note: (at: YamlPath | number, note: Note) => void;
-  /** Generates the copy of a local action, by its folder without `./`. */
-  readonly copyAction: Generate;
+  /** Generates the copy of a local action, by its folder without `./`, for the checkout that its first step finds. */
+  readonly copyAction: (folder: string, checkout: string | undefined) => Promise<ActionCopy | undefined>;
   /** The generated files that this one uses. Changes to them must start it. */
   readonly usedFiles: Set<string>;
 }
 
+export interface ActionCopy {
+  /** Its own path, and then those of all generated files that it uses. */
+  readonly files: readonly string[];
+  /** Where the repository is checked out after its last step. */
+  readonly checkout: string | undefined;
+}
+
 /** Gives the path of a generated file, and then those of all that it uses. Undefined if it cannot be generated. */
-export type Generate = (key: string) => Promise<readonly string[] | undefined>;
+export type Generate = (oldPath: string) => Promise<readonly string[] | undefined>;
 
 /** Generates each file once, however many others use it. One that uses itself gets undefined. */
-export function generateOnce(generate: Generate): Generate {
-  const results = new Map<string, readonly string[] | undefined>();
-  return async (key) => {
+export function generateOnce<A extends unknown[], R>(
+  generate: (...args: A) => Promise<R | undefined>,
+): (...args: A) => Promise<R | undefined> {
+  const results = new Map<string, R | undefined>();
+  return async (...args) => {
+    const key = JSON.stringify(args);
     if (!results.has(key)) {
       results.set(key, undefined);
-      results.set(key, await generate(key));
+      results.set(key, await generate(...args));
     }
     return results.get(key);
   };

@@ -29,7 +29,7 @@ const TAGS_BY_HAND: readonly Sign[] = [
   inScript(/\bgit (describe|tag)\b(?!.{0,200}--match\b)/, NOTES.gitTags),
   // A tag that comes from the event has its new name already.
   inScript(/\bgh release \w+ +["']?(v[\d$]|\d|latest\b|nightly\b)/, NOTES.gitTags),
-  { pattern: /^(v[\d$]|\d|latest\b|nightly\b)/, note: NOTES.gitTags, key: /^tag_name$/ },
+  { pattern: /^(v[\d$]|\d|latest\b|nightly\b)/, note: NOTES.gitTags, key: /^(tag_name|previous_tag)$/ },
 ];
 
 const OLD_PLACES: readonly Sign[] = [

@@ -1,13 +1,13 @@
 import { posix } from "node:path";
 import { append } from "../../../lib/collections.js";
 import { isWithin, joinPath, relativeTo } from "../../../lib/text/paths.js";
-import { asList, asMap, asText, isMap, setKey, type YamlMap, type YamlPath } from "../yaml/yaml-file.js";
+import { asList, asMap, asText, setKey, type YamlMap, type YamlPath } from "../yaml/yaml-file.js";
 import { moveInputs } from "./action-inputs.js";
 import { CHECKOUT_ACTIONS, moveCheckout } from "./checkout.js";
 import { expressionText, mapAllExpressions } from "./expressions.js";
 import { moveGlob, movePath, type Workspace, workspacePaths } from "./move-path.js";
 import { NOTES } from "./notes.js";
-import { actionOf, stepsOf, usesLocal } from "./parts.js";
+import { actionOf, localUseOf, membersOf, stepsOf, usesLocal } from "./parts.js";
 import type { Rewrite } from "./placement.js";
 
 const WORKING_DIRECTORY = "working-directory";
@@ -16,7 +16,7 @@ const HASH_FILES = /\bhashFiles\s{0,9}\(((?:'[^']{0,999}'|[^'()]){0,999})(\)?)/g
 /** Makes a job's steps work in the project's folder. Until the repository is checked out there is no such folder. */
 export async function moveJobSteps(workflow: YamlMap, job: YamlMap, at: YamlPath, rewrite: Rewrite): Promise<void> {
   const start = { dir: rewrite.project.dir, checkout: undefined, valuesOf: valuesIn(workflow, job) };
-  const scripts = (await moveSteps(job, at, start, rewrite)).filter(({ step }) => !step[WORKING_DIRECTORY]);
+  const scripts = (await moveSteps(job, at, start, rewrite)).scripts.filter(({ step }) => !step[WORKING_DIRECTORY]);
 
   // The runner takes a job's `defaults.run` in place of the workflow's, so the shell must come along.
   const ownDefaults = asMap(job.defaults).run;
@@ -34,57 +34,80 @@ export async function moveJobSteps(workflow: YamlMap, job: YamlMap, at: YamlPath
     if (folders[index] !== usual) step[WORKING_DIRECTORY] = folders[index]!;
 }
 
-/** A composite action has no `defaults`, and ignores those of the job. */
-export async function moveCompositeSteps(action: YamlMap, rewrite: Rewrite): Promise<void> {
-  const start = { dir: rewrite.project.dir, checkout: "", valuesOf: () => undefined };
-  for (const { step, workspace } of await moveSteps(asMap(action.runs), ["runs"], start, rewrite))
-    step[WORKING_DIRECTORY] ??= movePath(".", workspace)!;
+/** A composite action has no `defaults`, and ignores those of the job. This returns the checkout after its steps. */
+export async function moveCompositeSteps(action: YamlMap, checkout: Checkout, rewrite: Rewrite): Promise<Checkout> {
+  const start = { dir: rewrite.project.dir, checkout, valuesOf: () => undefined };
+  moveHashFiles(asMap(action.inputs), ["inputs"], start, rewrite);
+  const { scripts, end } = await moveSteps(asMap(action.runs), ["runs"], start, rewrite);
+  for (const { step, workspace } of scripts) step[WORKING_DIRECTORY] ??= movePath(".", workspace)!;
+  return end;
 }
 
+type Checkout = Workspace["checkout"];
 /** A step that runs a script, with the workspace as it is then. */
 type Script = { readonly step: YamlMap; readonly workspace: Workspace };
 
-async function moveSteps(parent: YamlMap, parentAt: YamlPath, start: Workspace, rewrite: Rewrite): Promise<Script[]> {
+async function moveSteps(
+  parent: YamlMap,
+  parentAt: YamlPath,
+  start: Workspace,
+  rewrite: Rewrite,
+): Promise<{ scripts: Script[]; end: Checkout }> {
   const scripts = [];
   let workspace = start;
   let conditionalCheckout: { at: YamlPath; condition: string } | undefined;
-  for (const [index, step] of asList(parent.steps).entries()) {
-    if (!isMap(step)) continue;
-    const at = [...parentAt, "steps", index];
-    if (workspace.checkout !== undefined) moveHashFiles(step, at, workspace, rewrite);
-    if (CHECKOUT_ACTIONS.includes(actionOf(step))) {
-      if (workspace.checkout === undefined && step.if) conditionalCheckout = { at, condition: asText(step.if) };
-      workspace = { ...workspace, checkout: moveCheckout(step, at, workspace, rewrite) };
-    } else if (usesLocal(step)) await moveLocalAction(step, at, workspace, rewrite);
-    else if (asText(step.uses)) moveInputs(step, at, workspace, rewrite);
-    else {
+  // The steps that run beside a checkout do not find its folders yet.
+  let latest = { checkout: start.checkout, id: "", isDone: true };
+  for (const [index, group] of asList(parent.steps).map(asMap).entries()) {
+    for (const [step, at] of membersOf(group, [...parentAt, "steps", index])) {
+      moveHashFiles(step, at, workspace, rewrite);
+      const checkout = await moveStep(step, at, workspace, rewrite);
+      if (checkout !== workspace.checkout) {
+        if (workspace.checkout === undefined && step.if) conditionalCheckout = { at, condition: asText(step.if) };
+        latest = { checkout, id: asText(step.id), isDone: !group.background };
+      }
+      if ("wait-all" in step || asList(step.wait).includes(latest.id)) latest.isDone = true;
+      if (step.run === undefined) continue;
       scripts.push({ step, workspace });
       if (conditionalCheckout && !asText(step.if).includes(conditionalCheckout.condition))
         rewrite.note([...conditionalCheckout.at, "if"], NOTES.conditionalCheckout);
-      const folder = asText(step[WORKING_DIRECTORY]);
-      const moved = folder && (workspacePaths(folder, workspace, rewrite)?.[0] ?? movePath(folder, workspace));
-      if (moved === undefined) rewrite.note([...at, WORKING_DIRECTORY], NOTES.unmovedPath);
-      else if (moved !== folder) step[WORKING_DIRECTORY] = moved;
     }
+    if (latest.isDone) workspace = { ...workspace, checkout: latest.checkout };
   }
-  return scripts;
+  return { scripts, end: latest.checkout };
 }
 
-async function moveLocalAction(step: YamlMap, at: YamlPath, workspace: Workspace, rewrite: Rewrite): Promise<void> {
-  const folder = asText(step.uses).replace(/^\.\/|\/$/g, "");
+/** Returns where the repository is checked out once the step has ended. */
+async function moveStep(step: YamlMap, at: YamlPath, workspace: Workspace, rewrite: Rewrite): Promise<Checkout> {
+  if (CHECKOUT_ACTIONS.includes(actionOf(step))) return moveCheckout(step, at, workspace, rewrite);
+  if (usesLocal(step)) return moveLocalAction(step, at, workspace, rewrite);
+  if (asText(step.uses)) moveInputs(step, at, workspace, rewrite);
+  const folder = asText(step[WORKING_DIRECTORY]);
+  const moved = folder && (workspacePaths(folder, workspace, rewrite)?.[0] ?? movePath(folder, workspace));
+  if (moved === undefined) rewrite.note([...at, WORKING_DIRECTORY], NOTES.unmovedPath);
+  else if (moved !== folder) step[WORKING_DIRECTORY] = moved;
+  return workspace.checkout;
+}
+
+async function moveLocalAction(step: YamlMap, at: YamlPath, workspace: Workspace, rewrite: Rewrite): Promise<Checkout> {
+  const { start, path } = localUseOf(step)!;
   const { checkout, dir } = workspace;
-  const copy = checkout === "" ? await rewrite.copyAction(folder) : undefined;
+  const root = start === "$/" ? "" : checkout;
+  const copy = root === "" ? await rewrite.copyAction(path, checkout) : undefined;
   if (copy) {
-    step.uses = `./${posix.dirname(copy[0]!)}`;
-    for (const file of copy) rewrite.usedFiles.add(file);
-    return;
+    step.uses = start + posix.dirname(copy.files[0]!);
+    for (const file of copy.files) rewrite.usedFiles.add(file);
+    return copy.checkout;
   }
-  if (checkout !== undefined && isWithin(folder, checkout))
-    step.uses = `./${joinPath(joinPath(checkout, dir), relativeTo(folder, checkout))}`;
+  if (root !== undefined && isWithin(path, root))
+    step.uses = start + joinPath(joinPath(root, dir), relativeTo(path, root));
   rewrite.note([...at, "uses"], NOTES.localAction);
+  if (checkout === undefined) rewrite.note([...at, "uses"], NOTES.hiddenCheckout);
+  return checkout;
 }
 
 function moveHashFiles(step: YamlMap, at: YamlPath, workspace: Workspace, rewrite: Rewrite): void {
+  if (workspace.checkout === undefined) return;
   mapAllExpressions(step, at, (expression, path) =>
     expression.replace(HASH_FILES, (call, list: string, end: string) => {
       if (!end || /[^\s,]/.test(list.replace(/'[^']*'/g, ""))) {
@@ -92,6 +115,7 @@ function moveHashFiles(step: YamlMap, at: YamlPath, workspace: Workspace, rewrit
         return call;
       }
       return call.replace(/'((?:[^']|'')*)'/g, (literal, pattern: string) => {
+        if (pattern.toLowerCase() === "--follow-symbolic-links") return literal;
         const old = pattern.replaceAll("''", "'");
         const moved = workspacePaths(old, workspace, rewrite) ?? [moveGlob(old, workspace)];
         return moved.map((each) => (each === undefined ? literal : expressionText(each))).join(", ");

@@ -29,3 +29,18 @@ export const CHECKOUT = "uses: actions/checkout@v3";
 export async function lint(text) {
   return (await createLinter())(text, "workflow.yml").map(({ message }) => message);
 }
+
+/** Hoists one job of the repo `api`. */
+export async function move(steps, { head = undefined, files = {}, dir = "libs/api", root = undefined } = {}) {
+  const text = withSteps(steps, head);
+  const { values, items } = await hoist(
+    { api: { dir, files: { ...workflows({ "ci.yml": text }), ...files } } },
+    { root },
+  );
+  return { job: values["api-ci.yml"].jobs.test, values, items };
+}
+
+export const using = (action, inputs) =>
+  `{uses: ${action.includes("@") ? action : `${action}@v9`}, with: ${JSON.stringify(inputs)}}`;
+
+export const composite = (...steps) => `name: x\nruns:\n  using: composite\n  steps: [${steps}]\n`;

@@ -1,16 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { parse } from "yaml";
-import { CHECKOUT, hoist, lint, withSteps, workflows } from "./generate.js";
-
-async function move(steps, { head = undefined, files = {}, dir = "libs/api", root = undefined } = {}) {
-  const text = withSteps(steps, head);
-  const { values, items } = await hoist(
-    { api: { dir, files: { ...workflows({ "ci.yml": text }), ...files } } },
-    { root },
-  );
-  return { job: values["api-ci.yml"].jobs.test, values, items };
-}
-const using = (action, inputs) => `{uses: ${action}@v9, with: ${JSON.stringify(inputs)}}`;
+import { CHECKOUT, composite, hoist, lint, move, using, withSteps, workflows } from "./generate.js";
 
 describe("scripts", () => {
   test("run in the folder, except before the checkout", async () => {
@@ -104,8 +94,6 @@ test.each([
 });
 
 describe("local actions", () => {
-  const composite = (...steps) => `name: x\nruns:\n  using: composite\n  steps: [${steps}]\n`;
-
   test("a composite one gets a copy that works in the folder, and so do those that it uses", async () => {
     const files = {
       ".github/actions/setup/action.yml": composite("{run: a, shell: sh}", "{uses: ./ci/inner}"),

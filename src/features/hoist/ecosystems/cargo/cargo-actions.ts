@@ -1,7 +1,9 @@
-import { type KnownAction, GLOBS, ROOT } from "../../model/actions.js";
+import { type KnownAction, ROOT } from "../../model/actions.js";
 
 export const CARGO_ACTIONS: Record<string, KnownAction> = {
   "dtolnay/install": {},
   "dtolnay/rust-toolchain": {},
-  "swatinem/rust-cache": { paths: { workspaces: { ...GLOBS, ...ROOT }, "cache-directories": GLOBS } },
+  "swatinem/rust-cache": {
+    paths: { workspaces: { ...ROOT, form: "arrows" }, "cache-directories": { form: "spaces" } },
+  },
 };
