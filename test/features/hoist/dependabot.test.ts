@@ -1,4 +1,4 @@
-import { expect, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import { parse, stringify } from "yaml";
 import { hoistDependabot } from "../../../src/features/hoist/dependabot.js";
 import { tipOf } from "./in-memory.js";
@@ -53,6 +53,8 @@ test.each([
   ["another version", repo([entry("pip")], { version: 1 }), /version: 2/],
   ["an entry without an ecosystem", repo([{ directory: "/" }]), /no ecosystem/],
   ["a folder like a glob", { ...repo([entry("pip")]), dir: "a*" }, /glob/],
+  ["a glob in the wrong key", repo([entry("pip", { directory: "/*" })]), /glob/],
+  ["an entry of no group", repo([entry("pip", { "multi-ecosystem-group": "x" })]), /missing/],
 ])("%s is left out and listed", async (_, a, message) => {
   const { file, items } = await combine({ a });
   expect(file).toBeUndefined();
@@ -69,4 +71,61 @@ test("someone else's root file is asked only for the entries that it lacks", asy
   expect(await file.reviewOther(theirs)).toMatchObject([
     { message: expect.stringContaining('"gomod" entry for "/a"') },
   ]);
+});
+
+describe("globs", () => {
+  const manifests = { "go.mod": "", "x/go.mod": "", "x/.y/go.mod": "", "docs/a.md": "" };
+  const modules = (...directories) => repo([entry("gomod", { directories })], {}, manifests);
+  const foldersIn = ({ updates }) => updates.map(({ directories }) => directories);
+
+  test("stay where they cannot reach another entry", async () => {
+    const { value, items } = await combine({ a: modules("**/*"), ab: modules("/") });
+    expect(foldersIn(value)).toEqual([["/a/**/*"], ["/ab"]]);
+    expect(items).toEqual([]);
+  });
+
+  test("of two entries give way to the folders that have a manifest", async () => {
+    const { value, items } = await combine({ a: modules("**/*"), b: modules("/*"), c: modules("/none/*") });
+    expect(foldersIn(value)).toEqual([["/a", "/a/x/.y", "/a/x"], ["/b/x"]]);
+    expect(items.map(({ repo }) => repo)).toEqual(["a", "b", "c"]);
+  });
+
+  test("do not reach a source inside the folder", async () => {
+    const { value } = await combine({ a: modules("/*"), b: { ...modules("/"), dir: "a/b" } });
+    expect(foldersIn(value)).toEqual([["/a/x"], ["/a/b"]]);
+  });
+
+  test("in someone else's root file cover their folders", async () => {
+    const { file } = await combine({ a: modules("/", "/x") });
+    expect(await file.reviewOther(stringify({ updates: [entry("gomod", { directories: ["/a/**/*"] })] }))).toEqual([]);
+  });
+});
+
+describe("groups", () => {
+  const grouped = (group, rest?) =>
+    repo([entry("pip", { "multi-ecosystem-group": "all", ...rest })], { "multi-ecosystem-groups": { all: group } });
+  const stable = { "target-branch": "stable" };
+
+  test("get the new name of their branch, and all have the same", async () => {
+    const { value, items } = await combine({ a: grouped(stable), b: grouped(stable) });
+    expect(value["multi-ecosystem-groups"]).toEqual({ all: { "target-branch": "a/stable" } });
+    expect(value.updates).toMatchObject([{ directory: "/a" }]);
+    expect(items).toMatchObject([{ repo: "b", message: expect.stringContaining('"b/stable"') }]);
+  });
+
+  test("for the default branch come first, whatever it was called", async () => {
+    const { value, items } = await combine({
+      a: grouped(stable),
+      b: grouped({ "target-branch": "master" }),
+      c: grouped({ labels: ["x"] }),
+      d: grouped({}, stable),
+    });
+    expect(value["multi-ecosystem-groups"]).toEqual({ "b-all": {}, "c-all": { labels: ["x"] } });
+    expect(items.map(({ repo }) => repo)).toEqual(["a", "d"]);
+  });
+});
+
+test("a registry goes with the only entry that used it", async () => {
+  const using = repo([entry("github-actions", { registries: "*" })], { registries: { own: { url: "u" } } });
+  expect((await combine({ a: repo([entry("github-actions")]), b: using })).value.registries).toBeUndefined();
 });
