@@ -102,7 +102,7 @@ async function moveLocalAction(step: YamlMap, at: YamlPath, workspace: Workspace
   if (root !== undefined && isWithin(path, root))
     step.uses = start + joinPath(joinPath(root, dir), relativeTo(path, root));
   rewrite.note([...at, "uses"], NOTES.localAction);
-  if (checkout === undefined) rewrite.note([...at, "uses"], NOTES.hiddenCheckout);
+  if (start === "$/" && checkout === undefined) rewrite.note([...at, "uses"], NOTES.hiddenCheckout);
   return checkout;
 }
 
