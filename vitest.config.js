@@ -23,9 +23,11 @@ const HEAVY = [
   "test/stages/write/copy-objects.test.ts",
 ];
 
-// These drive other programs: a forge, git-lfs, git-filter-repo, package managers, or the manual's own commands.
+// These drive other programs: a forge, git-lfs, git-filter-repo, package managers, act, or the manual's own commands.
 const TOOLS = [
   "test/docs/{ci,guide,library}.test.ts",
+  "test/features/builds/*.test.ts",
+  "test/features/hoist/tools/*.test.ts",
   "test/features/hoist/{go-and-cargo,npm-workspaces}.test.ts",
   "test/features/hoist/workflows/replay.test.ts",
   "test/features/remote/lfs.test.ts",
