@@ -62,8 +62,9 @@ export async function test([config]: string[], flags: Flags, signal: AbortSignal
   );
   showWarnings(report.warnings, flags);
   writePage?.(testPage(report));
-  // With --quiet, a failure must still say what broke.
-  await showResult(report, { ...flags, quiet: flags.quiet && report.ok }, formatTests);
+  // Silence would say that all projects work.
+  const quiet = flags.quiet && report.repos.every(({ after }) => after === "passed");
+  await showResult(report, { ...flags, quiet }, formatTests);
   if (!report.ok) process.exitCode = 1;
 }
 

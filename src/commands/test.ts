@@ -7,7 +7,7 @@ import { loadConfig } from "../core/config/load-config.js";
 import type { ConfigInput } from "../core/config/schema.js";
 import { type CommonOptions, MAX_TIMEOUT_SECONDS, requireCount, withSession } from "../core/session.js";
 import { compareRuns } from "../features/builds/compare-runs.js";
-import { sideOfOutput, sideOfSource } from "../features/builds/find-sides.js";
+import { sideOfOutput, sideOfSource, warnOfUntestedWork } from "../features/builds/find-sides.js";
 import { broke, type TestReport } from "../features/builds/test-report.js";
 import { type TestContext, testMonorepo, testSources } from "../features/builds/test-sides.js";
 import { openMerged } from "../features/output/open-output.js";
@@ -40,20 +40,21 @@ export async function testMerge(input: string | ConfigInput, options: TestOption
       for (const source of sources) sides.push(await inRepo(source.name, () => sideOfSource(source, output, session)));
 
       const logs = await mkdtemp(join(tmpdir(), "merge-repos-logs-"));
+      const warnings = [...output.warnings, ...(await warnOfUntestedWork(output, config.defaultBranch, session))];
       const context: TestContext = {
         config,
         session,
         logs,
         seconds,
         limit: pLimit(jobs),
-        warnings: [...output.warnings],
+        warnings,
       };
       const before = await testSources(context, sides);
       const after = await testMonorepo(context, monorepo);
       const results = new Map(sides.map(({ name, commit }, index) => [name, { commit, run: before[index]! }]));
       const repos = config.sources.map(({ name }) => compareRuns(name, results.get(name), after?.get(name)));
       const { defaultBranch } = config;
-      return { ok: !repos.some(broke), defaultBranch, head: monorepo.commit, logs, repos, warnings: context.warnings };
+      return { ok: !repos.some(broke), defaultBranch, head: monorepo.commit, logs, repos, warnings };
     }),
   );
 }

@@ -1,11 +1,12 @@
 import { constants, copyFile, mkdir } from "node:fs/promises";
 import { dirname, join } from "node:path";
+import { pathToFileURL } from "node:url";
 import { messageOf } from "../../lib/errors.js";
 import type { Remote } from "../../lib/git/network/remote.js";
 import { HEADS, type Refs, refsUnder, TAGS } from "../../lib/git/refs/refs.js";
 import { initRepository, type Repository, writeAlternates } from "../../lib/git/run/repositories.js";
 import { listLfsPointers } from "../../lib/lfs/pointers.js";
-import { hasLfsObject, installLfs, lfsObjectPath, requireLfs } from "../../lib/lfs/store.js";
+import { hasLfsObject, installLfs, KEEP_POINTERS, lfsObjectPath, requireLfs } from "../../lib/lfs/store.js";
 import { formatCount, formatList } from "../../lib/text/display.js";
 
 /** What a fresh clone is made from. None of it is written to. */
@@ -42,12 +43,18 @@ export async function checkOut(original: Original, path: string): Promise<string
   await git.run(["config", "--", "remote.origin.url", url]);
   // A release script that a test runs by accident must not reach the real repository.
   await git.run(["config", "remote.origin.pushurl", join(git.dir, "no-push")]);
-  await git.run(["read-tree", "-u", "--reset", commit], { workTree: path });
-  return addLfsFiles(original, clone);
+  const lacking = await addLfsObjects(original, clone);
+  // git-lfs would ask the server once more for each object that is missing, with no limit on the time.
+  const config = [`lfs.url=${pathToFileURL(git.dir).href}`];
+  await git.run(["read-tree", "-u", "--reset", commit], { workTree: path, env: KEEP_POINTERS, config });
+  return lacking;
 }
 
-async function addLfsFiles({ commit, lfsStores, lfsRemote }: Original, clone: Repository): Promise<string | undefined> {
-  const { git, workTree } = clone;
+async function addLfsObjects(
+  { commit, lfsStores, lfsRemote }: Original,
+  clone: Repository,
+): Promise<string | undefined> {
+  const { git } = clone;
   const pointers = await listLfsPointers(git, [`${commit}^{tree}`]);
   if (pointers.length === 0) return undefined;
   await requireLfs(git, "so that the tests get the real files");
@@ -67,7 +74,7 @@ async function addLfsFiles({ commit, lfsStores, lfsRemote }: Original, clone: Re
     await lfsRemote
       ?.run(git.dir, ["lfs", "fetch"], [commit])
       .catch((error: unknown) => (failure = ` ${messageOf(error)}`));
-  await git.run(["lfs", "checkout"], { workTree });
+
   const missing = findMissing();
   if (missing.length === 0) return undefined;
   return `${formatCount(missing.length, "LFS object")} could not be found, so the tests ran with pointer files for ${formatList(missing)}.${failure}`;

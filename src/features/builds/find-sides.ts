@@ -5,6 +5,7 @@ import { refuse } from "../../core/refusal.js";
 import type { Session } from "../../core/session.js";
 import { importedTipOf } from "../../core/state/state.js";
 import { findBaseUrl } from "../../core/submodules/urls.js";
+import { warning, type Warning } from "../../core/warning.js";
 import { Remote } from "../../lib/git/network/remote.js";
 import { fileOf } from "../../lib/git/history/revisions.js";
 import { existingObjects } from "../../lib/git/objects/read-objects.js";
@@ -74,4 +75,28 @@ export async function sideOfOutput(
     folders: [...folders.values()],
     rootSetup: config.setup,
   };
+}
+
+/** Someone who mends a project and runs the tests again would otherwise wonder why nothing has changed. */
+export async function warnOfUntestedWork(
+  { git, workTree, head }: MergedOutput,
+  branch: string,
+  session: Session,
+): Promise<Warning[]> {
+  if (!workTree || !head) return [];
+  // Otherwise git would write the output's index, and git-lfs its store.
+  const options = {
+    workTree,
+    asUser: true,
+    env: { GIT_OPTIONAL_LOCKS: "0" },
+    config: [`lfs.storage=${session.path("lfs")}`],
+  };
+  const rows = await git.list(["status", "--porcelain=v2", "--branch"], options);
+  if (rows.includes(`# branch.oid ${head}`) && rows.every((row) => row.startsWith("#"))) return [];
+  return [
+    warning(
+      "uncommitted",
+      `The output's work tree differs from the tip of ${branch}. Only what is committed there is tested.`,
+    ),
+  ];
 }

@@ -1,0 +1,1 @@
+export const statuses = ({ repos }) => repos.map(({ name, before, after }) => `${name} ${before} ${after}`);
