@@ -25,7 +25,7 @@ test("the schema describes every key", () => {
   const described = Object.entries({ ...properties, ...properties.repos.items.anyOf[1].properties }).filter(
     ([, { description }]) => description,
   );
-  expect(described.map(([key]) => key).sort()).toEqual(keys.toSorted());
+  expect(described.map(([key]) => key).sort()).toEqual([...new Set(keys)].sort());
 });
 
 test("the README lists every page", () => {

@@ -47,6 +47,9 @@ export async function startGitea() {
   };
   await vi.waitFor(() => api("GET", "/user"), { timeout: 60_000, interval: 200 });
   return {
+    addUser(name) {
+      run(`admin user create --username ${name} --email ${name}@example.com --random-password`);
+    },
     async createRepo(name) {
       await api("POST", "/user/repos", { name, private: true, default_branch: "main" });
       const repo = (method, path, body?) => api(method, `/repos/${USER}/${name}${path}`, body);

@@ -2,8 +2,8 @@ import type { Run } from "../../core/model/run.js";
 import type { RootFiles, WrittenHistory } from "../../core/model/written.js";
 import { writeGeneratedCommit } from "../../lib/git/history/write-commits.js";
 import { printable } from "../../lib/text/display.js";
-import { HOISTERS } from "./kinds.js";
-import type { Hoisted } from "./model/root-file.js";
+import { generateRootFiles } from "./kinds.js";
+
 import type { ListedTip } from "./model/tip.js";
 import { type Outcome, settleFile, withdrawFile } from "./settle-file.js";
 
@@ -11,8 +11,7 @@ import { type Outcome, settleFile, withdrawFile } from "./settle-file.js";
 export async function hoistFiles(run: Run, written: WrittenHistory, tip: ListedTip): Promise<RootFiles> {
   const { config, output, staging } = run;
   const previous = output?.stored?.state;
-  const results: Hoisted[] = [];
-  for (const value of [...new Set(config.hoist)].sort()) results.push(await HOISTERS[value](tip));
+  const results = await generateRootFiles(tip);
 
   const outcomes = new Map<string, Outcome>();
   for (const file of results.flatMap(({ files }) => files)) outcomes.set(file.path, await settleFile(run, tip, file));

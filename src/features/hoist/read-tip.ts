@@ -3,15 +3,16 @@ import type { SourceResults } from "../../core/model/source-results.js";
 import type { WrittenHistory } from "../../core/model/written.js";
 
 import { fileOf } from "../../lib/git/history/revisions.js";
-import { describeObjects, loadObject } from "../../lib/git/objects/read-objects.js";
-import { isRegularFile, listFiles } from "../../lib/git/objects/trees.js";
+import { describeObjects, loadObject, readObjects } from "../../lib/git/objects/read-objects.js";
+import { isRegularFile, listFiles, type TreeEntry } from "../../lib/git/objects/trees.js";
 import type { Git } from "../../lib/git/run/git.js";
 import { byName, mustGet } from "../../lib/maps.js";
-import { toText } from "../../lib/text/bytes.js";
+
 import { formatSize } from "../../lib/text/display.js";
 import { divideFiles } from "../../lib/text/paths.js";
 import { shortRef } from "../../lib/text/ref-name.js";
-import type { FileText, ListedTip, Project } from "./model/tip.js";
+import { decodeFile } from "./model/decode-file.js";
+import { type FileText, type ListedTip, type Project, textOrEmpty } from "./model/tip.js";
 
 /** The limit of `Tip.read`, unless it is given another. */
 const MAX_FILE_BYTES = 1024 * 1024;
@@ -43,6 +44,12 @@ export async function readTip(
     read: (path, maxBytes) => readText(git, visible.get(path)?.id, maxBytes),
     readCurrent: (path) => readText(git, entries.get(path)?.id),
     readImported: async ({ name }, path) => readText(git, await fileOf(git, written.lastSyncedCommits.get(name), path)),
+    readEach: (paths, visit) =>
+      readEach(
+        git,
+        paths.map((path) => mustGet(visible, path)),
+        visit,
+      ),
     head: written.head,
     entries,
     rootSourceEntries,
@@ -53,7 +60,24 @@ export async function readText(git: Git, blob: string | undefined, maxBytes = MA
   const [object] = await describeObjects(git, blob === undefined ? [] : [blob]);
   if (object?.type !== "blob") return { problem: "is missing, or is not a regular file" };
   if (object.size > maxBytes) return { problem: `is larger than ${formatSize(maxBytes)}` };
-  return { text: toText(await loadObject(git, object.id)) };
+  return decodeFile(await loadObject(git, object.id));
+}
+
+async function readEach(
+  git: Git,
+  files: readonly TreeEntry[],
+  visit: (path: string, text: string) => void,
+): Promise<void> {
+  const objects = await describeObjects(
+    git,
+    files.map(({ id }) => id),
+  );
+  const small = files.filter((_, index) => (objects[index]?.size ?? Infinity) <= MAX_FILE_BYTES);
+  await readObjects(
+    git,
+    small.map(({ id }) => id),
+    (data, index) => visit(small[index]!.name, textOrEmpty(decodeFile(data))),
+  );
 }
 
 function listProjects(

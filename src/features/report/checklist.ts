@@ -17,6 +17,10 @@ export interface Task extends Pick<TodoItem, "message" | "next"> {
 /** The first line of a checklist file, by which a later run knows that it may replace the file. */
 export const CHECKLIST_MARK = "<!-- Written by merge-repos. -->";
 
+/** The checklist has only what it knows to look for, so even an empty one proves nothing. */
+export const NO_PROOF =
+  'Only known signs of trouble were looked for. To see whether the projects still work, run "merge-repos test".';
+
 /** A terminal shows more tasks than this only in outline. */
 const MAX_FULL_TASKS = 8;
 const MAX_OUTLINE_LINES = 24;
@@ -49,8 +53,8 @@ export function checklistMarkdown(report: Report): string {
     });
     return `\n## ${escapeMarkdown(title)}\n\n${lines.join("")}`;
   });
-  const count = groups.length > 0 ? formatCount(countTasks(groups), "task") : "Nothing was found";
-  return `${CHECKLIST_MARK}\n\n# Left to do\n\n${count} at ${codeSpan(shortHash(report.head))} on ${codeSpan(report.defaultBranch)}.\n${sections.join("")}`;
+  const count = formatCount(countTasks(groups), "task");
+  return `${CHECKLIST_MARK}\n\n# Left to do\n\n${count} at ${codeSpan(shortHash(report.head))} on ${codeSpan(report.defaultBranch)}. ${NO_PROOF}\n${sections.join("")}`;
 }
 
 export function checklistLines(report: Report, layout: TerminalLayout): string[] {
@@ -59,8 +63,7 @@ export function checklistLines(report: Report, layout: TerminalLayout): string[]
   const heading = `Left to do: ${formatCount(count, "task")}`;
   if (layout.verbose || count <= MAX_FULL_TASKS) {
     const inFull = ({ places, message, next }: Task): string[] => [
-      `    - ${printable(message)}`,
-      ...(places.length > 0 ? [`      ${formatList(places, layout.verbose ? Infinity : 4)}`] : []),
+      taskLine(places, message, layout.verbose ? Infinity : 4),
       `      Next: ${printable(next)}`,
     ];
     return section(
@@ -71,7 +74,7 @@ export function checklistLines(report: Report, layout: TerminalLayout): string[]
   }
   // The outline says a task once, however many repos have it.
   const alike = groupBy(
-    groups.flatMap(({ title, tasks }) => tasks.map(({ message }) => ({ title, message }))),
+    groups.flatMap(({ title, tasks }) => tasks.map((task) => ({ title, ...task }))),
     ({ message }) => message,
   );
   const byRepos = groupBy(alike, ([, tasks]) => {
@@ -81,12 +84,26 @@ export function checklistLines(report: Report, layout: TerminalLayout): string[]
   const perGroup = Math.max(1, Math.floor(MAX_OUTLINE_LINES / byRepos.size) - 1);
   const outline = [...byRepos].flatMap(([titles, tasks]) => [
     `  ${titles}: ${formatCount(tasks.length, "task")}`,
-    ...tasks.slice(0, perGroup).map(([message]) => clip(`    - ${message}`, layout.columns, layout.widthOf)),
+    ...tasks.slice(0, perGroup).map(([message, same]) =>
+      clip(
+        taskLine(
+          same.flatMap(({ places }) => places),
+          message,
+          1,
+        ),
+        layout.columns,
+        layout.widthOf,
+      ),
+    ),
   ]);
   return [
     ...section(layout, heading, outline, MAX_OUTLINE_LINES),
     "  --checklist FILE.md, --report FILE.html and --verbose give each task with its next step.",
   ];
+}
+
+function taskLine(places: readonly string[], message: string, maxPlaces: number): string {
+  return `    - ${places.length > 0 ? `${formatList(places, maxPlaces)}: ` : ""}${printable(message)}`;
 }
 
 function placeOf({ file, line }: TodoItem): string[] {

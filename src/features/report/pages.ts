@@ -7,7 +7,7 @@ import type { Analysis } from "../analyze/analysis.js";
 import { activeRepos } from "./active-repos.js";
 import { analysisHeadline, analysisTables } from "./analysis-tables.js";
 import { verdictSection } from "./analysis-verdict.js";
-import { countTasks, groupChecklist, type Task } from "./checklist.js";
+import { countTasks, groupChecklist, NO_PROOF, type Task } from "./checklist.js";
 import { groupNotCompared, groupWarnings } from "./grouping.js";
 import { lanes } from "./lanes.js";
 import { headline, sideEffects } from "./summary.js";
@@ -86,7 +86,7 @@ function commitsSection(report: Report): Html {
 
 function checklistSection(report: Report): Html {
   const groups = groupChecklist(report);
-  if (groups.length === 0) return markup`<h2>Left to do</h2><p>Nothing was found.</p>`;
+
   const count = countTasks(groups);
   const row = ({ message, places, next }: Task): Html =>
     markup`<li>${message}<div class="places">${places.map((place) => markup`${code(place)} `)}</div><div class="faint">Next: ${next}</div></li>`;
@@ -94,7 +94,7 @@ function checklistSection(report: Report): Html {
     ({ title, tasks }, index) =>
       markup`<details ${(index < 2 || count <= MAX_OPEN_ROWS) && "open"}><summary><b>${title}</b> <span class="faint">${formatCount(tasks.length, "task")}</span></summary><ul class="tasks">${tasks.map(row)}</ul></details>`,
   );
-  return markup`<h2>Left to do</h2><p class="faint">${formatCount(count, "task")}</p>${lists}`;
+  return markup`<h2>Left to do</h2><p class="faint">${formatCount(count, "task")}. ${NO_PROOF}</p>${lists}`;
 }
 
 /** `details` has what to show below the warnings of some codes. */

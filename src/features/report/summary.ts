@@ -57,6 +57,9 @@ export function formatSummary(report: Report, layout: TerminalLayout): string {
     ...checklistLines(report, layout),
     ...section(layout, "Not compared", notComparedLines(report.verification, layout), 10),
     "",
+    ...(report.status === "merged" && !report.dryRun
+      ? ['To see whether the projects still work, run "merge-repos test".']
+      : []),
     ...(effects.length > 0 ? [`${effects.join(", ")}.`] : []),
     `${formatChecked(report.verification)} ${formatCount(groupWarnings(report.warnings).length, "warning")}.`,
     report.dryRun

@@ -1,7 +1,7 @@
 import { loadConfig } from "../../../src/core/config/load-config.js";
 import { findFileItems } from "../../../src/features/hoist/checklist/find-left-to-do.js";
 import { groupItems } from "../../../src/features/hoist/checklist/group-items.js";
-import { HOISTERS } from "../../../src/features/hoist/kinds.js";
+import { generateRootFiles } from "../../../src/features/hoist/kinds.js";
 import { joinPath, nestingOf, parentFolders, relativeTo } from "../../../src/lib/text/paths.js";
 
 /**
@@ -25,14 +25,15 @@ export function tipOf(repos, { root = {}, edits = {}, ...top } = {}) {
   const folderOf = (path) => parentFolders(path).findLast((folder) => nesting.has(folder)) ?? "";
   const projects = config.sources.map((source) => {
     const { name, dir } = source;
-    const { refs = [], left = false, default: branch = "master" } = repos[name];
+    const { refs = [], left = false, default: branch = "master", map = new Map() } = repos[name];
     const files = [...texts.keys()].flatMap((path) => (folderOf(path) === dir ? relativeTo(path, dir) : [])).sort();
-    return { name, dir, inner: nesting.get(dir), branch, refs, files, source: left ? undefined : source };
+    return { name, dir, inner: nesting.get(dir), branch, refs, files, map, source: left ? undefined : source };
   });
   const readFrom = (all, path) => (all.has(path) ? { text: all.get(path) } : { problem: "is missing" });
   const read = async (path) => readFrom(texts, path);
   const readImported = async (_, path) => readFrom(imported, path);
-  return { config, projects, files: new Set(texts.keys()), read, readCurrent: read, readImported };
+  const readEach = async (paths, visit) => paths.forEach((path) => visit(path, texts.get(path)));
+  return { config, projects, files: new Set(texts.keys()), read, readCurrent: read, readImported, readEach };
 }
 
 /**
@@ -42,7 +43,7 @@ export function tipOf(repos, { root = {}, edits = {}, ...top } = {}) {
 export async function planProjects(sources, { dirs = {}, hoist = ["workspaces"], ...top } = {}) {
   const repos = Object.entries(sources).map(([name, files]) => [name, { files, dir: dirs[name], default: "main" }]);
   const tip = tipOf(Object.fromEntries(repos), { hoist, ...top });
-  const results = await Promise.all(hoist.toSorted().map((value) => HOISTERS[value](tip)));
+  const results = await generateRootFiles(tip);
   const generated = results.flatMap(({ files }) => files);
   const files = Object.fromEntries(generated.map(({ path, text }) => [path, text]));
   const items = [...results, ...generated].flatMap((each) => each.items ?? []);

@@ -3,7 +3,7 @@ import { quote } from "../../../lib/text/display.js";
 import { textAt, type Tip } from "../model/tip.js";
 import { covers, purposeOf, WHOLE_REPOSITORY_ACTIONS } from "../workflows/whole-repository.js";
 import { mapIn } from "../yaml/read-yaml.js";
-import { findMoved, type MovedFile, namesFolder } from "./moved-files.js";
+import { findMoved, type MovedFile, namesFolder } from "../model/moved-files.js";
 
 const WORKFLOW = /^\.(github|gitea|forgejo)\/workflows\/[^/]+\.ya?ml$/;
 const OTHER_CI =

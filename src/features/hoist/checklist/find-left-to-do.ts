@@ -2,12 +2,15 @@ import type { Run } from "../../../core/model/run.js";
 import type { RefUpdates, RootFiles } from "../../../core/model/written.js";
 import type { Todo, TodoItem } from "../../../core/report/report.js";
 import type { ListedTip } from "../model/tip.js";
+import { applyRules } from "./apply-rules.js";
 import { findBranchItems } from "./branches.js";
 import { findCiItems } from "./ci-files.js";
 import { groupItems } from "./group-items.js";
+import { findIgnoredFiles } from "./ignored-files.js";
 import { findManifestItems } from "./manifests.js";
 import { findOrphans, withoutMendedSteps } from "./people-edits.js";
-import { findRootOnlyItems } from "./root-only-files.js";
+
+import { withLockFileUsers } from "./rules/lock-files.js";
 import { findStorageItems } from "./storage.js";
 
 /** What a person must still do, going by the tip of the default branch as it is after this run. */
@@ -19,6 +22,7 @@ export async function findLeftToDo(
 ): Promise<Todo[]> {
   return groupItems([
     ...(await findFileItems(tip, rootFiles, run.output?.stored?.state.hoisted ?? {})),
+    ...(await findIgnoredFiles(run, tip)),
     ...(await findStorageItems(run, tip, updates.stored.state)),
     ...(await findBranchItems(run, updates, hasWorkflows(rootFiles))),
   ]);
@@ -31,11 +35,12 @@ export async function findFileItems(tip: ListedTip, root: RootFiles, before: Roo
     blob === before[path] && (tip.entries.get(path)?.id ?? blob) !== blob ? path : [],
   );
   const withEdited = { ...tip, files: new Set([...tip.files, ...edited]) };
+  const byRules = await applyRules(withEdited, root.items);
   return [
-    ...(await withoutMendedSteps(tip, root.items)),
+    ...withLockFileUsers(await withoutMendedSteps(tip, root.items), byRules),
     ...(await findOrphans(tip, edited)),
     ...(await findCiItems(withEdited, hasWorkflows(root))),
-    ...(await findRootOnlyItems(withEdited)),
+    ...byRules,
     ...(await findManifestItems(tip)),
   ];
 }

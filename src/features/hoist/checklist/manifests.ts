@@ -1,15 +1,12 @@
 import type { TodoItem } from "../../../core/report/report.js";
 import { printable } from "../../../lib/text/display.js";
-import { ECOSYSTEMS, findPackages } from "../ecosystems/ecosystems.js";
-import { type ListedTip, textAt, type Tip } from "../model/tip.js";
+import { findPackages } from "../ecosystems/ecosystems.js";
+import type { ListedTip, Tip } from "../model/tip.js";
 import type { Ecosystem } from "../packages/ecosystem.js";
 import { type Package, placeIn } from "../packages/package.js";
 import { findSiblingUses } from "../packages/siblings.js";
-import { findMoved } from "./moved-files.js";
 
-const BUILD_SCRIPT = /^((GNU)?[Mm]akefile|[Jj]ustfile|CMakeLists\.txt|meson\.build|(scripts\/)?[^/]+\.sh)$/;
-
-/** What the folders' manifests and build scripts say that no longer holds. */
+/** What the folders' manifests say that no longer holds. */
 export async function findManifestItems(tip: ListedTip): Promise<TodoItem[]> {
   const all = await findPackages(tip);
   const items = all.flatMap(([ecosystem, { packages }]) => [
@@ -17,7 +14,7 @@ export async function findManifestItems(tip: ListedTip): Promise<TodoItem[]> {
     ...findUrlDependencies(tip, packages),
   ]);
   for (const [ecosystem, found] of all) items.push(...((await ecosystem.findTasks?.(tip, found)) ?? []));
-  return [...items, ...(await findDescribeCalls(tip))];
+  return items;
 }
 
 function findMissingWorkspace({ config, files }: Tip, ecosystem: Ecosystem, packages: readonly Package[]): TodoItem[] {
@@ -51,24 +48,4 @@ function* findUrlDependencies({ projects }: Tip, packages: readonly Package[]): 
 function slugOf(url: string): string {
   const address = url.replace(/#.*/s, "").replace(/(\.git)?(@[\w.-]+)?\/?$/, "");
   return address.split(/[/:]/).slice(-2).join("/").toLowerCase();
-}
-
-async function findDescribeCalls(tip: Tip): Promise<TodoItem[]> {
-  const items: TodoItem[] = [];
-  const isScript = (path: string): boolean =>
-    BUILD_SCRIPT.test(path) || ECOSYSTEMS.some((each) => each.buildScript === path);
-  for (const { project, file } of findMoved(tip, isScript)) {
-    for (const [index, line] of (await textAt(tip, file)).split("\n").entries()) {
-      if (!/\bgit describe\b/.test(line) || /--match|^\s*(#|\/\/)/.test(line)) continue;
-      items.push({
-        code: "release",
-        repo: project.name,
-        file,
-        line: index + 1,
-        message: '"git describe" finds the nearest tag, which may now be another project\'s.',
-        next: "Add --match with a pattern for this project's tags, and take their prefix off the result.",
-      });
-    }
-  }
-  return items;
 }

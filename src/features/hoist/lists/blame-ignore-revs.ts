@@ -22,6 +22,6 @@ function convertList({ name, text, map }: FolderCopy): string {
     const entry = map.get(id.toLowerCase());
     return hasImage(entry) ? entry.to + comment : `# not in this history: ${line.trim()}`;
   };
-  const lines = text.trim().split(/\r?\n/);
+  const lines = text.trim().split("\n");
   return `# ${name}\n${lines.map(convertLine).join("\n")}\n`;
 }

@@ -1,41 +1,85 @@
 import type { Config } from "../../../core/config/config.js";
+import type { TodoItem } from "../../../core/report/report.js";
 import { warning, type Warning } from "../../../core/warning.js";
-import { isWithin } from "../../../lib/text/paths.js";
+import { isWithin, joinPath } from "../../../lib/text/paths.js";
 import { trimmedLines } from "../model/lines.js";
-import { generatedComment, type Hoisted } from "../model/root-file.js";
+import { generatedComment, generatedFrom, type Hoisted, type RootFile } from "../model/root-file.js";
 import { outermostFirst, type Tip } from "../model/tip.js";
 import { type FolderCopy, readCopies } from "./folder-copies.js";
+import { hoistGiteaCodeowners } from "./gitea-codeowners.js";
+import { matchesOwnerPattern } from "./owner-pattern.js";
 
 /** Where a repository may have the file. The first that exists counts. */
 export const CODEOWNERS_PATHS = [".github/CODEOWNERS", "CODEOWNERS", "docs/CODEOWNERS", ".gitlab/CODEOWNERS"];
 
-export async function hoistCodeowners(tip: Tip): Promise<Hoisted> {
+/** A generated file, with the path of the one that it was made from. */
+type RootCopy = Readonly<Record<"path" | "original", string>>;
+
+export async function hoistCodeowners(tip: Tip, generated: readonly RootFile[]): Promise<Hoisted> {
+  const rootCopies = generated.flatMap(({ path, text }) => {
+    const original = generatedFrom(text);
+    return original && tip.files.has(original) ? { path, original } : [];
+  });
   const { copies, items } = await readCopies(tip, CODEOWNERS_PATHS);
-  if (copies.length === 0) return { files: [], items };
-  const path = await choosePath(tip);
-  const rules = combineCodeowners(copies);
+  const gitea = await hoistGiteaCodeowners(
+    tip,
+    copies,
+    rootCopies.map(({ original }) => original),
+  );
+  if (copies.length === 0) return { files: gitea.files, items: [...items, ...gitea.items] };
+  const path = await choosePath(tip, gitea.files.length > 0);
+  const rules = combineCodeowners(copies, rootCopies);
   const text = `${generatedComment("the CODEOWNERS of each repo below")}\n${rules}`;
   return {
-    files: [{ path, text, formerText: rules, includesRootCopy: true }],
-    items,
+    files: [
+      { path, text, formerText: rules, includesRootCopy: true, items: findUnownedRules(copies, path) },
+      ...gitea.files,
+    ],
+    items: [...items, ...gitea.items],
     warnings: warnOfRenamedPaths(copies, tip.config),
   };
 }
 
-/** The place that a forge reads first, of those that have a file. A source's folder called docs is not such a place. */
-async function choosePath(tip: Tip): Promise<string> {
+/** Whoever can change the rules without a review can do without any. No source's owners can speak for all the others. */
+function findUnownedRules(copies: readonly FolderCopy[], rootPath: string): TodoItem[] {
+  const ownerLine = ({ dir, text }: FolderCopy, file: string): number | undefined => {
+    const lines = trimmedLines(text);
+    const index = lines.findLastIndex((line) => appliesTo(moveRule(line, dir, false), file));
+    return /\s[^\s#]*@/.test(lines[index] ?? "") ? index + 1 : undefined;
+  };
+  if (copies.some((copy) => copy.dir === "" && ownerLine(copy, rootPath))) return [];
+  const [first] = copies.flatMap((copy) => {
+    const file = joinPath(copy.dir, copy.path);
+    const line = ownerLine(copy, file);
+    return line ? { repo: copy.name, file, line } : [];
+  });
+  const message = `Changing this file took its owners' review, but the root ${rootPath}, which counts now, has no owner.`;
+  const next = `After the cut-over, add a last line such as "/${rootPath} @your-team" to the root file.`;
+  return first ? [{ code: "codeowners", ...first, message, next }] : [];
+}
+
+/**
+ * The place that a forge reads first, of those that have a file. A source's folder called docs is not such a place.
+ * Gitea would take a CODEOWNERS at the top in place of its own.
+ */
+async function choosePath(tip: Tip, besideGitea: boolean): Promise<string> {
   for (const path of CODEOWNERS_PATHS) {
     if (path.startsWith("docs/") && tip.projects.some(({ dir }) => dir === "docs")) continue;
     if (tip.files.has(path) || "text" in (await tip.readCurrent(path))) return path;
   }
-  return "CODEOWNERS";
+  return besideGitea ? ".github/CODEOWNERS" : "CODEOWNERS";
 }
 
+/** The start of a line that is no comment: GitLab's mark of an exclusion, and the pattern. */
+const RULE = /^(?!#)(!?)((?:\\.|\S)+)/;
 /** GitLab's `[Name]`, `^[Name]` and `[Name][2] @owner`. */
 const SECTION = /^(\^?\[)([^\]]+\](?:\[\d+\])?(?:\s.*)?)$/;
 
-/** One file in which each source's patterns match the same files as before, and no others. */
-export function combineCodeowners(folders: readonly Omit<FolderCopy, "map">[]): string {
+/** One file in which each source's patterns match the same files as before, and no others but their root copies. */
+export function combineCodeowners(
+  folders: readonly Omit<FolderCopy, "map">[],
+  rootCopies: readonly RootCopy[] = [],
+): string {
   const plain: string[] = [];
   // A section lasts until the next one, so the rules that are in none must all come first.
   const sections: string[] = [];
@@ -47,9 +91,17 @@ export function combineCodeowners(folders: readonly Omit<FolderCopy, "map">[]): 
     const isExcluded = excluding.some((outer) => isWithin(dir, outer));
     let target = isExcluded ? sections : plain;
     if (gitlab) excluding.push(dir);
-    // A pattern without an owner takes the other sources' folders out of this one's rules.
-    const endBlock = (): unknown =>
-      target.push(...inner.map((folder) => `${gitlab ? "!" : ""}/${escape(folder)}/`), "");
+    const ownCopies = rootCopies.filter(
+      ({ original }) => isWithin(original, dir) && !inner.some((each) => isWithin(original, each)),
+    );
+    let rules: string[] = [];
+    const endBlock = (): void => {
+      // A pattern without an owner takes the other sources' folders out of this one's rules.
+      const ends = inner.map((folder) => `${gitlab ? "!" : ""}/${escape(folder)}/`);
+      for (const line of [...rules, ...ends, ...ownCopies.flatMap((copy) => ruleForCopy(rules, copy)), ""])
+        target.push(line);
+      rules = [];
+    };
     target.push(isExcluded ? `[${name.replaceAll("]", "")}]` : `# ${name}`);
     for (const line of lines.filter(Boolean)) {
       const section = SECTION.exec(line);
@@ -58,11 +110,23 @@ export function combineCodeowners(folders: readonly Omit<FolderCopy, "map">[]): 
         target = sections;
         // GitLab would join the sections of one name from different sources.
         target.push(`${section[1]}${name.replaceAll("]", "")} ${section[2]}`);
-      } else target.push(line.startsWith("#") ? line : moveRule(line, dir, gitlab));
+      } else rules.push(moveRule(line, dir, gitlab));
     }
     endBlock();
   }
   return [...plain, ...sections].join("\n").replace(/\n{3,}/g, "\n\n");
+}
+
+/** The last rule for the original decides. On GitLab, an exclusion wins wherever it stands. */
+function ruleForCopy(rules: readonly string[], { path, original }: RootCopy): string[] {
+  if (rules.some((rule) => rule.startsWith("!") && appliesTo(rule.slice(1), original))) return [];
+  const rule = rules.findLast((each) => appliesTo(each, original));
+  return rule === undefined ? [] : [rule.replace(RULE, () => `/${escape(path)}`)];
+}
+
+function appliesTo(rule: string, file: string): boolean {
+  const [, not, pattern] = RULE.exec(rule) ?? [];
+  return pattern !== undefined && !not && matchesOwnerPattern(pattern, file);
 }
 
 function warnOfRenamedPaths(copies: readonly FolderCopy[], { sources }: Config): Warning[] {
@@ -73,7 +137,7 @@ function warnOfRenamedPaths(copies: readonly FolderCopy[], { sources }: Config):
 }
 
 function moveRule(rule: string, dir: string, gitlab: boolean): string {
-  return rule.replace(/^(!?)((?:\\.|\S)+)/, (_, not: string, path: string) => not + movePattern(path, dir, gitlab));
+  return rule.replace(RULE, (_, not: string, path: string) => not + movePattern(path, dir, gitlab));
 }
 
 function movePattern(pattern: string, dir: string, gitlab: boolean): string {

@@ -57,5 +57,5 @@ function readRules(copy: FolderCopy): Rule[] {
 }
 
 function linesOf({ text }: FolderCopy): string[] {
-  return text.replace(/^\ufeff/, "").split(/\r?\n/);
+  return text.replace(/^\ufeff/, "").split("\n");
 }

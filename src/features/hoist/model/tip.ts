@@ -25,6 +25,8 @@ export interface ListedTip extends Tip {
   readonly rootSourceEntries: ReadonlyMap<string, TreeEntry>;
   /** Reads a file, by its path from the root, as the source last had it. */
   readonly readImported: (project: Project, path: string) => Promise<FileText>;
+  /** Reads many of `files` in one batch. It passes over those that `read` would find too large. */
+  readonly readEach: (paths: readonly string[], visit: (path: string, text: string) => void) => Promise<void>;
 }
 
 export interface Project extends Folder {
@@ -45,13 +47,15 @@ export interface Project extends Folder {
 export interface Problem {
   readonly problem: string;
   readonly line?: number;
+  /** What the file says, if the problem is only its encoding or its line ends. */
+  readonly decoded?: string;
 }
 
 export type FileText = { readonly text: string } | Problem;
 
-/** The text of a file, or the empty string if it is missing or too large. */
+/** The text of a file, or the empty string if it is missing, too large or binary. */
 export function textOrEmpty(file: FileText): string {
-  return "text" in file ? file.text : "";
+  return "text" in file ? file.text : (file.decoded ?? "");
 }
 
 export async function textAt(tip: Tip, path: string): Promise<string> {

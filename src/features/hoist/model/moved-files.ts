@@ -1,5 +1,5 @@
 import { joinPath } from "../../../lib/text/paths.js";
-import type { Project, Tip } from "../model/tip.js";
+import type { Project, Tip } from "./tip.js";
 
 /** A file that was at `path` in its source, and is at `file` now. */
 export interface MovedFile {

@@ -1,38 +1,33 @@
-import type { HoistValue } from "../../../core/config/hoist-values.js";
-import type { TodoItem } from "../../../core/report/report.js";
-import { quote } from "../../../lib/text/display.js";
-import { DEPENDABOT_PATHS } from "../dependabot.js";
-import { BLAME_IGNORE_REVS } from "../lists/blame-ignore-revs.js";
-import { CODEOWNERS_PATHS } from "../lists/codeowners.js";
-import { MAILMAP } from "../lists/mailmap.js";
-import { meaningfulLines } from "../model/lines.js";
-import { textAt, type Tip } from "../model/tip.js";
-import { findMoved, type MovedFile, namesFolder } from "./moved-files.js";
+// Files that their tools look for only at the root of a repository.
 
-/** A kind of file that stops working, or works otherwise, once it is in a folder. */
-interface Rule {
-  readonly code: string;
-  readonly paths: readonly string[] | RegExp;
-  /** The value of `hoist` that takes care of it. */
-  readonly value?: HoistValue;
-  readonly message?: string;
-  readonly next: string | ((moved: MovedFile) => string);
-  /** By default, once the root has a file at the same path. */
-  readonly isDone?: (tip: Tip, moved: MovedFile) => boolean | Promise<boolean>;
-}
+import { quote } from "../../../../lib/text/display.js";
+import { DEPENDABOT_PATHS } from "../../dependabot.js";
+import { BLAME_IGNORE_REVS } from "../../lists/blame-ignore-revs.js";
+import { CODEOWNERS_PATHS } from "../../lists/codeowners.js";
+import { GITEA_CODEOWNERS } from "../../lists/gitea-codeowners.js";
+import { MAILMAP } from "../../lists/mailmap.js";
+import { meaningfulLines } from "../../model/lines.js";
+import { textAt } from "../../model/tip.js";
+import { namesFolder } from "../../model/moved-files.js";
+import { linesWith, type Rule } from "./rule.js";
 
 const NO_EFFECT =
   "This file has no effect in a subfolder, because it is only looked for at the root of the repository.";
+const KEEP_PUBLISHING =
+  "If anyone outside the monorepo uses it, keep the old repository, and publish its releases there.";
+const OWNER_PATHS = [...CODEOWNERS_PATHS, GITEA_CODEOWNERS];
+const isAtRoot: Rule["isDone"] = (tip, { path }) => tip.files.has(path);
 const orHoist = (value: string): string => `Add "${value}" to "hoist", or combine it there by hand.`;
 
-const RULES: readonly Rule[] = [
+export const ROOT_ONLY_RULES: readonly Rule[] = [
   {
     code: "not-hoisted",
-    paths: CODEOWNERS_PATHS,
+    paths: OWNER_PATHS,
     value: "codeowners",
+    message: NO_EFFECT,
     next: orHoist("codeowners"),
     async isDone(tip, { project }) {
-      const texts = await Promise.all(CODEOWNERS_PATHS.map((path) => textAt(tip, path)));
+      const texts = await Promise.all(OWNER_PATHS.map((path) => textAt(tip, path)));
       return texts.some((text) => namesFolder(text, project.dir));
     },
   },
@@ -40,6 +35,7 @@ const RULES: readonly Rule[] = [
     code: "not-hoisted",
     paths: [BLAME_IGNORE_REVS],
     value: "blameIgnoreRevs",
+    message: NO_EFFECT,
     next: 'Add "blameIgnoreRevs" to "hoist", which also turns its hashes into the new ones.',
     async isDone(tip, { project, path, file }) {
       const atRoot = await textAt(tip, path);
@@ -51,6 +47,7 @@ const RULES: readonly Rule[] = [
     code: "root-only",
     paths: [MAILMAP],
     value: "mailmap",
+    message: NO_EFFECT,
     next: orHoist("mailmap"),
     isDone: rootHasAll(meaningfulLines),
   },
@@ -58,6 +55,7 @@ const RULES: readonly Rule[] = [
     code: "root-only",
     paths: DEPENDABOT_PATHS,
     value: "dependabot",
+    message: NO_EFFECT,
     next: orHoist("dependabot"),
     isDone: (tip) => DEPENDABOT_PATHS.some((path) => tip.files.has(path)),
   },
@@ -73,18 +71,61 @@ const RULES: readonly Rule[] = [
     paths: /^\.husky\/[a-z-]+$/,
     message: "Git has one folder of hooks, and husky sets it up only from the root.",
     next: "Install husky at the root, and have the root hook of this name change to the folder and run this one.",
+    isDone: isAtRoot,
   },
   {
     code: "root-only",
     paths: /^\.git-crypt\/\.gitattributes$/,
     message: "git-crypt looks for its keys only at the root, so the folder's files stay encrypted.",
     next: 'Export the key in the old repository with "git-crypt export-key", unlock the monorepo with it, and add the GPG users again. Each further repo needs a named key.',
+    isDone: isAtRoot,
   },
   {
     code: "root-only",
     paths:
       /^(\.lfsconfig|(\.github\/)?renovate\.json5?|\.github\/(FUNDING\.yml|(issue|pull_request)_template[./].*))$/i,
+    message: NO_EFFECT,
     next: "Copy it to the same path at the root, and combine it there with the other folders' copies.",
+    isDone: isAtRoot,
+  },
+  {
+    code: "root-only",
+    paths: /^\.forgejo\/CODEOWNERS$/,
+    message: NO_EFFECT,
+    next: `Move it to ${GITEA_CODEOWNERS} in its folder, which Forgejo reads too, and have "codeowners" in "hoist".`,
+    isDone: isAtRoot,
+  },
+  {
+    code: "attribute-macros",
+    paths: [".gitattributes"],
+    lines: (text) => linesWith(/^\s*\[attr\]/)(text).slice(0, 1),
+    message: "Git allows [attr] macros only at the root.",
+    next: "Move those lines to the root .gitattributes.",
+    isDone: rootHasAll((text) => text.match(/(?<=^[ \t]*\[attr\])\S+/gm) ?? []),
+  },
+  {
+    code: "consumers",
+    paths: /^action\.ya?ml$/,
+    message: "Others use this action by its repository's name, and the Marketplace lists only an action at the root.",
+    next: ({ project }) =>
+      `Keep the old repository for its users, or have them change to ${quote(`<monorepo>/${project.dir}@<tag>`)} with the tag's new name.`,
+    isDone: isAtRoot,
+  },
+  {
+    code: "consumers",
+    paths: [".pre-commit-hooks.yaml", "Package.swift", "build.zig.zon", "shard.yml"],
+    message: "Others fetch this project by its repository's address, and look for this file only at the root.",
+    next: KEEP_PUBLISHING,
+    isDone: isAtRoot,
+  },
+  {
+    code: "consumers",
+    paths: ["composer.json"],
+    lines: (text) =>
+      /"type":\s*"project"/.test(text) ? [] : linesWith(/"name":\s*"[\w.-]+\/[\w.-]+"/)(text).slice(0, 1),
+    message: "Packagist and Composer's VCS repositories read only the composer.json at the root of a repository.",
+    next: KEEP_PUBLISHING,
+    isDone: isAtRoot,
   },
   {
     code: "read-the-docs",
@@ -96,19 +137,6 @@ const RULES: readonly Rule[] = [
   },
 ];
 
-export async function findRootOnlyItems(tip: Tip): Promise<TodoItem[]> {
-  const items: TodoItem[] = [];
-  for (const { code, paths, value, message = NO_EFFECT, next, isDone } of RULES) {
-    if (value && tip.config.hoist.includes(value)) continue;
-    for (const moved of findMoved(tip, (path) => (paths instanceof RegExp ? paths.test(path) : paths.includes(path)))) {
-      if (isDone ? await isDone(tip, moved) : tip.files.has(moved.path)) continue;
-      const step = typeof next === "string" ? next : next(moved);
-      items.push({ code, repo: moved.project.name, file: moved.file, message, next: step });
-    }
-  }
-  return [...items, ...(await findMacros(tip))];
-}
-
 /** Done once the root has a file at the same path, with all the entries of the folder's. */
 function rootHasAll(entriesIn: (text: string) => string[]): NonNullable<Rule["isDone"]> {
   return async (tip, { path, file }) => {
@@ -116,24 +144,4 @@ function rootHasAll(entriesIn: (text: string) => string[]): NonNullable<Rule["is
     const known = new Set(entriesIn(await textAt(tip, path)));
     return entriesIn(await textAt(tip, file)).every((entry) => known.has(entry));
   };
-}
-
-async function findMacros(tip: Tip): Promise<TodoItem[]> {
-  const macroOf = (line: string): string | undefined => /^\s*\[attr\](\S*)/.exec(line)?.[1];
-  const atRoot = new Set((await textAt(tip, ".gitattributes")).split("\n").map(macroOf));
-  const items: TodoItem[] = [];
-  for (const { project, file } of findMoved(tip, (path) => path === ".gitattributes")) {
-    const lines = (await textAt(tip, file)).split("\n");
-    const index = lines.findIndex((line) => macroOf(line) && !atRoot.has(macroOf(line)));
-    if (index < 0) continue;
-    items.push({
-      code: "attribute-macros",
-      repo: project.name,
-      file,
-      line: index + 1,
-      message: "Git allows [attr] macros only at the root.",
-      next: "Move those lines to the root .gitattributes.",
-    });
-  }
-  return items;
 }
