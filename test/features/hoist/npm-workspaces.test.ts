@@ -52,7 +52,7 @@ test.skipIf(MISSING.includes(PNPM))("pnpm finds a source's catalog at the root",
       "package.json": npmPackage("a", { packageManager: "pnpm@10.6.0", dependencies: { c: "catalog:" } }),
       "pnpm-workspace.yaml": "catalog:\n  c: ^1.0.0\n",
     },
-    b: { "package.json": npmPackage("b"), "pnpm-workspace.yaml": "catalog:\n  c: ^2.0.0\noverrides:\n  x: 1.0.0\n" },
+    b: { "package.json": npmPackage("b"), "pnpm-workspace.yaml": "catalog:\n  c: ^2.0.0\nsaveExact: true\n" },
     c: { "package.json": npmPackage("c"), "index.js": 'console.log("c");\n' },
   });
   await runTool(box, "", PNPM, "install");
@@ -89,7 +89,9 @@ test.skipIf(MISSING.includes(YARN))(
 
 describe("packages that do not fit", () => {
   const misfits = {
-    old: { "package.json": npmPackage("old", { dependencies: { lib: "^0.9.0" }, overrides: { x: "1" } }) },
+    old: {
+      "package.json": npmPackage("old", { dependencies: { lib: "^0.9.0" }, pnpm: { neverBuiltDependencies: ["x"] } }),
+    },
     lib: { "package.json": npmPackage("lib"), "package-lock.json": "{}" },
     twin: { "package.json": npmPackage("lib") },
     broken: { "package.json": '{\n  "name": "broken",\n}' },
@@ -140,7 +142,7 @@ describe("packages that do not fit", () => {
     ["twin", 'lib/package.json has the name "lib" too'],
     ["star", "its folder's name"],
     ["yarny", "uses yarn, but the root workspace uses npm"],
-    ["old", "only at the root of a workspace: overrides"],
+    ["old", "only at the root of a workspace: pnpm.neverBuiltDependencies"],
   ])("%s is told why", (repo, words) => {
     expect(itemsOf(report, "workspace")).toContainEqual(
       expect.objectContaining({ repo, message: expect.stringContaining(words) }),

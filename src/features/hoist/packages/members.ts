@@ -3,47 +3,54 @@ import { printable, quote } from "../../../lib/text/display.js";
 import { joinPath } from "../../../lib/text/paths.js";
 import type { Tip } from "../model/tip.js";
 import { matchFolders } from "./folders.js";
-import { type Package, placeIn } from "./package.js";
+import { type Package, type Place, placeIn } from "./package.js";
 import { byDepth } from "./siblings.js";
 
-export interface Members<T> {
-  readonly members: T[];
-  /** One for each package that is left out. */
-  readonly items: TodoItem[];
+/** Why a package is worse off in a root workspace, or makes another one so. */
+export interface Harm {
+  readonly place: Place;
+  /** The end of a sentence, after "because". */
+  readonly reason: string;
+  /** What would remove it, as a command with no full stop. */
+  readonly remedy: string;
+  /** The package is broken outside the workspace too. */
+  readonly failsAnywhere?: boolean;
 }
 
-interface MemberRules<T> {
+interface NameRules<T> {
   /** Whether the tool reads its list of members as globs. The tools agree on no way to escape one. */
   readonly usesGlobs: boolean;
   readonly nameOf?: (each: T) => string;
-  /** What a person should know about a package that is left out. */
-  readonly meanwhile?: string;
 }
 
-/** Leaves out the packages that would break the workspace, or make it take in other folders. The rest keep their order. */
-export function chooseMembers<T extends Package>(
+/** The packages that a list of members cannot name, or whose names are taken. */
+export function findUnlistable<T extends Package>(
   packages: readonly T[],
-  { usesGlobs, nameOf = ({ name }) => name, meanwhile = "" }: MemberRules<T>,
-): Members<T> {
+  { usesGlobs, nameOf = ({ name }) => name }: NameRules<T>,
+): Map<T, Harm> {
   const named = new Map<string, T>();
-  const items: TodoItem[] = [];
-  const leaveOut = (each: T, reason: string, next: string): unknown =>
-    items.push({
-      code: "workspace",
-      ...placeIn(each, nameOf(each)),
-      message: `This package is not in the root workspace, because ${reason}.`,
-      next: `${next}, and run an update. ${meanwhile}`.trim(),
-    });
+  const harms = new Map<T, Harm>();
+  const leaveOut = (each: T, reason: string, remedy: string): unknown =>
+    harms.set(each, { place: placeIn(each, nameOf(each)), reason, remedy });
   for (const each of byDepth(packages)) {
     const namesake = named.get(nameOf(each));
     if (printable(each.dir) !== each.dir || (usesGlobs && /[*?[\]{}()!|\\]|^#/.test(each.dir)))
-      leaveOut(each, "its folder's name has a character that cannot be listed there", "Rename the folder");
+      leaveOut(each, "its folder's name has a character that cannot be listed there", "rename the folder");
     else if (namesake)
-      leaveOut(each, `${printable(namesake.file)} has the name ${quote(nameOf(each))} too`, "Rename one of the two");
+      leaveOut(each, `${namesake.file} has the name ${quote(nameOf(each))} too`, "rename one of the two");
     else named.set(nameOf(each), each);
   }
-  const chosen = new Set(named.values());
-  return { members: packages.filter((each) => chosen.has(each)), items };
+  return harms;
+}
+
+/** `meanwhile` says how the package is built while it stays outside. */
+export function outsideItem({ place, reason, remedy, failsAnywhere }: Harm, meanwhile: string): TodoItem {
+  return {
+    code: "workspace",
+    ...place,
+    message: `This package cannot safely be in the root workspace, because ${printable(reason)}.`,
+    next: `${failsAnywhere ? "It fails outside the workspace too." : meanwhile} To have it join, ${printable(remedy)}, and run an update.`,
+  };
 }
 
 /** The packages whose folders a workspace's globs name. */

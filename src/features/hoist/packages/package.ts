@@ -45,7 +45,7 @@ export interface Found<T extends Package = Package> {
   readonly unreadable: readonly TodoItem[];
 }
 
-type Place = Pick<TodoItem, "repo" | "file" | "line">;
+export type Place = Pick<TodoItem, "repo" | "file" | "line">;
 
 /** The place of a checklist item in a manifest. It has a line if the landmarks are all there, in that order. */
 export function placeIn({ owner, file, text }: Omit<Manifest, "dir">, ...landmarks: string[]): Place {

@@ -1,14 +1,13 @@
 import { commandSign, inScript, NEEDS_LOCK_FILE } from "../../model/signs.js";
 import type { Tip } from "../../model/tip.js";
 import type { Ecosystem, RootWorkspace } from "../../packages/ecosystem.js";
-import { isGenerated, listedIn } from "../../packages/members.js";
+import { isGenerated } from "../../packages/members.js";
 import { atRoot, type Found, isTop } from "../../packages/package.js";
-import { asStrings, asTable } from "../../packages/read-data.js";
 import { CARGO_ACTIONS } from "./cargo-actions.js";
 import { findCargoCommands } from "./cargo-commands.js";
-import { CONFIG } from "./cargo-patches.js";
-import { chooseCrates, generateCargoWorkspace, LOCK_FILE, MANIFEST } from "./cargo-workspace.js";
-import { type Crate, readCrates } from "./read-cargo.js";
+import { chooseCrates, membersOf } from "./cargo-members.js";
+import { generateCargoWorkspace } from "./cargo-workspace.js";
+import { CONFIG, type Crate, LOCK_FILE, MANIFEST, readCrates } from "./read-cargo.js";
 
 export const CARGO: Ecosystem<Found<Crate>> = {
   rootManifest: MANIFEST,
@@ -27,10 +26,10 @@ const WHOLE_WORKSPACE = commandSign(
   "Name the project's crates with -p, and correct any path to target/.",
 );
 
-function findWorkspace(tip: Tip, { packages }: Found<Crate>): RootWorkspace {
+async function findWorkspace(tip: Tip, { packages }: Found<Crate>): Promise<RootWorkspace> {
   const members = isGenerated(tip, MANIFEST)
-    ? chooseCrates(packages).members
-    : listedIn(asStrings(asTable(atRoot(packages)?.data.workspace).members), packages);
+    ? (await chooseCrates(tip, packages)).members
+    : membersOf(atRoot(packages)?.data, packages);
   return {
     // Only the crate at the top of a folder decides where that project's `Cargo.lock` and `target` are.
     members: members.filter((crate) => isTop(crate) && crate.workspace !== crate.dir),

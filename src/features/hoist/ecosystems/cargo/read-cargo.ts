@@ -9,9 +9,15 @@ import { isMap } from "../../yaml/yaml-file.js";
 export interface Crate extends Package, DataManifest {
   /** The folder of the nearest manifest with a `[workspace]`, which may be its own. */
   readonly workspace: string | undefined;
+  readonly dependencies: readonly (Dependency & { readonly registry?: string })[];
+  /** Its `publish` key, or the lack of a version, keeps it off crates.io. */
+  readonly isPrivate: boolean;
 }
 
-const SECTIONS = ["dependencies", "dev-dependencies", "build-dependencies"];
+export const MANIFEST = "Cargo.toml";
+export const LOCK_FILE = "Cargo.lock";
+export const CONFIG = ".cargo/config.toml";
+const SECTIONS = ["dependencies", "dev-dependencies", "build-dependencies", "dev_dependencies", "build_dependencies"];
 
 /** Every Cargo.toml, as Cargo finds a root workspace from any folder below it. */
 export async function readCrates(reader: ManifestReader): Promise<Found<Crate>> {
@@ -31,8 +37,9 @@ export async function readCrates(reader: ManifestReader): Promise<Found<Crate>> 
 function toCrate(manifest: DataManifest, workspaces: ReadonlyMap<string, Table>): Crate {
   const { file, dir, data } = manifest;
   const workspace = ["", ...parentFolders(file)].findLast((folder) => workspaces.has(folder));
-  const { name, version } = asTable(data.package);
-  const inherited = asTable(workspace === undefined ? {} : workspaces.get(workspace), "workspace", "package").version;
+  const own = asTable(data.package);
+  const inherited = asTable(workspace === undefined ? {} : workspaces.get(workspace), "workspace", "package");
+  const [version, publish] = ["version", "publish"].map((key) => (isMap(own[key]) ? inherited : own)[key]);
   const tables = [data, asTable(data.workspace), ...Object.values(asTable(data.target)).map((each) => asTable(each))];
   const dependencies = tables.flatMap((table) =>
     SECTIONS.flatMap((section) =>
@@ -41,20 +48,20 @@ function toCrate(manifest: DataManifest, workspaces: ReadonlyMap<string, Table>)
   );
   return {
     ...manifest,
-    name: asString(name),
-    version: asString(isMap(version) ? inherited : version) || "0.0.0",
+    name: asString(own.name),
+    version: asString(version) || "0.0.0",
+    isPrivate: !version || publish === false || (Array.isArray(publish) && !publish.includes("crates-io")),
     dependencies,
     workspace,
   };
 }
 
-function readDependency(section: string, key: string, spec: unknown, dir: string): Dependency {
+function readDependency(section: string, key: string, spec: unknown, dir: string): Crate["dependencies"][number] {
   const details: Table = isMap(spec) ? spec : { version: spec };
-  const known = { name: asString(details.package) || key, landmarks: [section, key] };
+  const registry = asString(details.registry ?? details["registry-index"]) || undefined;
+  const known = { name: asString(details.package) || key, landmarks: [section, key], registry };
   if (typeof details.path === "string") return { ...known, path: resolveFolder(dir, details.path) };
   if (typeof details.git === "string") return { ...known, url: details.git };
   // What is inherited is read from the workspace's own manifest.
-  return details.workspace || details.registry
-    ? { ...known, name: "" }
-    : { ...known, range: asString(details.version) };
+  return details.workspace || registry ? { ...known, name: "" } : { ...known, range: asString(details.version) };
 }

@@ -9,8 +9,8 @@ import { isGenerated } from "../../packages/members.js";
 import { type Found, placeIn } from "../../packages/package.js";
 import { GO_ACTIONS } from "./go-actions.js";
 import { findGoCommands } from "./go-commands.js";
-import { chooseModules, generateGoWorkspace, GO_WORK, usedFolders } from "./go-workspace.js";
-import { goDirectives, type GoModule, readGoModules, withoutMajor } from "./read-go.js";
+import { chooseModules, generateGoWorkspace, GO_WORK_SUM } from "./go-workspace.js";
+import { GO_WORK, goDirectives, type GoModule, readGoModules, usedFolders, withoutMajor } from "./read-go.js";
 
 export const GO: Ecosystem<Found<GoModule>> = {
   rootManifest: GO_WORK,
@@ -36,7 +36,7 @@ async function findWorkspace(tip: Tip, { packages }: Found<GoModule>): Promise<R
   const members = isGenerated(tip, GO_WORK)
     ? (await chooseModules(tip, packages)).members
     : packages.filter(({ dir }) => used.has(dir));
-  return { members, lockFile: "go.work.sum", signs: () => [OWN_MODULES] };
+  return { members, lockFile: GO_WORK_SUM, signs: () => [OWN_MODULES] };
 }
 
 /** Others fetch a module by its repository's address and its folder, and find its versions in tags that start with that folder. */

@@ -1,5 +1,5 @@
-import { joinPath } from "../../../../lib/text/paths.js";
-import type { Problem } from "../../model/tip.js";
+import { joinPath, parentFolders } from "../../../../lib/text/paths.js";
+import type { Problem, Tip } from "../../model/tip.js";
 import { folderOfFile, resolveFolder } from "../../packages/folders.js";
 import type { ManifestReader } from "../../packages/manifest-reader.js";
 import type { Found, Owner, Package } from "../../packages/package.js";
@@ -10,6 +10,8 @@ export interface GoModule extends Package {
   /** What each replaced module, with its version if one is named, is replaced by. A folder is given from the root. */
   readonly replacements: ReadonlyMap<string, string>;
 }
+
+export const GO_WORK = "go.work";
 
 /** The go command itself skips such folders. */
 const IGNORED = /(^|\/)(vendor|testdata|node_modules|[._][^/]*)\//;
@@ -28,9 +30,14 @@ export async function readGoModules(reader: ManifestReader): Promise<Found<GoMod
   return { packages, unreadable: reader.unreadable };
 }
 
-/** Whether a file is a module that no go.work would list by itself, such as one for tools or for a test. */
-export function isIgnoredModule(path: string): boolean {
-  return path.endsWith("/go.mod") && IGNORED.test(path) && !/(^|\/)(vendor|node_modules)\//.test(path);
+/** The folders that the go.work in `dir` uses, as paths from the root. */
+export function usedFolders(dir: string, text: string): Set<string> {
+  return new Set(goDirectives(text, "use").map(([path]) => resolveFolder(dir, path!)));
+}
+
+/** Whether a go.work in a folder above this file hides the one at the root from it. */
+export function hasOwnWorkspace({ files }: Tip, file: string): boolean {
+  return parentFolders(file).some((dir) => files.has(joinPath(dir, GO_WORK)));
 }
 
 /** The arguments of each directive with this verb in a go.mod or a go.work, whether on a line of its own or in a block. */

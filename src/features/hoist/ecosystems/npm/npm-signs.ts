@@ -3,6 +3,8 @@
 import { actionNote, commandSign, inScript, NEEDS_LOCK_FILE, type Sign, stepNote } from "../../model/signs.js";
 import type { PackageManager } from "./package-manager.js";
 
+export const OWN_NODE_MODULES = /(^|[\s"'=])(\.\/)?node_modules\/[\w.@]/;
+
 /** A manifest may have these as well as a workflow. */
 export function memberCommands(manager: PackageManager): Sign[] {
   // pnpm gives each package its own node_modules, and goes by the nearest pnpm-workspace.yaml.
@@ -14,7 +16,7 @@ export function memberCommands(manager: PackageManager): Sign[] {
       'Name the packages or their folder, as with npm\'s "--workspace=packages" or Yarn\'s "--include".',
     ),
     commandSign(
-      /(^|[\s"'=])(\.\/)?node_modules\/[\w.@]/,
+      OWN_NODE_MODULES,
       "The root workspace installs most packages in the root node_modules, so this path may lead nowhere.",
       "Call the program by its name in a script of package.json, or through npx.",
     ),

@@ -1,35 +1,46 @@
-import { posix } from "node:path";
 import type { TodoItem } from "../../../../core/report/report.js";
 import { generatedNote, type RootFile, unlistedItems } from "../../model/root-file.js";
-import type { Tip } from "../../model/tip.js";
+import { textOrEmpty, type Tip } from "../../model/tip.js";
 import type { GeneratedWorkspace } from "../../packages/ecosystem.js";
-import { chooseMembers, foldersNotIn, lockFileItems, type Members } from "../../packages/members.js";
-import { isInFolder } from "../../packages/package.js";
+import { foldersNotIn, lockFileItems } from "../../packages/members.js";
+import { atRoot, isInFolder, type Manifest } from "../../packages/package.js";
 import { asString, dataIn } from "../../packages/read-data.js";
 import { findSiblingUses, versionItem } from "../../packages/siblings.js";
+import { choosePackages, nameOf } from "./npm-members.js";
 import { findFolderSettings, findMemberScripts, findUnbuiltSiblings } from "./npm-tasks.js";
-import { ALL_LOCK_FILES, choosePackageManager, LOCK_FILES, type PackageManager } from "./package-manager.js";
+import { outsideItems } from "./outside-steps.js";
+import { ALL_LOCK_FILES, LOCK_FILES, type PackageManager } from "./package-manager.js";
 import { pnpmFiles } from "./pnpm-files.js";
-import { type NpmPackage, type NpmPackages, PACKAGE_JSON, workspaceGlobs } from "./read-npm.js";
-import { yarnFiles } from "./yarn-files.js";
+import { type NpmPackage, type NpmPackages, PACKAGE_JSON, PNPM_WORKSPACE, workspaceGlobs } from "./read-npm.js";
+import { yarnFiles, YARNRC } from "./yarn-files.js";
 
 /** The root workspace of npm, pnpm or Yarn. */
-export async function generateNpmWorkspace(tip: Tip, found: NpmPackages): Promise<GeneratedWorkspace> {
-  const chosen = choosePackages(found.packages);
+export async function generateNpmWorkspace(tip: Tip, all: NpmPackages): Promise<GeneratedWorkspace> {
+  const chosen = await choosePackages(tip, all.packages);
+  const { manager } = chosen;
   const members = chosen.members.filter(({ dir }) => dir !== "");
-  if (!members.some(isInFolder)) return { files: [], items: chosen.items };
-
-  const manager = choosePackageManager(tip, found.packages);
+  const hasMembers = members.some(isInFolder);
+  const isJoined = ({ owner }: Manifest): boolean => owner.dir === "" || members.some((each) => each.owner === owner);
+  const found = { ...all, pnpmFiles: all.pnpmFiles.filter(isJoined) };
   const version = await newestPin(manager, chosen.members);
   let own: GeneratedWorkspace = { files: [], items: [] };
   if (manager === "pnpm") own = pnpmFiles(found, members, version);
   if (manager === "yarn") own = await yarnFiles(tip, chosen.members, version);
+  const root = atRoot(all.packages);
+  const yarnrc = own.files.find(({ path }) => path === YARNRC)?.text ?? "";
+  const outside = outsideItems(tip, all.packages, chosen, {
+    hasManifest: hasMembers || root !== undefined,
+    hasPnpmWorkspace: (hasMembers && manager === "pnpm") || tip.files.has(PNPM_WORKSPACE),
+    hasPin: Boolean(root ? root.data.packageManager : version),
+    hasYarnPath: /^yarnPath:/m.test(textOrEmpty(await tip.read(YARNRC)) || yarnrc),
+  });
+  if (!hasMembers) return { files: [], items: outside };
   return {
     files: [rootManifest(manager, version, members), ...own.files],
     items: [
-      ...chosen.items,
+      ...outside,
       ...own.items,
-      ...(await findUnmetRanges(chosen.members)),
+      ...(await findUnmetRanges(manager, chosen.members)),
       ...(await findFolderSettings(tip, manager, found, members)),
       ...findMemberScripts(manager, members),
       ...findUnbuiltSiblings(tip, manager, chosen.members),
@@ -37,16 +48,6 @@ export async function generateNpmWorkspace(tip: Tip, found: NpmPackages): Promis
     ],
     ignored: ["node_modules/", ...(own.ignored ?? [])],
   };
-}
-
-export function choosePackages(packages: readonly NpmPackage[]): Members<NpmPackage> {
-  const meanwhile = "Until then, an install at the root leaves it out, and its name may lead to another package.";
-  return chooseMembers(packages, { usesGlobs: true, nameOf, meanwhile });
-}
-
-/** npm names a package without a name after its folder. */
-function nameOf({ name, dir }: NpmPackage): string {
-  return name || posix.basename(dir);
 }
 
 function rootManifest(manager: PackageManager, version: string | undefined, members: readonly NpmPackage[]): RootFile {
@@ -79,12 +80,14 @@ async function newestPin(manager: PackageManager, packages: readonly NpmPackage[
     .at(-1);
 }
 
-async function findUnmetRanges(members: readonly NpmPackage[]): Promise<TodoItem[]> {
+async function findUnmetRanges(manager: PackageManager, members: readonly NpmPackage[]): Promise<TodoItem[]> {
   const { default: semver } = await import("semver");
   return findSiblingUses(members).flatMap((use) => {
     const spec = use.dependency.range;
     const range = spec?.replace(/^workspace:/, "");
-    if (range === undefined || /^([*^~]?$|catalog:|patch:)/.test(range)) return [];
+    if (range === undefined || /^(catalog|patch):/.test(range)) return [];
+    // To Yarn, a plain "*" is a range like any other, which takes no prerelease.
+    if (/^[*^~]?$/.test(range) && (manager !== "yarn" || range !== spec)) return [];
     if (semver.satisfies(use.sibling.version, range, { loose: true })) return [];
     return versionItem(use, range === spec ? "it gets the registry's copy instead" : "the install fails");
   });
