@@ -1,5 +1,5 @@
 import type { HoistValue } from "../../core/config/hoist-values.js";
-import { hoistDependabot } from "./dependabot.js";
+import { hoistDependabot } from "./dependabot/dependabot.js";
 import { hoistWorkspaces } from "./ecosystems/hoist-workspaces.js";
 import { hoistBlameIgnoreRevs } from "./lists/blame-ignore-revs.js";
 import { hoistCodeowners } from "./lists/codeowners.js";

@@ -1,3 +1,4 @@
+import { execFileSync } from "node:child_process";
 import { homedir } from "node:os";
 import { delimiter, join } from "node:path";
 import { expect, test } from "vitest";
@@ -91,5 +92,31 @@ test.skipIf(!installed("/usr/bin/python3", "-c", "import ensurepip, pytest"))(
       DEBIAN_PYTHON,
     );
     expect(rooted.runs.after.tail.join("\n")).toContain("1 failed");
+  },
+);
+
+test.skipIf(!installed("uv", "--version") || !installed("/usr/bin/python3", "-c", "import pytest"))(
+  "uv runs pytest for a project that has its lock file",
+  async () => {
+    // There is no package index, so a wheel of that name leads to the machine's pytest.
+    const wheels = new Sandbox();
+    const info = "pytest-1.dist-info";
+    wheels.write({
+      "pytest.pth": "/usr/lib/python3/dist-packages\n",
+      [`${info}/METADATA`]: "Metadata-Version: 2.1\nName: pytest\nVersion: 1\n",
+      [`${info}/WHEEL`]: "Wheel-Version: 1.0\nRoot-Is-Purelib: true\nTag: py3-none-any\n",
+      [`${info}/RECORD`]: "",
+    });
+    execFileSync("/usr/bin/python3", ["-m", "zipfile", "-c", "pytest-1-py3-none-any.whl", "pytest.pth", info], {
+      cwd: wheels.dir,
+    });
+    const project = (name, path) => ({
+      "pyproject.toml": `[project]\nname = "${name}"\nversion = "1"\nrequires-python = ">=3.9"\n`,
+      "uv.lock": 'version = 1\nrequires-python = ">=3.9"\n',
+      "test_a.py": `import os\n\ndef test_a():\n    assert os.path.exists("${path}")\n`,
+    });
+    const env = { UV_OFFLINE: "1", UV_FIND_LINKS: wheels.dir, UV_PYTHON: "/usr/bin/python3" };
+    const [fine] = await mergeAndTest({ fine: project("fine", ".venv"), rooted: project("rooted", ".git") }, env);
+    expect(fine.runs.after.commands).toEqual(["uv run --with=pytest python -m pytest"]);
   },
 );

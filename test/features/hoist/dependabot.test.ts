@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { parse, stringify } from "yaml";
-import { hoistDependabot } from "../../../src/features/hoist/dependabot.js";
+import { hoistDependabot } from "../../../src/features/hoist/dependabot/dependabot.js";
 import { tipOf } from "./in-memory.js";
 
 const entry = (ecosystem, rest = {}) => ({

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { parse, stringify } from "yaml";
-import { hoistDependabot } from "../../../../src/features/hoist/dependabot.js";
+import { hoistDependabot } from "../../../../src/features/hoist/dependabot/dependabot.js";
 import { Random } from "../../../properties/random.js";
 import { tipOf } from "../in-memory.js";
 import { hoist } from "./generate.js";

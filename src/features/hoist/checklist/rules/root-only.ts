@@ -1,7 +1,7 @@
 // Files that their tools look for only at the root of a repository.
 
 import { quote } from "../../../../lib/text/display.js";
-import { DEPENDABOT_PATHS } from "../../dependabot.js";
+import { DEPENDABOT_PATHS } from "../../dependabot/dependabot.js";
 import { BLAME_IGNORE_REVS } from "../../lists/blame-ignore-revs.js";
 import { CODEOWNERS_PATHS } from "../../lists/codeowners.js";
 import { GITEA_CODEOWNERS } from "../../lists/gitea-codeowners.js";

@@ -2,8 +2,8 @@
 // from telling, as with /a/**/* and /b/**/*.
 
 import { posix } from "node:path";
-import { isWithin } from "../../lib/text/paths.js";
-import { matchFolders } from "./packages/folders.js";
+import { isWithin } from "../../../lib/text/paths.js";
+import { matchFolders } from "../packages/folders.js";
 
 /** The end of a path that makes the folder before it worth an update. For any other ecosystem, each file does. */
 const MANIFESTS = new Map(

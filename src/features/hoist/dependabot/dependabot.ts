@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
-import type { TodoItem } from "../../core/report/report.js";
-import { formatList, quote } from "../../lib/text/display.js";
+import type { TodoItem } from "../../../core/report/report.js";
+import { formatList, quote } from "../../../lib/text/display.js";
 import {
   branchOf,
   DEFINITIONS,
@@ -10,15 +10,15 @@ import {
   newFolders,
   readEntries,
   type SourceEntry,
-} from "./dependabot-entries.js";
-import { isGlob, matcherOf, mayOverlap, spellOut } from "./dependabot-globs.js";
-import { generatedComment, type Hoisted } from "./model/root-file.js";
-import type { Project, Tip } from "./model/tip.js";
-import { placementsOf } from "./workflows/placement.js";
-import { SourceFile } from "./workflows/source-file.js";
-import { mapIn } from "./yaml/read-yaml.js";
-import { blockLines, commentLine } from "./yaml/write-yaml.js";
-import { asList, asMap, asText, type YamlMap } from "./yaml/yaml-file.js";
+} from "./entries.js";
+import { isGlob, matcherOf, mayOverlap, spellOut } from "./globs.js";
+import { generatedComment, type Hoisted } from "../model/root-file.js";
+import type { Project, Tip } from "../model/tip.js";
+import { placementsOf } from "../workflows/placement.js";
+import { SourceFile } from "../workflows/source-file.js";
+import { mapIn } from "../yaml/read-yaml.js";
+import { blockLines, commentLine } from "../yaml/write-yaml.js";
+import { asList, asMap, asText, type YamlMap } from "../yaml/yaml-file.js";
 
 export const DEPENDABOT_PATHS = [".github/dependabot.yml", ".github/dependabot.yaml"];
 const BRING_OVER = "Bring over the settings that you still want into the root file.";

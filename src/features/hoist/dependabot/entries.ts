@@ -1,11 +1,11 @@
 import { posix } from "node:path";
 import { isDeepStrictEqual } from "node:util";
-import { isGlob } from "./dependabot-globs.js";
-import { Unmovable } from "./workflows/notes.js";
-import type { Placement } from "./workflows/placement.js";
-import { newBranchName } from "./workflows/ref-filters.js";
-import type { SourceFile } from "./workflows/source-file.js";
-import { asList, asMap, asText, type YamlMap, type YamlPath } from "./yaml/yaml-file.js";
+import { isGlob } from "./globs.js";
+import { Unmovable } from "../workflows/notes.js";
+import type { Placement } from "../workflows/placement.js";
+import { newBranchName } from "../workflows/ref-filters.js";
+import type { SourceFile } from "../workflows/source-file.js";
+import { asList, asMap, asText, type YamlMap, type YamlPath } from "../yaml/yaml-file.js";
 
 export const GROUP = "multi-ecosystem-group";
 const GROUPS = "multi-ecosystem-groups";
