@@ -13,7 +13,7 @@ const SUMMARIES: Record<string, string> = {
   "workflow-step": "These workflows have steps that may not work in the monorepo.",
   "workflow-action": "These workflows use actions or versions that a person must check.",
   "workflow-setting": "These workflows need settings that stayed with the old repository.",
-  workspace: "These packages need a change to work in the root workspace.",
+  workspace: "These packages stay outside the root workspace, or need a change to work in it.",
   "sibling-version":
     "These packages ask for a version of another package in the monorepo that differs from the one there.",
   "lock-file": "A workspace has one lock file, at its root.",

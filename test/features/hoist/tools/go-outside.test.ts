@@ -1,4 +1,5 @@
 import { spawnSync } from "node:child_process";
+import { existsSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { commitFiles, git, installed, paths, write } from "../../../helpers/git.js";
 import { Sandbox } from "../../../helpers/sandbox.js";
@@ -81,4 +82,13 @@ describe.skipIf(!HAS_GODEBUG)("go gives each module the GODEBUG that it had", ()
     }
     expect(await godebugIn("a")).toContain("panicnil=1");
   });
+});
+
+test("an update keeps a go.work that code may rely on, and lists a new cause against it", async () => {
+  const box = new Sandbox();
+  const [a, b] = ["a", "b"].map((name) => ({ "go.mod": `module x.io/${name}\n\ngo 1.18\n` }));
+  await mergeProjects(box, { a, b });
+  box.repos.b.commit("Vendor", { "vendor/modules.txt": "" });
+  expect(placesOf(await box.update(), "workspace")).toEqual(["b/vendor/modules.txt"]);
+  expect(existsSync(box.path("monorepo/go.work"))).toBe(true);
 });

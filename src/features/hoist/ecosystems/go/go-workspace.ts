@@ -52,7 +52,7 @@ export async function chooseModules(tip: Tip, modules: readonly GoModule[]): Pro
   const settings = chooseSettings(members, exposed);
   if (!candidates.some(isInFolder)) return { members: [], settings, harms: [] };
   const harms = [...(await findHarms(tip, members, exposed, unlistable)), ...findOtherGodebug(exposed, settings)];
-  const isAdopted = tip.files.has(GO_WORK) || tip.files.has(GO_WORK_SUM);
+  const isAdopted = tip.files.has(GO_WORK_SUM) || "text" in (await tip.readCurrent(GO_WORK));
   return { members: harms.length === 0 || isAdopted ? members : [], settings, harms };
 }
 

@@ -16,11 +16,11 @@ export function findNpmCommands(
   const top = packages.find((each) => each.dir === dir);
   const scripts = asTable(top?.data.scripts);
   const script = ["test", "build"].find((name) => /^(?!.*no test specified)./s.test(asString(scripts[name])));
-  if (!top || !script) return undefined;
+  if (!top) return undefined;
 
   const isMember = workspace.members.includes(top) && dir !== "";
   const manager = isMember ? workspace.manager : (managerIn(tip, dir, packages) ?? "npm");
-  const test: Command[] = [{ dir, words: [manager, "run", script] }];
+  const test: Command[] = script ? [{ dir, words: [manager, "run", script] }] : [];
   if (isMember || dir === "") return { workspaceSetup: install(tip, manager, ""), setup: [], test };
   return { setup: [install(tip, manager, dir)], test };
 }
