@@ -156,7 +156,8 @@ function addToList(text: string, earlier: string[] = []): string[] {
 }
 
 function parseCount(text: string): number {
-  if (!/^[1-9]\d{0,5}$/.test(text)) throw new InvalidArgumentError("It must be a whole number of 1 or more.");
+  if (!/^[1-9]\d{0,5}$/.test(text))
+    throw new InvalidArgumentError("It must be a whole number of 1 or more, and below a million.");
   return Number(text);
 }
 

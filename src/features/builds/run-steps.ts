@@ -64,7 +64,9 @@ export function showStep(step: Step): string {
  */
 function environmentWith(programs: readonly string[]): Environment {
   const inherited = Object.entries(networkEnvironment("", "later"))
-    .filter(([name]) => !/^(npm_(package_|lifecycle_|config_(local_prefix|workspaces?)$)|INIT_CWD$)/.test(name))
+    .filter(
+      ([name]) => !/^(npm_(package_|lifecycle_|config_(call|package|local_prefix|workspaces?)$)|INIT_CWD$)/.test(name),
+    )
     .map(([name, value]) => [name, /^path$/i.test(name) ? [...programs, value].join(delimiter) : value] as const);
   return { CI: "true", ...Object.fromEntries(inherited) };
 }

@@ -27,12 +27,14 @@ export async function readTip(
   const entries = byName(await listFiles(git, written.head));
   const rootSource = run.folders.find(({ dir }) => dir === "");
   const lastSynced = rootSource && written.lastSyncedCommits.get(rootSource.name);
-  const generated = Object.keys(run.output?.stored?.state.hoisted ?? {});
+  const generated = Object.entries(run.output?.stored?.state.hoisted ?? {});
   const rootSourceEntries =
     lastSynced === written.head ? entries : byName(lastSynced ? await listFiles(git, lastSynced) : []);
 
   const visible = new Map([...entries].filter(([, entry]) => isRegularFile(entry)));
-  for (const path of generated) {
+  const edited = new Set<string>();
+  for (const [path, blob] of generated) {
+    if ((visible.get(path)?.id ?? blob) !== blob) edited.add(path);
     const own = rootSourceEntries.get(path);
     if (own && isRegularFile(own)) visible.set(path, own);
     else visible.delete(path);
@@ -41,6 +43,7 @@ export async function readTip(
     config: run.config,
     projects: listProjects(run, sources, written, [...visible.keys()].sort()),
     files: new Set(visible.keys()),
+    edited,
     read: (path, maxBytes) => readText(git, visible.get(path)?.id, maxBytes),
     readCurrent: (path) => readText(git, entries.get(path)?.id),
     readImported: async ({ name }, path) => readText(git, await fileOf(git, written.lastSyncedCommits.get(name), path)),

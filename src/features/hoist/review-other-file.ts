@@ -9,7 +9,7 @@ import { textOrEmpty, type Tip } from "./model/tip.js";
  * there, if people have edited that. What they took out of it is their choice, so only newer lines can be missing.
  */
 export async function reviewOtherFile(tip: Tip, file: RootFile, text: string, written?: string): Promise<TodoItem[]> {
-  if (file.reviewOther) return file.reviewOther(text);
+  if (file.reviewOther) return file.reviewOther(text, written);
   const known = new Set([...meaningfulLines(text), ...meaningfulLines(written ?? "")]);
   const missing = meaningfulLines(file.text).filter((line) => !known.has(line));
   const items = missingLinesItems(file.path, missing, file.repo);

@@ -1,4 +1,5 @@
-import { formatCount, formatNumber, printable, shortHash } from "../../lib/text/display.js";
+import { groupBy } from "../../lib/collections.js";
+import { formatCount, formatList, formatNumber, printable, shortHash } from "../../lib/text/display.js";
 import { collapsible, type Html, htmlTable, markup, page } from "../../lib/text/html.js";
 import { section, table, type TerminalLayout } from "../../lib/text/terminal.js";
 import { broke, type TestedRepo, type TestReport, type TestRun } from "../builds/test-report.js";
@@ -10,9 +11,19 @@ export function formatTests(report: TestReport, layout: TerminalLayout): string 
   const { repos } = report;
   const details = ({ reason = "", log }: TestRun): string[] => [reason, ...(log ? [`Log: ${log}`] : [])];
   const indent = (line: string): string => `  ${printable(line)}`;
-  const broken = repos.filter(broke).flatMap(({ name, runs: { after } }) => {
+  // One failure at the root may have broken many.
+  const byLog = groupBy(repos.filter(broke), ({ runs }) => runs.after.log);
+  const broken = [...byLog.values()].flatMap((group) => {
+    const { after } = group[0]!.runs;
     const tail = (after.tail ?? []).map((line) => `| ${line}`);
-    return section(layout, `${printable(name)} broke`, [...tail, ...details(after)].map(indent));
+    return section(
+      layout,
+      `${formatList(
+        group.map(({ name }) => name),
+        Infinity,
+      )} broke`,
+      [...tail, ...details(after)].map(indent),
+    );
   });
   const unproven = repos.filter(isUnproven).flatMap((repo) => {
     const [reason, ...rest] = details(telling(repo));

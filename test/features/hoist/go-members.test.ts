@@ -62,3 +62,14 @@ test("another major version of a sibling is listed", async () => {
   const { items } = await planWorkspaces({ a: module("a", "require x.io/b v1.4.0"), b: module("b/v2") });
   expect(items).toMatchObject([{ code: "sibling-version", file: "a/go.mod", line: 3 }]);
 });
+
+test.each([
+  [["v0.1.0", "v0.5.0"], []],
+  [
+    ["v0.1.0", "v0.1.7", "tools/v0.5.0"],
+    ["lib", "user"],
+  ],
+])("a sibling that is required at v0.1.0, and has the tags %s", async (tags, members) => {
+  const user = module("user", "require x.io/lib v0.1.0");
+  expect((await planWorkspaces({ lib: { ...module("lib"), tags }, user })).members).toEqual(members);
+});

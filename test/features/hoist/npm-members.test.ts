@@ -101,3 +101,18 @@ test.each([
   const commands = await npm.findCommands(written as never, found, { owner: written.projects[1], scratch: "" });
   expect([...commands!.setup, ...commands!.test].map(({ words }) => words.join(" "))).toEqual(expected);
 });
+
+test.each([
+  ["a peer range that excludes another's", { peerDependencies: { x: "^2" } }, {}, ["a"], "b/package.json:5"],
+  ["the same, and its own copy", { peerDependencies: { x: "^2" }, devDependencies: { x: "2" } }, {}, ["a", "b"]],
+  ["a peer range that overlaps", { peerDependencies: { x: "^1.5 || ^2" } }, {}, ["a", "b"]],
+  ["a workspace: range that leads nowhere", { dependencies: { y: "workspace:*" } }, {}, ["a"], "b/package.json:5"],
+  ["legacy-peer-deps", {}, { ".npmrc": "legacy-peer-deps=true\n" }, ["a"], "b/.npmrc:1"],
+  ["a range for a private package", { dependencies: { a: "^1" } }, {}, ["a", "b"], "b/package.json:5"],
+  ["a dependency from git", { dependencies: { y: "acme/y" } }, {}, ["a", "b"], "b/package.json:5"],
+  ["any version of a private package", { dependencies: { a: "*" } }, {}, ["a", "b"]],
+  ["pnpm, beside a project that shows no package manager", {}, PNPM, ["a", "b"], "a/package.json"],
+])("a project with %s", async (_, more, files, members, ...places) => {
+  const first = project("a", { private: true, peerDependencies: { x: "^1" } });
+  expect(await planWorkspaces({ a: first, b: project("b", more, files) })).toMatchObject({ members, places });
+});

@@ -18,7 +18,7 @@ test.each([
   [{ "package.json": '{\n"devDependencies":{"semantic-release":"24"}}' }, "release api/package.json:2"],
   [{ ".releaserc": "{}", "package.json": '{"release":{"tagFormat":"api/v${version}"}}' }],
   [{ "package.json": '{"devDependencies":{"@acme/semantic-release-notes":"1"}}' }],
-  [{ ".goreleaser.yaml": "" }, "release api/.goreleaser.yaml"],
+  [{ ".goreleaser.yaml": "-X acme/api/version.V" }, "release api/.goreleaser.yaml"],
   [{ "cliff.toml": 'tag_pattern = "api/v.*"' }],
   [{ "pyproject.toml": "[tool.semantic_release]\n" }, "release api/pyproject.toml:1"],
   [{ "release-please-config.json": "{}" }, "release api/release-please-config.json"],
@@ -36,6 +36,7 @@ test.each([
   [{ "a.sh": "rsync --exclude .git . x; [ -f .gitignore ]; [ -d .github ]; git clone -d https://x.test/a.git" }],
   [{ "README.md": "git rev-parse --show-toplevel" }],
   [{ "action.yml": "", "test/action.yml": "" }, "consumers api/action.yml"],
+  [{ ".readthedocs.yaml": "configuration: api/conf.py" }, "read-the-docs api/.readthedocs.yaml"],
   [{ "Package.swift": "" }, "consumers api/Package.swift"],
   [{ "composer.json": '{"name": "acme/api"}' }, "consumers api/composer.json:1"],
   [{ "composer.json": '{"name": "acme/api", "type": "project"}' }],
@@ -67,12 +68,38 @@ test.each([
   [".eslintrc.json", { ".eslintrc.yml": "root: true" }, false],
   ["eslint.config.js", { ".eslintrc.yml": "root: true" }, true],
   ["eslint.config.js", { "eslint.config.mjs": "" }, false],
+  ["pytest.ini", { "test_a.py": "" }, true],
+  ["conftest.py", { "a.py": "" }, false],
   ["rust-toolchain.toml", { "a.rs": "" }, true],
 ])("%s of an outer source, and an inner one with %j", async (path, files, isListed) => {
   for (const dir of [".", "top"]) {
     const repos = { top: { dir, files: { [path]: "" } }, site: { dir: `${dir}/site`, files } };
-    expect(await listed(repos)).toEqual(isListed ? [`outer-settings ${dir}/${path}`.replace("./", "")] : []);
+    expect(await listed(repos)).toEqual(
+      isListed ? [expect.stringContaining(`outer-settings ${dir}/${path}`.replace("./", ""))] : [],
+    );
   }
+});
+
+test("the file of a source at the root settles nothing for a folder's, until people have edited it", async () => {
+  const files = { ".husky/pre-commit": "a" };
+  const repos = { top: { dir: ".", files }, api: { files } };
+  expect(await listed(repos)).toEqual(["root-only api/.husky/pre-commit"]);
+  expect(await listed(repos, { edits: { ".husky/pre-commit": "b" } })).toEqual([]);
+});
+
+test('an outer "type": "module" is listed for a folder with scripts and no package.json', async () => {
+  const repos = (files) => ({ top: { dir: ".", files: { "package.json": '{"type": "module"}' } }, site: { files } });
+  expect(await listed(repos({ "a.js": "" }))).toEqual(["outer-settings package.json:1"]);
+  expect(await listed(repos({ "a.js": "", "package.json": "{}" }))).toEqual([]);
+});
+
+test("a path into target/ is listed for a member of the Cargo workspace", async () => {
+  const crate = (name, more = "") => ({
+    "Cargo.toml": `[package]\nname = "${name}"\n${more}`,
+    Makefile: "a:\n\tcp target/debug/a .",
+  });
+  const plan = await planProjects({ a: crate("a"), b: crate("b", "[workspace]") });
+  expect(placesOf(plan, "workspace").filter((place) => place.includes("Makefile"))).toEqual(["a/Makefile:2"]);
 });
 
 test("the step that gives up a lock file names what needs it", async () => {

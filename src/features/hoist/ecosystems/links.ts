@@ -16,7 +16,8 @@ export interface Links {
 }
 
 /** Gives a function that has the links of each project. */
-export async function findLinks(tip: Tip): Promise<(project: Project) => Links> {
+export async function findLinks(planned: Tip): Promise<(project: Project) => Links> {
+  const tip = withEditedFiles(planned);
   const usedFolders = new Map<string, string[]>();
   const all: (RootWorkspace & { manifest: string; packages: readonly Package[] })[] = [];
   for (const [ecosystem, found] of await findPackages(tip)) {
@@ -38,5 +39,16 @@ export async function findLinks(tip: Tip): Promise<(project: Project) => Links> 
         ...all.flatMap(({ packages, settingsForAll = [] }) => (packages.some(isOwn) ? settingsForAll : [])),
       ],
     };
+  };
+}
+
+/** A root manifest that people have edited is no longer generated, so its own list of members counts. */
+function withEditedFiles(tip: Tip): Tip {
+  const { edited, files, read, readCurrent } = tip;
+  if (!edited?.size) return tip;
+  return {
+    ...tip,
+    files: new Set([...files, ...edited]),
+    read: (path, maxBytes) => (edited.has(path) ? readCurrent(path) : read(path, maxBytes)),
   };
 }

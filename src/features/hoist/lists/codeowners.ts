@@ -54,7 +54,7 @@ function findUnownedRules(copies: readonly FolderCopy[], rootPath: string): Todo
     return line ? { repo: copy.name, file, line } : [];
   });
   const message = `Changing this file took its owners' review, but the root ${rootPath}, which counts now, has no owner.`;
-  const next = `After the cut-over, add a last line such as "/${rootPath} @your-team" to the root file.`;
+  const next = `After the cut-over, end the root file with a rule that gives "/${rootPath}" an owner.`;
   return first ? [{ code: "codeowners", ...first, message, next }] : [];
 }
 

@@ -22,7 +22,7 @@ export interface RootFile {
    */
   readonly items?: readonly TodoItem[];
   /** What is left to do if people or a source at the root own the path. By default, the lines that their file lacks. */
-  readonly reviewOther?: (text: string) => TodoItem[] | Promise<TodoItem[]>;
+  readonly reviewOther?: (text: string, lastWritten?: string) => TodoItem[] | Promise<TodoItem[]>;
   /** The text includes the copy of a source at the root, and so may take that copy's place. */
   readonly includesRootCopy?: boolean;
   /** What earlier releases wrote for the same input. Such a file is current, and is no reason for a commit. */

@@ -11,6 +11,8 @@ export interface Tip {
   readonly projects: readonly Project[];
   /** The regular files, by their paths from the root. Generated files are not among them, even if they were edited. */
   readonly files: ReadonlySet<string>;
+  /** The generated files that are not as the last run wrote them. */
+  readonly edited?: ReadonlySet<string>;
   /** Reads one of `files`. Any other file, or one over the limit, gives a problem. */
   readonly read: (path: string, maxBytes?: number) => Promise<FileText>;
   /** Reads what is at a path now, even if that is a generated file. It serves to see what people have already done. */

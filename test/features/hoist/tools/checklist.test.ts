@@ -202,3 +202,19 @@ test.each([
     { file: "api/package.json", message: expect.stringContaining(cause) },
   ]);
 });
+
+test("a crate whose [profile] people have moved to the root is listed until it is a member, and keeps its Dependabot entry", async () => {
+  const box = new Sandbox();
+  const profile = "[profile.release]\nlto = true\n";
+  const crate = (name, more = "") => ({
+    "Cargo.toml": `[package]\nname = "${name}"\n${more}`,
+    ".github/dependabot.yml":
+      "version: 2\nupdates:\n  - {package-ecosystem: cargo, directory: /, schedule: {interval: daily}}\n",
+  });
+  await mergeProjects(box, { a: crate("a", profile), b: crate("b") }, { hoist: ["workspaces", "dependabot"] });
+  const root = show(box.out, "main:Cargo.toml") + profile;
+  expect(await mend(box, { "Cargo.toml": root, "a/Cargo.toml": crate("a")["Cargo.toml"] })).toEqual(["Cargo.toml"]);
+  expect(show(box.out, "main:.github/dependabot.yml")).toMatch(/directory: "?\/a/);
+  expect(await mend(box, { "Cargo.toml": root.replace(/exclude.*/, "").replace('"b"', '"a", "b"') })).toEqual([]);
+  expect(show(box.out, "main:.github/dependabot.yml")).not.toMatch(/directory: "?\/a/);
+});

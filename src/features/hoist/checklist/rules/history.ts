@@ -4,9 +4,10 @@ import { MIN_HASH_LENGTH, PrefixIndex } from "../../../../lib/text/prefix-index.
 import { quote } from "../../../../lib/text/display.js";
 import { joinPath } from "../../../../lib/text/paths.js";
 import { ECOSYSTEMS } from "../../ecosystems/ecosystems.js";
+import { findLinks } from "../../ecosystems/links.js";
 import { type Project, textAt, type Tip } from "../../model/tip.js";
 import { type MovedFile, namesFolder } from "../../model/moved-files.js";
-import { BUILD_FILE, linesWith, type Rule } from "./rule.js";
+import { BUILD_FILE, isAtRoot, linesWith, type Rule } from "./rule.js";
 
 const SEMANTIC_RELEASE = /^(\.releaserc(\.\w+)?|release\.config\.[cm]?js)$/;
 const BUILD_SCRIPTS = ECOSYSTEMS.flatMap(({ buildScript }) => buildScript?.replace(".", "\\.") ?? []);
@@ -77,7 +78,7 @@ export const HISTORY_RULES: readonly Rule[] = [
       'Changesets reads only the .changeset folder at the root of a workspace, and compares with its "baseBranch".',
     next: (_, { config }) =>
       `Move this file and the waiting changesets to the root .changeset, and set "baseBranch" to ${quote(config.defaultBranch)}. New tags will look like name@1.2.3.`,
-    isDone: (tip, { path }) => tip.files.has(path),
+    isDone: isAtRoot,
   },
   {
     code: "release",
@@ -116,12 +117,21 @@ export const HISTORY_RULES: readonly Rule[] = [
     next: "Find the project's files from the script's own path, and git's with \"git rev-parse --git-path\".",
   },
   {
+    code: "workspace",
+    paths: new RegExp(`${BUILD_FILE.source}|(^|/)(build|tests/.*)\\.rs$`),
+    lines: linesWith(/(?<![\w-]|\.\.\/)target\/([\w${}()-]{1,60}\/)?(debug|release)\b/),
+    message: "As a member of the root workspace, this project is built into the target folder at the root.",
+    next: 'Correct the path, or set CARGO_TARGET_DIR to the folder\'s own "target" for this build.',
+    isDone: async (tip, { project }) =>
+      !(await findLinks(tip))(project).workspaces.some(({ buildFolder }) => buildFolder),
+  },
+  {
     code: "old-hashes",
     of: "all",
     paths: /^(?!\.git-blame-ignore-revs$)/,
     lines: findOldHash,
     message: "This file names one of the repo's commits by a hash that has changed.",
-    next: 'If a program or a reader will look for that commit in the monorepo, put in the hash that "merge-repos lookup" gives.',
+    next: 'If a program or a reader will look for that commit in the monorepo, put in the hash that "merge-repos lookup" gives, and the folder in front of any path that goes with it.',
   },
 ];
 
@@ -132,7 +142,10 @@ function tagPrefix({ source, name }: Project): string {
 
 async function namesNewTags(tip: Tip, { project, file }: MovedFile): Promise<boolean> {
   const prefix = tagPrefix(project);
-  return !/^v?$/.test(prefix) && (await textAt(tip, file)).includes(prefix);
+  // In a path such as acme/api/version, it is no tag.
+  const isTag = (before: string, after = ""): boolean => !/[\w/.]$/.test(before) && !/^[a-z]/i.test(after);
+  const parts = /^v?$/.test(prefix) ? [] : (await textAt(tip, file)).split(prefix);
+  return parts.slice(0, -1).some((before, index) => isTag(before, parts[index + 1]));
 }
 
 const HEX_WORD = new RegExp(String.raw`(?<![0-9A-Za-z])[0-9a-f]{${MIN_HASH_LENGTH},64}(?![0-9A-Za-z])`, "g");

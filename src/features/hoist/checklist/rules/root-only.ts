@@ -9,14 +9,14 @@ import { MAILMAP } from "../../lists/mailmap.js";
 import { meaningfulLines } from "../../model/lines.js";
 import { textAt } from "../../model/tip.js";
 import { namesFolder } from "../../model/moved-files.js";
-import { linesWith, type Rule } from "./rule.js";
+import { isAtRoot, linesWith, type Rule, wasEdited } from "./rule.js";
 
 const NO_EFFECT =
   "This file has no effect in a subfolder, because it is only looked for at the root of the repository.";
 const KEEP_PUBLISHING =
   "If anyone outside the monorepo uses it, keep the old repository, and publish its releases there.";
 const OWNER_PATHS = [...CODEOWNERS_PATHS, GITEA_CODEOWNERS];
-const isAtRoot: Rule["isDone"] = (tip, { path }) => tip.files.has(path);
+
 const orHoist = (value: string): string => `Add "${value}" to "hoist", or combine it there by hand.`;
 
 export const ROOT_ONLY_RULES: readonly Rule[] = [
@@ -133,7 +133,9 @@ export const ROOT_ONLY_RULES: readonly Rule[] = [
     message: "Read the Docs can use this file where it is, but takes the paths in it from the root.",
     next: ({ project }) =>
       `Point the project at the monorepo, set its configuration file's path to this file, and put ${quote(`${project.dir}/`)} in front of the paths in it.`,
-    isDone: async (tip, { project, file }) => namesFolder(await textAt(tip, file), project.dir),
+    // A path may have started with the folder's name all along, as docs/conf.py does in a repo called docs.
+    isDone: async (tip, { project, file }) =>
+      namesFolder(await textAt(tip, file), project.dir) && (await wasEdited(tip, project, file)),
   },
 ];
 

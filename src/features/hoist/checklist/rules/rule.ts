@@ -1,5 +1,5 @@
 import type { HoistValue } from "../../../../core/config/hoist-values.js";
-import type { Tip } from "../../model/tip.js";
+import { type ListedTip, type Project, textAt, textOrEmpty, type Tip } from "../../model/tip.js";
 import type { MovedFile } from "../../model/moved-files.js";
 
 /** A kind of file that stops working, or works otherwise, because of the merge. */
@@ -15,13 +15,26 @@ export interface Rule {
   readonly lines?: (text: string, found: MovedFile, tip: Tip) => number[];
   readonly message: string;
   readonly next: string | ((found: MovedFile, tip: Tip) => string);
-  readonly isDone?: (tip: Tip, found: MovedFile) => boolean | Promise<boolean>;
+  readonly isDone?: (tip: ListedTip, found: MovedFile) => boolean | Promise<boolean>;
 }
 
 /** For `Rule.lines`: each line that has a pattern, and is no comment. */
 export function linesWith(pattern: RegExp): (text: string) => number[] {
   return (text) =>
     text.split("\n").flatMap((line, index) => (pattern.test(line) && !/^\s*(#|\/\/)/.test(line) ? index + 1 : []));
+}
+
+/** For `Rule.isDone`: people have put a file at the same path of the root. That of a source there says nothing about this one. */
+export async function isAtRoot(tip: ListedTip, { path }: MovedFile): Promise<boolean> {
+  const rootSource = tip.projects.find(({ dir }) => dir === "");
+  return tip.files.has(path) && (!rootSource || (await wasEdited(tip, rootSource, path)));
+}
+
+export async function wasEdited(tip: ListedTip, project: Project, file: string): Promise<boolean> {
+  const imported = await tip.readImported(project, file);
+  return (
+    ("problem" in imported && imported.decoded === undefined) || textOrEmpty(imported) !== (await textAt(tip, file))
+  );
 }
 
 /** The files that a build runs or reads its commands from. Programs elsewhere are not searched. */

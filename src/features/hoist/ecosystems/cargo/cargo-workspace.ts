@@ -56,15 +56,25 @@ async function rootManifest(
   return {
     path: MANIFEST,
     text: `${generatedComment(`the ${MANIFEST} of each folder`)}${note}\n${await toToml({ workspace })}${await patchTable(patched)}`,
-    async reviewOther(text) {
-      const data = await dataIn(MANIFEST, text);
+    async reviewOther(text, lastWritten = "") {
+      const [data, written] = [await dataIn(MANIFEST, text), await dataIn(MANIFEST, lastWritten)];
       const listed = membersOf(data, packages);
-      const unplaced = (crates: readonly Crate[]): string[] =>
-        crates.flatMap((crate) => (listed.includes(crate) || isExcludedBy(data, crate.dir) ? [] : crate.dir));
+      const unlisted = (crates: readonly Crate[]): string[] =>
+        crates.flatMap((crate) => (listed.includes(crate) ? [] : crate.dir));
+      // An exclusion that an earlier run wrote is not people's choice. They may just have moved the crate's [profile] here.
+      const isLeftOut = (dir: string): boolean => isExcludedBy(data, dir) && !isExcludedBy(written, dir);
       const outside = others.filter((crate) => data.workspace && isTop(crate) && crate.workspace !== crate.dir);
       return [
-        ...unlistedItems(MANIFEST, "workspace.members", unplaced(members)),
-        ...unlistedItems(MANIFEST, "workspace.exclude", unplaced(outside)),
+        ...unlistedItems(
+          MANIFEST,
+          "workspace.members",
+          unlisted(members).filter((dir) => !isLeftOut(dir)),
+        ),
+        ...unlistedItems(
+          MANIFEST,
+          "workspace.exclude",
+          unlisted(outside).filter((dir) => !isExcludedBy(data, dir)),
+        ),
         ...reviewPatches(MANIFEST, data, patched),
       ];
     },

@@ -1,11 +1,13 @@
 // A workspace has one list of dependencies for all its modules, made from the lines of every go.mod.
 
 import { groupBy } from "../../../../lib/collections.js";
-import { joinPath } from "../../../../lib/text/paths.js";
+import { TAGS } from "../../../../lib/git/refs/refs.js";
+import { joinPath, relativeTo } from "../../../../lib/text/paths.js";
 import { textAt, textOrEmpty, type Tip } from "../../model/tip.js";
 import { resolveFolder } from "../../packages/folders.js";
 import type { Harm } from "../../packages/members.js";
 import { placeIn } from "../../packages/package.js";
+import { findSiblingUses } from "../../packages/siblings.js";
 import { compareGoVersions } from "./go-settings.js";
 import { GO_WORK, goDirectives, type GoModule, hasOwnWorkspace } from "./read-go.js";
 
@@ -28,6 +30,7 @@ export async function findHarms(
     ...(await findReplaceHarms(tip, needs, exposed)),
     ...findExcluded(members, exposed),
     ...(await findRaised(needs, exposed)),
+    ...(await findOutgrown(tip, members, exposed)),
   ];
 }
 
@@ -135,5 +138,25 @@ async function findRaised(needs: Needs, exposed: readonly GoModule[]): Promise<H
       reason: `this module gets the ${name} ${range} of ${file} in place of ${own}${more}`,
       remedy: 'raise its requirements to those versions with "go get"',
     };
+  });
+}
+
+/** A module gets its sibling whatever version it requires. Before v1, a later release may have another interface. */
+async function findOutgrown(
+  { projects }: Tip,
+  members: readonly GoModule[],
+  exposed: readonly GoModule[],
+): Promise<Harm[]> {
+  const { default: semver } = await import("semver");
+  return findSiblingUses(members).flatMap(({ user, dependency: { name, range = "", landmarks }, sibling }) => {
+    if (!exposed.includes(user) || user.replacements.has(name) || !range.startsWith("v0.") || !semver.valid(range))
+      return [];
+    const prefix = TAGS + joinPath(relativeTo(sibling.dir, sibling.owner.dir), "v");
+    const refs = projects.find((project) => project.name === sibling.owner.name)?.refs ?? [];
+    const versions = refs.flatMap(({ from }) => (from.startsWith(prefix) ? from.slice(prefix.length) : []));
+    const newest = semver.maxSatisfying(versions, `>=0.${semver.minor(range) + 1}.0 <2`);
+    if (!newest) return [];
+    const reason = `this module gets the ${name} of ${sibling.file}, which has reached v${newest}, in place of ${range}`;
+    return { place: placeIn(user, ...landmarks), reason, remedy: `raise its requirement to v${newest}` };
   });
 }

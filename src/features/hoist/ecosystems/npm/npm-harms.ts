@@ -4,7 +4,7 @@ import { formatList, quote } from "../../../../lib/text/display.js";
 import { joinPath } from "../../../../lib/text/paths.js";
 import type { Tip } from "../../model/tip.js";
 import type { Harm } from "../../packages/members.js";
-import { isTop, placeIn } from "../../packages/package.js";
+import { type Dependency, isTop, placeIn } from "../../packages/package.js";
 import { asString, asStrings, asTable } from "../../packages/read-data.js";
 import { failsOutsideGitRoot, listInstallScripts } from "./install-scripts.js";
 import { OWN_NODE_MODULES } from "./npm-signs.js";
@@ -16,7 +16,7 @@ import { findRootOnlySettings } from "./root-settings.js";
 const CHANGES_MODULES = /\b(patch-package|custompatch|ngcc|jetify|install-app-deps|electron-rebuild)\b/;
 /** The root-only settings that decide which code a dependency has. */
 const CHOOSES_VERSIONS =
-  /(^|[.:])(overrides|resolutions|patchedDependencies|packageExtensions|registry|npmRegistryServer|npmScopes)$/;
+  /(^|[.:])(overrides|resolutions|patchedDependencies|packageExtensions|registry|npmRegistryServer|npmScopes|legacy-peer-deps|force)$/;
 
 /** Why a package cannot be in a workspace of `manager` with `packages`, if it cannot. */
 export async function findHarm(
@@ -29,6 +29,7 @@ export async function findHarm(
   return (
     findBun(tip, each, manager) ??
     findScriptHarm(each, manager) ??
+    findMissingMember(each, packages) ??
     // pnpm only warns about a member for another system.
     (manager === "pnpm" ? undefined : findOtherSystem(each)) ??
     (isClassicYarn ? await findCappedNode(each) : undefined) ??
@@ -59,6 +60,44 @@ function findScriptHarm(each: NpmPackage, manager: PackageManager): Harm | undef
       const reason = `${tool ?? "a path"} in its script ${quote(name)} needs a node_modules of its own`;
       return { place, reason, remedy: "move that command and its files to the root, where they apply to all members" };
     }
+  }
+  return undefined;
+}
+
+/** As when `subdirectory` has taken one package out of a workspace. */
+function findMissingMember(each: NpmPackage, packages: readonly NpmPackage[]): Harm | undefined {
+  // With a name or a path after the colon, the range is an alias.
+  const isMissing = ({ name, range = "" }: Dependency): boolean =>
+    /^workspace:[^@/]*$/.test(range) && !packages.some((other) => other.name === name);
+  const missing = each.dependencies.find(isMissing);
+  return (
+    missing && {
+      place: placeIn(each, ...missing.landmarks),
+      reason: `no folder has the ${missing.name} that its "workspace:" range asks for, which would stop the install for all`,
+      remedy: "bring that package into the monorepo, or give the range of a published version",
+      failsAnywhere: true,
+    }
+  );
+}
+
+/** npm installs the members' peer dependencies at the root, once for all, unless a member has its own copy. */
+export async function findPeerConflict(each: NpmPackage, members: readonly NpmPackage[]): Promise<Harm | undefined> {
+  const { default: semver } = await import("semver");
+  const peerRange = ({ data }: NpmPackage, name: string): string | null => {
+    const isOwn = [data.dependencies, data.devDependencies].some((table) => name in asTable(table));
+    const isOptional = asTable(data.peerDependenciesMeta, name).optional === true;
+    return isOwn || isOptional ? null : semver.validRange(asString(asTable(data.peerDependencies)[name]) || "?");
+  };
+  for (const name of Object.keys(asTable(each.data.peerDependencies))) {
+    const own = peerRange(each, name);
+    const rival = own && members.find((other) => !semver.intersects(own, peerRange(other, name) ?? "*"));
+    if (!rival) continue;
+    const reason = `no version of ${name} is a peer both for it and for ${rival.file}, which would stop the install for all`;
+    return {
+      place: placeIn(each, '"peerDependencies"', JSON.stringify(name)),
+      reason,
+      remedy: `add ${name} to its "devDependencies"`,
+    };
   }
   return undefined;
 }

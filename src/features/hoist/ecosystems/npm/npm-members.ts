@@ -4,7 +4,7 @@ import { findUnlistable, type Harm, isGenerated, listedIn } from "../../packages
 import { atRoot, isInFolder, type Owner } from "../../packages/package.js";
 import { asStrings } from "../../packages/read-data.js";
 import { findSiblingUses } from "../../packages/siblings.js";
-import { findHarm } from "./npm-harms.js";
+import { findHarm, findPeerConflict } from "./npm-harms.js";
 import { choosePackageManager, type PackageManager } from "./package-manager.js";
 import { type NpmPackage, type NpmPackages, PACKAGE_JSON, PNPM_WORKSPACE, workspaceGlobs } from "./read-npm.js";
 
@@ -46,8 +46,15 @@ export function nameOf({ name, dir }: NpmPackage): string {
 async function chooseFor(tip: Tip, packages: readonly NpmPackage[], manager: PackageManager): Promise<PackageChoice> {
   const harms = new Map<NpmPackage, Harm>();
   const outside = new Set<Owner>();
-  for (const each of packages.filter(isInFolder)) {
-    const harm = outside.has(each.owner) ? undefined : await findHarm(tip, each, manager, packages);
+  for (const [index, each] of packages.entries()) {
+    if (!isInFolder(each) || outside.has(each.owner)) continue;
+    const rivals =
+      manager === "npm" && each.data.peerDependencies
+        ? packages.slice(0, index).filter(({ owner }) => owner !== each.owner && !outside.has(owner))
+        : [];
+    const harm =
+      (await findHarm(tip, each, manager, packages)) ??
+      (rivals.length > 0 ? await findPeerConflict(each, rivals) : undefined);
     if (!harm) continue;
     harms.set(each, harm);
     outside.add(each.owner);

@@ -10,6 +10,9 @@ import { managerIn, type PackageManager } from "./package-manager.js";
 import { type NpmPackage, type NpmPackages, workspaceGlobs } from "./read-npm.js";
 import { findRootOnlySettings } from "./root-settings.js";
 
+const APPROVE_BUILDS =
+  ' Since version 10, pnpm runs the install scripts of dependencies only after "pnpm approve-builds".';
+
 /** What in the members' folders works otherwise now that they are part of one workspace. */
 export async function findFolderSettings(
   tip: Tip,
@@ -20,13 +23,15 @@ export async function findFolderSettings(
   const items: TodoItem[] = [];
   const tops = members.filter(isTop);
   for (const top of tops) {
-    const own = managerIn(tip, top.dir, found.packages);
-    if (own && own !== manager)
+    const needsRegistry = top.dependencies.some(({ name }) => !found.packages.some((each) => each.name === name));
+    // Whatever installed a project that shows no package manager, it ran the scripts of its dependencies.
+    const own = managerIn(tip, top.dir, found.packages) ?? (needsRegistry && manager === "pnpm" ? "npm" : manager);
+    if (own !== manager)
       items.push({
         code: "workspace",
         ...placeIn(top, '"packageManager"'),
         message: `This package uses ${own}, but the root workspace uses ${manager}.`,
-        next: `Change its scripts and its CI to ${manager}, and remove its "packageManager" and its ${own} files.`,
+        next: `Change its scripts, its CI and its "packageManager" to ${manager}, and remove its ${own} files.${manager === "pnpm" ? APPROVE_BUILDS : ""}`,
       });
     for (const { name, keys, placeOf } of await findRootOnlySettings(tip, top))
       items.push({
@@ -55,6 +60,36 @@ export function* findMemberScripts(manager: PackageManager, members: readonly Np
       for (const { message, next } of notes)
         yield { code: "workspace", ...placeIn(member, '"scripts"', JSON.stringify(name)), message, next };
     }
+}
+
+/** The first of each member. The people and the jobs of other projects may have no access to it. */
+export function findUrlDependencies(members: readonly NpmPackage[]): TodoItem[] {
+  const fetching = members.flatMap((member) => {
+    const dependency = member.dependencies.find(({ url }) => url);
+    return dependency ? { member, dependency } : [];
+  });
+  return fetching
+    .filter(({ member }) => members.some(({ owner }) => owner !== member.owner))
+    .map(({ member, dependency }) => ({
+      code: "workspace",
+      ...placeIn(member, ...dependency.landmarks),
+      message: `${printable(dependency.name)} does not come from the registry, and the install of every member now fails where it cannot be fetched.`,
+      next: "Give all projects' people and jobs access to it, or depend on a published version.",
+    }));
+}
+
+/** A private package was never published, so a range that was met from the registry may have meant another of that name. */
+export function findPrivateSiblings(members: readonly NpmPackage[]): TodoItem[] {
+  return findSiblingUses(members)
+    .filter(
+      ({ sibling, dependency: { range = "*" } }) => sibling.data.private === true && !/^(\*$|workspace:)/.test(range),
+    )
+    .map(({ user, dependency, sibling }) => ({
+      code: "sibling-version",
+      ...placeIn(user, ...dependency.landmarks),
+      message: `It may now get ${printable(`${sibling.file}, which is private, in place of the published ${sibling.name}`)}.`,
+      next: 'If the two are different packages, rename the private one. If they are the same, change the range to "*".',
+    }));
 }
 
 /** The registry's copy of a package has its built files, but the sibling that takes its place has only what is in git. */

@@ -7,7 +7,13 @@ import { atRoot, isInFolder, type Manifest } from "../../packages/package.js";
 import { asString, dataIn } from "../../packages/read-data.js";
 import { findSiblingUses, versionItem } from "../../packages/siblings.js";
 import { choosePackages, nameOf } from "./npm-members.js";
-import { findFolderSettings, findMemberScripts, findUnbuiltSiblings } from "./npm-tasks.js";
+import {
+  findFolderSettings,
+  findMemberScripts,
+  findPrivateSiblings,
+  findUnbuiltSiblings,
+  findUrlDependencies,
+} from "./npm-tasks.js";
 import { outsideItems } from "./outside-steps.js";
 import { ALL_LOCK_FILES, LOCK_FILES, type PackageManager } from "./package-manager.js";
 import { pnpmFiles } from "./pnpm-files.js";
@@ -42,6 +48,8 @@ export async function generateNpmWorkspace(tip: Tip, all: NpmPackages): Promise<
       ...own.items,
       ...(await findUnmetRanges(manager, chosen.members)),
       ...(await findFolderSettings(tip, manager, found, members)),
+      ...findPrivateSiblings(chosen.members),
+      ...findUrlDependencies(chosen.members),
       ...findMemberScripts(manager, members),
       ...findUnbuiltSiblings(tip, manager, chosen.members),
       ...findLockFiles(tip, manager, members),

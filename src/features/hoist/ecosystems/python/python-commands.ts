@@ -7,7 +7,7 @@ import type { Found } from "../../packages/package.js";
 import { asTable } from "../../packages/read-data.js";
 import type { PythonProject } from "./read-python.js";
 
-const TEST_FILE = /(^|\/)(test_[^/]*|[^/]*_test)\.py$/;
+export const TEST_FILE = /(^|\/)(test_[^/]*|[^/]*_test)\.py$/;
 const SETTINGS = [
   "pyproject.toml",
   "setup.py",
