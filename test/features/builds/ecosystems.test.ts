@@ -120,3 +120,11 @@ test.skipIf(!installed("uv", "--version") || !installed("/usr/bin/python3", "-c"
     expect(fine.runs.after.commands).toEqual(["uv run --with=pytest python -m pytest"]);
   },
 );
+
+test.skipIf(!installed("bun", "--version"))("Bun installs each project in its folder", async () => {
+  const project = (name, path) => ({
+    "package.json": npmPackage(name, { packageManager: "bun@1.3.0", scripts: { test: `ls ${path}` } }),
+  });
+  const [fine] = await mergeAndTest({ fine: project("fine", "package.json"), rooted: project("rooted", ".git") });
+  expect(fine.runs.after.commands).toEqual(["bun install", "bun run test"]);
+});
