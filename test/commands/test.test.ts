@@ -68,6 +68,13 @@ describe("four projects", () => {
     });
   });
 
+  test("a command that no shell can take is a problem of the config", async () => {
+    expect(await failure(testMerge({ repos: [{ url: box.path("fine"), test: "a\0" }] }))).toMatchObject({
+      code: "config",
+      message: expect.stringContaining("NUL"),
+    });
+  });
+
   test("no other command runs them, and an update does not mind that they changed", async () => {
     const copy = box.copy();
     const touch = `touch ${copy.path("ran")}`;

@@ -11,6 +11,7 @@ const list = z.array(text, "must be a list of strings");
 const lines = z.array(z.string("must be a string"));
 const fileOrLines = z.union([text, lines], "must be a file's path or a list of lines");
 const branch = text.refine((name) => isValidRef(`refs/heads/${name}`) && name !== "HEAD", "is not a valid branch name");
+const command = text.refine((line) => !line.includes("\0"), "has a NUL character, which no shell can take; remove it");
 const SIZE_HELP = 'must be a size such as "10M", "500K" or "1G"';
 const NUMBER_HELP = "must be the number of a pull request, such as 12";
 
@@ -75,8 +76,10 @@ const settings = {
   lfs: flag.describe("Carry Git LFS objects. Default: true."),
   notes: flag.describe("Carry notes. Default: true."),
   hooks: text.describe("A JavaScript module whose exports are callbacks. It is run as code."),
-  setup: text.describe('A shell command that "merge-repos test" runs in the folder first. Default: as its files show.'),
-  test: text.describe('The shell command by which "merge-repos test" tests the folder. Default: as its files show.'),
+  setup: command.describe(
+    'A shell command that "merge-repos test" runs in the folder first. Default: as its files show.',
+  ),
+  test: command.describe('The shell command by which "merge-repos test" tests the folder. Default: as its files show.'),
 };
 
 const url = text.describe("What git clone takes, a bundle, or a file with a fast-import stream. May hold ${VARIABLE}.");
@@ -116,7 +119,7 @@ export const configSchema = z.strictObject({
         .describe("Files to generate at the root, in one commit at the tip."),
       replaceRefs: flag.describe("Write refs/replace/<old hash>, so that git accepts old hashes. Default: false."),
       cacheDir: text.describe("Keep clones of remote sources here between runs."),
-      setup: text.describe('A shell command that "merge-repos test" runs once at the root of the monorepo.'),
+      setup: command.describe('A shell command that "merge-repos test" runs once at the root of the monorepo.'),
       committer: text
         .regex(/^[^<>\n\0]*[^<>\s\0] <[^<>\n\0]*>$/, 'must have the form "Name <email>"')
         .describe('Who makes the commits that merge-repos adds. Default: "merge-repos <merge-repos@localhost>".'),
