@@ -36,6 +36,13 @@ const TOOLS = [
   "test/stages/filter/filter-repo.test.ts",
 ];
 
+// These need only git, but each test plays days of a migration. With them, "npm test" takes over four minutes on a slow day.
+const LONG = [
+  "test/commands/push/cut-short.test.ts",
+  "test/commands/sync/{landings,pull-requests,ways-on}.test.ts",
+  "test/commands/update/accept.test.ts",
+];
+
 const common = {
   setupFiles: ["test/helpers/setup.ts"],
   unstubEnvs: true,
@@ -48,13 +55,13 @@ const common = {
 const light = {
   name: "light",
   include: ["test/**/*.test.ts"],
-  exclude: [...HEAVY, ...TOOLS],
+  exclude: [...HEAVY, ...TOOLS, ...LONG],
   isolate: false,
   ...SMALL_WORKER,
 };
 const heavy = { name: "heavy", include: HEAVY };
 // "npm run test:slow" runs this project and the one before it.
-const tools = { name: "tools", include: TOOLS, isolate: false, ...SMALL_WORKER };
+const tools = { name: "tools", include: [...TOOLS, ...LONG], isolate: false, ...SMALL_WORKER };
 
 export default defineConfig({
   test: {
