@@ -15,9 +15,15 @@ export interface Links {
   readonly rootManifests: readonly string[];
 }
 
-/** Gives a function that has the links of each project. */
-export async function findLinks(planned: Tip): Promise<(project: Project) => Links> {
-  const tip = withEditedFiles(planned);
+const results = new WeakMap<Tip, (project: Project) => Links>();
+
+/** Gives a function that has the links of each project. They are worked out once, however many ask. */
+export async function findLinks(tip: Tip): Promise<(project: Project) => Links> {
+  if (!results.has(tip)) results.set(tip, await readLinks(withEditedFiles(tip)));
+  return results.get(tip)!;
+}
+
+async function readLinks(tip: Tip): Promise<(project: Project) => Links> {
   const usedFolders = new Map<string, string[]>();
   const all: (RootWorkspace & { manifest: string; packages: readonly Package[] })[] = [];
   for (const [ecosystem, found] of await findPackages(tip)) {

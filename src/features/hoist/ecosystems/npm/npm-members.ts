@@ -17,8 +17,15 @@ export interface PackageChoice extends Membership {
   readonly harms: ReadonlyMap<NpmPackage, Harm>;
 }
 
-/** The workspace that is generated, or else the one that the files at the root describe. */
-export async function findMembers(tip: Tip, { packages, pnpmFiles }: NpmPackages): Promise<Membership> {
+const memberships = new WeakMap<NpmPackages, Membership>();
+
+/** The workspace that is generated, or else the one that the files at the root describe. Each project's commands ask for it. */
+export async function findMembers(tip: Tip, found: NpmPackages): Promise<Membership> {
+  if (!memberships.has(found)) memberships.set(found, await readMembers(tip, found));
+  return memberships.get(found)!;
+}
+
+async function readMembers(tip: Tip, { packages, pnpmFiles }: NpmPackages): Promise<Membership> {
   const chosen = await choosePackages(tip, packages);
   if (isGenerated(tip, chosen.manager === "pnpm" ? PNPM_WORKSPACE : PACKAGE_JSON)) return chosen;
   const listed = listedIn(workspaceGlobs(atRoot(packages)?.data), packages);
