@@ -3,6 +3,7 @@ import { readFileSync, statSync } from "node:fs";
 import { homedir } from "node:os";
 import { resolve } from "node:path";
 import { BadValue, messageOf, systemCode } from "../../lib/errors.js";
+import { markedUtf16 } from "../../lib/text/bytes.js";
 import { formatSize } from "../../lib/text/display.js";
 
 const MAX_FILE_BYTES = 64 * 1024 * 1024;
@@ -39,7 +40,7 @@ function decode(bytes: Buffer, path: string): string {
   const fail = (problem: string): never => {
     throw new BadValue(`${path} ${problem}. Save it as UTF-8.`);
   };
-  const encoding = { fffe: "utf-16le", feff: "utf-16be" }[bytes.toString("hex", 0, 2)];
+  const encoding = markedUtf16(bytes);
   let text: string;
   try {
     text = new TextDecoder(encoding ?? "utf-8", { fatal: true }).decode(bytes);

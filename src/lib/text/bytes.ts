@@ -33,6 +33,11 @@ export function fromByteString(bytes: string): string {
   return toText(Buffer.from(bytes, "latin1"));
 }
 
+/** The kind of UTF-16 that a byte-order mark at the start names, if there is one. */
+export function markedUtf16(bytes: Buffer): string | undefined {
+  return { fffe: "utf-16le", feff: "utf-16be" }[bytes.toString("hex", 0, 2)];
+}
+
 /** As in git-filter-repo, a NUL within this many bytes makes a file binary. */
 export const SNIFF_BYTES = 8192;
 

@@ -66,7 +66,7 @@ test.each(["interleave", "subtree"])(
 
 test("with subdirectory, the source is tested in that folder, and a filter that drops what it needs shows", async () => {
   const box = new Sandbox();
-  box.repo("a").commit("A", { "pkg/run.sh": ". ../shared.sh\n", "shared.sh": "true\n" });
+  box.repo("a").commit("A", { "pkg/run.sh": ". ../common.sh\n", "common.sh": "true\n" });
   box.repo("b").commit("A", { "package.json": '{"scripts":{"test":"true"}}', x: "" });
   await box.merge([
     { url: "a", subdirectory: "pkg", test: "sh run.sh" },

@@ -2,7 +2,7 @@ import { mkdir } from "node:fs/promises";
 import type { Run } from "../../../core/model/run.js";
 import type { TodoItem } from "../../../core/report/report.js";
 import { chunks, groupBy } from "../../../lib/collections.js";
-import { PORTABLE_PATHS } from "../../../lib/git/run/environment.js";
+import { writeScratchIndex } from "../../../lib/git/objects/scratch-index.js";
 import { toBytes } from "../../../lib/text/bytes.js";
 import { formatList } from "../../../lib/text/display.js";
 import { isWithin, joinPath } from "../../../lib/text/paths.js";
@@ -27,10 +27,8 @@ export async function findIgnoredFiles({ staging: { git }, session }: Run, tip: 
   // Git reads ignore rules only from a work tree, so it gets one with nothing else.
   const workTree = session.path("ignore-files");
   await mkdir(workTree, { recursive: true });
-  const options = { workTree, env: { GIT_INDEX_FILE: `${workTree}.index` }, config: PORTABLE_PATHS };
   const entries = [...tip.files].filter(isIgnoreFile).flatMap((path) => tip.entries.get(path) ?? []);
-  const index = entries.map(({ id, name }) => `100644 ${id}\t${name}\0`).join("");
-  await git.run(["update-index", "-z", "--index-info"], { ...options, input: toBytes(index) });
+  const options = { ...(await writeScratchIndex(git, entries, `${workTree}.index`)), workTree };
   await git.run(["checkout-index", "--all", "--force"], { ...options, allow: [1] });
   // Without "./", a leading colon would be the start of a pathspec's magic.
   const input = toBytes(paths.map((path) => `./${path}\0`).join(""));

@@ -1,8 +1,7 @@
-import { rm } from "node:fs/promises";
 import { chunks } from "../../collections.js";
 import { toBytes } from "../../text/bytes.js";
-import { PORTABLE_PATHS } from "../run/environment.js";
 import type { Git } from "../run/git.js";
+import { writeScratchIndex } from "./scratch-index.js";
 import { isRegularFile, type TreeEntry } from "./trees.js";
 
 export const GITATTRIBUTES = ".gitattributes";
@@ -25,10 +24,7 @@ export async function readAttributes(
 ): Promise<Map<string, Attributes>> {
   const byPath = new Map<string, Attributes>();
   if (paths.length === 0 || attributeFiles.length === 0) return byPath;
-  const options = { env: { GIT_INDEX_FILE: scratchIndex }, config: PORTABLE_PATHS };
-  await rm(scratchIndex, { force: true });
-  const entries = attributeFiles.map(({ mode, id, name }) => `${mode} ${id}\t${name}\0`);
-  await git.run(["update-index", "-z", "--index-info"], { ...options, input: toBytes(entries.join("")) });
+  const options = await writeScratchIndex(git, attributeFiles, scratchIndex);
   const fields = await git.list(["check-attr", "--cached", "--all", "-z", "--stdin"], {
     ...options,
     input: toBytes(`${paths.join("\0")}\0`),

@@ -7,7 +7,7 @@ import { ECOSYSTEMS } from "../../ecosystems/ecosystems.js";
 import { findLinks } from "../../ecosystems/links.js";
 import { type Project, textAt, type Tip } from "../../model/tip.js";
 import { type MovedFile, namesFolder } from "../../model/moved-files.js";
-import { BUILD_FILE, isAtRoot, linesWith, type Rule } from "./rule.js";
+import { BUILD_FILE, firstLineWith, isAtRoot, linesWith, type Rule } from "./rule.js";
 
 const SEMANTIC_RELEASE = /^(\.releaserc(\.\w+)?|release\.config\.[cm]?js)$/;
 const BUILD_SCRIPTS = ECOSYSTEMS.flatMap(({ buildScript }) => buildScript?.replace(".", "\\.") ?? []);
@@ -44,7 +44,7 @@ export const HISTORY_RULES: readonly Rule[] = [
     lines: (text, { project }) =>
       project.files.some((path) => SEMANTIC_RELEASE.test(path))
         ? []
-        : linesWith(/[" ]semantic-release[" @]|"release":\s*\{/)(text).slice(0, 1),
+        : firstLineWith(/[" ]semantic-release[" @]|"release":\s*\{/)(text),
   },
   {
     ...OTHER_TOOL_RULE,
@@ -54,10 +54,9 @@ export const HISTORY_RULES: readonly Rule[] = [
   {
     ...OTHER_TOOL_RULE,
     paths: ["package.json", "pyproject.toml", "Cargo.toml"],
-    lines: (text) =>
-      linesWith(
-        /"(release-it|standard-version|commit-and-tag-version)":|^\[(tool\.(semantic_release|commitizen|bumpversion)|\w+\.metadata\.release)\b/,
-      )(text).slice(0, 1),
+    lines: firstLineWith(
+      /"(release-it|standard-version|commit-and-tag-version)":|^\[(tool\.(semantic_release|commitizen|bumpversion)|\w+\.metadata\.release)\b/,
+    ),
   },
   {
     code: "release",

@@ -2,7 +2,7 @@ import { posix } from "node:path";
 import type { TodoItem } from "../../../../core/report/report.js";
 import { groupBy } from "../../../../lib/collections.js";
 import { formatList } from "../../../../lib/text/display.js";
-import { BUILD_FILE, linesWith, type Rule } from "./rule.js";
+import { BUILD_FILE, firstLineWith, type Rule } from "./rule.js";
 
 const FROZEN_INSTALL = /\bnpm (ci|clean-install)\b|--(frozen|immutable|locked)\b/;
 const PATHS = new RegExp(`${BUILD_FILE.source}|(^|/)(docker-)?compose[^/]*\\.ya?ml$|^\\.(gitlab-ci\\.yml|circleci/)`);
@@ -18,9 +18,7 @@ export function lockFileRule(items: readonly TodoItem[]): Rule[] {
       lines(text, { project }) {
         const own = locks.get(project.name) ?? [];
         const names = own.map(({ file }) => posix.basename(file).replaceAll(".", "\\."));
-        return own.length > 0
-          ? linesWith(new RegExp([FROZEN_INSTALL.source, ...names].join("|")))(text).slice(0, 1)
-          : [];
+        return own.length > 0 ? firstLineWith(new RegExp([FROZEN_INSTALL.source, ...names].join("|")))(text) : [];
       },
       message: "This needs the lock file in the project's folder, so it breaks when that is deleted.",
       next: "Before you delete the lock file, make this use the one at the root. An image must then be built from the root.",

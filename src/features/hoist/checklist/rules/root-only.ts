@@ -9,7 +9,7 @@ import { MAILMAP } from "../../lists/mailmap.js";
 import { meaningfulLines } from "../../model/lines.js";
 import { textAt } from "../../model/tip.js";
 import { namesFolder } from "../../model/moved-files.js";
-import { isAtRoot, linesWith, type Rule, wasEdited } from "./rule.js";
+import { firstLineWith, isAtRoot, type Rule, wasEdited } from "./rule.js";
 
 const NO_EFFECT =
   "This file has no effect in a subfolder, because it is only looked for at the root of the repository.";
@@ -98,7 +98,7 @@ export const ROOT_ONLY_RULES: readonly Rule[] = [
   {
     code: "attribute-macros",
     paths: [".gitattributes"],
-    lines: (text) => linesWith(/^\s*\[attr\]/)(text).slice(0, 1),
+    lines: firstLineWith(/^\s*\[attr\]/),
     message: "Git allows [attr] macros only at the root.",
     next: "Move those lines to the root .gitattributes.",
     isDone: rootHasAll((text) => text.match(/(?<=^[ \t]*\[attr\])\S+/gm) ?? []),
@@ -121,8 +121,7 @@ export const ROOT_ONLY_RULES: readonly Rule[] = [
   {
     code: "consumers",
     paths: ["composer.json"],
-    lines: (text) =>
-      /"type":\s*"project"/.test(text) ? [] : linesWith(/"name":\s*"[\w.-]+\/[\w.-]+"/)(text).slice(0, 1),
+    lines: (text) => (/"type":\s*"project"/.test(text) ? [] : firstLineWith(/"name":\s*"[\w.-]+\/[\w.-]+"/)(text)),
     message: "Packagist and Composer's VCS repositories read only the composer.json at the root of a repository.",
     next: KEEP_PUBLISHING,
     isDone: isAtRoot,

@@ -24,6 +24,10 @@ export function linesWith(pattern: RegExp): (text: string) => number[] {
     text.split("\n").flatMap((line, index) => (pattern.test(line) && !/^\s*(#|\/\/)/.test(line) ? index + 1 : []));
 }
 
+export function firstLineWith(pattern: RegExp): (text: string) => number[] {
+  return (text) => linesWith(pattern)(text).slice(0, 1);
+}
+
 /** For `Rule.isDone`: people have put a file at the same path of the root. That of a source there says nothing about this one. */
 export async function isAtRoot(tip: ListedTip, { path }: MovedFile): Promise<boolean> {
   const rootSource = tip.projects.find(({ dir }) => dir === "");
