@@ -6,6 +6,7 @@ import type { PushResult } from "../core/report/report.js";
 import { type CommonOptions, requireCount, type Session, withSession } from "../core/session.js";
 import { openMerged } from "../features/output/open-output.js";
 import { openRemotes } from "../features/remote/open-remote.js";
+import { rememberRefs } from "../features/remote/peoples-refs.js";
 import { planPush } from "../features/remote/plan-push.js";
 import { gatherPushFacts } from "../features/remote/push-facts.js";
 import { movedError } from "../features/remote/push-failure.js";
@@ -14,6 +15,7 @@ import { sendLfsObjects } from "../features/remote/send-lfs.js";
 import { type Overtaken, sendRefs } from "../features/remote/send-push.js";
 import { sum } from "../lib/collections.js";
 import { withAncestry } from "../lib/git/history/contains.js";
+import type { Refs } from "../lib/git/refs/refs.js";
 
 export interface PushOptions extends CommonOptions, PushLimits {}
 
@@ -63,7 +65,8 @@ export async function pushTo(
   const facts = await gatherPushFacts(output, server, config, pullRequest);
   const plan = await withAncestry(output.git, (contains) => planPush(facts, contains));
   const lfs = await sendLfsObjects(output, server, plan, config, session);
-  const sent = await sendRefs(output, server, plan, limits, session);
+  const onEnd = (refs: Refs): Promise<void> => rememberRefs(output, server, refs);
+  const sent = await sendRefs({ git: output.git, command: "sync", onEnd }, server, plan, limits, session);
   if ("moved" in sent) return sent;
   return { ...sent, lfsObjects: lfs.count, warnings: [...plan.warnings, ...lfs.warnings, ...sent.warnings] };
 }

@@ -2,9 +2,9 @@ import { mkdtemp } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import pLimit from "p-limit";
-import type { Config } from "../core/config/config.js";
 import { loadConfig } from "../core/config/load-config.js";
 import type { ConfigInput } from "../core/config/schema.js";
+import { selectByName } from "../core/config/select.js";
 import { type CommonOptions, MAX_TIMEOUT_SECONDS, requireCount, withSession } from "../core/session.js";
 import { compareRuns } from "../features/builds/compare-runs.js";
 import { sideOfOutput, sideOfSource, warnOfUntestedWork } from "../features/builds/find-sides.js";
@@ -14,8 +14,7 @@ import { openMerged } from "../features/output/open-output.js";
 import { requireSameSettings } from "../features/output/preconditions.js";
 import { withSoundCache } from "../features/sources/cache.js";
 import { openSources } from "../features/sources/open-sources.js";
-import { inRepo, MergeReposError } from "../lib/errors.js";
-import { formatList, quote } from "../lib/text/display.js";
+import { inRepo } from "../lib/errors.js";
 
 export interface TestOptions extends CommonOptions {
   /** The names of the repos to test. The default is all. */
@@ -29,7 +28,8 @@ export async function testMerge(input: string | ConfigInput, options: TestOption
   // Test suites often share ports and folders, so they run one at a time unless the user knows better.
   const { only = [], timeLimit: seconds = 1800, jobs = 1 } = options;
   requireCount("timeLimit", seconds, MAX_TIMEOUT_SECONDS);
-  const config = withOnly(loadConfig(input, options.output), only);
+  const loaded = loadConfig(input, options.output);
+  const config = { ...loaded, sources: selectByName(loaded.sources, only) };
   return withSoundCache(config, options, () =>
     withSession(options, undefined, async (session) => {
       const output = await openMerged(config, session, { readOnly: true });
@@ -57,15 +57,4 @@ export async function testMerge(input: string | ConfigInput, options: TestOption
       return { ok: !repos.some(broke), defaultBranch, head: monorepo.commit, logs, repos, warnings };
     }),
   );
-}
-
-function withOnly(config: Config, only: readonly string[]): Config {
-  const names = config.sources.map(({ name }) => name);
-  const unknown = only.find((name) => !names.includes(name));
-  if (unknown !== undefined)
-    throw new MergeReposError(
-      "usage",
-      `--only: the config has no repo ${quote(unknown)}. It has ${formatList(names, 20)}.`,
-    );
-  return only.length > 0 ? { ...config, sources: config.sources.filter(({ name }) => only.includes(name)) } : config;
 }

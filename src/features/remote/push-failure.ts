@@ -67,7 +67,7 @@ export function isRefusalOf(ref: string | undefined, { refused }: PushFailure): 
 }
 
 /** `head` is the branch that the run was pushed to. */
-export function pushError(failure: PushFailure, head?: string): MergeReposError {
+export function pushError(failure: PushFailure, head?: string, command = "sync"): MergeReposError {
   const { kind, refused, said, moved, advice } = failure;
   if (moved) return movedError(moved);
   const refusals = [...groupBy(refused, ({ reason }) => reason)].map(([reason, group]) => {
@@ -96,7 +96,7 @@ export function pushError(failure: PushFailure, head?: string): MergeReposError 
       isRefusalOf(head, failure) &&
       !deniesForce &&
       !lacksWorkflows &&
-      `If ${shortRef(head)} is protected, "merge-repos sync --branch NAME" goes through a pull request from another branch.`,
+      `If ${shortRef(head)} is protected, "merge-repos ${command} --branch NAME" goes through a pull request from another branch.`,
   ];
   return new MergeReposError("push", message.filter(Boolean).join("\n"), { refused, said });
 }

@@ -3,8 +3,8 @@ import type { MergedOutput } from "../../core/model/output.js";
 import type { Session } from "../../core/session.js";
 import { shapeOf } from "../../core/shapes/index.js";
 import { warning, type Warning, type WithWarnings } from "../../core/warning.js";
-import { chunks, groupBy } from "../../lib/collections.js";
-import { MergeReposError, messageOf } from "../../lib/errors.js";
+import { groupBy } from "../../lib/collections.js";
+import { MergeReposError } from "../../lib/errors.js";
 import { existingObjects } from "../../lib/git/objects/read-objects.js";
 import { findPointersInNeed } from "../../lib/lfs/expected-objects.js";
 import { readLfsServers } from "../../lib/lfs/lfs-config.js";
@@ -13,10 +13,8 @@ import { hasLfsObject, lfsStores, requireLfs } from "../../lib/lfs/store.js";
 import { withoutCredentials } from "../../lib/text/credentials.js";
 import { formatCount, formatList } from "../../lib/text/display.js";
 import { isWithin } from "../../lib/text/paths.js";
-import { commitPointers, withLfsView } from "./lfs-view.js";
+import { fetchObjects, pushObjects } from "./transfer-lfs.js";
 import type { OpenedRemote, PushPlan } from "./push-plan.js";
-
-const OBJECTS_PER_PUSH = 400;
 
 /** Sends the LFS objects that the plan's refs reach and the server may lack, and returns how many there are. */
 export async function sendLfsObjects(
@@ -41,7 +39,12 @@ export async function sendLfsObjects(
   const storeOf = (pointer: LfsPointer): string | undefined => stores.find((store) => hasLfsObject(store, pointer));
   const unsent = await revisionsSince(server.refs.values());
   const lacking = pointers.every(storeOf) ? [] : (await listLfsPointers(git, unsent)).filter((each) => !storeOf(each));
-  const fetchFailure = await fetchObjects(output, server, stores[0], () => lacking.filter((each) => !storeOf(each)));
+  const fetchFailure = await fetchObjects(
+    output,
+    [output.origin?.remote ?? [], server.lfsRemote].flat(),
+    stores[0],
+    () => lacking.filter((each) => !storeOf(each)),
+  );
   const missing = lacking.filter((each) => !storeOf(each));
   const inNeed = await findPointersInNeed(git, missing, {
     revisions: unsent,
@@ -54,16 +57,12 @@ export async function sendLfsObjects(
 
   const { lfsConfigFrom, warnings } = await chooseLfsServer(output);
   const found = [...new Map([...pointers, ...lacking].filter(storeOf).map((each) => [each.oid, each])).values()];
-  for (const [store, group] of groupBy(found, (each) => storeOf(each)!)) {
-    await withLfsView(output, { store, lfsConfigFrom }, async (view) => {
-      for (const part of chunks(group, OBJECTS_PER_PUSH))
-        await server.lfsRemote.run(
-          view.dir,
-          ["lfs", "push", "--object-id"],
-          part.map(({ oid }) => oid),
-        );
-    });
-  }
+  await pushObjects(
+    output,
+    server.lfsRemote,
+    groupBy(found, (each) => storeOf(each)!),
+    lfsConfigFrom,
+  );
   const message = `${formatCount(missing.length, "LFS pointer is", "LFS pointers are")} pushed without an object, because "lfs" is false or the file has no filter=lfs attribute: ${formatList(missing.map(({ path }) => path))}.`;
   return {
     count: found.length,
@@ -83,33 +82,6 @@ function carriesLfs({ stored }: MergedOutput, config: Config, path: string): boo
   if (owner) return config.sources.find(({ name }) => name === owner.name)?.lfs ?? true;
   // Where hashes are kept, a source's commits have their files at the root.
   return shapeOf(config.history).rewritesCommits || config.sources.every(({ lfs }) => lfs);
-}
-
-/** Asks origin, and then the server itself, for the objects that a clone lacks. Returns what the first failure said. */
-async function fetchObjects(
-  output: MergedOutput,
-  server: OpenedRemote,
-  store: string,
-  listLacking: () => LfsPointer[],
-): Promise<string | undefined> {
-  const hasLfsConfig = (await readLfsServers(output.git, output.head)).length > 0;
-  let failure: string | undefined;
-  for (const remote of [...(output.origin ? [output.origin.remote] : []), server.lfsRemote]) {
-    for (const lfsConfigFrom of hasLfsConfig ? [undefined, output.head] : [undefined]) {
-      const lacking = listLacking();
-      if (lacking.length === 0) return undefined;
-      await withLfsView(output, { store, lfsConfigFrom }, async (view) => {
-        const commit = await commitPointers(view, lacking);
-        await remote
-          .run(view.dir, ["lfs", "fetch", "--include=", "--exclude="], [commit])
-          .catch(
-            (error: unknown) =>
-              void (failure ??= messageOf(error).replace(/\n.*(Errors logged to|git lfs logs last).*/g, "")),
-          );
-      });
-    }
-  }
-  return failure;
 }
 
 /** A root source's `.lfsconfig` names that source's old server. One that people wrote for the monorepo is obeyed. */

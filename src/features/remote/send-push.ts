@@ -1,11 +1,10 @@
-import type { MergedOutput } from "../../core/model/output.js";
 import type { Session } from "../../core/session.js";
 import { UPLOADS, withUsualNames } from "../../core/state/server-refs.js";
 import { warning, type Warning, type WithWarnings } from "../../core/warning.js";
 import { MergeReposError } from "../../lib/errors.js";
-import { refsUnder } from "../../lib/git/refs/refs.js";
+import { type Refs, refsUnder } from "../../lib/git/refs/refs.js";
+import type { Git } from "../../lib/git/run/git.js";
 import { formatList } from "../../lib/text/display.js";
-import { rememberRefs } from "./peoples-refs.js";
 import { isRefusalOf, pushError, type PushFailure } from "./push-failure.js";
 import type { OpenedRemote, PushLimits, PushPlan, RefPush } from "./push-plan.js";
 import { Pusher } from "./pusher.js";
@@ -22,26 +21,35 @@ export interface Overtaken {
   readonly moved: readonly string[];
 }
 
+export interface Sender {
+  /** It has the objects. */
+  readonly git: Git;
+  /** The command whose `--branch` gets round a protected branch. */
+  readonly command: "sync" | "export";
+  /** Gets the server's refs, however the push ends. */
+  readonly onEnd?: (refs: Refs) => Promise<void>;
+}
+
 /** Carries out the plan. If some refs are blocked, it throws once the rest are there. */
 export async function sendRefs(
-  output: MergedOutput,
+  { git, command, onEnd }: Sender,
   server: OpenedRemote,
   plan: PushPlan,
   limits: PushLimits,
   session: Session,
 ): Promise<SentRefs | Overtaken> {
   const { pending, head, others, deletions, states, blocked } = plan;
-  const connection = new ServerConnection(output.git, server);
+  const connection = new ServerConnection(git, server);
   const onProgress = (done: number, total: number): void => session.onProgress({ stage: "push", done, total });
-  const pusher = new Pusher(output.git, connection, limits, onProgress);
+  const pusher = new Pusher(git, connection, limits, onProgress);
   const pushes = [...(head ? [head] : []), ...others, ...deletions.map(toDeletion), ...states];
   const warnings: Warning[] = [];
   const atOnce = pushes.length === 1 && deletions.length === 0 ? pusher.send(pushes) : pusher.sendAtOnce(pushes);
   const failure = await atOnce
     .then((outcome) => (outcome === "unfit" ? sendInOrder(pusher, plan, warnings) : outcome))
-    .finally(() => rememberRefs(output, server, connection.refs));
+    .finally(() => onEnd?.(connection.refs));
   if (failure?.moved) return { moved: failure.moved };
-  if (failure) throw pushError(failure, head?.ref);
+  if (failure) throw pushError(failure, head?.ref, command);
   const refs = pushes.filter(({ ref, id }) => id ?? !connection.refs.has(ref)).map(({ ref }) => connection.nameOf(ref));
   const uploads = refsUnder(withUsualNames(connection.refs), UPLOADS).keys();
   const obsolete = [...plan.obsolete, ...uploads, ...(pending && !states.includes(pending) ? [pending.ref] : [])];

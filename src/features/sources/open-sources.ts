@@ -6,6 +6,7 @@ import type { StateIndex } from "../../core/state/state-index.js";
 import { warning, type WithWarnings } from "../../core/warning.js";
 import { MergeReposError } from "../../lib/errors.js";
 import type { ObjectFormat } from "../../lib/git/format/object-id.js";
+import type { OnStep } from "../../lib/progress.js";
 import { formatList, quote } from "../../lib/text/display.js";
 import { openSource } from "./open-source.js";
 import { warnOfUnusedPatterns } from "./unused-patterns.js";
@@ -24,28 +25,15 @@ export async function openSources(
   stored?: StateIndex,
   hooks: LoadedHooks = NO_HOOKS,
 ): Promise<OpenedSources> {
+  if (config.sources.length === 0)
+    throw new MergeReposError(
+      "config",
+      'No repo has a "url", so there is nothing to import. Only "export" has a use for this config.',
+    );
   for (const source of config.sources) if (!previousImport(stored, source.name)) requireOneLinePrefix(source);
-  const results = await session.forEachSource("clone", config.sources, async (sourceConfig, onStep, index) => {
-    const { name, location } = sourceConfig;
-    const previous = previousImport(stored, name);
-    onStep(location.local ? "opening" : "cloning");
-    const opened = await openSource(asImported(sourceConfig, previous), {
-      ...session.remote,
-      scratch: session.path("sources", String(index)),
-      cacheDir: config.cacheDir,
-      hooks,
-      previous,
-      onProgress: (done, total) => onStep("cloning", done, total),
-      onSilence: (silence) => session.remote.onSilence?.({ ...silence, repo: name }),
-      onRetry: () => onStep("network error, trying again"),
-    });
-    if (!opened && previous)
-      throw new MergeReposError(
-        "refused",
-        "it is empty now, but had commits before. Correct its URL, or take it out of the config.",
-      );
-    return opened ?? { source: undefined, warnings: [warning("empty", "It has no commits, and is skipped.", name)] };
-  });
+  const results = await session.forEachSource("clone", config.sources, (sourceConfig, onStep, index) =>
+    openOneSource(sourceConfig, { config, session, stored, hooks }, onStep, String(index)),
+  );
 
   const opened = results.filter((result) => result.source !== undefined);
   const sources = opened.map(({ source }) => source);
@@ -60,6 +48,34 @@ export async function openSources(
     ...warnOfUnusedPatterns(config, opened),
   ];
   return { sources, format: commonFormat(sources), warnings };
+}
+
+/** `folder` is a name in the scratch folder that no other source has. */
+export async function openOneSource(
+  sourceConfig: SourceConfig,
+  { config, session, stored, hooks }: { config: Config; session: Session; stored?: StateIndex; hooks: LoadedHooks },
+  onStep: OnStep,
+  folder: string,
+): Promise<NonNullable<Awaited<ReturnType<typeof openSource>>> | (WithWarnings & { source: undefined })> {
+  const { name, location } = sourceConfig;
+  const previous = previousImport(stored, name);
+  onStep(location.local ? "opening" : "cloning");
+  const opened = await openSource(asImported(sourceConfig, previous), {
+    ...session.remote,
+    scratch: session.path("sources", folder),
+    cacheDir: config.cacheDir,
+    hooks,
+    previous,
+    onProgress: (done, total) => onStep("cloning", done, total),
+    onSilence: (silence) => session.remote.onSilence?.({ ...silence, repo: name }),
+    onRetry: () => onStep("network error, trying again"),
+  });
+  if (!opened && previous)
+    throw new MergeReposError(
+      "refused",
+      "it is empty now, but had commits before. Correct its URL, or take it out of the config.",
+    );
+  return opened ?? { source: undefined, warnings: [warning("empty", "It has no commits, and is skipped.", name)] };
 }
 
 /** The same sources, going on from another state. */
