@@ -12,6 +12,7 @@ const TITLES: Record<Stage, string> = {
   import: "Import commits",
   verify: "Verify",
   push: "Push",
+  export: "Export",
   before: "Test sources",
   after: "Test monorepo",
 };

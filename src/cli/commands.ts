@@ -1,6 +1,7 @@
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { analyzeSources } from "../commands/analyze.js";
+import { exportRepos } from "../commands/export.js";
 import { lookupHashes } from "../commands/lookup.js";
 import { mergeRepos } from "../commands/merge.js";
 import { pushMerge } from "../commands/push.js";
@@ -11,11 +12,13 @@ import { initConfig } from "../core/config/init.js";
 import { resolvePath } from "../core/config/text-file.js";
 import type { LookupResult } from "../core/state/lookup.js";
 import { formatAnalysis } from "../features/report/analysis-text.js";
+import { formatExport } from "../features/report/export-text.js";
 import { analysisPage } from "../features/report/pages.js";
 import { formatPush, formatSummary, formatSync, formatVerification } from "../features/report/summary.js";
 import { formatTests, testPage } from "../features/report/tests.js";
 import { MergeReposError, messageOf, systemCode } from "../lib/errors.js";
-import { printable } from "../lib/text/display.js";
+import { withoutCredentials } from "../lib/text/credentials.js";
+import { printable, printableLines } from "../lib/text/display.js";
 import { toJson } from "../lib/text/json.js";
 import type { Flags } from "./flags.js";
 import { print, showResult, showWarnings } from "./output.js";
@@ -86,6 +89,17 @@ export async function sync([config, url]: string[], flags: Flags, signal: AbortS
   await showResult(report, flags, formatSync);
 }
 
+export async function exportFolders([config, url]: string[], flags: Flags, signal: AbortSignal): Promise<void> {
+  const report = await withProgress(["export"], flags, (display) =>
+    exportRepos(config!, url, { ...flags, ...display, signal }),
+  );
+  showWarnings(report.warnings, flags);
+  for (const { error } of report.repos)
+    if (error) process.stderr.write(`error: ${printableLines(withoutCredentials(error.message))}\n`);
+  await showResult(report, flags, formatExport);
+  if (!report.ok) process.exitCode = 1;
+}
+
 export async function lookup([config, ...hashes]: string[], flags: Flags, signal: AbortSignal): Promise<void> {
   const results = await lookupHashes(config!, hashes, { ...flags, signal });
   const ok = results.every(({ status }) => status === "found" || status === "pruned");
@@ -120,6 +134,7 @@ function describeLookup({ hash, status, matches }: LookupResult): string[] {
     const outcome = {
       image: `-> ${image}`,
       folded: `-> ${image} (squashed into that commit)`,
+      exported: `<- ${image} (exported from that commit)`,
       pruned: "was pruned by the filters, and has no new hash",
     }[kind];
     return `${printable(repo)} ${old} ${outcome}${landedIn ? ` (left out by a squash or a rebase; landed in ${landedIn})` : ""}`;

@@ -8,7 +8,7 @@ const OPTIONS = {
   output: ["-o, --output <dir>", "use this folder for the monorepo instead of the config's output"],
   force: ["--force", "replace an earlier result, once the new one is verified"],
   update: ["--update", "add the sources' new commits, branches and tags to an existing monorepo"],
-  dryRun: ["--dry-run", "show the plan and its warnings without writing the monorepo"],
+  dryRun: ["--dry-run", "show the plan and its warnings without writing or pushing anything"],
   acceptRewrite: ["--accept-rewrite <name>", "follow this repo although its default branch was force-pushed"],
   acceptRules: ["--accept-rules <name>", "apply this repo's changed filter rules from here on"],
   report: ["--report <file.html>", "also write the result as one HTML page"],
@@ -16,7 +16,7 @@ const OPTIONS = {
   write: ["--write <file>", "save the config in a new file"],
   jobs: ["-j, --jobs <n>", "how many source repositories to work on at once"],
   branch: ["--branch <name>", "push to this branch instead of the default branch, so that you can open a pull request"],
-  only: ["--only <name>", "test just this repo; may be given several times"],
+  only: ["--only <name>", "work on just this repo; may be given several times"],
   timeLimit: ["--time-limit <seconds>", "end a project's command that runs for longer, as failed (default: 1800)"],
   maxRefs: ["--max-refs <n>", "the largest number of refs to send in one push (default: 1000)"],
   maxSize: ["--max-size <size>", "the largest amount of data to send in one push, such as 100M (default: 1G)"],
@@ -147,6 +147,14 @@ export function createProgram(signal: AbortSignal): Command {
       "sync config.json git@github.com:acme/monorepo.git",
       "sync config.json git@github.com:acme/monorepo.git --branch sync",
     ],
+  );
+  define(
+    program
+      .command("export <config> [monorepo-url]")
+      .description("send each folder's new commits back to its own repository"),
+    "exportFolders",
+    ["output", "only", "branch", "dryRun", "jobs", "maxRefs", "maxSize", ...COMMON_FLAGS],
+    ["export config.json git@github.com:acme/monorepo.git", "export config.json --only api --dry-run"],
   );
   return program;
 }

@@ -15,6 +15,7 @@ import {
   withPermissions,
 } from "../features/accept/accept-changes.js";
 import { stopAtConflicts, type StoppedRun } from "../features/conflicts/stop-at-conflicts.js";
+import { recordExports } from "../features/export/record-exports.js";
 import { findTakenFolders } from "../features/output/folder-preconditions.js";
 import { moveIntoPlace } from "../features/output/move-into-place.js";
 import { openDestination } from "../features/output/open-destination.js";
@@ -72,9 +73,11 @@ export async function runMerge(
   mode: MergeMode,
 ): Promise<Report | StoppedRun> {
   const { force, dryRun, started } = mode;
-  const destination = await openDestination(config, session, mode);
-  const opened = withPermissions(await openSources(config, session, destination?.stored, hooks), mode);
-  const checked = await requireUpdatable(opened.sources, destination);
+  const asFound = await openDestination(config, session, mode);
+  const fetched = withPermissions(await openSources(config, session, asFound?.stored, hooks), mode);
+  const checked = await requireUpdatable(fetched.sources, asFound);
+  const destination = await recordExports(config, session, asFound, fetched.sources);
+  const opened = withState(fetched, destination?.stored);
   const hider = new MatchHider(config);
   const built = await build(config, session, destination, opened, mode).catch(restate((error) => hider.error(error)));
   if ("error" in built) return { ...built, error: hider.error(built.error) };

@@ -3,10 +3,12 @@ import type { ConfigInput } from "../core/config/schema.js";
 import type { VerifyResult } from "../core/report/report.js";
 import { type CommonOptions, withSession } from "../core/session.js";
 import { isBeside } from "../core/state/claimed-refs.js";
+import { listExports } from "../features/export/list-exports.js";
+import { recordExports } from "../features/export/record-exports.js";
 import { openMerged } from "../features/output/open-output.js";
 import { requireSameSettings, requireSameShape } from "../features/output/preconditions.js";
 import { withSoundCache } from "../features/sources/cache.js";
-import { openSources } from "../features/sources/open-sources.js";
+import { openSources, withState } from "../features/sources/open-sources.js";
 import { readRawHistory } from "../stages/read/read-commits.js";
 import { importedPart } from "../stages/read/read-range.js";
 import { findDrift } from "../stages/verify/find-drift.js";
@@ -17,15 +19,18 @@ export async function verifyMerge(input: string | ConfigInput, options: CommonOp
   const config = loadConfig(input, options.output);
   return withSoundCache(config, options, () =>
     withSession(options, undefined, async (session) => {
-      const output = await openMerged(config, session);
-      requireSameShape(config, output.stored.state);
-      const { sources } = await openSources(config, session, output.stored);
-      await requireSameSettings(sources);
+      const asFound = await openMerged(config, session);
+      requireSameShape(config, asFound.stored.state);
+      const opened = await openSources(config, session, asFound.stored);
+      await requireSameSettings(opened.sources);
+      const output = await recordExports(config, session, asFound, opened.sources);
+      const { sources } = withState(opened, output.stored);
+      const copies = await listExports(config, session, output, sources);
       const originals = await session.forEachSource("read", sources, async (source, onStep) => ({
         source,
         raw: await readRawHistory(source, await importedPart(source), onStep),
       }));
-      const verification = await verifyOutput(config, output, originals, session.onProgress);
+      const verification = await verifyOutput(config, output, originals, copies, session.onProgress);
       const heldRefs = [...output.refs.keys()].filter(isBeside).sort();
       return { ...verification, drift: await findDrift(output), pullRequest: output.pullRequest, heldRefs };
     }),

@@ -1,4 +1,4 @@
-export type Stage = "clone" | "read" | "import" | "verify" | "push" | "before" | "after";
+export type Stage = "clone" | "read" | "import" | "verify" | "push" | "export" | "before" | "after";
 
 /** The progress of one stage or, if `repo` is set, of one source in that stage. */
 export interface ProgressEvent {

@@ -9,6 +9,8 @@ export interface Config {
   /** The file that the config was read from, or undefined if it was given as an object. */
   file: string | undefined;
   sources: SourceConfig[];
+  /** The entries that have `exportTo`, in their order. Those without a `url` are only here. */
+  exports: ExportConfig[];
   output: string;
   bare: boolean;
   defaultBranch: string;
@@ -26,9 +28,23 @@ export interface Config {
   committer: string;
 }
 
-export interface SourceConfig {
-  name: string;
+export interface SourceConfig extends RepoConfig {
   location: Location;
+  /** This source as the first release read it, if that applied its renames in another order. */
+  withNumbersFirst?: SourceConfig;
+}
+
+/** A folder that `export` writes to a repository. Without a `location`, it was born in the monorepo. */
+export interface ExportConfig extends RepoConfig {
+  readTarget: () => Location;
+}
+
+/** An entry of `repos`. */
+export interface RepoConfig {
+  name: string;
+  location: Location | undefined;
+  /** Reads `exportTo`. That waits until it is needed, as a job that only imports may lack its variables. */
+  readTarget: (() => Location) | undefined;
   /** The source's folder in the monorepo. The root is the empty string. */
   dir: string;
   branch: string | undefined;
@@ -79,8 +95,6 @@ export interface SourceConfig {
   digests: Record<string, string>;
   /** The keys as the config has them: those of the repo's own entry, and those with `defaults` applied. */
   written: Record<"own" | "withDefaults", Partial<RepoInput>>;
-  /** This source as the first release read it, if that applied its renames in another order. */
-  withNumbersFirst?: SourceConfig;
 }
 
 export interface Location {
@@ -121,6 +135,8 @@ export interface RefPattern {
 
 export interface PathRename extends Rule {
   apply: (path: string) => string;
+  /** The path that the rule turns into this one, if there is such a path. A regex has no way back. */
+  reverse?: (path: string) => string | undefined;
 }
 
 export interface PathRules {
@@ -150,6 +166,6 @@ export function rulesForNotes({ replaceText, replaceTextOnlyIn, replaceMessage }
   return [...(replaceTextOnlyIn?.only.length ? [] : replaceText), ...replaceMessage];
 }
 
-export function stripsBlobs(source: SourceConfig): boolean {
+export function stripsBlobs(source: RepoConfig): boolean {
   return source.stripBlobsBiggerThan !== undefined || source.stripBlobIds.size > 0;
 }

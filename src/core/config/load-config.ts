@@ -1,7 +1,8 @@
 import { dirname, resolve } from "node:path";
 import { formatNumber, quote } from "../../lib/text/display.js";
+import { isWithin } from "../../lib/text/paths.js";
 import { shapeOf } from "../shapes/index.js";
-import type { Config, Location, SourceConfig } from "./config.js";
+import type { Config, ExportConfig, Location, RepoConfig, SourceConfig } from "./config.js";
 import { readJsonFile } from "./json-file.js";
 import { readLocation } from "./location.js";
 import { inWrittenOrder, withNumbersFirst } from "./path-rules.js";
@@ -12,6 +13,19 @@ import { type ConfigInput, configSchema, defaultsSchema, MAX_REPOS, type RepoInp
 import { resolvePath } from "./text-file.js";
 
 const topLevel = configSchema.omit({ repos: true, defaults: true });
+
+/** The keys that mean something for a folder that was born in the monorepo. */
+const EXPORT_KEYS = [
+  "name",
+  "dir",
+  "exportTo",
+  "branch",
+  "tagName",
+  "tagRename",
+  "messagePrefix",
+  "issueReferences",
+  "lfs",
+];
 
 /**
  * Reads and checks a config file or object, and throws all its problems at once. Relative paths start at the file's
@@ -40,12 +54,13 @@ export function loadConfig(input: string | ConfigInput, output?: string): Config
     problems,
     defaults: readRepoKeys("defaults", defaults, defaultsSchema.shape, problems),
   };
-  const sources = readSources(repos, shared);
+  const entries = readEntries(repos, shared);
   problems.throwIfAny(title);
 
   return {
     file,
-    sources,
+    sources: entries.filter((entry): entry is SourceConfig => entry.location !== undefined),
+    exports: entries.filter((entry): entry is ExportConfig => entry.readTarget !== undefined),
     output: output === undefined ? resolvePath(base, top.output ?? "monorepo") : resolvePath(".", output),
     bare: top.bare ?? false,
     defaultBranch: top.defaultBranch ?? "main",
@@ -70,39 +85,71 @@ export function loadRemoteLocation(written: string): Location {
   return location!;
 }
 
-function readSources(repos: unknown, shared: Omit<SourceContext, "path">): SourceConfig[] {
+function readEntries(repos: unknown, shared: Omit<SourceContext, "path">): RepoConfig[] {
   const { problems } = shared;
   if (!Array.isArray(repos) || repos.length === 0 || repos.length > MAX_REPOS) {
     problems.add("repos", `must be a list of 1 to ${formatNumber(MAX_REPOS)} sources, such as ["../api", "../web"]`);
     return [];
   }
   const taken = { name: new Map<string, string>(), dir: new Map<string, string>() };
-  return repos.flatMap((entry: unknown, index) => {
+  const entries = repos.flatMap((written: unknown, index) => {
     const path = `repos[${index}]`;
-    const repo = typeof entry === "string" ? { url: entry } : entry;
-    if (!isObject(repo) || repo.url === undefined)
-      problems.add(isObject(repo) ? `${path}.url` : path, "a URL or path is required");
+    const repo = typeof written === "string" ? { url: written } : written;
+    if (!isObject(repo)) problems.add(path, "a URL or path is required");
     if (!isObject(repo)) return [];
     const own = readRepoKeys(path, repo, repoSchema.shape, problems);
-    const source = readRepoEntry(own, { ...shared, path });
-    if (!source) return [];
-    const rename = own.rename ?? shared.defaults.rename ?? {};
-    if (Object.keys(rename).some((key) => /^literal:\d+$/.test(key)))
-      source.withNumbersFirst = readRepoEntry(
-        { ...own, rename: withNumbersFirst(rename) },
-        { ...shared, path, problems: new Problems() },
-      );
+    const entry = (repo.url === undefined ? readBornFolder : readSource)(own, { ...shared, path });
+    if (!entry) return [];
     for (const key of ["name", "dir"] as const) {
-      const other = taken[key].get(source[key]);
+      const other = taken[key].get(entry[key]);
       if (other)
         problems.add(
           `${path}.${key}`,
-          `${quote(source[key] || ".")} is also the ${key} of ${other}; give one of them another "${key}"`,
+          `${quote(entry[key] || ".")} is also the ${key} of ${other}; give one of them another "${key}"`,
         );
-      else taken[key].set(source[key], path);
+      else taken[key].set(entry[key], path);
     }
-    return source;
+    return entry;
   });
+  for (const { name, dir } of entries.filter(({ location }) => !location)) {
+    // To an update, such a folder is people's work in the source's folder, and so it would leave with that.
+    const [outer] = entries
+      .filter((other) => other.location && other.dir !== dir && isWithin(dir, other.dir))
+      .sort((a, b) => b.dir.length - a.dir.length);
+    if (outer?.readTarget)
+      problems.add(
+        `${taken.name.get(name)}.dir`,
+        `lies in the folder of ${outer.name}, so its files would be exported to both repositories; move it out of there, or set "exportTo": false for ${outer.name}`,
+      );
+  }
+  return entries;
+}
+
+function readSource(own: Partial<RepoInput>, context: SourceContext): RepoConfig | undefined {
+  const source = own.url === undefined ? undefined : (readRepoEntry(own, context) as SourceConfig | undefined);
+  const rename = own.rename ?? context.defaults.rename ?? {};
+  if (source && Object.keys(rename).some((key) => /^literal:\d+$/.test(key)))
+    source.withNumbersFirst = readRepoEntry(
+      { ...own, rename: withNumbersFirst(rename) },
+      { ...context, problems: new Problems() },
+    ) as SourceConfig;
+  return source;
+}
+
+/** An entry without a `url`. Nothing is imported for it, so of the defaults it gets only those that an export uses. */
+function readBornFolder(own: Partial<RepoInput>, context: SourceContext): RepoConfig | undefined {
+  const { path, problems } = context;
+  const defaults = Object.fromEntries(Object.entries(context.defaults).filter(([key]) => EXPORT_KEYS.includes(key)));
+  if (!own.name || !own.dir || !{ ...defaults, ...own }.exportTo) {
+    const born =
+      (own.exportTo ?? defaults.exportTo)
+        ? '; a folder that was born in the monorepo needs "name" and "dir" instead'
+        : "";
+    return void problems.add(`${path}.url`, `a URL or path is required${born}`);
+  }
+  for (const key of Object.keys(own).filter((key) => !EXPORT_KEYS.includes(key)))
+    problems.add(`${path}.${key}`, 'does nothing without a "url"; add that, or remove it');
+  return readRepoEntry(own, { ...context, defaults, history: "interleave" });
 }
 
 function readRepoKeys(

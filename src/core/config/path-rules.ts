@@ -105,7 +105,11 @@ function readRename({ kind, pattern }: WrittenPattern, to: string, where: string
     return { where, apply: (path) => fromByteString(applyReplacement(rule, toByteString(path)) ?? toByteString(path)) };
   }
   const [matches, from, target] = [literalMatcher(pattern), literalPath(pattern), literalPath(to)];
-  return { where, apply: (path) => (matches(path) ? joinPath(target, relativeTo(path, from)) : path) };
+  return {
+    where,
+    apply: (path) => (matches(path) ? joinPath(target, relativeTo(path, from)) : path),
+    reverse: (path) => (isWithin(path, target) ? joinPath(from, relativeTo(path, target)) : undefined),
+  };
 }
 
 function literalMatcher(pattern: string): (path: string) => boolean {

@@ -3,10 +3,10 @@ import { quote } from "../../lib/text/display.js";
 import { readSize } from "../../lib/text/size.js";
 import { fillTemplate } from "../../lib/text/template.js";
 import { type HistoryShape, shapeOf } from "../shapes/index.js";
-import type { SourceConfig } from "./config.js";
+import type { Location, RepoConfig } from "./config.js";
 import { defaultName, readLocation } from "./location.js";
 import { readFolder, readPathLimit, readPathRules } from "./path-rules.js";
-import type { Problems } from "./problems.js";
+import { Problems } from "./problems.js";
 import { listRefPatterns, readRefRules } from "./ref-rules.js";
 import { readReplacements } from "./replacements.js";
 import { readRuleLines, type RuleLine } from "./rule-lines.js";
@@ -43,8 +43,8 @@ const DEFAULTS = {
 
 /** Keys that choose what is taken and from where, and so may change between updates. */
 const SELECTION_KEYS: Key[] = ["url", "name", "dir", "branch", "branches", "tags", "pullRequests", "lfs", "notes"];
-/** Keys that only `merge-repos test` reads. */
-const COMMAND_KEYS: Key[] = ["setup", "test"];
+/** Keys for `merge-repos test` and `merge-repos export`. */
+const COMMAND_KEYS: Key[] = ["setup", "test", "exportTo"];
 /** Keys that name refs and leave commits alone. */
 const REF_NAME_KEYS: Key[] = ["branchName", "tagName", "tagRename"];
 
@@ -55,8 +55,8 @@ const MODIFIERS: [Key, Key[]][] = [
   ["stripKeepsTip", ["stripBlobsBiggerThan"]],
 ];
 
-/** One entry of `repos`, with the defaults applied and its rule files read. Undefined if it lacks a usable URL. */
-export function readRepoEntry(own: Partial<RepoInput>, context: SourceContext): SourceConfig | undefined {
+/** One entry of `repos`, with the defaults applied and its rule files read. Undefined if its URL is wrong. */
+export function readRepoEntry(own: Partial<RepoInput>, context: SourceContext): RepoConfig | undefined {
   const { path, base, defaults, problems } = context;
   const given = { ...defaults, ...own };
   if (own.tagName) delete given.tagRename;
@@ -118,7 +118,7 @@ export function readRepoEntry(own: Partial<RepoInput>, context: SourceContext): 
     if (own[key] && !rules.some((rule) => rule in given))
       problems.add(keyPath(key), `does nothing without ${rules.map(quote).join(" or ")}; add that, or remove it`);
 
-  const withDir = (at: string): ReturnType<typeof readRefRules> & Pick<SourceConfig, "messagePrefix"> => ({
+  const withDir = (at: string): ReturnType<typeof readRefRules> & Pick<RepoConfig, "messagePrefix"> => ({
     ...readRefRules(repo, name, at),
     messagePrefix: fillTemplate(repo.messagePrefix ?? "", { name, dir: at || "." }),
   });
@@ -136,11 +136,13 @@ export function readRepoEntry(own: Partial<RepoInput>, context: SourceContext): 
     replaceMessage: readReplacements(files.replaceMessage, problems),
     stripBlobIds: readBlobIds(files.stripBlobIds, problems),
   };
-  if (!location) return undefined;
+  if (url !== undefined && !location) return undefined;
+  const target = repo.exportTo && repo.exportTo.replace(/(?<!\$)\{name\}/g, () => name);
   return {
     ...rules,
     name,
     location,
+    readTarget: target ? () => readTarget(target, keyPath("exportTo"), base) : undefined,
     dir: dir ?? path,
     branch: repo.branch?.replace(/^refs\/heads\//, ""),
     pullRequests: [...new Set(repo.pullRequests)].sort((a, b) => a - b),
@@ -168,6 +170,13 @@ export function readRepoEntry(own: Partial<RepoInput>, context: SourceContext): 
     digests,
     written: { own, withDefaults: given },
   };
+}
+
+function readTarget(written: string, key: string, base: string): Location {
+  const problems = new Problems();
+  const location = problems.attempt(key, () => readLocation(written, base));
+  problems.throwIfAny("The config");
+  return location!;
 }
 
 export function digest(value: unknown): string {

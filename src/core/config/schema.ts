@@ -76,6 +76,11 @@ const settings = {
   lfs: flag.describe("Carry Git LFS objects. Default: true."),
   notes: flag.describe("Carry notes. Default: true."),
   hooks: text.describe("A JavaScript module whose exports are callbacks. It is run as code."),
+  exportTo: z
+    .union([text, z.literal(false)], "must be a URL or a path, or false")
+    .describe(
+      'The repository that "merge-repos export" writes the folder\'s new commits to. May hold {name} and ${VARIABLE}.',
+    ),
   setup: command.describe(
     'A shell command that "merge-repos test" runs in the folder first. Default: as its files show.',
   ),
@@ -87,7 +92,7 @@ const url = text.describe("What git clone takes, a bundle, or a file with a fast
 export const defaultsSchema = z.strictObject(settings).partial();
 
 export const repoSchema = z.strictObject({
-  url,
+  url: url.optional(),
   name: text.optional().describe("Names the source in refs, maps and messages. Default: the last part of its URL."),
   pullRequests: z
     .array(z.int(NUMBER_HELP).positive(NUMBER_HELP), "must be a list of numbers, such as [12, 34]")
@@ -101,7 +106,7 @@ export const configSchema = z.strictObject({
     .array(z.union([url, repoSchema]))
     .min(1)
     .max(MAX_REPOS)
-    .describe("The sources: URLs, paths, or objects with a url."),
+    .describe("The sources: URLs, paths, or objects with a url. One with name, dir and exportTo needs no url."),
   ...z
     .object({
       $schema: text.describe("Where editors find this schema."),
@@ -129,7 +134,8 @@ export const configSchema = z.strictObject({
 
 /** A config as it is written in a file. */
 export type ConfigInput = z.infer<typeof configSchema>;
-export type RepoInput = z.infer<typeof repoSchema>;
+/** An entry that has a source. */
+export type RepoInput = z.infer<typeof repoSchema> & { url: string };
 
 export function jsonSchema(): object {
   return { title: "merge-repos config", ...z.toJSONSchema(configSchema, { target: "draft-7" }) };

@@ -24,6 +24,8 @@ export interface PlanDraft {
   readonly sources: readonly SourceDraft[];
   /** The ids of the timeline commits of earlier runs, by rank. */
   readonly previousTimeline: readonly string[];
+  /** The ids of the exported commits, by their ranks, which lie between those. */
+  readonly exported: ReadonlyMap<number, string>;
   readonly leftOut: LeftOutImages;
   readonly timeline: Image[];
   readonly commits: NewCommit[];
@@ -121,8 +123,11 @@ function addBridge(draft: PlanDraft, taken: TakenFolder, { roots, rank }: LeftOu
   return bridge;
 }
 
-export function timelineCommitAt({ previousTimeline, timeline }: PlanDraft, rank: number): OutputCommit | undefined {
-  const id = previousTimeline[rank];
+export function timelineCommitAt(
+  { previousTimeline, exported, timeline }: PlanDraft,
+  rank: number,
+): OutputCommit | undefined {
+  const id = previousTimeline[rank] ?? exported.get(rank);
   return id === undefined ? timeline[rank - previousTimeline.length] : existingCommit(id, rank);
 }
 

@@ -4,9 +4,10 @@ import type { StoredRun } from "./state.js";
 
 /**
  * What became of a source's commit. `line` is an image on the timeline, and `side` any other image. A `pruned` or
- * `folded` commit has no image of its own, and another commit stands in for it.
+ * `folded` commit has no image of its own, and another commit stands in for it. An `exported` commit was made from a
+ * commit of the monorepo, which takes the place of its image.
  */
-export type CommitRole = "line" | "side" | "pruned" | "folded";
+export type CommitRole = "line" | "side" | "pruned" | "folded" | "exported";
 
 export interface MapEntry {
   /** The image, or the commit that stands in; undefined for a pruned commit with no kept ancestor. */
@@ -36,6 +37,7 @@ export type TimelineCommit = Pick<RecordedImage["entry"], "to" | "run">;
 export class CommitMaps {
   /** This is built on first use, as it is large and most runs never ask. */
   #byImage: Map<string, RecordedImage[]> | undefined;
+  #exported: RecordedImage[] | undefined;
 
   constructor(readonly bySource: ReadonlyMap<string, CommitMap> = new Map()) {}
 
@@ -56,6 +58,25 @@ export class CommitMaps {
           if (hasImage(entry)) yield { source, commit, entry };
   }
 
+  /** The commits of the monorepo that sources have through `export`. */
+  exported(): readonly RecordedImage[] {
+    if (this.#exported) return this.#exported;
+    this.#exported = [];
+    for (const [source, map] of this.bySource)
+      for (const [commit, newest] of map)
+        for (let entry: MapEntry | undefined = newest; entry; entry = entry.earlier)
+          if (isExported(entry)) this.#exported.push({ source, commit, entry });
+    return this.#exported;
+  }
+
+  /** By rank, the commits that supply an image's other folders: those of the timeline, and the exported ones between them. */
+  bases(runs: readonly StoredRun[]): (rank: number) => TimelineCommit | undefined {
+    const timeline = this.timeline(runs);
+    const hasExports = runs.some(({ exported }) => exported);
+    const between = new Map(hasExports ? this.exported().map(({ entry }) => [entry.rank, entry]) : []);
+    return (rank) => between.get(rank) ?? timeline[rank];
+  }
+
   /** What a commit of the output is the image of. Where hashes are kept, that can be a commit of several sources. */
   imagesAt(id: string): readonly RecordedImage[] {
     return (this.#byImage ??= groupBy(this.images(), ({ entry }) => entry.to)).get(id) ?? [];
@@ -73,6 +94,10 @@ export class CommitMaps {
 
 export function hasImage(entry: MapEntry | undefined): entry is MapEntry & { to: string } {
   return entry?.role === "line" || entry?.role === "side";
+}
+
+export function isExported(entry: MapEntry | undefined): entry is MapEntry & { to: string } {
+  return entry?.role === "exported";
 }
 
 /** An entry and those that it took the place of. */

@@ -1,6 +1,7 @@
+import { byName } from "../../lib/maps.js";
 import { isWithin, relativeTo } from "../../lib/text/paths.js";
 import type { Folder } from "../folder.js";
-import { CommitMaps } from "./commit-maps.js";
+import { CommitMaps, type TimelineCommit } from "./commit-maps.js";
 import { MARKERS } from "./markers.js";
 import type { State, StoredSource } from "./state.js";
 
@@ -14,9 +15,10 @@ export type Layout = ReadonlyMap<string, string>;
 export class Layouts {
   readonly current: Layout;
   readonly hasMoves: boolean;
-  /** These two are filled only if a folder has moved. */
+  /** These three are filled only if a folder has moved. */
   readonly #generatedIn: ReadonlyMap<string, number>;
-  readonly #runsByRank: readonly number[];
+  readonly #baseAt: (rank: number) => TimelineCommit | undefined;
+  readonly #exported = new Map<string, Map<string, string>>();
   readonly #byRun = new Map<number, Layout>();
 
   constructor(
@@ -28,7 +30,12 @@ export class Layouts {
     this.hasMoves = folders.some(({ moves }) => moves.length > 0);
     const others = runs.map(({ made, landed }) => [...made, ...(landed?.commits ?? [])]);
     this.#generatedIn = new Map(this.hasMoves ? others.flatMap((ids, run) => ids.map((id) => [id, run])) : []);
-    this.#runsByRank = this.hasMoves ? maps.timeline(runs).map(({ run }) => run) : [];
+    this.#baseAt = this.hasMoves ? maps.bases(runs) : () => undefined;
+    if (!this.hasMoves) return;
+    // People make their commits before a move and after it, whichever run then hears of their export.
+    for (const { entry } of maps.exported()) this.#exported.set(entry.to, new Map(this.inRun(entry.run)));
+    for (const { id, source, dir } of runs.flatMap(({ exported }) => exported?.dirs ?? []))
+      this.#exported.get(id)?.set(source, dir);
   }
 
   /** The layout that the config had in a run. */
@@ -42,18 +49,30 @@ export class Layouts {
 
   /** The layout of the timeline commit at a rank. */
   atRank(rank: number): Layout {
-    const run = this.#runsByRank[rank];
-    return run === undefined ? this.current : this.inRun(run);
+    const base = this.#baseAt(rank);
+    return base ? (this.#exported.get(base.to) ?? this.inRun(base.run)) : this.current;
   }
 
   /** The layout of a commit, or `otherwise` if no run made it. An image off the timeline has its own folder where its run did, and the others as its base has them. */
   of(commit: string, otherwise = this.current): Layout {
     const image = this.hasMoves ? this.maps.imagesAt(commit).at(-1) : undefined;
     const run = image?.entry.run ?? this.#generatedIn.get(commit);
-    if (run === undefined) return otherwise;
+    if (run === undefined) return this.#exported.get(commit) ?? otherwise;
     if (!image) return this.inRun(run);
     return new Map(this.atRank(image.entry.rank)).set(image.source, dirIn(this.inRun(run), image.source));
   }
+}
+
+/** The folders of the sources that the state knows, and of the new ones, as the run after it has them. */
+export function listFolders(state: State | undefined, configured: readonly Folder[]): MovableFolder[] {
+  const [records, dirs] = [byName(state?.sources ?? []), byName(configured)];
+  return [
+    ...Array.from(records.values(), ({ name, dir: from, moves }) => {
+      const dir = dirs.get(name)?.dir ?? (configured.some((other) => other.dir === from) ? retiredDir(name) : from);
+      return { name, dir, moves: dir === from ? moves : [...moves, { run: state!.runs.length, from }] };
+    }),
+    ...configured.filter(({ name }) => !records.has(name)).map(({ name, dir }) => ({ name, dir, moves: [] })),
+  ];
 }
 
 export function dirIn(layout: Layout, name: string): string {

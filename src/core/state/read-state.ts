@@ -9,7 +9,7 @@ import { CommitMaps, type CommitRole, type MapEntry } from "./commit-maps.js";
 import { StateIndex } from "./state-index.js";
 import { type State, STATE_FORMAT, STATE_REF, stateSchema, type StoredRef } from "./state.js";
 
-const ROLES: Record<string, CommitRole> = { l: "line", s: "side", p: "pruned", f: "folded" };
+const ROLES: Record<string, CommitRole> = { l: "line", s: "side", p: "pruned", f: "folded", e: "exported" };
 
 export async function readState(git: Git, id: string): Promise<StateIndex> {
   const state = await readStateRecord(git, id);

@@ -2,7 +2,7 @@ import { HEADS, type Refs, refsUnder, REPLACE, TAGS } from "../../lib/git/refs/r
 import { byName } from "../../lib/maps.js";
 import type { LeftOutImages } from "../left-out.js";
 import { besideName, claimedRefs, defaultBranchesOf } from "./claimed-refs.js";
-import { type CommitMaps, type MapEntry, type TimelineCommit, versionsOf } from "./commit-maps.js";
+import { type CommitMaps, type MapEntry, type RecordedImage, type TimelineCommit, versionsOf } from "./commit-maps.js";
 import {
   lastRunOf,
   squashedTips,
@@ -51,6 +51,15 @@ export class StateIndex {
     return this.maps.timeline(this.state.runs);
   }
 
+  /** The commits of the monorepo that sources have through `export`. */
+  get exported(): readonly RecordedImage[] {
+    return this.state.runs.some((run) => run.exported) ? this.maps.exported() : [];
+  }
+
+  hasExports(source: string): boolean {
+    return this.exported.some((each) => each.source === source);
+  }
+
   get standIns(): StoredStandIn[] {
     return this.state.runs.flatMap(({ standIns }) => standIns ?? []);
   }
@@ -66,7 +75,7 @@ export class StateIndex {
 
   /** Whether nothing but another branch or a tag may keep an entry's commit. */
   mayBeOffBranch({ role, run }: MapEntry): boolean {
-    return role === "side" || Boolean(this.state.runs[run]?.dropped);
+    return role === "side" || role === "exported" || Boolean(this.state.runs[run]?.dropped);
   }
 
   /** Whether a run wrote this commit, as an image or as a commit of its own. */

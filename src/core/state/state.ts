@@ -3,9 +3,12 @@
 import * as z from "zod";
 
 export const STATE_REF = "refs/merge-repos/state";
-export const STATE_FORMAT = 3;
+export const STATE_FORMAT = 4;
 
 const id = z.string().regex(/^([0-9a-f]{40}|[0-9a-f]{64})$/);
+
+/** A position on the timeline. That of an exported commit has a fraction, as it lies between two others. */
+const rank = z.number();
 
 const storedRef = z.object({
   /** Its name and object in the source. */
@@ -23,6 +26,8 @@ const storedRef = z.object({
   removed: z.boolean().optional(),
   /** Its source has deleted it, and a run has warned of that. */
   gone: z.boolean().optional(),
+  /** `old` is what `export` made of the output's ref, so no run set that ref to it. */
+  exported: z.boolean().optional(),
 });
 
 const storedConflict = z.object({
@@ -51,15 +56,17 @@ const storedMerge = z.object({
 });
 
 /** A commit that a run has used in place of the `image` of a source's `commit`, as that was left out. */
-const storedStandIn = z.object({ id, source: z.string(), commit: id, image: id, rank: z.int() });
+const storedStandIn = z.object({ id, source: z.string(), commit: id, image: id, rank });
 
 /** A merge `over` the tip of a branch, which gives it what the commit of the timeline at `rank` has besides. */
 const storedFit = z.object({
   id,
   over: id,
-  rank: z.int(),
+  rank,
+  /** The commit of a shared branch that takes the timeline's place, as the branch descends from people's commits there. */
+  anchor: id.optional(),
   /** The rank of the merge itself. */
-  branchRank: z.int(),
+  branchRank: rank,
   /** Where a folder comes `from`. With a `base`, that commit's folder was merged with the timeline's, but for the files `kept`. */
   folders: z.array(
     z.object({ source: z.string(), from: id, base: id.optional(), kept: z.array(z.string()).optional() }),
@@ -128,10 +135,19 @@ const storedRun = z.object({
   dropped: z.boolean().optional(),
   /** It repeats commits in whose links an earlier release rewrote hashes. */
   changedLinks: z.boolean().optional(),
+  /** The run only records that sources have commits which `export` made. */
+  exported: z
+    .object({
+      /** Those that lack some change of the monorepo's commit. */
+      partial: z.array(id),
+      /** For a folder that has been moved: where each exported commit has it. */
+      dirs: z.array(z.object({ id, source: z.string(), dir: z.string() })),
+    })
+    .optional(),
 });
 
 export const stateSchema = z.object({
-  format: z.literal([1, 2, STATE_FORMAT]),
+  format: z.literal([1, 2, 3, STATE_FORMAT]),
   history: z.string(),
   orderBy: z.string(),
   defaultBranch: z.string(),
@@ -144,7 +160,7 @@ export const stateSchema = z.object({
   runs: z.array(storedRun).min(1),
   sources: z.array(storedSource),
   /** The tip of each shared branch. */
-  shared: z.record(z.string(), z.object({ id, rank: z.int() })),
+  shared: z.record(z.string(), z.object({ id, rank })),
   /** Each notes ref as it was written, as long as people have not added to it. */
   notes: z.record(z.string(), id),
   /** The blob of each hoisted file as it was written. */
@@ -170,14 +186,20 @@ export type StoredRef = DeepReadonly<z.infer<typeof storedRef>>;
 
 /** The oldest format that can hold a state. So a monorepo that needs nothing newer keeps its hashes, and earlier releases open it. */
 export function formatFor({ runs, sources }: Omit<State, "format">): State["format"] {
-  const needsNewest =
+  if (runs.some(({ exported }) => exported)) return STATE_FORMAT;
+  const needsThird =
     runs.some((run) => run.landed ?? run.marker ?? run.fits ?? run.dropped ?? run.aligned) ||
     sources.some(({ conflicts, accepted }) => accepted ?? conflicts.some(({ image }) => image));
-  return needsNewest ? STATE_FORMAT : 2;
+  return needsThird ? 3 : 2;
 }
 
 export function lastRunOf(state: State): StoredRun {
   return state.runs.at(-1)!;
+}
+
+/** The paths at which runs have generated root files. */
+export function everHoisted({ hoisted, formerlyHoisted = [] }: State): string[] {
+  return [...Object.keys(hoisted), ...formerlyHoisted];
 }
 
 /** Whether any run has generated a root file at this path. */

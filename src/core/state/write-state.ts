@@ -7,17 +7,25 @@ import type { CommitMap } from "./commit-maps.js";
 import { StateIndex } from "./state-index.js";
 import { formatFor, lastRunOf, type State } from "./state.js";
 
-/** Writes a state commit on top of `parent`. A run adds only its own lines of the maps, so an update stores little. */
+/**
+ * Writes a state commit on top of `parent`. A run adds only its own lines of the maps, so an update stores little.
+ * It keeps the commits `kept` from being pruned.
+ */
 export async function writeState(
   git: Git,
   { state, maps, leftOut }: Pick<StateIndex, "state" | "maps" | "leftOut">,
-  { run, parent, committer }: { run: number; parent: string | undefined; committer: string },
+  {
+    run,
+    parent,
+    committer,
+    kept = [],
+  }: { run: number; parent: string | undefined; committer: string; kept?: string[] },
 ): Promise<StateIndex> {
   const mapFiles = state.sources.flatMap(({ name }, index): FileChange | [] => {
     const lines = formatMapLines(maps.of(name), run);
     return lines === "" ? [] : placeFile(`runs/${run}/${index}`, Buffer.from(lines, "latin1"));
   });
-  const id = await amendState(git, parent ? [parent] : [], state, committer, mapFiles);
+  const id = await amendState(git, parent ? [parent, ...kept] : [], state, committer, mapFiles);
   return new StateIndex(id, state, maps, leftOut);
 }
 

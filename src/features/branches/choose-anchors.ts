@@ -3,7 +3,8 @@ import type { Run } from "../../core/model/run.js";
 import type { OpenedSource } from "../../core/model/source.js";
 import type { CommitMaps, TimelineCommit } from "../../core/state/commit-maps.js";
 import { firstImportOf, type StoredFit, type StoredSource } from "../../core/state/state.js";
-import { withAncestry } from "../../lib/git/history/contains.js";
+import { type Contains, withAncestry } from "../../lib/git/history/contains.js";
+import { mergeBases, newestCommits, readGraph } from "../../lib/git/history/revisions.js";
 import type { Branch, Part } from "./list-branches.js";
 
 /** What a branch should have besides its sources' files. */
@@ -11,7 +12,11 @@ export interface Fitting extends Pick<StoredFit, "rank" | "folders"> {
   readonly branch: Branch;
   /** The commit of the timeline at `rank`. It supplies all that is not in `folders`. */
   readonly anchor: string;
+  /** The anchor is a commit of the shared branch instead. */
+  readonly isOnBranch?: boolean;
 }
+
+export type Taken = StoredFit["folders"][number];
 
 /**
  * Finds each branch's anchor: the newest commit of the timeline that it descends from, or would but for a squash. Git takes
@@ -26,6 +31,7 @@ export async function chooseAnchors(
   const { stored } = output;
   const { runs } = stored.state;
   const timeline = maps.timeline(runs);
+  const baseAt = maps.bases(runs);
   const landedRanks = await findLandedRanks(output, sources, branches);
   const firstRunOf = (name: string): number => {
     const record = stored.source(name);
@@ -37,7 +43,14 @@ export async function chooseAnchors(
     runs[commit.run]?.base !== null && firstRunOf(sourceAt(commit) ?? "") === commit.run && Boolean(sourceAt(commit));
 
   /** The source's folder in a commit of the timeline, without what people did to it. Undefined if they did nothing. */
-  const importedAt = (name: string, { to, run: at }: TimelineCommit): string | undefined => {
+  const importedAt = (name: string, { to, run: at }: TimelineCommit, contains: Contains): string | undefined => {
+    // The run that heard of an export says nothing of how old the commit is.
+    const imageOf = ({ id }: { id: string }): string[] => [maps.of(name).get(id)?.to ?? []].flat();
+    if (runs[at]?.exported)
+      return stored
+        .source(name)
+        ?.tips.flatMap(imageOf)
+        .findLast((id) => contains(to, id));
     const { landed, tip } = runs[at] ?? {};
     const isAppended = timeline.some((commit) => commit.run === at && sourceAt(commit) === name);
     // Halfway through a rebase, nothing records how far a source had got.
@@ -45,19 +58,19 @@ export async function chooseAnchors(
     return imported && maps.of(name).get(imported)?.to;
   };
 
-  return branches.flatMap((branch): Fitting | [] => {
+  const fit = (branch: Branch, contains: Contains): Fitting | [] => {
     const ranks = [rankOf(branch), ...branch.parts.flatMap((part) => [part.rank, landedRanks.get(part) ?? -1])];
-    const newestFirst = [...new Set(ranks)].filter((rank) => timeline[rank]).sort((a, b) => b - a);
-    const rank = newestFirst.find((each) => !isOnNewLine(timeline[each]!)) ?? newestFirst[0];
-    const anchor = timeline[rank ?? -1];
+    const newestFirst = [...new Set(ranks)].filter(baseAt).sort((a, b) => b - a);
+    const rank = newestFirst.find((each) => !isOnNewLine(baseAt(each)!)) ?? newestFirst[0];
+    const anchor = baseAt(rank ?? -1);
     if (rank === undefined || !anchor) return [];
 
     const own = branch.parts.map(({ source, image, rank: own }) => ({
       source,
       from: image,
-      base: own < rank && !isOnNewLine(anchor) ? importedAt(source, anchor) : undefined,
+      base: own < rank && !isOnNewLine(anchor) ? importedAt(source, anchor, contains) : undefined,
     }));
-    const newLines = newestFirst.map((each) => timeline[each]!).filter((line) => isOnNewLine(line) && line !== anchor);
+    const newLines = newestFirst.map((each) => baseAt(each)!).filter((line) => isOnNewLine(line) && line !== anchor);
     const others = run.folders.flatMap(({ name }) => {
       const line = newLines.find((each) => each.run === firstRunOf(name));
       const isInAnchor = isOnNewLine(anchor) ? firstRunOf(name) === anchor.run : firstRunOf(name) < anchor.run;
@@ -65,7 +78,44 @@ export async function chooseAnchors(
     });
     const isPlain = rank === rankOf(branch) && others.length === 0 && own.every(({ base }) => !base);
     return isPlain ? [] : { branch, rank, anchor: anchor.to, folders: [...own, ...others] };
-  });
+  };
+  const onShared = await anchorOnSharedBranches(run, output, branches, rankOf);
+  return withAncestry(run.staging.git, (contains) =>
+    branches.flatMap((branch) => onShared.get(branch) ?? fit(branch, contains)),
+  );
+}
+
+/**
+ * A shared branch descends from people's commits on it, once a source builds on one that was exported. It must then keep all
+ * that they did, in any folder. So its anchor is the first commit of their branch that has all those commits.
+ */
+async function anchorOnSharedBranches(
+  { staging: { git } }: Run,
+  { stored, head, refs }: MergedOutput,
+  branches: readonly Branch[],
+  rankOf: (branch: Branch) => number,
+): Promise<Map<Branch, Fitting>> {
+  const fittings = new Map<Branch, Fitting>();
+  const exported = new Set(stored.exported.map(({ entry }) => entry.to));
+  for (const branch of exported.size > 0 && head ? branches.filter(({ parts }) => parts[0]!.ref.shared) : []) {
+    const own = [...(await readGraph(git, [branch.tip], [head!])).keys()].filter((id) => exported.has(id));
+    const [newest, current] = [await newestCommits(git, own), refs.get(branch.parts[0]!.ref.to)];
+    if (newest.length === 0) continue;
+    const steps =
+      current && newest.length > 1
+        ? await git.list(["rev-list", "--first-parent", "--reverse", current, `^${head}`])
+        : [];
+    const step = await withAncestry(
+      git,
+      (contains) => steps.filter((id) => newest.every((each) => contains(id, each)))[0],
+    );
+    const anchor = step ?? newest[0]!;
+    const folders: Taken[] = [];
+    for (const { source, image } of branch.parts)
+      folders.push({ source, from: image, base: (await mergeBases(git, image, [anchor]))[0] });
+    fittings.set(branch, { branch, rank: rankOf(branch), anchor, isOnBranch: true, folders });
+  }
+  return fittings;
 }
 
 /** For each part, the rank of the newest squash or rebase that brought nothing of its source which the part lacks. */

@@ -5,6 +5,7 @@ import type { WrittenHistory } from "../../core/model/written.js";
 import { dirIn, innerFolders } from "../../core/state/layouts.js";
 import type { StoredFit, StoredRef } from "../../core/state/state.js";
 import { RootGitmodules, type TakenFile } from "../../core/submodules/root-file.js";
+import { pathWarning } from "../../core/warning.js";
 import { fileOf, folderOf, treeOf } from "../../lib/git/history/revisions.js";
 import {
   type CommitDraft,
@@ -17,12 +18,12 @@ import { findEntries, isRegularFile, type TreeEntry } from "../../lib/git/object
 import { GITMODULES } from "../../lib/gitmodules/gitmodules.js";
 import { byName, mustGet } from "../../lib/maps.js";
 import type { FileChange } from "../../lib/stream/records.js";
+import { quote } from "../../lib/text/display.js";
 import { joinPath } from "../../lib/text/paths.js";
-import { chooseAnchors, type Fitting } from "./choose-anchors.js";
+import { shortRef } from "../../lib/text/ref-name.js";
+import { chooseAnchors, type Fitting, type Taken } from "./choose-anchors.js";
 import { type Branch, listBranches } from "./list-branches.js";
 import { folderIn, type MergedFolder, mergeFolders } from "./merge-folders.js";
-
-type Taken = StoredFit["folders"][number];
 
 /** A merged folder, the changes that take the conflicts out of it, and what the state says of it. */
 interface Settled extends MergedFolder {
@@ -55,7 +56,8 @@ export async function fitBranches(
   const rankOf = ({ parts: [part] }: Branch): number => written.sharedBranches[part!.ref.to]?.rank ?? part!.rank;
   const sources = results.map(({ source }) => source);
   const fittings = (await chooseAnchors(run, output, sources, { maps: written.maps, branches, rankOf })).filter(
-    ({ anchor }) => [...layouts.of(anchor)].every(([name, dir]) => dir === dirIn(layouts.current, name)),
+    ({ anchor, isOnBranch }) =>
+      isOnBranch || [...layouts.of(anchor)].every(([name, dir]) => dir === dirIn(layouts.current, name)),
   );
 
   const toMerge = fittings.flatMap(({ anchor, folders }) =>
@@ -79,12 +81,25 @@ export async function fitBranches(
   }
   const fits = new Map<Branch, StoredFit>();
   for (const [{ fitting }, id] of await writeCommits(staging.git, drafts)) {
-    const { branch, rank } = fitting;
+    const { branch, rank, isOnBranch } = fitting;
     if (rank <= rankOf(branch) && (await treeOf(staging.git, id)) === (await treeOf(staging.git, branch.tip))) continue;
     const folders = fitting.folders.map((folder) => merged.get(folder)?.record ?? folder);
-    fits.set(branch, { id, over: branch.tip, rank, branchRank: Math.max(rank, rankOf(branch)), folders });
+    const anchor = isOnBranch ? fitting.anchor : undefined;
+    fits.set(branch, { id, over: branch.tip, rank, anchor, branchRank: Math.max(rank, rankOf(branch)), folders });
   }
-  return withFits(written, fits);
+  const warnings = possible.flatMap(({ branch, isOnBranch, folders }) =>
+    pathWarning(
+      "branch-overwritten",
+      folders.flatMap((folder) =>
+        isOnBranch
+          ? (merged.get(folder)?.conflicts ?? []).map((path) => joinPath(dirIn(layouts.current, folder.source), path))
+          : [],
+      ),
+      (list) =>
+        `People's changes on ${quote(shortRef(branch.parts[0]!.ref.to))} conflict with the sources' in these files, and the imported branch has the sources' version: ${list}. Make those changes again on top of it.`,
+    ),
+  );
+  return { ...withFits(written, fits), warnings: [...written.warnings, ...warnings] };
 }
 
 /** A file that conflicts stays as the source has it. If a conflict has to do with a rename of people's, the whole folder does. */

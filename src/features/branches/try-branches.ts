@@ -34,7 +34,9 @@ export async function tryBranches(run: Run, { repeating }: RefStatus, updates: R
   const refs = new Map([...(output?.refs ?? []), ...updates.refs]);
   const isAtRisk = (ref: StoredRef): boolean =>
     refs.has(locationOf(ref)) &&
-    (ref.run === number ? ref.shared || stored.leftOut.size > 0 : Boolean(repeating?.has(ref.new ?? "")));
+    (ref.run === number
+      ? ref.shared || stored.leftOut.size + stored.exported.length > 0
+      : Boolean(repeating?.has(ref.new ?? "")));
   const standIns = stored.standIns.filter(({ image }) => stored.leftOut.has(image));
   const listed = listBranches(stored.state.sources, { maps: stored.maps, standIns }, isAtRisk);
   if (!run.shape.rewritesCommits || listed.length === 0) return { warnings: [] };

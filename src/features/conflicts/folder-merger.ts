@@ -11,12 +11,13 @@ import { fileOf, folderOf, mergeBases, newestCommits, treeOf } from "../../lib/g
 import { type CommitDraft, NOBODY, placeFile, placeTree, writeCommits } from "../../lib/git/history/write-commits.js";
 import { deletedPaths, type Difference, diffTrees } from "../../lib/git/objects/diff-trees.js";
 import { loadObject } from "../../lib/git/objects/read-objects.js";
-import { isRegularFile, listFiles, MODE } from "../../lib/git/objects/trees.js";
+import { isRegularFile, listFiles } from "../../lib/git/objects/trees.js";
 import type { Git } from "../../lib/git/run/git.js";
 import { GITMODULES } from "../../lib/gitmodules/gitmodules.js";
 import type { FileChange } from "../../lib/stream/records.js";
 import { toBytes } from "../../lib/text/bytes.js";
 import { isDotGit, isWithin, joinPath } from "../../lib/text/paths.js";
+import { findUndoneRootFiles, takeFiles } from "./root-files.js";
 
 export interface FolderMerge {
   /** What the merge changes in our commit. `.gitmodules` here holds only this source's entries. */
@@ -130,15 +131,10 @@ export class FolderMerger {
 
   /** A hoisted file lies in the folder of a source at the root, but is nobody's edit. The merge must leave it to the hoist. */
   async #hideHoistedFiles(ours: string, theirs: string): Promise<FileChange[]> {
-    const changes: FileChange[] = [];
-    for (const [path, blob] of this.folder.dir === ""
-      ? Object.entries(this.run.output?.stored?.state.hoisted ?? {})
-      : []) {
-      if ((await fileOf(this.#git, ours, path)) !== blob) continue;
-      const content = await fileOf(this.#git, theirs, path);
-      changes.push(content ? { type: "modify", mode: MODE.file, path, content } : { type: "delete", path });
-    }
-    return changes;
+    const paths = await findUndoneRootFiles(this.run, this.folder, theirs);
+    for (const [path, blob] of Object.entries((this.folder.dir === "" && this.run.output?.stored?.state.hoisted) || {}))
+      if ((await fileOf(this.#git, ours, path)) === blob) paths.push(path);
+    return takeFiles(this.#git, theirs, paths);
   }
 
   /** Only in a work tree does every version of git read `.gitattributes`. This makes one with the files that bear on the folder. */

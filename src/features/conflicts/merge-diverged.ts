@@ -22,6 +22,7 @@ import type { Conflict, Conflicts, Restart } from "./conflict.js";
 import { findResolution, findUnlanded, openConflicts } from "./find-resolution.js";
 import { FolderMerger } from "./folder-merger.js";
 import { recordResolution } from "./record-resolution.js";
+import { findUndoneRootFiles, takeFiles } from "./root-files.js";
 import { writeMerge } from "./write-merge.js";
 
 /** Brings in the new commits of each source whose folder people have changed, by a three-way merge. */
@@ -59,13 +60,15 @@ export async function mergeDiverged(
         !(await containsCommit(git, output.head, imageOfConflict(last)));
       const canMove = await canMoveBranch(git, output, name, tip);
       const current = output.refs.get(conflictBranch(name));
+      const undone = await findUndoneRootFiles(run, merger.folder, tip);
+      const restored = undone.length > 0 ? await takeFiles(git, (await mergeBases(git, tip, [head]))[0], undone) : [];
       conflicts.push({
         repo: name,
         dir,
         commit,
         image: tip,
         isAligned,
-        tip: await markConflict(run, { repo: name, commit, image: tip }, canMove ? current : undefined),
+        tip: await markConflict(run, { repo: name, commit, image: tip, restored }, canMove ? current : undefined),
         files: merged.conflicts,
         resolved: resolution?.image,
         squashed: squashed && (await mergeBases(git, tip, [squashed]))[0],

@@ -67,6 +67,7 @@ export async function chooseStandIns(
   const used = new Set(exact.values());
   const ordered = [start ?? [], ...arrived.map(({ id }) => (used.has(id) && id !== commit ? id : [])), commit];
   const commits = [...new Set(ordered.flat())];
+  for (const { entry } of stored.exported) ranks.set(entry.to, entry.rank);
   for (const [index, id] of commits.entries()) ranks.set(id, firstRank + index);
 
   const roots = new BridgeRoots(git, stored, graph, ranks);

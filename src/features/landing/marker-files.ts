@@ -76,10 +76,11 @@ export async function updateMarkers(
 /**
  * The tip for a conflict's branch, which is now at `current`: the `image` of the source's `commit` with a marker on top.
  * That has a name of its own, as the default branch may have changed the source's file, which would be one more conflict.
+ * `restored` are the root files that merging the image alone would delete.
  */
 export async function markConflict(
   run: Run,
-  { repo, commit, image }: { repo: string; commit: string; image: string },
+  { repo, commit, image, restored }: { repo: string; commit: string; image: string; restored: FileChange[] },
   current: string | undefined,
 ): Promise<string> {
   const { git } = run.staging;
@@ -89,7 +90,7 @@ export async function markConflict(
   const isFastForward = current && earlier && current !== earlier && (await containsCommit(git, image, earlier));
   const parent = isFastForward ? await writeMarkerCommit(run, [image, current], []) : image;
   const file = placeFile(`${MARKERS}/${temporaryName(repo, commit)}`, toBytes(markerText(repo, commit)));
-  return writeMarkerCommit(run, [parent], [file]);
+  return writeMarkerCommit(run, [parent], [file, ...restored]);
 }
 
 /** The commit beneath the markers at the tip of a branch. */

@@ -5,10 +5,9 @@ import type { MergeMode, Run } from "../../core/model/run.js";
 import { changedSettings } from "../../core/model/source.js";
 import type { Session } from "../../core/session.js";
 import { shapeOf } from "../../core/shapes/index.js";
-import { Layouts, retiredDir } from "../../core/state/layouts.js";
+import { Layouts, listFolders } from "../../core/state/layouts.js";
 import type { ObjectFormat } from "../../lib/git/format/object-id.js";
 import { createView, initRepository, type Repository } from "../../lib/git/run/repositories.js";
-import { byName } from "../../lib/maps.js";
 import { nestingOf } from "../../lib/text/paths.js";
 import type { OpenedSources } from "../sources/open-sources.js";
 
@@ -22,14 +21,7 @@ export async function startRun(
 ): Promise<Run> {
   const state = output?.stored?.state;
   const number = state?.runs.length ?? 0;
-  const configured = byName(sources);
-  const folders = [
-    ...(state?.sources ?? []).map(({ name, dir: from, moves }) => {
-      const dir = configured.get(name)?.dir ?? (sources.some((other) => other.dir === from) ? retiredDir(name) : from);
-      return { name, dir, moves: dir === from ? moves : [...moves, { run: number, from }] };
-    }),
-    ...sources.filter(({ previous }) => !previous).map(({ name, dir }) => ({ name, dir, moves: [] })),
-  ];
+  const folders = listFolders(state, sources);
   return {
     config,
     shape: shapeOf(config.history),

@@ -6,9 +6,15 @@ import type { OpenedSource } from "../../core/model/source.js";
 import type { FolderStatus } from "../../core/plan/plan.js";
 import { wasRewritten } from "../../core/state/accepted.js";
 import { conflictBranch } from "../../core/state/claimed-refs.js";
-import type { CommitMap } from "../../core/state/commit-maps.js";
+import { type CommitMap, isExported } from "../../core/state/commit-maps.js";
 import { dirIn, innerFolders } from "../../core/state/layouts.js";
-import { imageOfConflict, importedTipOf, squashedTips, type StoredSource } from "../../core/state/state.js";
+import {
+  imageOfConflict,
+  importedTipOf,
+  lastImportOf,
+  squashedTips,
+  type StoredSource,
+} from "../../core/state/state.js";
 import { formatEntriesOf } from "../../core/submodules/ownership.js";
 import { inRepo } from "../../lib/errors.js";
 import { emptyTree } from "../../lib/git/format/object-id.js";
@@ -16,7 +22,8 @@ import { withAncestry } from "../../lib/git/history/contains.js";
 import { fileOf, folderOf, readGraph, unreachableCommits } from "../../lib/git/history/revisions.js";
 import { type Difference, diffPair } from "../../lib/git/objects/diff-trees.js";
 import { GITMODULES } from "../../lib/gitmodules/gitmodules.js";
-import { isWithin } from "../../lib/text/paths.js";
+import { ancestorsOf, descendantsOf } from "../../lib/graph/ancestry.js";
+import { isWithin, joinPath } from "../../lib/text/paths.js";
 import { requireFolder, requireNotMoved } from "./moved-folder.js";
 
 /** Finds out what has happened in the output to each source that an earlier run imported. */
@@ -40,10 +47,13 @@ export async function compareFolders(
     // Hoisting reads every folder, so there a move matters at once.
     if (!hasNews && run.config.hoist.length > 0)
       await inRepo(name, async () => requireNotMoved(run, output, record, await findOwnChanges(run, output, record)));
-    const diverged = hasNews && (await inRepo(name, () => hasDiverged(run, output, record)));
+    const diverged = hasNews && (await inRepo(name, () => hasDiverged(run, output, source, record)));
     statuses.set(name, {
       diverged,
-      lostImages: await findLostImages(output, history, output.stored.maps.of(name)),
+      lostImages: new Set([
+        ...(await findLostImages(output, history, output.stored.maps.of(name))),
+        ...(await findMergedExports(output, history, output.stored.maps.of(name))),
+      ]),
       isRewritten: lostTip !== undefined,
       newRules: settings && { changeFolder },
       regainsCommits: hasNews && !lostTip && wasRewritten(record) && (await regainsCommits(output, source, record)),
@@ -68,6 +78,23 @@ function findLostImages(
     return (entry && stored.mayBeOffBranch(entry) && entry.to) || [];
   });
   return unreachableCommits(git, offTimeline, stored.liveTips(refs));
+}
+
+/**
+ * A commit that was exported from a shared branch has other sources' branches as ancestors. If the source merges it into
+ * its default branch, git would take those for merged too. So it gets an image then, and its descendants get new ones.
+ */
+async function findMergedExports(
+  { git, head, stored }: MergedOutput,
+  { commits, pruned, tip }: FilteredHistory,
+  map: CommitMap,
+): Promise<string[]> {
+  if (stored.exported.length === 0) return [];
+  const merged = [...ancestorsOf(commits, [keptCommit(pruned, tip) ?? ""])].filter((id) => isExported(map.get(id)));
+  const imageOf = (id: string): string[] => [map.get(id)?.to ?? []].flat();
+  const outside = await unreachableCommits(git, merged.flatMap(imageOf), [head ?? []].flat());
+  const roots = new Set(merged.filter((id) => outside.has(map.get(id)!.to!)));
+  return [...roots, ...descendantsOf(commits, (id) => roots.has(id))].flatMap(imageOf);
 }
 
 function findLastAlignment(
@@ -106,7 +133,12 @@ async function regainsCommits(
 }
 
 /** Whether the folder differs from what the source last put there. It throws if the folder is no longer where the config says. */
-async function hasDiverged(run: Run, output: MergedOutput, record: StoredSource): Promise<boolean> {
+async function hasDiverged(
+  run: Run,
+  output: MergedOutput,
+  source: OpenedSource,
+  record: StoredSource,
+): Promise<boolean> {
   const { git, head, refs } = output;
   const { name } = record;
   const changes = await findOwnChanges(run, output, record);
@@ -115,6 +147,7 @@ async function hasDiverged(run: Run, output: MergedOutput, record: StoredSource)
   // After a conflict, people may merge the source's commits at any time, so the run must make those very commits again.
   if (changes.length > 0 || record.conflicts.length > 0 || refs.has(conflictBranch(name))) return true;
   if (await hasMergedBranch(output, record)) return true;
+  if (source.config.readTarget && (await hasUndoneCommits(run, output, record))) return true;
   // The folder's entries in the root .gitmodules are part of it.
   const [before, after] = [
     await fileOf(git, record.placed ?? undefined, GITMODULES),
@@ -140,9 +173,39 @@ async function hasMergedBranch(
   return [...maps.of(name).values()].some(({ role, to }) => role === "side" && since.has(to ?? ""));
 }
 
-/** What people did to the folder's files, by paths from the folder. Other sources' folders and generated files do not count. */
-async function findOwnChanges(
+/** Whether people have changed the folder and changed it back. An export finds those commits only on their side of a merge. */
+async function hasUndoneCommits(
   { layouts }: Run,
+  { git, head, stored }: MergedOutput,
+  record: StoredSource,
+): Promise<boolean> {
+  const { tip, exported } = stored.state.runs[lastImportOf(record).run]!;
+  const known = [
+    record.placed ?? [],
+    exported ? [] : tip,
+    stored.state.runs.flatMap(({ landed, tip }) => (landed ? tip : [])),
+  ].flat();
+  const dir = dirIn(layouts.current, record.name);
+  const inner = innerFolders(layouts.current, record.name).map(
+    (path) => `:(top,literal,exclude)${joinPath(dir, path)}`,
+  );
+  const args = [
+    "rev-list",
+    "--full-history",
+    "--no-merges",
+    "--ignore-missing",
+    "--stdin",
+    "--",
+    `:(top,literal)${dir}`,
+    ...inner,
+  ];
+  const changing = await git.list(args, { input: [head!, ...known.map((id) => `^${id}`)] });
+  return changing.some((id) => !stored.wrote(id));
+}
+
+/** What people did to the folder's files, by paths from the folder. Other sources' folders and generated files do not count. */
+export async function findOwnChanges(
+  { layouts }: Pick<Run, "layouts">,
   { git, head, stored }: MergedOutput,
   { name, placed }: StoredSource,
 ): Promise<Difference[]> {

@@ -13,7 +13,7 @@ import { isWithin, parentFolders, relativeTo } from "../../lib/text/paths.js";
 
 /** Refuses to bring new commits into a folder that people have deleted, which would make it again. */
 export async function requireFolder(
-  { layouts }: Run,
+  { layouts }: Pick<Run, "layouts">,
   { git, head }: MergedOutput,
   { name, placed }: StoredSource,
 ): Promise<void> {
@@ -34,7 +34,7 @@ export async function requireFolder(
 
 /** Refuses if people have moved a folder from where the config has it. `changes` are what they did to its files. */
 export async function requireNotMoved(
-  { layouts }: Run,
+  { layouts }: Pick<Run, "layouts">,
   { git, head, stored }: MergedOutput,
   record: StoredSource,
   changes: readonly Difference[],
@@ -109,7 +109,7 @@ async function requireNotSwapped(
 }
 
 /** The folders in which files with these paths were added between two commits, with how many. The fullest comes first. */
-async function countReappearances(
+export async function countReappearances(
   git: Git,
   from: string,
   to: string,

@@ -1,7 +1,7 @@
 import { keptCommit } from "../../core/model/filtered.js";
 import type { SourceHistory } from "../../core/model/history.js";
 import { mayPrune, type OpenedSource } from "../../core/model/source.js";
-import { hasImage } from "../../core/state/commit-maps.js";
+import { hasImage, isExported } from "../../core/state/commit-maps.js";
 import { importedTipOf } from "../../core/state/state.js";
 import type { Commits } from "../../lib/git/format/commit.js";
 import { emptyTree } from "../../lib/git/format/object-id.js";
@@ -26,7 +26,7 @@ export async function pruneCommits(
     emptyTree: empty,
     beganEmpty: findEmptyCommits(history.commits, empty),
     dropped,
-    isPublished: (id: string) => hasImage(source.previous?.map.get(id)),
+    isPublished: (id: string) => hasImage(source.previous?.map.get(id)) || isExported(source.previous?.map.get(id)),
   };
   const { commits, pruned } = prune(filtered, { ...options, imported: history.edge });
   if (history.edge && dependsOnImportedGraph(source, history, pruned.size > 0))

@@ -14,7 +14,8 @@ import {
 import { existingCommit, type FolderStatus, type Plan, type SourcePlan } from "../../core/plan/plan.js";
 import { shapeOf } from "../../core/shapes/index.js";
 import { earlierSettings } from "../../core/state/accepted.js";
-import type { MapEntry } from "../../core/state/commit-maps.js";
+import type { Shape } from "../../core/shapes/shape.js";
+import { isExported, type MapEntry } from "../../core/state/commit-maps.js";
 import type { StateIndex } from "../../core/state/state-index.js";
 import { imageOfConflict, importedTipOf, type StoredSource } from "../../core/state/state.js";
 import { warning } from "../../core/warning.js";
@@ -39,6 +40,7 @@ export function planHistory(
   refStatus: Pick<RefStatus, "unreachable" | "outdated"> = { unreachable: new Set() },
 ): Plan {
   const stored = output?.stored;
+  const shape = shapeOf(history);
   const leftOut = stored?.leftOut ?? new Map<string, LeftOut>();
   const { unreachable, outdated = new Set() } = refStatus;
 
@@ -46,20 +48,20 @@ export function planHistory(
     const { name, pruned } = filtered;
     const record = stored?.source(name);
     const status = statuses.get(name) ?? { diverged: false, lostImages: new Set<string>() };
-    const previous = stored && record && previousImages(record, stored, pruned, { ...status, outdated });
+    const previous = stored && record && previousImages(record, stored, pruned, { ...status, outdated }, shape);
     return { history: filtered, source: startSource(filtered, previous, status) };
   });
   const draft: PlanDraft = {
     orderBy,
     sources: members.map(({ source }) => source),
     previousTimeline: stored?.timeline().map(({ to }) => to) ?? [],
+    exported: new Map(stored?.exported.map(({ entry }) => [entry.rank, entry.to])),
     leftOut,
     timeline: [],
     commits: [],
     head: output?.head === undefined ? undefined : existingCommit(output.head),
   };
 
-  const shape = shapeOf(history);
   applyNewRules(draft);
   shape.plan(draft);
   alignFolders(draft);
@@ -116,6 +118,7 @@ function previousImages(
   { maps, leftOut, alignments }: StateIndex,
   pruned: Pruned,
   status: FolderStatus & { outdated: ReadonlySet<string> },
+  shape: Shape,
 ): PreviousImages {
   const map = maps.of(record.name);
   const openConflicts = record.conflicts.slice(
@@ -132,6 +135,8 @@ function previousImages(
     tip: status.newRules && !record.placed ? undefined : keptCommit(pruned, importedTipOf(record)),
     imageOf(id) {
       const entry = entryOf(id);
+      // Where hashes are kept, later commits descend from the exported one itself.
+      if (isExported(entry) && !shape.rewritesCommits) return existingCommit(id);
       return entry?.to && entry.role !== "folded" ? existingCommit(entry.to, entry.rank) : undefined;
     },
     has: (id) => entryOf(id) !== undefined,

@@ -1,4 +1,4 @@
-import type { RefSelection } from "../../core/model/selection.js";
+import type { RefMove, RefSelection } from "../../core/model/selection.js";
 import { filesDependOnHistory, mayPrune, type OpenedSource } from "../../core/model/source.js";
 import type { Shape } from "../../core/shapes/shape.js";
 import { importedTipOf } from "../../core/state/state.js";
@@ -21,7 +21,11 @@ export interface ReadRange {
 }
 
 /** As little as a merge needs: nothing of a source that has not moved, and otherwise what is new, if that is enough. */
-export function newPart(source: OpenedSource, { moves }: RefSelection, shape: Shape): ReadRange {
+export function newPart(
+  source: OpenedSource,
+  { moves }: { moves: readonly Pick<RefMove, "old" | "to">[] },
+  shape: Shape,
+): ReadRange {
   const record = source.previous?.record;
   const repairsTrees = shape.rewritesCommits;
   if (record && !source.accepted && source.tip === importedTipOf(record) && moves.length === 0)

@@ -1,7 +1,7 @@
 import { setImmediate } from "node:timers/promises";
 import { hasPathRules, stripsBlobs } from "../../core/config/config.js";
 import { dirIn } from "../../core/state/layouts.js";
-import { firstImportOf } from "../../core/state/state.js";
+import { everHoisted, firstImportOf } from "../../core/state/state.js";
 import { chunks } from "../../lib/collections.js";
 import { emptyTree } from "../../lib/git/format/object-id.js";
 import { type Difference, diffTrees, PAIRS_PER_PROCESS } from "../../lib/git/objects/diff-trees.js";
@@ -168,9 +168,14 @@ async function createComparison(
     checker.skip(checked, "the LFS pointers that replaceText matches, which an earlier release broke");
 
   const isOwn = ownPathTest(checker, repo);
+  const generated = new Set(
+    checked.record.dir === "" && checker.stored.hasExports(repo) ? everHoisted(checker.stored.state) : [],
+  );
+  if (generated.size > 0)
+    checker.skip(checked, "its own versions of the generated root files, which exported commits do not have");
   const actual: KeyOf = ({ mode, id, name }) => {
     if (name === GITMODULES && !isOwn(name)) checker.leaveToVerify("the root .gitmodules");
-    if (unknowable.has(name) || !isOwn(name)) return undefined;
+    if (unknowable.has(name) || !isOwn(name) || generated.has(name)) return undefined;
     return `${mode} ${comparesContents && !mayBeBroken.has(id) ? id : ""} ${config.followRenames ? "" : name}`;
   };
   const expected: KeyOf = ({ mode, id, name }) => {

@@ -81,7 +81,7 @@ function reportStray(checker: Checker, repo: string, { id }: FolderClaim, path: 
 
 /** Whether an image is off the timeline, and some folder has been moved since its base. */
 function followsMove({ stored, layouts }: Checker, { image }: FolderClaim): boolean {
-  if (image?.entry.role !== "side" || image.entry.rank < 0) return false;
+  if (image?.entry.role !== "side" || image.entry.rank === -1) return false;
   const [then, now] = [layouts.atRank(image.entry.rank), layouts.inRun(image.entry.run)];
   return stored.state.sources.some(({ name }) => then.get(name) !== now.get(name));
 }

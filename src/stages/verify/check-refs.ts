@@ -33,7 +33,9 @@ export async function checkRefs(
   const inOutput = await readRefTargets(checker.output, await existingObjects(checker.output, written));
   for (const checked of sources) {
     const metadata = new MetadataCheck(checker, checked, messages);
-    for (const { ref } of comparable.filter((each) => each.checked === checked && !each.ref.shared)) {
+    for (const { ref } of comparable.filter(
+      (each) => each.checked === checked && !each.ref.shared && !each.ref.exported,
+    )) {
       const problem = findProblem(checker, checked, ref, inOutput) ?? findTagProblem(checked, ref, inOutput, metadata);
       if (problem)
         checker.fault({ repo: checked.record.name, message: `${quote(shortRef(locationOf(ref)))} ${problem}` });
@@ -72,7 +74,7 @@ function findProblem(
 ): string | undefined {
   const { source, record, map, raw } = checked;
   const target = mustGet(raw.peeled, ref.old);
-  const images = versionsOf(map.get(target.id)).map(({ to }) => to);
+  const images = versionsOf(map.get(target.id)).map(({ to }) => (checker.promises.keepsHashes ? target.id : to));
   if (ref.new === null) {
     const mayBeDropped = target.type !== "commit" || images.includes(undefined) || record.hooks.includes("tag");
     if (target.type !== "commit" || !images.includes(undefined))

@@ -39,6 +39,8 @@ export class Checker {
   readonly tips: readonly string[];
   /** The ids that the state claims for the timeline, by rank. */
   readonly timeline: string[];
+  /** The same, with the exported commits that lie between those. */
+  readonly baseAt: (rank: number) => string | undefined;
   /** By the left-out image that they stand in for. */
   readonly standIns: ReadonlyMap<string, readonly StoredStandIn[]>;
   /** What to do about anything that a source has and the output lacks. */
@@ -66,6 +68,8 @@ export class Checker {
     this.tips = stored.liveTips(refs);
     this.nesting = nestingOf(stored.state.sources);
     this.timeline = stored.timeline().map(({ to }) => to);
+    const between = new Map(stored.exported.map(({ entry }) => [entry.rank, entry.to]));
+    this.baseAt = (rank) => this.timeline[rank] ?? between.get(rank);
   }
 
   fault(fault: Fault): void {

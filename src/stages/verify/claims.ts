@@ -1,5 +1,5 @@
 import { earlierSettings, type Settings, wasRewritten } from "../../core/state/accepted.js";
-import { hasImage, type MapEntry, versionsOf } from "../../core/state/commit-maps.js";
+import { hasImage, isExported, type MapEntry, versionsOf } from "../../core/state/commit-maps.js";
 import { importedTipOf, lastImportOf, type StoredSource } from "../../core/state/state.js";
 import { groupBy } from "../../lib/collections.js";
 import type { CheckedSource, Checker } from "./checker.js";
@@ -103,7 +103,11 @@ export function collectClaims(
 
     commits++;
     let claim = nearest.get(commit.parents[0] ?? "");
-    if (checker.promises.keepsHashes) {
+    if (isExported(entry)) {
+      if (!checker.stored.state.runs[entry.run]?.exported?.partial.includes(id))
+        claim = addClaim(entry.to, earlier, claim);
+      else checker.skip(checked, "the files of commits that were exported without some of their changes");
+    } else if (checker.promises.keepsHashes) {
       if (entry.to !== id) fault(id, `commit ${id} was rewritten`);
     } else if (hasImage(entry)) {
       claim = addClaim(entry.to, earlier, claim);
@@ -118,8 +122,8 @@ export function collectClaims(
 }
 
 /** The commit whose other folders an image must have: its newest ancestor on the timeline. */
-export function baseOf({ timeline }: Checker, { image }: FolderClaim): string | undefined {
-  return image && (image.entry.role === "line" ? image.firstParent : timeline[image.entry.rank]);
+export function baseOf({ baseAt }: Checker, { image }: FolderClaim): string | undefined {
+  return image && (image.entry.role === "line" ? image.firstParent : baseAt(image.entry.rank));
 }
 
 /** Whether a commit's entry and the images that stand for it are from both sides of a change of rules. */
@@ -141,7 +145,9 @@ interface ClaimedMerge {
 /** The commits besides images that the state says hold a source commit's files: shared branches, stand-ins, aligning commits, and its last merge. */
 function claimedMerges({ firstRun, stored }: Checker, { record }: CheckedSource): ClaimedMerge[] {
   const merges: ClaimedMerge[] = record.refs.flatMap((ref) =>
-    ref.shared && ref.new && !ref.removed ? { commit: ref.old, merge: stored.withoutFit(ref.new) } : [],
+    ref.shared && ref.new && !ref.removed && !ref.exported
+      ? { commit: ref.old, merge: stored.withoutFit(ref.new) }
+      : [],
   );
   for (const [run, { standIns = [], aligned = [] }] of [...stored.state.runs.entries()].slice(firstRun)) {
     for (const { source, commit, id } of standIns) if (source === record.name) merges.push({ commit, merge: id });

@@ -32,7 +32,7 @@ export interface TakenSource {
 
 /** Reads the commits that the checked runs added, less those that went with a branch that people deleted. */
 export async function listGeneratedCommits(checker: Checker, lost: ReadonlySet<string>): Promise<GeneratedCommit[]> {
-  const { stored, promises, timeline, firstRun } = checker;
+  const { stored, promises, baseAt, firstRun } = checker;
   const made = stored.state.runs.flatMap((record, run) =>
     run < firstRun ? [] : record.made.filter((id) => !lost.has(id)).map((id) => ({ id, run, start: record.base })),
   );
@@ -66,7 +66,7 @@ export async function listGeneratedCommits(checker: Checker, lost: ReadonlySet<s
         ...merge,
         isCertain: true,
       }));
-      generated.set(id, { id, run, bases: [timeline[recorded.rank]], takes });
+      generated.set(id, { id, run, bases: [fit?.anchor ?? baseAt(recorded.rank)], takes });
     } else if (id === marker) generated.set(id, { id, run, bases: [first], takes: [] });
     if (recorded || id === marker) continue;
 
@@ -109,16 +109,20 @@ export async function listGeneratedCommits(checker: Checker, lost: ReadonlySet<s
     const mayKeepOldTip =
       !images.get(first ?? "")?.some(({ entry }) => entry.run === run) &&
       stored.state.sources.some(({ name, refs }) => refs.some(({ to }) => to === sharedRef) && !isSupplied(name));
-    const bases = isShared ? [timeline[rank], ...(mayKeepOldTip ? [first] : [])] : isFirstMerge ? [undefined] : [first];
+    const bases = isShared ? [baseAt(rank), ...(mayKeepOldTip ? [first] : [])] : isFirstMerge ? [undefined] : [first];
     generated.set(id, { id, run, bases, takes });
   }
   return [...generated.values()];
 }
 
 /** What these commits are images of. The index of all images would be too large to build for a first run's few merges. */
-function findImages({ stored }: Checker, ids: ReadonlySet<string>): Map<string, RecordedImage[]> {
+function findImages({ stored, promises }: Checker, ids: ReadonlySet<string>): Map<string, RecordedImage[]> {
   const images = new Map<string, RecordedImage[]>();
   for (const image of ids.size > 0 ? stored.maps.images() : [])
     if (ids.has(image.entry.to)) append(images, image.entry.to, image);
+  for (const image of stored.exported) {
+    const id = promises.keepsHashes ? image.commit : image.entry.to;
+    if (ids.has(id)) append(images, id, image);
+  }
   return images;
 }

@@ -2,6 +2,7 @@
 // one's image, and every such claim is tested.
 
 import type { Config } from "../../core/config/config.js";
+import type { ExportedCopy } from "../../core/model/exported.js";
 import type { Original } from "../../core/model/history.js";
 import type { MergedOutput } from "../../core/model/output.js";
 import type { Run } from "../../core/model/run.js";
@@ -15,6 +16,7 @@ import { byName } from "../../lib/maps.js";
 import type { OnProgress } from "../../lib/progress.js";
 import { checkCommits } from "./check-commits.js";
 import { checkDefaultBranch, checkJoined } from "./check-default-branch.js";
+import { checkExports } from "./check-exports.js";
 import { checkFiles } from "./check-files.js";
 import { checkFolders } from "./check-folders.js";
 import { checkGeneratedCommits } from "./check-generated.js";
@@ -47,11 +49,12 @@ export async function verifyOutput(
   config: Config,
   { git, commonDir, refs, stored, isOffline, pullRequest }: MergedOutput,
   originals: readonly Original[],
+  copies: readonly ExportedCopy[],
   onProgress: OnProgress,
 ): Promise<Verification> {
   const checker = new Checker(config, git, refs, stored, 0, true, pullRequest?.branch);
   if (isOffline) checker.notCompared.add("origin's refs, as it cannot be reached");
-  const counts = await checkHistory(checker, originals, onProgress).catch(async (error: unknown) => {
+  const counts = await checkHistory(checker, originals, onProgress, copies).catch(async (error: unknown) => {
     // A lost object makes some comparison fail in git's words. The store's check says what is wrong.
     if (error instanceof MergeReposError && error.code === "git") await checkStore(checker, commonDir);
     checker.throwIfFaulty();
@@ -61,14 +64,25 @@ export async function verifyOutput(
   return conclude(
     checker,
     counts,
-    ["notes and the root .gitmodules", "the object store (git fsck), and the files that map old hashes to new ones"],
+    [
+      ...(stored.exported.length > 0 || copies.some(({ found }) => found?.commits.length)
+        ? ["each exported commit's people, dates, message, parents and files"]
+        : []),
+      "notes and the root .gitmodules",
+      "the object store (git fsck), and the files that map old hashes to new ones",
+    ],
     onProgress,
   );
 }
 
 type Counts = Pick<Verification, "commits" | "refs">;
 
-async function checkHistory(checker: Checker, originals: readonly Original[], onProgress: OnProgress): Promise<Counts> {
+async function checkHistory(
+  checker: Checker,
+  originals: readonly Original[],
+  onProgress: OnProgress,
+  copies: readonly ExportedCopy[] = [],
+): Promise<Counts> {
   await checkDefaultBranch(checker);
   const sources = matchSources(checker, originals);
   const messages = new MessageCheck(checker.stored.maps);
@@ -88,6 +102,7 @@ async function checkHistory(checker: Checker, originals: readonly Original[], on
     for (const result of comparable) await gitmodules.checkImages(result);
     for (const [commit, base] of bases) await gitmodules.checkGenerated(commit, base, sources);
     await checkNotes(checker, sources);
+    await checkExports(checker, sources, copies, lost);
   } else if (sources.some(({ source }) => source.notes.size > 0)) checker.leaveToVerify("notes");
   return { commits: sum(results, ({ commits }) => commits), refs };
 }

@@ -1,0 +1,52 @@
+import { MARKERS } from "../../core/state/markers.js";
+import { treeOf } from "../../lib/git/history/revisions.js";
+import type { TreeStore } from "../../lib/git/objects/tree-store.js";
+import { GITMODULES } from "../../lib/gitmodules/gitmodules.js";
+import { isWithin, relativeTo } from "../../lib/text/paths.js";
+import type { Monorepo } from "./monorepo.js";
+
+/** Takes out of a folder's tree what must not leave with it: the folders of other repos, and at the root what merge-repos wrote. */
+export class OwnFiles {
+  /** Whether there is ever anything to take out. */
+  readonly isShared: boolean;
+  /** For each other repo that has had a folder in this one: all its folders, newest first. */
+  readonly #others: string[][];
+  readonly #generated: string[];
+
+  /** `dirs` are all the places that the folder has had. `sourceHas` tells the source's own root files from generated ones. */
+  constructor(
+    private readonly monorepo: Monorepo,
+    private readonly trees: TreeStore,
+    { name, dirs }: { name: string; dirs: readonly string[] },
+    sourceHas: ReadonlySet<string>,
+  ) {
+    const state = monorepo.stored?.state;
+    this.#others = monorepo.folders
+      .filter((other) => other.name !== name)
+      .map(({ dir, moves }) => [dir, ...moves.map(({ from }) => from).reverse()])
+      .filter((places) => places.some((place) => dirs.some((dir) => place !== dir && isWithin(place, dir))));
+    const withdrawn = state?.formerlyHoisted?.filter((path) => !sourceHas.has(path)) ?? [];
+    this.#generated = dirs.includes("")
+      ? [MARKERS, GITMODULES, ...Object.keys(state?.hoisted ?? {}), ...withdrawn]
+      : [];
+    this.isShared = this.#others.length + this.#generated.length > 0;
+  }
+
+  /** `tree` is at `dir` in the monorepo's `commit`. A tree that comes from the source has no such commit. */
+  async of(tree: string, dir: string, commit?: string): Promise<string> {
+    if (!this.isShared) return tree;
+    const paths = dir === "" ? [...this.#generated] : [];
+    for (const places of this.#others)
+      for (const place of commit && places.length > 1 ? await this.#inUse(places, commit) : places)
+        if (place !== dir && isWithin(place, dir)) paths.push(relativeTo(place, dir));
+    return this.trees.edit(tree, new Map(paths.map((path) => [path, undefined])));
+  }
+
+  /** Once a folder has moved away, its old place belongs to the folder around it. */
+  async #inUse(places: readonly string[], commit: string): Promise<readonly string[]> {
+    const root = await treeOf(this.monorepo.git, commit);
+    for (const [index, place] of places.entries())
+      if (await this.trees.entry(root, place)) return places.slice(0, index + 1);
+    return places;
+  }
+}
