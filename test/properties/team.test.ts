@@ -1,5 +1,6 @@
 import { testSeeds } from "./seeded-tests.js";
 import { act } from "./team/act.js";
+import { playBothWays } from "./team/export/play.js";
 import { playOnForge } from "./team/forge/play.js";
 import { runJobs } from "./team/job.js";
 import { createWorld } from "./team/world.js";
@@ -22,4 +23,8 @@ testSeeds("while a team works on both sides, updates lose and misplace nothing",
 
 testSeeds("merges, squashes and rebases of the tool's branches undo nobody's work", ["interleave", "merge"], (run) =>
   playOnForge(run, ROUNDS + 2),
+);
+
+testSeeds("sync and export settle in any order, with each change once and nothing else", ["interleave"], (run) =>
+  playBothWays(run, ROUNDS),
 );
