@@ -1,7 +1,17 @@
 import { execFileSync } from "node:child_process";
 import { randomBytes } from "node:crypto";
-import { closeSync, existsSync, mkdirSync, openSync, readdirSync, renameSync, rmSync, writeSync } from "node:fs";
-import { join } from "node:path";
+import {
+  closeSync,
+  existsSync,
+  mkdirSync,
+  openSync,
+  readdirSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+  writeSync,
+} from "node:fs";
+import { basename, join } from "node:path";
 import { execa } from "execa";
 import pLimit from "p-limit";
 import { writeStream } from "../dist/index.js";
@@ -57,6 +67,36 @@ export async function addCommits(path, count) {
     };
   };
   await importRecords(path, Array.from({ length: count }, commit));
+}
+
+/** Merges copies of the sources into `server.git`, and adds 2,000 commits there, each to one folder. Returns the folders. */
+export async function withCommitsToExport(folder, sources, cli) {
+  const run = (program, ...args) => execa(program, args, { cwd: folder });
+  const names = sources.map((path) => basename(path, ".git"));
+  for (const [index, path] of sources.entries()) await run("git", "clone", "--bare", path, `${names[index]}.git`);
+  const config = { defaults: { exportTo: "{name}.git" }, repos: names.map((name) => `${name}.git`) };
+  writeFileSync(join(folder, "config.json"), JSON.stringify(config));
+  await run("git", "init", "--bare", "--initial-branch=main", "server.git");
+  await run(process.execPath, cli, "sync", "config.json", "server.git");
+  const commit = (_, index) => ({
+    type: "commit",
+    ref: "refs/heads/main",
+    committer: { name: "Later", email: "later@example.com", date: `${2_000_000_000 + index} +0000` },
+    message: `Later ${index}\n`,
+    from: index === 0 ? "refs/heads/main^0" : undefined,
+    merges: [],
+    changes: [
+      {
+        type: "modify",
+        mode: "100644",
+        path: `${names[index % names.length]}/later.txt`,
+        content: Buffer.from(`${index}\n`),
+      },
+    ],
+  });
+  await importRecords(join(folder, "server.git"), Array.from({ length: 2000 }, commit));
+  await run("git", "clone", "server.git", "clone");
+  return names;
 }
 
 export function repositoriesIn(folder) {

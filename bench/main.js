@@ -5,7 +5,7 @@ import { cpus, tmpdir } from "node:os";
 import { basename, join, resolve } from "node:path";
 import { parseArgs } from "node:util";
 import { bytesIn, CLI, freshFolder, mergeRepos, mergeWithLibrary, peer, seconds } from "./contenders.js";
-import { addCommits, generated, repositoriesIn, withLargeFile } from "./generate.js";
+import { addCommits, generated, repositoriesIn, withCommitsToExport, withLargeFile } from "./generate.js";
 
 const { values, positionals } = parseArgs({
   options: {
@@ -67,6 +67,28 @@ const SCENARIOS = {
   filters: () => againstPeer(RULES.both),
   update: () => fullRunAndUpdate({}),
   "filtered-update": () => fullRunAndUpdate(RULES.exclude),
+
+  async export() {
+    const folder = freshFolder(join(root, "export"));
+    const names = await withCommitsToExport(folder, await smallSources(), CLI);
+    const run =
+      (...args) =>
+      () => ({
+        time: seconds(() =>
+          execFileSync(process.execPath, [CLI, ...args, "config.json", "server.git"], { cwd: folder, stdio: "pipe" }),
+        ),
+      });
+    const split = (name) =>
+      execFileSync("git", ["subtree", "split", "--quiet", `--prefix=${name}`], { cwd: join(folder, "clone") });
+
+    await compare(
+      { "first export": run("export"), "git subtree split": () => ({ time: seconds(() => names.forEach(split)) }) },
+      1,
+    );
+    run("sync")();
+    await compare({ "export, nothing new": run("export"), "sync, nothing new": run("sync") });
+    rmSync(folder, { recursive: true });
+  },
 
   async library() {
     const config = { repos: await smallSources(), defaults: RULES.exclude };
