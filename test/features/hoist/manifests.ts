@@ -46,6 +46,6 @@ export async function planWorkspaces(sources, root = {}) {
 async function membersAt(tip) {
   const dirs: string[] = [];
   for (const [ecosystem, found] of await findPackages(tip))
-    dirs.push(...(await ecosystem.findWorkspace(tip, found)).members.flatMap(({ dir }) => dir || []));
+    dirs.push(...((await ecosystem.findWorkspace?.(tip, found))?.members ?? []).flatMap(({ dir }) => dir || []));
   return dirs;
 }

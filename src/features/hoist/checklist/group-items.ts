@@ -26,6 +26,7 @@ const SUMMARIES: Record<string, string> = {
   codeowners: "Some files need other reviews than before, or none.",
   "attribute-macros": "Git allows [attr] macros only at the root.",
   ...Object.fromEntries(ECOSYSTEMS.flatMap(({ summaries = {} }) => Object.entries(summaries))),
+  unlinked: "These Maven, Gradle or Composer projects do not use the monorepo's copies of each other yet.",
   "old-url": "These manifests still name the old repositories.",
   release: "These projects read versions from git tags or create tags, which works differently in a monorepo.",
   consumers: "Others find these projects only through a file at the root of a repository.",

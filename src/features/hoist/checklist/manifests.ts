@@ -18,7 +18,8 @@ export async function findManifestItems(tip: ListedTip): Promise<TodoItem[]> {
 }
 
 function findMissingWorkspace({ config, files }: Tip, ecosystem: Ecosystem, packages: readonly Package[]): TodoItem[] {
-  if (!ecosystem.generate || config.hoist.includes("workspaces") || files.has(ecosystem.rootManifest)) return [];
+  const { rootManifest, listsUnlinked } = ecosystem;
+  if (!rootManifest || listsUnlinked || config.hoist.includes("workspaces") || files.has(rootManifest)) return [];
   return findSiblingUses(packages)
     .filter(({ dependency }) => dependency.range !== undefined)
     .map(({ user, dependency }) => ({

@@ -4,12 +4,15 @@ import type { Ecosystem } from "../packages/ecosystem.js";
 import { ManifestReader } from "../packages/manifest-reader.js";
 import type { Found, Owner } from "../packages/package.js";
 import { CARGO } from "./cargo/cargo.js";
+import { COMPOSER } from "./composer/composer.js";
 import { GO } from "./go/go.js";
+import { GRADLE } from "./gradle/gradle.js";
+import { MAVEN } from "./maven/maven.js";
 import { NPM } from "./npm/npm.js";
 import { PYTHON } from "./python/python.js";
 
 /** Root files and checklist items come in this order. */
-export const ECOSYSTEMS: readonly Ecosystem[] = [NPM, GO, CARGO, PYTHON];
+export const ECOSYSTEMS: readonly Ecosystem[] = [NPM, GO, CARGO, PYTHON, MAVEN, GRADLE, COMPOSER];
 
 const results = new WeakMap<Tip, readonly [Ecosystem, Found][]>();
 

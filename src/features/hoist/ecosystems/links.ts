@@ -28,7 +28,8 @@ async function readLinks(tip: Tip): Promise<(project: Project) => Links> {
   const all: (RootWorkspace & { manifest: string; packages: readonly Package[] })[] = [];
   for (const [ecosystem, found] of await findPackages(tip)) {
     const { packages } = found;
-    all.push({ ...(await ecosystem.findWorkspace(tip, found)), manifest: ecosystem.rootManifest, packages });
+    const workspace = await ecosystem.findWorkspace?.(tip, found);
+    if (workspace) all.push({ ...workspace, manifest: ecosystem.rootManifest!, packages });
     for (const { user, sibling } of findSiblingUses(packages))
       if (sibling.owner.name !== undefined) append(usedFolders, user.owner.dir, sibling.owner.dir);
   }

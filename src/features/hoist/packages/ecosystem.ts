@@ -9,16 +9,18 @@ import type { Found, Package } from "./package.js";
 
 /** All that the rest of hoist knows of one kind of package. Each method gets what `read` has found. */
 export interface Ecosystem<F extends Found = Found> {
-  /** The file that makes a workspace at the root. */
-  readonly rootManifest: string;
+  /** The file that makes a workspace at the root. With `findWorkspace`, it is left out if there is no such thing. */
+  readonly rootManifest?: string;
   /** A file at the top of a folder that runs commands during a build. */
   readonly buildScript?: string;
   /** What the items of each checklist code of its own have in common. */
   readonly summaries?: Readonly<Record<string, string>>;
   /** The GitHub actions that set up or run its tools, by their names in lower case. */
-  readonly actions: Readonly<Record<string, KnownAction>>;
+  readonly actions?: Readonly<Record<string, KnownAction>>;
+  /** Its own tasks name the siblings that are taken from the registry, as `generate` cannot link them all. */
+  readonly listsUnlinked?: boolean;
   read(reader: ManifestReader): Promise<F>;
-  findWorkspace(tip: Tip, found: F): RootWorkspace | Promise<RootWorkspace>;
+  findWorkspace?(tip: Tip, found: F): RootWorkspace | Promise<RootWorkspace>;
   /** What `merge-repos test` runs for a project. Undefined if its folder shows no way to test it. */
   findCommands(tip: Tip, found: F, place: CommandPlace): Commands | undefined | Promise<Commands | undefined>;
   /** Its part of the value `workspaces`. */

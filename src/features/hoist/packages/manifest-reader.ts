@@ -29,6 +29,13 @@ export class ManifestReader {
     return undefined;
   }
 
+  /** Any other file, unless it is missing or is not text. */
+  async readText(owner: Owner, path: string): Promise<Manifest | undefined> {
+    const file = joinPath(owner.dir, path);
+    const source = this.tip.files.has(file) && (await this.tip.read(file));
+    return source && "text" in source ? { owner, file, dir: folderOfFile(file), text: source.text } : undefined;
+  }
+
   leaveOut({ owner, file }: Pick<Manifest, "owner" | "file">, problem: string): void {
     this.unreadable.push(unreadableItem(owner.name, file, { problem }));
   }

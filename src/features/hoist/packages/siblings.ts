@@ -1,6 +1,7 @@
+import { posix } from "node:path";
 import type { TodoItem } from "../../../core/report/report.js";
 import { groupBy } from "../../../lib/collections.js";
-import { printable } from "../../../lib/text/display.js";
+import { formatList, printable } from "../../../lib/text/display.js";
 import { type Dependency, type Package, placeIn } from "./package.js";
 
 /** A package's dependency on a package in another source's folder. */
@@ -43,4 +44,33 @@ export function versionItem({ user, dependency, sibling }: SiblingUse<Package>, 
     message: `It asks for ${printable(`${dependency.name} ${dependency.range}, but ${sibling.dir || "the root"} has ${sibling.version || "no version"}`)}, so ${consequence}.`,
     next: "Change the range so that it accepts the version in the monorepo, and run the tests.",
   };
+}
+
+/** One item for each manifest that takes siblings from the registry. `step` gets its uses, one for each sibling. */
+export function unlinkedItems<T extends Package>(
+  code: string,
+  unlinked: readonly SiblingUse<T>[],
+  step: (uses: SiblingUse<T>[]) => string,
+): TodoItem[] {
+  return Array.from(
+    groupBy(unlinked, ({ user }) => user),
+    ([user, all]) => {
+      const uses = Array.from(groupBy(all, ({ sibling }) => sibling.name).values(), ([first]) => first!);
+      return {
+        code,
+        ...placeIn(user, ...uses[0]!.dependency.landmarks),
+        message: `It gets the published ${formatList(
+          uses.map(({ sibling }) => sibling.name),
+          10,
+        )}, and not the monorepo's.`,
+        next: printable(step(uses)),
+      };
+    },
+  );
+}
+
+/** The way from the folder of the user's source to that of the sibling's. */
+export function pathToSibling({ user, sibling }: SiblingUse<Package>): string {
+  const path = posix.relative(`/${user.owner.dir}`, `/${sibling.owner.dir}`);
+  return /^\.\.(\/|$)/.test(path) ? path : `./${path}`;
 }

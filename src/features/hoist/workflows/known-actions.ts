@@ -129,6 +129,6 @@ const WITHOUT_PATHS = [
 
 export const KNOWN_ACTIONS: ReadonlyMap<string, KnownAction> = new Map([
   ...Object.entries(WITH_PATHS),
-  ...ECOSYSTEMS.flatMap(({ actions }) => Object.entries(actions)),
+  ...ECOSYSTEMS.flatMap(({ actions = {} }) => Object.entries(actions)),
   ...WITHOUT_PATHS.map((name): [string, KnownAction] => [name, {}]),
 ]);
