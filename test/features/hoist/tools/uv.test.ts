@@ -2,11 +2,11 @@ import { execFileSync } from "node:child_process";
 import { mkdirSync } from "node:fs";
 import { execa } from "execa";
 import { describe, expect, test } from "vitest";
-import { installed, write } from "../../../helpers/git.js";
+import { commitFiles, installed, write } from "../../../helpers/git.js";
 import { Sandbox } from "../../../helpers/sandbox.js";
 import { statuses } from "../../builds/statuses.js";
 import { planProjects } from "../in-memory.js";
-import { mergeProjects } from "../projects.js";
+import { mergeProjects, placesOf } from "../projects.js";
 import { FIRST, LIB, MISFITS, pyproject } from "../python.js";
 
 const PYTHON = "/usr/bin/python3";
@@ -59,7 +59,11 @@ describe.skipIf(!installed("uv", "--version") || !installed(PYTHON, "-c", "impor
   test("members get their siblings, and a project outside what it had before", async () => {
     const { box, env, uv } = withIndex();
     const user = (name, range) => ({
-      ...pyproject(name, [`Lib${range}`], `[dependency-groups]\ntests = ["dep", "${name}[x]"]\n[project.optional-dependencies]\nx = []\n`),
+      ...pyproject(
+        name,
+        [`Lib${range}`],
+        `[dependency-groups]\ntests = ["dep", "${name}[x]"]\n[project.optional-dependencies]\nx = []\n`,
+      ),
       "uv.lock": 'version = 1\nrequires-python = ">=3.9"\n',
       "test_a.py": `import importlib.metadata, lib\n\ndef test_a():\n    assert importlib.metadata.version("dep") and lib.PLACE == "index"\n`,
     });
@@ -75,5 +79,17 @@ describe.skipIf(!installed("uv", "--version") || !installed(PYTHON, "-c", "impor
 
     // The checklist says so of a member's workflow.
     expect((await uv("monorepo/lib", "build", "--wheel")).stderr).toContain(`${box.out}/dist/lib-1.2.0`);
+  });
+
+  test("an empty root file gives each project back its own lock file", async () => {
+    const { box, uv } = withIndex();
+    const first = await mergeProjects(box, {
+      a: { ...FIRST, "uv.lock": 'version = 1\nrequires-python = ">=3.9"\n' },
+      lib: LIB,
+    });
+    expect(placesOf(first)).toEqual(["", "a/uv.lock"]);
+    commitFiles(box.out, "Do without", { "pyproject.toml": "" });
+    expect(placesOf(await box.update())).toEqual(["a/pyproject.toml:5"]);
+    expect((await uv("monorepo/a", "lock")).stderr).toContain("Added lib v1.0");
   });
 });

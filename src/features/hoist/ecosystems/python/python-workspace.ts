@@ -1,9 +1,16 @@
 import type { TodoItem } from "../../../../core/report/report.js";
 import { printable } from "../../../../lib/text/display.js";
 import { generatedComment, type RootFile, unlistedItems } from "../../model/root-file.js";
-import type { Tip } from "../../model/tip.js";
+import { textAt, type Tip } from "../../model/tip.js";
 import type { GeneratedWorkspace } from "../../packages/ecosystem.js";
-import { findUnlistable, type Harm, listedIn, lockFileItems, outsideItem } from "../../packages/members.js";
+import {
+  findUnlistable,
+  type Harm,
+  isGenerated,
+  listedIn,
+  lockFileItems,
+  outsideItem,
+} from "../../packages/members.js";
 import { type Found, isInFolder, placeIn } from "../../packages/package.js";
 import { asStrings, asTable, dataIn, type Table } from "../../packages/read-data.js";
 import { findSiblingUses } from "../../packages/siblings.js";
@@ -19,27 +26,27 @@ import { isNarrowedBy } from "./python-versions.js";
 import { LOCK_FILE, PYPROJECT, type PythonProject, sourcesOf } from "./read-python.js";
 
 /** A uv workspace of the projects that have a `[project]` table, in which each gets the others from their folders. */
-export async function generatePythonWorkspace(
-  tip: Tip,
-  { packages }: Found<PythonProject>,
-): Promise<GeneratedWorkspace> {
-  const { members, harms } = await chooseMembers(tip, packages);
+export async function generatePythonWorkspace(tip: Tip, found: Found<PythonProject>): Promise<GeneratedWorkspace> {
+  const { members, harms } = await chooseMembers(tip, found.packages);
+  const actual = await findMembers(tip, found);
   return {
-    files: members.some(isInFolder) ? [rootManifest(members, packages)] : [],
+    files: members.some(isInFolder) ? [rootManifest(members, found.packages)] : [],
     items: [
       ...harms.map((harm) => outsideItem(harm, "Install it in its folder, as before.")),
-      ...members.flatMap((member) => findNarrowedPython(member, members)),
-      ...lockFileItems(tip, members.filter(isInFolder), {
-        rootLock: LOCK_FILE,
-        names: [LOCK_FILE],
-        command: "uv lock",
-      }),
+      ...actual.flatMap((member) => findNarrowedPython(member, actual)),
+      ...lockFileItems(tip, actual.filter(isInFolder), { rootLock: LOCK_FILE, names: [LOCK_FILE], command: "uv lock" }),
     ],
   };
 }
 
+/** Once people have written or edited the root file, the members are those that it lists. */
+export async function findMembers(tip: Tip, { packages }: Found<PythonProject>): Promise<PythonProject[]> {
+  if (isGenerated(tip, PYPROJECT) && !tip.edited?.has(PYPROJECT)) return (await chooseMembers(tip, packages)).members;
+  return membersOf(await dataIn(PYPROJECT, await textAt(tip, PYPROJECT)), packages);
+}
+
 /** Of two projects that disagree, the first joins. One at the root is a member of any workspace there. */
-export async function chooseMembers(
+async function chooseMembers(
   tip: Tip,
   projects: readonly PythonProject[],
 ): Promise<{ members: PythonProject[]; harms: Harm[] }> {
@@ -64,7 +71,7 @@ export async function chooseMembers(
 }
 
 /** The members that uv finds through a root pyproject.toml. */
-export function membersOf(root: Table | undefined, projects: readonly PythonProject[]): PythonProject[] {
+function membersOf(root: Table, projects: readonly PythonProject[]): PythonProject[] {
   const { members, exclude } = asTable(root, "tool", "uv", "workspace");
   const globs = [...asStrings(members), ...asStrings(exclude).map((glob) => `!${glob}`)];
   return listedIn(globs, projects).filter(({ file }) => file.endsWith(PYPROJECT));

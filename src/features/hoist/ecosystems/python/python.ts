@@ -1,13 +1,12 @@
 import { commandSign, inScript, NEEDS_LOCK_FILE, stepNote } from "../../model/signs.js";
 import type { Tip } from "../../model/tip.js";
 import type { Ecosystem, RootWorkspace } from "../../packages/ecosystem.js";
-import { isGenerated } from "../../packages/members.js";
 import type { Found } from "../../packages/package.js";
 import { PYTHON_ACTIONS } from "./python-actions.js";
 import { findPythonCommands } from "./python-commands.js";
 import { findPythonTasks } from "./python-tasks.js";
-import { chooseMembers, generatePythonWorkspace, membersOf } from "./python-workspace.js";
-import { LOCK_FILE, PYPROJECT, type PythonProject, pyprojectIn, readPythonProjects } from "./read-python.js";
+import { findMembers, generatePythonWorkspace } from "./python-workspace.js";
+import { LOCK_FILE, PYPROJECT, type PythonProject, readPythonProjects } from "./read-python.js";
 
 export const PYTHON: Ecosystem<Found<PythonProject>> = {
   rootManifest: PYPROJECT,
@@ -46,9 +45,4 @@ async function findWorkspace(tip: Tip, found: Found<PythonProject>): Promise<Roo
     signs: () => [...(hasLockFile ? [] : [LOCKED]), BUILD, { ...ENVIRONMENT, key: /^run$/ }],
     movedCache: ENVIRONMENT,
   };
-}
-
-async function findMembers(tip: Tip, { packages }: Found<PythonProject>): Promise<PythonProject[]> {
-  if (isGenerated(tip, PYPROJECT)) return (await chooseMembers(tip, packages)).members;
-  return membersOf(pyprojectIn(packages, "")?.data, packages);
 }
