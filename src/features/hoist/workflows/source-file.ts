@@ -10,7 +10,7 @@ import { MAX_ITEMS, Unmovable } from "./notes.js";
 
 type Check = (value: YamlMap) => string | undefined;
 
-/** A project's workflow or action, and what has been listed about it so far. */
+/** A project's workflow, action or pipeline file, and what has been listed about it so far. */
 export class SourceFile {
   private readonly listed = new Map<string, TodoItem>();
 
@@ -22,9 +22,15 @@ export class SourceFile {
   ) {}
 
   /** Reads a file by its path from the project's folder. `check` gives the problem of one that is not of its kind. */
-  static async read(tip: Tip, project: Project, inside: string, check?: Check): Promise<SourceFile | TodoItem> {
+  static async read(
+    tip: Tip,
+    project: Project,
+    inside: string,
+    check?: Check,
+    mayRepeatKeys = false,
+  ): Promise<SourceFile | TodoItem> {
     const path = joinPath(project.dir, inside);
-    const yaml = await readYamlFile(tip, path);
+    const yaml = await readYamlFile(tip, path, mayRepeatKeys);
     if ("problem" in yaml) return unreadableItem(project.name, path, yaml);
     const problem = check?.(asMap(yaml.root.value));
     return problem ? unreadableItem(project.name, path, { problem }) : new SourceFile(project.name, path, yaml);

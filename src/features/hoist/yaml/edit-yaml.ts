@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import { readYaml } from "./read-yaml.js";
-import { blockLines, commentLine, inline, isFilled } from "./write-yaml.js";
+import { blockLines, commentLine, inline, inlineKey, isFilled } from "./write-yaml.js";
 import {
   isMap,
   lineOfOffset,
@@ -24,7 +24,7 @@ export async function editYaml(
   const editor = new Editor(file);
   editor.change(file.root, wanted, { inFlow: false });
   const text = comments.map((comment) => commentLine(comment) + editor.newline).join("") + editor.result();
-  const reread = await readYaml(text);
+  const reread = await readYaml(text, file.mayRepeatKeys);
   return "root" in reread && isDeepStrictEqual(reread.root.value, wanted) ? text : undefined;
 }
 
@@ -75,7 +75,7 @@ class Editor {
     const first = old[0]![1].key;
     const spell = (keys: readonly string[]): string[] =>
       node.flow
-        ? keys.map((key) => `${inline(key, true)}: ${inline(wanted[key]!, true)}`)
+        ? keys.map((key) => `${inlineKey(key, true)}: ${inline(wanted[key]!, true)}`)
         : keys.flatMap((key) => blockLines({ [key]: wanted[key]! }, this.step));
     let added = addedAfter.get(undefined) ?? [];
     for (const [index, [name, { key, node: child }]] of old.entries()) {
@@ -88,7 +88,7 @@ class Editor {
       } else if (added.length > 0) {
         // A new key in the place of one that is gone is that key renamed, and keeps its comments.
         const renamed = added.shift()!;
-        this.splice(key.start, key.end, inline(renamed, node.flow));
+        this.splice(key.start, key.end, inlineKey(renamed, node.flow));
         this.change(child, wanted[renamed]!, position);
       } else this.removeLines(key.start, child.end);
     }

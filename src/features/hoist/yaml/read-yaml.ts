@@ -2,7 +2,16 @@ import type { ParsedNode } from "yaml";
 import { byteLength } from "../../../lib/text/bytes.js";
 import { formatNumber, formatSize } from "../../../lib/text/display.js";
 import type { Problem, Tip } from "../model/tip.js";
-import { asMap, lineOfOffset, type YamlEntry, type YamlFile, type YamlMap, type YamlNode } from "./yaml-file.js";
+import {
+  asMap,
+  isMergeKey,
+  lineOfOffset,
+  REFERENCE,
+  type YamlEntry,
+  type YamlFile,
+  type YamlMap,
+  type YamlNode,
+} from "./yaml-file.js";
 
 export const MAX_YAML_BYTES = 512 * 1024;
 /** How much text a file may stand for once its aliases are spelled out. */
@@ -12,9 +21,9 @@ const MAX_DEPTH = 64;
 type Library = typeof import("yaml");
 
 /** Reads and parses a file of the tip. */
-export async function readYamlFile(tip: Tip, path: string): Promise<YamlFile | Problem> {
+export async function readYamlFile(tip: Tip, path: string, mayRepeatKeys = false): Promise<YamlFile | Problem> {
   const file = await tip.read(path, MAX_YAML_BYTES);
-  return "text" in file ? readYaml(file.text) : { ...file, line: 1 };
+  return "text" in file ? readYaml(file.text, mayRepeatKeys) : { ...file, line: 1 };
 }
 
 /** The map at the top of a file, which is empty if the file has none or cannot be parsed. */
@@ -24,7 +33,7 @@ export async function mapIn(text: string): Promise<YamlMap> {
 }
 
 /** Parses one YAML document. Its value is `root.value`. No input makes this throw. */
-export async function readYaml(source: string): Promise<YamlFile | Problem> {
+export async function readYaml(source: string, mayRepeatKeys = false): Promise<YamlFile | Problem> {
   if (byteLength(source) > MAX_YAML_BYTES) return { problem: `is larger than ${formatSize(MAX_YAML_BYTES)}`, line: 1 };
   if (!source.isWellFormed()) return { problem: "is not UTF-8", line: 1 };
   const text = source.replace(/^\ufeff/, "");
@@ -37,7 +46,12 @@ export async function readYaml(source: string): Promise<YamlFile | Problem> {
     const [error] = errors;
     if (error?.code === "MULTIPLE_DOCS") throw new Refusal("holds more than one YAML document", error.pos[0]);
     if (error) throw new Refusal(`is not valid YAML (${error.message.slice(0, 200)})`, error.pos[0]);
-    return { text, lineStarts, root: new TreeBuilder(library, text).build(contents, 0, 0) };
+    return {
+      text,
+      lineStarts,
+      mayRepeatKeys,
+      root: new TreeBuilder(library, text, mayRepeatKeys).build(contents, 0, 0),
+    };
   } catch (error) {
     if (error instanceof Refusal) return { problem: error.message, line: lineOfOffset({ lineStarts }, error.offset) };
     if (error instanceof RangeError) return { problem: "is nested too deeply", line: 1 };
@@ -63,6 +77,7 @@ class TreeBuilder {
   constructor(
     private readonly library: Library,
     private readonly text: string,
+    private readonly mayRepeatKeys: boolean,
   ) {}
 
   /** `offset` is the place of a value that is left out, as in `{ key }`. */
@@ -102,6 +117,10 @@ class TreeBuilder {
     if (this.library.isSeq(parsed)) {
       const items = parsed.items.map((item) => this.build(item, start, depth + 1));
       const value = items.map((item) => item.value);
+      if (parsed.tag === REFERENCE) {
+        const spelled = { start: this.text.lastIndexOf(REFERENCE, start), end: flow ? end : items.at(-1)!.end };
+        return { kind: "scalar", ...spelled, value: { [REFERENCE]: value } };
+      }
       return { kind: "list", flow, start, end: flow ? end : (items.at(-1)?.end ?? end), items, value };
     }
     const entries = new Map<string, YamlEntry>();
@@ -109,9 +128,11 @@ class TreeBuilder {
     for (const pair of parsed.items) {
       const key = this.build(pair.key, start, depth + 1);
       if (typeof key.value === "object") throw new Refusal("has a key that is not text", key.start);
-      if (entries.has(String(key.value))) throw new Refusal("repeats a key", key.start);
+      let name = String(key.value);
+      while (this.mayRepeatKeys && isMergeKey(name) && entries.has(name) && name.length < 100) name += "\0";
+      if (entries.delete(name) && !this.mayRepeatKeys) throw new Refusal("repeats a key", key.start);
       const node = this.build(pair.value, key.end, depth + 1);
-      entries.set(String(key.value), { key, node });
+      entries.set(name, { key, node });
       lastEnd = node.end;
     }
     const value = Object.fromEntries(Array.from(entries, ([key, { node }]) => [key, node.value]));

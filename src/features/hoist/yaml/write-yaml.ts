@@ -1,5 +1,5 @@
 import { printable } from "../../../lib/text/display.js";
-import { isMap, type YamlMap, type YamlValue } from "./yaml-file.js";
+import { isMap, isMergeKey, REFERENCE, referenceIn, type YamlMap, type YamlValue } from "./yaml-file.js";
 
 /** Characters that only a double-quoted scalar can hold. Older parsers take some of them for line breaks. */
 const NEEDS_ESCAPE = /[\p{Cc}\u2028\u2029\ufeff\ufffe\uffff]/gu;
@@ -14,27 +14,32 @@ export function blockLines(value: YamlMap | YamlValue[], step = "  "): string[] 
     );
   return Object.entries(value).flatMap(([key, each]) =>
     isFilled(each)
-      ? [`${inline(key)}:`, ...blockLines(each, step).map((line) => step + line)]
-      : [each === null ? `${inline(key)}:` : `${inline(key)}: ${inline(each)}`],
+      ? [`${inlineKey(key)}:`, ...blockLines(each, step).map((line) => step + line)]
+      : [each === null ? `${inlineKey(key)}:` : `${inlineKey(key)}: ${inline(each)}`],
   );
 }
 
 /** Whether a value is a map or a list with something in it. Only those have a block style. */
 export function isFilled(value: YamlValue): value is YamlMap | YamlValue[] {
-  return typeof value === "object" && value !== null && Object.keys(value).length > 0;
+  return typeof value === "object" && value !== null && Object.keys(value).length > 0 && !referenceIn(value);
 }
 
 /** A value on one line. `quote` is the quotation mark to use even where none is needed. */
 export function inline(value: YamlValue, inFlow = false, quote = ""): string {
   if (Array.isArray(value)) return `[${value.map((item) => inline(item, true, quote)).join(", ")}]`;
+  if (referenceIn(value)) return `${REFERENCE} ${inline(referenceIn(value)!)}`;
   if (isMap(value)) {
-    const entries = Object.entries(value).map(([key, each]) => `${inline(key, true)}: ${inline(each, true)}`);
+    const entries = Object.entries(value).map(([key, each]) => `${inlineKey(key, true)}: ${inline(each, true)}`);
     return `{${entries.join(", ")}}`;
   }
   if (typeof value !== "string") return String(value);
   if (quote === '"' || value.search(NEEDS_ESCAPE) >= 0)
     return JSON.stringify(value).replace(NEEDS_ESCAPE, unicodeEscape);
   return quote === "" && canBePlain(value, inFlow) ? value : `'${value.replaceAll("'", "''")}'`;
+}
+
+export function inlineKey(key: string, inFlow = false): string {
+  return isMergeKey(key) ? "<<" : inline(key, inFlow);
 }
 
 /** A comment line, which no character of the text can end. */

@@ -14,6 +14,8 @@ export interface YamlFile {
   readonly root: YamlNode;
   /** The offset at which each line starts. */
   readonly lineStarts: readonly number[];
+  /** As GitLab reads it: of two keys with one name the last counts, and all merge keys do. */
+  readonly mayRepeatKeys: boolean;
 }
 
 /** A value and the text that spells it. An anchor, a tag and a comment lie outside of `start` and `end`. */
@@ -47,6 +49,20 @@ export type YamlNode = ScalarNode | AliasNode | ListNode | MapNode;
 
 export function isMap(value: unknown): value is YamlMap {
   return typeof value === "object" && value !== null && !Array.isArray(value);
+}
+
+/** GitLab's `!reference [.job, script]` is read as a map with this one key, and written back as it was. */
+export const REFERENCE = "!reference";
+
+/** The keys that a reference names, if the value is one. */
+export function referenceIn(value: YamlValue | undefined): string[] | undefined {
+  const path = asMap(value)[REFERENCE];
+  return Array.isArray(path) ? path.map(asText) : undefined;
+}
+
+/** A map may have several merge keys. Each further one is read with one more NUL after its `<<`. */
+export function isMergeKey(key: string): boolean {
+  return /^<<\0*$/.test(key);
 }
 
 /** The value if it is a map, and otherwise an empty one. */
