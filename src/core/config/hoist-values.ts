@@ -6,6 +6,7 @@ export const HOIST_VALUES = [
   "workflows",
   "workspaces",
   "dependabot",
+  "gitlabCi",
 ] as const;
 
 export type HoistValue = (typeof HOIST_VALUES)[number];

@@ -1,6 +1,7 @@
 import type { HoistValue } from "../../core/config/hoist-values.js";
 import { hoistDependabot } from "./dependabot/dependabot.js";
 import { hoistWorkspaces } from "./ecosystems/hoist-workspaces.js";
+import { hoistGitlabCi } from "./gitlab/hoist-gitlab-ci.js";
 import { hoistBlameIgnoreRevs } from "./lists/blame-ignore-revs.js";
 import { hoistCodeowners } from "./lists/codeowners.js";
 import { hoistMailmap } from "./lists/mailmap.js";
@@ -11,8 +12,8 @@ import { hoistWorkflows } from "./workflows/hoist-workflows.js";
 /** Each gets the files that the values before it have generated. CODEOWNERS comes last, as it gives those their owners. */
 const HOISTERS: Record<HoistValue, (tip: Tip, generated: readonly RootFile[]) => Promise<Hoisted>> = {
   blameIgnoreRevs: hoistBlameIgnoreRevs,
-
   dependabot: hoistDependabot,
+  gitlabCi: hoistGitlabCi,
   mailmap: hoistMailmap,
   workflows: hoistWorkflows,
   workspaces: hoistWorkspaces,

@@ -2,7 +2,7 @@ import type { Run } from "../../../core/model/run.js";
 import type { RefUpdates } from "../../../core/model/written.js";
 import type { TodoItem } from "../../../core/report/report.js";
 import { lastRunOf } from "../../../core/state/state.js";
-import { groupBy } from "../../../lib/collections.js";
+import { chunks, groupBy } from "../../../lib/collections.js";
 import { unreachableCommits } from "../../../lib/git/history/revisions.js";
 import { describeObjects } from "../../../lib/git/objects/read-objects.js";
 import { HEADS } from "../../../lib/git/refs/refs.js";
@@ -11,11 +11,14 @@ import { shortRef } from "../../../lib/text/ref-name.js";
 
 const PAGES = `${HEADS}gh-pages`;
 
-/** The imported branches that no longer do what they did. One that people have deleted or merged needs nothing. */
+/**
+ * The imported branches that no longer do what they did. One that people have deleted or merged needs nothing. `rootCi`
+ * has the paths at which CI files were generated.
+ */
 export async function findBranchItems(
   { output, staging: { git } }: Run,
   { refs, stored: { state } }: RefUpdates,
-  hasRootWorkflows: boolean,
+  rootCi: readonly string[],
 ): Promise<TodoItem[]> {
   const branches = state.sources.flatMap(({ name, branch, dir, refs: records }) =>
     records.flatMap(({ from, to }) => {
@@ -23,12 +26,15 @@ export async function findBranchItems(
       return id && to.startsWith(HEADS) && from !== branch ? { repo: name, dir, from, name: shortRef(to), id } : [];
     }),
   );
-  const candidates = hasRootWorkflows ? branches.filter(({ from }) => from !== PAGES) : [];
+  const candidates = rootCi.length > 0 ? branches.filter(({ from }) => from !== PAGES) : [];
   const tips = candidates.map(({ id }) => id);
   const open = await unreachableCommits(git, tips, [lastRunOf(state).tip]);
-  const folders = tips.map((id) => `${id}:.github/workflows`);
-  const workflows = await describeObjects(git, folders);
-  const withoutCi = candidates.filter(({ id }, index) => open.has(id) && !workflows[index]);
+  const found = await describeObjects(
+    git,
+    tips.flatMap((id) => rootCi.map((path) => `${id}:${path}`)),
+  );
+  const hasCi = [...chunks(found, rootCi.length || 1)].map((objects) => objects.some(Boolean));
+  const withoutCi = candidates.filter(({ id }, index) => open.has(id) && !hasCi[index]);
   const byRepo = groupBy(withoutCi, ({ repo }) => repo);
 
   const pages = branches.filter(({ from, dir }) => from === PAGES && dir !== "");

@@ -1,5 +1,6 @@
 import type { TodoItem } from "../../../core/report/report.js";
 import { quote } from "../../../lib/text/display.js";
+import { GITLAB_CI } from "../gitlab/hoist-gitlab-ci.js";
 import { textAt, type Tip } from "../model/tip.js";
 import { covers, purposeOf, WHOLE_REPOSITORY_ACTIONS } from "../workflows/whole-repository.js";
 import { mapIn } from "../yaml/read-yaml.js";
@@ -11,8 +12,10 @@ const OTHER_CI =
 
 /** The CI files that no longer run, and that nothing at the root has taken over from. */
 export async function findCiItems(tip: Tip, hasRootWorkflows: boolean): Promise<TodoItem[]> {
-  const isHoisted = (path: string): boolean => path.startsWith(".github/") && tip.config.hoist.includes("workflows");
-  const unmoved = findMoved(tip, (path) => OTHER_CI.test(path) || (WORKFLOW.test(path) && !isHoisted(path)));
+  const { hoist } = tip.config;
+  const isHoisted = (path: string): boolean =>
+    (path.startsWith(".github/") && hoist.includes("workflows")) || (path === GITLAB_CI && hoist.includes("gitlabCi"));
+  const unmoved = findMoved(tip, (path) => (OTHER_CI.test(path) || WORKFLOW.test(path)) && !isHoisted(path));
   const rootWorkflows: Workflow[] = [];
   for (const path of unmoved.length > 0 ? tip.files : [])
     if (WORKFLOW.test(path)) rootWorkflows.push(await readWorkflow(tip, path));
@@ -72,12 +75,12 @@ function adviseOnWorkflow({ project, path }: MovedFile, { purpose }: Workflow, a
   };
 }
 
-function adviseOnPipeline({ project: { dir }, path, file }: MovedFile, atRoot: string): Advice {
+function adviseOnPipeline({ project: { dir }, path }: MovedFile, atRoot: string): Advice {
   if (namesFolder(atRoot, dir)) return undefined;
   if (path.startsWith(".gitlab-ci."))
     return {
       message: "GitLab reads only the root .gitlab-ci.yml, so this pipeline no longer runs.",
-      next: `In the root file, add a job with "trigger: include:" for ${quote(file)} and "rules: changes:" for ${quote(`${dir}/**/*`)}. Its scripts start at the root, so have them change to the folder, and put the folder in front of its cache, artifact and include paths.`,
+      next: `${path === GITLAB_CI ? "Add" : `Rename it to ${GITLAB_CI}, and add`} "gitlabCi" to "hoist".`,
     };
   return {
     message: "This CI file is not at the root, so it no longer runs.",

@@ -1,6 +1,8 @@
 import type { Run } from "../../../core/model/run.js";
 import type { RefUpdates, RootFiles } from "../../../core/model/written.js";
 import type { Todo, TodoItem } from "../../../core/report/report.js";
+import { isWithin } from "../../../lib/text/paths.js";
+import { GITLAB_CI } from "../gitlab/hoist-gitlab-ci.js";
 import type { ListedTip } from "../model/tip.js";
 import { applyRules } from "./apply-rules.js";
 import { findBranchItems } from "./branches.js";
@@ -13,6 +15,8 @@ import { findOrphans, withoutMendedSteps } from "./people-edits.js";
 import { withLockFileUsers } from "./rules/lock-files.js";
 import { findStorageItems } from "./storage.js";
 
+const WORKFLOWS = ".github/workflows";
+
 /** What a person must still do, going by the tip of the default branch as it is after this run. */
 export async function findLeftToDo(
   run: Run,
@@ -24,7 +28,7 @@ export async function findLeftToDo(
     ...(await findFileItems(tip, rootFiles, run.output?.stored?.state.hoisted ?? {})),
     ...(await findIgnoredFiles(run, tip)),
     ...(await findStorageItems(run, tip, updates.stored.state)),
-    ...(await findBranchItems(run, updates, hasWorkflows(rootFiles))),
+    ...(await findBranchItems(run, updates, rootCiOf(rootFiles))),
   ]);
 }
 
@@ -39,12 +43,12 @@ export async function findFileItems(tip: ListedTip, root: RootFiles, before: Roo
   return [
     ...withLockFileUsers(await withoutMendedSteps(tip, root.items), byRules),
     ...(await findOrphans(tip, edited)),
-    ...(await findCiItems(withEdited, hasWorkflows(root))),
+    ...(await findCiItems(withEdited, rootCiOf(root).includes(WORKFLOWS))),
     ...byRules,
     ...(await findManifestItems(tip)),
   ];
 }
 
-function hasWorkflows({ blobs }: RootFiles): boolean {
-  return Object.keys(blobs).some((path) => path.startsWith(".github/workflows/"));
+function rootCiOf({ blobs }: RootFiles): string[] {
+  return [WORKFLOWS, GITLAB_CI].filter((place) => Object.keys(blobs).some((path) => isWithin(path, place)));
 }

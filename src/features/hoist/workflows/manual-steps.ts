@@ -70,7 +70,12 @@ function noteJobSettings(workflow: YamlMap, job: YamlMap, at: YamlPath, rewrite:
 }
 
 /** Lists each line of a value that has a sign, or its first line if the sign is spread over several. */
-function noteLines(path: YamlPath, hasSign: (line: string) => boolean, note: Note, rewrite: Rewrite): void {
+export function noteLines(
+  path: YamlPath,
+  hasSign: (line: string) => boolean,
+  note: Note,
+  rewrite: Pick<Rewrite, "file" | "note">,
+): void {
   const { start = 0, end = 0 } = nodeAt(rewrite.file, path) ?? {};
   const first = lineOfOffset(rewrite.file, start);
   const lines = rewrite.file.text.slice(start, end).split("\n");

@@ -56,18 +56,23 @@ export function guardTagEvents(workflow: YamlMap, rewrite: Rewrite): void {
   }
 }
 
+/** A tag is the project's own if it has the shape of `own`, where there is one, and that of none of the `others`. */
+export function ownTagShapes(placement: Placement): { own: NameRule | undefined; others: NameRule[] } {
+  const rule = ruleOf(placement, "tags");
+  const keepsSome = Boolean(rule.replaces);
+  const others = placement.otherTagRules.filter(
+    (other) => marksNames(other) && (keepsSome ? !rule.prefix.startsWith(other.prefix) : isNarrower(other, rule)),
+  );
+  return { own: keepsSome ? undefined : rule, others };
+}
+
 function isOwnTag(tag: string, rewrite: Rewrite): string {
-  const rule = ruleOf(rewrite, "tags");
+  const { own, others } = ownTagShapes(rewrite);
   const hasShape = ({ prefix, suffix }: NameRule): string =>
     [prefix && `startsWith(${tag}, ${expressionText(prefix)})`, suffix && `endsWith(${tag}, ${expressionText(suffix)})`]
       .filter(Boolean)
       .join(" && ");
-  const keepsSome = Boolean(rule.replaces);
-  const others = rewrite.otherTagRules.filter(
-    (other) => marksNames(other) && (keepsSome ? !rule.prefix.startsWith(other.prefix) : isNarrower(other, rule)),
-  );
-  const tests = [keepsSome ? "" : hasShape(rule), ...others.map((other) => `!(${hasShape(other)})`)];
-  return tests.filter(Boolean).join(" && ");
+  return [own && hasShape(own), ...others.map((other) => `!(${hasShape(other)})`)].filter(Boolean).join(" && ");
 }
 
 /** A condition without its `${{ }}`. Undefined if it is text with expressions inside. */

@@ -1,6 +1,5 @@
 // act starts a workflow whatever its filters of branches, tags and paths say, so `starts` chooses the workflows.
 
-import { spawnSync } from "node:child_process";
 import { readdirSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { execa } from "execa";
@@ -10,9 +9,8 @@ import { git, installed } from "../../../helpers/git.js";
 import { Sandbox } from "../../../helpers/sandbox.js";
 import { composite, workflows } from "../workflows/generate.js";
 import { starts } from "../workflows/github-filters.js";
+import { hasNamespace, OFFLINE } from "./offline.js";
 
-/** act looks for the network by itself, so it gets one with only loopback. */
-const OFFLINE = [process.getuid?.() === 0 ? "-n" : "-rn", "sh", "-c", 'ip link set lo up && exec "$@"', "sh"];
 const NO_DOCKER = ["-P", "ubuntu-latest=-self-hosted", "--action-offline-mode", "--no-cache-server"];
 const DIRS = { api: "services/api", web: "web" };
 
@@ -67,13 +65,7 @@ async function run(box, cwd, event) {
   return readFileSync(box.path("log"), "utf8").split("\n").filter(Boolean).sort();
 }
 
-function hasNamespace() {
-  const works = spawnSync("unshare", [...OFFLINE, "true"]).status === 0;
-  if (!works) process.stderr.write("Skipping the tests that need act: no network namespace can be made.\n");
-  return works;
-}
-
-describe.skipIf(!hasNamespace() || !installed("act", "--version"))("with act", () => {
+describe.skipIf(!hasNamespace("act") || !installed("act", "--version"))("with act", () => {
   const box = Sandbox.shared(async (box) => {
     for (const name of Object.keys(DIRS)) {
       const repo = box.repo(name);
