@@ -116,7 +116,7 @@ test.skipIf(!installed("uv", "--version") || !installed("/usr/bin/python3", "-c"
       "test_a.py": `import os\n\ndef test_a():\n    assert os.path.exists("${path}")\n`,
     });
     const env = { UV_OFFLINE: "1", UV_FIND_LINKS: wheels.dir, UV_PYTHON: "/usr/bin/python3" };
-    const [fine] = await mergeAndTest({ fine: project("fine", ".venv"), rooted: project("rooted", ".git") }, env);
+    const [fine] = await mergeAndTest({ fine: project("fine", "uv.lock"), rooted: project("rooted", ".git") }, env);
     expect(fine.runs.after.commands).toEqual(["uv run --with=pytest python -m pytest"]);
   },
 );
