@@ -79,7 +79,7 @@ const SCENARIOS = {
         ),
       });
     const split = (name) =>
-      execFileSync("git", ["subtree", "split", "--quiet", `--prefix=${name}`], { cwd: join(folder, "clone") });
+      execFileSync("git", ["subtree", "split", "-q", `--prefix=${name}`], { cwd: join(folder, "clone") });
 
     await compare(
       { "first export": run("export"), "git subtree split": () => ({ time: seconds(() => names.forEach(split)) }) },

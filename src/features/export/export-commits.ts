@@ -49,6 +49,10 @@ export class CommitExporter {
   readonly baseless: Step[] = [];
   readonly #sent: SentByHand;
   readonly #isPlain: boolean;
+  /** The commits that were written without some change. */
+  readonly #partial = new Set<string>();
+  /** A commit whose changes the source has in another form, and the source's commit that has them. */
+  readonly #absorbed: [string, string][] = [];
   #objects = new Map<string, Buffer>();
   /** The imported tip of the source's branch that is being exported to, and its first parents. */
   #goal: { tip: string; line: () => ReadonlySet<string> } | undefined;
@@ -96,7 +100,8 @@ export class CommitExporter {
     const own = this.#newest(earlier.flatMap(({ exported }) => exported ?? []));
     const all = this.#newest([...own, ...(await known.landedIn(step))]);
     const hasLanded = all.some((parent) => !own.includes(parent));
-    const parents = step.generated === "three-way" || hasLanded ? await this.#withoutAbsorbed(all, step) : all;
+    const needed = step.generated === "three-way" || hasLanded ? await this.#withoutAbsorbed(all, step) : all;
+    const parents = await known.underRulesOf(step, needed);
     const held = earlier.length === 1 ? earlier[0]!.held : new Map(earlier.flatMap((each) => [...each.held]));
     const [first, second] = parents;
     if (step.tree === undefined) return { exported: first, held };
@@ -104,19 +109,18 @@ export class CommitExporter {
       if (changesFolder(step) && !step.generated) this.baseless.push(step);
       return { exported: undefined, held };
     }
-    if (first && !second && first.files === step.tree) return { exported: first, held: NOTHING };
+    // After a commit that lacks a change, the one that undoes it is kept although it is empty. It shows that the two sides agree.
+    const hasOtherRules = first?.files !== needed[0]?.files && this.written.has(first!.commit);
+    const isSettling = first && (this.#partial.has(first.commit) || hasOtherRules);
+    if (first && !second && first.files === step.tree && !isSettling) return { exported: first, held: NOTHING };
     const isUnchanged = earlier.some(
-      ({ exported }, index) => exported === first && step.parents[index]!.tree === step.tree,
+      ({ exported }, index) => exported?.commit === first?.commit && step.parents[index]!.tree === step.tree,
     );
-    if (first && !second && isUnchanged) return { exported: first, held };
+    if (first && !second && isUnchanged && !hasOtherRules) return { exported: first, held };
 
     const isOrdinary = step.parents.length === 1 && !hasLanded && !step.generated;
     const twin =
-      first &&
-      this.#goal &&
-      isOrdinary &&
-      !forced.has(step) &&
-      (await this.#sent.find(step, first.start, this.#goal.tip));
+      first && this.#goal && isOrdinary && !forced.has(step) && (await this.#sent.find(step, first, this.#goal.tip));
     if (twin && twin.isExact) return { exported: await known.describe(twin.commit, step, step.tree), held: NOTHING };
     const changed =
       twin || (isOrdinary && held.size > 0) ? await trees.diff(step.parents[0]!.tree ?? trees.empty, step.tree) : [];
@@ -131,7 +135,13 @@ export class CommitExporter {
     const reversed = await this.#reverse(parents, step.tree, new Set(waiting.keys()));
     for (const [path, obstacle] of reversed.obstacles)
       waiting.set(path, { step: held.get(path)?.step ?? step, obstacle });
-    if (first && !second && reversed.tree === first.tree) return { exported: first, held: waiting };
+    if (
+      first &&
+      !second &&
+      reversed.tree === (await known.advance(first, this.#goal?.tip)).tree &&
+      !(isSettling && waiting.size === 0)
+    )
+      return { exported: { ...first, files: reversed.files }, held: waiting };
     return {
       exported: await this.#write(step, this.#inOrder(parents), reversed, hasLanded || Boolean(step.generated)),
       held: waiting,
@@ -141,9 +151,11 @@ export class CommitExporter {
   /** Those of the commits that are no ancestors of another. */
   #newest(all: readonly Exported[]): Exported[] {
     const distinct = all.filter((each, index) => all.findIndex(({ commit }) => commit === each.commit) === index);
-    return distinct.filter(
-      (each) => !distinct.some((other) => other !== each && this.pair.ancestry.reaches(other.commit, each.commit)),
-    );
+    const { ancestry } = this.pair;
+    const has = (tip: string, commit: string): boolean =>
+      ancestry.reaches(tip, commit) ||
+      this.#absorbed.some(([ours, theirs]) => ancestry.reaches(tip, theirs) && ancestry.reaches(ours, commit));
+    return distinct.filter((each) => !distinct.some((other) => other !== each && has(other.commit, each.commit)));
   }
 
   /** If the source's side of a merge has all that the monorepo's side changed, as after a squash, the latter is not sent again. */
@@ -153,7 +165,9 @@ export class CommitExporter {
     const { git, trees } = this.pair;
     await trees.batch.flush();
     const [base] = await mergeBases(git, ours.commit, [theirs.commit]);
-    return (await treeOf(git, base)) === ours.tree ? parents : [theirs];
+    if ((await treeOf(git, base)) === ours.tree) return parents;
+    this.#absorbed.push([ours.commit, theirs.commit]);
+    return [theirs];
   }
 
   /** The source's own line goes first, so that its first-parent history stays what it was. */
@@ -169,8 +183,7 @@ export class CommitExporter {
     const bases = [];
     for (const parent of this.#inOrder(parents)) bases.push(await known.advance(parent, this.#goal?.tip));
     for (const { commit } of bases) if (!this.written.has(commit)) await reverser.paths.learn(commit);
-    const reversed = await reverser.reverse(bases, files, skipped);
-    return reversed.tree === bases[0]!.tree && bases.length === 1 ? { ...reversed, tree: parents[0]!.tree } : reversed;
+    return reverser.reverse(bases, files, skipped);
   }
 
   async #write(step: Step, from: readonly Exported[], reversed: Reversed, isGenerated: boolean): Promise<Exported> {
@@ -193,6 +206,7 @@ export class CommitExporter {
       `${[...headers, ...(encoding ? [`encoding ${encoding}`] : [])].join("\n")}\n\n${message}`,
     );
     ancestry.add(commit, parents);
+    if (reversed.files !== step.tree) this.#partial.add(commit);
     const hasBareReference =
       !isGenerated &&
       !qualify &&

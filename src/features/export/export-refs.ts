@@ -113,7 +113,7 @@ export class RefExporter {
     ].flat();
     if (this.proposal && !landed.some((tip) => ancestry.reaches(tip, commit)))
       return skip(
-        `${shortRef(target.branch)} does not have its commit yet. The first export after ${quote(shortRef(this.proposal))} is merged sends it, unless that is squashed or rebased.`,
+        `${shortRef(target.branch)} does not have its commit yet. The first export after ${quote(shortRef(this.proposal))}  is merged sends it; a squash or a rebase can prevent that.`,
       );
     const { tag } = ref;
     const message =

@@ -1,9 +1,12 @@
 // An export records nothing, so that it can stop at any point and needs no right to write to the monorepo. What it made is
 // known by what it is: the same people, dates, message and files as a commit of the monorepo.
 
-import { firstImportOf } from "../../core/state/state.js";
+import { changedSettings } from "../../core/model/source.js";
+import { conflictBranch } from "../../core/state/claimed-refs.js";
+import { firstImportOf, imageOfConflict } from "../../core/state/state.js";
 import { append } from "../../lib/collections.js";
 import { parseCommit } from "../../lib/git/format/headers.js";
+import { treeOf } from "../../lib/git/history/revisions.js";
 import { loadObjects } from "../../lib/git/objects/read-objects.js";
 import { isSame } from "../../lib/git/objects/tree-store.js";
 import { ancestorsOf } from "../../lib/graph/ancestry.js";
@@ -46,7 +49,8 @@ export async function findExports(pair: Pair, tips: Iterable<string>): Promise<M
   const filesOf = await tryImport(pair, [...candidates.keys()]);
   const taken = new Set<Step>();
   for (const [id, found] of candidates) {
-    const [{ parents }, files] = [mustGet(theirs, id), mustGet(filesOf, id)];
+    const { parents } = mustGet(theirs, id);
+    let files = mustGet(filesOf, id);
     if (!parents.every((parent) => map?.has(parent) || matches.has(parent))) continue;
     const before = parents.flatMap((parent) => matches.get(parent)?.step.id ?? map?.get(parent)?.to ?? []);
     // In a script, commits can share all their metadata. A later one must not pass for the export of an earlier one.
@@ -58,6 +62,9 @@ export async function findExports(pair: Pair, tips: Iterable<string>): Promise<M
       .filter(isPossible)
       .map(({ step }) => step)
       .sort((a, b) => Number(taken.has(a)) - Number(taken.has(b)));
+    // The rules have changed since the export, so they may make other files of it than the folder had.
+    for (const each of source && changedSettings(source).length > 0 ? possible.slice(0, 1) : [])
+      if (await hasSameVersions(pair, id, each)) files = each.tree!;
     let step = possible.find(({ tree }) => tree === files);
     for (const each of step ? [] : possible)
       if (!step && (await onlyLacks(pair, parents, files, each, matches))) step = each;
@@ -75,13 +82,22 @@ export async function findExports(pair: Pair, tips: Iterable<string>): Promise<M
 /** The monorepo's commit that stands for one of the source's, if the state knows of one. */
 export function counterpartOf({ source, monorepo }: Pair, commit: string): string | undefined {
   const entry = source?.previous.map.get(commit);
-  return entry?.to && monorepo.graph.has(entry.to) ? entry.to : undefined;
+  return entry?.to && (monorepo.graph.has(entry.to) || monorepo.stored?.leftOut.has(entry.to)) ? entry.to : undefined;
 }
 
+/** A step that changes only a marker counts too: where a squash or a rebase has landed, it can give a merge. */
 async function indexSteps({ steps, git, repo, monorepo }: Pair): Promise<Map<string, Candidate[]>> {
-  // The commit by which a squash or a rebase has landed can give a merge, and yet change nothing but a marker.
-  const mayLand = monorepo.stored?.source(repo.name) !== undefined;
-  const wanted = [...steps.values()].filter((step) => changesFolder(step) || (mayLand && step.tree !== undefined));
+  const record = monorepo.stored?.source(repo.name);
+  // The images of a conflict are like their commits in every way, and are in no map until the next update.
+  const conflicts = [
+    ...(record?.conflicts.map(imageOfConflict) ?? []),
+    monorepo.refs.get(conflictBranch(repo.name)) ?? [],
+  ].flat();
+  const wanted = [...steps.values()].filter(
+    (step) =>
+      (changesFolder(step) || (record && step.tree !== undefined)) &&
+      (step.commit ?? !conflicts.some((tip) => monorepo.contains(tip, step.id))),
+  );
   const objects = await loadObjects(
     git,
     wanted.map(({ id }) => id),
@@ -111,15 +127,26 @@ async function onlyLacks(
   matches: ReadonlyMap<string, Match>,
 ): Promise<boolean> {
   const { trees } = pair;
-  const earlier: string[] = [];
-  for (const parent of parents)
-    earlier.push(
-      matches.get(parent)?.files ?? (counterpartOf(pair, parent) && (await importedFiles(pair, parent))) ?? trees.empty,
-    );
+  const earlier = pair.source?.previous.record.accepted ? [...(await tryImport(pair, parents)).values()] : [];
+  for (const parent of earlier.length > 0 ? [] : parents)
+    earlier.push(matches.get(parent)?.files ?? (await importedFiles(pair, parent)) ?? trees.empty);
   for (const { path, before } of await trees.diff(files, step.tree!)) {
     let isInherited = false;
     for (const tree of earlier) isInherited ||= isSame(await trees.file(tree, path), before);
     if (!isInherited) return false;
   }
   return true;
+}
+
+/** Whether a commit brings the same new versions as the step, wherever it has them. A merge brings none of its own to go by. */
+async function hasSameVersions({ theirs, trees, git }: Pair, id: string, step: Step): Promise<boolean> {
+  const [parent, second] = mustGet(theirs, id).parents;
+  if (second) return true;
+  const versions = async (from: string, to: string): Promise<string> =>
+    (await trees.diff(from, to))
+      .map(({ before, after }) => `${before?.id} ${after?.id}`)
+      .sort()
+      .join();
+  const inSource = await versions(await treeOf(git, parent), await treeOf(git, id));
+  return inSource === (await versions(step.parents[0]?.tree ?? trees.empty, step.tree!));
 }

@@ -67,6 +67,22 @@ export class KnownCommits {
     );
   }
 
+  /** A merge can bring new filter rules to older commits. What those rules change is no change of people's. */
+  async underRulesOf(step: Step, parents: readonly Exported[]): Promise<readonly Exported[]> {
+    const { source, monorepo } = this.pair;
+    const { run } = source?.previous.record.accepted?.findLast(({ settings }) => settings) ?? {};
+    const aligned =
+      run === undefined
+        ? undefined
+        : monorepo.stored?.state.runs[run]?.aligned?.find((each) => each.source === source?.name);
+    if (!aligned || step.parents.length < 2 || !monorepo.contains(step.id, aligned.id)) return parents;
+    const files = await tryImport(
+      this.pair,
+      parents.map(({ commit }) => commit),
+    );
+    return parents.map((parent) => ({ ...parent, files: mustGet(files, parent.commit) }));
+  }
+
   /** The filters may have pruned the source's last commits. A new commit goes on top of those, and not beside them. */
   async advance(exported: Exported, tip: string | undefined): Promise<Exported> {
     const { source, ancestry } = this.pair;

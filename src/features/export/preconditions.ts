@@ -25,6 +25,10 @@ export async function requireExportable(monorepo: Monorepo, { repo, source, targ
     refuse('it was imported, so it needs its "url" and its rules to go on from the old commits. Put them back.');
   if (!source) return;
   if (!record || !isMerged(monorepo)) refuse(`it has not been imported yet. ${RUN_SYNC}`);
+  if (record.conflicts.length > 0)
+    refuse(
+      "its old repository has commits that the monorepo lacks, as an update has stopped at a conflict. Resolve that, and run sync.",
+    );
   const keys = changedSettings(source);
   if (keys.length > 0) refuse(`the config changes ${keys.map(quote).join(", ")} since the last run. ${RUN_SYNC}`);
   if (!(await containsCommit(source.git, source.tip, importedTipOf(record))))

@@ -3,8 +3,9 @@ import { parseCommit } from "../../lib/git/format/headers.js";
 import { loadObject } from "../../lib/git/objects/read-objects.js";
 import { ancestorsOf } from "../../lib/graph/ancestry.js";
 import { mustGet } from "../../lib/maps.js";
-import { counterpartOf } from "./find-exports.js";
+
 import type { Step } from "./folder-history.js";
+import type { Exported } from "./known-commits.js";
 import { comparable, reverseMessage } from "./messages.js";
 import { importedFiles, type Pair } from "./pair.js";
 
@@ -26,8 +27,8 @@ export class SentByHand {
 
   constructor(private readonly pair: Pair) {}
 
-  /** Looks among the commits that the imported `tip` has, and `start` has not. */
-  async find(step: Step, start: string, tip: string): Promise<Twin | undefined> {
+  /** Looks among the commits that the imported `tip` has, and the export of the step's parent has not. */
+  async find(step: Step, { commit: parent, start }: Exported, tip: string): Promise<Twin | undefined> {
     const later = await this.#listLater(start, tip);
     if (later.size === 0) return undefined;
     const { repo, trees } = this.pair;
@@ -38,7 +39,9 @@ export class SentByHand {
     if (index < 0) return undefined;
     const commit = mustGet(later, keys[index]!);
     this.#used.add(commit);
-    return { commit, isExact: index === 0 };
+    // If it has this change alone, it does not stand for the commits before, even where those add up to nothing.
+    const isAlone = later.get(keys[1]!) === commit && !this.pair.ancestry.reaches(commit, parent);
+    return { commit, isExact: index === 0 && !isAlone };
   }
 
   async #listLater(start: string, tip: string): Promise<Map<string, string>> {
@@ -49,9 +52,9 @@ export class SentByHand {
     const later = new Map<string, string>();
     for (const id of ancestorsOf(theirs, [tip], (each) => ancestry.reaches(start, each))) {
       const [parent, ...others] = mustGet(theirs, id).parents;
-      if (!hasImage(source?.previous.map.get(id)) || !counterpartOf(pair, id)) continue;
+      if (!hasImage(source?.previous.map.get(id))) continue;
       if (!this.#keys.has(id)) {
-        const before = (parent && counterpartOf(pair, parent) && (await importedFiles(pair, parent))) ?? trees.empty;
+        const before = (parent && (await importedFiles(pair, parent))) ?? trees.empty;
         const keys = await this.#keysOf(id, before, (await importedFiles(pair, id))!, (text) => text);
         this.#keys.set(id, others.length > 0 ? keys.slice(0, 1) : keys);
       }

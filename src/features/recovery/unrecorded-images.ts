@@ -25,7 +25,7 @@ export async function findUnrecordedImports(
   isFolderTaken: boolean,
 ): Promise<UnrecordedImports> {
   const { output, config } = run;
-  const lastTip = output?.stored?.lastRun.tip;
+  const lastTip = lastUpdateOf(output);
   const hasNews = results.some(({ filtered }) => filtered.commits.size > 0);
   if (!output?.head || !hasNews || (lastTip ? output.head === lastTip : !isFolderTaken))
     return { images: [], guesses: [], warnings: [] };
@@ -71,10 +71,15 @@ export function requireNoDuplicates({ config }: Run, { images }: UnrecordedImpor
 
 /** The default branch's commits since the last run, parents first. */
 async function readUnrecordedCommits(output: OpenedOutput, head: string): Promise<Map<string, RawCommit>> {
-  const { git, stored } = output;
-  const known = [stored?.lastRun.tip, await findImportAgain(output, stored?.lastRun.tip)].flatMap((id) => id ?? []);
+  const { git } = output;
+  const known = [lastUpdateOf(output), await findImportAgain(output, lastUpdateOf(output))].flatMap((id) => id ?? []);
   const ids = [...(await readGraph(git, [head], known)).keys()];
   const commits = new Map<string, RawCommit>();
   await readObjects(git, ids, (data, index) => void commits.set(ids[index]!, parseCommit(data)));
   return commits;
+}
+
+/** The tip of the last run that imported anything. One that records exports does not look at the commits before it. */
+function lastUpdateOf(output: OpenedOutput | undefined): string | undefined {
+  return output?.stored?.state.runs.findLast(({ exported }) => !exported)?.tip;
 }

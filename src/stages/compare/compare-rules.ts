@@ -5,7 +5,7 @@ import { type FilteredHistory, keptCommit, type RefTarget } from "../../core/mod
 import type { Run } from "../../core/model/run.js";
 import { changedSettings, type OpenedSource, type PreviousImport } from "../../core/model/source.js";
 import { earlierSettings } from "../../core/state/accepted.js";
-import { hasImage } from "../../core/state/commit-maps.js";
+import { hasImage, isExported } from "../../core/state/commit-maps.js";
 import { dirIn, innerFolders } from "../../core/state/layouts.js";
 import { importedTipOf } from "../../core/state/state.js";
 import type { SourceCommit } from "../../lib/git/format/commit.js";
@@ -61,8 +61,14 @@ export async function findAlteration(
   // After accepted rules, only the folder itself may have been made by them.
   const tip = record.accepted && refiltered.commits.get(keptCommit(refiltered.pruned, importedTipOf(record)) ?? "");
   const folder = tip && record.placed ? [{ commit: tip, image: record.placed }] : [];
+  const exported = [...refiltered.commits.values()].flatMap((commit) => {
+    const entry = previous.map.get(commit.id);
+    const isWhole =
+      isExported(entry) && !run.output?.stored?.state.runs[entry.run]?.exported?.partial.includes(commit.id);
+    return isWhole ? { commit, image: entry.to } : [];
+  });
   return (
-    (await findFileChange(run, both, source.name, [...pairs, ...folder])) ??
+    (await findFileChange(run, both, source.name, [...pairs, ...folder, ...exported])) ??
     findPruningChange(refiltered, previous) ??
     (await findMetadataChange(both, pairs, affected)) ??
     (await findTagChange(both, { ...refiltered, movedRefs }, previous, affected))

@@ -74,7 +74,8 @@ function findProblem(
 ): string | undefined {
   const { source, record, map, raw } = checked;
   const target = mustGet(raw.peeled, ref.old);
-  const images = versionsOf(map.get(target.id)).map(({ to }) => (checker.promises.keepsHashes ? target.id : to));
+  const images = versionsOf(map.get(target.id)).map(({ to }) => to);
+  if (checker.promises.keepsHashes) images.push(target.id);
   if (ref.new === null) {
     const mayBeDropped = target.type !== "commit" || images.includes(undefined) || record.hooks.includes("tag");
     if (target.type !== "commit" || !images.includes(undefined))
