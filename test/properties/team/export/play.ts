@@ -64,7 +64,7 @@ function checkFiles(world) {
 }
 
 /** X2 and X3. The servers refuse all but fast-forwards, which is X1. */
-function checkCommits({ server, repos, commits, shape, syncBy, exportBy }) {
+function checkCommits({ server, repos, commits, tags, shape, syncBy, exportBy }) {
   const subjectsOf = (dir, branch) =>
     readRefs(dir).has(`refs/heads/${branch}`)
       ? lines(dir, ["log", "--format=%s", branch]).map((subject) => subject.replace("[a] ", ""))
@@ -77,6 +77,8 @@ function checkCommits({ server, repos, commits, shape, syncBy, exportBy }) {
       const mayBeSquashed = ({ side }) => exportBy === "squash" && side === "people" && branch === "main";
       for (const commit of made)
         if (!commit.repos.includes(repo.name)) expect(times(commit), `${commit.subject} in ${repo.name}`).toBe(0);
+        else if (commit.side === "both" && tags.some((tag) => tag.repo === repo))
+          expect([1, 2]).toContain(times(commit));
         else if (!mayBeSquashed(commit)) expect(times(commit), `${commit.subject} in ${repo.name}`).toBe(1);
     }
     // Where hashes are kept, a source's later commits bring the exported ones along as their ancestors.
