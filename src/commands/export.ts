@@ -21,6 +21,7 @@ import { MergeReposError } from "../lib/errors.js";
 import { HEADS } from "../lib/git/refs/refs.js";
 import { realPath } from "../lib/platform/disk-paths.js";
 import type { OnStep } from "../lib/progress.js";
+import { quote } from "../lib/text/display.js";
 import { MatchHider } from "../stages/inspect/hide-matches.js";
 import { checkLimits, type PushOptions } from "./push.js";
 
@@ -64,6 +65,11 @@ export async function exportRepos(
   const repos = selectByName(loaded.exports, options.only, ' with "exportTo"');
   for (const repo of repos) repo.readTarget();
   if (options.branch !== undefined) requireBranchName(options.branch, { ...loaded, defaultBranch: "" });
+  if (options.branch !== undefined && options.branch !== loaded.defaultBranch && loaded.isSharedBranch(options.branch))
+    throw new MergeReposError(
+      "usage",
+      `--branch: ${quote(options.branch)} is a shared branch, which is exported too. Choose another name.`,
+    );
   const hooks = await loadHooks(loaded, options.hooks);
 
   const { results, warnings } = await withMonorepo(loaded, location, options, async (opened, session) => ({

@@ -47,6 +47,9 @@ export async function findExports(pair: Pair, tips: Iterable<string>): Promise<M
   }
 
   const filesOf = await tryImport(pair, [...candidates.keys()]);
+  // Rules that have changed since the export, or hooks that this command does not load, make other files of it than the folder had.
+  const hasOtherRules =
+    source && (changedSettings(source).length > 0 || (source.config.hooksFile && source.hooks.names.length === 0));
   const taken = new Set<Step>();
   for (const [id, found] of candidates) {
     const { parents } = mustGet(theirs, id);
@@ -62,8 +65,7 @@ export async function findExports(pair: Pair, tips: Iterable<string>): Promise<M
       .filter(isPossible)
       .map(({ step }) => step)
       .sort((a, b) => Number(taken.has(a)) - Number(taken.has(b)));
-    // The rules have changed since the export, so they may make other files of it than the folder had.
-    for (const each of source && changedSettings(source).length > 0 ? possible.slice(0, 1) : [])
+    for (const each of hasOtherRules ? possible.slice(0, 1) : [])
       if (await hasSameVersions(pair, id, each)) files = each.tree!;
     let step = possible.find(({ tree }) => tree === files);
     for (const each of step ? [] : possible)

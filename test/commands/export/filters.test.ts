@@ -24,10 +24,11 @@ test.each([
 test("a filename hook is reversed for the files that it has seen", async () => {
   const prepare = ({ box }) =>
     box.write({ "hooks.mjs": 'export const filename = (path) => path.replace("src/", "lib/");' });
-  const { a, send, inMonorepo } = await bothSides({ keys: { hooks: "hooks.mjs" }, files: FILES, prepare });
+  const { box, a, server, send, inMonorepo } = await bothSides({ keys: { hooks: "hooks.mjs" }, files: FILES, prepare });
   inMonorepo("Ours", { "a/lib/app.py": "ours", "a/lib/new.py": "new" });
   await send();
   expect(git(a.path, "diff", "--name-only", "main^", "main")).toBe("src/app.py\nsrc/new.py");
+  expect((await box.verify({ output: box.clone(server, "proof") })).compared.join()).toContain("exported commit");
 });
 
 test("a commit goes on top of the source's last one, although that was pruned", async () => {
