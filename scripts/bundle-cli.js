@@ -2,8 +2,17 @@ import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { rolldown } from "rolldown";
 
-/** These packages are loaded only for remote sources, a terminal, non-ASCII text or files to parse, so they stay in node_modules. */
-const ON_DEMAND = ["simple-git", "p-retry", "listr2", "string-width", "smol-toml", "semver"];
+/** These packages are loaded only for remote sources, a forge, a terminal, non-ASCII text or files to parse, so they stay in node_modules. */
+const ON_DEMAND = [
+  "simple-git",
+  "p-retry",
+  "listr2",
+  "string-width",
+  "smol-toml",
+  "semver",
+  /^@(octokit|gitbeaker)\//,
+  /^micromark/,
+];
 
 /**
  * Replaces dist/cli with a few files that hold all that the command line loads. Node.js takes longer to find and read

@@ -20,6 +20,8 @@ export interface CommonOptions {
   timeout?: number;
   /** Called when a source or remote has been silent for 20 seconds, or for half of `timeout` if that is sooner. */
   onSilence?: (silence: Silence) => void;
+  /** Called before a pause that a forge's rate limit asks for. */
+  onRateLimit?: (pause: { forge: string; seconds: number }) => void;
   /** @internal */
   prompt?: Prompt;
   /** @internal */
@@ -33,6 +35,7 @@ export const MAX_TIMEOUT_SECONDS = 999_999;
 export class Session {
   readonly remote: RemoteOptions;
   readonly onProgress: OnProgress;
+  readonly onRateLimit: CommonOptions["onRateLimit"];
   readonly #limit: LimitFunction;
 
   constructor(
@@ -43,6 +46,7 @@ export class Session {
     const { jobs = Math.max(4, Math.min(8, availableParallelism())), onProgress = () => {} } = options;
     this.remote = { processes, prompt: options.prompt, timeout: options.timeout, onSilence: options.onSilence };
     this.onProgress = onProgress;
+    this.onRateLimit = options.onRateLimit;
     this.#limit = pLimit(jobs);
   }
 

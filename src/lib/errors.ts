@@ -12,6 +12,7 @@ export type ErrorCode =
   | "refused"
   | "conflict"
   | "push"
+  | "forge"
   | "system"
   | "interrupted";
 

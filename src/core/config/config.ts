@@ -11,6 +11,7 @@ export interface Config {
   sources: SourceConfig[];
   /** The entries that have `exportTo`, in their order. Those without a `url` are only here. */
   exports: ExportConfig[];
+  forges: ForgeConfig[];
   output: string;
   bare: boolean;
   defaultBranch: string;
@@ -52,7 +53,7 @@ export interface RepoConfig {
   takesTag: (tag: string) => boolean;
   /** The globs behind those two. */
   refPatterns: Record<"branches" | "tags", RefPattern[]>;
-  /** The numbers of the pull requests to take, in rising order. */
+  /** The numbers of the pull requests to take, in rising order. Those of "open" are filled in when the sources are opened. */
   pullRequests: number[];
   branchName: (branch: string) => string;
   tagName: (tag: string) => string;
@@ -95,6 +96,14 @@ export interface RepoConfig {
   digests: Record<string, string>;
   /** The keys as the config has them: those of the repo's own entry, and those with `defaults` applied. */
   written: Record<"own" | "withDefaults", Partial<RepoInput>>;
+}
+
+export interface ForgeConfig {
+  /** Without a slash at the end. */
+  url: string;
+  type: NonNullable<ConfigInput["forges"]>[number]["type"];
+  /** The environment variable that has the token. It is read only when the forge is used. */
+  variable?: string;
 }
 
 export interface Location {

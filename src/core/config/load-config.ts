@@ -61,6 +61,11 @@ export function loadConfig(input: string | ConfigInput, output?: string): Config
     file,
     sources: entries.filter((entry): entry is SourceConfig => entry.location !== undefined),
     exports: entries.filter((entry): entry is ExportConfig => entry.readTarget !== undefined),
+    forges: (top.forges ?? []).map(({ url, type, token }) => ({
+      url: new URL(url).href.replace(/\/+$/, ""),
+      type,
+      variable: token?.slice("${".length, -1),
+    })),
     output: output === undefined ? resolvePath(base, top.output ?? "monorepo") : resolvePath(".", output),
     bare: top.bare ?? false,
     defaultBranch: top.defaultBranch ?? "main",
@@ -155,7 +160,7 @@ function readBornFolder(own: Partial<RepoInput>, context: SourceContext): RepoCo
 function readRepoKeys(
   path: string,
   input: unknown,
-  shape: typeof defaultsSchema.shape,
+  shape: typeof defaultsSchema.shape | typeof repoSchema.shape,
   problems: Problems,
 ): Partial<RepoInput> {
   const written =

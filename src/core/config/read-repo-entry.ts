@@ -145,7 +145,7 @@ export function readRepoEntry(own: Partial<RepoInput>, context: SourceContext): 
     readTarget: target ? () => readTarget(target, keyPath("exportTo"), base) : undefined,
     dir: dir ?? path,
     branch: repo.branch?.replace(/^refs\/heads\//, ""),
-    pullRequests: [...new Set(repo.pullRequests)].sort((a, b) => a - b),
+    pullRequests: repo.pullRequests === "open" ? [] : [...new Set(repo.pullRequests)].sort((a, b) => a - b),
     followRenames: repo.followRenames,
     stripBlobsBiggerThan:
       typeof repo.stripBlobsBiggerThan === "string" ? readSize(repo.stripBlobsBiggerThan) : repo.stripBlobsBiggerThan,

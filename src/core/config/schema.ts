@@ -4,6 +4,7 @@ import { SIZE } from "../../lib/text/size.js";
 import { HOIST_VALUES } from "./hoist-values.js";
 
 export const MAX_REPOS = 10_000;
+export const FORGE_TYPES = ["github", "gitlab", "gitea", "forgejo"] as const;
 
 const text = z.string("must be a string").min(1, "must not be empty");
 const flag = z.boolean("must be true or false");
@@ -23,6 +24,9 @@ const settings = {
   branch: branch.describe("The source's default branch. Default: the branch that its HEAD names."),
   branches: list.describe('Globs of the other branches to take. "!" excludes; [] takes none. Default: all.'),
   tags: list.describe('Globs of the tags to take. "!" excludes; [] takes none. Default: all.'),
+  pullRequests: z
+    .literal("open", 'must be "open" here; each repo has its own numbers')
+    .describe('With "open", take all open pull or merge requests as branches. Default: none.'),
   branchName: template("name", "dir", "branch").describe('The new name of a branch. Default: "{name}/{branch}".'),
   tagName: template("name", "dir", "tag", "version").describe(
     'The new name of a tag. {version} is the tag less a leading "v". Default: "{name}/{tag}".',
@@ -94,12 +98,36 @@ export const defaultsSchema = z.strictObject(settings).partial();
 export const repoSchema = z.strictObject({
   url: url.optional(),
   name: text.optional().describe("Names the source in refs, maps and messages. Default: the last part of its URL."),
-  pullRequests: z
-    .array(z.int(NUMBER_HELP).positive(NUMBER_HELP), "must be a list of numbers, such as [12, 34]")
-    .optional()
-    .describe('Numbers of pull or merge requests to take as branches, named like a branch "pr/12". Default: none.'),
   ...defaultsSchema.shape,
+  pullRequests: z
+    .union(
+      [z.literal("open"), z.array(z.int(NUMBER_HELP).positive(NUMBER_HELP))],
+      'must be a list of numbers, such as [12, 34], or "open"',
+    )
+    .optional()
+    .describe(
+      'Pull or merge requests to take as branches, named like a branch "pr/12": their numbers, or "open" for all that are open. Default: none.',
+    ),
 });
+
+const forgeSchema = z.strictObject(
+  {
+    url: text
+      .refine(
+        (address) => /^https?:\/\/[^@?#\s]+$/i.test(address) && URL.canParse(address),
+        'must be the address of the forge\'s start page, such as "https://git.example.com", with no credentials',
+      )
+      .describe("The address of the forge's start page."),
+    type: oneOf(...FORGE_TYPES).describe("What kind of forge it is."),
+    token: text
+      .regex(/^\$\{\w+\}$/, 'must name an environment variable, as in "${FORGE_TOKEN}", so that no token is stored')
+      .optional()
+      .describe(
+        'The variable with its token, as "${VARIABLE}". Default: GH_TOKEN or GITHUB_TOKEN, GITLAB_TOKEN, or GITEA_TOKEN.',
+      ),
+  },
+  'must be an object with only "url", "type" and "token"',
+);
 
 export const configSchema = z.strictObject({
   repos: z
@@ -111,6 +139,9 @@ export const configSchema = z.strictObject({
     .object({
       $schema: text.describe("Where editors find this schema."),
       defaults: defaultsSchema.describe("Values for every repo that does not set its own."),
+      forges: z
+        .array(forgeSchema, "must be a list")
+        .describe("The forges that sources or the monorepo are on. github.com and gitlab.com need no entry."),
       output: text.describe('The folder to create. Default: "monorepo".'),
       bare: flag.describe("Leave out the work tree. Default: false."),
       defaultBranch: branch.describe('The default branch of the output. Default: "main".'),

@@ -8,6 +8,7 @@ import { MergeReposError } from "../../lib/errors.js";
 import type { ObjectFormat } from "../../lib/git/format/object-id.js";
 import type { OnStep } from "../../lib/progress.js";
 import { formatList, quote } from "../../lib/text/display.js";
+import { withOpenPullRequests } from "../forge/open-pull-requests.js";
 import { openSource } from "./open-source.js";
 import { warnOfUnusedPatterns } from "./unused-patterns.js";
 
@@ -20,11 +21,17 @@ export interface OpenedSources extends WithWarnings {
 
 /** Clones or opens every source. `stored` is the output's state, if it has one. */
 export async function openSources(
-  config: Config,
+  written: Config,
   session: Session,
   stored?: StateIndex,
   hooks: LoadedHooks = NO_HOOKS,
 ): Promise<OpenedSources> {
+  const { remote, processes, onRateLimit } = session;
+  const config = await withOpenPullRequests(written, {
+    signal: processes.signal,
+    timeout: remote.timeout,
+    onRateLimit,
+  });
   if (config.sources.length === 0)
     throw new MergeReposError(
       "config",

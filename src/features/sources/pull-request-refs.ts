@@ -13,7 +13,7 @@ import { pullRequestOf, pullRequestRefs } from "../../lib/text/ref-name.js";
  * imported it: then it counts as a deleted branch, so that it does not stop a nightly job.
  */
 export function findPullRequests(
-  { pullRequests }: SourceConfig,
+  { pullRequests, written }: SourceConfig,
   refs: Refs,
   kind: SourceRepository["kind"],
   previous: PreviousImport | undefined,
@@ -28,7 +28,8 @@ export function findPullRequests(
     if (ref) found.set(ref, refs.get(ref)!);
     else if (!names.some((name) => imported.has(name))) missing.push(number);
   }
-  if (missing.length > 0) throw new MergeReposError("source", explainMissing(missing, kind), { missing });
+  const areOpen = written.withDefaults.pullRequests === "open";
+  if (missing.length > 0) throw new MergeReposError("source", explainMissing(missing, kind, areOpen), { missing });
   return found;
 }
 
@@ -41,10 +42,12 @@ function chooseRef(number: number, present: readonly string[], refs: Refs): stri
   );
 }
 
-function explainMissing(numbers: readonly number[], kind: SourceRepository["kind"]): string {
+function explainMissing(numbers: readonly number[], kind: SourceRepository["kind"], areOpen: boolean): string {
   const [github, gitlab] = pullRequestRefs(numbers[0]!);
   const list = formatList(numbers.map(String), Infinity);
   const problem = `it has no pull ${numbers.length === 1 ? "request" : "requests"} ${list}: there is no ref such as ${github} or ${gitlab}.`;
+  if (areOpen)
+    return `${problem}\nThe forge lists it as open. If it is new, run this again in a minute. If it has no commits, close it.`;
   const fix = {
     remote: "GitLab deletes that ref some time after a merge request is closed.",
     local: `A clone does not fetch those refs by itself. Run "git fetch origin +${github}:${github}" in it, or the same with GitLab's name.`,

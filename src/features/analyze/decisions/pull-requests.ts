@@ -5,7 +5,8 @@ import type { SourceAnalysis } from "../analyze-source.js";
 
 export function decidePullRequests(analyses: readonly SourceAnalysis[]): Decision | undefined {
   const found = analyses.filter(
-    ({ source, unmergedPullRequests }) => unmergedPullRequests.length > 0 && !source.config.written.own.pullRequests,
+    ({ source, unmergedPullRequests }) =>
+      unmergedPullRequests.length > 0 && !source.config.written.withDefaults.pullRequests,
   );
   if (found.length === 0) return undefined;
   const total = sum(found, ({ unmergedPullRequests }) => unmergedPullRequests.length);
@@ -18,7 +19,7 @@ export function decidePullRequests(analyses: readonly SourceAnalysis[]): Decisio
       formatList(numbers.toReversed().map(String)),
     ]),
     advice:
-      'They are on no branch or tag: open ones from forks, but also closed and squashed ones. Keep the numbers that you want, and each becomes a branch. To take none, set "pullRequests": [].',
+      'They are on no branch or tag: open ones from forks, but also closed and squashed ones. Keep the numbers that you want, and each becomes a branch. To take the open ones, set "pullRequests": "open". To take none, set "pullRequests": [].',
     settings: found.map(({ source, unmergedPullRequests }) => ({
       place: "repo",
       repo: source.name,
