@@ -13,6 +13,9 @@ const TITLES: Record<Stage, string> = {
   verify: "Verify",
   push: "Push",
   export: "Export",
+  list: "Read the forges",
+  copy: "Copy",
+  archive: "Archive",
   before: "Test sources",
   after: "Test monorepo",
 };

@@ -2,6 +2,8 @@ import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { analyzeSources } from "../commands/analyze.js";
 import { exportRepos } from "../commands/export.js";
+import { cutOver } from "../commands/cutover.js";
+import { initFromOrganisation } from "../commands/init.js";
 import { lookupHashes } from "../commands/lookup.js";
 import { mergeRepos } from "../commands/merge.js";
 import { pushMerge } from "../commands/push.js";
@@ -9,8 +11,10 @@ import { syncRepos } from "../commands/sync.js";
 import { testMerge } from "../commands/test.js";
 import { verifyMerge } from "../commands/verify.js";
 import { initConfig } from "../core/config/init.js";
+import type { ConfigInput } from "../core/config/schema.js";
 import { resolvePath } from "../core/config/text-file.js";
 import type { LookupResult } from "../core/state/lookup.js";
+import { formatCutover } from "../features/cutover/cutover-report.js";
 import { formatAnalysis } from "../features/report/analysis-text.js";
 import { formatExport } from "../features/report/export-text.js";
 import { analysisPage } from "../features/report/pages.js";
@@ -22,7 +26,7 @@ import { printable, printableLines } from "../lib/text/display.js";
 import { toJson } from "../lib/text/json.js";
 import type { Flags } from "./flags.js";
 import { print, showResult, showWarnings } from "./output.js";
-import { withProgress } from "./progress.js";
+import { showRateLimit, withProgress } from "./progress.js";
 import { preparePageWriter, prepareReportFiles } from "./report-files.js";
 import { tuneEngine } from "./tune-engine.js";
 
@@ -100,6 +104,17 @@ export async function exportFolders([config, url]: string[], flags: Flags, signa
   if (!report.ok) process.exitCode = 1;
 }
 
+export async function cutover([config, url]: string[], flags: Flags, signal: AbortSignal): Promise<void> {
+  const writing = flags.archive ? (["copy", "archive"] as const) : (["copy"] as const);
+  const report = await withProgress(
+    ["clone", "read", "verify", "list", ...(flags.apply ? writing : [])],
+    flags,
+    (display) => cutOver(config!, url!, { ...flags, ...display, signal }),
+  );
+  showWarnings(report.warnings, flags);
+  await showResult(report, flags, formatCutover);
+}
+
 export async function lookup([config, ...hashes]: string[], flags: Flags, signal: AbortSignal): Promise<void> {
   const results = await lookupHashes(config!, hashes, { ...flags, signal });
   const ok = results.every(({ status }) => status === "found" || status === "pruned");
@@ -107,10 +122,11 @@ export async function lookup([config, ...hashes]: string[], flags: Flags, signal
   if (!ok) process.exitCode = 1;
 }
 
-export function init(urls: string[], { write }: Flags): void {
-  if (write === undefined) return print(toJson(initConfig(urls)));
+export async function init(urls: string[], flags: Flags, signal: AbortSignal): Promise<void> {
+  const { write } = flags;
+  if (write === undefined) return print(toJson(await startConfig(urls, flags, ".", signal)));
   const file = resolvePath(".", write);
-  const text = toJson({ ...initConfig(urls, { folder: dirname(file) }), $schema: `./${SCHEMA_COPY}` });
+  const text = toJson({ ...(await startConfig(urls, flags, dirname(file), signal)), $schema: `./${SCHEMA_COPY}` });
   try {
     writeFileSync(file, `${text}\n`, { flag: "wx" });
     // Beside the config, the schema goes with it to any machine.
@@ -127,6 +143,25 @@ export function init(urls: string[], { write }: Flags): void {
   print(
     `Wrote ${printable(write)}, with ${SCHEMA_COPY} beside it for editors. To preview the merge, run: merge-repos ${printable(write)} --dry-run`,
   );
+}
+
+async function startConfig(urls: string[], flags: Flags, folder: string, signal: AbortSignal): Promise<ConfigInput> {
+  const { org, forge, match, topic } = flags;
+  if (org === undefined ? (forge ?? match ?? topic) !== undefined : urls.length > 0)
+    throw new MergeReposError(
+      "usage",
+      'Give "init" either URLs and paths, or --org with any of --forge, --match and --topic.',
+    );
+  if (org === undefined) return initConfig(urls, { folder });
+  const { config, warnings } = await initFromOrganisation(org, {
+    forge,
+    match,
+    topic,
+    signal,
+    onRateLimit: showRateLimit,
+  });
+  showWarnings(warnings, flags);
+  return config;
 }
 
 function describeLookup({ hash, status, matches }: LookupResult): string[] {

@@ -1,3 +1,5 @@
+import type { ForgeConfig } from "../core/config/config.js";
+
 /** The options of all commands, as commander parses them. */
 export interface Flags {
   output?: string;
@@ -11,6 +13,15 @@ export interface Flags {
   write?: string;
   jobs?: number;
   branch?: string;
+  open?: boolean;
+  org?: string;
+  forge?: ForgeConfig["type"];
+  match?: string[];
+  topic?: string[];
+  apply?: boolean;
+  closed?: boolean;
+  transfer?: boolean;
+  archive?: boolean;
   only?: string[];
   timeLimit?: number;
   maxRefs?: number;

@@ -16,6 +16,18 @@ const OPTIONS = {
   write: ["--write <file>", "save the config in a new file"],
   jobs: ["-j, --jobs <n>", "how many source repositories to work on at once"],
   branch: ["--branch <name>", "push to this branch instead of the default branch, so that you can open a pull request"],
+  open: ["--open", "open that branch's pull request on the forge, or update its text"],
+  org: ["--org <url>", "take the repositories of this organisation or group"],
+  forge: [
+    "--forge <type>",
+    "what --org is on, unless it is github.com or gitlab.com: github, gitlab, gitea or forgejo",
+  ],
+  match: ["--match <glob>", "take only repositories of such a name; may be given several times"],
+  topic: ["--topic <topic>", "take only repositories with this topic; may be given several times"],
+  apply: ["--apply", "do it; without this, only the plan is shown"],
+  closed: ["--closed", "copy closed issues too"],
+  transfer: ["--transfer", "move open issues by the forge's own means, which keeps their authors"],
+  archive: ["--archive", "then close the originals and archive the old repositories"],
   only: ["--only <name>", "work on just this repo; may be given several times"],
   timeLimit: ["--time-limit <seconds>", "end a project's command that runs for longer, as failed (default: 1800)"],
   maxRefs: ["--max-refs <n>", "the largest number of refs to send in one push (default: 1000)"],
@@ -30,6 +42,8 @@ const PARSERS: Partial<Record<keyof Flags, (text: string, earlier?: string[]) =>
   acceptRewrite: addToList,
   acceptRules: addToList,
   only: addToList,
+  match: addToList,
+  topic: addToList,
   timeLimit: parseCount,
   jobs: parseCount,
   timeout: parseCount,
@@ -89,10 +103,16 @@ export function createProgram(signal: AbortSignal): Command {
     ],
   );
   define(
-    program.command("init <url-or-path...>").description("print a config for some repositories"),
+    program
+      .command("init [url-or-path...]")
+      .description("print a config for some repositories, or for an organisation"),
     "init",
-    ["write"],
-    ["init ../api ../web", "init git@github.com:acme/api.git ../web --write config.json"],
+    ["write", "org", "forge", "match", "topic"],
+    [
+      "init ../api ../web",
+      "init git@github.com:acme/api.git ../web --write config.json",
+      "init --org https://github.com/acme --match 'service-*' --write config.json",
+    ],
   );
   define(
     program.command("analyze <config>").description("say what needs a decision, and the config lines that settle it"),
@@ -133,6 +153,7 @@ export function createProgram(signal: AbortSignal): Command {
     "sync",
     [
       "branch",
+      "open",
       "acceptRewrite",
       "acceptRules",
       "dryRun",
@@ -145,7 +166,7 @@ export function createProgram(signal: AbortSignal): Command {
     ],
     [
       "sync config.json git@github.com:acme/monorepo.git",
-      "sync config.json git@github.com:acme/monorepo.git --branch sync",
+      "sync config.json git@github.com:acme/monorepo.git --branch sync --open",
     ],
   );
   define(
@@ -155,6 +176,17 @@ export function createProgram(signal: AbortSignal): Command {
     "exportFolders",
     ["output", "only", "branch", "dryRun", "jobs", "maxRefs", "maxSize", ...COMMON_FLAGS],
     ["export config.json git@github.com:acme/monorepo.git", "export config.json --only api --dry-run"],
+  );
+  define(
+    program
+      .command("cutover <config> <remote-url>")
+      .description("copy issues, pull requests and releases to the monorepo, and archive the old repositories"),
+    "cutover",
+    ["apply", "archive", "closed", "transfer", "only", "jobs", ...COMMON_FLAGS],
+    [
+      "cutover config.json git@github.com:acme/monorepo.git",
+      "cutover config.json git@github.com:acme/monorepo.git --apply --archive",
+    ],
   );
   return program;
 }

@@ -7,7 +7,7 @@ import type { Flags } from "./flags.js";
 import { isTerminal, printToStderr } from "./output.js";
 import type { ProgressDisplay } from "./progress-display.js";
 
-type Callbacks = Pick<CommonOptions, "onProgress" | "onSilence" | "prompt" | "onCommand">;
+type Callbacks = Pick<CommonOptions, "onProgress" | "onSilence" | "onRateLimit" | "prompt" | "onCommand">;
 
 /** Shows a command's progress on stderr: bars on a terminal, and otherwise plain lines. */
 export async function withProgress<T>(
@@ -32,6 +32,7 @@ export async function withProgress<T>(
     return await work({
       onProgress: (event) => display.update(event),
       onSilence: (silence) => void withoutDisplay(() => printToStderr(describeSilence(silence))),
+      onRateLimit: (pause) => void withoutDisplay(() => showRateLimit(pause)),
       prompt:
         process.stdin.isTTY && process.stderr.isTTY && !inCi && process.env.GIT_TERMINAL_PROMPT !== "0"
           ? withoutDisplay
@@ -41,6 +42,10 @@ export async function withProgress<T>(
   } finally {
     await oneAtATime(() => display.stop());
   }
+}
+
+export function showRateLimit({ forge, seconds }: { forge: string; seconds: number }): void {
+  printToStderr(`warning: the rate limit of ${forge} is reached. The run waits for ${formatNumber(seconds)} s.`);
 }
 
 function describeSilence({ repo, remote, seconds, timeout }: Silence): string {

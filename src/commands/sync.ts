@@ -11,7 +11,8 @@ import type { Warning, WithWarnings } from "../core/warning.js";
 import { type AcceptOptions, readAcceptOptions } from "../features/accept/accept-changes.js";
 import { openMerged } from "../features/output/open-output.js";
 import { combineReports } from "../features/pull-request/combine-reports.js";
-import { describePullRequest } from "../features/pull-request/describe-pull-request.js";
+import { countProposed, describePullRequest } from "../features/pull-request/describe-pull-request.js";
+import { prepareToOpen } from "../features/pull-request/open-on-forge.js";
 import { requireBranchName, startPullRequest } from "../features/pull-request/start-pull-request.js";
 import { mirrorRemote } from "../features/remote/mirror-remote.js";
 import { findMovedBases } from "../features/remote/moved-bases.js";
@@ -28,6 +29,8 @@ export interface SyncOptions
   extends Omit<PushOptions, "output">, AcceptOptions, Pick<MergeOptions, "dryRun" | "hooks"> {
   /** Push the result to this branch, for a pull request, and leave the default branch alone. */
   branch?: string;
+  /** Open that branch's pull request on the monorepo's forge, or update its text. */
+  open?: boolean;
 }
 
 interface Job {
@@ -52,6 +55,8 @@ export async function syncRepos(
   const loaded = loadConfig(input);
   const location = loadRemoteLocation(url);
   if (options.branch !== undefined) requireBranchName(options.branch, loaded);
+  if (options.open && options.branch === undefined)
+    throw new MergeReposError("usage", "--open opens the pull request of a branch. Name that with --branch.");
   const { dryRun = false } = options;
   const mode = { force: false, update: true, dryRun, started, ...readAcceptOptions(options, loaded, true) };
   const hooks = await loadHooks(loaded, options.hooks);
@@ -65,13 +70,15 @@ export async function syncRepos(
       withSession(options, output, (session) =>
         syncOnce({ config, location, hooks, options, mode: { ...mode, warnings } }, session),
       );
+    const open = options.open ? await prepareToOpen(loaded, location, options) : undefined;
     let earlier: SyncReport | undefined;
     for (let attempt = 1; ; attempt++) {
-      const { report, moved, warnings } = await withSoundCache(config, options, tryOnce, [output]).catch(
+      const { report, brings, moved, warnings } = await withSoundCache(config, options, tryOnce, [output]).catch(
         restate(({ message }) => ({ message: message.replaceAll(output, location.displayUrl) })),
       );
       if (report) earlier = earlier ? combineReports(earlier, report) : report;
-      if (earlier && moved.length === 0 && !(report && isTakenOverInPart(report))) return earlier;
+      if (earlier && moved.length === 0 && !(report && isTakenOverInPart(report)))
+        return open?.(earlier, brings) ?? earlier;
       if (attempt < MAX_ATTEMPTS) continue;
       const message = `The remote changed during each of ${MAX_ATTEMPTS} attempts. ${movedError(moved).message}`;
       throw new MergeReposError("push", message, { moved, warnings });
@@ -83,7 +90,7 @@ export async function syncRepos(
 async function syncOnce(
   { config, location, hooks, options, mode }: Job,
   session: Session,
-): Promise<Overtaken & WithWarnings & { report?: SyncReport }> {
+): Promise<Overtaken & WithWarnings & { report?: SyncReport; brings?: Map<string, number> }> {
   const [{ branch }, { dryRun, started }] = [options, mode];
   const remote = location.displayUrl;
   const { git, server } = await mirrorRemote(config, location, session);
@@ -122,5 +129,6 @@ async function syncOnce(
   };
   const mayBeStale = pullRequest && pushed.refs.length > 0;
   const moved = mayBeStale ? await findMovedBases(output, server, pushed.refs).catch(withWarnings) : [];
-  return { report, moved, warnings };
+  const brings = options.open ? await countProposed(output, server.refs, config) : undefined;
+  return { report, brings, moved, warnings };
 }

@@ -1,4 +1,5 @@
-export type Stage = "clone" | "read" | "import" | "verify" | "push" | "export" | "before" | "after";
+export type Stage =
+  "clone" | "read" | "import" | "verify" | "push" | "export" | "list" | "copy" | "archive" | "before" | "after";
 
 /** The progress of one stage or, if `repo` is set, of one source in that stage. */
 export interface ProgressEvent {

@@ -20,27 +20,24 @@ export interface InitOptions {
 const GITHUB_OR_GITLAB_URL =
   /^(?:[a-z+]+:\/\/)?(?:[^@/]+@)?(?:www\.)?(?:github|gitlab)\.[\w.-]+(?::\d+\/|[:/])([\w.-]+(?:\/[\w.-]+?)+)(?:\.git)?\/*$/i;
 
-/** A repository on these hosts has two parts in its path. The groups are the host and the owner. */
+/** A repository on these hosts has two parts in its path. One of the two groups is the owner. */
 const ORGANISATION_URL =
-  /^(?:[a-z+]+:\/\/)?(?:[^@/]+@)?(?:www\.)?(github\.com|gitlab\.com|bitbucket\.org|codeberg\.org)[:/](?:(?:orgs|groups)\/([\w.-]+)(?:\/.*)?|([\w.-]+)\/*(?:\?.*)?)$/i;
+  /^(?:[a-z+]+:\/\/)?(?:[^@/]+@)?(?:www\.)?(?:github\.com|gitlab\.com|bitbucket\.org|codeberg\.org)[:/](?:(?:orgs|groups)\/([\w.-]+)(?:\/.*)?|([\w.-]+)\/*(?:\?.*)?)$/i;
 
 /** A starting config for some URLs or paths. Credentials in them are left out, as a config tends to be shared. */
 export function initConfig(urls: readonly string[], { folder = "." }: InitOptions = {}): ConfigInput {
-  if (urls.length === 0) throw new MergeReposError("usage", "Name at least one URL or path.");
+  if (urls.length === 0)
+    throw new MergeReposError("usage", "Name at least one URL or path, or an organisation with --org.");
   const problems = new Problems();
   const locations = urls.flatMap(
     (url, index) => problems.attempt(`argument ${index + 1}`, () => readLocation(url, ".")) ?? [],
   );
   for (const [index, url] of urls.entries()) {
-    const [, host, group, owner = group] = (!existsSync(url) && ORGANISATION_URL.exec(url.trim())) || [];
-    const list =
-      host?.toLowerCase() === "github.com"
-        ? `; "gh repo list ${owner} --limit 1000 --json url --jq '.[].url'" prints them`
-        : "";
+    const [, group, owner = group] = (!existsSync(url) && ORGANISATION_URL.exec(url.trim())) || [];
     if (owner)
       problems.add(
         `argument ${index + 1}`,
-        `is the organisation or user ${quote(owner)}, not a repository. Name the URL of each repository${list}`,
+        `is the organisation or user ${quote(owner)}, not a repository. Name the URL of each repository, or list an organisation's with --org`,
       );
   }
   problems.throwIfAny("The list of repos");

@@ -132,6 +132,12 @@ export interface PushResult {
 export interface SyncReport extends Report {
   /** Undefined in a dry run. */
   push?: PushResult;
-  /** With `branch`: whether that has commits which the default branch lacks. */
-  pullRequest?: { branch: string; needed: boolean };
+  /** With `branch`: whether that has commits which the default branch lacks. With `open`, also its pull request. */
+  pullRequest?: {
+    branch: string;
+    needed: boolean;
+    number?: number;
+    url?: string;
+    action?: "opened" | "updated" | "unchanged";
+  };
 }

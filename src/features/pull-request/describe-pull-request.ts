@@ -4,7 +4,9 @@ import type { SyncReport } from "../../core/report/report.js";
 import { shapeOf } from "../../core/shapes/index.js";
 import { squashedTips } from "../../core/state/state.js";
 import { warning, type WithWarnings } from "../../core/warning.js";
+import { groupBy } from "../../lib/collections.js";
 import { containsCommit, withAncestry } from "../../lib/git/history/contains.js";
+import { readGraph } from "../../lib/git/history/revisions.js";
 import { HEADS, type Refs } from "../../lib/git/refs/refs.js";
 import { quote } from "../../lib/text/display.js";
 
@@ -35,4 +37,18 @@ export async function describePullRequest(
     pullRequest: { branch, needed: isWaiting && target !== undefined },
     warnings: isWaiting ? [warning("pull-request", message)] : [],
   };
+}
+
+/** How many commits of each source the output's tip has that the server's default branch lacks. */
+export async function countProposed(
+  { git, head, stored }: MergedOutput,
+  serverRefs: Refs,
+  { defaultBranch }: Config,
+): Promise<Map<string, number>> {
+  const ends = [serverRefs.get(HEADS + defaultBranch)].filter((id) => id !== undefined);
+  const images = [...(await readGraph(git, head ? [head] : [], ends)).keys()].flatMap((id) => stored.maps.imagesAt(id));
+  const bySource = groupBy(images, ({ source }) => source);
+  return new Map(
+    stored.state.sources.flatMap(({ name }) => (bySource.has(name) ? [[name, bySource.get(name)!.length]] : [])),
+  );
 }

@@ -98,7 +98,12 @@ export function formatPush({ refs, lfsObjects, batches, remote }: PushResult): s
 }
 
 export function formatSync(report: SyncReport, layout: TerminalLayout): string {
-  return [formatSummary(report, layout), ...(report.push ? [formatPush(report.push)] : [])].join("\n");
+  const { url, action } = report.pullRequest ?? {};
+  return [
+    formatSummary(report, layout),
+    ...(report.push ? [formatPush(report.push)] : []),
+    ...(url ? [`Pull request ${action}: ${printable(url)}`] : []),
+  ].join("\n");
 }
 
 function formatChecked({ commits, refs }: Verification): string {
