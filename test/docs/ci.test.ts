@@ -1,11 +1,11 @@
-import { existsSync, readFileSync, rmSync } from "node:fs";
 import { beforeAll, describe, expect, test } from "vitest";
-import { commitFiles, git, installed, refNames, timeline } from "../helpers/git.js";
+import { useForge } from "../forge/world.js";
+import { commitFiles, git, refNames, timeline } from "../helpers/git.js";
 import { Sandbox } from "../helpers/sandbox.js";
 import { blocks, installPackage } from "./pages.js";
 
 const [github, githubVariant, gitlab, gitlabVariant] = blocks("docs/ci.md", "yaml").map((job) =>
-  job.slice(job.indexOf("merge-repos sync")),
+  job.slice(job.search(/(\w+="\S+" )?merge-repos sync/)),
 );
 
 test("both CI jobs run the same command", () => {
@@ -54,21 +54,22 @@ describe("the CI jobs' command", () => {
   });
 });
 
-// Scripts stand in for the programs that would talk to a forge.
-test.runIf(installed("jq", "--version")).each([
-  ["GitHub", githubVariant, "gh", 'if [ "$2" = list ]; then echo "[]"; else echo "$@" > ../opened; fi'],
-  ["GitLab", gitlabVariant, "curl", 'echo "$@" > ../opened; printf 201'],
-])("the variant for %s opens a pull request only when one is needed", async (_, script, program, body) => {
-  const box = new Sandbox();
-  const { server, runJob } = withJob(box);
-  box.script(`bin/${program}`, body);
-  await runJob(github);
-  box.repos.api.graph("C");
-  expect(await runJob(script)).toBe(0);
-  expect(readFileSync(box.path("opened"), "utf8")).toMatch(/(--head |source_branch=)sync /);
+describe.each([
+  ["github", githubVariant],
+  ["gitlab", gitlabVariant],
+])("the variant for %s", (type, script) => {
+  const forge = useForge(type);
 
-  rmSync(box.path("opened"));
-  git(server, "branch", "--force", "main", "sync");
-  expect(await runJob(script)).toBe(0);
-  expect(existsSync(box.path("opened"))).toBe(false);
+  test("opens a pull request only when one is needed", async () => {
+    const box = new Sandbox();
+    const shell = installPackage(box);
+    forge.addRepo("acme/monorepo");
+    box.write({ "work/config.json": JSON.stringify({ forges: [forge.entry], repos: ["../api", "../web"] }) });
+    const env = { MONOREPO_URL: forge.gitUrl("acme/monorepo"), SYNC_TOKEN: forge.token, [forge.variable]: "" };
+    const countAfter = async (job) => [(await shell(job, env)).exitCode, forge.read("acme/monorepo").pulls.length];
+    await shell(github, env);
+    expect(await countAfter(script)).toEqual([0, 0]);
+    box.repos.api.graph("C");
+    expect(await countAfter(script)).toEqual([0, 1]);
+  });
 });

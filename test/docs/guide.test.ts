@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { mergeRepos } from "../../src/index.js";
+import { useForge } from "../forge/world.js";
 import { git, timeline } from "../helpers/git.js";
 import { ROOT, Sandbox } from "../helpers/sandbox.js";
 import { blocks, installPackage } from "./pages.js";
@@ -12,13 +13,19 @@ test("the README shows the demo's real log, hashes and all", async () => {
   expect(blocks("README.md", "text")[1]).toBe(`${log.replace(/ +$/gm, "")}\n`);
 });
 
+const forge = useForge("github");
+
 test("the guide's commands work word for word", async () => {
   const box = new Sandbox();
   const shell = installPackage(box);
-  const server = box.server();
-  expect(await shell(blocks("docs/guide.md", "sh").join(""), { MONOREPO_URL: server })).toMatchObject({
+  for (const name of ["api", "web"]) await forge.publish(box.repos[name], `acme/${name}`);
+  forge.addRepo("acme/monorepo");
+  forge.addIssue("acme/api", { title: "It crashes", body: "" });
+  const env = { ORG_URL: `${forge.url}/acme`, MONOREPO_URL: forge.gitUrl("acme/monorepo") };
+  expect(await shell(blocks("docs/guide.md", "sh").join(""), env)).toMatchObject({
     exitCode: 0,
     stdout: expect.stringContaining("No faults"),
   });
-  expect(timeline(server)).toBe("A x B");
+  expect(timeline(forge.store.repo("acme/monorepo").dir)).toBe("A x B");
+  expect([forge.read("acme/api").archived, forge.read("acme/monorepo").issues.length]).toEqual([true, 1]);
 });
