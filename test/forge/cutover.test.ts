@@ -1,26 +1,12 @@
-import { describe, expect, test, vi } from "vitest";
-import { cutOver } from "../../src/index.js";
+import { describe, expect, test } from "vitest";
 import { git } from "../helpers/git.js";
 import { failure, Sandbox, warnings } from "../helpers/sandbox.js";
 import { answer } from "./front.js";
-import { hasGitea, useForge } from "./world.js";
+import { start } from "./start.js";
+import { useForge } from "./world.js";
 
 const gitlab = useForge("gitlab");
 const github = useForge("github");
-let count = 0;
-
-/** A source with a branch and a tag on one forge, and an empty monorepo on the same or another. */
-async function start(from, to, { config = {}, owner, visibility } = {}) {
-  const box = new Sandbox();
-  const [api, mono] = [`o${++count}/api`, `${owner ?? `o${count}`}/mono`];
-  await from.publish(box.repo("api", "A@1 F@2 main=A fix=F tags/v1=A"), api, visibility && { visibility });
-  await to.addRepo(mono, visibility && { visibility });
-  const configure = (more) =>
-    box.config({ forges: [from.entry, to.entry], repos: [{ url: from.gitUrl(api), ...more }] });
-  configure(config);
-  const cutover = (options?) => cutOver(box.file, to.gitUrl(mono), { apply: true, ...options });
-  return { box, api, mono, configure, cutover, sync: () => box.sync(to.gitUrl(mono)) };
-}
 
 test("from GitLab to GitHub, long texts are cut, confidential ones stay, and each token goes to its own host", async () => {
   const { api, mono, cutover, sync } = await start(gitlab, github);
@@ -211,37 +197,4 @@ test.each([
   const box = new Sandbox();
   box.config([{ url: "api", pullRequests: "open" }]);
   expect(await box.cli(args)).toMatchObject({ exitCode: 2, stderr: expect.stringContaining(words) });
-});
-
-describe.skipIf(!hasGitea)("from GitHub to a real Gitea", () => {
-  const gitea = useForge("gitea");
-
-  test("copied text notifies nobody, and a merged copy closes nothing", async () => {
-    const { api, mono, cutover, sync } = await start(github, gitea);
-    gitea.gitea.addUser("bob");
-    await gitea.call("PUT", `/repos/${mono}/collaborators/bob`, { permission: "write" });
-    await gitea.addIssue(mono, { title: "Ours", body: "" });
-    const body = "@bob (@bob) ![@bob](x) _@bob_\n\n| a |\n| - |\n| `a | @bob ` |\n\n> @bob\n\nFixes #1";
-    github.addIssue(api, { title: "For @bob", body });
-    github.addComment(api, 1, body);
-    github.addPull(api, { title: "Fixes #1", body, head: "fix" });
-    github.addRelease(api, { tag: "v2", title: "Next", draft: true, files: { "a.zip": "A" } });
-    await sync();
-    await gitea.settle(mono, ["branches/api/fix"]);
-    await cutover();
-    await gitea.merge(mono, 3);
-    expect(await gitea.read(mono)).toMatchObject({
-      issues: [{ closed: false }, { closed: false }],
-      pulls: [{ closed: true }],
-      releases: [{ tag: "api/v2", draft: true, files: { "a.zip": "A" } }],
-    });
-
-    // The same text, unchanged, does notify. Gitea works in order, so any notification of a copy has come by then.
-    await gitea.addIssue(mono, { title: "Unchanged", body });
-    const token = gitea.gitea.createToken("all", "bob");
-    const titles = async () =>
-      (await gitea.call("GET", "/notifications", undefined, token)).map(({ subject }) => subject.title);
-    await vi.waitFor(async () => expect(await titles()).toContain("Unchanged"), { timeout: 30_000, interval: 200 });
-    expect(await titles()).toEqual(["Unchanged"]);
-  });
 });

@@ -100,10 +100,10 @@ export const repoSchema = z.strictObject({
   name: text.optional().describe("Names the source in refs, maps and messages. Default: the last part of its URL."),
   ...defaultsSchema.shape,
   pullRequests: z
-    .union(
-      [z.literal("open"), z.array(z.int(NUMBER_HELP).positive(NUMBER_HELP))],
-      'must be a list of numbers, such as [12, 34], or "open"',
-    )
+    .union([z.literal("open"), z.array(z.int(NUMBER_HELP).positive(NUMBER_HELP))], {
+      error: ({ input }) =>
+        Array.isArray(input) ? `each entry ${NUMBER_HELP}` : 'must be a list of numbers, such as [12, 34], or "open"',
+    })
     .optional()
     .describe(
       'Pull or merge requests to take as branches, named like a branch "pr/12": their numbers, or "open" for all that are open. Default: none.',

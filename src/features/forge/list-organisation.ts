@@ -83,6 +83,6 @@ async function findOrganisation(
   }
   throw new MergeReposError(
     "forge",
-    `${url} is no organisation or group that ${advice ? "can be seen without a token" : "the token can see"}.${advice} For a user's repositories, give "init" their URLs.`,
+    `${url} is no organisation or group that ${advice ? "can be seen without a token" : "the token can see"}.${advice}${known ? "" : " Check --forge too."} For a user's repositories, give "init" their URLs.`,
   );
 }
