@@ -205,9 +205,14 @@ class Editor {
   }
 }
 
-/** An item can be removed only with its line, so a collection in flow style must not shrink. */
+/** An item can be removed only with its line, so a collection in flow style may lose a key only to the one in its place. */
 function canEdit({ value, flow }: MapNode | ListNode, wanted: YamlMap | YamlValue[]): boolean {
-  return isFilled(value) && isFilled(wanted) && (!flow || Object.keys(wanted).length >= Object.keys(value).length);
+  if (!isFilled(value) || !isFilled(wanted)) return false;
+  const [old, keys] = [Object.keys(value), Object.keys(wanted)];
+  return (
+    !flow ||
+    old.every((key, at) => Object.hasOwn(wanted, key) || (at < keys.length && !Object.hasOwn(value, keys[at]!)))
+  );
 }
 
 function resembles(old: YamlValue, wanted: YamlValue): boolean {

@@ -20,6 +20,7 @@ const CASES = [
   ["a renamed key keeps its comments", "old: # c\n- x # d\n", "new: # c\n- first\n- p/x # d\n- last\n"],
   ["a flow list stays one", "a: [ 'x', 'y' ] # c\n", "a: [ 'w', 'x', 'y', 'z' ] # c\n"],
   ["a flow map stays one", "a: {b: 1, c}\n", "a: {b: 1, c: [x], d: 'y,z'}\n"],
+  ["a flow map loses a key, and gains one further on", "- {a: 1, b: 2, c: 3}\n", "- {a: 1, c: 3, d: 4}\n"],
   ["an empty value becomes a map", "on:\n    push: # c\n    x:\n", "on:\n    push: # c\n        a: 1\n    x:\n"],
   ["a scalar becomes a map", "on: push # c\nb: 1\n", "on: # c\n  push:\n    a: 1\nb: 1\n"],
   ["a flow list becomes a map", "on: [a, b]\n", "on:\n  a:\n  b:\n    c: 1\n"],
