@@ -24,7 +24,17 @@ export interface Event {
 export function findEvents({ config, parts, isOpen }: MovedPipeline, defaultBranch: string): Event[] {
   const workflow = asMap(config.workflow).rules;
   const jobs = jobsIn(config).filter(([, { stage }]) => stage !== ".pre" && stage !== ".post");
-  return kindsOf(defaultBranch).map(([condition, valueOf]) => {
+  const kinds = kindsOf(defaultBranch);
+  const runsForPushes = (rules: readonly YamlMap[]): boolean =>
+    kinds
+      .slice(1)
+      .some(
+        ([, valueOf]) => judgeRules(rules, (name) => (name === SOURCE_VARIABLE ? "push" : valueOf(name))) !== NEVER,
+      );
+  const asksForRequests = (rules: readonly YamlMap[]): boolean =>
+    /merge_request/i.test(JSON.stringify(rules)) || !runsForPushes(rules);
+  const workflowAsks = Boolean(workflow) && asksForRequests(asList(workflow).map(asMap));
+  return kinds.map(([condition, valueOf]) => {
     const verdicts = jobs.map(([name, job]) => {
       const rules = rulesOf(job, Boolean(workflow));
       const isForeign = !job.rules && (asList(job.extends).length > 0 || !(job.script ?? job.trigger ?? job.run));
@@ -32,7 +42,7 @@ export function findEvents({ config, parts, isOpen }: MovedPipeline, defaultBran
         !isForeign && parts.some(({ value, isConditional }) => !isConditional && Object.hasOwn(value, name));
       const verdict = Math.min(judgeRules(rules, valueOf), isCertain ? ALWAYS : MAYBE);
       // A merge request shows its own pipeline in place of its branch's, so one that was not asked for would hide failures.
-      const isUnasked = condition === MERGE_REQUEST && !/merge_request/i.test(JSON.stringify([rules, workflow]));
+      const isUnasked = condition === MERGE_REQUEST && !workflowAsks && !asksForRequests(rules);
       return verdict === MAYBE && isUnasked ? NEVER : verdict;
     });
     const unseen = isOpen && (condition !== MERGE_REQUEST || workflow) ? MAYBE : NEVER;

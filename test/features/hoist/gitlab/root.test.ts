@@ -118,3 +118,15 @@ describe("in a merge", () => {
     expect(itemsOf(report, "branches")).toMatchObject([{ message: expect.stringContaining("a/topic") }]);
   });
 });
+
+test.each([
+  ['a: {script: x, rules: [{if: $CI_PIPELINE_SOURCE == "push", when: never}, {changes: [a]}]}', true],
+  [
+    "workflow: {rules: [{if: $CI_COMMIT_BRANCH || $CI_COMMIT_TAG, when: never}, {when: always}]}\na: {script: x, rules: [{changes: [a]}]}",
+    true,
+  ],
+  ['a: {script: x, rules: [{if: $CI_COMMIT_REF_NAME == "master"}, {changes: [a]}]}', false],
+])("%s runs for merge requests: %s", async (text, expected) => {
+  const { rules } = (await hoist(text)).trigger;
+  expect(!rules.some((rule) => rule.if === "$CI_MERGE_REQUEST_ID" && rule.when === "never")).toBe(expected);
+});
