@@ -111,5 +111,5 @@ const SETTINGS: TodoItem = {
   code: "settings",
   message:
     "GitLab's CI/CD variables, runners, schedules and protected branches and tags are not part of git and were not copied.",
-  next: `Set them up in the monorepo, with the new ref names. Give each schedule the variable ${PROJECT_VARIABLE}, or it starts the pipelines of all repos.`,
+  next: `Set them up in the monorepo, with the new ref names. Give each schedule the variable ${PROJECT_VARIABLE}, or it starts the pipelines of all repos. Turn off "Auto-cancel redundant pipelines", or a push for one repo can cancel another's pipeline on the default branch, and nothing starts that again.`,
 };

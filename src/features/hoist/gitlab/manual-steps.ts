@@ -19,6 +19,8 @@ const KEYS: readonly (readonly [RegExp, Note])[] = [
   [/\/(changes|exists)\/regexp$/, NOTES.regexp],
   [/\/reports\/(codequality|coverage_report|sast|sarif|\w+_scanning|secret_detection)(?=\/|$)/, NOTES.reportPaths],
   [/\/GIT_SUBMODULE_PATHS$/, NOTES.submodules],
+  [/\/GIT_CLONE_PATH$/, NOTES.clonePath],
+  [/^[^/]*\/coverage$/, NOTES.coverage],
   [/^variables\/[^/]*\/description$/, NOTES.prefilled],
 ];
 
@@ -31,15 +33,28 @@ const MOVED_PATH = /(^|\/)(variables|artifacts|cache)\//;
 const SCRIPT = /(^|\/)((before_|after_)?script|pre_get_sources_script)(\/|$)|^\.[^/]*(\/[^/]+)?\/\d+$/;
 
 const variable = (names: string): RegExp => new RegExp(String.raw`(\$\{?([Ee]nv:)?|%)(${names})\b`);
-const PROJECT_NAME = variable("CI_REGISTRY_IMAGE|CI_PAGES_URL|CI_PROJECT_(ID|NAME|NAMESPACE|PATH|PATH_SLUG|TITLE|URL)");
+const PROJECT_NAME = variable(
+  "CI_REGISTRY_IMAGE|CI_PAGES_URL|CI_(MERGE_REQUEST_(SOURCE_)?)?PROJECT_(ID|NAME|NAMESPACE|PATH|PATH_SLUG|TITLE|URL)",
+);
 const PROJECT_DIR = variable("CI_PROJECT_DIR");
 const NAMES: readonly Sign[] = [
   {
     pattern: variable("CI_COMMIT_(TAG|BRANCH|REF_NAME|REF_SLUG)|CI_BUILD_(TAG|REF_NAME|REF_SLUG)"),
     note: WORKFLOW_NOTES.refName,
   },
+  // Passing such a name on is right. Only a test of it goes wrong.
+  { pattern: /_(SOURCE|TARGET)_BRANCH_NAME[}"]{0,2} {1,9}([=!]=|=~?|in\b)/, note: WORKFLOW_NOTES.refName },
   { pattern: variable("CI_PIPELINE_SOURCE"), note: NOTES.pipelineSource },
+];
+/** No condition is edited for these. */
+const VALUES: readonly Sign[] = [
+  { pattern: PROJECT_NAME, note: NOTES.projectName },
   { pattern: variable("CI_ENVIRONMENT_(NAME|SLUG)"), note: NOTES.environmentName },
+  { pattern: variable("CI_PIPELINE_IID"), note: NOTES.pipelineNumber },
+  {
+    pattern: variable("CI_PIPELINE_(TRIGGERED|SCHEDULE_DESCRIPTION)|CI_TRIGGER_SHORT_TOKEN"),
+    note: NOTES.rootVariable,
+  },
 ];
 const PROVIDED =
   /^(CI|(CI|GITLAB|RUNNER|BASH)_\w+|HOME|PATH|PWD|OLDPWD|USER|UID|SHELL|HOSTNAME|RANDOM|TMPDIR|IFS|OSTYPE|PIPESTATUS|LASTEXITCODE)$/;
@@ -76,7 +91,7 @@ export function noteManualSteps(
     };
     if (doubts.has(value)) source.note(path, doubts.get(value)!);
     if (CONDITION.test(keys)) look(/^schedules$|["'/(|]schedule\b/, NOTES.schedule(move.label));
-    if (!LABEL.test(keys)) look(PROJECT_NAME, NOTES.projectName);
+    for (const { pattern, note } of LABEL.test(keys) ? [] : VALUES) look(pattern, note);
     if (!MOVED_PATH.test(keys)) look(PROJECT_DIR, NOTES.projectDir);
     for (const { pattern, note } of CONDITION.test(keys) || LABEL.test(keys) ? [] : NAMES) look(pattern, note);
     for (const { pattern, note, key } of SCRIPT.test(keys) ? signs : [])

@@ -61,6 +61,18 @@ export const NOTES = {
     "The environment's name now has the repo's name in front.",
     "Where the old name is meant, spell it out.",
   ),
+  pipelineNumber: stepNote(
+    "CI_PIPELINE_IID starts again at 1 in the monorepo, and counts the pipelines of all repos.",
+    "Where it is a version or a build number, add the old project's last one to it.",
+  ),
+  rootVariable: stepNote(
+    "This variable says how the root pipeline was started, and a child pipeline may not have it.",
+    "Test ROOT_PIPELINE_SOURCE, or a variable that the schedule or the trigger sets.",
+  ),
+  clonePath: stepNote(
+    "The whole monorepo is cloned there, so the project is in a folder below that path.",
+    "Add the folder wherever a script relies on the path.",
+  ),
   unmovedPath: stepNote(
     "This path was not changed, because it is not certain where its variable leads.",
     "If it is relative to the old repository, put the project's folder in front of it in the root copy.",
@@ -110,6 +122,10 @@ export const NOTES = {
   identity: setting(
     "This job logs in with a token that names the GitLab project.",
     "Register the monorepo with the service.",
+  ),
+  coverage: setting(
+    "GitLab does not count a child pipeline's coverage figure in merge requests, badges and approval rules.",
+    "If you rely on those, have the script fail below your limit.",
   ),
   prefilled: setting(
     "The form for a new pipeline no longer offers this variable, as it shows only those of the root file.",

@@ -224,6 +224,13 @@ test.each([
   ["b: {script: x, artifacts: {reports: {codequality: a.json}}}", "inside this report"],
   ["b: {trigger: a/b}", "another project"],
   ["b: {trigger: {include: [{artifact: a.yml, job: a}]}}", "was not read"],
+  ["b: {script: x, coverage: /x/}", "coverage figure"],
+  ["b: {script: make BUILD=$CI_PIPELINE_IID}", "starts again at 1"],
+  ['b: {script: x, rules: [{if: $CI_ENVIRONMENT_NAME == "production"}]}', "environment's name"],
+  ['b: {script: x, rules: [{if: $CI_PIPELINE_SCHEDULE_DESCRIPTION == "Nightly"}]}', "root pipeline"],
+  ['b: {script: x, rules: [{if: $CI_MERGE_REQUEST_PROJECT_PATH == "a/b"}]}', "GitLab project"],
+  [`b: {script: 'test "$CI_MERGE_REQUEST_TARGET_BRANCH_NAME" = master'}`, "name of a branch or tag"],
+  ["variables: {GIT_CLONE_PATH: $CI_BUILDS_DIR/go/src/api}", "cloned there"],
   ["variables: {A: {description: x}}", "form"],
 ])("%s is listed with its line", async (line, words) => {
   expect((await hoist(`a: {script: x}\n${line}\n`)).items).toMatchObject([
