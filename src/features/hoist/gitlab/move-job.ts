@@ -23,7 +23,12 @@ const script: Mover = (value, move) => {
 
 const withFolder = (text: string, { project }: Move): string =>
   text.replace(PROJECT_DIR, (root) => `${root}/${project.dir}`);
-const variables: Mover = inKeys({}, inTexts(withFolder, inKeys({ value: inTexts(withFolder) })));
+/** A key may have no slash. */
+const cacheName = (name: string, { label }: Move): string => `${label}--${name}`;
+const variables: Mover = inKeys(
+  { CACHE_FALLBACK_KEY: inTexts(cacheName) },
+  inTexts(withFolder, inKeys({ value: inTexts(withFolder) })),
+);
 
 /** A lock file or a build folder that a workspace has at the root is taken from there. */
 const paths = inTexts((path, move) => workspacePaths(path, checkoutOf(move), move)?.[0] ?? moveOwnPath(path, move));
@@ -37,8 +42,6 @@ const filter = inTexts(
   inKeys({ refs: inTexts(moveRefEntry), variables: inTexts(moveCondition), changes }),
 );
 
-/** A key may have no slash. */
-const cacheName = (name: string, { label }: Move): string => `${label}--${name}`;
 const cacheKey: Mover = (value, move) => {
   if (!isMap(value)) return value === null ? value : cacheName(asText(value), move);
   if (referenceIn(value)) return value;

@@ -24,14 +24,15 @@ const MAX_ROUNDS = 12;
 /**
  * Each keyword is moved where it is written, so templates and anchors stay. That is not always enough, as when a script
  * refers to a `before_script`. So the result is resolved as GitLab would, and a job that differs from the old one, resolved
- * and then moved, gets that keyword spelled out.
+ * and then moved, gets that keyword spelled out. A project's own child pipeline has the variables that are `passedOn`.
  */
 export async function movePipeline(
   include: YamlValue,
   placement: Placement,
   reader: PipelineReader,
-  wasChild = false,
+  passedOn?: YamlMap,
 ): Promise<MovedPipeline> {
+  const wasChild = passedOn !== undefined;
   const pipeline = await readPipeline(include, reader);
   const { parts } = pipeline;
   const resolve = (): YamlMap => resolveConfig(parts.map(({ value }) => value));
@@ -42,7 +43,7 @@ export async function movePipeline(
   for (const [, job] of wasChild ? [] : jobsIn(old)) {
     const { include: own } = asMap(job.trigger);
     if (!own || children.has(JSON.stringify(own))) continue;
-    const child = await movePipeline(own, placement, reader, true);
+    const child = await movePipeline(own, placement, reader, { ...asMap(old.variables), ...asMap(job.variables) });
     children.set(JSON.stringify(own), child.include);
     childParts.push(...child.parts);
   }
@@ -52,7 +53,7 @@ export async function movePipeline(
     ...placement,
     wasChild,
     children,
-    variables: variablesIn(old),
+    variables: variablesIn([old, { variables: passedOn ?? {} }]),
     doubt: (text, note) => doubts.set(text, note),
   };
   for (const part of parts)
@@ -152,7 +153,7 @@ function correct(name: string, wanted: YamlValue, actual: YamlValue, parts: read
   return true;
 }
 
-function variablesIn(config: YamlMap): Map<string, string[]> {
+function variablesIn(config: YamlValue): Map<string, string[]> {
   const values = new Map<string, string[]>();
   for (const [path, value] of scalarsIn(config)) {
     const at = path.findLastIndex((key) => ["variables", "matrix", "secrets", "id_tokens"].includes(String(key)));

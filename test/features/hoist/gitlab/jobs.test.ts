@@ -254,3 +254,16 @@ test.each([
   expect(texts).toEqual({});
   expect(items.at(-1)).toMatchObject({ code: "ci", message: expect.stringContaining(words) });
 });
+
+test("the fallback key of all caches is kept apart too", async () => {
+  const { job } = await move({ variables: { CACHE_FALLBACK_KEY: "deps" } });
+  expect(job.variables).toEqual({ CACHE_FALLBACK_KEY: "api--deps" });
+});
+
+test("a project's own child has the variables of its parent", async () => {
+  const { read, items } = await hoist("variables: {OUT: out}\na: {trigger: {include: c.yml}, variables: {WHO: a}}", {
+    files: { "c.yml": "b: {script: echo $WHO, artifacts: {paths: [$OUT]}}" },
+  });
+  expect(read("api-c.yml").b.artifacts.paths).toEqual(["libs/api/$OUT"]);
+  expect(items).toEqual([]);
+});
