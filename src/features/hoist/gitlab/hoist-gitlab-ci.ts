@@ -15,6 +15,7 @@ import { findEvents, MAYBE, MERGE_REQUEST, NEVER } from "./events.js";
 import { movePipeline } from "./move-pipeline.js";
 import { NOTES, PROJECT_VARIABLE } from "./notes.js";
 import type { PipelineReader } from "./read-pipeline.js";
+import { reviewRootPipeline } from "./root-source.js";
 import { fillerJob, triggerJob, workflowVariables } from "./trigger-job.js";
 
 export const GITLAB_CI = ".gitlab-ci.yml";
@@ -35,7 +36,11 @@ export async function hoistGitlabCi(tip: Tip): Promise<Hoisted> {
   const taken = [PROJECTS, ...tip.files].filter((path) => path.startsWith(`${FOLDER}/`));
   const [fileNames, labels] = [new Names(taken.map((path) => path.slice(FOLDER.length + 1))), new Names()];
   const children: Child[] = [];
-  for (const found of await placementsOf(tip, ({ dir, files }) => dir !== "" && files.includes(GITLAB_CI))) {
+  for (const found of await placementsOf(tip, ({ files }) => files.includes(GITLAB_CI))) {
+    if (found.project.dir === "") {
+      items.push(...(await reviewRootPipeline(GITLAB_CI, found, tip)));
+      continue;
+    }
     // The names of environments and resource groups must be in ASCII.
     const placement = { ...found, label: labels.take(found.label.replace(/[^\w.-]/g, "-")) };
     const { project, label } = placement;

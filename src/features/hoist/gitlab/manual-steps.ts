@@ -25,23 +25,24 @@ const KEYS: readonly (readonly [RegExp, Note])[] = [
 ];
 
 /** The names of refs are right in a condition once it is moved, and any text will do in a label. */
-const CONDITION = /\/(if|(only|except)(\/(refs|variables))?(\/\d+)?)$/;
-const LABEL =
+export const CONDITION = /\/(if|(only|except)(\/(refs|variables))?(\/\d+)?)$/;
+export const LABEL =
   /(^|\/)cache\/|\/(artifacts\/name|environment(\/name)?|resource_group|release\/(tag_name|name|description))$|^workflow\/name$/;
 const MOVED_PATH = /(^|\/)(variables|artifacts|cache)\//;
 /** A list in a hidden key may be a piece of a script. */
-const SCRIPT = /(^|\/)((before_|after_)?script|pre_get_sources_script)(\/|$)|^\.[^/]*(\/[^/]+)?\/\d+$/;
+export const SCRIPT = /(^|\/)((before_|after_)?script|pre_get_sources_script)(\/|$)|^\.[^/]*(\/[^/]+)?\/\d+$/;
 
 const variable = (names: string): RegExp => new RegExp(String.raw`(\$\{?([Ee]nv:)?|%)(${names})\b`);
 const PROJECT_NAME = variable(
   "CI_REGISTRY_IMAGE|CI_PAGES_URL|CI_(MERGE_REQUEST_(SOURCE_)?)?PROJECT_(ID|NAME|NAMESPACE|PATH|PATH_SLUG|TITLE|URL)",
 );
 const PROJECT_DIR = variable("CI_PROJECT_DIR");
+export const REF_NAME: Sign = {
+  pattern: variable("CI_COMMIT_(TAG|BRANCH|REF_NAME|REF_SLUG)|CI_BUILD_(TAG|REF_NAME|REF_SLUG)"),
+  note: WORKFLOW_NOTES.refName,
+};
 const NAMES: readonly Sign[] = [
-  {
-    pattern: variable("CI_COMMIT_(TAG|BRANCH|REF_NAME|REF_SLUG)|CI_BUILD_(TAG|REF_NAME|REF_SLUG)"),
-    note: WORKFLOW_NOTES.refName,
-  },
+  REF_NAME,
   // Passing such a name on is right. Only a test of it goes wrong.
   { pattern: /_(SOURCE|TARGET)_BRANCH_NAME[}"]{0,2} {1,9}([=!]=|=~?|in\b)/, note: WORKFLOW_NOTES.refName },
   { pattern: variable("CI_PIPELINE_SOURCE"), note: NOTES.pipelineSource },
@@ -104,6 +105,6 @@ export function noteManualSteps(
   }
 }
 
-function keysOf(path: YamlPath): string {
+export function keysOf(path: YamlPath): string {
   return path.map((key) => String(key).replaceAll("/", " ")).join("/");
 }

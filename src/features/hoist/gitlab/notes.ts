@@ -1,5 +1,6 @@
 // What the checklist says about GitLab's pipelines.
 
+import { printable } from "../../../lib/text/display.js";
 import { actionNote, type Note, noteMaker, stepNote } from "../model/signs.js";
 
 /** Set for a schedule or a manual run, it limits the pipeline to one project. */
@@ -44,6 +45,13 @@ export const NOTES = {
     "This pattern is still matched against paths from the root.",
     "Put the project's folder in it in the root copy.",
   ),
+
+  unreadRoot: trigger(
+    "This pipeline could not be read, so it was not searched for the old names of branches and tags.",
+    "Check its rules and scripts for them.",
+  ),
+  rootCondition: (moved: string) =>
+    stepNote("This has the old name of a branch or tag, and the file is not generated.", `Write ${printable(moved)}`),
 
   projectDir: stepNote(
     "CI_PROJECT_DIR is the root of the monorepo, and no longer the project's folder.",

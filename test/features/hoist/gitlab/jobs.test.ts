@@ -228,7 +228,7 @@ test.each([
   ["b: {script: make BUILD=$CI_PIPELINE_IID}", "starts again at 1"],
   ['b: {script: x, rules: [{if: $CI_ENVIRONMENT_NAME == "production"}]}', "environment's name"],
   ['b: {script: x, rules: [{if: $CI_PIPELINE_SCHEDULE_DESCRIPTION == "Nightly"}]}', "root pipeline"],
-  ['b: {script: x, rules: [{if: $CI_MERGE_REQUEST_PROJECT_PATH == "a/b"}]}', "GitLab project"],
+  ["b: {script: echo $CI_MERGE_REQUEST_PROJECT_PATH}", "GitLab project"],
   [`b: {script: 'test "$CI_MERGE_REQUEST_TARGET_BRANCH_NAME" = master'}`, "name of a branch or tag"],
   ["variables: {GIT_CLONE_PATH: $CI_BUILDS_DIR/go/src/api}", "cloned there"],
   ["variables: {A: {description: x}}", "form"],

@@ -130,3 +130,18 @@ test.each([
   const { rules } = (await hoist(text)).trigger;
   expect(!rules.some((rule) => rule.if === "$CI_MERGE_REQUEST_ID" && rule.when === "never")).toBe(expected);
 });
+
+test("the old ref names in the pipeline of a source at the root are listed", async () => {
+  const text = `a: {script: x, only: [master, schedules]}
+b: {script: x, rules: [{if: $CI_PIPELINE_SOURCE == "push" && $CI_COMMIT_TAG =~ /^v/}]}
+c: {script: npm version $CI_COMMIT_TAG}
+d: {script: echo $CI_PROJECT_DIR, only: [tags], environment: e}
+`;
+  const { texts, items } = await hoist(text, { dir: "." });
+  expect(texts).toEqual({});
+  expect(items).toMatchObject([
+    { file: ".gitlab-ci.yml", line: 1, next: "Write main" },
+    { line: 2, next: 'Write $CI_PIPELINE_SOURCE == "push" && $CI_COMMIT_TAG =~ /^api\\/v/' },
+    { line: 3, message: expect.stringContaining("name of a branch or tag") },
+  ]);
+});
