@@ -72,6 +72,7 @@ describe("a project stays outside", () => {
 
   test.each([
     ["is no package", pyproject("lib", [], "[tool.uv]\npackage = false"), ""],
+    ["has no build system", { "pyproject.toml": '[project]\nname = "lib"\nversion = "1"\n' }, ""],
     ["has a version that only a build shows", pyproject("lib", [], 'dynamic = ["version"]', { version: "" }), "<2"],
   ])("if its sibling %s", async (_, lib, range) => {
     expect((await planWorkspaces({ app: pyproject("app", [`lib${range}`]), lib })).members).toEqual(["lib"]);
@@ -126,4 +127,25 @@ test("a member's workflow is listed where uv now works at the root", async () =>
     { hoist: ["workspaces", "workflows"] },
   );
   expect(itemsOf(report, "workflow-step").map(({ line }) => line)).toEqual([5, 6, 8]);
+});
+
+test("a sibling that a build needs is a source too, and the pins of builds need not agree", async () => {
+  const builtWith = (name, ...requires) =>
+    pyproject(name, [], `[build-system]\nrequires = ${JSON.stringify(requires)}`);
+  const { files, members } = await planWorkspaces({
+    a: builtWith("a", "lib", "x<2"),
+    b: builtWith("b", "x>=2"),
+    c: builtWith("c", "lib<1"),
+    lib: LIB,
+  });
+  expect(members).toEqual(["a", "b", "lib"]);
+  expect(parse(files["pyproject.toml"]).tool.uv.sources).toEqual({ lib: { workspace: true } });
+});
+
+test("a member that links a sibling from outside is told to leave first, and then does", async () => {
+  const others = { b: pyproject("b", ["dep>=2"]), lib: pyproject("lib", ["dep<2"]) };
+  const [{ next }] = itemsOf(await planProjects({ ...others, a: pyproject("a", ["lib"]) }), "python-workspace");
+  expect(next).toContain("leave the root workspace");
+  const a = pyproject("a", ["lib"], `[tool.uv.sources]\n${/lib = .*\}/.exec(next)}`);
+  expect((await planWorkspaces({ ...others, a })).members).toEqual(["b"]);
 });

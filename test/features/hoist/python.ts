@@ -1,3 +1,6 @@
+/** uv has this backend built in, so it needs no index. */
+const BACKEND = '[build-system]\nrequires = ["uv_build"]\nbuild-backend = "uv_build"\n';
+
 /** A pyproject.toml whose dependencies are on line 5. `more` starts on line 6. */
 export const pyproject = (
   name,
@@ -5,7 +8,7 @@ export const pyproject = (
   more = "",
   { version = "1.2.0", python = ">=3.9" } = {},
 ) => ({
-  "pyproject.toml": `[project]\nname = "${name}"\nversion = "${version}"\nrequires-python = "${python}"\ndependencies = ${JSON.stringify(dependencies)}\n${more}`,
+  "pyproject.toml": `[project]\nname = "${name}"\nversion = "${version}"\nrequires-python = "${python}"\ndependencies = ${JSON.stringify(dependencies)}\n${more}\n${more.includes("[build-system]") ? "" : BACKEND}`,
 });
 
 /** Projects that cannot be in a workspace beside `FIRST` and `LIB`, with the line that says why. */
@@ -15,6 +18,19 @@ export const MISFITS = [
   ["a pin that the first excludes", pyproject("b", ["dep==1.*"]), 5],
   ["such a pin in a group", pyproject("b", [], '[dependency-groups]\nold = ["Dep<2"]'), 7],
   ["such a pin in an extra", pyproject("b", [], '[project.optional-dependencies]\nold = ["dep (~=1.0)"]'), 7],
+  [
+    "extras that exclude each other",
+    pyproject("b", [], '[project.optional-dependencies]\nx = ["old<2"]\ny = ["old>=2"]'),
+    7,
+  ],
+  [
+    "a folder whose pin the first excludes",
+    {
+      ...pyproject("b", ["x"], '[tool.uv.sources]\nx = { path = "x" }'),
+      "x/pyproject.toml": pyproject("x", ["dep<2"])["pyproject.toml"],
+    },
+    5,
+  ],
   ["an older Python", pyproject("b", [], "", { python: "<3.9" }), 4],
   ["a workspace", pyproject("b", [], "[tool.uv.workspace]\nmembers = []"), 6],
   ["a path to a member", pyproject("b", ["lib"], '[tool.uv.sources]\nlib = { path = "../lib" }'), 5],

@@ -10,8 +10,6 @@ import { mergeProjects, placesOf } from "../projects.js";
 import { FIRST, LIB, MISFITS, pyproject } from "../python.js";
 
 const PYTHON = "/usr/bin/python3";
-/** uv has this backend built in, so it needs no index. */
-const BACKEND = '[build-system]\nrequires = ["uv_build"]\nbuild-backend = "uv_build"\n';
 
 /** A folder of wheels stands in for the index. Its pytest leads to the machine's. */
 function withIndex() {
@@ -30,6 +28,8 @@ function withIndex() {
   };
   wheel("dep", "1.0");
   wheel("dep", "2.0");
+  wheel("old", "1.0");
+  wheel("old", "2.0");
   wheel("lib", "1.0", { "lib.py": 'PLACE = "index"\n' });
   wheel("pytest", "1", { "pytest.pth": "/usr/lib/python3/dist-packages\n" });
   const env = {
@@ -65,12 +65,13 @@ describe.skipIf(!installed("uv", "--version") || !installed(PYTHON, "-c", "impor
         `[dependency-groups]\ntests = ["dep", "${name}[x]"]\n[project.optional-dependencies]\nx = []\n`,
       ),
       "uv.lock": 'version = 1\nrequires-python = ">=3.9"\n',
+      [`src/${name}/__init__.py`]: "",
       "test_a.py": `import importlib.metadata, lib\n\ndef test_a():\n    assert importlib.metadata.version("dep") and lib.PLACE == "index"\n`,
     });
     await mergeProjects(box, {
       member: user("member", ">=1"),
       outside: user("outside", "<1.1"),
-      lib: { ...pyproject("lib", [], BACKEND), "src/lib/__init__.py": 'PLACE = "folder"\n' },
+      lib: { ...LIB, "src/lib/__init__.py": 'PLACE = "folder"\n' },
     });
     const { stdout } = await box.cli(["test", "config.json", "--json"], { env, extendEnv: false });
     const report = JSON.parse(stdout);

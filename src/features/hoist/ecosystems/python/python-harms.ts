@@ -56,7 +56,9 @@ export function findOwnHarm(tip: Tip, project: PythonProject): Harm | undefined 
     };
   const isInGit = (path: string): boolean => [...tip.files].some((file) => isWithin(file, path));
   const missing = project.dependencies.find(({ path }) => path !== undefined && !isInGit(path));
-  return missing && harm(missing.landmarks, `it needs ${missing.path}, which is not in git`, "correct that path");
+  if (missing) return harm(missing.landmarks, `it needs ${missing.path}, which is not in git`, "correct that path");
+  // pip installs one extra at a time, so those need not agree.
+  return findDisagreement(project, project);
 }
 
 /** A plugin that takes the version from git's tags, unless it has been told which ones are the project's. */
@@ -91,19 +93,24 @@ export async function findPythonHarm(
   return undefined;
 }
 
+/** The requirements that go into the lock file. */
+export function lockedOf({ dependencies }: PythonProject): Requirement[] {
+  return dependencies.filter(({ isForBuild }) => !isForBuild);
+}
+
 /** One lock file has one version of a package for each system, from one place. */
 export function findDisagreement(project: PythonProject, other: PythonProject): Harm | undefined {
   const originOf = (of: PythonProject, { name, path, url = "" }: Requirement): string =>
     path ?? url + (url && JSON.stringify(sourcesOf(of).get(name) ?? ""));
   const show = ({ range, path, url }: Requirement): string =>
     (path ?? url) ? `from ${path ?? "a URL"}` : range || "from the index";
-  for (const own of project.dependencies) {
-    const namesakes = other.dependencies.filter(({ name }) => name === own.name);
+  for (const own of lockedOf(project)) {
+    const namesakes = lockedOf(other).filter(({ name }) => name === own.name);
     // Two conditions that are spelled differently may still hold together.
-    const twins = namesakes.filter(({ marker }) => marker && marker === own.marker);
-    const rival = (twins.length > 0 ? twins : namesakes).find(
-      (each) => originOf(project, own) !== originOf(other, each) || !overlap(own.range ?? "", each.range ?? ""),
-    );
+    const hasTwin = own.marker && namesakes.some(({ marker }) => marker === own.marker);
+    const rival = namesakes
+      .filter(({ marker }) => !hasTwin || !marker || marker === own.marker)
+      .find((each) => originOf(project, own) !== originOf(other, each) || !overlap(own.range ?? "", each.range ?? ""));
     if (rival)
       return {
         place: placeIn(project, ...own.landmarks),
@@ -117,7 +124,7 @@ export function findDisagreement(project: PythonProject, other: PythonProject): 
 /** uv gives a member its sibling whatever range or URL it asks for, and refuses any other source for that name. */
 export function findSiblingHarm(project: PythonProject, members: readonly PythonProject[]): Harm | undefined {
   const sources = sourcesOf(project);
-  for (const { name, range, landmarks } of project.dependencies) {
+  for (const { name, range, path, landmarks } of project.dependencies) {
     const harm = (reason: string, remedy: string): Harm => ({ place: placeIn(project, ...landmarks), reason, remedy });
     const sibling = members.find((each) => each.name === name);
     const isLinked = sources.get(name)?.every(({ workspace }) => workspace);
@@ -126,11 +133,22 @@ export function findSiblingHarm(project: PythonProject, members: readonly Python
         ...harm(`it takes ${name} from the workspace, which lacks that`, "make that a member"),
         failsAnywhere: true,
       };
+    if (!sibling && path !== undefined)
+      return harm(
+        `uv would resolve what ${path || "the root"} needs together with the members`,
+        "depend on a member in its place",
+      );
     if (!sibling || sibling === project || isLinked) continue;
     if (range === undefined || isLinked === false)
       return harm(`it has a source of its own for ${name}, which is a member`, "depend on that by its name alone");
     if (asTable(sibling.data, "tool", "uv").package === false)
       return harm(`${sibling.file} has "package = false", so ${name} would not be installed`, "take that line out");
+    if (
+      !sibling.data["build-system"] &&
+      !sibling.owner.files.includes("setup.py") &&
+      !asTable(sibling.data, "tool", "uv").package
+    )
+      return harm(`uv would start to build ${name}, which has no [build-system]`, `give ${sibling.file} one`);
     // A version that only a build works out is taken to be the newest.
     if (sibling.version ? !accepts(range, sibling.version) : /[<=~]=|</.test(range))
       return harm(

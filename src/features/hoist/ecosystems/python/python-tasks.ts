@@ -25,12 +25,12 @@ export function findPythonTasks(
   const unlinked = uses.filter((use) => use.dependency.range !== undefined && !isLinked(use));
   return [
     ...unreadable,
-    ...unlinkedItems("python-workspace", unlinked, (group) => linkingStep(tip, group)),
+    ...unlinkedItems("python-workspace", unlinked, (group) => linkingStep(tip, group, members)),
     ...packages.filter((project) => isInFolder(project) && project.file.endsWith(PYPROJECT)).flatMap(findTagVersion),
   ];
 }
 
-function linkingStep({ config }: Tip, uses: readonly Use[]): string {
+function linkingStep({ config }: Tip, uses: readonly Use[], members: readonly PythonProject[]): string {
   const entries = (flag: string): string =>
     uses
       .map((use) => `${use.sibling.name} = { path = ${JSON.stringify(pathToSibling(use))}, ${flag} = true }`)
@@ -43,7 +43,11 @@ function linkingStep({ config }: Tip, uses: readonly Use[]): string {
     return `Add ${entries("develop")} under [tool.poetry.group.dev.dependencies], and run "poetry lock".`;
   if (!config.hoist.includes("workspaces") && uses.every(({ sibling }) => sibling.tool === "uv"))
     return 'Add "workspaces" to "hoist".';
-  return `Add ${entries("editable")} under its [tool.uv.sources], and run "uv lock". uv then takes the folder whatever its version.`;
+  // With the path, a member would bring in whatever keeps its sibling outside.
+  const leave = members.includes(uses[0]!.user)
+    ? " have it leave the root workspace, as an update does if that is generated,"
+    : "";
+  return `Add ${entries("editable")} under its [tool.uv.sources],${leave} and run "uv lock". uv then takes the folder whatever its version.`;
 }
 
 function findTagVersion(project: PythonProject): TodoItem | [] {

@@ -14,6 +14,8 @@ export interface PythonProject extends Package, DataManifest {
 export interface Requirement extends Dependency {
   /** The condition after the semicolon. */
   readonly marker?: string;
+  /** It goes into an environment for the build alone. */
+  readonly isForBuild?: boolean;
 }
 
 export const PYPROJECT = "pyproject.toml";
@@ -87,13 +89,20 @@ function toProject(manifest: DataManifest, hasPoetryLock: boolean): PythonProjec
       withSource({ name: normalize(key), range: asString(spec), landmarks: [`\n${key}`, key] }, asTable(spec)),
     );
   const isPoetry = hasPoetryLock || ["name", "dependencies", "group", "source"].some((key) => key in poetry);
+  const tool = isPoetry ? "poetry" : name ? "uv" : "pip";
+  const forBuild = asStrings(tool === "uv" ? asTable(data["build-system"]).requires : []).map((each) => ({
+    ...parseRequirement(each),
+    isForBuild: true,
+  }));
   return {
     ...manifest,
     name: normalize(asString(name)),
     version: asString(version),
-    tool: isPoetry ? "poetry" : name ? "uv" : "pip",
+    tool,
     dependencies: [
-      ...requirements.map(parseRequirement).map((each) => withSource(each, sources.get(each.name)?.[0])),
+      ...[...requirements.map(parseRequirement), ...forBuild].map((each) =>
+        withSource(each, sources.get(each.name)?.[0]),
+      ),
       ...ofPoetry,
     ],
   };
