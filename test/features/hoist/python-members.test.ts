@@ -149,3 +149,15 @@ test("a member that links a sibling from outside is told to leave first, and the
   const a = pyproject("a", ["lib"], `[tool.uv.sources]\n${/lib = .*\}/.exec(next)}`);
   expect((await planWorkspaces({ ...others, a })).members).toEqual(["b"]);
 });
+
+test.each([
+  ["", "==1.0", ["a"]],
+  ["<3", "~=1.4", ["a"]],
+  [">=1", ">=3.0b1", ["a"]],
+  ["<2", "<3", ["b"]],
+  [">=1", ">=2,!=2.1", []],
+  ["~=1.4", "<2", []],
+])("of members that ask for dep%s and dep%s, %j get another version, and are listed", async (a, b, listed) => {
+  const { places } = await planWorkspaces({ a: pyproject("a", [`dep${a}`]), b: pyproject("b", [`dep${b}`]) });
+  expect(places).toEqual(listed.map((name) => `${name}/pyproject.toml:5`));
+});

@@ -28,13 +28,24 @@ export function isNarrowedBy(range: string, other: string): boolean {
   return probes([range, other]).some((version) => meets(range, version) && !meets(other, version));
 }
 
+/** Whether `other` refuses the newest versions that `range` takes, or asks for a prerelease that it does not. */
+export function isHeldBy(range: string, other: string): boolean {
+  const newest = probes([range, other])
+    .filter((version) => meets(range, version))
+    .sort((a, b) => compare(padded(a), padded(b)))
+    .at(-1);
+  const wantsPrerelease = (text: string): boolean =>
+    clausesOf(text).some(({ operator, version }) => /^[>=~]/.test(operator) && (version?.rest[0] ?? 0) < 0);
+  return (newest !== undefined && !meets(other, newest)) || (wantsPrerelease(other) && !wantsPrerelease(range));
+}
+
 /** What a range takes changes only at the versions that it names, so those and their neighbours stand for all. */
 function probes(ranges: readonly string[]): Version[] {
   const named = ranges.flatMap(clausesOf).flatMap(({ version }) => version ?? []);
   return [{ release: [0], rest: FINAL }, ...named].flatMap((version) => [
     version,
     { release: [...padded(version).slice(0, -1), 1], rest: FINAL },
-    { release: version.release.with(-1, version.release.at(-1)! + 1), rest: FINAL },
+    ...version.release.map((number, at) => ({ release: [...version.release.slice(0, at), number + 1], rest: FINAL })),
   ]);
 }
 

@@ -1,4 +1,5 @@
 import type { TodoItem } from "../../../../core/report/report.js";
+import { groupBy } from "../../../../lib/collections.js";
 import { printable } from "../../../../lib/text/display.js";
 import { generatedComment, type RootFile, unlistedItems } from "../../model/root-file.js";
 import { textAt, type Tip } from "../../model/tip.js";
@@ -19,11 +20,12 @@ import {
   findOwnHarm,
   findPythonHarm,
   findSiblingHarm,
+  lockedOf,
   pythonRangeOf,
   VALID_NAME,
 } from "./python-harms.js";
-import { isNarrowedBy } from "./python-versions.js";
-import { LOCK_FILE, PYPROJECT, type PythonProject, sourcesOf } from "./read-python.js";
+import { isHeldBy, isNarrowedBy } from "./python-versions.js";
+import { LOCK_FILE, PYPROJECT, type PythonProject, type Requirement, sourcesOf } from "./read-python.js";
 
 /** A uv workspace of the projects that have a `[project]` table, in which each gets the others from their folders. */
 export async function generatePythonWorkspace(tip: Tip, found: Found<PythonProject>): Promise<GeneratedWorkspace> {
@@ -33,7 +35,7 @@ export async function generatePythonWorkspace(tip: Tip, found: Found<PythonProje
     files: members.some(isInFolder) ? [rootManifest(members, found.packages)] : [],
     items: [
       ...harms.map((harm) => outsideItem(harm, "Install it in its folder, as before.")),
-      ...actual.flatMap((member) => findNarrowedPython(member, actual)),
+      ...actual.flatMap((member) => [...findNarrowedPython(member, actual), ...findHeldPackages(member, actual)]),
       ...lockFileItems(tip, actual.filter(isInFolder), { rootLock: LOCK_FILE, names: [LOCK_FILE], command: "uv lock" }),
     ],
   };
@@ -130,4 +132,23 @@ function findNarrowedPython(member: PythonProject, members: readonly PythonProje
       next: `Test the other versions with "uv pip install", or take it out of the members in the root ${PYPROJECT}.`,
     },
   ];
+}
+
+function findHeldPackages(member: PythonProject, members: readonly PythonProject[]): TodoItem[] {
+  const own = lockedOf(member).filter(({ name }) => !members.some((each) => each.name === name));
+  return [...groupBy(own, ({ name }) => name)].flatMap(([name, uses]) => {
+    // Its own limits held before too.
+    const holds = (each: Requirement): boolean =>
+      each.name === name && uses.every(({ range = "" }) => isHeldBy(range, each.range ?? ""));
+    const other = members.find((each) => each !== member && lockedOf(each).some(holds));
+    if (!other) return [];
+    return {
+      code: "workspace",
+      ...placeIn(member, ...uses[0]!.landmarks),
+      message: printable(
+        `It now gets a version of ${name} that also meets the ${lockedOf(other).find(holds)!.range} of ${other.file}.`,
+      ),
+      next: `Run its tests with that version, or take one of the two out of the members in the root ${PYPROJECT}.`,
+    };
+  });
 }
