@@ -34,7 +34,9 @@ export async function readTip(
   const visible = new Map([...entries].filter(([, entry]) => isRegularFile(entry)));
   const edited = new Set<string>();
   for (const [path, blob] of generated) {
-    if ((visible.get(path)?.id ?? blob) !== blob) edited.add(path);
+    // A new commit of a source at the root lacks the file too, although nobody deleted it.
+    const current = visible.get(path)?.id ?? ((await fileOf(git, run.output?.head, path)) && blob);
+    if (current !== blob) edited.add(path);
     const own = rootSourceEntries.get(path);
     if (own && isRegularFile(own)) visible.set(path, own);
     else visible.delete(path);

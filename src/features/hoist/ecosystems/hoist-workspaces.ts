@@ -2,6 +2,7 @@ import type { TodoItem } from "../../../core/report/report.js";
 import { generatedComment, type Hoisted, missingLinesItems, type RootFile } from "../model/root-file.js";
 import type { Tip } from "../model/tip.js";
 import { findPackages } from "./ecosystems.js";
+import { withEditedFiles } from "./links.js";
 
 /** A root workspace for each kind of package that the folders have, and the .gitignore that those need. */
 export async function hoistWorkspaces(tip: Tip): Promise<Hoisted> {
@@ -15,6 +16,9 @@ export async function hoistWorkspaces(tip: Tip): Promise<Hoisted> {
     items.push(...found.unreadable, ...workspace.items);
     ignored.push(...(workspace.ignored ?? []));
   }
+  const current = withEditedFiles(tip);
+  for (const [ecosystem, found] of await findPackages(current))
+    items.push(...((await ecosystem.findLockFiles?.(current, found)) ?? []));
   return { files: ignored.length > 0 ? [...files, gitignore(ignored)] : files, items };
 }
 

@@ -49,8 +49,8 @@ async function readLinks(tip: Tip): Promise<(project: Project) => Links> {
   };
 }
 
-/** A root manifest that people have edited is no longer generated, so its own list of members counts. */
-function withEditedFiles(tip: Tip): Tip {
+/** A root manifest that people have edited or deleted is no longer generated, so only the members that it lists count. */
+export function withEditedFiles(tip: Tip): Tip {
   const { edited, files, read, readCurrent } = tip;
   if (!edited?.size) return tip;
   return {

@@ -11,7 +11,7 @@ export interface Tip {
   readonly projects: readonly Project[];
   /** The regular files, by their paths from the root. Generated files are not among them, even if they were edited. */
   readonly files: ReadonlySet<string>;
-  /** The generated files that are not as the last run wrote them. */
+  /** The generated files that people have edited or deleted. */
   readonly edited?: ReadonlySet<string>;
   /** Reads one of `files`. Any other file, or one over the limit, gives a problem. */
   readonly read: (path: string, maxBytes?: number) => Promise<FileText>;

@@ -25,6 +25,8 @@ export interface Ecosystem<F extends Found = Found> {
   findCommands(tip: Tip, found: F, place: CommandPlace): Commands | undefined | Promise<Commands | undefined>;
   /** Its part of the value `workspaces`. */
   generate?(tip: Tip, found: F): Promise<GeneratedWorkspace>;
+  /** The tasks about the lock files of those that are members now, which people may have changed. */
+  findLockFiles?(tip: Tip, found: F): Promise<TodoItem[]>;
   /** What is left to do, whatever `hoist` has. */
   findTasks?(tip: ListedTip, found: F): TodoItem[] | Promise<TodoItem[]>;
 }

@@ -3,7 +3,7 @@ import { printable, quote } from "../../../lib/text/display.js";
 import { joinPath } from "../../../lib/text/paths.js";
 import type { Tip } from "../model/tip.js";
 import { matchFolders } from "./folders.js";
-import { type Package, type Place, placeIn } from "./package.js";
+import { isInFolder, type Package, type Place, placeIn } from "./package.js";
 import { byDepth } from "./siblings.js";
 
 /** Why a package is worse off in a root workspace, or makes another one so. */
@@ -76,7 +76,8 @@ export function lockFileItems(
   members: readonly Package[],
   { rootLock, names, command }: { rootLock: string; names: readonly string[]; command: string },
 ): TodoItem[] {
-  const items = members
+  const items = (members.some(isInFolder) ? members : [])
+    .filter(({ dir }) => dir !== "")
     .flatMap(({ owner, dir }) => names.map((name) => ({ repo: owner.name, file: joinPath(dir, name) })))
     .filter(({ file }) => files.has(file))
     .map((place) => ({

@@ -4,12 +4,12 @@ import { generatedComment, type RootFile, unlistedItems } from "../../model/root
 import type { Tip } from "../../model/tip.js";
 import type { GeneratedWorkspace } from "../../packages/ecosystem.js";
 import { folderOfFile } from "../../packages/folders.js";
-import { lockFileItems, outsideItem } from "../../packages/members.js";
+import { outsideItem } from "../../packages/members.js";
 import { type Found, isInFolder, isTop, placeIn } from "../../packages/package.js";
 import { asTable, dataIn, type Table } from "../../packages/read-data.js";
 import { chooseCrates, type CrateChoice, isExcludedBy, membersOf } from "./cargo-members.js";
 import { choosePatches } from "./cargo-patches.js";
-import { CONFIG, type Crate, LOCK_FILE, MANIFEST } from "./read-cargo.js";
+import { CONFIG, type Crate, MANIFEST } from "./read-cargo.js";
 
 /**
  * Cargo has no workspace inside another, so a folder that has its own keeps it. Siblings stand in for the registry's
@@ -31,7 +31,6 @@ export async function generateCargoWorkspace(tip: Tip, found: Found<Crate>): Pro
       ...harms.map((harm) => outsideItem(harm, "Run cargo in its folder, as before.")),
       ...items,
       ...built.filter(({ dir, workspace }) => dir !== "" && dir === workspace).map(ownWorkspaceItem),
-      ...lockFileItems(tip, members, { rootLock: LOCK_FILE, names: [LOCK_FILE], command: "cargo generate-lockfile" }),
     ],
     ignored: members.length > 0 ? ["/target/"] : [],
   };

@@ -1,7 +1,7 @@
 import { commandSign, inScript, NEEDS_LOCK_FILE } from "../../model/signs.js";
 import type { Tip } from "../../model/tip.js";
 import type { Ecosystem, RootWorkspace } from "../../packages/ecosystem.js";
-import { isGenerated } from "../../packages/members.js";
+import { isGenerated, lockFileItems } from "../../packages/members.js";
 import { atRoot, type Found, isTop } from "../../packages/package.js";
 import { CARGO_ACTIONS } from "./cargo-actions.js";
 import { findCargoCommands } from "./cargo-commands.js";
@@ -17,6 +17,12 @@ export const CARGO: Ecosystem<Found<Crate>> = {
   findCommands: findCargoCommands,
   findWorkspace,
   generate: generateCargoWorkspace,
+  findLockFiles: async (tip, found) =>
+    lockFileItems(tip, await findMembers(tip, found), {
+      rootLock: LOCK_FILE,
+      names: [LOCK_FILE],
+      command: "cargo generate-lockfile",
+    }),
 };
 
 const LOCKED = inScript(/\bcargo\b.{0,200}--(locked|frozen)\b/, NEEDS_LOCK_FILE);
@@ -26,10 +32,14 @@ const WHOLE_WORKSPACE = commandSign(
   "Name the project's crates with -p, and correct any path to target/.",
 );
 
-async function findWorkspace(tip: Tip, { packages }: Found<Crate>): Promise<RootWorkspace> {
-  const members = isGenerated(tip, MANIFEST)
+async function findMembers(tip: Tip, { packages }: Found<Crate>): Promise<readonly Crate[]> {
+  return isGenerated(tip, MANIFEST)
     ? (await chooseCrates(tip, packages)).members
     : membersOf(atRoot(packages)?.data, packages);
+}
+
+async function findWorkspace(tip: Tip, found: Found<Crate>): Promise<RootWorkspace> {
+  const members = await findMembers(tip, found);
   return {
     // Only the crate at the top of a folder decides where that project's `Cargo.lock` and `target` are.
     members: members.filter((crate) => isTop(crate) && crate.workspace !== crate.dir),

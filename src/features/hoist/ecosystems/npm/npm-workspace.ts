@@ -6,7 +6,7 @@ import { foldersNotIn, lockFileItems } from "../../packages/members.js";
 import { atRoot, isInFolder, type Manifest } from "../../packages/package.js";
 import { asString, dataIn } from "../../packages/read-data.js";
 import { findSiblingUses, versionItem } from "../../packages/siblings.js";
-import { choosePackages, nameOf } from "./npm-members.js";
+import { choosePackages, findMembers, nameOf } from "./npm-members.js";
 import {
   findFolderSettings,
   findMemberScripts,
@@ -52,7 +52,6 @@ export async function generateNpmWorkspace(tip: Tip, all: NpmPackages): Promise<
       ...findUrlDependencies(chosen.members),
       ...findMemberScripts(manager, members),
       ...findUnbuiltSiblings(tip, manager, chosen.members),
-      ...findLockFiles(tip, manager, members),
     ],
     ignored: ["node_modules/", ...(own.ignored ?? [])],
   };
@@ -101,7 +100,8 @@ async function findUnmetRanges(manager: PackageManager, members: readonly NpmPac
   });
 }
 
-function findLockFiles(tip: Tip, manager: PackageManager, members: readonly NpmPackage[]): TodoItem[] {
+export async function findLockFiles(tip: Tip, found: NpmPackages): Promise<TodoItem[]> {
+  const { manager, members } = await findMembers(tip, found);
   const rootLock = LOCK_FILES[manager][0];
   const items = lockFileItems(tip, members, { rootLock, names: ALL_LOCK_FILES, command: `${manager} install` });
   if (manager !== "yarn") return items;

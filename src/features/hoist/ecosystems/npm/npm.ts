@@ -7,7 +7,7 @@ import { findNpmCommands } from "./npm-commands.js";
 import { findMembers } from "./npm-members.js";
 import { CACHED_MODULES, FROZEN_INSTALL, memberCommands, NPM_COMMANDS, OLD_NODE } from "./npm-signs.js";
 import { findReleaseTasks } from "./npm-tasks.js";
-import { generateNpmWorkspace } from "./npm-workspace.js";
+import { findLockFiles, generateNpmWorkspace } from "./npm-workspace.js";
 import { ALL_LOCK_FILES, LOCK_FILES, SETTINGS_FILES } from "./package-manager.js";
 import { type NpmPackages, PACKAGE_JSON, readNpmPackages } from "./read-npm.js";
 
@@ -20,6 +20,7 @@ export const NPM: Ecosystem<NpmPackages> = {
   findCommands: async (tip, found, place) => findNpmCommands(tip, found, place, await findMembers(tip, found)),
   findWorkspace,
   generate: generateNpmWorkspace,
+  findLockFiles,
   findTasks: (_, { packages }) =>
     packages.filter(isInFolder).flatMap((each) => [...findHookInstallers(each), ...findReleaseTasks(each)]),
 };

@@ -4,14 +4,7 @@ import { printable } from "../../../../lib/text/display.js";
 import { generatedComment, type RootFile, unlistedItems } from "../../model/root-file.js";
 import { textAt, type Tip } from "../../model/tip.js";
 import type { GeneratedWorkspace } from "../../packages/ecosystem.js";
-import {
-  findUnlistable,
-  type Harm,
-  isGenerated,
-  listedIn,
-  lockFileItems,
-  outsideItem,
-} from "../../packages/members.js";
+import { findUnlistable, type Harm, isGenerated, listedIn, outsideItem } from "../../packages/members.js";
 import { type Found, isInFolder, placeIn } from "../../packages/package.js";
 import { asStrings, asTable, dataIn, type Table } from "../../packages/read-data.js";
 import { findSiblingUses } from "../../packages/siblings.js";
@@ -25,7 +18,7 @@ import {
   VALID_NAME,
 } from "./python-harms.js";
 import { isHeldBy, isNarrowedBy } from "./python-versions.js";
-import { LOCK_FILE, PYPROJECT, type PythonProject, type Requirement, sourcesOf } from "./read-python.js";
+import { PYPROJECT, type PythonProject, type Requirement, sourcesOf } from "./read-python.js";
 
 /** A uv workspace of the projects that have a `[project]` table, in which each gets the others from their folders. */
 export async function generatePythonWorkspace(tip: Tip, found: Found<PythonProject>): Promise<GeneratedWorkspace> {
@@ -36,7 +29,6 @@ export async function generatePythonWorkspace(tip: Tip, found: Found<PythonProje
     items: [
       ...harms.map((harm) => outsideItem(harm, "Install it in its folder, as before.")),
       ...actual.flatMap((member) => [...findNarrowedPython(member, actual), ...findHeldPackages(member, actual)]),
-      ...lockFileItems(tip, actual.filter(isInFolder), { rootLock: LOCK_FILE, names: [LOCK_FILE], command: "uv lock" }),
     ],
   };
 }

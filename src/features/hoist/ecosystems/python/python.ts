@@ -1,6 +1,7 @@
 import { commandSign, inScript, NEEDS_LOCK_FILE, stepNote } from "../../model/signs.js";
 import type { Tip } from "../../model/tip.js";
 import type { Ecosystem, RootWorkspace } from "../../packages/ecosystem.js";
+import { lockFileItems } from "../../packages/members.js";
 import type { Found } from "../../packages/package.js";
 import { PYTHON_ACTIONS } from "./python-actions.js";
 import { findPythonCommands } from "./python-commands.js";
@@ -17,6 +18,8 @@ export const PYTHON: Ecosystem<Found<PythonProject>> = {
   findCommands: async (tip, found, place) => findPythonCommands(found, place, await findMembers(tip, found)),
   findWorkspace,
   generate: generatePythonWorkspace,
+  findLockFiles: async (tip, found) =>
+    lockFileItems(tip, await findMembers(tip, found), { rootLock: LOCK_FILE, names: [LOCK_FILE], command: "uv lock" }),
   listsUnlinked: true,
   findTasks: async (tip, found) => findPythonTasks(tip, found, await findMembers(tip, found)),
 };
