@@ -1,5 +1,7 @@
 import { expect, test } from "vitest";
-import { planProjects } from "./in-memory.js";
+import { MAVEN } from "../../../src/features/hoist/ecosystems/maven/maven.js";
+import { ManifestReader } from "../../../src/features/hoist/packages/manifest-reader.js";
+import { planProjects, tipOf } from "./in-memory.js";
 import { itemsOf, json, placesOf } from "./projects.js";
 import { mavenUse, pom } from "./unlinked.js";
 
@@ -56,4 +58,28 @@ test("Composer: a path repository with a glob counts as a link", async () => {
   expect(placesOf(await planProjects({ a: app({}), b: app({ repositories }), lib }), "unlinked")).toEqual([
     "a/composer.json:3",
   ]);
+});
+
+test("Maven: the step names the settings that a run at the root ignores, and leaves a jar there a jar", async () => {
+  const app = pom("app", `<dependencies>${mavenUse("lib", "1.0")}</dependencies>`);
+  const stepFor = async (...args: Parameters<typeof planProjects>) =>
+    itemsOf(await planProjects(...args), "unlinked")[0].next;
+  expect(await stepFor({ app, lib: { ...pom("lib"), ".mvn/maven.config": "" } })).toContain(
+    "ignores lib/.mvn/maven.config",
+  );
+  const jar = { "pom.xml": app["pom.xml"].replace("<packaging>pom</packaging>", "") };
+  expect(await stepFor({ app: jar, lib: pom("lib") }, { dirs: { app: "." } })).toContain('Run "mvn install"');
+});
+
+test("Maven: the tests select no module that only a profile has", async () => {
+  const modules = (name) => `<modules><module>${name}</module></modules>`;
+  const files = {
+    ...pom("app", `${modules("a")}<profiles><profile>${modules("b")}</profile></profiles>`),
+    "a/pom.xml": pom("a")["pom.xml"],
+    "b/pom.xml": pom("b")["pom.xml"],
+  };
+  const tip = tipOf({ top: { dir: ".", files: pom("top", modules("app")) }, app: { files } });
+  const found = await MAVEN.read(new ManifestReader(tip, tip.projects));
+  const { test } = await MAVEN.findCommands(tip, found, { owner: tip.projects[1], scratch: "" });
+  expect(test[0].words).toContain("app,app/a");
 });

@@ -5,6 +5,9 @@ import type { Found, Manifest, Package } from "../../packages/package.js";
 export interface Pom extends Package {
   /** The folders of its `<modules>`, as paths from the root. */
   readonly modules: readonly string[];
+  /** Those that no profile has to add. */
+  readonly usualModules: readonly string[];
+  readonly packaging: string;
 }
 
 interface Element {
@@ -37,9 +40,13 @@ export async function readPoms(reader: ManifestReader): Promise<Found<Pom>> {
 }
 
 /** The POMs that a run of Maven in the folder of `top` builds. */
-export function reactorOf(top: Pom | undefined, poms: readonly Pom[]): Pom[] {
+export function reactorOf(
+  top: Pom | undefined,
+  poms: readonly Pom[],
+  key: "modules" | "usualModules" = "modules",
+): Pom[] {
   const built = new Set(top && [top]);
-  for (const { modules } of built) for (const pom of poms) if (modules.includes(pom.dir)) built.add(pom);
+  for (const each of built) for (const pom of poms) if (each[key].includes(pom.dir)) built.add(pom);
   return [...built];
 }
 
@@ -56,13 +63,17 @@ function toPom(manifest: Manifest, properties: Map<string, string>): Pom {
     properties.set(`project.${key}`, read(project, key) || read(child(project, "parent"), key));
     return properties.get(`project.${key}`)!;
   });
+  const modulesIn = (some: readonly Element[]): string[] =>
+    some
+      .filter(({ name }) => name === "module")
+      .map(({ text }) => resolveFolder(manifest.dir, fill(text).replace(/\/pom\.xml$/, "")));
   return {
     ...manifest,
     name: `${group}:${read(project, "artifactId")}`,
     version: version!,
-    modules: elements
-      .filter(({ name }) => name === "module")
-      .map(({ text }) => resolveFolder(manifest.dir, fill(text).replace(/\/pom\.xml$/, ""))),
+    packaging: read(project, "packaging") || "jar",
+    modules: modulesIn(elements),
+    usualModules: modulesIn(child(project, "modules")?.children ?? []),
     dependencies: elements
       .filter(({ name }) => ["parent", "dependency", "plugin"].includes(name))
       .map((each) => ({
