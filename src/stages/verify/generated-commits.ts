@@ -85,7 +85,9 @@ export async function listGeneratedCommits(checker: Checker, lost: ReadonlySet<s
       const carried = isShared ? [] : (generated.get(parent)?.takes ?? []);
       // New sources share a line of their own, whose last commit brings in all of them.
       const endsNewLine = !isShared && owners.some(({ entry }) => entry.role === "line" && entry.run === run);
-      const added = endsNewLine ? stored.state.sources.filter((source) => firstImportOf(source).run === run) : [];
+      const added = (endsNewLine ? stored.state.sources : []).filter(
+        (source) => firstImportOf(source).run === run && !aligned.some((each) => each.source === source.name),
+      );
       const standing = standIns.filter((each) => each.id === parent);
       const names = new Set([
         ...[...owners, ...standing].map(({ source }) => source),

@@ -122,6 +122,19 @@ test("a submodule at a commit that the source has not merged is refused", async 
   await box.verify();
 });
 
+test.each(shapes("interleave"))("a first run takes over a changed copy beside a new folder: %s", async (history) => {
+  const box = new Sandbox();
+  box.repo("a").commit("A", { f: "one\n", g: "" });
+  box.repo("b", "x");
+  git(box.dir, "init", "-b", "main", box.out);
+  commitFiles(box.out, "Copy", { "a/f": "one\n", "a/g": "" });
+  commitFiles(box.out, "Change", { "a/f": "two\n" });
+  box.config({ history, repos: ["a", "b"] });
+  await box.update();
+  expect([paths(box.out), show(box.out, "main:a/f")]).toEqual([["a/f", "a/g", "b/x"], "two\n"]);
+  await box.verify();
+});
+
 test("a submodule of another source is taken over", async () => {
   const box = new Sandbox();
   const lib = box.repo("lib", "L M");
