@@ -14,6 +14,7 @@ import { joinPath } from "../../lib/text/paths.js";
 import { shortRef } from "../../lib/text/ref-name.js";
 import type { CommitExporter, Result, Written } from "./export-commits.js";
 import type { Ahead } from "./export-refs.js";
+
 import type { OutgoingRef } from "./outgoing-refs.js";
 import type { Pair } from "./pair.js";
 import type { Obstacle } from "./reverse-files.js";
@@ -43,6 +44,10 @@ export function refuseAhead(pair: Pair, ahead: Ahead): never {
   const { ref, name, isImported } = ahead;
   const { source, target } = pair;
   const branch = shortRef(name);
+  if (isImported && !pair.monorepo.refs.has(besideName(name)))
+    refuse(
+      `${quote(branch)} was rewritten after it was exported, so nothing was pushed. In the old repository, force-push that branch back to a commit from before the rewritten ones. Then run sync, and export again.`,
+    );
   if (isImported)
     refuse(
       `${quote(branch)} lacks commits of the old repository's branch, so nothing was pushed. Merge ${quote(shortRef(besideName(name)))} into it, and export again.`,
@@ -54,7 +59,7 @@ export function refuseAhead(pair: Pair, ahead: Ahead): never {
       ? 'Run "merge-repos sync", or --update, and merge its pull request if it opens one'
       : source
         ? 'Push them to the repository that "url" names, and run sync'
-        : `Export to an empty repository or to another "branch". To import those commits instead, give the repo that "url" and run sync`;
+        : "Nothing imports them, so make their changes in the monorepo and take them off that branch with a force-push";
   refuse(`${describeAhead(pair, ahead)} Nothing was pushed there. ${step}; then export again.`);
 }
 
@@ -113,7 +118,7 @@ export async function warnOfCommits(
     ...(bare > 0 ? [countedWarning("issue-references", unqualified, bare, "commit", name)] : []),
     ...pathWarning(
       "export-partial",
-      inMonorepo(held),
+      inMonorepo(sent.length > 0 ? held : []),
       (list) =>
         `Some commits were exported without their changes to these files, which the filters cannot take back. Later commits have settled them: ${list}.`,
       name,
@@ -136,21 +141,28 @@ export async function warnOfCommits(
       : []),
     ...pathWarning(
       "export-submodules",
-      inMonorepo(sent.length > 0 && tip ? await findUnlistedSubmodules(pair, tip) : []),
+      inMonorepo(tip ? await findUnlistedSubmodules(pair, tip) : []),
       (list) =>
-        `These submodules are not in the exported ${GITMODULES}, so clones of the old repository cannot check them out: ${list}. Add their entries there.`,
+        `${GITMODULES} is not exported, and that of the old repository lacks these submodules or has another URL for them: ${list}. Correct their entries there.`,
       name,
     ),
   ];
 }
 
-async function findUnlistedSubmodules({ git, trees, target }: Pair, tip: string): Promise<string[]> {
+async function findUnlistedSubmodules({ git, trees, target, monorepo, repo }: Pair, tip: string): Promise<string[]> {
+  const urlsIn = async (commit: string): Promise<Map<string, string | undefined>> => {
+    const blob = await fileOf(git, commit, GITMODULES);
+    const entries = (blob && (await readGitmodules(git, blob))) || [];
+    return new Map(entries.map((each) => [settingOf(each, "path") ?? "", settingOf(each, "url")]));
+  };
+  const [theirs, ours] = [await urlsIn(tip), await urlsIn(monorepo.head)];
   const changes = await trees.diff(await treeOf(git, target.refs.get(target.branch)), await treeOf(git, tip));
   const added = changes.filter(
     ({ before, after }) => after?.mode === MODE.submodule && before?.mode !== MODE.submodule,
   );
-  if (added.length === 0) return [];
-  const blob = await fileOf(git, tip, GITMODULES);
-  const listed = ((blob && (await readGitmodules(git, blob))) || []).map((each) => settingOf(each, "path"));
-  return added.map(({ path }) => path).filter((path) => !listed.includes(path));
+  // An import rewrites a relative URL.
+  const edited = [...theirs].filter(
+    ([path, url]) => !url?.startsWith(".") && (ours.get(joinPath(repo.dir, path)) ?? url) !== url,
+  );
+  return [...added.map(({ path }) => path).filter((path) => !theirs.has(path)), ...edited.map(([path]) => path)];
 }

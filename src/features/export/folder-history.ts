@@ -151,7 +151,8 @@ async function followMove(
   for (const [place, tree] of candidates.entries()) {
     const entries = tree && place >= last ? await trees.read(tree) : undefined;
     const score = entries ? names.filter((name) => entries.has(name)).length : -1;
-    if (score > bestScore) [best, bestScore] = [place, score];
+    // After a move by copying, work goes on in the copy.
+    if (score > bestScore || (entries && tree === candidates[best])) [best, bestScore] = [place, score];
   }
   return best;
 }

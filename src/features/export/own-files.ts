@@ -1,6 +1,7 @@
 import { MARKERS } from "../../core/state/markers.js";
 import { treeOf } from "../../lib/git/history/revisions.js";
 import type { TreeStore } from "../../lib/git/objects/tree-store.js";
+import { isFolder } from "../../lib/git/objects/trees.js";
 import { GITMODULES } from "../../lib/gitmodules/gitmodules.js";
 import { isWithin, relativeTo } from "../../lib/text/paths.js";
 import type { Monorepo } from "./monorepo.js";
@@ -9,8 +10,8 @@ import type { Monorepo } from "./monorepo.js";
 export class OwnFiles {
   /** Whether there is ever anything to take out. */
   readonly isShared: boolean;
-  /** For each other repo that has had a folder in this one: all its folders, newest first. */
-  readonly #others: string[][];
+  /** For each other repo that has had a folder in this one: all its folders, newest first, and where an update recorded the last move. */
+  readonly #others: { places: string[]; settled: string | undefined }[];
   readonly #generated: string[];
 
   /** `dirs` are all the places that the folder has had. `sourceHas` tells the source's own root files from generated ones. */
@@ -23,8 +24,11 @@ export class OwnFiles {
     const state = monorepo.stored?.state;
     this.#others = monorepo.folders
       .filter((other) => other.name !== name)
-      .map(({ dir, moves }) => [dir, ...moves.map(({ from }) => from).reverse()])
-      .filter((places) => places.some((place) => dirs.some((dir) => place !== dir && isWithin(place, dir))));
+      .map(({ dir, moves }) => ({
+        places: [dir, ...moves.map(({ from }) => from).reverse()],
+        settled: state?.runs[moves.at(-1)?.run ?? -1]?.tip,
+      }))
+      .filter(({ places }) => places.some((place) => dirs.some((dir) => place !== dir && isWithin(place, dir))));
     const withdrawn = state?.formerlyHoisted?.filter((path) => !sourceHas.has(path)) ?? [];
     this.#generated = dirs.includes("")
       ? [MARKERS, GITMODULES, ...Object.keys(state?.hoisted ?? {}), ...withdrawn]
@@ -36,17 +40,25 @@ export class OwnFiles {
   async of(tree: string, dir: string, commit?: string): Promise<string> {
     if (!this.isShared) return tree;
     const paths = dir === "" ? [...this.#generated] : [];
-    for (const places of this.#others)
-      for (const place of commit && places.length > 1 ? await this.#inUse(places, commit) : places)
+    for (const { places, settled } of this.#others)
+      for (const place of commit && places.length > 1 ? await this.#inUse(places, commit, settled) : places.slice(0, 1))
         if (place !== dir && isWithin(place, dir)) paths.push(relativeTo(place, dir));
     return this.trees.edit(tree, new Map(paths.map((path) => [path, undefined])));
   }
 
-  /** Once a folder has moved away, its old place belongs to the folder around it. */
-  async #inUse(places: readonly string[], commit: string): Promise<readonly string[]> {
-    const root = await treeOf(this.monorepo.git, commit);
-    for (const [index, place] of places.entries())
-      if (await this.trees.entry(root, place)) return places.slice(0, index + 1);
-    return places;
+  /** Once a folder has moved away, its old place belongs to the folder around it. A move by copying leaves it in both for a while. */
+  async #inUse(places: readonly string[], commit: string, settled: string | undefined): Promise<readonly string[]> {
+    const { monorepo, trees } = this;
+    const root = await treeOf(monorepo.git, commit);
+    const listed: string[][] = [];
+    for (const place of places) {
+      const entry = await trees.entry(root, place);
+      listed.push(entry && isFolder({ ...entry, name: place }) ? [...(await trees.read(entry.id)).keys()] : []);
+    }
+    const newest = listed.findIndex((names) => names.length > 0);
+    const isCopy = (names: readonly string[]): boolean =>
+      names.filter((name) => listed[newest]!.includes(name)).length * 2 > names.length &&
+      !(settled && monorepo.contains(commit, settled));
+    return places.filter((_, index) => newest < 0 || index <= newest || isCopy(listed[index]!));
   }
 }

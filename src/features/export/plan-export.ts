@@ -15,6 +15,7 @@ import {
 } from "./explain.js";
 import { findExports } from "./find-exports.js";
 import type { Step } from "./folder-history.js";
+import { requireNoInnerMoves } from "./inner-moves.js";
 import { KnownCommits } from "./known-commits.js";
 import { findLandings } from "./landings.js";
 import type { Qualify } from "./messages.js";
@@ -76,6 +77,7 @@ export async function planExport(
       if (difference) refuseDifference(pair, ref, difference.path);
     }
     if (refs.pushes.size > 0) await requireOwnHistory(pair);
+    await requireNoInnerMoves(pair, commits);
     const idle = refs.ahead.map((ahead) =>
       warning("export-behind", `${describeAhead(pair, ahead)} There was nothing to export.`, repo.name),
     );

@@ -52,11 +52,15 @@ export async function requireMovedFolder(
   if (!record.placed || !stored) return;
 
   const layout = new Layouts(stored.state.sources, stored.maps, stored.state.runs).of(record.placed);
-  const pathsIn = async (commit: string | undefined, folder: string): Promise<string[]> =>
-    (await listFiles(git, await folderOf(git, commit, folder))).map(({ name }) => name);
-  const imported = new Set(await pathsIn(record.placed, dirIn(layout, record.name)));
+  const filesIn = async (commit: string | undefined, folder: string): Promise<Map<string, string>> =>
+    new Map((await listFiles(git, await folderOf(git, commit, folder))).map(({ name, id }) => [name, id]));
+  const imported = await filesIn(record.placed, dirIn(layout, record.name));
+  // A new project in the old place may have the same paths, so an unchanged file counts twice.
   const countIn = async (folder: string): Promise<number> =>
-    (await pathsIn(head, folder)).filter((path) => imported.has(path)).length;
+    [...(await filesIn(head, folder))].reduce(
+      (sum, [path, id]) => sum + Number(imported.has(path)) + Number(imported.get(path) === id),
+      0,
+    );
   const [inOld, inNew] = [await countIn(record.dir), await countIn(dir)];
   const exists = (await folderOf(git, head, dir)) !== emptyTree(git.format);
   if (imported.size === 0 || inNew > inOld || (inOld === 0 && exists)) return;

@@ -65,7 +65,7 @@ export function requireNoDuplicates({ config }: Run, { images }: UnrecordedImpor
   if (!twice[0]) return;
   const { id, repo } = twice[0];
   refuse(
-    `${config.defaultBranch} has ${formatCount(twice.length, "commit")} from an update that was pushed without its state, such as ${shortHash(id)} of ${repo}, and the current config would import them differently. Run "merge-repos push" in the clone that made them, or update once with the config that made them. To import them a second time instead, run this on ${config.defaultBranch}:\n  ${SAY_IMPORT_AGAIN}`,
+    `${config.defaultBranch} has ${formatCount(twice.length, "commit")} from an update that was pushed without its state, such as ${shortHash(id)} of ${repo}, and the current config would import them differently. Run "merge-repos push" in the clone that made them, or update once with the config that made them. If "export" sent them to the source, put "exportTo" back. To import them a second time instead, run this on ${config.defaultBranch}:\n  ${SAY_IMPORT_AGAIN}`,
   );
 }
 

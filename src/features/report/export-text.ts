@@ -36,5 +36,5 @@ export function formatExport({ repos, dryRun, seconds }: ExportReport, layout: T
 function describe({ status, commits, refs, lfsObjects }: ExportedRepo): string {
   if (status === "stopped") return "stopped";
   const objects = lfsObjects > 0 ? ` and ${formatCount(lfsObjects, "LFS object")}` : "";
-  return `${formatCount(commits.length, "commit")}${objects}: ${formatList(refs.map(({ ref }) => shortRef(ref)))}`;
+  return `${commits.length > 0 ? formatCount(commits.length, "commit") : "refs to existing commits"}${objects}: ${formatList(refs.map(({ ref }) => shortRef(ref)))}`;
 }

@@ -280,29 +280,6 @@ describe("a folder that was born in the monorepo", () => {
   });
 });
 
-test("a folder that was moved is exported from both places, and one that is gone is not", async () => {
-  const { a, configure, sync, send, stopped, inMonorepo, inSource, inClone, expectSettled } = await bothSides();
-  inMonorepo("Before", { "a/before": "", "libs/a/unrelated": "of others" });
-  inClone("server.git", (clone) => [
-    git(clone, "rm", "-r", "libs"),
-    git(clone, "mv", "a", "libs"),
-    git(clone, "commit", "-m", "Move"),
-  ]);
-  expect(await stopped()).toContain('Set "dir": "libs"');
-  configure({ dir: "elsewhere" });
-  expect(await stopped()).toContain("its files are not there");
-  configure({ dir: "libs" });
-  inMonorepo("After", { "libs/after": "" });
-  await send();
-  expect(timeline(a.path)).toBe("A Before After");
-  expect(allObjects(a.path)).not.toContain("of others");
-  inSource("Theirs", { theirs: "" });
-  inMonorepo("Later", { "libs/later": "" });
-  await sync();
-  await send();
-  await expectSettled();
-});
-
 test("a source at the root keeps its own root files, and gets none of the generated ones", async () => {
   const { a, server, sync, send, stopped, inMonorepo, inSource, inClone, expectSettled } = await bothSides({
     keys: { dir: "." },

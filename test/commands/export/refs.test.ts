@@ -109,6 +109,24 @@ describe.each(["interleave", "merge"])("%s: a shared branch", (shape) => {
     await expectSettled();
   });
 
+  test("that was rewritten after its export goes on once the old repository has let go of those commits", async () => {
+    const { a, sync, send, stopped, inMonorepo, inClone, expectSettled } = await start();
+    inMonorepo("Ours", { "a/ours": "" }, "develop");
+    await send();
+    await sync();
+    inClone(
+      "server.git",
+      (clone) => [git(clone, "commit", "--amend", "-m", "Reworded"), git(clone, "push", "-f", "origin", "develop")],
+      "develop",
+    );
+    expect(await stopped()).toContain("force-push that branch back");
+    a.ref("develop", "D");
+    await sync();
+    await send();
+    expect(timeline(a.path, "develop")).toBe("A D Reworded");
+    await expectSettled();
+  });
+
   test("that people have made is made in the old repository, and not again once it is deleted there", async () => {
     const { a, send, inMonorepo, inClone, expectSettled } = await start();
     inMonorepo("Ours", { "a/ours": "" });
