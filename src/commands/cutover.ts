@@ -1,29 +1,19 @@
 import { join } from "node:path";
-import type { Config } from "../core/config/config.js";
 import { loadConfig, loadRemoteLocation } from "../core/config/load-config.js";
 import type { ConfigInput } from "../core/config/schema.js";
-import type { MergedOutput } from "../core/model/output.js";
-import type { OpenedSource } from "../core/model/source.js";
 import { refuse } from "../core/refusal.js";
-import type { Verification } from "../core/report/report.js";
-import { type CommonOptions, type Session, withSession } from "../core/session.js";
+import { type CommonOptions, withSession } from "../core/session.js";
 import { type CutoverReport, describeCutover } from "../features/cutover/cutover-report.js";
 import type { Wishes } from "../features/cutover/model.js";
 import { chooseOldRepos, warnOfRefsLeftOut } from "../features/cutover/old-repos.js";
-import { listExports } from "../features/export/list-exports.js";
-import { recordExports } from "../features/export/record-exports.js";
 import { forgesOf, locateMonorepo } from "../features/forge/forges.js";
 import { openMerged } from "../features/output/open-output.js";
-import { requireSameSettings, requireSameShape } from "../features/output/preconditions.js";
 import { mirrorRemote } from "../features/remote/mirror-remote.js";
 import { withSoundCache } from "../features/sources/cache.js";
-import { openSources, withState } from "../features/sources/open-sources.js";
 import { restate } from "../lib/errors.js";
 import { realPath } from "../lib/platform/disk-paths.js";
 import { quote } from "../lib/text/display.js";
-import { readRawHistory } from "../stages/read/read-commits.js";
-import { importedPart } from "../stages/read/read-range.js";
-import { verifyOutput } from "../stages/verify/verify-output.js";
+import { checkMerged } from "./verify.js";
 
 export interface CutoverOptions extends Omit<CommonOptions, "output">, Wishes {
   /** Without this, nothing is changed, and the report is the plan. */
@@ -63,7 +53,13 @@ export async function cutOver(
       }));
       if (!(await mirrorRemote(config, location, session)).git)
         refuse(`${location.displayUrl} is empty. Run "merge-repos sync" first.`);
-      const { output, sources, verification } = await verifyMirror(config, session).catch(inServersName);
+      const asFound = await openMerged(config, session).catch(inServersName);
+      if (asFound.pullRequest)
+        refuse(
+          `An update is waiting on the branch ${quote(asFound.pullRequest.branch)}. Merge its pull request first.`,
+        );
+      const { output, originals, verification } = await checkMerged(config, session, asFound).catch(inServersName);
+      const sources = originals.map(({ source }) => source);
 
       const olds = chosen.olds.map((old) => ({
         ...old,
@@ -89,25 +85,4 @@ export async function cutOver(
       return { ok: true, applied: apply, ...describeCutover(outcome), warnings, verification };
     }),
   );
-}
-
-/** The check of `verify`, with the sources as it saw them. */
-async function verifyMirror(
-  config: Config,
-  session: Session,
-): Promise<{ output: MergedOutput; sources: readonly OpenedSource[]; verification: Verification }> {
-  const asFound = await openMerged(config, session);
-  if (asFound.pullRequest)
-    refuse(`An update is waiting on the branch ${quote(asFound.pullRequest.branch)}. Merge its pull request first.`);
-  requireSameShape(config, asFound.stored.state);
-  const opened = await openSources(config, session, asFound.stored);
-  await requireSameSettings(opened.sources);
-  const output = await recordExports(config, session, asFound, opened.sources);
-  const { sources } = withState(opened, output.stored);
-  const copies = await listExports(config, session, output, sources);
-  const originals = await session.forEachSource("read", sources, async (source, onStep) => ({
-    source,
-    raw: await readRawHistory(source, await importedPart(source), onStep),
-  }));
-  return { output, sources, verification: await verifyOutput(config, output, originals, copies, session.onProgress) };
 }
