@@ -1,10 +1,25 @@
 import { readFileSync } from "node:fs";
-import { createRequire } from "node:module";
+import { join } from "node:path";
 import Ajv from "ajv";
 
-/** Checks requests and answers against GitHub's OpenAPI description of one product, such as `api.github.com`. */
-export function loadDescription(product) {
-  const file = createRequire(import.meta.url).resolve(`@octokit/openapi/generated/${product}.json`);
+const UNCHECKED = {
+  checkRequest: (route, _query, body) =>
+    route.startsWith("POST") && JSON.stringify(body) === "{}" ? "is empty" : undefined,
+  completeAnswer: (_route, _status, body) => body,
+};
+
+/** The package @octokit/openapi takes 400 MB, so it is no dependency, and GITHUB_OPENAPI_PATH names its folder. */
+export function loadDescriptions(products) {
+  const folder = process.env.GITHUB_OPENAPI_PATH;
+  if (folder) return products.map((product) => loadDescription(join(folder, `generated/${product}.json`)));
+  process.stderr.write(
+    "Skipping the checks against GitHub's API description: GITHUB_OPENAPI_PATH does not name the folder of @octokit/openapi.\n",
+  );
+  return [UNCHECKED];
+}
+
+/** Checks requests and answers against GitHub's OpenAPI description of one product. */
+function loadDescription(file) {
   const { paths, components } = JSON.parse(readFileSync(file, "utf8"));
   const follow = ({ $ref, allOf, ...own }) => {
     if ($ref)

@@ -1,6 +1,6 @@
 import { lines } from "../../helpers/git.js";
 import { listen } from "../front.js";
-import { loadDescription } from "./github-description.js";
+import { loadDescriptions } from "./github-description.js";
 import { drive, findRoute, page, Refusal, refuseIf, Store } from "./store.js";
 
 const R = "/repos/{owner}/{repo}";
@@ -8,7 +8,7 @@ let descriptions;
 
 /** A stand-in for GitHub Enterprise Server. Its requests must be right for github.com too. */
 export async function startGitHub(dir, url) {
-  descriptions ??= ["api.github.com", "ghes-3.19"].map(loadDescription);
+  descriptions ??= loadDescriptions(["api.github.com", "ghes-3.19"]);
   const store = new Store(dir, url, { pullRefs: "refs/pull", sharedNumbers: true });
   const api = `${url}/api/v3`;
   // Like GitHub, it keeps files on another host, which must never see the token.
