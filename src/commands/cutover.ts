@@ -5,7 +5,7 @@ import { refuse } from "../core/refusal.js";
 import { type CommonOptions, withSession } from "../core/session.js";
 import { type CutoverReport, describeCutover } from "../features/cutover/cutover-report.js";
 import type { Wishes } from "../features/cutover/model.js";
-import { chooseOldRepos, warnOfRefsLeftOut } from "../features/cutover/old-repos.js";
+import { chooseOldRepos, warnOfRefsLeftOut, withOriginals } from "../features/cutover/old-repos.js";
 import { forgesOf, locateMonorepo } from "../features/forge/forges.js";
 import { openMerged } from "../features/output/open-output.js";
 import { mirrorRemote } from "../features/remote/mirror-remote.js";
@@ -59,12 +59,8 @@ export async function cutOver(
           `An update is waiting on the branch ${quote(asFound.pullRequest.branch)}. Merge its pull request first.`,
         );
       const { output, originals, verification } = await checkMerged(config, session, asFound).catch(inServersName);
-      const sources = originals.map(({ source }) => source);
 
-      const olds = chosen.olds.map((old) => ({
-        ...old,
-        sources: sources.filter(({ name }) => old.entries.some((entry) => entry.name === name)),
-      }));
+      const olds = chosen.olds.map((old) => withOriginals(old, originals));
       const cutover = {
         forges,
         address,

@@ -16,7 +16,7 @@ export function copyText(post: Post, mark: Mark, what: string, passage: Passage)
   ];
   for (let length = Math.min(post.body.length, passage.to.maxBody); ;) {
     const isCut = length < post.body.length;
-    const text = length > 0 ? makeHarmless(shorten(post.body, length), passage) : "";
+    const text = length > 0 ? makeHarmless(shorten(post.body, length), passage, post.url) : "";
     const note = isCut ? ["It is too long for this forge, so its end is only there."] : [];
     const body = withMark(`${[...head, ...note].join(" ")}\n\n${text}`.trimEnd(), mark);
     if (body.length <= passage.to.maxBody || length === 0) return { body, isCut };

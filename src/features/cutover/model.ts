@@ -33,6 +33,7 @@ export interface OldRepo {
   readonly entries: readonly SourceConfig[];
   /** As they were verified. An empty repository has none. */
   readonly sources: readonly OpenedSource[];
+  readonly isCommit: (hash: string) => boolean;
 }
 
 export interface Contents {

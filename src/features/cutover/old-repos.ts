@@ -1,5 +1,6 @@
 import type { Config, SourceConfig } from "../../core/config/config.js";
 import { selectByName } from "../../core/config/select.js";
+import type { Original } from "../../core/model/history.js";
 import type { MergedOutput } from "../../core/model/output.js";
 import { selectsRef } from "../../core/model/source.js";
 import { refuse } from "../../core/refusal.js";
@@ -14,12 +15,17 @@ import { shortRef } from "../../lib/text/ref-name.js";
 import { ADD_FORGE, type ForgeAddress, locate } from "../forge/forges.js";
 import type { OldRepo } from "./model.js";
 
+type Chosen = Pick<OldRepo, "name" | "address" | "entries">;
+
+/** No forge takes fewer digits for a commit. */
+const SHORTEST_HASH = 7;
+
 /** The repositories to cut over, and the entries that must be verified first. */
 export function chooseOldRepos(
   { sources, forges }: Config,
   monorepo: ForgeAddress,
   only: readonly string[] | undefined,
-): WithWarnings & { olds: Omit<OldRepo, "sources">[]; entries: SourceConfig[] } {
+): WithWarnings & { olds: Chosen[]; entries: SourceConfig[] } {
   const named = new Set(selectByName(sources, only, ' with a "url"'));
   const idOf = ({ forge, path }: ForgeAddress): string => `${forge.url}/${path}`.toLowerCase();
   const groups = groupBy(sources, (source) => {
@@ -41,6 +47,17 @@ export function chooseOldRepos(
     warnings: elsewhere.map((name) =>
       warning("no-forge", `It is on no known forge, so only its commits have moved. ${fix}`, name),
     ),
+  };
+}
+
+/** Adds what the check has read of a repository. */
+export function withOriginals(old: Chosen, originals: readonly Original[]): OldRepo {
+  const own = originals.filter(({ source }) => old.entries.some(({ name }) => name === source.name));
+  const starts = new Set(own.flatMap(({ raw }) => Array.from(raw.commits.keys(), (id) => id.slice(0, SHORTEST_HASH))));
+  return {
+    ...old,
+    sources: own.map(({ source }) => source),
+    isCommit: (hash) => starts.has(hash.slice(0, SHORTEST_HASH)),
   };
 }
 

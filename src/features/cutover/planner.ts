@@ -46,7 +46,7 @@ export class Planner {
     readonly draft: Draft,
     readonly old: OldContents,
   ) {
-    this.passage = { from: old.repo, to: draft.monorepo.repo.forge.dialect };
+    this.passage = { from: old.repo, to: draft.monorepo.repo.forge.dialect, isCommit: old.isCommit };
   }
 
   add(key: string, action: Action): void {

@@ -9,10 +9,12 @@ const GITLAB = { sigils: "#!%$", readsCode: true };
 const passage = (from, to) => ({
   from: {
     forge: { dialect: from },
-    referenceUrl: (path = "old", sigil, number) => ({ "#": `${path}/i/${number}`, "!": `${path}/m/${number}` })[sigil],
+    referenceUrl: (path = "old", sigil, number) =>
+      ({ "#": `${path}/i/${number}`, "!": `${path}/m/${number}`, "@": `${path}/c/${number}` })[sigil],
     linkUrl: (link) => `old:${link}`,
   },
   to,
+  isCommit: (hash) => hash.startsWith("abc1234"),
 });
 /** A dot stands for the zero-width space. */
 const shown = (text) => text.replaceAll("\u200b", "·");
@@ -38,6 +40,16 @@ test.each([
     '![a](/uploads/a.png) <img src="b.png">\n\n[c]: c.md',
     '![a](old:/uploads/a.png) <img src="old:b.png">\n\n[c]: old:c.md',
   ],
+  [
+    "In abc1234, (abc12345) and a/b@0123456.",
+    "In [abc1234](old/c/abc1234), ([abc12345](old/c/abc12345)) and [a/b@0123456](a/b/c/0123456).",
+  ],
+  ["@abc1234 a/b_@abc1234", "@·abc1234 a/b_@·abc1234"],
+  [
+    '<li><a href="https://x.example/1">#1</a> #2</li>',
+    '<li><a href="https://x.example/1">#·1</a> <a href="old/i/2">#2</a></li>',
+  ],
+  ['See <a href="https://x.example/1">#1</a> #2', 'See <a href="https://x.example/1">#·1</a> [#2](old/i/2)'],
   ["\ufeff😀\t@bob", "😀\t@·bob"],
 ])("%j becomes %j", (text, expected) => {
   expect(shown(makeHarmless(text, passage(GITHUB, GITHUB)))).toBe(expected);
@@ -49,6 +61,7 @@ test.each([
   "    @bob #1",
   "bob@example.com https://x.example/@bob#1 <https://x.example/#1> www.x.example/@bob",
   "[see #1](https://x.example/#1)",
+  "deadbeef abc1234.js x-abc1234 abc1234@example.com `abc1234`",
   "&#35;1 #1a # 1, $5 and 10%20, a fix for it",
 ])("%j stays as it is", (text) => {
   expect(makeHarmless(text, passage(GITHUB, GITHUB))).toBe(text);
@@ -65,6 +78,13 @@ test.each([
 
 test("a title neither notifies, nor closes, nor points at the monorepo's issue of that number", () => {
   expect(shown(defusePlain("Fix #1 for `@bob`", passage(GITHUB, GITHUB)))).toBe("F·ix #·1 for `@·bob`");
+});
+
+test("a link to a place on the same page leads to the original's page", () => {
+  const post = { url: "https://x.example/1#c2", author: "bob", date: "2024-01-02", body: "[above](#c1)" };
+  expect(copyText(post, { key: "k" }, "this", passage(GITHUB, GITHUB)).body).toContain(
+    "[above](https://x.example/1#c1)",
+  );
 });
 
 test("a name is shown as it is", () => {

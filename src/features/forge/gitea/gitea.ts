@@ -77,7 +77,9 @@ function openRepo(forge: Forge, api: Api, repo: GiteaRepo): ForgeRepo {
     tryWrite: (what) => (what === "settings" ? api.call("PATCH", at, {}) : api.call("POST", `${at}/${what}s`, {})),
     allowsMergeCommits: () => Promise.resolve(repo.allow_merge_commits),
     referenceUrl: (other = path, sigil, number) =>
-      other.split("/").length === 2 ? `${site}/${other}/${sigil === "!" ? "pulls" : "issues"}/${number}` : undefined,
+      other.split("/").length === 2
+        ? `${site}/${other}/${{ "!": "pulls", "@": "commit" }[sigil] ?? "issues"}/${number}`
+        : undefined,
     linkUrl: (link) => `${url}/${link.replace(/^\//, "")}`,
 
     labels: () => api.list<Stored<Label>>(`${at}/labels`),

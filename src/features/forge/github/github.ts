@@ -86,8 +86,10 @@ async function openRepo(forge: Forge, client: GitHubClient, asked: string): Prom
         });
       return repo.allow_merge_commit !== false && !rules.some(({ type }) => type === "required_linear_history");
     },
-    referenceUrl: (other = path, _, number) =>
-      other.split("/").length === 2 ? `${forge.url}/${other}/issues/${number}` : undefined,
+    referenceUrl: (other = path, sigil, number) =>
+      other.split("/").length === 2
+        ? `${forge.url}/${other}/${sigil === "@" ? "commit" : "issues"}/${number}`
+        : undefined,
     linkUrl: (link) => new URL(link, `${url}/issues/`).href,
 
     labels: async () =>

@@ -108,9 +108,9 @@ function openRepo(forge: Forge, api: Gitlab, connection: Connection, project: Gi
         : api.Projects.requester.post(`projects/${id}/${LIST_OF[what]}`, { body: {} }),
     allowsMergeCommits: () => Promise.resolve(project.merge_method !== "ff" && project.squash_option !== "always"),
     referenceUrl(other = path, sigil, number) {
-      if (!"#!".includes(sigil)) return undefined;
+      const list = { "#": LIST_OF.issue, "!": LIST_OF.pull, "@": "commit" }[sigil];
       const full = other.includes("/") ? other : path.replace(/[^/]*$/, other);
-      return `${forge.url}/${full}/-/${sigil === "!" ? LIST_OF.pull : LIST_OF.issue}/${number}`;
+      return list && `${forge.url}/${full}/-/${list}/${number}`;
     },
     linkUrl: (link) =>
       /^\/?uploads\//.test(link)

@@ -57,7 +57,7 @@ export interface ForgeRepo extends RepoFacts {
    */
   tryWrite(what: Kind | "settings"): Promise<unknown>;
   allowsMergeCommits(branch: string): Promise<boolean>;
-  /** Where a reference such as `#12` or `other/repo!3` leads from here, if it names an issue or a pull request. */
+  /** Where a reference such as `#12` or `other/repo!3` leads from here, if anywhere. A commit has the sigil `@`. */
   referenceUrl(path: string | undefined, sigil: string, number: string): string | undefined;
   /** Where a relative link in an issue leads. */
   linkUrl(link: string): string;

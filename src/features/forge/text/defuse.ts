@@ -5,6 +5,8 @@ import type { Dialect, ForgeRepo } from "../model/forge.js";
 export interface Passage {
   readonly from: Pick<ForgeRepo, "referenceUrl" | "linkUrl"> & { readonly forge: { readonly dialect: Dialect } };
   readonly to: Dialect;
+  /** Whether a word in hex names a commit of the repository that the text is from. */
+  readonly isCommit: (hash: string) => boolean;
 }
 
 /**
@@ -19,6 +21,7 @@ const URL_OR_WORD = new RegExp(
     // A forge looks for mentions after it has read escapes and entities.
     String.raw`(?<![a-z\d])(?<at>@|&#0*64;|&#x0*40;|&commat;)(?=\S)`,
     String.raw`(?<![a-z\d&])(?:(?<path>[a-z\d][\w.-]{0,99}(?:/[\w.-]{1,100}){0,20})?(?<sigil>\\?[#!%$])|GH-)(?<number>\d+)(?![a-z\d])`,
+    String.raw`(?<![\w/.@#&=-])(?:(?<repo>[\w.-]{1,100}(?:/[\w.-]{1,100}){1,20})(?<=[a-z\d])@)?(?<hash>[\da-f]{7,64})(?![\w/@-]|\.\w)`,
   ].join("|"),
   "gi",
 );
@@ -30,20 +33,23 @@ const ACTION =
 /** Keeps the mentions in a piece of prose from notifying, and shows each reference to `link`. Without that, it leads nowhere. */
 export function defuseWords(
   text: string,
-  { from, to }: Passage,
+  { from, to, isCommit }: Passage,
   link?: (words: string, url: string) => string,
 ): string {
   const { sigils } = from.forge.dialect;
   return text.replace(URL_OR_WORD, (words: string, ...rest: unknown[]) => {
-    const { at, path, sigil: written, number } = rest.at(-1) as Record<string, string | undefined>;
+    const { at, path, sigil: written, number, repo, hash } = rest.at(-1) as Record<string, string | undefined>;
     if (at) return at + BREAK;
+    // After one of these characters, a link would become an image or a part of another link.
+    const gap = /[![\]]/.test(text[(rest.at(-3) as number) - 1] ?? "") ? BREAK : "";
+    const commit = hash && (repo || isCommit(hash)) && from.referenceUrl(repo, "@", hash);
+    if (commit && link) return gap + link(words, commit);
     if (!number) return words;
     const sigil = written?.at(-1) ?? "#";
     // "GH-12" is a reference only on GitHub, which has no other sigil.
     const isReference = (written ? sigils.includes(sigil) : sigils === "#") && !number.startsWith("0");
     const url = isReference && from.referenceUrl(path, sigil, number);
-    // After one of these characters, a link would become an image or a part of another link.
-    if (url && link) return (/[![\]]/.test(text[(rest.at(-3) as number) - 1] ?? "") ? BREAK : "") + link(words, url);
+    if (url && link) return gap + link(words, url);
     return to.sigils.includes(sigil) ? words.slice(0, -number.length) + BREAK + number : words;
   });
 }

@@ -19,13 +19,22 @@ const PARTS: Record<string, Part> = {
   literalAutolink: "url",
 };
 
-/** Markdown that reads as it did, and whose links lead where they led, but that notifies nobody and does nothing. */
-export function makeHarmless(original: string, passage: Passage): string {
+/**
+ * Markdown that reads as it did, and whose links lead where they led, but that notifies nobody and does nothing. `page` is
+ * where the original is shown.
+ */
+export function makeHarmless(original: string, passage: Passage, page = ""): string {
   const text = original.replace(/\r\n?/g, "\n").replace(/^\ufeff/, "");
-  const absolute = (link: string): string =>
-    /^([a-z][a-z\d+.-]*:|\/\/)/i.test(link) ? link : passage.from.linkUrl(link);
+  const absolute = (link: string): string => {
+    if (link.startsWith("#")) return page.replace(/#.*/, "") + link;
+    return /^([a-z][a-z\d+.-]*:|\/\/)/i.test(link) ? link : passage.from.linkUrl(link);
+  };
+  // In <a href="…">#12</a>, as bots write it, the number is that of another project.
+  let isInLink = false;
+  const linkUp = (words: string, link: typeof markdownLink): string =>
+    defuseWords(words, passage, isInLink ? undefined : link);
   const rewrite: Record<Part, (piece: string) => string> = {
-    prose: (piece) => defuseWords(piece, passage, markdownLink),
+    prose: (piece) => linkUp(piece, markdownLink),
     // Nothing inside a link is a mention or a reference, but Gitea does read the text of an image.
     label: (piece) => piece,
     alt: (piece) => defuseWords(piece, passage),
@@ -33,11 +42,11 @@ export function makeHarmless(original: string, passage: Passage): string {
     code: (piece) => piece,
     address: absolute,
     html: (piece) =>
-      piece.replace(/(<\/?[a-z][^<>]*>)|[^<]+/gi, (words, tag?: string) =>
-        tag
-          ? tag.replace(/(?<=\s(?:src|href)=["']?)[^\s"'>]+/gi, absolute)
-          : defuseWords(words, passage, (label, url) => `<a href="${url}">${label}</a>`),
-      ),
+      piece.replace(/(<\/?[a-z][^<>]*>)|[^<]+/gi, (words, tag?: string) => {
+        if (!tag) return linkUp(words, (label, url) => `<a href="${url}">${label}</a>`);
+        if (/^<\/?a[\s>]/i.test(tag)) isInLink = /\shref=/i.test(tag);
+        return tag.replace(/(?<=\s(?:src|href)=["']?)[^\s"'>]+/gi, absolute);
+      }),
   };
   // What a keyword closes may be the link after it, so the whole text is searched.
   const actions = findActions(text);
