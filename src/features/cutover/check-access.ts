@@ -79,7 +79,8 @@ function listNeeds({ monorepo, copying, retiring }: Plan): Map<ForgeRepo, Set<Ne
 
 /** Labels and milestones count as parts of issues, unless the old repository has only pull requests. */
 function kindOf({ type, key, old }: Step): Kind {
-  if (type === "label" || type === "milestone") return old.repo.audience.issue ? "issue" : "pull";
+  if (type === "label" || type === "milestone" || type === "close-milestone")
+    return old.repo.audience.issue ? "issue" : "pull";
   const kind = key.split("/")[1] as Kind | "comment";
   return kind === "comment" ? "issue" : kind;
 }

@@ -37,6 +37,10 @@ export function withMark(body: string, { key, pending }: Mark): string {
   return MARK.test(body) ? body.replace(MARK, line) : `${line}\n\n${body}`;
 }
 
+export function withoutMark(body: string): string {
+  return body.replace(MARK, "").replace(/^\n\n/, "");
+}
+
 /** Things by the keys in their marks. Of two with the same key, the first counts. */
 export function byMark<T extends { readonly body: string }>(things: readonly T[]): Map<string, T> {
   return new Map(

@@ -69,6 +69,7 @@ export interface Filing {
 export type Action =
   | { readonly type: "label"; readonly label: Label }
   | { readonly type: "milestone"; readonly milestone: Milestone }
+  | { readonly type: "close-milestone"; readonly description: string }
   | ({ readonly type: "issue"; readonly title: string; readonly body: string } & Filing)
   | ({ readonly type: "pull"; readonly title: string; readonly body: string } & Filing &
       Pick<PullRequest, "base" | "draft"> & { readonly head: string })

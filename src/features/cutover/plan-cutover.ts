@@ -18,6 +18,10 @@ import { type Draft, Planner } from "./planner.js";
 
 /** What is left to do, given what both sides have. After a run that was killed, that is the rest. */
 export function planCutover({ monorepo, olds }: Pick<Plan, "monorepo" | "olds">, wishes: Wishes): Plan {
+  const milestones = olds.flatMap((old) => [
+    ...old.milestones,
+    ...[...old.issues, ...old.pulls].flatMap(({ milestone }) => milestone ?? []),
+  ]);
   const draft: Draft = {
     monorepo,
     steps: [],
@@ -25,6 +29,7 @@ export function planCutover({ monorepo, olds }: Pick<Plan, "monorepo" | "olds">,
     obstacles: [],
     labels: new Set(monorepo.labels.map(({ name }) => name.toLowerCase())),
     milestones: new Map(monorepo.milestones.map((milestone) => [milestone.title.toLowerCase(), milestone])),
+    openMilestones: new Set(milestones.flatMap(({ title, closed }) => (closed ? [] : title.toLowerCase()))),
   };
   const retiring: Step[] = [];
   const warnings: Warning[] = [];

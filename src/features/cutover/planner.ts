@@ -5,7 +5,7 @@ import { MAX_TITLE, shorten } from "../forge/model/shorten.js";
 import { defusePlain, type Passage } from "../forge/text/defuse.js";
 import { makeHarmless } from "../forge/text/harmless.js";
 import { copyText } from "./copy-text.js";
-import type { Mark } from "./marks.js";
+import { type Mark, readMark, withMark, withoutMark } from "./marks.js";
 import type { Action, Contents, Filing, OldContents, Step } from "./model.js";
 
 /** What the plans of all old repositories add to. */
@@ -17,6 +17,8 @@ export interface Draft {
   /** Those that exist or are planned, by their names in lower case. */
   readonly labels: Set<string>;
   readonly milestones: Map<string, Milestone>;
+  /** Those that are open in any old repository. */
+  readonly openMilestones: ReadonlySet<string>;
 }
 
 /** Each is followed by the addresses of the originals. */
@@ -24,7 +26,8 @@ const NOTICES = {
   "text-cut": "The monorepo's forge takes no text this long, so the copies of these are cut short",
   "transfer-unmarked": "These have no room for a mark, so they get no label and are not in the map of numbers",
   "confidential-left": "These are confidential or internal, and are not copied",
-  "milestone-shared": "The monorepo has milestones of these titles with other due dates, which stay",
+  "milestone-shared":
+    "The monorepo's milestones of these titles are closed, or have another due date or text, and stay so",
   "pull-request-joined":
     "The branches of these have a pull request in the monorepo already, which gets their text as a comment",
   "pull-request-split": "These also change another entry's folder. Those changes are on that entry's branch",
@@ -98,14 +101,27 @@ export class Planner {
   }
 
   /** Like `label`. */
-  milestone({ title, description, due, closed }: Milestone): string {
+  milestone({ title, description: text, due }: Milestone): string {
+    const { milestones, openMilestones, monorepo } = this.draft;
     const key = title.toLowerCase();
-    const present = this.draft.milestones.get(key);
-    if (present && due && present.due !== due) this.notice("milestone-shared", title);
-    if (present) return key;
-    const milestone = { title, description: makeHarmless(description, this.passage), due, closed };
-    this.draft.milestones.set(key, milestone);
-    this.add(key, { type: "milestone", milestone });
+    const [description, closed] = [makeHarmless(text, this.passage), !openMilestones.has(key)];
+    if (!milestones.has(key)) {
+      const marked =
+        closed && monorepo.repo.closeMilestone
+          ? withMark(description, { key: "milestone", pending: "unclosed" })
+          : description;
+      const milestone = { title, description: marked, due, closed };
+      milestones.set(key, milestone);
+      this.add(key, { type: "milestone", milestone });
+    }
+    const copy = milestones.get(key)!;
+    if (monorepo.repo.closeMilestone && readMark(copy.description)?.pending) {
+      const finished = { ...copy, description: withoutMark(copy.description) };
+      milestones.set(key, finished);
+      this.add(key, { type: "close-milestone", description: finished.description });
+    }
+    if ((copy.closed && !closed) || (due && copy.due !== due) || !copy.description.includes(description.trim()))
+      this.notice("milestone-shared", title);
     return key;
   }
 }

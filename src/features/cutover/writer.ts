@@ -44,6 +44,8 @@ export class Writer {
         return this.#labels.set(key, await monorepo.createLabel(step.label));
       case "milestone":
         return this.#milestones.set(key, await monorepo.createMilestone(step.milestone));
+      case "close-milestone":
+        return monorepo.closeMilestone!(mustGet(this.#milestones, key).id, step.description);
       case "issue":
         return this.#copies.set(key, await monorepo.createIssue({ ...step, ...this.#lookUp(step) }));
       case "pull":

@@ -115,12 +115,12 @@ export async function startGitLab(dir, url) {
     ],
     [`PUT ${P}/milestones/{milestone}`]: [
       { state_event: z.enum(["close", "activate"]) },
-      {},
-      ({ repo, milestone, state_event }) =>
+      { description: z.string() },
+      ({ repo, milestone, state_event, description }) =>
         showMilestone(
           Object.assign(
             repo.milestones.find(({ id }) => `${id}` === milestone),
-            { closed: state_event === "close" },
+            { closed: state_event === "close", description },
           ),
         ),
     ],

@@ -123,10 +123,10 @@ function openRepo(forge: Forge, api: Gitlab, connection: Connection, project: Gi
     // A project cannot have a milestone of the same title as one of its groups.
     milestones: async () =>
       (await api.ProjectMilestones.all(id, { ...PAGES, includeAncestors: true } as object)).map(readMilestone),
-    async createMilestone({ title, description, due, closed }) {
-      const made = await api.ProjectMilestones.create(id, title, { description, dueDate: due });
-      return readMilestone(closed ? await api.ProjectMilestones.edit(id, made.id, { stateEvent: "close" }) : made);
-    },
+    createMilestone: async ({ title, description, due }) =>
+      readMilestone(await api.ProjectMilestones.create(id, title, { description, dueDate: due })),
+    closeMilestone: (milestone, description) =>
+      api.ProjectMilestones.edit(id, milestone, { description, stateEvent: "close" }),
 
     // What remains of an issue that was moved is only a pointer.
     issues: async () =>

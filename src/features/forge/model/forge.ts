@@ -66,6 +66,8 @@ export interface ForgeRepo extends RepoFacts {
   createLabel(label: Label): Promise<Stored<Label>>;
   milestones(): Promise<Stored<Milestone>[]>;
   createMilestone(milestone: Milestone): Promise<Stored<Milestone>>;
+  /** Only a forge that creates every milestone open has this. */
+  readonly closeMilestone?: (id: number, description: string) => Promise<unknown>;
 
   /** Open and closed ones. */
   issues(): Promise<Item[]>;
