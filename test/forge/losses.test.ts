@@ -53,3 +53,32 @@ test("a shared milestone is open if one repo has it open, and a text that it doe
   expect(named(await cutover(), "milestone-shared")).toEqual(["v2"]);
   expect(github.store.repo(mono).milestones).toMatchObject([{ closed: false }, { closed: false }]);
 });
+
+test("what was closed, reopened or published since it was copied is named, and what --archive closed is not", async () => {
+  const { api, cutover, sync } = await start(github, github);
+  for (const closed of [false, true, false, true]) github.addIssue(api, { title: "One", body: "", closed });
+  github.addPull(api, { title: "Fix", body: "", head: "fix" });
+  github.addRelease(api, { tag: "v1", title: "One", draft: true });
+  await sync();
+  expect(named(await cutover({ closed: true }), "state-differs")).toEqual([]);
+  const { items, releases, url } = github.store.repo(api);
+  for (const item of [items[0], items[1], items[4]]) item.closed = !item.closed;
+  releases[0].draft = false;
+  const changed = ["issues/1", "issues/2", "pull/5", "releases/tag/v1"].map((path) => `${url}/${path}`);
+  expect(named(await cutover({ apply: false }), "state-differs")).toEqual(changed);
+  await cutover({ archive: true });
+  expect(named(await cutover(), "state-differs")).toEqual(changed.toSpliced(1, 1));
+});
+
+test("issues that are turned off, and a second file of one name, are named", async () => {
+  const { api, mono, cutover, sync } = await start(gitlab, github);
+  gitlab.addIssue(api, { title: "Hidden", body: "" });
+  gitlab.configure(api, { issuesAccess: "disabled" });
+  gitlab.addRelease(api, { tag: "v1", title: "One", files: { "a.zip": "A", "b.zip": "B" } });
+  gitlab.store.repo(api).releases[0].files[1].name = "a.zip";
+  await sync();
+  const report = await cutover();
+  expect(named(report, "turned-off")).toEqual(["issues"]);
+  expect(named(report, "same-file-name")).toEqual([`${gitlab.url}/${api}/-/releases/v1`]);
+  expect(github.read(mono).releases[0].files).toEqual({ "a.zip": "A" });
+});

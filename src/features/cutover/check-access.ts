@@ -1,16 +1,11 @@
 import { ForgeError } from "../forge/model/connection.js";
 import { type Audience, AUDIENCES, type ForgeRepo, type Kind } from "../forge/model/forge.js";
-import type { OldContents, Plan, Step } from "./model.js";
+import { KIND_NAMES, type OldContents, type Plan, type Step } from "./model.js";
 import type { Cutover } from "./read-contents.js";
 
 type Need = Kind | "settings";
 
-const NAMES: Record<Need, string> = {
-  issue: "issues",
-  pull: "pull requests",
-  release: "releases",
-  settings: "settings",
-};
+const NAMES: Record<Need, string> = { ...KIND_NAMES, settings: "settings" };
 
 /** What keeps a plan from being carried out: a feature that is off, too wide an audience, or too low a role. */
 export async function findAccessProblems(cutover: Cutover, plan: Plan): Promise<string[]> {

@@ -7,6 +7,7 @@ import type {
   ForgeRepo,
   Item,
   ItemRef,
+  Kind,
   Label,
   Milestone,
   NewRelease,
@@ -15,6 +16,8 @@ import type {
   ReleaseFile,
   Stored,
 } from "../forge/model/forge.js";
+
+export const KIND_NAMES: Record<Kind, string> = { issue: "issues", pull: "pull requests", release: "releases" };
 
 export interface Wishes {
   /** Copy closed issues too. */

@@ -1,11 +1,12 @@
 import { warning, type Warning } from "../../core/warning.js";
 import { formatList } from "../../lib/text/display.js";
-import type { Item } from "../forge/model/forge.js";
+import type { Item, Kind } from "../forge/model/forge.js";
 import { byMark, FAREWELL, keyOf, repoKey } from "./marks.js";
 import {
   type Action,
   commentsOn,
   type Contents,
+  KIND_NAMES,
   type OldContents,
   type Plan,
   type Step,
@@ -35,6 +36,8 @@ export function planCutover({ monorepo, olds }: Pick<Plan, "monorepo" | "olds">,
   const warnings: Warning[] = [];
   for (const old of olds) {
     const planner = new Planner(draft, old);
+    for (const [kind, name] of Object.entries(KIND_NAMES))
+      if (!old.repo.audience[kind as Kind]) planner.notice("turned-off", name);
     for (const label of old.labels) planner.label(label);
     for (const milestone of old.milestones) planner.milestone(milestone);
     const left = [...planIssues(planner, wishes), ...planPullRequests(planner)];

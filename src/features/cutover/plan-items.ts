@@ -37,6 +37,7 @@ export function planIssues(planner: Planner, { transfer }: Wishes): Item[] {
         planner.add(own, { type: "comment", on: key, body: planner.body(comment, { key: own }, "this comment") });
     }
     planFinish(planner, body, copy ?? issue);
+    compareStates(planner, issue, copy);
     copies.delete(key);
   }
   // The originals of these have been moved.
@@ -52,6 +53,7 @@ export function planPullRequests(planner: Planner): Item[] {
   for (const pull of old.pulls) {
     const key = keyOf(old.repo, "pull", pull.number);
     const [copy, placement] = [copies.get(key), old.placements.get(pull.number)];
+    compareStates(planner, pull, copy);
     if (placement?.outcome === "behind")
       draft.obstacles.push(
         `${old.name}: the monorepo lacks the commit ${shortHash(pull.commit)} of ${pull.url}. Run "merge-repos sync".`,
@@ -99,6 +101,13 @@ function planPullRequest(
     ...planner.file(pull),
   });
   planFinish(planner, body, pull);
+}
+
+/** Nothing tells which of the two has changed, so neither is made to follow the other. */
+function compareStates(planner: Planner, original: Item, copy: Item | undefined): void {
+  if (!copy || byMark(commentsOn(planner.old, original)).has(FAREWELL)) return;
+  if (original.closed !== (copy.closed || readMark(copy.body)?.pending === "unclosed"))
+    planner.notice("state-differs", original.url);
 }
 
 /** The same edit does what is pending and clears that from the mark, so no later run undoes what people change. */

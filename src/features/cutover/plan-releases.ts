@@ -24,9 +24,12 @@ export function planReleases(planner: Planner): void {
     const release = { tag: tag ?? copy!.tag, title, body, date, draft: isDraft, prerelease };
     if (!copy) planner.add(key, { type: "release", release });
     for (const file of original.files)
-      if (!copy?.files.some(({ name, label }) => name === file.name || label === file.name))
+      if (original.files.find(({ name }) => name === file.name) !== file)
+        planner.notice("same-file-name", original.url);
+      else if (!copy?.files.some(({ name, label }) => name === file.name || label === file.name))
         planner.add(`${key}/${file.name}`, { type: "file", on: key, file });
     if (readMark(body)!.pending)
       planner.add(key, { type: "publish", on: key, release: { ...release, body: withMark(body, { key }) } });
+    else if (copy?.draft && !isDraft) planner.notice("state-differs", original.url);
   }
 }

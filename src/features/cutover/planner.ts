@@ -35,6 +35,9 @@ const NOTICES = {
   "pull-request-left": "These are not opened again, as the monorepo lacks their branches or those that they go into",
   "release-left": "These releases are not copied, as the monorepo lacks their tags or its forge has no drafts",
   "release-exists": "The monorepo has releases of its own for the tags of these, which stay as they are",
+  "same-file-name": "These have several files of one name, of which only the first is copied",
+  "turned-off": "These features are turned off in its settings, so nothing that they may still hold is copied",
+  "state-differs": "These are open, closed or published where their copies are not. Bring the copies in line yourself",
   "left-open": "The repository is archived, so these cannot be closed",
 };
 

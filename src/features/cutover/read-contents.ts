@@ -46,7 +46,7 @@ export async function readContents(cutover: Cutover): Promise<{ monorepo: Conten
         issues,
         pulls,
         placements: new Map(placements),
-        comments: await readComments(all.repo, [...issues, ...(cutover.archive ? open : [])]),
+        comments: await readComments(all.repo, [...issues, ...pulls.filter(({ closed }) => closed || cutover.archive)]),
         tags: new Map(all.releases.map((release) => [release.url, placeTag(release, old.sources, imported)])),
       };
     };
