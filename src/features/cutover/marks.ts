@@ -19,7 +19,8 @@ export const FAREWELL = "moved";
 
 /** The same after the repository is renamed or the config changes. */
 export function repoKey({ forge, id }: Pick<ForgeRepo, "forge" | "id">): string {
-  return digest([new URL(forge.url).host, id]);
+  const { host, pathname } = new URL(forge.url);
+  return digest([host + pathname.replace(/\/$/, ""), id]);
 }
 
 export function keyOf(repo: Pick<ForgeRepo, "forge" | "id">, kind: Kind | "comment", id: number | string): string {

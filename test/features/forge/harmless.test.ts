@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { copyText } from "../../../src/features/cutover/copy-text.js";
-import { readMark } from "../../../src/features/cutover/marks.js";
+import { readMark, repoKey } from "../../../src/features/cutover/marks.js";
 import { defusePlain, literal } from "../../../src/features/forge/text/defuse.js";
 import { makeHarmless } from "../../../src/features/forge/text/harmless.js";
 
@@ -109,4 +109,9 @@ test("marks of this release stay readable", () => {
     pending: "unclosed",
   });
   expect(readMark("> <!-- merge-repos 0123456789abcdef/issue/12 -->")).toBeUndefined();
+});
+
+test("two forges below one host do not take each other's copies for their own", () => {
+  const [a, b] = ["a", "b"].map((path) => repoKey({ forge: { url: `https://x.example/${path}` }, id: 1 }));
+  expect(a).not.toBe(b);
 });
