@@ -191,6 +191,7 @@ test.each([
   [["sync", "config.json", "mono.git", "--open"], "Name that with --branch"],
   [["sync", "config.json", "mono.git", "--branch", "sync", "--open"], "is not a repository on a known forge"],
   [["config.json"], '"open" needs the "url" of a repository on a forge'],
+  [["config.json"], 'If it is on none, give it "pullRequests": []'],
   [["init", "--org", "http://127.0.0.1:1/acme"], "Say what http://127.0.0.1:1 is"],
   [["init", "api", "--topic", "x"], "either URLs and paths, or --org"],
 ])("%j is a usage error", async (args, words) => {

@@ -82,3 +82,17 @@ test("issues that are turned off, and a second file of one name, are named", asy
   expect(named(report, "same-file-name")).toEqual([`${gitlab.url}/${api}/-/releases/v1`]);
   expect(github.read(mono).releases[0].files).toEqual({ "a.zip": "A" });
 });
+
+test("a file that the forge refuses is named, with a step that lets the run go on", async () => {
+  const { api, mono, cutover, sync } = await start(github, github);
+  github.addRelease(api, { tag: "v1", title: "One", files: { "big.iso": "Large" } });
+  await sync();
+  const statuses = [502, 413];
+  github.front.fault = (line) => /^POST .*assets/.test(line) && { before: answer(statuses.shift()) };
+  expect((await failure(cutover())).message).toContain(
+    `attach a small file of that name at ${github.url}/${mono}/releases/`,
+  );
+  github.store.repo(mono).releases[0].files.push({ id: 1, name: "big.iso", content: Buffer.from("See the original") });
+  await cutover();
+  expect(github.read(mono).releases).toMatchObject([{ draft: false }]);
+});

@@ -64,7 +64,7 @@ export class Writer {
       case "release":
         return this.#releases.set(key, await monorepo.createRelease(step.release));
       case "file":
-        return monorepo.attach(mustGet(this.#releases, step.on), step.file.name, await this.#download(old, step.file));
+        return this.#copyFile(old, step.file, mustGet(this.#releases, step.on));
       case "publish":
         return monorepo.finishRelease(mustGet(this.#releases, step.on), step.release);
       case "farewell":
@@ -86,6 +86,15 @@ export class Writer {
       labels: labels.map((name) => mustGet(this.#labels, name)),
       milestone: milestone === undefined ? undefined : mustGet(this.#milestones, milestone),
     };
+  }
+
+  /** A file that a forge refuses would stop every run. */
+  async #copyFile(old: ForgeRepo, file: ReleaseFile, release: ReleaseRef): Promise<unknown> {
+    return this.#monorepo.attach(release, file.name, await this.#download(old, file)).catch((error: unknown) => {
+      if (!(error instanceof ForgeError) || error.isTemporary) throw error;
+      const fix = `Allow the size and type of ${quote(file.name)} on the forge, or delete it from its release in ${old.url}, or attach a small file of that name at ${release.url}.`;
+      throw new ForgeError(`${error.message}\n${fix}`, error.status);
+    });
   }
 
   /** A file may be larger than the memory, and an upload must say its size first. */

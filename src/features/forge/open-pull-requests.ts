@@ -11,7 +11,7 @@ export async function withOpenPullRequests(config: Config, options: ConnectionOp
     if (!address)
       throw new MergeReposError(
         "config",
-        `"pullRequests": "open" needs the "url" of a repository on a forge. ${ADD_FORGE}`,
+        `"pullRequests": "open" needs the "url" of a repository on a forge. ${ADD_FORGE} If it is on none, give it "pullRequests": [].`,
       );
     const repo = await forges.open(address);
     const open = repo.audience.pull ? await repo.pullRequests("open") : [];
