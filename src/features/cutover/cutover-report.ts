@@ -50,8 +50,10 @@ const NOT_MOVED = [
   "webhooks",
   "protection rules",
   "reviews",
+  "comments on pull requests",
   "closed pull requests",
   "assignees",
+  "due dates of issues",
   "reactions",
 ];
 
