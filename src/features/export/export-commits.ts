@@ -121,7 +121,10 @@ export class CommitExporter {
     const isOrdinary = step.parents.length === 1 && !hasLanded && !step.generated;
     const twin =
       first && this.#goal && isOrdinary && !forced.has(step) && (await this.#sent.find(step, first, this.#goal.tip));
-    if (twin && twin.isExact) return { exported: await known.describe(twin.commit, step, step.tree), held: NOTHING };
+    if (twin && twin.isExact) {
+      this.#absorbed.push([first.commit, twin.commit]);
+      return { exported: await known.describe(twin.commit, step, step.tree), held: NOTHING };
+    }
     const changed =
       twin || (isOrdinary && held.size > 0) ? await trees.diff(step.parents[0]!.tree ?? trees.empty, step.tree) : [];
     if (twin)
@@ -165,7 +168,9 @@ export class CommitExporter {
     const { git, trees } = this.pair;
     await trees.batch.flush();
     const [base] = await mergeBases(git, ours.commit, [theirs.commit]);
-    if ((await treeOf(git, base)) === ours.tree) return parents;
+    // Changes that add up to nothing are still due, unless the source has answered them with an empty squash.
+    const isEmptySquash = theirs.tree === ours.tree && this.pair.theirs.get(theirs.commit)?.parents[0] === base;
+    if ((await treeOf(git, base)) === ours.tree && !isEmptySquash) return parents;
     this.#absorbed.push([ours.commit, theirs.commit]);
     return [theirs];
   }

@@ -175,6 +175,31 @@ describe("a protected default branch", () => {
     expect(history(a.path, "export")).toBe("A, Squash, Two");
   });
 
+  test("is not offered commits again whose squash was empty", async () => {
+    const { a, sync, send, inClone } = await start();
+    inClone("server.git", (clone) => {
+      git(clone, "checkout", "--detach", "main^");
+      commitFiles(clone, "Two", { "a/two": "" });
+      git(
+        clone,
+        "checkout",
+        "-B",
+        "main",
+        git(clone, "commit-tree", "-m", "Undo both", "-p", "main", "-p", "HEAD", "main^^{tree}"),
+      );
+    });
+    await send({ branch: "export" });
+    inClone("a", (clone) => git(clone, "commit", "--allow-empty", "-m", "Squash"));
+    a.ref("export", null);
+    await sync({ branch: "sync" });
+    inClone("server.git", (clone) => [
+      git(clone, "merge", "--squash", "origin/sync"),
+      git(clone, "commit", "-m", "Squash"),
+    ]);
+    await sync({ branch: "sync" });
+    expect((await send({ branch: "export" })).repos[0].commits).toEqual([]);
+  });
+
   test("does not get a branch that has someone's work moved", async () => {
     const { stopped, inMonorepo, inSource } = await start();
     inSource("Review", { review: "" }, "export");
