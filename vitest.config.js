@@ -31,9 +31,11 @@ const TOOLS = [
   "test/features/hoist/{go-and-cargo,npm-workspaces}.test.ts",
   "test/features/hoist/workflows/replay.test.ts",
   "test/features/remote/lfs.test.ts",
+  "test/features/sources/inline*.test.ts",
   "test/forge/*.test.ts",
+  "test/properties/inline.test.ts",
   "test/stages/carry/lfs.test.ts",
-  "test/stages/filter/filter-repo.test.ts",
+  "test/stages/filter/{filter-repo,lfs}.test.ts",
 ];
 
 // These need only git, but each test plays days of a migration. With them, "npm test" takes over four minutes on a slow day.

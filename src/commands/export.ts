@@ -126,7 +126,7 @@ async function exportOne(
       options.branch === undefined || HEADS + options.branch === pair.target.branch
         ? undefined
         : HEADS + options.branch;
-    const plan = await planExport(pair, qualifierFor(url, location), proposal);
+    const plan = await planExport(pair, { qualify: qualifierFor(url, location), proposal, origin });
     onStep("pushing", plan.commits.length, plan.commits.length);
     const sent =
       plan.pushes.length > 0 && !options.dryRun

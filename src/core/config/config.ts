@@ -68,6 +68,11 @@ export interface RepoConfig {
   stripBlobIds: Set<string>;
   stripOnlyIn: PathLimit | undefined;
   stripKeepsTip: boolean;
+  lfsPaths: PathPattern[];
+  lfsBiggerThan: number | undefined;
+  /** A list has the paths to inline. */
+  submodules: "keep" | "inline" | string[];
+  submoduleUrls: ReadonlyMap<string, Location>;
   /** The text of the mailmap, or true to use the source's own `.mailmap`. */
   mailmap: string | true | undefined;
   pruneEmpty: PruneMode;
@@ -127,6 +132,8 @@ interface Rule {
 
 export interface PathPattern extends Rule {
   matches: (path: string) => boolean;
+  /** Such as `.psd`, if the pattern takes just the files that end so. */
+  extension?: string;
 }
 
 /** The paths that a content rule applies to: those that match one of `only`, if it has any, and none of `except`. */
@@ -177,4 +184,8 @@ export function rulesForNotes({ replaceText, replaceTextOnlyIn, replaceMessage }
 
 export function stripsBlobs(source: RepoConfig): boolean {
   return source.stripBlobsBiggerThan !== undefined || source.stripBlobIds.size > 0;
+}
+
+export function movesToLfs({ lfsPaths, lfsBiggerThan }: RepoConfig): boolean {
+  return lfsPaths.length > 0 || lfsBiggerThan !== undefined;
 }

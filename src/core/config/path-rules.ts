@@ -34,10 +34,7 @@ export function readPathRules(
   problems: Problems,
 ): PathRules {
   const patterns = (key: "include" | "exclude"): PathPattern[] | undefined =>
-    repo[key]?.flatMap((text, index) => {
-      const where = `${keyPath(key)}[${index}]`;
-      return problems.attempt(where, () => readPattern(splitKind(text), where)) ?? [];
-    });
+    readPatterns(repo[key], keyPath(key), problems);
   const rules: PathRules = {
     include: patterns("include"),
     exclude: patterns("exclude") ?? [],
@@ -60,6 +57,17 @@ export function readPathRules(
     problems.attempt(where, () => rules.rename.push(readRename(splitKind(from), to, where)));
   }
   return rules;
+}
+
+export function readPatterns(
+  written: string[] | undefined,
+  key: string,
+  problems: Problems,
+): PathPattern[] | undefined {
+  return written?.flatMap((text, index) => {
+    const where = `${key}[${index}]`;
+    return problems.attempt(where, () => readPattern(splitKind(text), where)) ?? [];
+  });
 }
 
 /** Reads a list of patterns in which `!` excludes. */
@@ -95,7 +103,8 @@ function readPattern({ kind, pattern }: WrittenPattern, where: string): PathPatt
   const label = `${where} ${quote(pattern)}`;
   if (kind === "literal") return { where, label, matches: literalMatcher(pattern) };
   const search = kind === "regex" ? searchFor(translatePython(pattern)) : searchForPathGlob(withoutLeadingDot(pattern));
-  return { where, label, matches: (path) => matchesOf(search, toByteString(path), where).length > 0 };
+  const extension = kind === "glob" ? /^\*(\.[\w.]+)$/.exec(pattern)?.[1] : undefined;
+  return { where, label, extension, matches: (path) => matchesOf(search, toByteString(path), where).length > 0 };
 }
 
 function readRename({ kind, pattern }: WrittenPattern, to: string, where: string): PathRename {

@@ -5,7 +5,7 @@ import { fillTemplate } from "../../lib/text/template.js";
 import { type HistoryShape, shapeOf } from "../shapes/index.js";
 import type { Location, RepoConfig } from "./config.js";
 import { defaultName, readLocation } from "./location.js";
-import { readFolder, readPathLimit, readPathRules } from "./path-rules.js";
+import { readFolder, readPathLimit, readPathRules, readPatterns } from "./path-rules.js";
 import { Problems } from "./problems.js";
 import { listRefPatterns, readRefRules } from "./ref-rules.js";
 import { readReplacements } from "./replacements.js";
@@ -39,10 +39,22 @@ const DEFAULTS = {
   applyReplaceRefs: false,
   lfs: true,
   notes: true,
+  submodules: "keep",
 } as const;
 
 /** Keys that choose what is taken and from where, and so may change between updates. */
-const SELECTION_KEYS: Key[] = ["url", "name", "dir", "branch", "branches", "tags", "pullRequests", "lfs", "notes"];
+const SELECTION_KEYS: Key[] = [
+  "url",
+  "name",
+  "dir",
+  "branch",
+  "branches",
+  "tags",
+  "pullRequests",
+  "lfs",
+  "notes",
+  "submoduleUrls",
+];
 /** Keys for `merge-repos test` and `merge-repos export`. */
 const COMMAND_KEYS: Key[] = ["setup", "test", "exportTo"];
 /** Keys that name refs and leave commits alone. */
@@ -53,6 +65,7 @@ const MODIFIERS: [Key, Key[]][] = [
   ["replaceTextOnlyIn", ["replaceText"]],
   ["stripOnlyIn", ["stripBlobsBiggerThan", "stripBlobIds"]],
   ["stripKeepsTip", ["stripBlobsBiggerThan"]],
+  ["submoduleUrls", ["submodules"]],
 ];
 
 /** One entry of `repos`, with the defaults applied and its rule files read. Undefined if its URL is wrong. */
@@ -118,6 +131,25 @@ export function readRepoEntry(own: Partial<RepoInput>, context: SourceContext): 
     if (own[key] && !rules.some((rule) => rule in given))
       problems.add(keyPath(key), `does nothing without ${rules.map(quote).join(" or ")}; add that, or remove it`);
 
+  for (const key of ["lfsPaths", "lfsBiggerThan"] as const)
+    if (digests[key] && !repo.lfs)
+      problems.add(keyPath(key), 'would leave pointers without their files, as "lfs" is false; remove one of the two');
+  if (digests.submodules && repo.applyReplaceRefs)
+    problems.add(
+      keyPath("submodules"),
+      'cannot be used with "applyReplaceRefs"; make the replacements permanent in the source first',
+    );
+  const submodules =
+    typeof repo.submodules === "string"
+      ? repo.submodules
+      : repo.submodules.flatMap((each) => problems.attempt(keyPath("submodules"), () => readFolder(each)) ?? []);
+  const submoduleUrls = Object.entries(repo.submoduleUrls ?? {}).flatMap(([key, written]) => {
+    const found = problems.attempt(`${keyPath("submoduleUrls")}[${JSON.stringify(key)}]`, () =>
+      readLocation(written, base),
+    );
+    return found ? [[key.replace(/(?<=.)\/+$/, ""), found] as const] : [];
+  });
+
   const withDir = (at: string): ReturnType<typeof readRefRules> & Pick<RepoConfig, "messagePrefix"> => ({
     ...readRefRules(repo, name, at),
     messagePrefix: fillTemplate(repo.messagePrefix ?? "", { name, dir: at || "." }),
@@ -135,6 +167,7 @@ export function readRepoEntry(own: Partial<RepoInput>, context: SourceContext): 
     },
     replaceMessage: readReplacements(files.replaceMessage, problems),
     stripBlobIds: readBlobIds(files.stripBlobIds, problems),
+    lfsPaths: readPatterns(repo.lfsPaths, keyPath("lfsPaths"), problems) ?? [],
   };
   if (url !== undefined && !location) return undefined;
   const target = repo.exportTo && repo.exportTo.replace(/(?<!\$)\{name\}/g, () => name);
@@ -147,8 +180,10 @@ export function readRepoEntry(own: Partial<RepoInput>, context: SourceContext): 
     branch: repo.branch?.replace(/^refs\/heads\//, ""),
     pullRequests: repo.pullRequests === "open" ? [] : [...new Set(repo.pullRequests)].sort((a, b) => a - b),
     followRenames: repo.followRenames,
-    stripBlobsBiggerThan:
-      typeof repo.stripBlobsBiggerThan === "string" ? readSize(repo.stripBlobsBiggerThan) : repo.stripBlobsBiggerThan,
+    stripBlobsBiggerThan: bytesOf(repo.stripBlobsBiggerThan),
+    lfsBiggerThan: bytesOf(repo.lfsBiggerThan),
+    submodules: submodules.length > 0 ? submodules : "keep",
+    submoduleUrls: new Map(submoduleUrls),
     stripKeepsTip: repo.stripKeepsTip,
     mailmap,
     pruneEmpty: repo.pruneEmpty,
@@ -170,6 +205,10 @@ export function readRepoEntry(own: Partial<RepoInput>, context: SourceContext): 
     digests,
     written: { own, withDefaults: given },
   };
+}
+
+function bytesOf(size: string | number | undefined): number | undefined {
+  return typeof size === "string" ? readSize(size) : size;
 }
 
 function readTarget(written: string, key: string, base: string): Location {

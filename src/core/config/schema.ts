@@ -14,6 +14,7 @@ const fileOrLines = z.union([text, lines], "must be a file's path or a list of l
 const branch = text.refine((name) => isValidRef(`refs/heads/${name}`) && name !== "HEAD", "is not a valid branch name");
 const command = text.refine((line) => !line.includes("\0"), "has a NUL character, which no shell can take; remove it");
 const SIZE_HELP = 'must be a size such as "10M", "500K" or "1G"';
+const size = z.union([z.string().regex(SIZE, SIZE_HELP), z.int().positive(SIZE_HELP)], SIZE_HELP);
 const NUMBER_HELP = "must be the number of a pull request, such as 12";
 
 /** The keys that a repo shares with `defaults`. */
@@ -47,9 +48,7 @@ const settings = {
     'Limit replaceText to these paths, written as in include. "!" excludes. Default: all.',
   ),
   replaceMessage: fileOrLines.describe("Replacements in messages: a git-filter-repo expressions file, or its lines."),
-  stripBlobsBiggerThan: z
-    .union([z.string().regex(SIZE, SIZE_HELP), z.int().positive(SIZE_HELP)], SIZE_HELP)
-    .describe('Drop file versions larger than this, such as "10M".'),
+  stripBlobsBiggerThan: size.describe('Drop file versions larger than this, such as "10M".'),
   stripBlobIds: fileOrLines.describe("Drop the file versions with these blob ids: a file with one a line, or a list."),
   stripOnlyIn: list.describe(
     'Limit stripBlobsBiggerThan and stripBlobIds to these paths, written as in include. "!" excludes. Default: all.',
@@ -57,6 +56,18 @@ const settings = {
   stripKeepsTip: flag.describe(
     "stripBlobsBiggerThan spares the versions at the tip of the default branch, and those that updates bring. Default: false.",
   ),
+  lfsPaths: list.describe("Move these files to Git LFS in all of history. Each is written as in include."),
+  lfsBiggerThan: size.describe('Move each file to Git LFS that is larger than this in any commit, such as "10M".'),
+  submodules: z
+    .union([z.enum(["keep", "inline"]), list], 'must be "keep", "inline", or a list of the paths to inline')
+    .describe(
+      '"inline" gives every commit the files that its submodules are pinned to. A list inlines only those paths. Default: "keep".',
+    ),
+  submoduleUrls: z
+    .record(z.string(), text, 'must be an object such as {"vendor/lib": "https://example.com/lib.git"}')
+    .describe(
+      "Where to find an inlined submodule, by its path or by a URL that .gitmodules has had. May hold ${VARIABLE}.",
+    ),
   mailmap: z
     .union([text, z.boolean(), lines], "must be a file's path, a list of lines, or true")
     .describe("Correct names and e-mails by this mailmap file, or its lines; true uses the source's own .mailmap."),

@@ -4,7 +4,7 @@ import type { ObjectList } from "../../lib/survey/object-list.js";
 import type { SpecialFiles } from "../../lib/survey/special-files.js";
 import type { Folder } from "../folder.js";
 import type { Repair } from "../report/report.js";
-import type { StoredRef } from "../state/state.js";
+import type { StoredRef, StoredSource } from "../state/state.js";
 import type { SourceSubmodules } from "../submodules/source-entries.js";
 import type { WithWarnings } from "../warning.js";
 import type { TreeRepairs, ValidTag } from "./history.js";
@@ -21,6 +21,9 @@ export interface FilteredHistory extends Folder, WithWarnings {
   /** By notes ref. The notes are still attached to the source's objects. */
   readonly notes: ReadonlyMap<string, Notes>;
   readonly submodules: SourceSubmodules;
+  /** The commits of inlined submodules, which are side history even where they are all that a commit has as parents. */
+  readonly inlined?: ReadonlySet<string>;
+  readonly lfsPaths?: StoredSource["lfsPaths"];
   /** Whether the hashes that its messages cite are to be rewritten. */
   readonly rewritesHashes: boolean;
   /** How many references such as `#12` each commit or tag still has. */

@@ -2,7 +2,7 @@ import { type Refs, TAGS } from "../../lib/git/refs/refs.js";
 import type { Git } from "../../lib/git/run/git.js";
 import type { Repository } from "../../lib/git/run/repositories.js";
 import { pullRequestOf, shortRef } from "../../lib/text/ref-name.js";
-import { hasPathRules, type SourceConfig, stripsBlobs } from "../config/config.js";
+import { hasPathRules, type Location, movesToLfs, type SourceConfig, stripsBlobs } from "../config/config.js";
 import type { Folder } from "../folder.js";
 import type { HookRunner } from "../hooks/hook-runner.js";
 import { INLINE_HOOKS } from "../hooks/load-hooks.js";
@@ -25,6 +25,8 @@ export interface OpenedSource extends Folder {
   /** With `applyReplaceRefs`: the commit to read in place of another, and the parents that grafts give a commit. */
   readonly replacements: ReadonlyMap<string, string>;
   readonly grafts: ReadonlyMap<string, readonly string[]>;
+  /** With `submodules`. The commits that this changes are among `replacements`. */
+  readonly inlined?: InlinedSubmodules;
   /** Only a merge loads hooks. For the other commands this has none. */
   readonly hooks: HookRunner;
   /** A digest of each setting that shapes the source's commits. */
@@ -42,6 +44,19 @@ export interface OpenedSource extends Folder {
 /** The source itself if it is a local repository, and otherwise a clone of it. */
 export interface SourceRepository extends Repository {
   readonly kind: "local" | "remote" | "bundle" | "stream";
+}
+
+export interface InlinedSubmodules {
+  /** The submodules' own commits. */
+  readonly commits: ReadonlySet<string>;
+  /** Where those have their files, for the state. */
+  readonly placements: NonNullable<StoredSource["inlined"]>["placements"];
+  /** The pins that new commits have and no repository does; and those that an earlier run still found. */
+  readonly missing: ReadonlySet<string>;
+  readonly vanished: ReadonlySet<string>;
+  readonly repositories: readonly (SourceRepository & { readonly location: Location })[];
+  /** Replacements for further commits, which `git` has and whose pins are known. */
+  readonly replace: (git: Git, commits: readonly string[]) => Promise<Map<string, string>>;
 }
 
 /** What the output's state records of one source. */
@@ -82,6 +97,8 @@ export const FILTER_KEYS = [
   "stripBlobIds",
   "stripOnlyIn",
   "stripKeepsTip",
+  "lfsPaths",
+  "lfsBiggerThan",
   "mailmap",
   "hooks",
   INLINE_HOOKS,
@@ -96,7 +113,12 @@ export function changedSettings({ settings, previous }: OpenedSource): string[] 
 type Rules = Pick<OpenedSource, "config" | "hooks">;
 
 /** Whether any rule can change the source's files. If none can, its trees go into the output whole. */
-export function rewritesTrees({ config, hooks }: Rules): boolean {
+export function rewritesTrees(source: Rules): boolean {
+  return filtersFiles(source) || movesToLfs(source.config);
+}
+
+/** Whether any rule for paths or contents applies. Moving files to LFS comes after those. */
+export function filtersFiles({ config, hooks }: Rules): boolean {
   const hasContentRules = config.replaceText.length > 0 || stripsBlobs(config);
   return hasPathRules(config.paths) || config.followRenames || hasContentRules || hooks.has("filename", "blob");
 }
@@ -104,7 +126,7 @@ export function rewritesTrees({ config, hooks }: Rules): boolean {
 /** Whether the rules change trees, but leave each file that they keep in its folder, and strip no version of it. */
 export function rewritesTreesInPlace(source: Rules): boolean {
   const movesFiles = source.config.paths.rename.length > 0 || source.hooks.has("filename");
-  return rewritesTrees(source) && !movesFiles && !filesDependOnHistory(source);
+  return filtersFiles(source) && !movesFiles && !filesDependOnHistory(source);
 }
 
 /** Whether what the rules make of a commit's files depends on other commits. A stripped version leaves the one before it. */

@@ -40,6 +40,8 @@ export interface SourceDraft {
   readonly tip: string | undefined;
   /** That tip in the source. */
   readonly sourceTip: string;
+  /** The commits of its inlined submodules. */
+  readonly inlined?: ReadonlySet<string>;
   /** The kept commits that its other moving refs lead to. */
   readonly refTips: readonly string[];
   /** Undefined for a source that no earlier run imported. */

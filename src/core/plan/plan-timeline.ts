@@ -61,7 +61,14 @@ export function planTimeline(draft: PlanDraft, rules: TimelineRules): ReadonlyMa
 /** The commits of all the mainlines by date, with each mainline in its own order. */
 function orderByDate({ orderBy }: PlanDraft, sources: readonly MovedSource[], rules: TimelineRules): Step[] {
   const mainlines = sources.map((source) => {
-    const ids = rules.mainlineOf(source.commits, source.tip, source.previous?.tip);
+    const chain = rules.mainlineOf(source.commits, source.tip, source.previous?.tip);
+    // A first commit that has a submodule gets that as its first parent.
+    const ids = chain.slice(
+      Math.max(
+        0,
+        chain.findIndex((id) => !source.inlined?.has(id)),
+      ),
+    );
     return { source, ids, dates: ids.map((id) => secondsOf(mustGet(source.commits, id)[orderBy])) };
   });
   const typicalDate = median(mainlines.flatMap(({ dates }) => dates));

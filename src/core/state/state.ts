@@ -111,6 +111,16 @@ const storedSource = z.object({
   accepted: z.array(storedAcceptance).optional(),
   /** The pull requests that its last run left out, because they lack LFS objects. */
   withheld: z.array(z.string()).optional(),
+  inlined: z
+    .object({
+      /** A submodule's commit has its files at the `path` of the first of these whose `pins` reach it. */
+      placements: z.array(z.object({ path: z.string(), pins: z.array(id) })),
+      /** The last run that left each of these pins a link, as no repository had it. */
+      missing: z.record(z.string(), z.int()),
+    })
+    .optional(),
+  /** The files that `lfsBiggerThan` has moved to LFS: in all commits, or in those from `since` on. */
+  lfsPaths: z.array(z.object({ path: z.string(), since: id.optional() })).optional(),
 });
 
 const storedRun = z.object({
@@ -186,7 +196,8 @@ export type StoredRef = DeepReadonly<z.infer<typeof storedRef>>;
 
 /** The oldest format that can hold a state. So a monorepo that needs nothing newer keeps its hashes, and earlier releases open it. */
 export function formatFor({ runs, sources }: Omit<State, "format">): State["format"] {
-  if (runs.some(({ exported }) => exported)) return STATE_FORMAT;
+  if (runs.some(({ exported }) => exported) || sources.some(({ inlined, lfsPaths }) => inlined ?? lfsPaths))
+    return STATE_FORMAT;
   const needsThird =
     runs.some((run) => run.landed ?? run.marker ?? run.fits ?? run.dropped ?? run.aligned) ||
     sources.some(({ conflicts, accepted }) => accepted ?? conflicts.some(({ image }) => image));

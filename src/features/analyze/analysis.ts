@@ -19,7 +19,8 @@ export interface Decision {
     | "common-branches"
     | "moved-beforehand"
     | "issue-references"
-    | "pull-requests";
+    | "pull-requests"
+    | "submodules";
   title: string;
   /** What was found, as a table for people to read. */
   rows: string[][];

@@ -3,7 +3,7 @@ import type { OpenedSource } from "../../core/model/source.js";
 import { sum } from "../../lib/collections.js";
 import { exportChanges } from "../../lib/git/history/export-changes.js";
 import { findRenames } from "../../lib/git/history/find-renames.js";
-import { listFiles } from "../../lib/git/objects/trees.js";
+import { listFiles, MODE } from "../../lib/git/objects/trees.js";
 import { HEADS, type Refs, refsUnder, TAGS } from "../../lib/git/refs/refs.js";
 import { settingOf } from "../../lib/gitmodules/gitmodules.js";
 import { findLfsPointers } from "../../lib/lfs/pointers.js";
@@ -31,6 +31,8 @@ export interface SourceAnalysis {
   /** What the id of each branch and tag leads to. */
   readonly refTargets: RawHistory["peeled"];
   readonly isGoModule: boolean;
+  /** The paths of the submodules that the default branch has. */
+  readonly currentSubmodules: readonly string[];
   /** How many references such as `#12` its messages have. */
   readonly issueReferences: number;
   /** The folder into which one commit moved all its files. */
@@ -52,7 +54,7 @@ export async function analyzeSource(
   onStep("renames");
   const renamesByCommit = await findRenames(git, commits, changes);
   const renames = [...renamesByCommit.values()].flatMap((moves) => [...moves].map(([to, from]) => ({ from, to })));
-  const current = await listFiles(git, source.tip);
+  const current = await listFiles(git, source.replacements.get(source.tip) ?? source.tip);
   const sizes = new Map(blobs.map(({ id, size }) => [id, size]));
 
   const submodules = [...special.submodules.values()]
@@ -103,6 +105,9 @@ export async function analyzeSource(
       secrets.filter(({ isSample }) => !isSample),
     ),
     refTargets: history.raw.peeled,
+    currentSubmodules: current.flatMap(({ name, mode }) =>
+      mode === MODE.submodule && submodules.some(({ path }) => path === name) ? name : [],
+    ),
     isGoModule: current.some(({ name }) => name === "go.mod"),
     issueReferences: sum(commits.values(), ({ message }) => countIssueReferences(message)),
     movedInto: await findMoveIntoFolder(source, commits, renamesByCommit),

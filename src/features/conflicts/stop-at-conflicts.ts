@@ -47,7 +47,9 @@ export async function stopAtConflicts(
 }
 
 function describe({ repo, files, canMoveBranch, openTip, strays }: Conflict): string[] {
-  const lines = [`${repo}: its new commits conflict with the monorepo's in ${formatList(files, 20)}.`];
+  const lines = [
+    `${repo}: its new commits conflict with the monorepo's in ${formatList(files, 20) || "a folder whose files one side has moved to several places"}.`,
+  ];
   if (!canMoveBranch)
     lines.push(
       `Someone has committed to ${branchOf(repo)}, so it stays as it is. If it was squashed or rebased, delete it.`,

@@ -1,6 +1,6 @@
 // What an export says when it stops, and what it warns of.
 
-import { rewritesTrees } from "../../core/model/source.js";
+import { filtersFiles } from "../../core/model/source.js";
 import { refuse } from "../../core/refusal.js";
 import { besideName } from "../../core/state/claimed-refs.js";
 import { firstImportOf } from "../../core/state/state.js";
@@ -25,6 +25,10 @@ const OBSTACLES: Record<Obstacle["kind"], (rule: string) => [problem: string, st
   altered: (rule) => [
     `which ${rule} has altered or dropped, so the change would overwrite the original`,
     "make that change to the original in the old repository and run sync, or undo it in the monorepo",
+  ],
+  inlined: (path) => [
+    `which lies in the inlined submodule ${quote(path)}`,
+    "make that change in the submodule, move its pin in the old repository and run sync; or undo it in the monorepo",
   ],
   dropped: (rule) => [
     `which no file of the old repository would become under ${rule}`,
@@ -86,7 +90,7 @@ export function refuseDifference({ repo }: Pair, { from }: OutgoingRef, path: st
 
 /** An export continues the source's own commits, and those have all that the filters took out. */
 export async function requireOwnHistory({ source, target, git, repo }: Pair): Promise<void> {
-  if (!source || (!rewritesTrees(source) && source.config.replaceMessage.length === 0)) return;
+  if (!source || (!filtersFiles(source) && source.config.replaceMessage.length === 0)) return;
   const first = firstImportOf(source.previous.record).id;
   if (
     target.refs.size > 0 &&

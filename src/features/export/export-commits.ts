@@ -63,7 +63,8 @@ export class CommitExporter {
   ) {
     const { source, own } = pair;
     this.#sent = new SentByHand(pair);
-    this.#isPlain = !source || !(rewritesTrees(source) || own.isShared || source.previous.record.accepted);
+    this.#isPlain =
+      !source || !(rewritesTrees(source) || own.isShared || source.inlined || source.previous.record.accepted);
   }
 
   /** Exports a step with its ancestors, for a branch whose imported tip is `goal`. */

@@ -1,5 +1,5 @@
 import { randomUUID } from "node:crypto";
-import type { RepoConfig } from "../../core/config/config.js";
+import { movesToLfs, type RepoConfig } from "../../core/config/config.js";
 import { type OpenedSource, rewritesTrees } from "../../core/model/source.js";
 import type { Session } from "../../core/session.js";
 import { shapeOf } from "../../core/shapes/index.js";
@@ -15,6 +15,7 @@ import { createView, type Repository } from "../../lib/git/run/repositories.js";
 import { Ancestry, type Graph } from "../../lib/graph/ancestry.js";
 import { byName, mustGet } from "../../lib/maps.js";
 import { filterFiles } from "../../stages/filter/filter-files.js";
+import { moveToLfs } from "../../stages/filter/move-to-lfs.js";
 import { RuleUsage } from "../../stages/filter/rule-usage.js";
 import { newPart } from "../../stages/read/read-range.js";
 import { readSource } from "../../stages/read/read-source.js";
@@ -57,7 +58,7 @@ export async function openPair(
   { repo, source, target }: Pick<Pair, "repo" | "target"> & { source: OpenedSource | undefined },
   formerDirs: readonly string[] = [],
 ): Promise<Pair> {
-  const stores = new Set([monorepo.commonDir, target.repository.commonDir, source?.repository.commonDir ?? []].flat());
+  const stores = new Set([monorepo.commonDir, target.repository.commonDir, source?.git.dir ?? []].flat());
   const git = await createView(session.path(`export-${randomUUID()}`), session.processes, monorepo.git.format, [
     ...stores,
   ]);
@@ -68,7 +69,7 @@ export async function openPair(
   const sourceHas = new Set<string>();
   for (const path of formerlyHoisted)
     if (await fileOf(git, source?.previous?.record.placed ?? undefined, path)) sourceHas.add(path);
-  const own = new OwnFiles(monorepo, trees, { name, dirs }, sourceHas);
+  const own = new OwnFiles(monorepo, trees, { name, dirs, movesToLfs: movesToLfs(repo) }, sourceHas);
 
   const outgoing = await listOutgoingRefs(monorepo, repo, target.branch);
   const [history, theirs] = await Promise.all([
@@ -115,8 +116,10 @@ export async function importedFiles(
 
 /** Runs an import's own filters on some commits, and returns the files that each would give the folder. */
 export async function tryImport(pair: Pair, commits: readonly string[]): Promise<Map<string, string>> {
-  const { source, git, trees, own, repo } = pair;
+  const { git, trees, own, repo } = pair;
   await trees.batch.flush();
+  const replacements = await pair.source?.inlined?.replace(git, commits);
+  const source = pair.source && { ...pair.source, replacements: replacements ?? pair.source.replacements };
   const filtered =
     source && commits.length > 0 && rewritesTrees(source) ? await filterTrees(pair, source, commits) : undefined;
   const results = new Map<string, string>();
@@ -124,7 +127,7 @@ export async function tryImport(pair: Pair, commits: readonly string[]): Promise
     ? []
     : await describeObjects(
         git,
-        commits.map((id) => `${id}^{tree}`),
+        commits.map((id) => `${replacements?.get(id) ?? id}^{tree}`),
       );
   for (const [index, id] of commits.entries())
     results.set(id, await own.of(filtered ? mustGet(filtered, id).tree : roots[index]!.id, repo.dir));
@@ -141,5 +144,5 @@ async function filterTrees(pair: Pair, source: OpenedSource, commits: readonly s
     ignore,
   );
   const context = { source, usage: new RuleUsage(), onStep: ignore, warn: ignore, warnOfPaths: ignore };
-  return (await filterFiles(history, context)).commits;
+  return (await moveToLfs(await filterFiles(history, context), context)).commits;
 }

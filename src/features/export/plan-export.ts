@@ -1,5 +1,7 @@
+import { movesToLfs } from "../../core/config/config.js";
 import { rewritesTrees } from "../../core/model/source.js";
 import { warning, type WithWarnings } from "../../core/warning.js";
+import type { Remote } from "../../lib/git/network/remote.js";
 import { ancestorsOf } from "../../lib/graph/ancestry.js";
 import { mustGet } from "../../lib/maps.js";
 import type { RefPush } from "../remote/push-plan.js";
@@ -21,6 +23,7 @@ import { findLandings } from "./landings.js";
 import type { Qualify } from "./messages.js";
 import { type Pair, tryImport } from "./pair.js";
 import { FileReverser } from "./reverse-files.js";
+import { LfsReverser } from "./reverse-lfs.js";
 
 export interface ExportPlan extends WithWarnings {
   readonly pushes: readonly (RefPush & { readonly id: string })[];
@@ -33,12 +36,20 @@ export interface ExportPlan extends WithWarnings {
 /** Writes the commits and tags that a folder's repository is to get, and proves that importing them gives the folder. */
 export async function planExport(
   pair: Pair,
-  qualify: Qualify | undefined,
-  proposal: string | undefined,
+  {
+    qualify,
+    proposal,
+    origin,
+  }: { qualify: Qualify | undefined; proposal: string | undefined; origin: Remote | undefined },
 ): Promise<ExportPlan> {
   const { source, target, trees, theirs, repo } = pair;
   const known = new KnownCommits(pair, await findExports(pair, target.refs.values()), await findLandings(pair));
-  const rules = { known, qualify, reverser: source && new FileReverser(source, trees), forced: new Set<Step>() };
+  const rules = {
+    known,
+    qualify,
+    reverser: source && new FileReverser(source, trees, movesToLfs(repo) ? new LfsReverser(pair, origin) : undefined),
+    forced: new Set<Step>(),
+  };
   for (;;) {
     const refs = await new RefExporter(pair, rules, proposal).run();
     const { written } = refs.commits;

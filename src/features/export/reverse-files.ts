@@ -5,6 +5,7 @@ import { loadObject } from "../../lib/git/objects/read-objects.js";
 import { type Content, isSame, type TreeStore } from "../../lib/git/objects/tree-store.js";
 import { MODE } from "../../lib/git/objects/trees.js";
 import { parentFolders } from "../../lib/text/paths.js";
+import type { LfsReverser } from "./reverse-lfs.js";
 import { PathReverser } from "./reverse-paths.js";
 
 /** A commit of the old repository: its own tree, and the `files` that the folder has of it. */
@@ -16,8 +17,9 @@ export interface Base {
 
 /** Why a change to a file cannot be exported. */
 export interface Obstacle {
-  /** The old repository has another version than the folder got; the rules would drop the file; or they would change it. */
-  readonly kind: "altered" | "dropped" | "changed";
+  /** The old repository has another version than the folder got; the rules would drop the file; they would change it; or it is a submodule's. */
+  readonly kind: "altered" | "dropped" | "changed" | "inlined";
+  /** Where the rule is written, or the path of the submodule. */
   readonly rule: string;
 }
 
@@ -38,6 +40,7 @@ export class FileReverser {
   constructor(
     private readonly source: OpenedSource,
     private readonly trees: TreeStore,
+    private readonly lfs: LfsReverser | undefined,
   ) {
     this.paths = new PathReverser(source, trees);
   }
@@ -76,7 +79,11 @@ export class FileReverser {
         const current = versions.find(({ inSource }) => isSame(inSource, present)) ?? versions[0]!;
         const obstacle = inherited ? undefined : await this.#findObstacle({ path, old, tree, content, ...current });
         if (obstacle ?? skipped.has(path)) held.set(path, current.inFolder);
-        else if (old) edits.set(old, inherited ? inherited.inSource : content);
+        else if (old)
+          edits.set(
+            old,
+            inherited ? inherited.inSource : content && ((await this.lfs?.toSource(path, content, files)) ?? content),
+          );
         if (obstacle) obstacles.set(path, obstacle);
         else if (!inherited && !skipped.has(path)) edited.push(path);
       }
@@ -101,7 +108,11 @@ export class FileReverser {
   }): Promise<Obstacle | undefined> {
     const { path, old, tree, content, inSource, inFolder } = change;
     if (!old) return { kind: "dropped", rule: this.paths.blame(path) };
-    if (!isSame(inSource, inFolder)) return { kind: "altered", rule: await this.#blame(inSource) };
+    for (const folder of this.source.inlined ? [...parentFolders(old), old] : [])
+      if ((await this.trees.file(tree, folder))?.mode === MODE.submodule && inFolder?.mode !== MODE.submodule)
+        return { kind: "inlined", rule: folder };
+    if (!isSame(inSource, inFolder) && !(await this.lfs?.isMoved(inSource, inFolder)))
+      return { kind: "altered", rule: await this.#blame(inSource) };
     let isTaken = content !== undefined && (await this.trees.entry(tree, old))?.mode === MODE.folder;
     for (const folder of content ? parentFolders(old) : []) isTaken ||= Boolean(await this.trees.file(tree, folder));
     if (isTaken) return { kind: "altered", rule: "a rule for paths" };
@@ -116,9 +127,13 @@ export class FileReverser {
     if (config.stripBlobIds.has(content?.id ?? "")) return "stripBlobIds";
     if (bytes.length > (config.stripBlobsBiggerThan ?? Infinity)) return "stripBlobsBiggerThan";
     const rule = config.replaceText.find((each) => applyReplacement(each, bytes) !== undefined);
-    return (
-      rule?.where ?? (hooks.has("blob") ? "the blob hook" : config.followRenames ? "followRenames" : "a rule for paths")
-    );
+    const others: [unknown, string][] = [
+      [hooks.has("blob"), "the blob hook"],
+      [this.lfs, '"lfsPaths" or "lfsBiggerThan"'],
+      [this.source.inlined, '"submodules"'],
+      [config.followRenames, "followRenames"],
+    ];
+    return rule?.where ?? others.find(([isSet]) => isSet)?.[1] ?? "a rule for paths";
   }
 
   /** Merges the parents file by file. That settles the files which the folder lacks, as only the source changes those. */

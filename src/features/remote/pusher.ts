@@ -142,7 +142,7 @@ export class Pusher {
     if (!failure) return undefined;
     const bytes = Number(await this.git.text(["cat-file", "-s", id]));
     const mayBeSize = failure.kind === "too-large" || (failure.kind === "cut" && bytes >= SMALL_PUSH_BYTES);
-    const advice = `The server does not accept object ${id} (${formatSize(bytes)}) even in a push of its own. Raise its limit, or drop large files with "stripBlobsBiggerThan".`;
+    const advice = `The server does not accept object ${id} (${formatSize(bytes)}) even in a push of its own. Raise its limit, or move large files to LFS with "lfsBiggerThan", or drop them with "stripBlobsBiggerThan".`;
     if (haveChecksTimedOut(failure.said))
       return {
         ...failure,

@@ -9,7 +9,8 @@ import type { ObjectFormat } from "../../lib/git/format/object-id.js";
 import type { OnStep } from "../../lib/progress.js";
 import { formatList, quote } from "../../lib/text/display.js";
 import { withOpenPullRequests } from "../forge/open-pull-requests.js";
-import { openSource } from "./open-source.js";
+import { inlineSubmodules } from "./inline-submodules.js";
+import { type OpenOptions, openSource } from "./open-source.js";
 import { warnOfUnusedPatterns } from "./unused-patterns.js";
 
 export interface OpenedSources extends WithWarnings {
@@ -67,7 +68,7 @@ export async function openOneSource(
   const { name, location } = sourceConfig;
   const previous = previousImport(stored, name);
   onStep(location.local ? "opening" : "cloning");
-  const opened = await openSource(asImported(sourceConfig, previous), {
+  const options: OpenOptions = {
     ...session.remote,
     scratch: session.path("sources", folder),
     cacheDir: config.cacheDir,
@@ -76,13 +77,16 @@ export async function openOneSource(
     onProgress: (done, total) => onStep("cloning", done, total),
     onSilence: (silence) => session.remote.onSilence?.({ ...silence, repo: name }),
     onRetry: () => onStep("network error, trying again"),
-  });
+  };
+  const opened = await openSource(asImported(sourceConfig, previous), options);
   if (!opened && previous)
     throw new MergeReposError(
       "refused",
       "it is empty now, but had commits before. Correct its URL, or take it out of the config.",
     );
-  return opened ?? { source: undefined, warnings: [warning("empty", "It has no commits, and is skipped.", name)] };
+  if (!opened) return { source: undefined, warnings: [warning("empty", "It has no commits, and is skipped.", name)] };
+  const { source, warnings } = await inlineSubmodules(opened.source, options);
+  return { ...opened, source, warnings: [...opened.warnings, ...warnings] };
 }
 
 /** The same sources, going on from another state. */

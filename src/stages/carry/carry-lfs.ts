@@ -25,30 +25,40 @@ export async function carryLfsObjects(
 ): Promise<string[]> {
   if (pointers.length === 0) return [];
   onStep("LFS objects");
-  const { repository, config } = source;
   await requireLfs(source.git, 'or set "lfs": false to carry only the pointer files');
-  let fetchFailure = "";
-  if (repository.kind === "remote") {
-    const remote = new Remote(config.location.url, {
-      ...session.remote,
-      secrets: config.location.secrets,
-      onSilence: (silence) => session.remote.onSilence?.({ ...silence, repo: source.name }),
-    });
-    // The fetch may fail on objects that the filters dropped. Only those that are kept must arrive, which is checked below.
-    await remote
-      .run(repository.git.dir, ["lfs", "fetch", "--all"])
-      .catch((error: unknown) => (fetchFailure = `\n${messageOf(error)}`));
+  const targetOf = ({ oid }: LfsPointer): string => lfsObjectPath(join(staging.git.dir, "lfs"), oid);
+  // The filter has hashed the files that it moved to LFS.
+  for (const pointer of pointers) {
+    const made = lfsObjectPath(join(source.git.dir, "lfs"), pointer.oid);
+    if (existsSync(made)) await moveFile(made, targetOf(pointer));
   }
 
-  const stores = await lfsStores(repository);
-  const lacking: LfsPointer[] = [];
-  for (const pointer of pointers) {
-    const { oid } = pointer;
-    session.processes.signal.throwIfAborted();
-    const target = lfsObjectPath(join(staging.git.dir, "lfs"), oid);
-    if (existsSync(target)) continue;
-    const from = stores.map((store) => lfsObjectPath(store, oid)).find((file) => existsSync(file));
-    if (!from || !(await copyIfIntact(from, target, oid, source.git.dir))) lacking.push(pointer);
+  let lacking = pointers.filter((pointer) => !existsSync(targetOf(pointer)));
+  let fetchFailure = "";
+  for (const repository of [
+    { ...source.repository, location: source.config.location },
+    ...(source.inlined?.repositories ?? []),
+  ]) {
+    if (lacking.length === 0) break;
+    if (repository.kind === "remote") {
+      const remote = new Remote(repository.location.url, {
+        ...session.remote,
+        secrets: repository.location.secrets,
+        onSilence: (silence) => session.remote.onSilence?.({ ...silence, repo: source.name }),
+      });
+      // The fetch may fail on objects that the filters dropped. Only those that are kept must arrive, which is checked below.
+      await remote
+        .run(repository.git.dir, ["lfs", "fetch", "--all"])
+        .catch((error: unknown) => (fetchFailure = `\n${messageOf(error)}`));
+    }
+    const stores = await lfsStores(repository);
+    for (const pointer of lacking) {
+      session.processes.signal.throwIfAborted();
+      const from = stores.map((store) => lfsObjectPath(store, pointer.oid)).find((file) => existsSync(file));
+      if (from && !existsSync(targetOf(pointer)))
+        await copyIfIntact(from, targetOf(pointer), pointer.oid, source.git.dir);
+    }
+    lacking = lacking.filter((pointer) => !existsSync(targetOf(pointer)));
   }
   const inNeed = await findPointersInNeed(source.git, lacking, {
     revisions: [source.tip, ...source.refs.values()],
@@ -61,7 +71,7 @@ export async function carryLfsObjects(
   const pullRequests = await findLackingPullRequests(source, inNeed);
   if (pullRequests.length > 0) return pullRequests;
   const fix =
-    'Run "git lfs fetch --all" in a clone that can reach them, and use that clone as the source. If they are gone for good, drop those files with "exclude" or "stripBlobIds", or set "lfs": false.';
+    'Run "git lfs fetch --all" in a clone that can reach them, and in any inlined submodule of it, and use that clone as the source. If they are gone for good, drop those files with "exclude" or "stripBlobIds", or set "lfs": false.';
   throw new MergeReposError(
     "source",
     `${formatCount(missing.length, "LFS object is", "LFS objects are")} missing or damaged: ${formatList(missing)}.${fetchFailure}\n${fix}`,
@@ -81,14 +91,12 @@ async function findLackingPullRequests({ git, refs }: OpenedSource, lacking: rea
   return found;
 }
 
-async function copyIfIntact(from: string, to: string, oid: string, scratch: string): Promise<boolean> {
+async function copyIfIntact(from: string, to: string, oid: string, scratch: string): Promise<void> {
   const hash = createHash("sha256");
   const partial = join(scratch, "lfs-object");
   await pipeline(
     createReadStream(from).on("data", (chunk) => hash.update(chunk)),
     createWriteStream(partial),
   );
-  if (hash.digest("hex") !== oid) return false;
-  await moveFile(partial, to);
-  return true;
+  if (hash.digest("hex") === oid) await moveFile(partial, to);
 }

@@ -87,6 +87,14 @@ export function nextSourceRecords(
       conflicts: [],
       accepted: accepted ? [...(earlier ?? []), { run: run.number, tip, ...accepted }] : earlier,
       withheld: source.withheld,
+      inlined: source.inlined && {
+        placements: source.inlined.placements,
+        missing: {
+          ...source.previous?.record.inlined?.missing,
+          ...Object.fromEntries(Array.from(source.inlined.missing, (pin) => [pin, run.number])),
+        },
+      },
+      lfsPaths: filtered.lfsPaths,
       withoutLfs: source.config.lfs ? undefined : true,
       largeFiles: largeFiles.length > 0 ? [...new Map(largeFiles.map((file) => [file.id, file])).values()] : undefined,
       hasLfsPointers: source.previous?.record.hasLfsPointers || inspection.lfsPointers.length > 0 || undefined,

@@ -1,5 +1,5 @@
 import type { SourceHistory } from "../../core/model/history.js";
-import { rewritesTrees } from "../../core/model/source.js";
+import { filtersFiles } from "../../core/model/source.js";
 import type { Commits, SourceCommit } from "../../lib/git/format/commit.js";
 import { NOBODY, placeTree, writeCommits } from "../../lib/git/history/write-commits.js";
 import { targetsOfType } from "../../lib/git/refs/ref-targets.js";
@@ -32,7 +32,7 @@ export async function filterFiles(history: SourceHistory, context: FilterContext
   const taggedTrees = new Map(targetsOfType(raw, "tree").map((id) => [id, treeRepairs.replaced.get(id) ?? id]));
   const tagged = new Map<string, string | undefined>([...taggedTrees, ...taggedBlobs.map((id) => [id, id] as const)]);
   const gitmodules = [...new Set(history.survey.gitmodules.values())];
-  if (!rewritesTrees(source) || commits.size === 0)
+  if (!filtersFiles(source) || commits.size === 0)
     return { commits, tagged, gitmodules: new Map(gitmodules.map((id) => [id, id])), scrubbedBlobs: new Set() };
 
   const carriers = await wrapInCommits(source.git, taggedTrees);

@@ -13,6 +13,7 @@ import { filterRefs } from "./filter-refs.js";
 import { filterSubmodules } from "./filter-submodules.js";
 import { listKeptObjects, withoutDroppedTags } from "./kept-objects.js";
 import { MetadataFilter } from "./metadata.js";
+import { moveToLfs } from "./move-to-lfs.js";
 import { pruneCommits } from "./prune-commits.js";
 import { reportRepairs } from "./report-repairs.js";
 import { RuleUsage } from "./rule-usage.js";
@@ -40,7 +41,7 @@ export async function filterSource(
   const context: FilterContext = { source, usage: new RuleUsage(), onStep, warn, warnOfPaths };
   const metadata = new MetadataFilter(context);
 
-  const files = await filterFiles(history, context);
+  const files = await moveToLfs(await filterFiles(history, context), context);
   const edited = shape.rewritesCommits
     ? await metadata.commits(files.commits)
     : { ...files, dropped: new Set<string>() };
@@ -72,6 +73,8 @@ export async function filterSource(
       unmovedRefs: selection.unmoved,
       notes,
       submodules,
+      inlined: source.inlined?.commits,
+      lfsPaths: files.lfsPaths,
       rewritesHashes: shape.rewritesCommits && config.rewriteHashes,
       bareIssueReferences: metadata.bareIssueReferences,
       repairs: [...repairs.repairs, ...refs.repairs],

@@ -26,7 +26,14 @@ export class RuleUsage {
     const { paths, replaceText, replaceTextOnlyIn, replaceMessage, stripBlobIds, stripOnlyIn, emptyFiles } = config;
     const limits = [replaceTextOnlyIn, stripOnlyIn].flatMap((limit) => (limit ? [...limit.only, ...limit.except] : []));
     const replacements = [...replaceText, ...replaceMessage].filter((rule) => !rule.looksLikeComment);
-    const rules = [...(paths.include ?? []), ...paths.exclude, ...paths.rename, ...replacements, ...limits];
+    const rules = [
+      ...(paths.include ?? []),
+      ...paths.exclude,
+      ...paths.rename,
+      ...config.lfsPaths,
+      ...replacements,
+      ...limits,
+    ];
     const unused = rules.filter((rule) => !this.#used.has(rule)).map((rule) => rule.label ?? rule.where);
     if (paths.subdirectory && !this.#used.has("subdirectory")) unused.push(`subdirectory "${paths.subdirectory}"`);
     const ids = [...stripBlobIds].filter((id) => !this.#used.has(id));

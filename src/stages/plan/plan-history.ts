@@ -23,7 +23,10 @@ import { MergeReposError } from "../../lib/errors.js";
 import { HEADS } from "../../lib/git/refs/refs.js";
 import { planSharedBranches } from "./shared-branches.js";
 
-type History = Pick<FilteredHistory, "name" | "dir" | "commits" | "pruned" | "tip" | "movedRefs" | "unmovedRefs">;
+type History = Pick<
+  FilteredHistory,
+  "name" | "dir" | "commits" | "pruned" | "tip" | "movedRefs" | "unmovedRefs" | "inlined"
+>;
 
 const NO_COMMITS =
   'The filters leave no commit on any default branch. Check the paths in the config; "merge-repos analyze" lists what the sources have.';
@@ -90,7 +93,7 @@ export function planHistory(
 }
 
 function startSource(
-  { name, dir, commits, pruned, tip, movedRefs }: History,
+  { name, dir, commits, pruned, tip, movedRefs, inlined }: History,
   previous: PreviousImages | undefined,
   status: FolderStatus,
 ): SourceDraft {
@@ -99,6 +102,7 @@ function startSource(
     commits,
     tip: keptCommit(pruned, tip),
     sourceTip: tip,
+    inlined,
     refTips: movedRefs.flatMap(({ commit }) => (commit && keptCommit(pruned, commit)) ?? []),
     previous,
     status,

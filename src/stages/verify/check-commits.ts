@@ -52,10 +52,20 @@ export async function checkCommits(
     const [claim, { checked, parents, metadata }] = imageAt(index);
     const id = claim.sourceCommit;
     const [original, image] = [mustGet(checked.raw.commits, id), parseCommit(data)];
+    // The first commit of a line has no commit before it, so a submodule's takes the place of its first parent.
+    const isPin = (parent: string): boolean =>
+      Boolean(checked.source.inlined?.commits.has(parent)) && checked.map.get(parent)?.role === "side";
+    const startsLine =
+      checked.map.get(id)?.role === "line" &&
+      checked.source.inlined &&
+      checker.stored.maps
+        .imagesAt(image.parents[0] ?? "")
+        .some(({ source, commit }) => source === checked.record.name && isPin(commit));
+    if (startsLine) image.parents = ["", ...image.parents];
     const problem = metadata.commitProblem(id, original, image) ?? parents.problem(id, original.parents, image.parents);
     if (problem) fault(index, problem);
     const entry = mustGet(checked.map, id);
-    const firstParent = entry.role === "line" ? firstParentOf(image, entry, checker) : undefined;
+    const firstParent = entry.role === "line" && !startsLine ? firstParentOf(image, entry, checker) : undefined;
     claim.image = { entry, tree: image.tree, firstParent, date: secondsOf(image[checker.config.orderBy] ?? "") };
     if (index % 2048 === 0) onProgress({ stage: "verify", done: index, total: images.length });
   };

@@ -1,4 +1,4 @@
-import { hasPathRules, type RepoConfig, stripsBlobs } from "../../core/config/config.js";
+import { hasPathRules, movesToLfs, type RepoConfig, stripsBlobs } from "../../core/config/config.js";
 import type { ExportedCommit, ExportedCopy } from "../../core/model/exported.js";
 import { dirIn } from "../../core/state/layouts.js";
 import { MARKERS } from "../../core/state/markers.js";
@@ -61,6 +61,8 @@ async function checkCopy(checker: Checker, { repo, found }: ExportedCopy): Promi
 
   const hasRules =
     hasPathRules(repo.paths) ||
+    movesToLfs(repo) ||
+    repo.submodules !== "keep" ||
     stripsBlobs(repo) ||
     repo.replaceText.length > 0 ||
     repo.followRenames ||

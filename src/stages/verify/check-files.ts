@@ -1,5 +1,5 @@
 import { setImmediate } from "node:timers/promises";
-import { hasPathRules, stripsBlobs } from "../../core/config/config.js";
+import { hasPathRules, movesToLfs, stripsBlobs } from "../../core/config/config.js";
 import { dirIn } from "../../core/state/layouts.js";
 import { everHoisted, firstImportOf } from "../../core/state/state.js";
 import { chunks } from "../../lib/collections.js";
@@ -21,6 +21,7 @@ import {
   newBlobsIn,
   type Substitutes,
 } from "./expected-files.js";
+import { nameContents } from "./expected-pointers.js";
 import { ownPathTest } from "./path-owners.js";
 
 /** A text that is equal for a file of the source and the file that it must have become; undefined for one that does not count. */
@@ -53,10 +54,10 @@ export async function checkFiles(checker: Checker, { checked, claims }: CheckedC
   if (config.followRenames) checker.skip(checked, "the paths of files, which followRenames changes");
   if (config.replaceText.length > 0) checker.leaveToVerify("the contents of files, which replaceText changes", checked);
 
-  const mustDiffer = selects || (config.replaceText.length > 0 && checker.isThorough);
+  const mustDiffer = selects || movesToLfs(config) || (config.replaceText.length > 0 && checker.isThorough);
   const differing = claims.filter(({ folder, sourceTree }) => mustDiffer || folder !== sourceTree);
   // The changes of a whole history take much memory, so they are held at once only for the rules that need them all.
-  const needsAll = stripsBlobs(config) || (config.replaceText.length > 0 && checker.isThorough);
+  const needsAll = stripsBlobs(config) || movesToLfs(config) || (config.replaceText.length > 0 && checker.isThorough);
   const groups = [...chunks(differing, needsAll ? Infinity : PAIRS_PER_PROCESS)];
   const empty = emptyTree(git.format);
   const startDiffs = (group: readonly FolderClaim[] = []): Promise<Diffs> =>
@@ -101,7 +102,7 @@ async function compareChanges(
   const inSource = differing.map((claim, index) =>
     substitute(asStored[index] ?? [], substitutesOf(claim.previous), substitutesOf(claim)),
   );
-  const comparison = await createComparison(checker, checked, inSource);
+  const comparison = await createComparison(checker, checked, inSource, inOutput);
 
   for (const [index, claim] of differing.entries()) {
     const [wanted = [], made = []] = [inSource[index], inOutput[index]];
@@ -132,6 +133,7 @@ async function createComparison(
   checker: Checker,
   checked: CheckedSource,
   diffs: readonly Difference[][],
+  inOutput: readonly Difference[][],
 ): Promise<Comparison> {
   const { git, config, name: repo } = checked.source;
   const paths = new Map<string, string | undefined>();
@@ -168,6 +170,14 @@ async function createComparison(
     checker.skip(checked, "the LFS pointers that replaceText matches, which an earlier release broke");
 
   const isOwn = ownPathTest(checker, repo);
+  const listOwn = (files: TreeEntry[]): TreeEntry[] => files.filter(({ name }) => isOwn(name));
+  const sides = (): { inSource: TreeEntry[]; inOutput: TreeEntry[] } => ({
+    inSource: keptFiles().map((file) => ({ ...file, name: pathOf(file.name)! })),
+    inOutput: listOwn(inOutput.flatMap((list) => list.flatMap(({ after }) => after ?? []))),
+  });
+  const contentOf = movesToLfs(config)
+    ? await nameContents(checker, checked, sides(), replaced?.digests)
+    : ({ id }: TreeEntry) => id;
   const generated = new Set(
     checked.record.dir === "" && checker.stored.hasExports(repo) ? everHoisted(checker.stored.state) : [],
   );
@@ -176,7 +186,11 @@ async function createComparison(
   const actual: KeyOf = ({ mode, id, name }) => {
     if (name === GITMODULES && !isOwn(name)) checker.leaveToVerify("the root .gitmodules");
     if (unknowable.has(name) || !isOwn(name) || generated.has(name)) return undefined;
-    return `${mode} ${comparesContents && !mayBeBroken.has(id) ? id : ""} ${config.followRenames ? "" : name}`;
+    const content = contentOf({ mode, id, name });
+    return (
+      content &&
+      `${mode} ${comparesContents && !mayBeBroken.has(id) ? content : ""} ${config.followRenames ? "" : name}`
+    );
   };
   const expected: KeyOf = ({ mode, id, name }) => {
     const path = pathOf(name);

@@ -105,7 +105,7 @@ export class GitmodulesCheck {
       if (commit) {
         // What cannot be compared here is listed with the source's files.
         if (!checked?.raw.commits.has(commit) || earlierSettings(checked.record, run)) continue;
-        const [own] = await blobsIn(checked.source.git, [commit]);
+        const [own] = await blobsIn(checked.source.git, [checked.raw.commits.get(commit)!.tree]);
         if (!(await this.#listsOwn(checked, own, blob, layout, run))) this.#fault(id, name);
         continue;
       }

@@ -19,7 +19,15 @@ function fileRulesOf(
   if (!earlier) return config;
   if (FILE_KEYS.every((key) => !earlier[key])) {
     const paths = { include: undefined, exclude: [], subdirectory: "", rename: [] };
-    return { ...config, paths, replaceText: [], stripBlobIds: new Set(), stripBlobsBiggerThan: undefined };
+    return {
+      ...config,
+      paths,
+      replaceText: [],
+      stripBlobIds: new Set(),
+      stripBlobsBiggerThan: undefined,
+      lfsPaths: [],
+      lfsBiggerThan: undefined,
+    };
   }
   const goesByTip = config.stripKeepsTip || config.followRenames;
   return !goesByTip && FILE_KEYS.every((key) => earlier[key] === record.settings[key]) ? config : undefined;

@@ -1,6 +1,7 @@
 // What the manual says that the rules do to files. It is written apart from the filter on purpose.
 
-import type { PathLimit, PathRules, SourceConfig } from "../../core/config/config.js";
+import { createHash } from "node:crypto";
+import { movesToLfs, type PathLimit, type PathRules, type SourceConfig } from "../../core/config/config.js";
 import { applyReplacement } from "../../core/config/replacements.js";
 import { anchorOf } from "../../core/state/accepted.js";
 import { versionsOf } from "../../core/state/commit-maps.js";
@@ -47,16 +48,15 @@ export interface ExpectedBlobs {
   readonly changed: Map<string, string>;
   /** The LFS pointers that the rules match, by the id that they would get if the rules applied to them. */
   readonly brokenPointers: Map<string, string>;
+  /** With rules for LFS: the size and SHA-256 of each new version, by its id. */
+  readonly digests: Map<string, string>;
 }
 
-export async function expectedBlobs(
-  git: Git,
-  ids: Iterable<string>,
-  { replaceText }: SourceConfig,
-): Promise<ExpectedBlobs> {
+export async function expectedBlobs(git: Git, ids: Iterable<string>, config: SourceConfig): Promise<ExpectedBlobs> {
+  const { replaceText } = config;
   const blobs = await describeObjects(git, [...new Set(ids)]);
   const readable = blobs.flatMap((blob) => (blob?.type === "blob" && blob.size <= MAX_TEXT_BYTES ? blob.id : []));
-  const result: ExpectedBlobs = { changed: new Map(), brokenPointers: new Map() };
+  const result: ExpectedBlobs = { changed: new Map(), brokenPointers: new Map(), digests: new Map() };
   await readTexts(git, readable, async (batch) => {
     await mapInterruptibly(batch, git.processes.signal, ({ id, bytes }) => {
       const replaced = bytes.slice(0, 8192).includes("\0") ? bytes : expectedText(bytes, replaceText);
@@ -64,6 +64,11 @@ export async function expectedBlobs(
       const newId = hashObject(git.format, "blob", Buffer.from(replaced, "latin1"));
       if (isPlainPointer(bytes)) result.brokenPointers.set(newId, id);
       else result.changed.set(id, newId);
+      if (movesToLfs(config))
+        result.digests.set(
+          newId,
+          `${replaced.length} ${createHash("sha256").update(replaced, "latin1").digest("hex")}`,
+        );
     });
   });
   return result;

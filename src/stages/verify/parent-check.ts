@@ -74,6 +74,10 @@ export class ParentCheck {
     if (this.#linear) return actual.length > 1 ? "is a merge, but the history should be linear" : undefined;
     // In an update, the commit that the previous timeline commit stands for need not be the first parent, or a parent.
     if (!isFirstRun) return this.#match(expected, actual.slice(1), 1) ? undefined : "has the wrong parents";
+    const { inlined } = this.checked.source;
+    const isFirst = !last && sourceParents.every((parent) => inlined?.commits.has(parent) ?? false);
+    if (inlined && !last && (isFirst || this.#prunes))
+      return this.#match(expected, actual.slice(1), 0) ? undefined : "has the wrong parents";
     const follows = last
       ? (this.#prunes ? expected.flat() : (expected[0] ?? [])).some(({ to }) => to === last.to)
       : expected.length === 0;

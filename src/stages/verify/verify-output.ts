@@ -21,6 +21,7 @@ import { checkFiles } from "./check-files.js";
 import { checkFolders } from "./check-folders.js";
 import { checkGeneratedCommits } from "./check-generated.js";
 import { GitmodulesCheck } from "./check-gitmodules.js";
+import { checkInlined } from "./check-inlined.js";
 import { checkMapFiles } from "./check-map-files.js";
 import { checkNotes } from "./check-notes.js";
 import { checkRefs } from "./check-refs.js";
@@ -68,6 +69,9 @@ export async function verifyOutput(
       ...(stored.exported.length > 0 || copies.some(({ found }) => found?.commits.length)
         ? ["each exported commit's people, dates, message, parents and files"]
         : []),
+      ...(originals.some(({ source }) => source.inlined)
+        ? ["each inlined submodule with the tree that it was pinned to"]
+        : []),
       "notes and the root .gitmodules",
       "the object store (git fsck), and the files that map old hashes to new ones",
     ],
@@ -85,6 +89,14 @@ async function checkHistory(
 ): Promise<Counts> {
   await checkDefaultBranch(checker);
   const sources = matchSources(checker, originals);
+  for (const { source } of checker.isThorough ? sources : []) {
+    const [pin] = source.inlined?.vanished ?? [];
+    if (pin)
+      throw new MergeReposError(
+        "refused",
+        `${source.name}: no repository of its submodules has the commit ${pin} any more, so what was inlined cannot be compared. Name a copy that has it with "submoduleUrls".`,
+      );
+  }
   const messages = new MessageCheck(checker.stored.maps);
   const refs = await checkRefs(checker, sources, messages);
   const lost = await findLostCommits(checker);
@@ -102,6 +114,7 @@ async function checkHistory(
     for (const result of comparable) await gitmodules.checkImages(result);
     for (const [commit, base] of bases) await gitmodules.checkGenerated(commit, base, sources);
     await checkNotes(checker, sources);
+    for (const checked of sources) await checkInlined(checker, checked);
     await checkExports(checker, sources, copies, lost);
   } else if (sources.some(({ source }) => source.notes.size > 0)) checker.leaveToVerify("notes");
   return { commits: sum(results, ({ commits }) => commits), refs };

@@ -1,6 +1,6 @@
 import type { Config } from "../../../core/config/config.js";
 import { shapeOf } from "../../../core/shapes/index.js";
-import type { Decision, Setting } from "../analysis.js";
+import type { Decision } from "../analysis.js";
 import type { SourceAnalysis } from "../analyze-source.js";
 import { decideAliases } from "./aliases.js";
 import { decideCommonBranches } from "./common-branches.js";
@@ -9,6 +9,7 @@ import { decideLargeFiles } from "./large-files.js";
 import { decideMovedBeforehand } from "./moved-beforehand.js";
 import { decidePullRequests } from "./pull-requests.js";
 import { decideSecrets } from "./secrets.js";
+import { decideSubmodules } from "./submodules.js";
 import { decideTagSpellings } from "./tag-spellings.js";
 
 /** What the config leaves open, the most harmful first. */
@@ -17,6 +18,7 @@ export function findDecisions(analyses: readonly SourceAnalysis[], config: Confi
     decideSecrets(analyses),
     decideLargeFiles(analyses),
     decideMovedBeforehand(analyses),
+    decideSubmodules(analyses),
     decideIssueReferences(analyses),
   ].filter((each) => each !== undefined);
   const others = [
@@ -26,20 +28,9 @@ export function findDecisions(analyses: readonly SourceAnalysis[], config: Confi
     decideCommonBranches(analyses, config),
   ];
   return [
-    ...withOneExcludeList(filters).map((decision) => withRewritingHistory(decision, config)),
+    ...filters.map((decision) => withRewritingHistory(decision, config)),
     ...others.filter((each) => each !== undefined),
   ];
-}
-
-/** A repo can have a key only once. Where two decisions extend its `exclude`, both give the whole list. */
-function withOneExcludeList(decisions: readonly Decision[]): Decision[] {
-  const lists = decisions.flatMap(({ settings }) => settings.filter(({ key }) => key === "exclude"));
-  const complete = (setting: Setting): Setting => {
-    if (setting.key !== "exclude") return setting;
-    const patterns = lists.filter(({ repo }) => repo === setting.repo).flatMap(({ value }) => value as string[]);
-    return { ...setting, value: [...new Set(patterns)] };
-  };
-  return decisions.map((decision) => ({ ...decision, settings: decision.settings.map(complete) }));
 }
 
 function withRewritingHistory(decision: Decision, { history }: Config): Decision {

@@ -3,7 +3,6 @@ import type { Decision, Setting } from "../analysis.js";
 import type { SourceAnalysis } from "../analyze-source.js";
 import { LARGE_MIB, largestOfEachFile } from "../sizes.js";
 import type { FileVersion } from "../versions.js";
-import { extendList, pathPattern } from "./settings.js";
 
 const GITHUB_LIMIT = 100 * 1024 * 1024;
 
@@ -11,21 +10,13 @@ export function decideLargeFiles(analyses: readonly SourceAnalysis[]): Decision 
   const found = analyses.map(judgeSource);
   const files = found.flatMap(({ rows }) => rows).sort((a, b) => b.bytes - a.bytes);
   if (files.length === 0) return undefined;
-  const settings = found.flatMap((each) => each.settings);
-  const has = (key: string): boolean => settings.some((setting) => setting.key === key);
   return {
     code: "large-files",
     title: `${formatCount(files.length, "file is", "files are")} larger than ${LARGE_MIB} MiB`,
     rows: files.map(({ cells }) => cells),
-    advice: [
-      "Every clone downloads every version of them, and GitHub refuses a file over 100 MiB.",
-      has("stripBlobsBiggerThan") && "The size limit drops the large versions from history.",
-      has("stripKeepsTip") && '"stripKeepsTip" spares those that the default branch has now.',
-      has("exclude") && '"exclude" drops a file altogether, so add it again with Git LFS if it is still needed.',
-    ]
-      .filter(Boolean)
-      .join(" "),
-    settings,
+    advice:
+      'Every clone downloads every version of them, and GitHub refuses a file over 100 MiB. These lines keep all versions in Git LFS, so that a clone downloads only those that it checks out. To drop the large versions instead, set "stripBlobsBiggerThan", with "stripKeepsTip": true to spare the current ones.',
+    settings: found.flatMap((each) => each.settings),
   };
 }
 
@@ -33,24 +24,21 @@ function judgeSource({ source: { name, config }, largeVersions }: SourceAnalysis
   rows: { bytes: number; cells: string[] }[];
   settings: Setting[];
 } {
-  const isRefused = ({ bytes }: FileVersion): boolean => bytes > GITHUB_LIMIT;
+  const { stripBlobsBiggerThan, stripOnlyIn, lfsBiggerThan, lfsPaths, lfs } = config;
   // Whoever has set a limit, or where it applies, has decided. Only what cannot be pushed is left to say.
-  const hasOwnLimit = config.stripBlobsBiggerThan !== undefined || config.stripOnlyIn !== undefined;
-  const versions = hasOwnLimit ? largeVersions.filter(isRefused) : largeVersions;
-  const excluded = new Set(
-    versions.filter((version) => isRefused(version) && (hasOwnLimit || version.isCurrent)).map(({ path }) => path),
+  const hasOwnLimit = (stripBlobsBiggerThan ?? stripOnlyIn ?? lfsBiggerThan) !== undefined;
+  const isMoved = ({ path, bytes }: FileVersion): boolean =>
+    bytes > (lfsBiggerThan ?? Infinity) || lfsPaths.some(({ matches }) => matches(path));
+  const versions = largeVersions.filter(
+    (version) => !isMoved(version) && (!hasOwnLimit || version.bytes > GITHUB_LIMIT),
   );
-  const limited = versions.filter(({ path }) => !excluded.has(path));
   const set = (key: string, value: Setting["value"]): Setting => ({ place: "repo", repo: name, key, value });
+  const settings = [set("lfsBiggerThan", `${hasOwnLimit ? 100 : LARGE_MIB}M`), ...(lfs ? [] : [set("lfs", true)])];
   return {
     rows: largestOfEachFile(versions).map(({ name: path, bytes, exists, versions: count }) => ({
       bytes,
       cells: [name, path, formatSize(bytes), formatCount(count, "large version"), exists ? "" : "deleted"],
     })),
-    settings: [
-      ...(limited.length > 0 ? [set("stripBlobsBiggerThan", `${LARGE_MIB}M`)] : []),
-      ...(limited.some(({ isCurrent }) => isCurrent) ? [set("stripKeepsTip", true)] : []),
-      ...(excluded.size > 0 ? [extendList(config, "exclude", [...excluded].sort().map(pathPattern))] : []),
-    ],
+    settings: versions.length > 0 ? settings : [],
   };
 }

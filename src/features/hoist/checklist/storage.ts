@@ -29,7 +29,7 @@ function findLargeFiles(tip: ListedTip, project: Project, { largeFiles = [] }: S
     repo: project.name,
     file: current.get(id) ?? path,
     message: "This file is over 100 MiB in some commit, so GitHub will refuse the push.",
-    next: 'Drop it with "stripBlobsBiggerThan": "100M", and merge again with --force.',
+    next: 'Move it to Git LFS with "lfsBiggerThan": "100M", or drop it with "stripBlobsBiggerThan". Then merge again with --force.',
   }));
 }
 

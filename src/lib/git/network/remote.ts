@@ -19,6 +19,8 @@ export interface RemoteOptions {
   /** Settings for every command, each passed with `-c`. */
   config?: readonly string[];
   prompt?: Prompt;
+  /** The URL comes from a repository and not from the user, so git allows it only the protocols of a submodule. */
+  isUntrusted?: boolean;
   /** How many seconds the remote may stay silent. */
   timeout?: number;
   onSilence?: (silence: Silence) => void;
@@ -146,6 +148,7 @@ export class Remote {
     const { simpleGit } = await import("simple-git");
     processes.signal.throwIfAborted();
     const env = networkEnvironment(this.url, mayPrompt ? "now" : prompt ? "later" : "never");
+    if (this.options.isUntrusted) env.GIT_PROTOCOL_FROM_USER = "0";
     // simple-git does not give the process id, so this setting tells the process from all others.
     const marker = `merge-repos.call=${randomUUID()}`;
     const abort = new AbortController();

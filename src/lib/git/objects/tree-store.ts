@@ -43,6 +43,10 @@ export class TreeStore {
     return entry;
   }
 
+  readBlob(id: string): Promise<Buffer> {
+    return loadObject(this.git, id);
+  }
+
   /** Like `entry`, but a folder does not count. */
   async file(tree: string, path: string): Promise<Content | undefined> {
     const entry = await this.entry(tree, path);
