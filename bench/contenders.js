@@ -81,3 +81,11 @@ export function peer(folder, repos, { exclude = [], replaceText = [] }) {
   });
   return { time, bytes: bytesIn(join(folder, "monorepo/.git")) };
 }
+
+/** git-lfs alone, in a clone whose making is not timed. It leaves pointers in the work tree, and checks nothing. */
+export function migrateToLfs(folder, repo, pattern) {
+  execFileSync("git", ["clone", "--quiet", repo, folder]);
+  execFileSync("sync");
+  const args = ["lfs", "migrate", "import", "--everything", `--include=${pattern}`];
+  return { time: seconds(() => execFileSync("git", args, { cwd: folder, stdio: "pipe" })) };
+}

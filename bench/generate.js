@@ -50,6 +50,31 @@ export function withLargeFile(root) {
   });
 }
 
+/** 2,000 commits. Each changes a text file, and every fifth one of 40 binary files of 500 kB. */
+export function withBinaries(root) {
+  const committer = (index) => ({ name: "B", email: "b@example.com", date: `${START + index * 3600} +0000` });
+  const file = (path, content) => ({ type: "modify", mode: "100644", path, content });
+  function* commits() {
+    for (let index = 0; index < 2000; index++) {
+      const changes = [file(`src/${index % 20}/${index % 300}.txt`, Buffer.from(`${index}\n`))];
+      if (index % 5 === 0) changes.push(file(`assets/${index % 200}.bin`, randomBytes(500_000)));
+      yield {
+        type: "commit",
+        ref: "refs/heads/main",
+        committer: committer(index),
+        message: "Change\n",
+        merges: [],
+        changes,
+      };
+    }
+  }
+  return once(join(root, "binaries"), async (partial) => {
+    const path = join(partial, "binaries.git");
+    await execa("git", ["init", "--bare", "--template=", "-b", "main", path]);
+    await importRecords(path, commits());
+  });
+}
+
 /** Adds commits to a repository's default branch. */
 export async function addCommits(path, count) {
   const { stdout: ref } = await execa("git", ["-C", path, "symbolic-ref", "HEAD"]);

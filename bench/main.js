@@ -4,8 +4,8 @@ import { existsSync, rmSync } from "node:fs";
 import { cpus, tmpdir } from "node:os";
 import { basename, join, resolve } from "node:path";
 import { parseArgs } from "node:util";
-import { bytesIn, CLI, freshFolder, mergeRepos, mergeWithLibrary, peer, seconds } from "./contenders.js";
-import { addCommits, generated, repositoriesIn, withCommitsToExport, withLargeFile } from "./generate.js";
+import { bytesIn, CLI, freshFolder, mergeRepos, mergeWithLibrary, migrateToLfs, peer, seconds } from "./contenders.js";
+import { addCommits, generated, repositoriesIn, withBinaries, withCommitsToExport, withLargeFile } from "./generate.js";
 
 const { values, positionals } = parseArgs({
   options: {
@@ -119,6 +119,22 @@ const SCENARIOS = {
   async "large-file"() {
     const repos = await withLargeFile(root);
     await compare({ "1 GiB file": ours(repos), "with replaceText": ours(repos, RULES.both) });
+  },
+
+  async lfs() {
+    const repos = await withBinaries(root);
+    await compare({
+      "merge-repos": ours(repos, { lfsPaths: ["glob:*.bin"] }),
+      "git lfs migrate import": () => migrateToLfs(freshFolder(work), repos[0], "*.bin"),
+    });
+  },
+
+  async "lfs-large-file"() {
+    const repos = await withLargeFile(root);
+    await compare({
+      "merge-repos": ours(repos, { lfsBiggerThan: "10M" }),
+      "git lfs migrate import": () => migrateToLfs(freshFolder(work), repos[0], "*.bin"),
+    });
   },
 
   async help() {
