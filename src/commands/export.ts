@@ -9,6 +9,7 @@ import { type LoadedHooks, loadHooks } from "../core/hooks/load-hooks.js";
 import { type Session, withSession } from "../core/session.js";
 import { collectWarnings, type WithWarnings } from "../core/warning.js";
 import type { ExportedRepo, ExportReport } from "../features/export/export-report.js";
+import { isSettled } from "../features/export/is-settled.js";
 import { qualifierFor } from "../features/export/messages.js";
 import { type OpenedMonorepo, openMonorepo } from "../features/export/open-monorepo.js";
 import { openExport, pairUp } from "../features/export/open-target.js";
@@ -35,6 +36,8 @@ export interface ExportOptions extends PushOptions {
   /** The hooks that the updates were given. */
   hooks?: Hooks;
 }
+
+const NOTHING = { commits: [], refs: [], lfsObjects: 0 };
 
 interface Job extends OpenedMonorepo {
   readonly session: Session;
@@ -119,6 +122,8 @@ async function exportOne(
   try {
     const opened = await openExport(repo, { config, session, stored, hooks }, onStep);
     await requireExportable(monorepo, opened);
+    if (await isSettled(monorepo, opened))
+      return { result: { ...about, status: "unchanged", ...NOTHING }, warnings: [] };
     onStep("commits");
     const pair = await pairUp(monorepo, session, opened);
     requirePresent(pair);
@@ -146,9 +151,7 @@ async function exportOne(
     const result: ExportedRepo = {
       ...about,
       status: "stopped",
-      commits: [],
-      refs: [],
-      lfsObjects: 0,
+      ...NOTHING,
       error: { code, message: `${repo.name}: ${message}` },
     };
     return { result, warnings: [] };
