@@ -60,6 +60,19 @@ async function fullRunAndUpdate(defaults) {
   rmSync(copies, { recursive: true });
 }
 
+/** `work` gets a monorepo on a server, with commits that wait to be exported. */
+async function withExports(work) {
+  const folder = freshFolder(join(root, "export"));
+  const names = await withCommitsToExport(folder, await smallSources(), CLI);
+  const run = (command) => () => ({
+    time: seconds(() =>
+      execFileSync(process.execPath, [CLI, command, "config.json", "server.git"], { cwd: folder, stdio: "pipe" }),
+    ),
+  });
+  await work(run, folder, names);
+  rmSync(folder, { recursive: true });
+}
+
 const SCENARIOS = {
   plain: () => againstPeer({}),
   exclude: () => againstPeer(RULES.exclude),
@@ -68,27 +81,21 @@ const SCENARIOS = {
   update: () => fullRunAndUpdate({}),
   "filtered-update": () => fullRunAndUpdate(RULES.exclude),
 
-  async export() {
-    const folder = freshFolder(join(root, "export"));
-    const names = await withCommitsToExport(folder, await smallSources(), CLI);
-    const run =
-      (...args) =>
-      () => ({
-        time: seconds(() =>
-          execFileSync(process.execPath, [CLI, ...args, "config.json", "server.git"], { cwd: folder, stdio: "pipe" }),
-        ),
-      });
-    const split = (name) =>
-      execFileSync("git", ["subtree", "split", "-q", `--prefix=${name}`], { cwd: join(folder, "clone") });
+  export: () =>
+    withExports(async (run, folder, names) => {
+      const split = (name) =>
+        execFileSync("git", ["subtree", "split", "-q", `--prefix=${name}`], { cwd: join(folder, "clone") });
+      await compare(
+        { "first export": run("export"), "git subtree split": () => ({ time: seconds(() => names.forEach(split)) }) },
+        1,
+      );
+    }),
 
-    await compare(
-      { "first export": run("export"), "git subtree split": () => ({ time: seconds(() => names.forEach(split)) }) },
-      1,
-    );
-    run("sync")();
-    await compare({ "export, nothing new": run("export"), "sync, nothing new": run("sync") });
-    rmSync(folder, { recursive: true });
-  },
+  "quiet-export": () =>
+    withExports(async (run) => {
+      for (const command of ["export", "sync"]) run(command)();
+      await compare({ "export, nothing new": run("export"), "sync, nothing new": run("sync") });
+    }),
 
   async library() {
     const config = { repos: await smallSources(), defaults: RULES.exclude };
