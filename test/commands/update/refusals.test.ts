@@ -177,8 +177,8 @@ test("a state of a newer format is refused", async () => {
     box.out,
     "update-ref",
     "refs/merge-repos/state",
-    commitFiles(box.out, "Future", { "state.json": '{"format":4}' }),
+    commitFiles(box.out, "Future", { "state.json": '{"format": 5}' }),
   );
   git(box.out, "checkout", "main");
-  expect(await refusal(box)).toMatch(/newer format 4.*Upgrade/);
+  expect(await refusal(box)).toMatch(/newer format 5.*Upgrade/);
 });
