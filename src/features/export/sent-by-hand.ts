@@ -56,7 +56,9 @@ export class SentByHand {
       if (!this.#keys.has(id)) {
         const before = (parent && (await importedFiles(pair, parent))) ?? trees.empty;
         const keys = await this.#keysOf(id, before, (await importedFiles(pair, id))!, (text) => text);
-        this.#keys.set(id, others.length > 0 ? keys.slice(0, 1) : keys);
+        // A merge with a parent's files brings nothing of its own, and must not pass for a change and its revert.
+        const sides = [before, ...(await Promise.all(others.map((other) => importedFiles(pair, other))))];
+        this.#keys.set(id, others.length === 0 ? keys : sides.includes(keys[0]) ? [] : keys.slice(0, 1));
       }
       for (const key of mustGet(this.#keys, id)) later.set(key, id);
     }

@@ -164,6 +164,16 @@ describe("a protected default branch", () => {
     expect(history(server)).toBe("A, Merge, One, Two, x");
   });
 
+  test("gets a change and its revert that follow a merged pull request", async () => {
+    const { a, sync, send, inMonorepo, inClone } = await start();
+    inClone("a", (clone) => git(clone, "merge", "--no-ff", "-m", "Merge", "origin/export"));
+    inMonorepo("Two", { "a/two": "" });
+    inMonorepo("Undo", { "a/two": null });
+    await sync();
+    await send({ branch: "export" });
+    expect(history(a.path, "export")).toMatch(/One, Two, Undo$/);
+  });
+
   test("is not offered the same commits after a squash", async () => {
     const { a, sync, send, inMonorepo, inClone } = await start();
     inClone("a", (clone) => [git(clone, "merge", "--squash", "origin/export"), git(clone, "commit", "-m", "Squash")]);
