@@ -1,7 +1,6 @@
 import { join } from "node:path";
 import type { Config, ExportConfig, Location } from "../core/config/config.js";
 import { loadConfig, loadRemoteLocation } from "../core/config/load-config.js";
-import { cacheKey } from "../core/config/location.js";
 import type { ConfigInput } from "../core/config/schema.js";
 import { selectByName } from "../core/config/select.js";
 import type { Hooks } from "../core/hooks/hooks.js";
@@ -17,10 +16,9 @@ import { planExport } from "../features/export/plan-export.js";
 import { requireExportable, requirePresent } from "../features/export/preconditions.js";
 import { sendExport } from "../features/export/send-export.js";
 import { requireBranchName } from "../features/pull-request/start-pull-request.js";
-import { withSoundCache } from "../features/sources/cache.js";
+import { cacheOfMonorepo, withSoundCache } from "../features/sources/cache.js";
 import { MergeReposError } from "../lib/errors.js";
 import { HEADS } from "../lib/git/refs/refs.js";
-import { realPath } from "../lib/platform/disk-paths.js";
 import type { OnStep } from "../lib/progress.js";
 import { quote } from "../lib/text/display.js";
 import { MatchHider } from "../stages/inspect/hide-matches.js";
@@ -36,8 +34,6 @@ export interface ExportOptions extends PushOptions {
   /** The hooks that the updates were given. */
   hooks?: Hooks;
 }
-
-const NOTHING = { commits: [], refs: [], lfsObjects: 0 };
 
 interface Job extends OpenedMonorepo {
   readonly session: Session;
@@ -101,7 +97,7 @@ function withMonorepo<T>(
   options: ExportOptions,
   work: (opened: OpenedMonorepo, session: Session) => Promise<T>,
 ): Promise<T> {
-  const cached = location && loaded.cacheDir && realPath(join(loaded.cacheDir, `monorepo-${cacheKey(location.url)}`));
+  const cached = location && cacheOfMonorepo(loaded, location);
   const mirror = cached && join(cached, "mirror.git");
   const run = (): Promise<T> =>
     withSession(options, cached, async (session) => {
@@ -118,12 +114,13 @@ async function exportOne(
 ): Promise<WithWarnings & { result: ExportedRepo }> {
   const { config, stored } = monorepo;
   const location = repo.readTarget();
+  const nothing = { commits: [], refs: [], lfsObjects: 0 };
   const about = { name: repo.name, dir: repo.dir || ".", remote: location.displayUrl };
   try {
     const opened = await openExport(repo, { config, session, stored, hooks }, onStep);
     await requireExportable(monorepo, opened);
     if (await isSettled(monorepo, opened))
-      return { result: { ...about, status: "unchanged", ...NOTHING }, warnings: [] };
+      return { result: { ...about, status: "unchanged", ...nothing }, warnings: [] };
     onStep("commits");
     const pair = await pairUp(monorepo, session, opened);
     requirePresent(pair);
@@ -151,7 +148,7 @@ async function exportOne(
     const result: ExportedRepo = {
       ...about,
       status: "stopped",
-      ...NOTHING,
+      ...nothing,
       error: { code, message: `${repo.name}: ${message}` },
     };
     return { result, warnings: [] };

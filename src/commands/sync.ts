@@ -1,7 +1,6 @@
 import { join } from "node:path";
 import type { Config, Location } from "../core/config/config.js";
 import { loadConfig, loadRemoteLocation } from "../core/config/load-config.js";
-import { cacheKey } from "../core/config/location.js";
 import type { ConfigInput } from "../core/config/schema.js";
 import { type LoadedHooks, loadHooks } from "../core/hooks/load-hooks.js";
 import type { MergeMode } from "../core/model/run.js";
@@ -18,7 +17,7 @@ import { mirrorRemote } from "../features/remote/mirror-remote.js";
 import { findMovedBases } from "../features/remote/moved-bases.js";
 import { movedError } from "../features/remote/push-failure.js";
 import type { Overtaken } from "../features/remote/send-push.js";
-import { withSoundCache } from "../features/sources/cache.js";
+import { cacheOfMonorepo, withSoundCache } from "../features/sources/cache.js";
 import { isTakenOverInPart } from "../features/takeover/merge-copies.js";
 import { MergeReposError, restate } from "../lib/errors.js";
 import { realPath } from "../lib/platform/disk-paths.js";
@@ -61,7 +60,7 @@ export async function syncRepos(
   const mode = { force: false, update: true, dryRun, started, ...readAcceptOptions(options, loaded, true) };
   const hooks = await loadHooks(loaded, options.hooks);
 
-  const cached = loaded.cacheDir && realPath(join(loaded.cacheDir, `monorepo-${cacheKey(location.url)}`));
+  const cached = cacheOfMonorepo(loaded, location);
   return withSession(options, cached, async (outer) => {
     const output = join(cached ?? realPath(outer.path()), "mirror.git");
     // Without a cache, a temporary one spares a second attempt from cloning the sources again.

@@ -4,12 +4,13 @@
 import { existsSync } from "node:fs";
 import { mkdir } from "node:fs/promises";
 import { dirname, join } from "node:path";
-import type { Config } from "../../core/config/config.js";
+import type { Config, Location } from "../../core/config/config.js";
 import { cacheKey } from "../../core/config/location.js";
 import { type CommonOptions, type Session, withSession } from "../../core/session.js";
 import { type Warning, warning } from "../../core/warning.js";
 import { MergeReposError } from "../../lib/errors.js";
 import { Git } from "../../lib/git/run/git.js";
+import { realPath } from "../../lib/platform/disk-paths.js";
 import { renamePatiently } from "../../lib/platform/rename.js";
 import {
   createScratchFolder,
@@ -91,4 +92,9 @@ async function isDamaged(dir: string, { processes }: Session): Promise<boolean> 
 async function withPartialFolder(dir: string, work: (partial: string) => Promise<void>): Promise<void> {
   const folder = await createScratchFolder(dirname(dir), PARTIAL);
   await work(join(folder, "clone.git")).finally(() => removeRecursively(folder));
+}
+
+/** The folder that `sync` and `export` both lock, and in which they keep their mirror of a monorepo. */
+export function cacheOfMonorepo({ cacheDir }: Config, { url }: Location): string | undefined {
+  return cacheDir && realPath(join(cacheDir, `monorepo-${cacheKey(url)}`));
 }
