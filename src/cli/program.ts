@@ -30,7 +30,7 @@ const OPTIONS = {
   archive: ["--archive", "then close the originals and archive the old repositories"],
   only: ["--only <name>", "work on just this repo; may be given several times"],
   timeLimit: ["--time-limit <seconds>", "end a project's command that runs for longer, as failed (default: 1800)"],
-  maxRefs: ["--max-refs <n>", "the largest number of refs to send in one push (default: 1000)"],
+  maxRefs: ["--max-refs <n>", "the largest number of refs to send in one push (default: 1000 at first, then more)"],
   maxSize: ["--max-size <size>", "the largest amount of data to send in one push, such as 100M (default: 1G)"],
   timeout: ["--timeout <seconds>", "give up on a server that is silent for this long (default: 600)"],
   json: ["--json", "print the result, or the error, as one JSON document"],

@@ -66,7 +66,13 @@ export async function pushTo(
   const plan = await withAncestry(output.git, (contains) => planPush(facts, contains));
   const lfs = await sendLfsObjects(output, server, plan, config, session);
   const onEnd = (refs: Refs): Promise<void> => rememberRefs(output, server, refs);
-  const sent = await sendRefs({ git: output.git, command: "sync", onEnd }, server, plan, limits, session);
+  const sent = await sendRefs(
+    { git: output.git, commonDir: output.commonDir, command: "sync", onEnd },
+    server,
+    plan,
+    limits,
+    session,
+  );
   if ("moved" in sent) return sent;
   return { ...sent, lfsObjects: lfs.count, warnings: [...plan.warnings, ...lfs.warnings, ...sent.warnings] };
 }

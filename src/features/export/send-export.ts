@@ -44,7 +44,7 @@ export async function sendExport(
     warnings: [],
   };
   const sent = await sendRefs(
-    { git, command: "export" },
+    { git, commonDir: git.dir, command: "export" },
     { ...server, refs: new Map([...others, ...target.refs]) },
     { ...nothing, head, others: plan.pushes.filter((push) => push !== head) },
     limits,

@@ -1,13 +1,13 @@
-import { appendFile, mkdir, mkdtemp, rm, symlink, writeFile } from "node:fs/promises";
+import { appendFile, mkdir, symlink, writeFile } from "node:fs/promises";
 import { join } from "node:path";
-import { recordPath } from "../../core/state/map-files.js";
 import { NOBODY } from "../../lib/git/history/write-commits.js";
 import { ObjectBatch } from "../../lib/git/objects/object-batch.js";
 import { readObjects } from "../../lib/git/objects/read-objects.js";
 import { MODE } from "../../lib/git/objects/trees.js";
 import type { Git } from "../../lib/git/run/git.js";
-import { createView, type Repository } from "../../lib/git/run/repositories.js";
+import type { Repository } from "../../lib/git/run/repositories.js";
 import type { LfsPointer } from "../../lib/lfs/pointers.js";
+import { withInnerView } from "./inner-view.js";
 
 export interface LfsSettings {
   /** The folder with the LFS objects. */
@@ -16,30 +16,21 @@ export interface LfsSettings {
   readonly lfsConfigFrom: string | undefined;
 }
 
-/**
- * Gives `work` a scratch repository to run git-lfs in, with the objects and the config of `repository`. git-lfs has no
- * flag to ignore `.lfsconfig`. The folder is inside the git directory, so that the user's `includeIf` settings match.
- */
-export async function withLfsView<T>(
-  { git, commonDir }: Repository,
+/** Gives `work` a view of `repository` to run git-lfs in, as git-lfs has no flag to ignore `.lfsconfig`. */
+export function withLfsView<T>(
+  repository: Repository,
   { store, lfsConfigFrom }: LfsSettings,
   work: (view: Git) => Promise<T>,
 ): Promise<T> {
-  await mkdir(recordPath(commonDir), { recursive: true });
-  const dir = await mkdtemp(recordPath(commonDir, "lfs-view-"));
-  try {
-    const view = await createView(dir, git.processes, git.format, [commonDir]);
-    await view.run(["config", "include.path", join(commonDir, "config")]);
-    await appendFile(join(dir, "config"), "[core]\nbare = true\n[lfs]\nstorage = lfs\n");
+  return withInnerView(repository, async (view) => {
+    await appendFile(join(view.dir, "config"), "[lfs]\nstorage = lfs\n");
     // git-lfs applies this config to a server on the same machine too. With an absolute `lfs.storage`, it would take the
     // store for the server's, copy nothing, and report success.
     await mkdir(store, { recursive: true });
-    await symlink(store, join(dir, "lfs"), "junction");
-    if (lfsConfigFrom) await writeFile(join(dir, "HEAD"), `${lfsConfigFrom}\n`);
-    return await work(view);
-  } finally {
-    await rm(dir, { recursive: true, force: true });
-  }
+    await symlink(store, join(view.dir, "lfs"), "junction");
+    if (lfsConfigFrom) await writeFile(join(view.dir, "HEAD"), `${lfsConfigFrom}\n`);
+    return work(view);
+  });
 }
 
 /** git-lfs fetches by commit. This writes one into the view that holds just these pointers, and returns its id. */

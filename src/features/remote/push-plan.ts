@@ -49,7 +49,7 @@ export interface PullRequest {
 }
 
 export interface PushLimits {
-  /** The most refs to send in one push. The default is 1,000. A server that takes fewer gets fewer. */
+  /** The most refs to send in one push. By default the first has 1,000, and later ones more. A server that takes fewer gets fewer. */
   maxRefs?: number;
   /** The most bytes of history to send in one push. The default is 1 GiB. A server that takes less gets less. */
   maxSize?: number;

@@ -5,13 +5,13 @@ import type { Git } from "../../lib/git/run/git.js";
 import { formatSize } from "../../lib/text/display.js";
 import { type PushFailure, statedRefLimit } from "./push-failure.js";
 import type { PushLimits, RefPush } from "./push-plan.js";
+import { COMMAND_LINE_REFS } from "./run-push.js";
 import type { ServerConnection } from "./server-connection.js";
 
 /** Half of GitHub's limit, as the size on disk only estimates the size on the wire. */
 const DEFAULT_MAX_SIZE = 1024 ** 3;
-const DEFAULT_MAX_REFS = 1000;
-/** This many refs fit on a command line. */
-const COMMAND_LINE_REFS = process.platform === "win32" ? 100 : 1000;
+/** A push that was full is followed by one with this many times as many refs. */
+const GROWTH = 5;
 /** If a push of less than this is cut, its size is not the cause. */
 const SMALL_PUSH_BYTES = 32 * 1024;
 
@@ -20,7 +20,9 @@ type Outcome = PushFailure | undefined;
 
 /** Sends refs in pushes that the server takes, with fewer refs or less history in each whenever one fails. */
 export class Pusher {
+  /** How many refs the server may take, and how many to try next. Each push lists all refs, so pushes must grow. */
   #maxRefs: number;
+  #nextRefs: number;
   /** The size that the server is known to take, and the size to try next. A cut push lowers only the second. */
   #maxBytes: number;
   #nextBytes: number;
@@ -28,16 +30,17 @@ export class Pusher {
   constructor(
     private readonly git: Git,
     private readonly server: ServerConnection,
-    { maxRefs = DEFAULT_MAX_REFS, maxSize = DEFAULT_MAX_SIZE }: PushLimits,
+    { maxRefs = Infinity, maxSize = DEFAULT_MAX_SIZE }: PushLimits,
     private readonly onProgress: (done: number, total: number) => void,
   ) {
-    this.#maxRefs = Math.min(maxRefs, COMMAND_LINE_REFS);
+    this.#maxRefs = maxRefs;
+    this.#nextRefs = Math.min(maxRefs, COMMAND_LINE_REFS);
     this.#maxBytes = this.#nextBytes = maxSize;
   }
 
   /** Tries one atomic push. `unfit` says that the refs may still go through in several. */
   async sendAtOnce(pushes: readonly RefPush[]): Promise<Outcome | "unfit"> {
-    const failure = pushes.length > this.#maxRefs ? "unfit" : await this.#tryPush(pushes, true);
+    const failure = pushes.length > this.#nextRefs ? "unfit" : await this.#tryPush(pushes, true);
     if (failure === undefined || failure === "unfit" || failure.moved) return failure;
     const { refused } = failure;
     // Our own refs have other names to try, and a push can do without a deletion.
@@ -49,15 +52,20 @@ export class Pusher {
   /** Sends the refs in order. History that is too large for their push goes ahead of it, in parts. */
   async send(pushes: readonly RefPush[]): Promise<Outcome> {
     for (let done = 0; done < pushes.length;) {
-      const group = pushes.slice(done, done + this.#maxRefs);
+      let named = 0;
+      const group = pushes
+        .slice(done, done + this.#nextRefs)
+        .filter(({ ref }) => (named += Number(this.server.refs.has(ref))) <= COMMAND_LINE_REFS);
       let failure = await this.#tryPush(group);
       if (failure === "unfit") {
         failure = await this.#uploadCommits(tipsOf(group));
         if (failure) return failure;
         failure = await this.server.push(group);
       }
-      if (!failure) done += group.length;
-      else if (!this.#sendFewerRefs(failure, group.length)) return failure;
+      if (failure && !this.#sendFewerRefs(failure, group.length)) return failure;
+      if (failure) continue;
+      done += group.length;
+      if (group.length === this.#nextRefs) this.#nextRefs = Math.min(this.#maxRefs, this.#nextRefs * GROWTH);
     }
     return undefined;
   }
@@ -66,7 +74,7 @@ export class Pusher {
   #sendFewerRefs(failure: PushFailure, count: number): boolean {
     if (count === 1 || failure.kind === "other") return false;
     const stated = statedRefLimit(failure);
-    this.#maxRefs = stated && stated < count ? stated : Math.floor(count / 2);
+    this.#maxRefs = this.#nextRefs = stated && stated < count ? stated : Math.floor(count / 2);
     return true;
   }
 
@@ -104,7 +112,7 @@ export class Pusher {
     for (let done = 0, step = units.length; done < units.length; onDone?.(done)) {
       const part = units.slice(done, done + step);
       const heads = headsOf(part);
-      const failure = heads.length > this.#maxRefs ? "unfit" : await this.#tryPush(heads.map(toUpload));
+      const failure = heads.length > this.#nextRefs ? "unfit" : await this.#tryPush(heads.map(toUpload));
       if (failure && failure !== "unfit" && !this.#sendFewerRefs(failure, heads.length)) return failure;
       if (failure && part.length > 1) {
         step = Math.ceil(part.length / 2);

@@ -3,8 +3,8 @@ import { UPLOADS, withUsualNames } from "../../core/state/server-refs.js";
 import { warning, type Warning, type WithWarnings } from "../../core/warning.js";
 import { MergeReposError } from "../../lib/errors.js";
 import { type Refs, refsUnder } from "../../lib/git/refs/refs.js";
-import type { Git } from "../../lib/git/run/git.js";
 import { formatList } from "../../lib/text/display.js";
+import type { Sending } from "./inner-view.js";
 import { isRefusalOf, pushError, type PushFailure } from "./push-failure.js";
 import type { OpenedRemote, PushLimits, PushPlan, RefPush } from "./push-plan.js";
 import { Pusher } from "./pusher.js";
@@ -21,9 +21,8 @@ export interface Overtaken {
   readonly moved: readonly string[];
 }
 
-export interface Sender {
-  /** It has the objects. */
-  readonly git: Git;
+/** The repository that has the objects. */
+export interface Sender extends Sending {
   /** The command whose `--branch` gets round a protected branch. */
   readonly command: "sync" | "export";
   /** Gets the server's refs, however the push ends. */
@@ -32,16 +31,16 @@ export interface Sender {
 
 /** Carries out the plan. If some refs are blocked, it throws once the rest are there. */
 export async function sendRefs(
-  { git, command, onEnd }: Sender,
+  { command, onEnd, ...sending }: Sender,
   server: OpenedRemote,
   plan: PushPlan,
   limits: PushLimits,
   session: Session,
 ): Promise<SentRefs | Overtaken> {
   const { pending, head, others, deletions, states, blocked } = plan;
-  const connection = new ServerConnection(git, server);
+  const connection = new ServerConnection(sending, server);
   const onProgress = (done: number, total: number): void => session.onProgress({ stage: "push", done, total });
-  const pusher = new Pusher(git, connection, limits, onProgress);
+  const pusher = new Pusher(sending.git, connection, limits, onProgress);
   const pushes = [...(head ? [head] : []), ...others, ...deletions.map(toDeletion), ...states];
   const warnings: Warning[] = [];
   const atOnce = pushes.length === 1 && deletions.length === 0 ? pusher.send(pushes) : pusher.sendAtOnce(pushes);

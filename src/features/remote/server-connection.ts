@@ -3,17 +3,10 @@ import { STATE_REF } from "../../core/state/state.js";
 import { hasOtherHashFunction } from "../../lib/git/network/remote-errors.js";
 import { listRemoteRefs } from "../../lib/git/network/remote.js";
 import type { Refs } from "../../lib/git/refs/refs.js";
-import type { Git } from "../../lib/git/run/git.js";
+import type { Sending } from "./inner-view.js";
 import { hashFunctionError, type PushFailure, readPushFailure } from "./push-failure.js";
 import type { OpenedRemote, RefPush } from "./push-plan.js";
-
-export interface PushMode {
-  readonly atomic?: boolean;
-  /** Whether to send the same pack again after a temporary error. */
-  readonly retry?: boolean;
-}
-
-const PUSH = ["push", "--porcelain", "--progress", "--no-follow-tags", "--no-signed", "--recurse-submodules=no"];
+import { type PushMode, runPush } from "./run-push.js";
 
 /** Makes single pushes, each only if the server's refs are still as they were planned against. */
 export class ServerConnection {
@@ -24,7 +17,7 @@ export class ServerConnection {
   #usesPlainNames: boolean;
 
   constructor(
-    private readonly git: Git,
+    private readonly sending: Sending,
     private readonly server: OpenedRemote,
   ) {
     this.#refs = new Map(server.refs);
@@ -69,22 +62,13 @@ export class ServerConnection {
     return this.#usesPlainNames ? undefined : third;
   }
 
-  async #pushOnce(
-    all: readonly RefPush[],
-    { atomic, retry }: PushMode,
-    asNamed = false,
-  ): Promise<PushFailure | undefined> {
+  async #pushOnce(all: readonly RefPush[], mode: PushMode, asNamed = false): Promise<PushFailure | undefined> {
     const pushes = all
       .map(({ ref, id }) => ({ ref: asNamed ? ref : this.nameOf(ref), id }))
       .filter(({ ref, id }) => this.#refs.get(ref) !== id);
     if (pushes.length === 0) return undefined;
-    // Even a fast-forward would undo what someone did since the plan, if they deleted or rewound the branch.
-    const leases = pushes.flatMap(({ ref }) =>
-      patternFor(ref) === ref ? `--force-with-lease=${ref}:${this.#refs.get(ref) ?? ""}` : [],
-    );
-    const args = [...PUSH, ...leases, ...(atomic ? ["--atomic"] : [])];
-    const outcome = await this.server.remote.attempt(this.git.dir, args, pushes.map(refspec), retry);
-    const failure = "stderr" in outcome ? await this.#findFailure(pushes, outcome.stderr) : undefined;
+    const output = await runPush(this.sending, { ...this.server, refs: this.#refs }, pushes, mode);
+    const failure = output === undefined ? undefined : await this.#findFailure(pushes, output);
     if (failure) return failure;
     for (const push of pushes) this.#record(push);
     if (pushes.some(({ id }) => id)) this.batches++;
@@ -94,8 +78,8 @@ export class ServerConnection {
   /** A push that git calls failed may have arrived in part, or whole if only the answer was lost. */
   async #findFailure(pushes: readonly RefPush[], output: string): Promise<PushFailure | undefined> {
     // An empty repository lists no id that would have shown this earlier.
-    if (hasOtherHashFunction(output)) throw hashFunctionError(this.git.format);
-    const now = await listRemoteRefs(this.server.reader, this.git.dir);
+    if (hasOtherHashFunction(output)) throw hashFunctionError(this.sending.git.format);
+    const now = await listRemoteRefs(this.server.reader, this.sending.git.dir);
     const missing = pushes.filter(({ ref, id }) => now.get(ref) !== id);
     const moved = missing.flatMap(({ ref }) => (now.get(ref) === this.#refs.get(ref) ? [] : ref));
     if (moved.length > 0) return { kind: "other", refused: [], said: "", moved };
@@ -107,14 +91,4 @@ export class ServerConnection {
     if (id) this.#refs.set(ref, id);
     else this.#refs.delete(ref);
   }
-}
-
-/** A command line cannot carry bytes that are not UTF-8, so a pattern stands in for that part of a name. */
-function patternFor(ref: string): string {
-  return ref.replace(/[\udc80-\udcff](.*[\udc80-\udcff])?/u, "*");
-}
-
-function refspec({ ref, id = "" }: RefPush): string {
-  const pattern = patternFor(ref);
-  return pattern === ref ? `${id}:${ref}` : `${pattern}:${pattern}`;
 }
