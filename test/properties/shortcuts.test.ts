@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { hashObject } from "../../src/lib/git/format/object-id.js";
 import { fsck, git } from "../helpers/git.js";
 import { seeded } from "../helpers/random-graphs.js";
 import { Sandbox } from "../helpers/sandbox.js";
@@ -11,8 +12,14 @@ const MODES = ["100644", "100644", "100644", "100755", "120000", "100664", "1600
 const RULES = [
   { exclude: ["po"] },
   { exclude: ["glob:*/a", "a/"] },
-  { include: ["src", "regex:\\.c$"] },
+  { rename: { "po/": "lang/all/" }, stripBlobsBiggerThan: 1 },
   { subdirectory: "src" },
+  { rename: { "regex:^src/(.*)\\.c$": "po/new/\\1", a0: "src/a/new" }, exclude: ["a"] },
+  { stripBlobsBiggerThan: 1, stripKeepsTip: true, stripOnlyIn: ["!po"] },
+  { stripBlobIds: [hashObject("sha1", "blob", Buffer.from("1"))], replaceText: ["2==>0"] },
+  { rename: { "src/": "" }, exclude: ["glob:*a*"] },
+  { followRenames: true },
+  { include: ["src", "regex:\\.c$"] },
   { subdirectory: "src/a", exclude: ["po"] },
   { replaceText: ["1==>2"] },
   { replaceText: ["1==>one"], replaceTextOnlyIn: ["src"], exclude: ["po"] },
@@ -32,7 +39,10 @@ test.each(Array.from({ length: numRuns }, (_, index) => first + index))(
     const isWithin = (path, folder) => `${path}/`.startsWith(`${folder}/`);
 
     function change(before) {
-      const path = random.pick(["", "", "po/", "src/", "src/a/"]) + randomPath();
+      const path =
+        before.length > 0 && random.chance(0.4)
+          ? random.pick(before)[0]
+          : random.pick(["", "", "po/", "src/", "src/a/"]) + randomPath();
       const others = before.filter(([other]) => !isWithin(other, path) && !isWithin(path, other));
       const [mode, copied] = [random.pick(MODES), random.pick(NAMES)];
       if (random.chance(0.15)) return before.filter(([other]) => !isWithin(other, copied));
@@ -43,7 +53,7 @@ test.each(Array.from({ length: numRuns }, (_, index) => first + index))(
             other.startsWith(`${copied}/`) ? [[path + other.slice(copied.length), file]] : [],
           ),
         ];
-      return [...others, [path, [mode, mode === "160000" ? "1".repeat(40) : random.pick(["0", "1", "2", "11"])]]];
+      return [...others, [path, [mode, mode === "160000" ? "1".repeat(40) : random.pick(["0", "1", "2", "11", "22"])]]];
     }
     function commit(parents, ref, edit = random.chance(0.85) ? change : (same) => same) {
       const name = `c${commits.length}`;
@@ -72,18 +82,24 @@ test.each(Array.from({ length: numRuns }, (_, index) => first + index))(
         else tip = commit(random.shuffle([tip, other]), "main", random.chance(0.7) ? (same) => same : change);
       }
       a.tag(`v${round}`, random.pick(commits));
-      a.tag(`tree${round}`, a.tree(Object.fromEntries(files.get(random.pick(commits)))), { type: "tree" });
+      // A new tag of a tree makes an update read the whole history.
+      if (round === 0 || random.chance(0.3))
+        a.tag(`tree${round}`, a.tree(Object.fromEntries(files.get(random.pick(commits)))), { type: "tree" });
 
       const results = [];
       for (const [output, hooks] of Object.entries(WAYS)) {
-        await box.update({ output: box.path(output), hooks });
-        results.push([
-          git(box.path(output), "for-each-ref", "refs/heads", "refs/tags"),
-          box.commitMap("a", box.path(output)),
-        ]);
+        const result = await box.update({ output: box.path(output), hooks }).then(
+          () => [
+            git(box.path(output), "for-each-ref", "refs/heads", "refs/tags"),
+            box.commitMap("a", box.path(output)),
+          ],
+          (error) => (error.code === "filter" ? "two files clash" : Promise.reject(error)),
+        );
+        results.push(result);
       }
       expect(results[0]).toEqual(results[2]);
       expect(results[1]).toEqual(results[2]);
+      if (results[2] === "two files clash") return;
     }
     expect(fsck(box.path("shortcuts"))).toBe("");
     await box.verify({ output: box.path("shortcuts") });

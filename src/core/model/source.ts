@@ -123,15 +123,9 @@ export function filtersFiles({ config, hooks }: Rules): boolean {
   return hasPathRules(config.paths) || config.followRenames || hasContentRules || hooks.has("filename", "blob");
 }
 
-/** Whether the rules change trees, but leave each file that they keep in its folder, and strip no version of it. */
-export function rewritesTreesInPlace(source: Rules): boolean {
-  const movesFiles = source.config.paths.rename.length > 0 || source.hooks.has("filename");
-  return filtersFiles(source) && !movesFiles && !filesDependOnHistory(source);
-}
-
-/** Whether what the rules make of a commit's files depends on other commits. A stripped version leaves the one before it. */
-export function filesDependOnHistory({ config, hooks }: Rules): boolean {
-  return stripsBlobs(config) || config.followRenames || hooks.has("blob");
+/** Whether the rules leave each file that they keep in its folder, and strip no version of it. */
+export function keepsFilesInPlace(config: SourceConfig): boolean {
+  return config.paths.rename.length === 0 && !config.followRenames && !stripsBlobs(config);
 }
 
 /** Whether any rule can drop one of the source's commits. */

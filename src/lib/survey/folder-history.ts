@@ -4,6 +4,8 @@ import type { FoundEntry } from "./object-list.js";
 export interface FolderEntry extends FoundEntry {
   /** The name's bytes, with a slash after a folder's. Git sorts a tree by this. */
   readonly sortKey: string;
+  /** Counts the folder's distinct entries, from 1. */
+  readonly number: number;
 }
 
 /** A tree, and how it differs from the version before it. */
@@ -32,7 +34,8 @@ export class FolderHistory {
     let entry = this.#entries.get(bytes);
     if (!entry) {
       const { path, kind, mode, id, specialName, root } = found;
-      entry = { path, kind, mode, id, specialName, root, sortKey: kind === "folder" ? `${name}/` : name };
+      const sortKey = kind === "folder" ? `${name}/` : name;
+      entry = { path, kind, mode, id, specialName, root, sortKey, number: this.#entries.size + 1 };
       this.#entries.set(bytes, entry);
     }
     this.#added.push(entry);

@@ -43,7 +43,13 @@ export class ObjectLister {
   readonly #special = new Map<string, SpecialEntry>();
 
   constructor(roots: Iterable<string>) {
-    for (const id of roots) this.#objects.set(id, { id, isTree: true, path: "", root: id });
+    for (const id of roots) this.addRoot(id);
+  }
+
+  addRoot(id: string): void {
+    const listed = this.#objects.get(id);
+    if (listed?.path) this.#otherPaths.set(`${id} ${listed.path}`, { id, path: listed.path });
+    this.#objects.set(id, { id, isTree: true, path: "", root: id });
   }
 
   /** Says what about the entry is new: its object, only its path, or nothing. A submodule has no object here. */

@@ -37,7 +37,7 @@ const SPECIAL = /^\.(\.?|gitmodules|gitattributes)$|\//;
 const [SLASH, BACKSLASH, DOT, TILDE] = [0x2f, 0x5c, 0x2e, 0x7e];
 
 /** The entry's name, if git treats it specially. Most are ruled out without making a string. */
-export function specialName(data: Buffer, { name, nul }: EntrySpan): string | undefined {
+export function specialName(data: Buffer, { name, nul }: Pick<EntrySpan, "name" | "nul">): string | undefined {
   if (nul - name > MAX_NAME_BYTES) return toText(data, name, nul);
   let mayBe = data[name] === DOT;
   for (let at = name; at < nul && !mayBe; at++)

@@ -14,7 +14,6 @@ export interface EntryVisitor {
 export class TreeSeries {
   /** A copy of the previous tree, followed by spare room. */
   #previous = Buffer.alloc(0);
-  #previousView = viewOf(this.#previous);
   #previousLength = 0;
   /** The offset at which each entry of the previous tree ends. */
   #previousEnds = new Int32Array(0);
@@ -35,13 +34,12 @@ export class TreeSeries {
     const oldLength = this.#previousLength;
     const oldEnds = this.#previousEnds;
     const ends = this.#ends;
-    const view = viewOf(data);
     let onlyIdsDiffer = true;
     for (let oldIndex = 0, oldAt = 0, index = 0, at = 0; ;) {
       // Entries that lie wholly within the bytes that both trees share are skipped without being parsed.
       const shift = at - oldAt;
       const limit = Math.min(oldLength - oldAt, data.length - at);
-      const sameUpTo = oldAt + commonLength(this.#previousView, oldAt, view, at, limit);
+      const sameUpTo = oldAt + commonLength(old, oldAt, data, at, limit);
       while (oldAt < oldLength && oldEnds[oldIndex]! <= sameUpTo) {
         oldAt = oldEnds[oldIndex++]!;
         ends[index++] = at = oldAt + shift;
@@ -70,25 +68,20 @@ export class TreeSeries {
   }
 
   #keepAsPrevious(data: Buffer): void {
-    if (this.#previous.length < data.length) {
-      this.#previous = Buffer.allocUnsafe(data.length * 2);
-      this.#previousView = viewOf(this.#previous);
-    }
+    if (this.#previous.length < data.length) this.#previous = Buffer.allocUnsafe(data.length * 2);
     this.#previous.set(data);
     this.#previousLength = data.length;
     [this.#previousEnds, this.#ends] = [this.#ends, this.#previousEnds];
   }
 }
 
-function viewOf(data: Buffer): DataView {
-  return new DataView(data.buffer, data.byteOffset, data.length);
-}
-
 /** How many bytes, up to `limit`, are the same in `a` from `atA` on and in `b` from `atB` on. */
-function commonLength(a: DataView, atA: number, b: DataView, atB: number, limit: number): number {
+function commonLength(a: Buffer, atA: number, b: Buffer, atB: number, limit: number): number {
   let length = 0;
-  while (length + 4 <= limit && a.getInt32(atA + length, true) === b.getInt32(atB + length, true)) length += 4;
-  while (length < limit && a.getUint8(atA + length) === b.getUint8(atB + length)) length++;
+  for (let step = 4096; step >= 256; step >>= 2)
+    for (; length + step <= limit; length += step)
+      if (a.compare(b, atB + length, atB + length + step, atA + length, atA + length + step) !== 0) break;
+  while (length < limit && a[atA + length] === b[atB + length]) length++;
   return length;
 }
 

@@ -1,16 +1,10 @@
-import { setImmediate } from "node:timers/promises";
 import { sum } from "../../lib/collections.js";
 import { EditedTree, type TreeEdit } from "../../lib/git/format/edited-tree.js";
-import { emptyTree, formatOf } from "../../lib/git/format/object-id.js";
+import { emptyTree, formatOf, hashObject } from "../../lib/git/format/object-id.js";
 import { ObjectBatch } from "../../lib/git/objects/object-batch.js";
 import type { FolderEntry, FolderHistory } from "../../lib/survey/folder-history.js";
 import { isWithin } from "../../lib/text/paths.js";
 import type { FilterContext } from "./filter-context.js";
-
-/** Git stores one pack of this many trees while the next is being made. */
-const TREES_PER_PACK = 10_000;
-/** A pack reaches git only during pauses. */
-const TREES_PER_PAUSE = 128;
 
 /** The new id of each entry that is kept. */
 export type KeptEntries = ReadonlyMap<FolderEntry, string>;
@@ -31,7 +25,7 @@ export async function editFolders(
   const batch = new ObjectBatch(git);
   const total = sum(folders, ({ length }) => length);
   let done = 0;
-  let storing = Promise.resolve();
+
   for (const folder of folders.toReversed()) {
     for (const entry of folder.entries()) {
       const id = entry.kind === "folder" && byPath.get(entry.path)?.get(entry.id);
@@ -41,17 +35,13 @@ export async function editFolders(
     const isCopied = isWithin(folder.path, config.paths.subdirectory);
     for (const [old, id] of isCopied ? writeVersions(folder, kept, batch) : passOnInnerFolder(folder, kept)) {
       if (id) trees.set(old, id);
-      if (++done % TREES_PER_PAUSE > 0) continue;
-      onStep("filtering", done, total);
-      await setImmediate();
-      git.processes.signal.throwIfAborted();
-      if (batch.size < TREES_PER_PACK) continue;
-      await storing;
-      storing = git.processes.track(batch.flush());
+      if (++done % 512 === 0) onStep("filtering", done, total);
+      const pause = batch.pause();
+      if (pause) await pause;
     }
     byPath.set(folder.path, trees);
   }
-  await Promise.all([storing, batch.flush()]);
+  await batch.flush();
   return { roots: byPath.get("") ?? new Map(), kept };
 }
 
@@ -74,7 +64,12 @@ function* writeVersions(
     const delta = tree.apply(toEdits(removed, added, kept));
     const { bytes } = tree;
     if (bytes.length === 0) previous = undefined;
-    else previous = altered === 0 && isCanonical ? id : batch.addVersion("tree", bytes, previous, delta);
+    else if (altered === 0 && isCanonical) previous = id;
+    else {
+      const newId = hashObject(batch.format, "tree", bytes);
+      batch.addVersion(newId, bytes, previous, delta);
+      previous = newId;
+    }
     yield [id, previous];
   }
 }
@@ -86,7 +81,7 @@ function toEdits(removed: readonly FolderEntry[], added: readonly FolderEntry[],
     const [{ sortKey, mode }, id] = [entry, kept.get(entry)];
     edits.set(sortKey, { sortKey, entry: id === undefined ? undefined : { mode, id } });
   }
-  return [...edits.values()].sort((a, b) => (a.sortKey < b.sortKey ? -1 : 1));
+  return [...edits.values()];
 }
 
 /** Outside `subdirectory`, a folder keeps one entry at most: the folder on the way there, which takes its place. */

@@ -1,7 +1,9 @@
 import { append, groupBy } from "../../lib/collections.js";
+import { MergeReposError } from "../../lib/errors.js";
 import type { Commits, SourceCommit } from "../../lib/git/format/commit.js";
 import type { PathChange } from "../../lib/git/history/export-changes.js";
 import { mustGet } from "../../lib/maps.js";
+import { quote } from "../../lib/text/display.js";
 import { isWithin, parentFolders } from "../../lib/text/paths.js";
 
 /** A change to a source's path, and the path that the file has in the output. */
@@ -12,6 +14,8 @@ export interface PlacedChange extends PathChange {
 /** The files of one commit, by their paths in the source and in the output. */
 export class FileState<T extends PlacedChange> {
   readonly files = new Map<string, T>();
+  /** The paths of the output at which something has changed since a caller last cleared this. */
+  readonly touched = new Set<string>();
   /** The files that land on each path of the output. */
   readonly #byTarget = new Map<string, T[]>();
   /** How many files are below each folder of the output. */
@@ -34,7 +38,16 @@ export class FileState<T extends PlacedChange> {
   /** Puts a file at a source's path, or with undefined removes it. Returns what was there. */
   set(path: string, file: T | undefined): T | undefined {
     const old = this.files.get(path);
+    const landed = file && old?.target === file.target ? this.at(file.target) : undefined;
+    // Nearly all changes are of this kind.
+    if (file && landed?.length === 1) {
+      landed[0] = file;
+      this.touched.add(file.target);
+      this.files.set(path, file);
+      return old;
+    }
     if (old) {
+      this.touched.add(old.target);
       this.#byTarget.set(
         old.target,
         this.at(old.target).filter((other) => other !== old),
@@ -42,6 +55,7 @@ export class FileState<T extends PlacedChange> {
       if (old.target !== file?.target) this.#countFolders(old.target, -1);
     }
     if (file) {
+      this.touched.add(file.target);
       append(this.#byTarget, file.target, file);
       if (old?.target !== file.target) this.#countFolders(file.target, 1);
       this.files.set(path, file);
@@ -84,5 +98,21 @@ export function* walkStates<T extends PlacedChange>(
     yield visit;
     stack.push(visit);
     for (const child of children.get(next.id) ?? []) stack.push(child);
+  }
+}
+
+/** Throws if a file that the commit writes lands on the path of a different one, or on one of its folders. */
+export function requireNoClash({ commit, changes, replaced, state }: CommitVisit<PlacedChange>): void {
+  for (const [index, { target: path, file }] of changes.entries()) {
+    const landed = file ? state.at(path) : [];
+    const first = landed[0];
+    if (!first?.file || (landed.length === 1 && replaced[index]?.target === path)) continue;
+    const { mode, id } = first.file;
+    const rival = state
+      .rivalsOf(first)
+      .find(({ target, file }) => target !== path || file?.id !== id || file.mode !== mode);
+    if (!rival) continue;
+    const clash = `${quote(first.path)} and ${quote(rival.path)} would both get the path ${quote(path.length < rival.target.length ? path : rival.target)}`;
+    throw new MergeReposError("filter", `${clash} in commit ${commit.id}. Exclude or rename one of them.`);
   }
 }

@@ -1,5 +1,5 @@
 import type { SourceHistory } from "../../core/model/history.js";
-import { filtersFiles } from "../../core/model/source.js";
+import { filtersFiles, keepsFilesInPlace } from "../../core/model/source.js";
 import type { Commits, SourceCommit } from "../../lib/git/format/commit.js";
 import { NOBODY, placeTree, writeCommits } from "../../lib/git/history/write-commits.js";
 import { targetsOfType } from "../../lib/git/refs/ref-targets.js";
@@ -45,11 +45,13 @@ export async function filterFiles(history: SourceHistory, context: FilterContext
   const carried = new Map(Array.from(carriers, ([tree, { id }]) => [id, tree]));
   const rootOf = (id: string): string => carried.get(id) ?? (history.edge?.get(id) ?? mustGet(raw.commits, id)).tree;
   // Fast-import decides what becomes of a name that is there twice, or that git reserves.
-  const isInPlace = folders && !treeRepairs.hasRepeatedNames && history.specialFiles.faults.length === 0;
+  const isSound = !treeRepairs.hasRepeatedNames && history.specialFiles.faults.length === 0;
+  const known = folders && isSound ? { folders, rootOf } : undefined;
 
-  const rewritten = isInPlace
-    ? await rewriteInPlace(withCarriers, rootOf, folders, loose, context)
-    : await rewriteTrees(withCarriers, history.alteredCommits, loose, context);
+  const rewritten =
+    known && keepsFilesInPlace(source.config)
+      ? await rewriteInPlace(withCarriers, known, loose, context)
+      : await rewriteTrees(withCarriers, history, known, loose, context);
   const { trees } = rewritten;
   await warnOfChangedTip(commits, rewritten, context);
   await warnOfStrippedBranches(commits, rewritten, context);

@@ -15,13 +15,11 @@ import { editFolders, type KeptEntries } from "./edit-folders.js";
 import type { FilterContext } from "./filter-context.js";
 import { type FilteredChange, filterVersions, type LooseBlobs } from "./filter-versions.js";
 import { placeFiles } from "./place-files.js";
-import type { RewrittenTrees } from "./rewrite-trees.js";
+import type { KnownTrees, RewrittenTrees } from "./rewrite-trees.js";
 
-/** `rootOf` gives a commit's tree as `folders` has it, before any repair. */
 export async function rewriteInPlace(
   commits: Commits,
-  rootOf: (commit: string) => string,
-  folders: readonly FolderHistory[],
+  { rootOf, folders }: KnownTrees,
   loose: LooseBlobs,
   context: FilterContext,
 ): Promise<RewrittenTrees> {

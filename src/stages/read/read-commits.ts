@@ -43,7 +43,8 @@ export async function readRawHistory(
     commits.set(id, {
       id,
       tree,
-      parents: grafts.get(id) ?? parents,
+      // With one string for each id, all later lookups compare only pointers.
+      parents: grafts.get(id) ?? parents.map((parent) => commits.get(parent)?.id ?? parent),
       author,
       committer,
       encoding,

@@ -1,5 +1,5 @@
 import type { RefMove, RefSelection } from "../../core/model/selection.js";
-import { filesDependOnHistory, mayPrune, type OpenedSource } from "../../core/model/source.js";
+import { mayPrune, type OpenedSource } from "../../core/model/source.js";
 import type { Shape } from "../../core/shapes/shape.js";
 import { importedTipOf } from "../../core/state/state.js";
 import { existingObjects } from "../../lib/git/objects/read-objects.js";
@@ -43,7 +43,7 @@ export function newPart(
 /** Whether the rules must see the imported commits again, to know what becomes of new ones. */
 function needsWholeHistory(source: OpenedSource): boolean {
   const isReshaped = source.replacements.size + source.grafts.size > 0;
-  return mayPrune(source) && (filesDependOnHistory(source) || source.hooks.has("commit", "tag") || isReshaped);
+  return mayPrune(source) && (source.config.followRenames || source.hooks.has("blob", "commit", "tag") || isReshaped);
 }
 
 /** All selected branches and tags, without notes. */

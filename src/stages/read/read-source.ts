@@ -1,5 +1,5 @@
 import type { RepairedTag, SourceHistory } from "../../core/model/history.js";
-import { mayPrune, type OpenedSource, rewritesTrees, rewritesTreesInPlace } from "../../core/model/source.js";
+import { filtersFiles, mayPrune, type OpenedSource, rewritesTrees } from "../../core/model/source.js";
 import type { Commits, SourceCommit } from "../../lib/git/format/commit.js";
 import { identityDate } from "../../lib/git/format/repair-identity.js";
 import { type Notes, readNotes } from "../../lib/git/history/notes.js";
@@ -32,7 +32,7 @@ export async function readSource(source: OpenedSource, range: ReadRange, onStep:
     repaired.commits,
     targetsOfType(raw, "tree"),
     onStep,
-    !range.isUnfiltered && rewritesTreesInPlace(source),
+    !range.isUnfiltered && filtersFiles(source) && !source.hooks.has("filename", "blob"),
   );
   const treeRepairs = await repairTrees(git, survey.irregularTrees);
   const replaced = range.repairsTrees ? treeRepairs.replaced : new Map<string, string>();

@@ -1,5 +1,8 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
 import { expect, test } from "vitest";
 import { EditedTree } from "../../../src/lib/git/format/edited-tree.js";
+import { hashObject } from "../../../src/lib/git/format/object-id.js";
 import { ObjectBatch } from "../../../src/lib/git/objects/object-batch.js";
 import { formatTree } from "../../../src/lib/git/objects/trees.js";
 import { Git } from "../../../src/lib/git/run/git.js";
@@ -27,11 +30,9 @@ test("git reads each version of a large tree back from its delta, and no chain i
       else entries.delete(name);
     }
     const delta = tree.apply(edits);
-    // As a blob, git shows the bytes as they are.
-    versions.push({
-      id: batch.addVersion("blob", tree.bytes, versions.at(-1)?.id, delta),
-      bytes: formatTree([...entries.values()]),
-    });
+    const id = hashObject("sha1", "tree", tree.bytes);
+    batch.addVersion(id, tree.bytes, versions.at(-1)?.id, delta);
+    versions.push({ id, bytes: formatTree([...entries.values()]) });
   }
   await batch.flush();
   const stored = readObjects(
@@ -41,4 +42,18 @@ test("git reads each version of a large tree back from its delta, and no chain i
   expect(stored.findIndex((bytes, index) => !bytes.equals(versions[index].bytes))).toBe(-1);
   const bases = git(path, "cat-file", "--batch-all-objects", "--batch-check=%(deltabase)").split("\n");
   expect(bases.filter((id) => /^0+$/.test(id))).toHaveLength(3);
+});
+
+test.each(["sha1", "sha256"])("a large batch gets the index that git would write, with %s", async (format) => {
+  const { path } = new Sandbox().repo("a", undefined, format);
+  const batch = new ObjectBatch(new Git(path, new Processes(), format));
+  for (let index = 0; index < 10_200; index++) {
+    batch.add("blob", `${index}`);
+    await batch.pause();
+  }
+  const folder = join(path, "objects/pack");
+  const [index, pack, ...others] = readdirSync(folder).sort();
+  expect(others).toEqual([]);
+  git(path, "index-pack", "-o", join(path, "expected.idx"), join(folder, pack));
+  expect(readFileSync(join(folder, index)).equals(readFileSync(join(path, "expected.idx")))).toBe(true);
 });

@@ -5,7 +5,9 @@ import { Sandbox } from "../../helpers/sandbox.js";
 function oneSource() {
   const box = new Sandbox();
   box.repo("a", "A B");
-  box.config([{ url: "a", rename: { A: "moved" } }]);
+  // A hook sends the source through fast-export.
+  box.write({ "hooks.mjs": "export function filename() {}" });
+  box.config([{ url: "a", hooks: "hooks.mjs", rename: { A: "moved" } }]);
   return box;
 }
 
@@ -29,7 +31,7 @@ test.each([
   expect(exitCode).toBe(1);
   expect(stderr).toMatch(message);
   expect(stderr).toMatch(/^error: (?!.*(error: .*error: .*error: |\n\s+at ))/s);
-  expect(box.list()).toEqual(["a", "bin", "config.json"]);
+  expect(box.list()).toEqual(["a", "bin", "config.json", "hooks.mjs"]);
   expect(readAll(box.path("a"))).toEqual(before);
 });
 

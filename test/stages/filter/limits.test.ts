@@ -89,7 +89,7 @@ describe("rules that are limited to some paths, where the same blobs are at othe
   });
 
   test("the matches at other paths are named", () => {
-    expect(pathsOf(report, "secret-remains")).toEqual([["a/docs/key", "a/conf/test/key"]]);
+    expect(pathsOf(report, "secret-remains")).toEqual([["a/conf/test/key", "a/docs/key"]]);
   });
 
   test("a pattern that matches nothing is named", () => {

@@ -19,13 +19,13 @@ export class EditedTree {
     return this.#data.subarray(0, this.#offsets.at(-1));
   }
 
-  /** Applies edits that are sorted by their keys, and returns a delta from the old bytes to the new ones. */
-  apply(edits: readonly TreeEdit[]): Delta {
+  /** Applies edits, each with a key of its own, and returns a delta from the old bytes to the new ones. */
+  apply(edits: TreeEdit[]): Delta {
     const [keys, offsets] = [this.#keys, this.#offsets];
     const oldSize = offsets.at(-1)!;
     const delta = new Delta(oldSize);
     let copiedUpTo = 0;
-    for (const { sortKey, entry } of edits) {
+    for (const { sortKey, entry } of edits.sort((a, b) => (a.sortKey < b.sortKey ? -1 : 1))) {
       const index = bisect(keys.length, (at) => keys[at]! >= sortKey);
       const exists = keys[index] === sortKey;
       if (!exists && !entry) continue;

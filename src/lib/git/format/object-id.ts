@@ -1,10 +1,17 @@
-import { createHash } from "node:crypto";
+import crypto from "node:crypto";
 
 export type ObjectFormat = "sha1" | "sha256";
 export type ObjectType = "commit" | "tree" | "blob" | "tag";
 
+const SCRATCH = Buffer.allocUnsafeSlow(256 * 1024);
+
 export function hashObject(format: ObjectFormat, type: ObjectType, data: Buffer): string {
-  return createHash(format).update(`${type} ${data.length}\0`).update(data).digest("hex");
+  const header = `${type} ${data.length}\0`;
+  // Each `Hash` holds memory until a full collection. Node.js can do without one from 20.12 on.
+  if (!crypto.hash || header.length + data.length > SCRATCH.length)
+    return crypto.createHash(format).update(header).update(data).digest("hex");
+  SCRATCH.set(data, SCRATCH.write(header, "latin1"));
+  return crypto.hash(format, SCRATCH.subarray(0, header.length + data.length));
 }
 
 const EMPTY_TREES = {
