@@ -32,6 +32,8 @@ import { warnOfLeftovers } from "../stages/inspect/report-leftovers.js";
 import { searchRestOfOutput } from "../stages/inspect/search-output.js";
 import { planHistory } from "../stages/plan/plan-history.js";
 import { selectRefs } from "../stages/select/select-refs.js";
+import { diffOutputAhead } from "../stages/verify/diff-ahead.js";
+import { ObjectCopier } from "../stages/write/copy-objects.js";
 import { writeHistory } from "../stages/write/write-history.js";
 import { type PreparedSource, prepareSource } from "./prepare-source.js";
 
@@ -40,6 +42,7 @@ export interface ReadRun extends WithWarnings {
   readonly refStatus: RefStatus;
   readonly results: readonly PreparedSource[];
   readonly hasDeletedRefs: boolean;
+  readonly copier: ObjectCopier;
 }
 
 export interface BuiltRun extends WithWarnings, Pick<Report, "todo"> {
@@ -65,9 +68,13 @@ export async function readRun(
     (source) =>
       source.config.replaceText.length > 0 && (!source.previous || changedSettings(source).includes("replaceText")),
   );
+  const copier = new ObjectCopier(run);
   const results = await session.forEachSource("read", opened.sources, (source, onStep) =>
-    prepareSource(run, source, mustGet(bySource, source.name), hasNewTextRules, onStep),
+    prepareSource(run, source, mustGet(bySource, source.name), hasNewTextRules, copier, onStep),
   );
+  // A first run reads nothing from the staging repository until the import.
+  const copied = copier.copyEarly();
+  if (output) await copied;
   const elsewhere = hasNewTextRules
     ? await searchRestOfOutput(run, new Set(results.flatMap(({ searchedBefore }) => searchedBefore)))
     : [];
@@ -75,6 +82,7 @@ export async function readRun(
     run,
     refStatus,
     results,
+    copier,
     hasDeletedRefs: warnings.some(({ code }) => code === "ref-gone" || code === "ref-removed"),
     warnings: [...(refStatus.warnings ?? []), ...warnings, ...warnOfLeftovers(undefined, elsewhere)],
   };
@@ -88,13 +96,18 @@ export async function writeRun(
   const { run, refStatus, results } = read;
   const histories = results.map(({ filtered }) => filtered);
   const inspections = results.map(({ inspection }) => inspection);
-  const objects = results.map(({ copied }) => copied);
+
+  const originals = results.map(({ source, raw, filtered, diffs }) => ({
+    source,
+    raw,
+    diffs: diffOutputAhead(run, filtered, diffs, read.copier.copyEarly()),
+  }));
 
   const folderStatuses = new Map(await compareFolders(run, results));
   for (const [name, { id, diverged }] of copies)
     folderStatuses.set(name, { diverged, lostImages: new Set(), copy: id });
   const plan = planHistory(run.config, histories, run.output, folderStatuses, refStatus);
-  const takenOver = await mergeCopies(run, copies, await writeHistory(run, plan, histories, objects));
+  const takenOver = await mergeCopies(run, copies, await writeHistory(run, plan, histories, read.copier));
   const merged = "head" in takenOver ? await mergeDiverged(run, histories, takenOver) : takenOver;
   if (!("head" in merged)) return merged;
   const written = await fitBranches(run, results, merged);
@@ -124,7 +137,7 @@ export async function writeRun(
     updates,
     description,
     todo: await findLeftToDo(run, tip, rootFiles, updates),
-    originals: results.map(({ source, raw }) => ({ source, raw })),
+    originals,
     warnings: stages.flatMap(({ warnings }) => warnings),
   };
 }

@@ -8,6 +8,7 @@ import type { WithWarnings } from "../core/warning.js";
 import { acceptRewrite, warnOfAcceptance, withAcceptance } from "../features/accept/accept-changes.js";
 import { findDroppedConflict } from "../features/conflicts/dropped-conflict.js";
 import { warnOfWithheld, withholdPullRequests } from "../features/sources/pull-request-refs.js";
+import type { DiffsAhead } from "../lib/git/objects/diffs-ahead.js";
 import type { OnStep } from "../lib/progress.js";
 import { carryLfsObjects } from "../stages/carry/carry-lfs.js";
 import { findAlteration } from "../stages/compare/compare-rules.js";
@@ -19,11 +20,13 @@ import { warnOfLeftovers } from "../stages/inspect/report-leftovers.js";
 import { listSearchedObjects } from "../stages/inspect/search-output.js";
 import { importedPart, newPart } from "../stages/read/read-range.js";
 import { readSource } from "../stages/read/read-source.js";
-import { type CopiedObjects, copyObjects } from "../stages/write/copy-objects.js";
+import { diffSourceAhead } from "../stages/verify/diff-ahead.js";
+import type { ObjectCopier } from "../stages/write/copy-objects.js";
 
 export interface PreparedSource extends SourceResults, WithWarnings {
   readonly raw: RawHistory;
-  readonly copied: CopiedObjects;
+  readonly diffs: DiffsAhead | undefined;
+
   /** The objects of earlier runs that were searched for new `replaceText` rules. */
   readonly searchedBefore: readonly string[];
 }
@@ -34,6 +37,7 @@ export async function prepareSource(
   opened: OpenedSource,
   selection: RefSelection,
   hasNewTextRules: boolean,
+  copier: ObjectCopier,
   onStep: OnStep,
 ): Promise<PreparedSource> {
   const dropped = await findDroppedConflict(run, opened);
@@ -43,26 +47,23 @@ export async function prepareSource(
   const source = withAcceptance(opened, lostTip, earlier.alteration);
   await requireFolderTaken(run, source);
   const history = await readSource(source, newPart(source, selection, run.shape), onStep);
+  const diffs = diffSourceAhead(run, source, history.raw);
   const { filtered, kept } = await filterSource(source, selection, history, run.shape, onStep);
-  onStep("copying files");
-  // The copy starts first but is awaited last, because the inspection has the better words for a missing file.
-  // It waits if a pull request may have to be left out, as nothing of that may get into the output.
-  const copy = (): Promise<CopiedObjects> =>
-    run.session.processes.track(copyObjects(source.git, kept, run.staging.git, { isUpdate: run.output !== undefined }));
-  const copying = kept.specialFiles.usesLfs && source.config.pullRequests.length > 0 ? undefined : copy();
+  onStep("measuring files");
   const inspection = await inspectFiles(source, filtered.commits, kept, run.nesting);
   const lacking = await carryLfsObjects(run, source, inspection.lfsPointers, onStep);
   if (lacking.length > 0)
-    return prepareSource(run, ...withholdPullRequests(opened, selection, lacking), hasNewTextRules, onStep);
+    return prepareSource(run, ...withholdPullRequests(opened, selection, lacking), hasNewTextRules, copier, onStep);
   const leftovers = [...earlier.leftovers, ...(await findLeftovers(run, source, filtered, kept))];
-  const copied = await (copying ?? copy());
+  await copier.add(source, kept);
   onStep("commits", filtered.commits.size, filtered.commits.size);
   return {
     source,
     raw: history.raw,
+    diffs,
     filtered,
     inspection,
-    copied,
+
     searchedBefore: earlier.searched,
     warnings: [
       ...dropped.warnings,

@@ -4,6 +4,7 @@ import pLimit, { type LimitFunction } from "p-limit";
 import { inRepo, MergeReposError, messageOf, systemCode } from "../lib/errors.js";
 import type { Prompt, RemoteOptions } from "../lib/git/network/remote.js";
 import type { Silence } from "../lib/git/network/silence.js";
+import type { Queue } from "../lib/git/objects/diffs-ahead.js";
 import { Processes } from "../lib/git/run/processes.js";
 import { requireGit } from "../lib/git/run/version.js";
 import type { OnProgress, OnStep, Stage } from "../lib/progress.js";
@@ -37,6 +38,7 @@ export class Session {
   readonly onProgress: OnProgress;
   readonly onRateLimit: CommonOptions["onRateLimit"];
   readonly #limit: LimitFunction;
+  readonly #background = pLimit(1);
 
   constructor(
     private readonly scratch: Scratch,
@@ -61,7 +63,19 @@ export class Session {
     this.scratch.requireOwnership();
   }
 
-  /** Works on the sources in parallel, as one stage of the progress display. Results come in the order of `items`. */
+  /** Works on the sources in parallel. Results come in the order of `items`. */
+  inParallel<T extends { readonly name: string }, R>(
+    items: readonly T[],
+    work: (item: T, index: number) => Promise<R>,
+  ): Promise<R[]> {
+    const runOne = (item: T, index: number): Promise<R> => {
+      this.processes.signal.throwIfAborted();
+      return inRepo(item.name, () => work(item, index));
+    };
+    return Promise.all(items.map((item, index) => this.processes.track(this.#limit(runOne, item, index))));
+  }
+
+  /** Like `inParallel`, as one stage of the progress display. */
   async forEachSource<T extends { readonly name: string }, R>(
     stage: Stage,
     items: readonly T[],
@@ -70,23 +84,22 @@ export class Session {
   ): Promise<R[]> {
     let done = 0;
     this.onProgress({ stage, done, total: items.length });
-    const runOne = async (item: T, index: number): Promise<R> => {
-      this.processes.signal.throwIfAborted();
+    const results = await this.inParallel(items, async (item, index) => {
       const repo = item.name;
       let last = { done: 0, total: 0 };
       const onStep: OnStep = (step, stepDone = 0, total = 0) =>
         this.onProgress({ stage, repo, step, ...(last = { done: stepDone, total }) });
-      const result = await inRepo(repo, () => work(item, onStep, index));
+      const result = await work(item, onStep, index);
       this.onProgress({ stage, repo, ...last, finished: true });
       this.onProgress({ stage, done: ++done, total: items.length });
       return result;
-    };
-    const results = await Promise.all(
-      items.map((item, index) => this.processes.track(this.#limit(runOne, item, index))),
-    );
+    });
     this.finished(stage, items.length);
     return results;
   }
+
+  /** Runs a task once those before it have ended, while the stages go on. */
+  readonly inBackground: Queue = (task) => this.processes.track(this.#background(task));
 
   finished(stage: Stage, total: number): void {
     this.onProgress({ stage, done: total, total, finished: true });

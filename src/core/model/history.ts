@@ -1,3 +1,4 @@
+import type { DiffsAhead } from "../../lib/git/objects/diffs-ahead.js";
 import type { Commits, SourceCommit } from "../../lib/git/format/commit.js";
 import type { RawCommit, RawTag } from "../../lib/git/format/headers.js";
 import type { Notes } from "../../lib/git/history/notes.js";
@@ -16,6 +17,8 @@ export interface RawHistory extends RefTargets {
 
 /** What the check compares the output with. */
 export interface Original {
+  /** What its commits change in the source and in the output, if git was asked for that ahead of the check. */
+  readonly diffs?: { readonly inSource: DiffsAhead; readonly inOutput: DiffsAhead };
   readonly source: OpenedSource;
   readonly raw: RawHistory;
 }

@@ -10,7 +10,7 @@ import { hasInnerFolders } from "../../lib/text/paths.js";
 
 /** Gives the staging repository the refs that the output is to have, so that it can be checked as if it were the output. */
 export async function stageRefs(
-  { staging, output, nesting }: Run,
+  { staging, output, nesting, session }: Run,
   { refs, stored }: RefUpdates,
   repos: readonly RepoReport[],
 ): Promise<void> {
@@ -27,7 +27,8 @@ export async function stageRefs(
   const isNested = hasInnerFolders(nesting);
   const hasDroppedRef = stored.state.sources.some((source) => source.refs.some((ref) => ref.new === null));
   if (isNested || nesting.has("") || hasDroppedRef || repos.some(({ folded }) => folded > 0))
-    await dropUnreachable(staging.git, isNested);
+    // What runs in the background may have the old packs open.
+    await session.inBackground(() => dropUnreachable(staging.git, isNested));
 }
 
 /** Fills the work tree of a new output, while it is still in the scratch folder. */

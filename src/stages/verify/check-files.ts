@@ -4,7 +4,7 @@ import { dirIn } from "../../core/state/layouts.js";
 import { everHoisted, firstImportOf } from "../../core/state/state.js";
 import { chunks } from "../../lib/collections.js";
 import { emptyTree } from "../../lib/git/format/object-id.js";
-import { type Difference, diffTrees, PAIRS_PER_PROCESS } from "../../lib/git/objects/diff-trees.js";
+import { type Difference, diffTrees, PAIRS_PER_PROCESS, type TreePair } from "../../lib/git/objects/diff-trees.js";
 import { listFiles, type TreeEntry } from "../../lib/git/objects/trees.js";
 import { GITMODULES } from "../../lib/gitmodules/gitmodules.js";
 import { quote } from "../../lib/text/display.js";
@@ -32,8 +32,16 @@ interface Comparison {
   readonly actual: KeyOf;
   /** Whether the rules leave a file as it is, so that both functions give it the same key. */
   readonly isUntouched: (file: TreeEntry) => boolean;
+}
+
+/** What the changes so far have shown. Parents come first, so that covers all that a commit's files depend on. */
+interface Findings {
+  /** Where each of the source's paths goes. */
+  readonly paths: Map<string, string | undefined>;
+  /** The paths in the output that have had a stripped version. */
+  readonly unknowable: Set<string>;
   /** The blobs that must be in no commit. */
-  readonly stripped: ReadonlySet<string>;
+  readonly stripped: Set<string>;
 }
 
 const NO_SUBSTITUTES: Substitutes = new Map();
@@ -43,7 +51,7 @@ const NO_SUBSTITUTES: Substitutes = new Map();
  * each commit must change the same files as in the source, which by induction proves the whole folder.
  */
 export async function checkFiles(checker: Checker, { checked, claims }: CheckedCommits): Promise<void> {
-  const { source, record } = checked;
+  const { source, record, diffs } = checked;
   const { git, config } = source;
   const selects = hasPathRules(config.paths) || stripsBlobs(config);
   if (record.hooks.includes("filename") || record.hooks.includes("blob") || (config.followRenames && selects))
@@ -57,29 +65,28 @@ export async function checkFiles(checker: Checker, { checked, claims }: CheckedC
   const mustDiffer = selects || movesToLfs(config) || (config.replaceText.length > 0 && checker.isThorough);
   const differing = claims.filter(({ folder, sourceTree }) => mustDiffer || folder !== sourceTree);
   // The changes of a whole history take much memory, so they are held at once only for the rules that need them all.
-  const needsAll = stripsBlobs(config) || movesToLfs(config) || (config.replaceText.length > 0 && checker.isThorough);
+  const needsAll = movesToLfs(config) || (checker.isThorough && (stripsBlobs(config) || config.replaceText.length > 0));
   const groups = [...chunks(differing, needsAll ? Infinity : PAIRS_PER_PROCESS)];
   const empty = emptyTree(git.format);
-  const startDiffs = (group: readonly FolderClaim[] = []): Promise<Diffs> =>
-    git.processes.track(
+  const startDiffs = (group: readonly FolderClaim[] = []): Promise<Diffs> => {
+    const commits = group.map(({ sourceCommit }) => sourceCommit);
+    const inSource = group.map(({ previous, sourceTree }): TreePair => [previous?.sourceTree ?? empty, sourceTree]);
+    const inOutput = group.map(({ previous, folder }): TreePair => [previous?.folder ?? empty, folder ?? empty]);
+    return git.processes.track(
       Promise.all([
-        diffTrees(
-          git,
-          group.map(({ previous, sourceTree }) => [previous?.sourceTree ?? empty, sourceTree]),
-        ),
-        diffTrees(
-          checker.output,
-          group.map(({ previous, folder }) => [previous?.folder ?? empty, folder ?? empty]),
-        ),
+        diffs?.inSource.diff(inSource, commits) ?? diffTrees(git, inSource),
+        diffs?.inOutput.diff(inOutput, commits) ?? diffTrees(checker.output, inOutput),
       ]),
     );
+  };
+  const findings: Findings = { paths: new Map(), unknowable: new Set(), stripped: new Set() };
   let next = startDiffs(groups[0]);
   for (const [index, group] of groups.entries()) {
-    const diffs = await next;
+    const changes = await next;
     next = startDiffs(groups[index + 1]);
     // Git gets its input only once this thread has a pause.
     await setImmediate();
-    await compareChanges(checker, checked, group, diffs);
+    await compareChanges(checker, checked, group, changes, findings);
   }
 }
 
@@ -91,6 +98,7 @@ async function compareChanges(
   checked: CheckedSource,
   differing: readonly FolderClaim[],
   [asStored, inOutput]: Diffs,
+  findings: Findings,
 ): Promise<void> {
   const {
     source: { config },
@@ -102,11 +110,11 @@ async function compareChanges(
   const inSource = differing.map((claim, index) =>
     substitute(asStored[index] ?? [], substitutesOf(claim.previous), substitutesOf(claim)),
   );
-  const comparison = await createComparison(checker, checked, inSource, inOutput);
+  const comparison = await createComparison(checker, checked, inSource, inOutput, findings);
 
   for (const [index, claim] of differing.entries()) {
     const [wanted = [], made = []] = [inSource[index], inOutput[index]];
-    const { stripped } = comparison;
+    const { stripped } = findings;
     let path = stripped.size > 0 ? made.find(({ after }) => after && stripped.has(after.id))?.after?.name : undefined;
     // Two equal files that land on one path, or a tree that was unsorted, upset the changes but not the full lists.
     if (!isBalanced(wanted, made, comparison))
@@ -134,9 +142,9 @@ async function createComparison(
   checked: CheckedSource,
   diffs: readonly Difference[][],
   inOutput: readonly Difference[][],
+  { paths, unknowable, stripped }: Findings,
 ): Promise<Comparison> {
   const { git, config, name: repo } = checked.source;
-  const paths = new Map<string, string | undefined>();
   const pathOf = (path: string): string | undefined =>
     (paths.has(path) ? paths : paths.set(path, expectedPath(path, config.paths))).get(path);
   const keptFiles = (): TreeEntry[] =>
@@ -145,11 +153,10 @@ async function createComparison(
   // Without the substitutes, which only `verify` works out, a path that had a stripped version cannot be compared.
   const isStripped =
     stripsBlobs(config) && !checker.isThorough ? await expectedStripping(checked, newBlobsIn(diffs)) : undefined;
-  const unknowable = new Set(
-    isStripped ? keptFiles().flatMap((file) => (isStripped(file) ? pathOf(file.name) : [])) : [],
-  );
-  const isEverywhere = isStripped && !config.stripOnlyIn && !config.stripKeepsTip;
-  const stripped = new Set(isEverywhere ? keptFiles().flatMap((file) => (isStripped(file) ? file.id : [])) : []);
+  for (const file of isStripped ? keptFiles().filter((each) => isStripped(each)) : []) {
+    unknowable.add(pathOf(file.name)!);
+    if (!config.stripOnlyIn && !config.stripKeepsTip) stripped.add(file.id);
+  }
   if (unknowable.size > 0) checker.leaveToVerify("the files that had a stripped version", checked);
   const comparesContents = config.replaceText.length === 0 || checker.isThorough;
   const replaced =
@@ -202,7 +209,7 @@ async function createComparison(
   };
   const isUntouched = ({ id, name }: TreeEntry): boolean =>
     pathOf(name) === name && name !== GITMODULES && !replaced?.changed.has(id);
-  return { expected, actual, isUntouched, stripped };
+  return { expected, actual, isUntouched };
 }
 
 /** Whether a commit of the output adds and removes the same files as the source's commit. */

@@ -1,5 +1,5 @@
 import { emptyTree, idBytes, type ObjectFormat } from "../../lib/git/format/object-id.js";
-import { type EntrySpan, findSpan, idAt } from "../../lib/git/format/tree-spans.js";
+import { type EntrySpan, findSpan, idAt, spanAt } from "../../lib/git/format/tree-spans.js";
 import { readObjects } from "../../lib/git/objects/read-objects.js";
 import { entryKind, parseTree } from "../../lib/git/objects/trees.js";
 import type { Git } from "../../lib/git/run/git.js";
@@ -16,6 +16,7 @@ export interface Descent {
 }
 
 const NO_TREE = Buffer.alloc(0);
+const LARGE_TREE_BYTES = 1000;
 
 /** Moves each job's `before` and `after` down to the end of its path, and tells of any difference beside the way. */
 export async function descend<T extends Descent>(
@@ -57,17 +58,13 @@ function compareLevel<T extends Descent>(
   onDifference: (job: T, path: string) => void,
 ): void {
   const name = job.path[depth]!;
-  const old = findSpan(before, name, idBytes(format));
-  const now = findSpan(after, name, idBytes(format));
+  const changed = findOnlyChange(before, after, name, idBytes(format));
+  const old = changed ?? findSpan(before, name, idBytes(format));
+  const now = changed ?? findSpan(after, name, idBytes(format));
   job.before = depth + 1 < job.path.length ? folderAt(before, old) : undefined;
   job.after = folderAt(after, now);
 
-  const isSameAround =
-    old &&
-    now &&
-    before.compare(after, 0, now.start, 0, old.start) === 0 &&
-    before.compare(after, now.end, after.length, old.end) === 0;
-  if (!job.compare || isSameAround) return;
+  if (!job.compare || changed || (old && now && isSameAround(before, old, after, now))) return;
   const rows = (data: Buffer): Map<string, string> =>
     new Map(parseTree(data, format).map(({ name, mode, id }) => [name, mode + id]));
   const [oldRows, newRows] = [rows(before), rows(after)];
@@ -75,6 +72,24 @@ function compareLevel<T extends Descent>(
     if (other !== toText(name) && oldRows.get(other) !== newRows.get(other))
       onDifference(job, [...job.path.slice(0, depth).map((part) => toText(part)), other].join("/"));
   }
+}
+
+/** The folder of this name, if its id is all that differs. In a large tree, a search for its bytes is far quicker than parsing. */
+function findOnlyChange(before: Buffer, after: Buffer, name: Buffer, idWidth: number): EntrySpan | undefined {
+  if (after.length < LARGE_TREE_BYTES) return undefined;
+  const span = spanAt(after, after.indexOf(`40000 ${name.toString("latin1")}\0`, 0, "latin1"), idWidth);
+  if (!span || before.length !== after.length || idAt(before, span) === idAt(after, span)) return undefined;
+  const id = { start: span.nul + 1, end: span.end };
+  return isSameAround(before, id, after, id) ? span : undefined;
+}
+
+type Range = Pick<EntrySpan, "start" | "end">;
+
+function isSameAround(before: Buffer, old: Range, after: Buffer, now: Range): boolean {
+  return (
+    before.compare(after, 0, now.start, 0, old.start) === 0 &&
+    before.compare(after, now.end, after.length, old.end) === 0
+  );
 }
 
 function folderAt(data: Buffer, span: EntrySpan | undefined): string | undefined {

@@ -136,11 +136,11 @@ function findLostCommits({ output, stored, tips, isThorough }: Checker): Promise
 function matchSources(checker: Checker, originals: readonly Original[]): CheckedSource[] {
   const { state, maps } = checker.stored;
   const unmatched = new Map(byName(state.sources));
-  const sources = originals.flatMap(({ source, raw }): CheckedSource | [] => {
+  const sources = originals.flatMap(({ source, raw, diffs }): CheckedSource | [] => {
     const record = unmatched.get(source.name);
     if (!record) checker.fault({ repo: source.name, message: `it is not in the output. ${checker.howToCatchUp}` });
     unmatched.delete(source.name);
-    return record ? { source, record, map: maps.of(source.name), raw } : [];
+    return record ? { source, record, map: maps.of(source.name), raw, diffs } : [];
   });
   for (const name of unmatched.keys()) checker.notCompared.add(`${name}: everything, as it is no longer in the config`);
   checker.throwIfFaulty();

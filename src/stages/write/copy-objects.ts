@@ -1,60 +1,88 @@
+import { randomUUID } from "node:crypto";
 import type { KeptObjects } from "../../core/model/filtered.js";
+import type { Run } from "../../core/model/run.js";
+import type { OpenedSource } from "../../core/model/source.js";
+import { inRepo } from "../../lib/errors.js";
 import { consolidatePacks, objectLine, packObjects } from "../../lib/git/objects/packs.js";
 import { existingObjects } from "../../lib/git/objects/read-objects.js";
-import type { Git } from "../../lib/git/run/git.js";
+
+import { createView } from "../../lib/git/run/repositories.js";
 import { GITMODULES } from "../../lib/gitmodules/gitmodules.js";
 import type { ListedObject } from "../../lib/survey/object-list.js";
 import { packPrefixes } from "./abbreviator.js";
 
-/** What is left to know of a source's trees and blobs once the first of them are in the staging repository. */
-export interface CopiedObjects {
-  readonly from: Git;
-  /** The blobs that are yet to be copied, as input for `git pack-objects`. One string takes far less memory than a list. */
-  readonly deferredBlobs: string;
+type Source = Pick<OpenedSource, "name" | "git">;
+
+/** Objects of one source, as input for `git pack-objects`. One string takes far less memory than many. */
+interface Part {
+  readonly source: Source;
+  readonly lines: string;
+}
+
+/** In an update, up to this many blobs are not worth a process of their own. */
+const MAX_EARLY_BLOBS = 5000;
+/** One process copies from several sources: up to this many, with this much input. */
+const [MAX_SOURCES, MAX_INPUT] = [100, 8_000_000];
+
+/** Copies the sources' kept objects into the staging repository, with their deltas. In an update, it copies only what the output lacks. */
+export class ObjectCopier {
   /** The first digits of each object's id, which abbreviated commit hashes must not clash with. */
-  readonly objectIdPrefixes: Float64Array;
-}
+  readonly objectIdPrefixes: Float64Array[] = [];
+  readonly #early: Part[] = [];
+  readonly #late: Part[] = [];
+  #copiedEarly: Promise<void> | undefined;
 
-/** The import keeps only one core busy, so more blobs than this are better copied during it than before it. */
-const MAX_BLOBS_BEFORE_IMPORT = 5000;
+  constructor(private readonly run: Pick<Run, "staging" | "session" | "output">) {}
 
-/**
- * Copies a source's kept objects with their deltas. Of a large source, it copies only what the import reads,
- * and in an update only what the output lacks.
- */
-export async function copyObjects(
-  from: Git,
-  { survey, treeRepairs, otherIds }: KeptObjects,
-  to: Git,
-  { isUpdate = false, maxBlobs = MAX_BLOBS_BEFORE_IMPORT } = {},
-): Promise<CopiedObjects> {
-  const idOf = ({ id }: ListedObject): string => treeRepairs.replaced.get(id) ?? id;
-  const lineOf = (object: ListedObject): string => objectLine(idOf(object), object.path);
-  const gitmodules = new Set(survey.specialEntries.flatMap(({ name, id }) => (name === GITMODULES ? id : [])));
-  const canWait = ({ id, isTree }: ListedObject): boolean => !isTree && !gitmodules.has(id);
-  const known = isUpdate ? await existingObjects(to, survey.objects.map(idOf)) : undefined;
-  const needed = known ? survey.objects.filter((object) => !known.has(idOf(object))) : survey.objects;
-  const waiting = needed.filter(canWait);
-  const defers = waiting.length > maxBlobs;
-  const first = defers ? needed.filter((object) => !canWait(object)) : needed;
-  if (otherIds.length + first.length > 0) await packObjects(from, to.dir, otherIds.concat(first.map(lineOf)));
-  return {
-    from,
-    deferredBlobs: defers ? waiting.map(lineOf).join("\n") : "",
-    objectIdPrefixes: packPrefixes(survey.objects.map(idOf)),
-  };
-}
+  async add(source: Source, { survey, treeRepairs, otherIds }: KeptObjects): Promise<void> {
+    const { staging, output } = this.run;
+    const idOf = ({ id }: ListedObject): string => treeRepairs.replaced.get(id) ?? id;
+    const lineOf = (object: ListedObject): string => objectLine(idOf(object), object.path);
+    const gitmodules = new Set(survey.specialEntries.flatMap(({ name, id }) => (name === GITMODULES ? id : [])));
+    const canWait = ({ id, isTree }: ListedObject): boolean => !isTree && !gitmodules.has(id);
+    const known = output && (await existingObjects(staging.git, survey.objects.map(idOf)));
+    const needed = known ? survey.objects.filter((object) => !known.has(idOf(object))) : survey.objects;
+    const waiting = needed.filter(canWait);
+    const defers = !output || waiting.length > MAX_EARLY_BLOBS;
+    const early = defers ? needed.filter((object) => !canWait(object)) : needed;
+    this.objectIdPrefixes.push(packPrefixes(survey.objects.map(idOf)));
+    this.#early.push({ source, lines: otherIds.concat(early.map(lineOf)).join("\n") });
+    if (defers) this.#late.push({ source, lines: waiting.map(lineOf).join("\n") });
+    if (this.#early.length === MAX_SOURCES) await this.#copy([...this.#early.splice(0), ...this.#late.splice(0)]);
+  }
 
-/** Runs the import, and meanwhile copies the blobs that `copyObjects` left. */
-export async function withRemainingBlobs<T>(
-  copies: readonly CopiedObjects[],
-  to: Git,
-  runImport: () => Promise<T>,
-): Promise<T> {
-  await consolidatePacks(to);
-  const copyAll = async (): Promise<void> => {
-    for (const { from, deferredBlobs } of copies) if (deferredBlobs) await packObjects(from, to.dir, [deferredBlobs]);
-  };
-  const [result] = await Promise.all([runImport(), to.processes.track(copyAll())]);
-  return result;
+  /** Copies what the import reads. The first call starts that, once all sources are added. */
+  copyEarly(): Promise<void> {
+    const { git } = this.run.staging;
+    return (this.#copiedEarly ??= git.processes.track(
+      this.#copy(this.#early.splice(0)).then(() => consolidatePacks(git)),
+    ));
+  }
+
+  /** Copies the other blobs. The import keeps only one core busy, so that is done during it. */
+  copyLate(): Promise<void> {
+    return this.run.session.processes.track(this.#copy(this.#late.splice(0)));
+  }
+
+  async #copy(parts: readonly Part[]): Promise<void> {
+    for (const waiting = parts.filter(({ lines }) => lines !== ""); waiting.length > 0;) {
+      let size = 0;
+      const group = waiting.splice(0, waiting.filter(({ lines }) => (size += lines.length) <= MAX_INPUT).length || 1);
+      // One by one, a failure names its source.
+      await this.#pack(group).catch(async () => {
+        for (const part of group) await inRepo(part.source.name, () => this.#pack([part]));
+      });
+    }
+  }
+
+  async #pack(parts: readonly Part[]): Promise<void> {
+    const { staging, session } = this.run;
+    const dirs = [...new Set(parts.map(({ source }) => source.git.dir))];
+    const view = await createView(session.path(`copy-${randomUUID()}`), session.processes, staging.git.format, dirs);
+    await packObjects(
+      view,
+      staging.git.dir,
+      parts.map(({ lines }) => lines),
+    );
+  }
 }

@@ -1,6 +1,6 @@
 import type { OutputCommit } from "../../core/plan/plan.js";
 import type { LeftCitation } from "../../core/report/report.js";
-import { MIN_HASH_LENGTH, PrefixIndex } from "../../lib/text/prefix-index.js";
+import { FIRST_DIGITS, MORE_DIGITS, PrefixIndex } from "../../lib/text/prefix-index.js";
 import { withoutLinks } from "./links.js";
 
 /** A word in a message that looks like a commit hash. */
@@ -18,7 +18,7 @@ export interface CitableSource {
   readonly resolve: (id: string) => OutputCommit | "pruned" | undefined;
 }
 
-const HASH_WORD = new RegExp(`\\b[0-9a-f]{${MIN_HASH_LENGTH},64}\\b`, "g");
+const HASH_WORD = new RegExp(`\\b${FIRST_DIGITS}${MORE_DIGITS}\\b`, "g");
 /** The purpose of this trailer is to name the old hash, so that hash must stay. */
 const SOURCE_TRAILER = /^Source-Commit: .*@$/;
 /** A run of digits is more often a ticket, a date or a size. Only this length, or the words around it, make it a hash. */

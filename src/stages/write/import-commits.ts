@@ -2,13 +2,14 @@ import type { FilteredHistory } from "../../core/model/filtered.js";
 import type { Run } from "../../core/model/run.js";
 import type { NewCommit, OutputCommit, Plan } from "../../core/plan/plan.js";
 import { FastImport, IMPORT_REF, SIDE_REF } from "../../lib/git/history/fast-import.js";
-import { commitRecord, generatedIdentity, readCommitters } from "../../lib/git/history/write-commits.js";
+import { commitRecord, generatedIdentity, placeTree, readCommitters } from "../../lib/git/history/write-commits.js";
 import type { Git } from "../../lib/git/run/git.js";
 import { mustGet } from "../../lib/maps.js";
 import type { CitationRewriter, CitingMessage } from "./citation-rewriter.js";
 import { type IdOf, markOrId } from "./commit-ids.js";
 import { FolderPlacer } from "./folder-placer.js";
 import { importOrder } from "./import-order.js";
+import { buildRootTrees } from "./root-trees.js";
 
 /**
  * An abbreviated hash is kept distinct from all commits written up to the cited one, or up to this many before the citing
@@ -22,9 +23,10 @@ export async function importCommits(
   plan: Plan,
   histories: readonly FilteredHistory[],
   rewriter: CitationRewriter,
+  citing: ReadonlyMap<NewCommit, CitingMessage>,
 ): Promise<IdOf> {
   const { session, staging, config } = run;
-  const citing = findCitingCommits(plan, rewriter);
+  const roots = await buildRootTrees(run, plan, histories);
   const order = importOrder(plan.commits, (commit) => citing.get(commit)?.citations.map(({ target }) => target) ?? []);
   const positions = new Int32Array(order.length);
   for (const [position, { index }] of order.entries()) positions[index] = position;
@@ -50,7 +52,8 @@ export async function importCommits(
 
   for (const [position, commit] of order.entries()) {
     if (position % 512 === 0) session.onProgress({ stage: "import", done: ids.length, total: order.length });
-    const changes = await placer.changesFor(commit);
+    const root = roots[commit.index];
+    const changes = root ? [placeTree("", root, staging.git.format)] : await placer.changesFor(commit);
     const { author, committer, encoding, message } =
       commit.kind === "image"
         ? commit.commit
@@ -63,6 +66,8 @@ export async function importCommits(
       encoding,
       message: cited ? await rewriteMessage(cited, position) : message,
       changes,
+      // Fast-import would otherwise load the first parent's tree.
+      startsEmpty: root !== undefined,
     };
     importer.commit(
       commitRecord(draft, commit.index + 1, commit.kind === "image" && !commit.onTimeline ? SIDE_REF : IMPORT_REF),
@@ -77,7 +82,7 @@ export async function importCommits(
 
 const NO_AUTHOR = { author: undefined, encoding: undefined };
 
-function findCitingCommits(plan: Plan, rewriter: CitationRewriter): Map<NewCommit, CitingMessage> {
+export function findCitingCommits(plan: Plan, rewriter: CitationRewriter): Map<NewCommit, CitingMessage> {
   const citing = new Map<NewCommit, CitingMessage>();
   for (const image of plan.commits) {
     const found = image.kind === "image" && rewriter.find(image.folder.name, image.commit.id, image.commit.message);

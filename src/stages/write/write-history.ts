@@ -7,13 +7,14 @@ import type { StoredStandIn } from "../../core/state/state.js";
 import { countedWarning, warning, type Warning } from "../../core/warning.js";
 import { sum } from "../../lib/collections.js";
 import { ObjectBatch } from "../../lib/git/objects/object-batch.js";
+
 import { mustGet } from "../../lib/maps.js";
 import { formatList } from "../../lib/text/display.js";
 import { shortRef } from "../../lib/text/ref-name.js";
 import { CitationRewriter } from "./citation-rewriter.js";
 import { extendCommitMap } from "./commit-map.js";
-import { type CopiedObjects, withRemainingBlobs } from "./copy-objects.js";
-import { importCommits } from "./import-commits.js";
+import type { ObjectCopier } from "./copy-objects.js";
+import { findCitingCommits, importCommits } from "./import-commits.js";
 import { findRepeatedImages } from "./repeated-images.js";
 import { resolveRefs } from "./write-tags.js";
 
@@ -22,7 +23,7 @@ export async function writeHistory(
   run: Run,
   plan: Plan,
   histories: readonly FilteredHistory[],
-  copies: readonly CopiedObjects[],
+  copier: ObjectCopier,
 ): Promise<WrittenHistory> {
   const { git } = run.staging;
   const stored = run.output?.stored;
@@ -30,10 +31,13 @@ export async function writeHistory(
     plan,
     histories,
     stored,
-    copies.map(({ objectIdPrefixes }) => objectIdPrefixes),
+    copier.objectIdPrefixes,
     await findRepeatedImages(run),
   );
-  const idOf = await withRemainingBlobs(copies, git, () => importCommits(run, plan, histories, citations));
+  const citing = findCitingCommits(plan, citations);
+  await copier.copyEarly();
+
+  const [idOf] = await Promise.all([importCommits(run, plan, histories, citations, citing), copier.copyLate()]);
   const maps = new Map(stored?.maps.bySource);
   const mapped = histories.map((history) => {
     const sourcePlan = mustGet(plan.sources, history.name);

@@ -1,13 +1,13 @@
+import { readFileSync, writeFileSync } from "node:fs";
 import { expect, onTestFinished, test } from "vitest";
 import { Git } from "../../../src/lib/git/run/git.js";
 import { Processes } from "../../../src/lib/git/run/processes.js";
 import { surveyTrees } from "../../../src/lib/survey/survey-trees.js";
-import { copyObjects, withRemainingBlobs } from "../../../src/stages/write/copy-objects.js";
+import { ObjectCopier } from "../../../src/stages/write/copy-objects.js";
 import { fsck, lines, paths } from "../../helpers/git.js";
 import { ODD_HISTORIES } from "../../helpers/odd-histories.js";
 import { person } from "../../helpers/repo.js";
-import { expectRules } from "../../helpers/rules.js";
-import { Sandbox } from "../../helpers/sandbox.js";
+import { failure, Sandbox } from "../../helpers/sandbox.js";
 
 test("a source with over 50,000 files loses none", async () => {
   const box = new Sandbox();
@@ -32,11 +32,11 @@ test("blobs may be copied during the import, but not the .gitmodules files that 
   const copied = () => lines(target.path, "cat-file", "--batch-all-objects", "--batch-check=%(objectname)");
   const first = [root, source.tree({ "line\nbreak": "f" }), source.blob("m")];
 
-  const copy = await copyObjects(from, { survey, treeRepairs: { replaced: new Map() }, otherIds: [] }, to, {
-    maxBlobs: 0,
-  });
+  const copier = new ObjectCopier({ staging: { git: to }, session: { processes, path: (name) => box.path(name) } });
+  await copier.add({ name: "a", git: from }, { survey, treeRepairs: { replaced: new Map() }, otherIds: [] });
+  await copier.copyEarly();
   expect(copied()).toEqual(first.sort());
-  await withRemainingBlobs([copy], to, async () => {});
+  await copier.copyLate();
   expect(copied()).toEqual([...first, source.blob("f")].sort());
 });
 
@@ -49,10 +49,23 @@ test("a very long path survives the repack that nested sources need", async () =
   expect(fsck(box.out)).toBe("");
 });
 
-test("the history rules hold with more sources than git should have packs", async () => {
+test("nothing is lost of more sources than one process copies from", async () => {
   const box = new Sandbox();
-  const names = Array.from({ length: 14 }, (_, index) => `r${index}`);
-  for (const [index, name] of names.entries()) box.repo(name, `A${index}@${index} B${index}@${30 - index}`);
-  await box.merge(names);
-  expectRules(box, names);
+  const names = Array.from({ length: 103 }, (_, index) => `r${index}`);
+  for (const [index, name] of names.entries()) box.repo(name, `A${index}@${index}`);
+  await box.merge({ repos: names, bare: true });
+  expect(paths(box.out)).toEqual(names.map((name, index) => `${name}/A${index}`).sort());
+  expect(fsck(box.out)).toBe("");
+});
+
+test("an object that cannot be copied is named with its source", async () => {
+  const box = new Sandbox();
+  box.repo("a", "A");
+  const b = box.repo("b").commit("B", { f: "text ".repeat(2000) });
+  const path = b.objectPath(b.blob("text ".repeat(2000)));
+  writeFileSync(path, readFileSync(path).subarray(0, -8));
+  expect(await failure(box.merge(["a", "b"]))).toMatchObject({
+    message: expect.stringMatching(/^b: /),
+    details: { repo: "b" },
+  });
 });

@@ -1,7 +1,9 @@
+import { readdirSync, readFileSync } from "node:fs";
 import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { MergeReposError } from "../../errors.js";
 import { toByteString, toText } from "../../text/bytes.js";
+import { isValidRef } from "../../text/ref-name.js";
 import { formatStderr, type Git } from "../run/git.js";
 
 /** Full ref names, and the ids that they point at. */
@@ -13,6 +15,9 @@ export const NOTES = "refs/notes/";
 export const REPLACE = "refs/replace/";
 export const ORIGIN = "refs/remotes/origin/";
 
+/** Finds a line of packed-refs that is neither a ref nor a peeled tag. */
+const ODD_LINE = /\n(?!(?!0{40})[0-9a-f]{40,64} refs\/[^\n]+\n|\^[0-9a-f]+\n|$)/;
+
 export interface RefListing {
   refs: Refs;
   /** The ref that HEAD names, if it exists. */
@@ -22,6 +27,27 @@ export interface RefListing {
 }
 
 export async function listRefs(git: Git): Promise<RefListing> {
+  return readPackedRefs(git.dir) ?? askForRefs(git);
+}
+
+/** A fresh bare clone has all its refs in one file, which saves a process. Undefined if anything is less plain than that. */
+function readPackedRefs(dir: string): RefListing | undefined {
+  try {
+    if (readdirSync(join(dir, "refs"), { recursive: true, withFileTypes: true }).some((entry) => !entry.isDirectory()))
+      return undefined;
+    const text = toText(readFileSync(join(dir, "packed-refs")));
+    const head = /^ref: (refs\/heads\/.+)\n$/.exec(toText(readFileSync(join(dir, "HEAD"))))?.[1];
+    const isWhole = /^# pack-refs with:.* sorted /.test(text) && !ODD_LINE.test(text);
+    const refs = parseRefLines(text);
+    if (!head || !isWhole || ![...refs.keys()].every(isValidRef)) return undefined;
+    return { refs, head: refs.has(head) ? head : undefined, originHead: undefined };
+  } catch {
+    // Git says what is wrong, if anything is.
+    return undefined;
+  }
+}
+
+async function askForRefs(git: Git): Promise<RefListing> {
   const { stdout, stderr } = await git.run(["for-each-ref", "--format=%(objectname) %(refname) %(symref) %(HEAD)"]);
   // Git skips a ref that it cannot read with a mere warning, which would lose a branch.
   const broken = stderr

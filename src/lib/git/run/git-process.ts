@@ -2,6 +2,8 @@ import type { Readable, Writable } from "node:stream";
 import type { Environment } from "./environment.js";
 
 export interface GitOptions {
+  /** Open files for stdin and stdout, in place of pipes. */
+  files?: readonly [number, number];
   /** What git reads on stdin. A list is written with one item on each line. */
   input?: readonly string[] | Buffer | Readable;
   /** Settings such as `core.ignorecase=false`, each passed with `-c`. */

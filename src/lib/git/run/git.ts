@@ -59,12 +59,16 @@ export class Git implements GitStarter {
     signal.throwIfAborted();
     if (!program) throw new MergeReposError("git", "git was not found.");
     onCommand?.(`git ${args.join(" ")}`);
-    const child = execa(program, [...this.#globalArgs(options), ...args], {
+    const own = this.processes.isHistoryPartial ? args.filter((arg) => arg !== "--ignore-missing") : args;
+    const child = execa(program, [...this.#globalArgs(options), ...own], {
       cwd: options.workTree,
       env: { ...(options.asUser ? userEnvironment() : this.processes.isolatedEnvironment), ...options.env },
       extendEnv: false,
       // Most commands read nothing, and a pipe is a fifth of what it costs Node.js to start one.
-      stdin: Array.isArray(options.input) && options.input.length === 0 ? "ignore" : "pipe",
+      stdin:
+        (options.files?.[0] as 0 | undefined) ??
+        (Array.isArray(options.input) && options.input.length === 0 ? "ignore" : "pipe"),
+      stdout: (options.files?.[1] as 1 | undefined) ?? "pipe",
       buffer: false,
       reject: false,
       cancelSignal: signal,
@@ -88,7 +92,7 @@ export class Git implements GitStarter {
     });
     return {
       stdin: child.stdin!,
-      stdout: child.stdout,
+      stdout: child.stdout!,
       exit: this.processes.track(exit),
       kill: () => void child.kill(),
     };

@@ -11,6 +11,8 @@ export class Processes {
   /** The full path of git; undefined if it is not on the PATH. */
   readonly program = findGit();
   readonly readers: Readers;
+  /** While this is set, a repository has only part of its history. Asking about a missing object is then an error, and never a no. */
+  isHistoryPartial = false;
   readonly #stop = new AbortController();
   readonly #running = new Set<Promise<unknown>>();
 

@@ -1,6 +1,6 @@
 // Files that count on the old repository's tags, branches, hashes or root.
 
-import { MIN_HASH_LENGTH, PrefixIndex } from "../../../../lib/text/prefix-index.js";
+import { FIRST_DIGITS, MORE_DIGITS, PrefixIndex } from "../../../../lib/text/prefix-index.js";
 import { quote } from "../../../../lib/text/display.js";
 import { joinPath } from "../../../../lib/text/paths.js";
 import { ECOSYSTEMS } from "../../ecosystems/ecosystems.js";
@@ -147,7 +147,7 @@ async function namesNewTags(tip: Tip, { project, file }: MovedFile): Promise<boo
   return parts.slice(0, -1).some((before, index) => isTag(before, parts[index + 1]));
 }
 
-const HEX_WORD = new RegExp(String.raw`(?<![0-9A-Za-z])[0-9a-f]{${MIN_HASH_LENGTH},64}(?![0-9A-Za-z])`, "g");
+const HEX_WORD = new RegExp(`${FIRST_DIGITS}(?<![0-9A-Za-z]${FIRST_DIGITS})${MORE_DIGITS}(?![0-9A-Za-z])`, "g");
 const indexes = new WeakMap<Project, PrefixIndex>();
 
 /** The first line with one. A hash on a line that links to it still leads to the old repository, and a short number may be anything. */
