@@ -74,7 +74,7 @@ export async function runMerge(
 ): Promise<Report | StoppedRun> {
   const { force, dryRun, started } = mode;
   const asFound = await openDestination(config, session, mode);
-  const fetched = withPermissions(await openSources(config, session, asFound?.stored, hooks), mode);
+  const fetched = withPermissions(await openSources(config, session, asFound?.stored, hooks, mode.listings), mode);
   const checked = await requireUpdatable(fetched.sources, asFound);
   const destination = await recordExports(config, session, asFound, fetched.sources);
   const opened = withState(fetched, destination?.stored);

@@ -18,9 +18,11 @@ import { findMovedBases } from "../features/remote/moved-bases.js";
 import { movedError } from "../features/remote/push-failure.js";
 import type { Overtaken } from "../features/remote/send-push.js";
 import { cacheOfMonorepo, withSoundCache } from "../features/sources/cache.js";
+import { NotCloned } from "../features/sources/unmoved-sources.js";
 import { isTakenOverInPart } from "../features/takeover/merge-copies.js";
 import { MergeReposError, restate } from "../lib/errors.js";
 import { realPath } from "../lib/platform/disk-paths.js";
+import { lookFirst } from "./look-first.js";
 import { type MergeOptions, runMerge } from "./merge.js";
 import { checkLimits, type PushOptions, pushTo } from "./push.js";
 
@@ -65,16 +67,23 @@ export async function syncRepos(
     const output = join(cached ?? realPath(outer.path()), "mirror.git");
     // Without a cache, a temporary one spares a second attempt from cloning the sources again.
     const config = { ...loaded, output, bare: true, cacheDir: loaded.cacheDir ?? outer.path("cache") };
-    const tryOnce = (warnings: Warning[]): ReturnType<typeof syncOnce> =>
+    const job = { config, location, hooks, options, mode };
+    const tryOnce = (warnings: Warning[], isFirst: boolean): ReturnType<typeof syncOnce> =>
       withSession(options, output, (session) =>
-        syncOnce({ config, location, hooks, options, mode: { ...mode, warnings } }, session),
-      );
+        syncOnce({ ...job, mode: { ...mode, warnings } }, session, isFirst && !loaded.cacheDir),
+      ).catch((error: unknown) => {
+        if (error instanceof NotCloned) return tryOnce(warnings, false);
+        throw error;
+      });
     const open = options.open ? await prepareToOpen(loaded, location, options) : undefined;
     let earlier: SyncReport | undefined;
     for (let attempt = 1; ; attempt++) {
-      const { report, brings, moved, warnings } = await withSoundCache(config, options, tryOnce, [output]).catch(
-        restate(({ message }) => ({ message: message.replaceAll(output, location.displayUrl) })),
-      );
+      const { report, brings, moved, warnings } = await withSoundCache(
+        config,
+        options,
+        (warnings) => tryOnce(warnings, attempt === 1),
+        [output],
+      ).catch(restate(({ message }) => ({ message: message.replaceAll(output, location.displayUrl) })));
       if (report) earlier = earlier ? combineReports(earlier, report) : report;
       if (earlier && moved.length === 0 && !(report && isTakenOverInPart(report)))
         return open?.(earlier, brings) ?? earlier;
@@ -87,19 +96,36 @@ export async function syncRepos(
 
 /** `moved` has the refs that someone changed during the push. There is no report if that made the push fail. */
 async function syncOnce(
-  { config, location, hooks, options, mode }: Job,
+  job: Job,
   session: Session,
+  looksFirst: boolean,
 ): Promise<Overtaken & WithWarnings & { report?: SyncReport; brings?: Map<string, number> }> {
+  const { config, location, hooks, options, mode } = job;
   const [{ branch }, { dryRun, started }] = [options, mode];
   const remote = location.displayUrl;
-  const { git, server } = await mirrorRemote(config, location, session);
+  const look = looksFirst ? await lookFirst(job, branch, session) : undefined;
+  if (look?.report) {
+    const push = { ok: true as const, remote, refs: [], batches: 0, lfsObjects: 0, warnings: [] };
+    const pullRequest = branch === undefined ? undefined : { branch, needed: false };
+    return {
+      report: { ...look.report, dryRun, output: remote, ...(!dryRun && { push, pullRequest }) },
+      moved: [],
+      warnings: [],
+    };
+  }
+  const { git, server } = await mirrorRemote(config, location, session, look?.server);
   const start = git && branch !== undefined ? await startPullRequest(git, server.refs, config, branch) : undefined;
   const resolveOn = { remote, branch: start?.isOpen ? start.branch : config.defaultBranch };
   const warnings = [...(start?.warnings ?? [])];
   // What a run found may be said only once, so it goes with a failure too.
   const withWarnings = restate(({ details }) => (warnings.length > 0 ? { details: { ...details, warnings } } : {}));
   const proposal = start && { onto: start.onto };
-  const outcome = await runMerge(config, session, hooks, { ...mode, resolveOn, proposal }).catch(withWarnings);
+  const outcome = await runMerge(config, session, hooks, {
+    ...mode,
+    resolveOn,
+    proposal,
+    listings: look?.listings,
+  }).catch(withWarnings);
   warnings.push(...outcome.warnings);
   if (dryRun)
     return "error" in outcome

@@ -56,6 +56,7 @@ export function initConfig(urls: readonly string[], { folder = "." }: InitOption
   return {
     $schema: "./node_modules/merge-repos/dist/schema.json",
     output: "monorepo",
+    ...(locations.some(({ local }) => !local) && { cacheDir: "cache" }),
     hoist: [...HOIST_VALUES],
     repos,
   };

@@ -1,3 +1,4 @@
+import type { RefListing } from "../../lib/git/refs/refs.js";
 import type { Repository } from "../../lib/git/run/repositories.js";
 import type { Nesting } from "../../lib/text/paths.js";
 import type { Config } from "../config/config.js";
@@ -17,6 +18,8 @@ export interface MergeMode extends Partial<WithWarnings> {
   readonly acceptRules: readonly string[];
   /** When the command began, by `performance.now()`. */
   readonly started: number;
+  /** The refs of remote sources, by name. One that has not moved is then not cloned. */
+  readonly listings?: ReadonlyMap<string, RefListing>;
   /** Where people resolve a conflict, if they cannot do so in the output. */
   readonly resolveOn?: { readonly remote: string; readonly branch: string };
   /** Set if the result goes to a pull request. `onto` is the tip of the default branch, if the request has that. */

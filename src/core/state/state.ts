@@ -26,6 +26,8 @@ const storedRef = z.object({
   removed: z.boolean().optional(),
   /** Its source has deleted it, and a run has warned of that. */
   gone: z.boolean().optional(),
+  /** Its source has deleted it, and had merged it by then. */
+  merged: z.boolean().optional(),
   /** `old` is what `export` made of the output's ref, so no run set that ref to it. */
   exported: z.boolean().optional(),
 });

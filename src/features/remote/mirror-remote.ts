@@ -25,6 +25,13 @@ export interface Mirror {
 const FETCH = ["fetch", "--progress", "--prune", "--no-tags", "--no-write-fetch-head", "--no-recurse-submodules"];
 const REFSPECS = [...[HEADS, TAGS, NOTES, REPLACE, OWN_REFS].map((prefix) => `+${prefix}*:${prefix}*`), `^${UPLOADS}*`];
 
+/** Asks the monorepo's server for its refs. `scratch` is an empty repository. */
+export async function listMonorepo(location: Location, session: Session): Promise<OpenedRemote & { scratch: Git }> {
+  const server = connect(location.url, location.secrets, session);
+  const scratch = await createView(session.path("listing"), session.processes, "sha1", []);
+  return { ...server, scratch, refs: await listRemoteRefs(server.reader, scratch.dir).catch(explainFailure(location)) };
+}
+
 /**
  * Makes the output a bare repository with exactly the remote's refs. What an earlier run left there only saves fetching.
  * It has no remote of its own, as the URL may hold a token.
@@ -33,21 +40,17 @@ export async function mirrorRemote(
   { output: path, defaultBranch }: Config,
   location: Location,
   session: Session,
+  known?: OpenedRemote,
 ): Promise<Mirror> {
   const { processes } = session;
-  const server = connect(location.url, location.secrets, session);
-  const explainFailure = restate(({ message }) => ({
-    code: "git",
-    message: `Cannot fetch ${location.displayUrl}: ${message}\nCheck the URL, the network, and that git has credentials for it. The repository must exist, but may be empty.`,
-  }));
-  const scratch = await createView(session.path("listing"), processes, "sha1", []);
-  const listed = await listRemoteRefs(server.reader, scratch.dir).catch(explainFailure);
+  const server = known ?? (await listMonorepo(location, session));
+  const listed = server.refs;
   const [id] = refsUnder(withUsualNames(listed), HEADS, TAGS, STATE_REF, PROPOSED).values();
   const format = formatOf(id ?? "");
   let repository = id ? await openRepository(path, processes).catch(() => undefined) : undefined;
   if (repository?.git.format !== format) {
     await rm(path, { recursive: true, force: true });
-    if (!id) return { server: { ...server, refs: listed }, git: undefined };
+    if (!id) return { server, git: undefined };
     repository = await initRepository(path, processes, { format, branch: defaultBranch, bare: true });
   }
   const { git } = repository;
@@ -61,8 +64,15 @@ export async function mirrorRemote(
       `The remote's ${formatList(twins)} differ only by case, and git cannot fetch both on this disk. ${fix}`,
     );
   }
-  await server.reader.run(git.dir, FETCH, REFSPECS).catch(explainFailure);
+  await server.reader.run(git.dir, FETCH, REFSPECS).catch(explainFailure(location));
   await consolidatePacks(git);
   // The remote may have moved since it was listed, and the run builds on what was fetched.
   return { server: { ...server, refs: new Map([...refsUnder(listed, UPLOADS), ...(await listRefs(git)).refs]) }, git };
+}
+
+function explainFailure({ displayUrl }: Location): (error: unknown) => never {
+  return restate(({ message }) => ({
+    code: "git",
+    message: `Cannot fetch ${displayUrl}: ${message}\nCheck the URL, the network, and that git has credentials for it. The repository must exist, but may be empty.`,
+  }));
 }

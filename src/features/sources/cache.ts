@@ -2,7 +2,7 @@
 // of this run's own, because the `git clone` of a killed run lives on, and removes its folder when it fails.
 
 import { existsSync } from "node:fs";
-import { mkdir } from "node:fs/promises";
+import { mkdir, writeFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import type { Config, Location } from "../../core/config/config.js";
 import { cacheKey } from "../../core/config/location.js";
@@ -36,6 +36,8 @@ export async function intoCache(dir: string, clone: (partial: string) => Promise
     if (folder.owner === "dead") await removeAbandonedFolder(folder);
   await withPartialFolder(dir, async (partial) => {
     await clone(partial);
+    // The cache is often beside the config, in a repository, and has what the filters drop.
+    await writeFile(join(partial, ".gitignore"), "*\n");
     // Another run may share the cache.
     if (!existsSync(dir)) await renamePatiently(partial, dir);
   });

@@ -8,6 +8,7 @@ import { MergeReposError, restate } from "../../lib/errors.js";
 import { formatOf } from "../../lib/git/format/object-id.js";
 import { IMPORT_ARGS } from "../../lib/git/history/fast-import.js";
 import { Remote, type RemoteOptions } from "../../lib/git/network/remote.js";
+import { consolidatePacks } from "../../lib/git/objects/packs.js";
 import { foldsCase, removeRefLocks } from "../../lib/git/refs/ref-storage.js";
 import { HEADS, NOTES, ORIGIN, parseRefLines, type Refs, REPLACE, TAGS } from "../../lib/git/refs/refs.js";
 import { PORTABLE_PATHS } from "../../lib/git/run/environment.js";
@@ -58,16 +59,7 @@ export async function fetchSource(location: Location, options: FetchOptions): Pr
     const reached = cacheDir
       ? fetchCached(remote, cacheDir, options)
       : clone(remote, scratch, [NOTES, REPLACE], options);
-    const fix = (message: string): string =>
-      /corruption on the remote side/.test(message)
-        ? "The server cannot send all its objects. Copy the repository's folder from there, and name that path in the config: a run then says what is missing."
-        : "Check the URL, the network, and that git has credentials for it.";
-    const explain = restate(({ message }) => ({
-      code: "source",
-      message: `cannot clone ${location.displayUrl}: ${message}\n${fix(message)}`,
-      details: {},
-    }));
-    return opened(await reached.catch(explain), "remote");
+    return opened(await reached.catch(explainCloneFailure(location)), "remote");
   }
   const path = [location.url, `${location.url}.git`].find((candidate) => existsSync(candidate));
   if (!path)
@@ -78,6 +70,20 @@ export async function fetchSource(location: Location, options: FetchOptions): Pr
   if ((await stat(path)).isDirectory()) return opened(path, "local");
   if (!(await isBundle(path))) return opened(await importStream(path, options), "stream");
   return opened(await clone(new Remote(path, options), scratch, [NOTES, REPLACE, ORIGIN], options), "bundle");
+}
+
+export function explainCloneFailure({ displayUrl }: Location): (error: unknown) => never {
+  return restate(({ message }) => {
+    const fix = /corruption on the remote side/.test(message)
+      ? "The server cannot send all its objects. Copy the repository's folder from there, and name that path in the config: a run then says what is missing."
+      : "Check the URL, the network, and that git has credentials for it.";
+    return { code: "source", message: `cannot clone ${displayUrl}: ${message}\n${fix}`, details: {} };
+  });
+}
+
+/** The branch that HEAD names, in the output of `git ls-remote --symref`. */
+export function headOf(listing: string): string | undefined {
+  return /^ref: (\S+)\tHEAD$/m.exec(listing)?.[1];
 }
 
 async function clone(remote: Remote, dir: string, extraRefs: string[], options: FetchOptions): Promise<string> {
@@ -113,7 +119,8 @@ async function fetchCached(remote: Remote, cacheDir: string, options: FetchOptio
     await removeRefLocks(git);
     await remote.run(dir, FETCH, [HEADS, TAGS, NOTES, REPLACE].map(refspec));
     await fetchPullRequests(remote, dir, options);
-    const head = /^ref: (\S+)\tHEAD$/m.exec(listing)?.[1];
+    await consolidatePacks(git);
+    const head = headOf(listing);
     if (head) await git.run(["symbolic-ref", "HEAD", head]);
     return dir;
   });

@@ -11,6 +11,7 @@ import {
   HEADS,
   listRefs,
   NOTES,
+  type RefListing,
   type Refs,
   refsUnder,
   REPLACE,
@@ -24,10 +25,13 @@ import { pullRequestOf, shortRef } from "../../lib/text/ref-name.js";
 import { chooseBranch, followDefaultBranch } from "./choose-branch.js";
 import { type FetchOptions, fetchSource } from "./fetch-source.js";
 import { findPullRequests } from "./pull-request-refs.js";
+import { absentRepository, isUnmoved } from "./unmoved-sources.js";
 
 export interface OpenOptions extends Omit<FetchOptions, "pullRequests"> {
   readonly hooks: LoadedHooks;
   readonly previous: PreviousImport | undefined;
+  /** Its refs, if they were asked for beforehand. It is then cloned only if they have moved. */
+  readonly listed?: RefListing;
 }
 
 /** Refs under these prefixes are either carried or of no interest, so they leave no work behind. */
@@ -39,20 +43,22 @@ export async function openSource(
   options: OpenOptions,
 ): Promise<(WithWarnings & { source: OpenedSource; offered: Refs }) | undefined> {
   const { name, dir, pullRequests: numbers } = config;
-  const { scratch, processes, hooks, previous } = options;
-  const repository = await fetchSource(config.location, {
-    ...options,
-    pullRequests: numbers,
-    scratch: join(scratch, "clone.git"),
-  });
+  const { scratch, processes, hooks, previous, listed } = options;
+  const clone = join(scratch, "clone.git");
+  const isSpared = listed && previous && isUnmoved(config, previous.record, listed);
+  const repository = isSpared
+    ? absentRepository(clone, previous.record, processes)
+    : await fetchSource(config.location, { ...options, pullRequests: numbers, scratch: clone });
   if (repository.shallow) {
     throw new MergeReposError(
       "source",
       'it is a shallow clone, so its older history would be lost. Run "git fetch --unshallow" in it; with actions/checkout, set fetch-depth: 0.',
     );
   }
-  const listing = await listRefs(repository.git);
-  const git = await createView(join(scratch, "view.git"), processes, repository.git.format, [repository.commonDir]);
+  const listing = isSpared ? listed : await listRefs(repository.git);
+  const git = isSpared
+    ? repository.git
+    : await createView(join(scratch, "view.git"), processes, repository.git.format, [repository.commonDir]);
   const allRefs = withOriginBranches(listing.refs);
   const followed =
     previous && !config.branch

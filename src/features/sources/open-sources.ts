@@ -11,6 +11,7 @@ import { formatList, quote } from "../../lib/text/display.js";
 import { withOpenPullRequests } from "../forge/open-pull-requests.js";
 import { inlineSubmodules } from "./inline-submodules.js";
 import { type OpenOptions, openSource } from "./open-source.js";
+import type { Listings } from "./unmoved-sources.js";
 import { warnOfUnusedPatterns } from "./unused-patterns.js";
 
 export interface OpenedSources extends WithWarnings {
@@ -26,6 +27,7 @@ export async function openSources(
   session: Session,
   stored?: StateIndex,
   hooks: LoadedHooks = NO_HOOKS,
+  listings?: Listings,
 ): Promise<OpenedSources> {
   const { remote, processes, onRateLimit } = session;
   const config = await withOpenPullRequests(written, {
@@ -40,7 +42,7 @@ export async function openSources(
     );
   for (const source of config.sources) if (!previousImport(stored, source.name)) requireOneLinePrefix(source);
   const results = await session.forEachSource("clone", config.sources, (sourceConfig, onStep, index) =>
-    openOneSource(sourceConfig, { config, session, stored, hooks }, onStep, String(index)),
+    openOneSource(sourceConfig, { config, session, stored, hooks, listings }, onStep, String(index)),
   );
 
   const opened = results.filter((result) => result.source !== undefined);
@@ -61,7 +63,13 @@ export async function openSources(
 /** `folder` is a name in the scratch folder that no other source has. */
 export async function openOneSource(
   sourceConfig: SourceConfig,
-  { config, session, stored, hooks }: { config: Config; session: Session; stored?: StateIndex; hooks: LoadedHooks },
+  {
+    config,
+    session,
+    stored,
+    hooks,
+    listings,
+  }: { config: Config; session: Session; stored?: StateIndex; hooks: LoadedHooks; listings?: Listings },
   onStep: OnStep,
   folder: string,
 ): Promise<NonNullable<Awaited<ReturnType<typeof openSource>>> | (WithWarnings & { source: undefined })> {
@@ -74,6 +82,7 @@ export async function openOneSource(
     cacheDir: config.cacheDir,
     hooks,
     previous,
+    listed: listings?.get(name),
     onProgress: (done, total) => onStep("cloning", done, total),
     onSilence: (silence) => session.remote.onSilence?.({ ...silence, repo: name }),
     onRetry: () => onStep("network error, trying again"),

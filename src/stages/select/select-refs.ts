@@ -45,10 +45,11 @@ async function selectMoves(config: Naming, source: Source, status: RefStatus): P
   const warnings: Warning[] = [];
   const warn = (code: string, message: string): void => void warnings.push(warning(code, message, source.name));
   const isDue = (ref: string): boolean => status.undelivered.has(ref) || Boolean(status.toRebuild?.has(ref));
-  const keep = (record: StoredRef, gone?: true): void =>
+  const keep = (record: StoredRef, gone?: true, merged?: true): void =>
     void unmoved.push({
       ...record,
       gone,
+      merged,
       removed: (record.new !== null && !status.refs.has(locationOf(record))) || undefined,
     });
 
@@ -79,9 +80,11 @@ async function selectMoves(config: Naming, source: Source, status: RefStatus): P
   // It is normal to delete a branch that was merged, on either side. Anything else is said once.
   const isMerged = ({ to, old }: StoredRef): boolean =>
     to.startsWith(HEADS) && Boolean(status.mergedInSource?.has(`${source.name} ${old}`));
-  const isGone = (record: StoredRef): boolean =>
-    selectsRef(source.config, record.from) && status.refs.has(locationOf(record)) && !isMerged(record);
-  for (const record of absent) keep(record, isGone(record) || undefined);
+  const isKept = (record: StoredRef): boolean =>
+    selectsRef(source.config, record.from) && status.refs.has(locationOf(record));
+  const isGone = (record: StoredRef): boolean => isKept(record) && !isMerged(record);
+  for (const record of absent)
+    keep(record, isGone(record) || undefined, (isKept(record) && isMerged(record)) || undefined);
   const deleted = absent.filter((record) => isGone(record) && !record.gone).map(locationOf);
   if (deleted.length > 0)
     warn(

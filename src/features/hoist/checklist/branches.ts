@@ -26,7 +26,9 @@ export async function findBranchItems(
       return id && to.startsWith(HEADS) && from !== branch ? { repo: name, dir, from, name: shortRef(to), id } : [];
     }),
   );
-  const candidates = rootCi.length > 0 ? branches.filter(({ from }) => from !== PAGES) : [];
+  // The snapshot that a quiet night works on has no branches.
+  const isAsked = rootCi.length > 0 && !git.processes.isHistoryPartial;
+  const candidates = isAsked ? branches.filter(({ from }) => from !== PAGES) : [];
   const tips = candidates.map(({ id }) => id);
   const open = await unreachableCommits(git, tips, [lastRunOf(state).tip]);
   const found = await describeObjects(

@@ -35,10 +35,16 @@ export async function loadObject(git: Git, name: string): Promise<Buffer> {
 export async function describeObjects(git: Git, names: readonly string[]): Promise<(ObjectInfo | undefined)[]> {
   if (names.length === 0) return [];
   const rows = await git.processes.readers.use(git, (reader) => reader.info(names));
-  return rows.map((row) => {
+  const found = rows.map((row) => {
     const [, id, type, size] = /^([0-9a-f]+) (commit|tree|blob|tag) (\d+)$/.exec(row) ?? [];
     return id ? { id, type: type as ObjectType, size: Number(size) } : undefined;
   });
+  if (git.processes.isHistoryPartial) {
+    // A name such as `<commit>:<path>` may well lead nowhere, but its commit must be there.
+    const starts = names.flatMap((name, index) => (found[index] ? [] : name.split(/[:^]/, 1)));
+    await readObjects(git, [...new Set(starts)], () => {});
+  }
+  return found;
 }
 
 /** Describes the objects in rows of `git rev-list --objects`, each with the path that its row has. */
