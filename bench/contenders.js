@@ -45,18 +45,20 @@ function measure(folder, config, args) {
     time,
     peak: numberIn("peak-memory"),
     largest: HAS_GNU_TIME ? numberIn("largest-process") * 1024 : undefined,
-    bytes: bytesIn(join(folder, "monorepo/.git")),
+    bytes: bytesIn(join(folder, config.bare ? "monorepo" : "monorepo/.git")),
   };
 }
 
 /** What people do without it: filter each source with git-filter-repo, then fetch and merge them all. */
-export function peer(folder, repos, { exclude = [], replaceText = [] }) {
+export function peer(folder, repos, { exclude = [], replaceText = [], rename = {}, stripBlobsBiggerThan }) {
   const identity = ["-c", "user.name=Bench", "-c", "user.email=bench@example.com"];
   const git = (dir, ...args) => execFileSync("git", [...identity, ...args], { cwd: join(folder, dir), stdio: "pipe" });
   writeFileSync(join(folder, "expressions"), replaceText.join("\n"));
   const filters = [
     ...(exclude.length > 0 ? ["--invert-paths", ...exclude.flatMap((path) => ["--path", path])] : []),
     ...(replaceText.length > 0 ? ["--replace-text", "../expressions"] : []),
+    ...Object.entries(rename).flatMap(([from, to]) => ["--path-rename", `${from}:${to}`]),
+    ...(stripBlobsBiggerThan ? ["--strip-blobs-bigger-than", stripBlobsBiggerThan] : []),
   ];
   const time = seconds(() => {
     git(".", "init", "-b", "main", "monorepo");
@@ -88,4 +90,19 @@ export function migrateToLfs(folder, repo, pattern) {
   execFileSync("sync");
   const args = ["lfs", "migrate", "import", "--everything", `--include=${pattern}`];
   return { time: seconds(() => execFileSync("git", args, { cwd: folder, stdio: "pipe" })) };
+}
+
+/** Runs a command. With GNU time, it also counts the CPU time of all that this starts. */
+export function timed(folder, ...command) {
+  const [program, ...args] = [...(HAS_GNU_TIME ? ["time", "--format=%U %S", "--output=cpu-time"] : []), ...command];
+  const time = seconds(() => execFileSync(program, args, { cwd: folder, stdio: "pipe" }));
+  const [user, system] = HAS_GNU_TIME ? readFileSync(join(folder, "cpu-time"), "utf8").split(" ").map(Number) : [];
+  return { time, cpu: user + system };
+}
+
+/** An empty repository to push to. */
+export function emptyServer(path) {
+  execFileSync("git", ["init", "--quiet", "--bare", "--initial-branch=main", freshFolder(path)]);
+  execFileSync("git", ["-C", path, "config", "receive.autogc", "false"]);
+  return path;
 }

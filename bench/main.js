@@ -1,10 +1,22 @@
-// npm run bench -- [--repos DIR] [--runs N] [--exclude FOLDER] [scenario...]; docs/performance.md describes the scenarios.
+// npm run bench -- [--repos DIR] [--runs N] [--exclude FOLDER] [--rename FOLDER] [scenario...]; docs/performance.md describes the scenarios.
 import { execFileSync } from "node:child_process";
-import { existsSync, rmSync } from "node:fs";
+import { existsSync, rmSync, writeFileSync } from "node:fs";
 import { cpus, tmpdir } from "node:os";
 import { basename, join, resolve } from "node:path";
+import { pathToFileURL } from "node:url";
 import { parseArgs } from "node:util";
-import { bytesIn, CLI, freshFolder, mergeRepos, mergeWithLibrary, migrateToLfs, peer, seconds } from "./contenders.js";
+import {
+  bytesIn,
+  CLI,
+  emptyServer,
+  freshFolder,
+  mergeRepos,
+  mergeWithLibrary,
+  migrateToLfs,
+  peer,
+  seconds,
+  timed,
+} from "./contenders.js";
 import { addCommits, generated, repositoriesIn, withBinaries, withCommitsToExport, withLargeFile } from "./generate.js";
 
 const { values, positionals } = parseArgs({
@@ -12,6 +24,7 @@ const { values, positionals } = parseArgs({
     repos: { type: "string" },
     runs: { type: "string", default: "3" },
     exclude: { type: "string", default: "docs" },
+    rename: { type: "string", default: "docs" },
   },
   allowPositionals: true,
 });
@@ -28,6 +41,7 @@ const megabytes = (bytes) => `${(bytes / 1e6).toFixed(0)} MB`;
 
 const RULES = {
   exclude: { exclude: [values.exclude] },
+  moves: { rename: { [`${values.rename}/`]: "moved/" }, stripBlobsBiggerThan: "500K" },
   literal: { replaceText: ["token==>ticket"] },
   both: { exclude: [values.exclude], replaceText: ["token==>ticket", "regex:(?i)pass(word)=\\w+==>pass\\1=hidden"] },
 };
@@ -64,11 +78,7 @@ async function fullRunAndUpdate(defaults) {
 async function withExports(work) {
   const folder = freshFolder(join(root, "export"));
   const names = await withCommitsToExport(folder, await smallSources(), CLI);
-  const run = (command) => () => ({
-    time: seconds(() =>
-      execFileSync(process.execPath, [CLI, command, "config.json", "server.git"], { cwd: folder, stdio: "pipe" }),
-    ),
-  });
+  const run = (command) => () => timed(folder, process.execPath, CLI, command, "config.json", "server.git");
   await work(run, folder, names);
   rmSync(folder, { recursive: true });
 }
@@ -78,8 +88,45 @@ const SCENARIOS = {
   exclude: () => againstPeer(RULES.exclude),
   "replace-text": () => againstPeer(RULES.literal),
   filters: () => againstPeer(RULES.both),
+  "rename-strip": () => againstPeer(RULES.moves),
   update: () => fullRunAndUpdate({}),
   "filtered-update": () => fullRunAndUpdate(RULES.exclude),
+  "stripped-update": () => fullRunAndUpdate(RULES.moves),
+
+  async push() {
+    for (const commits of [6000, 50_000]) {
+      mergeRepos(freshFolder(work), { repos: await generated(root, { repos: 1, commits, tagEvery: 1 }), bare: true });
+      const server = () => emptyServer(join(work, "server.git"));
+      const refspecs = ["refs/heads/*:refs/heads/*", "refs/tags/*:refs/tags/*"];
+      await compare({
+        [`git push of ${commits} tags`]: () =>
+          timed(work, "git", "-C", "monorepo", "push", "--quiet", server(), ...refspecs),
+        "merge-repos push": () => timed(work, process.execPath, CLI, "push", "config.json", server()),
+      });
+    }
+  },
+
+  /** With URLs for the sources, so that they are cloned, and no cacheDir. */
+  async sync() {
+    const folder = freshFolder(join(root, "sync"));
+    const sources = (await smallSources()).map((repo) => {
+      execFileSync("git", ["clone", "--quiet", "--bare", repo, join(folder, basename(repo))]);
+      return join(folder, basename(repo));
+    });
+    writeFileSync(join(folder, "config.json"), JSON.stringify({ repos: sources.map((path) => pathToFileURL(path)) }));
+    const server = join(folder, "server.git");
+    const after = (prepare) => async () => {
+      await prepare();
+      return timed(folder, process.execPath, CLI, "sync", "config.json", pathToFileURL(server).href);
+    };
+    await compare({
+      "first sync": after(() => emptyServer(server)),
+      "nothing new": after(() => {}),
+      "ten commits in the monorepo": after(() => addCommits(server, 10)),
+      "ten commits in one source": after(() => addCommits(sources[0], 10)),
+    });
+    rmSync(folder, { recursive: true });
+  },
 
   export: () =>
     withExports(async (run, folder, names) => {
@@ -152,7 +199,7 @@ const SCENARIOS = {
   },
 };
 
-/** Runs two contenders in turn, and prints the median of each and their ratio. */
+/** Runs the contenders in turn, and prints the median of each, and the ratio of the first two. */
 async function compare(contenders, runs = Number(values.runs)) {
   const results = Object.keys(contenders).map((name) => ({ name, samples: [] }));
   for (let run = 0; run < runs; run++) for (const { name, samples } of results) samples.push(await contenders[name]());
@@ -165,7 +212,8 @@ async function compare(contenders, runs = Number(values.runs)) {
     const peak = most("peak", "Node.js peak") + most("largest", "largest process");
     const size = median.bytes ? `, .git ${megabytes(median.bytes)}` : "";
     const share = median.sourceBytes ? ` (${(median.bytes / median.sourceBytes).toFixed(2)} times the sources')` : "";
-    console.log(`  ${name}: ${median.time.toFixed(2)} s (${range})${peak}${size}${share}`);
+    const cpu = median.cpu ? `, CPU ${median.cpu.toFixed(2)} s` : "";
+    console.log(`  ${name}: ${median.time.toFixed(2)} s (${range})${cpu}${peak}${size}${share}`);
     return median;
   });
   console.log(`  ratio: ${(medians[1].time / medians[0].time).toFixed(2)}`);
@@ -174,7 +222,7 @@ async function compare(contenders, runs = Number(values.runs)) {
 const chosen =
   positionals.length > 0
     ? positionals
-    : ["plain", "exclude", "replace-text", "update", "filtered-update", "library", "help"];
+    : ["plain", "exclude", "replace-text", "rename-strip", "update", "filtered-update", "sync", "library", "help"];
 if (!chosen.every((name) => name in SCENARIOS)) {
   console.error(`The scenarios are: ${Object.keys(SCENARIOS).join(", ")}`);
   process.exit(2);
