@@ -84,7 +84,7 @@ export async function syncRepos(
         (warnings) => tryOnce(warnings, attempt === 1),
         [output],
       ).catch(restate(({ message }) => ({ message: message.replaceAll(output, location.displayUrl) })));
-      if (report) earlier = earlier ? combineReports(earlier, report) : report;
+      if (report) earlier = { ...(earlier ? combineReports(earlier, report) : report), cached: cached !== undefined };
       if (earlier && moved.length === 0 && !(report && isTakenOverInPart(report)))
         return open?.(earlier, brings) ?? earlier;
       if (attempt < MAX_ATTEMPTS) continue;

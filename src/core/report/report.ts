@@ -132,6 +132,8 @@ export interface PushResult {
 export interface SyncReport extends Report {
   /** Undefined in a dry run. */
   push?: PushResult;
+  /** Whether `cacheDir` keeps what was fetched for the next run. */
+  cached?: boolean;
   /** With `branch`: whether that has commits which the default branch lacks. With `open`, also its pull request. */
   pullRequest?: {
     branch: string;

@@ -101,6 +101,9 @@ export function formatSync(report: SyncReport, layout: TerminalLayout): string {
   const { url, action } = report.pullRequest ?? {};
   return [
     formatSummary(report, layout),
+    ...(report.cached === false && report.status !== "merged"
+      ? ['Each sync fetches the monorepo\'s files again. Set "cacheDir" to keep them.']
+      : []),
     ...(report.push ? [formatPush(report.push)] : []),
     ...(url ? [`Pull request ${action}: ${printable(url)}`] : []),
   ].join("\n");

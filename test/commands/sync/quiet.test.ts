@@ -57,7 +57,7 @@ test.each([{}, { dryRun: true }, { branch: "update" }])(
     expect(quiet).toMatchObject(QUIET);
     expect(quiet.todo.map(({ code }) => code)).toContain("ci");
     configure({ cacheDir: "cache" });
-    expect(await sync(options)).toEqual({ ...quiet, seconds: expect.any(Number), clones: 2, mirrors: 1 });
+    expect(await sync(options)).toEqual({ ...quiet, seconds: expect.any(Number), cached: true, clones: 2, mirrors: 1 });
     expect(allRefs(server)).toBe(before);
   },
 );
@@ -153,6 +153,14 @@ test("a server that sends no single commits gets a whole sync", async () => {
   const { box } = night();
   const { url } = await box.serve((request) => void delete request.headers["git-protocol"]);
   expect(await box.sync(`${url}/server.git`)).toMatchObject({ status: "unchanged", push: { refs: [] } });
+});
+
+test("a sync without a cache says how to get one", async () => {
+  const { box, configure } = night();
+  const sync = async () => (await box.cli(["sync", "config.json", "server.git"])).stdout;
+  expect(await sync()).toContain('Set "cacheDir"');
+  configure({ cacheDir: "cache" });
+  expect(await sync()).not.toContain("cacheDir");
 });
 
 test("init gives remote sources a cache", () => {
