@@ -4,6 +4,7 @@ import type { RefSelection } from "../../core/model/selection.js";
 import { changedSettings, type OpenedSource } from "../../core/model/source.js";
 import type { Shape } from "../../core/shapes/shape.js";
 import { pathWarning, warning, type Warning } from "../../core/warning.js";
+import { emptyTree } from "../../lib/git/format/object-id.js";
 import type { OnStep } from "../../lib/progress.js";
 import { joinPath } from "../../lib/text/paths.js";
 import type { FilterContext } from "./filter-context.js";
@@ -61,7 +62,10 @@ export async function filterSource(
   const submodules = await filterSubmodules(history, { commits, pruned }, files.gitmodules, context);
   warnOfRules(context);
 
-  const unrewritten = shape.rewritesCommits ? [] : [...commits.keys(), ...refs.unchangedTags];
+  // The survey leaves out an empty root, which only a commit that keeps its hash still has.
+  const emptyRoots = (): string[] =>
+    [...commits.values()].flatMap(({ tree }) => (tree === emptyTree(source.git.format) ? tree : []));
+  const unrewritten = shape.rewritesCommits ? [] : [...commits.keys(), ...refs.unchangedTags, ...emptyRoots()];
   return {
     filtered: {
       name,
