@@ -199,7 +199,11 @@ test.each([
   await sync(box);
   for (const name of readdirSync(box.path("cache"))) {
     const dir = box.path("cache", name, name.endsWith(".git") ? "" : "mirror.git");
-    damage(dir, `${dir}/objects/pack/${readdirSync(`${dir}/objects/pack`).find((file) => file.endsWith(".pack"))}`);
+    const packs = readdirSync(`${dir}/objects/pack`).map((file) => `${dir}/objects/pack/${file}`);
+    damage(
+      dir,
+      packs.find((file) => file.endsWith(".pack") && readFileSync(file).length > 200),
+    );
   }
   box.repos.a.graph("B");
   expect(warnings(await sync(box), "cache")).toHaveLength(1);
