@@ -41,9 +41,9 @@ const TOOLS = [
 // These need only git, but each test plays days of a migration. With them, "npm test" takes over four minutes on a slow day.
 const LONG = [
   "test/commands/export/*.test.ts",
-  "test/commands/push/{cut-short,many-refs}.test.ts",
+  "test/commands/push/{cut-short,many-refs,servers}.test.ts",
   "test/commands/sync/{landings,pull-requests,quiet,ways-on}.test.ts",
-  "test/commands/update/accept.test.ts",
+  "test/commands/update/{accept,clones,resolutions,takeover,three-way}.test.ts",
 ];
 
 const common = {
