@@ -1,30 +1,34 @@
 import type { Commits } from "../git/format/commit.js";
+import { emptyTree, formatOf } from "../git/format/object-id.js";
 import type { ChangesByCommit, PathChange } from "../git/history/export-changes.js";
 import { mustGet } from "../maps.js";
-import type { FolderEntry, FolderHistory } from "./folder-history.js";
+import type { FolderEntry, FolderHistory, KnownTrees } from "./folder-history.js";
 
-/**
- * Lists what each commit changes, as fast-export would, from what the survey has read. `rootOf` gives a commit's tree as
- * `folders` has it; undefined for an empty one.
- */
+/** Lists what each commit changes, as fast-export would. The `whole` folders are listed like files. */
 export function listChanges(
   commits: Commits,
-  rootOf: (commit: string) => string | undefined,
-  folders: readonly FolderHistory[],
+  { folders, rootOf }: KnownTrees,
+  whole: ReadonlyMap<string, unknown>,
 ): ChangesByCommit {
-  const indexes = new Map(folders.map((folder) => [folder.path, new FolderIndex(folder)]));
+  const opened = folders.filter(({ path }) => !whole.has(path));
+  const indexes = new Map(opened.map((folder) => [folder.path, new FolderIndex(folder)]));
+  // The survey leaves out an empty root.
+  const treeOf = (commit: string | undefined): string | undefined => {
+    const root = commit && rootOf(commit);
+    return root && root !== emptyTree(formatOf(root)) ? root : undefined;
+  };
   const changes = new Map<string, PathChange[]>();
   for (const { id, parents } of commits.values()) {
     const [deleted, written]: [PathChange[], PathChange[]] = [[], []];
     const compare = (path: string, from: string | undefined, to: string | undefined): void => {
       for (const [before, after] of from === to ? [] : mustGet(indexes, path).compare(from, to)) {
         const entry = (after ?? before)!;
-        if (entry.kind === "folder") compare(entry.path, before?.id, after?.id);
+        if (entry.kind === "folder" && !whole.has(entry.path)) compare(entry.path, before?.id, after?.id);
         else if (!after) deleted.push({ path: entry.path, file: undefined });
         else if (after.id !== before?.id || after.mode !== before.mode) written.push({ path: entry.path, file: after });
       }
     };
-    compare("", parents[0] && rootOf(parents[0]), rootOf(id));
+    compare("", treeOf(parents[0]), treeOf(id));
     changes.set(id, deleted.concat(written));
   }
   return changes;

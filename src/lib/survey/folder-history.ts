@@ -59,6 +59,10 @@ export class FolderHistory {
     return this.#versions.every(({ isCanonical }) => isCanonical);
   }
 
+  trees(): string[] {
+    return this.#versions.map(({ id }) => id);
+  }
+
   /** Each distinct entry, once. */
   entries(): Iterable<FolderEntry> {
     return this.#entries.values();
@@ -72,4 +76,10 @@ export class FolderHistory {
       last = version;
     }
   }
+}
+
+/** What the survey has read. `rootOf` gives a commit's tree as `folders` has it, before any repair. */
+export interface KnownTrees {
+  readonly folders: readonly FolderHistory[];
+  readonly rootOf: (commit: string) => string;
 }

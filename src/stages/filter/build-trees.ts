@@ -3,18 +3,24 @@ import { ObjectBatch } from "../../lib/git/objects/object-batch.js";
 import { TreeBuilder } from "../../lib/git/objects/tree-builder.js";
 import { entryKind, MODE } from "../../lib/git/objects/trees.js";
 import type { Git } from "../../lib/git/run/git.js";
+import { mustGet } from "../../lib/maps.js";
+import type { KnownTrees } from "../../lib/survey/folder-history.js";
 import { type ObjectList, ObjectLister } from "../../lib/survey/object-list.js";
 import { specialName } from "../../lib/survey/special-files.js";
 import { toBytes } from "../../lib/text/bytes.js";
 import type { CommitVisit, PlacedChange } from "./file-state.js";
+import type { WholeFolders } from "./whole-folders.js";
 
-/** Builds each commit's tree in memory, and lists what a survey of those would find. `original` is the survey of the source. */
+/** Builds each commit's tree in memory, and lists what a survey of those would find.  */
 export async function buildTrees(
   git: Git,
   visits: Iterable<CommitVisit<PlacedChange>>,
-  original: ObjectList,
+  known: KnownTrees,
+  whole: WholeFolders,
 ): Promise<{ trees: Map<string, string>; survey: ObjectList }> {
-  const stored = new Set(original.objects.flatMap(({ id, isTree }) => (isTree ? id : [])));
+  const opened = known.folders.filter(({ path }) => !whole.has(path));
+  const stored = new Set(opened.flatMap((folder) => folder.trees()));
+  const wholeTargets = new Set(whole.values());
   const batch = new ObjectBatch(git);
   const folders: [id: string, path: string][] = [];
   const builder = new TreeBuilder(batch, (id, path) => {
@@ -35,7 +41,7 @@ export async function buildTrees(
   const trees = new Map<string, string>();
   for (const { commit, changes, state } of visits) {
     // The builder has the files of the commit that was visited last, which need not be this one's parent.
-    for (const path of state.touched) builder.set(path, state.at(path)[0]?.file);
+    for (const path of state.touched) builder.set(path, state.at(path)[0]?.file, wholeTargets.has(path));
     state.touched.clear();
     const root = builder.write();
     trees.set(commit.id, root ?? emptyTree(git.format));
@@ -47,5 +53,17 @@ export async function buildTrees(
     if (pause) await pause;
   }
   await batch.flush();
+
+  const newRoots = new Map(Array.from(trees, ([commit, root]) => [known.rootOf(commit), root]));
+  for (const folder of known.folders) {
+    const target = whole.get(folder.path);
+    if (target === undefined) continue;
+    const paths = new Map<string, string>();
+    for (const entry of folder.entries()) {
+      const path = paths.get(entry.path) ?? target + entry.path.slice(folder.path.length);
+      paths.set(entry.path, path);
+      lister.add({ ...entry, path, root: mustGet(newRoots, entry.root) });
+    }
+  }
   return { trees, survey: lister.finish() };
 }

@@ -1,7 +1,7 @@
 import { stripsBlobs } from "../../core/config/config.js";
 import { append } from "../../lib/collections.js";
 import type { ChangesByCommit, PathChange } from "../../lib/git/history/export-changes.js";
-import { MODE } from "../../lib/git/objects/trees.js";
+import { isBlob } from "../../lib/git/objects/trees.js";
 import type { Git } from "../../lib/git/run/git.js";
 import { mustGet, withValues } from "../../lib/maps.js";
 import type { FilterContext } from "./filter-context.js";
@@ -55,7 +55,7 @@ export async function withEarlierVersions(
 }
 
 function blobsOf(changes: readonly PathChange[]): string[] {
-  return changes.flatMap(({ file }) => (file && file.mode !== MODE.submodule ? file.id : []));
+  return changes.flatMap(({ file }) => (file && isBlob(file) ? file.id : []));
 }
 
 /** The versions that some files have had along the first parents of a commit, newest first. */

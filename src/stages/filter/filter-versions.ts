@@ -1,6 +1,6 @@
 import type { ChangesByCommit } from "../../lib/git/history/export-changes.js";
 import type { FastImport } from "../../lib/git/history/fast-import.js";
-import { MODE } from "../../lib/git/objects/trees.js";
+import { isBlob } from "../../lib/git/objects/trees.js";
 import { GITMODULES } from "../../lib/gitmodules/gitmodules.js";
 import { mustGet } from "../../lib/maps.js";
 import { quote } from "../../lib/text/display.js";
@@ -113,7 +113,7 @@ type BlobChange = PlacedChange & { file: NonNullable<PlacedChange["file"]> };
 type BlobUses = Map<string, { path: string; commit: string }>;
 
 function hasBlob(change: PlacedChange): change is BlobChange {
-  return change.file !== undefined && change.file.mode !== MODE.submodule;
+  return change.file !== undefined && isBlob(change.file);
 }
 
 /** Those of the blobs that some commit has as a file. */

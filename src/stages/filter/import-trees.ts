@@ -4,7 +4,7 @@ import { commitRecord, NOBODY } from "../../lib/git/history/write-commits.js";
 import { ObjectBatch } from "../../lib/git/objects/object-batch.js";
 import { readObjects } from "../../lib/git/objects/read-objects.js";
 import { addFiles, isRefusedPath } from "../../lib/git/objects/refused-paths.js";
-import { MODE, type TreeEntry } from "../../lib/git/objects/trees.js";
+import { isBlob, type TreeEntry } from "../../lib/git/objects/trees.js";
 import type { Git } from "../../lib/git/run/git.js";
 import { mustGet } from "../../lib/maps.js";
 import type { FileChange } from "../../lib/stream/records.js";
@@ -23,8 +23,7 @@ export async function importTrees(
   const unchanged = new Map<string, { id: string; path: string; isTree: false }>();
   for (const list of changes.values())
     for (const { path, file, original } of list)
-      if (file && !original && file.mode !== MODE.submodule)
-        unchanged.set(file.id, { id: file.id, path, isTree: false });
+      if (file && !original && isBlob(file)) unchanged.set(file.id, { id: file.id, path, isTree: false });
   await measureBlobs(git, { objects: [...unchanged.values()] });
   const marks = new Map<string, number>();
   const refusedPaths = new Set<string>();

@@ -9,12 +9,14 @@ import type { PlacedChange } from "./file-state.js";
 import type { FilterContext } from "./filter-context.js";
 import { followRenames } from "./follow-renames.js";
 import { isExcluded, judgePaths, mapPath } from "./paths.js";
+import type { WholeFolders } from "./whole-folders.js";
 
 /** Gives each written file its path inside the folder, and leaves out the dropped ones. Deletions all stay. */
 export async function placeFiles(
   commits: Commits,
   changes: ChangesByCommit,
   context: FilterContext,
+  whole: WholeFolders = new Map(),
 ): Promise<Map<string, PlacedChange[]>> {
   const { source, usage, warn } = context;
   const { paths } = source.config;
@@ -30,7 +32,7 @@ export async function placeFiles(
       if (finalPathOf(change) !== change.path) formers.add(change.path);
     }
   const { signal } = source.git.processes;
-  const mapped = await judgePaths(finals, signal, (path) => mapPath(path, paths, usage));
+  const mapped = await judgePaths(finals, signal, (path) => whole.get(path) ?? mapPath(path, paths, usage));
   const excluded = await judgePaths(formers, signal, (path) => isExcluded(path, paths, usage));
 
   const targets = new Map<string, string | undefined>();

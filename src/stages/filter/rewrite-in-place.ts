@@ -8,14 +8,14 @@ import type { PathChange } from "../../lib/git/history/export-changes.js";
 import { FastImport } from "../../lib/git/history/fast-import.js";
 import { listFiles } from "../../lib/git/objects/trees.js";
 import { mustGet } from "../../lib/maps.js";
-import type { FolderEntry, FolderHistory } from "../../lib/survey/folder-history.js";
+import type { FolderEntry, FolderHistory, KnownTrees } from "../../lib/survey/folder-history.js";
 import { type ObjectList, ObjectLister } from "../../lib/survey/object-list.js";
 import { isWithin, joinPath, relativeTo } from "../../lib/text/paths.js";
 import { editFolders, type KeptEntries } from "./edit-folders.js";
 import type { FilterContext } from "./filter-context.js";
 import { type FilteredChange, filterVersions, type LooseBlobs } from "./filter-versions.js";
 import { placeFiles } from "./place-files.js";
-import type { KnownTrees, RewrittenTrees } from "./rewrite-trees.js";
+import type { RewrittenTrees } from "./rewrite-trees.js";
 
 export async function rewriteInPlace(
   commits: Commits,

@@ -1,10 +1,11 @@
 import type { SourceHistory } from "../../core/model/history.js";
 import type { Commits } from "../../lib/git/format/commit.js";
-import { emptyTree } from "../../lib/git/format/object-id.js";
+
 import { exportChanges } from "../../lib/git/history/export-changes.js";
 import { FastImport } from "../../lib/git/history/fast-import.js";
+import { listFiles } from "../../lib/git/objects/trees.js";
 import { listChanges } from "../../lib/survey/folder-changes.js";
-import type { FolderHistory } from "../../lib/survey/folder-history.js";
+import type { KnownTrees } from "../../lib/survey/folder-history.js";
 import type { ObjectList } from "../../lib/survey/object-list.js";
 import { buildTrees } from "./build-trees.js";
 import { withEarlierVersions } from "./earlier-versions.js";
@@ -13,6 +14,7 @@ import type { FilterContext } from "./filter-context.js";
 import { type FilteredChange, type FilteredVersions, filterVersions, type LooseBlobs } from "./filter-versions.js";
 import { importTrees } from "./import-trees.js";
 import { placeFiles } from "./place-files.js";
+import { findWholeFolders, pathInWhole } from "./whole-folders.js";
 
 export interface RewrittenTrees extends Omit<FilteredVersions, "changes"> {
   /** The new tree of each commit, by the commit's id. */
@@ -21,12 +23,6 @@ export interface RewrittenTrees extends Omit<FilteredVersions, "changes"> {
   readonly atTip: ReadonlyMap<string, FilteredChange>;
   /** All that the new trees hold, if that is known without reading them. */
   readonly survey?: ObjectList;
-}
-
-/** What the survey has read. `rootOf` gives a commit's tree as `folders` has it, before any repair. */
-export interface KnownTrees {
-  readonly folders: readonly FolderHistory[];
-  readonly rootOf: (commit: string) => string;
 }
 
 /**
@@ -41,12 +37,12 @@ export async function rewriteTrees(
   context: FilterContext,
 ): Promise<RewrittenTrees> {
   const { git, tip } = context.source;
-  const rootOf = (id: string): string | undefined => [known?.rootOf(id)].find((root) => root !== emptyTree(git.format));
+  const whole = await findWholeFolders(known?.folders ?? [], loose.tagged, context);
   const listed = known
-    ? listChanges(commits, rootOf, known.folders)
+    ? listChanges(commits, known, whole)
     : await exportChanges(git, commits, history.alteredCommits, context.onStep);
   const exported = await withEarlierVersions(listed, [...(history.edge?.keys() ?? [])], context);
-  const placed = await placeFiles(commits, exported, context);
+  const placed = await placeFiles(commits, exported, context, whole);
   const importer = new FastImport(git);
   const { changes, ...versions } = await filterVersions(exported, placed, loose, context, importer);
 
@@ -62,7 +58,11 @@ export async function rewriteTrees(
   }
   if (known) await importer.finish();
   const built = known
-    ? await buildTrees(git, visits(), history.survey)
+    ? await buildTrees(git, visits(), known, whole)
     : { trees: await importTrees(git, importer, changes, visits()) };
+  for (const file of whole.size > 0 && commits.has(tip) ? await listFiles(git, known!.rootOf(tip)) : []) {
+    const target = pathInWhole(file.name, whole);
+    if (target) atTip.set(file.name, { path: file.name, file, target });
+  }
   return { ...versions, ...built, atTip };
 }

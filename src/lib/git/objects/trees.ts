@@ -53,6 +53,11 @@ export function isFolder({ mode }: TreeEntry): boolean {
   return entryKind(parseInt(mode, 8)) === "folder";
 }
 
+/** Whether an entry with a standard mode is a file or a link. */
+export function isBlob({ mode }: Pick<TreeEntry, "mode">): boolean {
+  return mode !== MODE.folder && mode !== MODE.submodule;
+}
+
 export function isRegularFile({ mode }: TreeEntry): boolean {
   return entryKind(parseInt(mode, 8)) === "file";
 }
