@@ -1,4 +1,5 @@
 import { randomUUID } from "node:crypto";
+import { rmSync, writeFileSync } from "node:fs";
 import type { KeptObjects } from "../../core/model/filtered.js";
 import type { Run } from "../../core/model/run.js";
 import type { OpenedSource } from "../../core/model/source.js";
@@ -9,6 +10,7 @@ import { existingObjects } from "../../lib/git/objects/read-objects.js";
 import { createView } from "../../lib/git/run/repositories.js";
 import { GITMODULES } from "../../lib/gitmodules/gitmodules.js";
 import type { ListedObject } from "../../lib/survey/object-list.js";
+import { toBytes } from "../../lib/text/bytes.js";
 import { packPrefixes } from "./abbreviator.js";
 
 type Source = Pick<OpenedSource, "name" | "git">;
@@ -23,6 +25,8 @@ interface Part {
 const MAX_EARLY_BLOBS = 5000;
 /** One process copies from several sources: up to this many, with this much input. */
 const [MAX_SOURCES, MAX_INPUT] = [100, 8_000_000];
+/** That saves processes and packs, but git tries in vain to make deltas between the sources. So a few large ones go alone. */
+const [FEW_SOURCES, MAX_INPUT_OF_FEW] = [8, 50_000];
 
 /** Copies the sources' kept objects into the staging repository, with their deltas. In an update, it copies only what the output lacks. */
 export class ObjectCopier {
@@ -30,9 +34,13 @@ export class ObjectCopier {
   readonly objectIdPrefixes: Float64Array[] = [];
   readonly #early: Part[] = [];
   readonly #late: Part[] = [];
+  readonly #maxInput: number;
+  readonly #started: Promise<void>[] = [];
   #copiedEarly: Promise<void> | undefined;
 
-  constructor(private readonly run: Pick<Run, "staging" | "session" | "output">) {}
+  constructor(private readonly run: Pick<Run, "staging" | "session" | "output" | "folders">) {
+    this.#maxInput = run.folders.length <= FEW_SOURCES ? MAX_INPUT_OF_FEW : MAX_INPUT;
+  }
 
   async add(source: Source, { survey, treeRepairs, otherIds }: KeptObjects): Promise<void> {
     const { staging, output } = this.run;
@@ -46,7 +54,9 @@ export class ObjectCopier {
     const defers = !output || waiting.length > MAX_EARLY_BLOBS;
     const early = defers ? needed.filter((object) => !canWait(object)) : needed;
     this.objectIdPrefixes.push(packPrefixes(survey.objects.map(idOf)));
-    this.#early.push({ source, lines: otherIds.concat(early.map(lineOf)).join("\n") });
+    const part = { source, lines: otherIds.concat(early.map(lineOf)).join("\n") };
+    if (part.lines.length > this.#maxInput) this.#started.push(staging.git.processes.track(this.#copy([part])));
+    else this.#early.push(part);
     if (defers) this.#late.push({ source, lines: waiting.map(lineOf).join("\n") });
     if (this.#early.length === MAX_SOURCES) await this.#copy([...this.#early.splice(0), ...this.#late.splice(0)]);
   }
@@ -55,7 +65,7 @@ export class ObjectCopier {
   copyEarly(): Promise<void> {
     const { git } = this.run.staging;
     return (this.#copiedEarly ??= git.processes.track(
-      this.#copy(this.#early.splice(0)).then(() => consolidatePacks(git)),
+      Promise.all([...this.#started, this.#copy(this.#early.splice(0))]).then(() => consolidatePacks(git)),
     ));
   }
 
@@ -67,7 +77,10 @@ export class ObjectCopier {
   async #copy(parts: readonly Part[]): Promise<void> {
     for (const waiting = parts.filter(({ lines }) => lines !== ""); waiting.length > 0;) {
       let size = 0;
-      const group = waiting.splice(0, waiting.filter(({ lines }) => (size += lines.length) <= MAX_INPUT).length || 1);
+      const group = waiting.splice(
+        0,
+        waiting.filter(({ lines }) => (size += lines.length) <= this.#maxInput).length || 1,
+      );
       // One by one, a failure names its source.
       await this.#pack(group).catch(async () => {
         for (const part of group) await inRepo(part.source.name, () => this.#pack([part]));
@@ -78,11 +91,13 @@ export class ObjectCopier {
   async #pack(parts: readonly Part[]): Promise<void> {
     const { staging, session } = this.run;
     const dirs = [...new Set(parts.map(({ source }) => source.git.dir))];
-    const view = await createView(session.path(`copy-${randomUUID()}`), session.processes, staging.git.format, dirs);
-    await packObjects(
-      view,
-      staging.git.dir,
-      parts.map(({ lines }) => lines),
-    );
+    const path = session.path(`copy-${randomUUID()}`);
+    const from =
+      dirs.length > 1 ? await createView(path, session.processes, staging.git.format, dirs) : parts[0]!.source.git;
+    // Without a pause before it, git is at work by the time that this thread goes on to plan.
+    const inputFile = `${path}.in`;
+    writeFileSync(inputFile, toBytes(parts.map(({ lines }) => `${lines}\n`).join("")));
+    await packObjects(from, staging.git.dir, { inputFile });
+    rmSync(inputFile);
   }
 }

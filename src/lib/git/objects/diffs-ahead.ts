@@ -1,5 +1,5 @@
 import { randomUUID } from "node:crypto";
-import { closeSync, openSync } from "node:fs";
+
 import { readFile, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { chunks } from "../../collections.js";
@@ -35,15 +35,9 @@ export class DiffsAhead {
     }
     this.#files = Array.from(chunks([...this.#byCommit.values()], PAIRS_PER_PROCESS), (some) =>
       queue(async () => {
-        // With pipes, git would wait whenever this thread is busy.
         const path = join(folder, `diffs-${randomUUID()}`);
         await writeFile(`${path}.in`, some.map(({ before, after }) => `${before} ${after}\n`).join(""));
-        const files = [openSync(`${path}.in`, "r"), openSync(path, "w")] as const;
-        try {
-          await git.start(DIFF_ARGS, { config: DIFF_CONFIG, files }).exit;
-        } finally {
-          for (const file of files) closeSync(file);
-        }
+        await git.start(DIFF_ARGS, { config: DIFF_CONFIG, inputFile: `${path}.in`, outputFile: path }).exit;
         return path;
       }),
     );

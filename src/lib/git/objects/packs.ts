@@ -14,10 +14,10 @@ const MAX_PACKS = 12;
 export function packObjects(
   from: Git,
   toGitDir: string,
-  lines: readonly string[],
+  lines: readonly string[] | { inputFile: string },
   flags: readonly string[] = [],
 ): Promise<string> {
-  return from.text(packArgs(toGitDir, flags), { input: lines });
+  return from.text(packArgs(toGitDir, flags), "inputFile" in lines ? lines : { input: lines });
 }
 
 /**

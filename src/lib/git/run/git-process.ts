@@ -2,10 +2,11 @@ import type { Readable, Writable } from "node:stream";
 import type { Environment } from "./environment.js";
 
 export interface GitOptions {
-  /** Open files for stdin and stdout, in place of pipes. */
-  files?: readonly [number, number];
   /** What git reads on stdin. A list is written with one item on each line. */
   input?: readonly string[] | Buffer | Readable;
+  /** Files in place of pipes, with which git would wait whenever this thread is busy. */
+  inputFile?: string;
+  outputFile?: string;
   /** Settings such as `core.ignorecase=false`, each passed with `-c`. */
   config?: readonly string[];
   env?: Environment;

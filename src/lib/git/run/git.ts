@@ -1,3 +1,4 @@
+import { closeSync, openSync } from "node:fs";
 import { Readable, type Writable } from "node:stream";
 import { execa } from "execa";
 import { chunks } from "../../collections.js";
@@ -60,26 +61,27 @@ export class Git implements GitStarter {
     if (!program) throw new MergeReposError("git", "git was not found.");
     onCommand?.(`git ${args.join(" ")}`);
     const own = this.processes.isHistoryPartial ? args.filter((arg) => arg !== "--ignore-missing") : args;
+    const { input, inputFile, outputFile } = options;
+    const [from, to] = [inputFile && openSync(inputFile, "r"), outputFile && openSync(outputFile, "w")];
     const child = execa(program, [...this.#globalArgs(options), ...own], {
       cwd: options.workTree,
       env: { ...(options.asUser ? userEnvironment() : this.processes.isolatedEnvironment), ...options.env },
       extendEnv: false,
       // Most commands read nothing, and a pipe is a fifth of what it costs Node.js to start one.
-      stdin:
-        (options.files?.[0] as 0 | undefined) ??
-        (Array.isArray(options.input) && options.input.length === 0 ? "ignore" : "pipe"),
-      stdout: (options.files?.[1] as 1 | undefined) ?? "pipe",
+      stdin: (from as 0 | undefined) ?? (Array.isArray(input) && input.length === 0 ? "ignore" : "pipe"),
+      stdout: (to as 1 | undefined) ?? "pipe",
       buffer: false,
       reject: false,
       cancelSignal: signal,
       // execa's own handler would end this process on a signal, before the scratch files are removed.
       cleanup: false,
     });
+    for (const file of [from, to]) if (file) closeSync(file);
     let stderr = "";
     child.stderr.on("data", (chunk: Buffer) => (stderr = (stderr + toText(chunk)).slice(-MAX_STDERR_LENGTH)));
     // When git stops reading, its exit code and stderr say why; the broken pipe does not.
     child.stdin?.on("error", () => {});
-    if (options.input && child.stdin) writeInput(child.stdin, options.input);
+    if (input && child.stdin) writeInput(child.stdin, input);
 
     const exit = child.then(({ exitCode, signal: killedBy, originalMessage }): GitExit => {
       signal.throwIfAborted();
