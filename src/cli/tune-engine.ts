@@ -2,7 +2,7 @@ import { getHeapStatistics, setFlagsFromString } from "node:v8";
 
 /** How much garbage may pile up between collections. Below this, memory is cheaper than the time to collect it. */
 const GARBAGE_ALLOWANCE_BYTES = 150 * 1024 * 1024;
-const GROWTH_PERCENT = { min: 10, max: 200 };
+const GROWTH_PERCENT = { min: 10, max: 60 };
 
 /** Keeps V8's heap close to what is in use. Only the command line does this: the library leaves its host's engine alone. */
 export function tuneEngine(): void {
