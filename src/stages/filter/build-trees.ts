@@ -52,7 +52,7 @@ export async function buildTrees(
     const pause = batch.pause();
     if (pause) await pause;
   }
-  await batch.flush();
+  batch.store();
 
   const newRoots = new Map(Array.from(trees, ([commit, root]) => [known.rootOf(commit), root]));
   for (const folder of known.folders) {

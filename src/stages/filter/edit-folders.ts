@@ -41,7 +41,7 @@ export async function editFolders(
     }
     byPath.set(folder.path, trees);
   }
-  await batch.flush();
+  batch.store();
   return { roots: byPath.get("") ?? new Map(), kept };
 }
 

@@ -55,6 +55,6 @@ export async function buildRootTrees(
     if (!last) break;
     await write(last);
   }
-  await batch.flush();
+  batch.store();
   return roots;
 }

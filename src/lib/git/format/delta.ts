@@ -30,8 +30,8 @@ export class Delta {
   }
 
   /** `size` is that of the object that it builds. */
-  encode(size: number): Buffer {
-    return Buffer.from(sevenBitBytes(this.baseSize).concat(sevenBitBytes(size), this.#instructions));
+  encode(size: number): number[] {
+    return sevenBitBytes(this.baseSize).concat(sevenBitBytes(size), this.#instructions);
   }
 }
 
