@@ -32,7 +32,7 @@ export async function transfer(
   session.processes.signal.throwIfAborted();
   session.requireLock();
   const git = new Git(output.git.dir, new Processes(undefined, session.processes.onCommand), output.git.format);
-  await moveRefsAndWorkTree({ ...output, git }, updates);
+  await moveRefsAndWorkTree({ ...output, git }, updates).finally(() => git.processes.stop());
 }
 
 /**

@@ -1,6 +1,7 @@
 import { existsSync } from "node:fs";
 import { beforeAll, describe, expect, test } from "vitest";
 import { allRefs, fsck, git, gitStatus, refNames, show, subjects, timeline } from "../../helpers/git.js";
+import { processesNaming } from "../../helpers/processes.js";
 import { Sandbox } from "../../helpers/sandbox.js";
 import { firstRun } from "./first-run.js";
 
@@ -12,6 +13,16 @@ describe("after a first run", () => {
     expect((await box.update()).status).toBe("unchanged");
     expect(allRefs(box.out)).toBe(allRefs(merged.out));
   });
+
+  test.runIf(process.platform === "linux")(
+    "an update leaves no git running, which would keep the program from ending",
+    async () => {
+      const box = merged.copy();
+      box.repos.a.graph("B@5");
+      await box.update();
+      expect(processesNaming(box.out)).toEqual([]);
+    },
+  );
 
   test("a source may rename its default branch", async () => {
     const box = merged.copy();

@@ -1,19 +1,6 @@
-import { readdirSync, readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
+import { processesNaming } from "../../helpers/processes.js";
 import { Sandbox, until } from "../../helpers/sandbox.js";
-
-function processesNaming(text) {
-  const read = (pid) => {
-    try {
-      return readFileSync(`/proc/${pid}/cmdline`, "utf8");
-    } catch {
-      return "";
-    }
-  };
-  return readdirSync("/proc")
-    .map(read)
-    .filter((command) => command.includes(text));
-}
 
 describe.runIf(process.platform === "linux").each([
   ["SIGINT", 130],
