@@ -8,16 +8,18 @@ import { Random } from "./random.js";
 const { seed: first, numRuns } = seeded(1, 3);
 /** These sort around each other, and the same name is a file at one time and a folder at another. */
 const NAMES = ["a", "a.c", "a0", "po", "src", "\u00e4\udcff", "x".repeat(130)];
-const MODES = ["100644", "100644", "100644", "100755", "120000", "100664", "160000"];
+const MODES = ["100644", "100644", "100644", "100755", "120000", "160000"];
 const RULES = [
   { exclude: ["po"] },
   { exclude: ["glob:*/a", "a/"] },
   { rename: { "po/": "lang/all/" }, stripBlobsBiggerThan: 1 },
+  { rename: { "src/a/": "top/", "po/": "top/po/" }, stripBlobsBiggerThan: 1, stripOnlyIn: ["po/a"] },
   { subdirectory: "src" },
   { rename: { "regex:^src/(.*)\\.c$": "po/new/\\1", a0: "src/a/new" }, exclude: ["a"] },
   { stripBlobsBiggerThan: 1, stripKeepsTip: true, stripOnlyIn: ["!po"] },
   { stripBlobIds: [hashObject("sha1", "blob", Buffer.from("1"))], replaceText: ["2==>0"] },
   { rename: { "src/": "" }, exclude: ["glob:*a*"] },
+  { rename: { "po/": "src/a/moved/" } },
   { followRenames: true },
   { include: ["src", "regex:\\.c$"] },
   { subdirectory: "src/a", exclude: ["po"] },
@@ -33,6 +35,8 @@ test.each(Array.from({ length: numRuns }, (_, index) => first + index))(
   async (seed) => {
     const [box, random] = [new Sandbox(), new Random(`shortcuts ${seed}`)];
     const a = box.repo("a");
+    // A folder that has ever had a nonstandard mode is built anew.
+    const modes = random.chance(0.5) ? MODES : [...MODES, "100664"];
     const commits = [];
     const files = new Map();
     const randomPath = () => Array.from({ length: random.pick([1, 2, 2, 3]) }, () => random.pick(NAMES)).join("/");
@@ -44,7 +48,7 @@ test.each(Array.from({ length: numRuns }, (_, index) => first + index))(
           ? random.pick(before)[0]
           : random.pick(["", "", "po/", "src/", "src/a/"]) + randomPath();
       const others = before.filter(([other]) => !isWithin(other, path) && !isWithin(path, other));
-      const [mode, copied] = [random.pick(MODES), random.pick(NAMES)];
+      const [mode, copied] = [random.pick(modes), random.pick(NAMES)];
       if (random.chance(0.15)) return before.filter(([other]) => !isWithin(other, copied));
       if (random.chance(0.15))
         return [
@@ -89,7 +93,8 @@ test.each(Array.from({ length: numRuns }, (_, index) => first + index))(
       const results = [];
       for (const [output, hooks] of Object.entries(WAYS)) {
         const result = await box.update({ output: box.path(output), hooks }).then(
-          () => [
+          ({ warnings, repos }) => [
+            round === 0 && { warnings, bytes: repos[0].bytes },
             git(box.path(output), "for-each-ref", "refs/heads", "refs/tags"),
             box.commitMap("a", box.path(output)),
           ],

@@ -56,3 +56,27 @@ test("renames apply in the order of the file, whatever their keys", async () => 
   await box.merge();
   expect(paths(box.out)).toEqual(["a/archive/drafts/new", "a/archive/old", "a/proto/f"]);
 });
+
+test("a moved folder shares its path with what lands there later, and with a file of its name", async () => {
+  const box = new Sandbox();
+  box
+    .repo("a")
+    .commit("A", { "x/in/f": "1", "y/f": "1", "z/f": "1" })
+    .commit("B", { g: "2", "y/f": null, "z/f": "2" })
+    .commit("C", { "x/in/f": null, y: "3" });
+  await box.merge([{ url: "a", rename: { "x/": "new/", g: "new/g", "z/": "new/z/" } }]);
+  expect(["main~2", "main~", "main"].map((commit) => paths(box.out, commit))).toEqual([
+    ["a/new/in/f", "a/new/z/f", "a/y/f"],
+    ["a/new/g", "a/new/in/f", "a/new/z/f"],
+    ["a/new/g", "a/new/z/f", "a/y"],
+  ]);
+});
+
+test("a link is named if its folder moves away from what it points at", async () => {
+  const box = new Sandbox();
+  box
+    .repo("a")
+    .commit("A", { "x/in/link": ["120000", "../../f"], "x/in/near": ["120000", "g"], "x/in/g": "1", f: "1" });
+  const report = await box.merge([{ url: "a", rename: { "x/": "far/x/" } }]);
+  expect(warnings(report, "dangling-link")).toEqual([expect.stringMatching(/point at: "?a\/far\/x\/in\/link"?\./)]);
+});
