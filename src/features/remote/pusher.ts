@@ -11,7 +11,7 @@ import type { ServerConnection } from "./server-connection.js";
 /** Half of GitHub's limit, as the size on disk only estimates the size on the wire. */
 const DEFAULT_MAX_SIZE = 1024 ** 3;
 /** A push that was full is followed by one with this many times as many refs. */
-const GROWTH = 5;
+const GROWTH = 10;
 /** If a push of less than this is cut, its size is not the cause. */
 const SMALL_PUSH_BYTES = 32 * 1024;
 
