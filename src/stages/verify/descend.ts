@@ -77,7 +77,10 @@ function compareLevel<T extends Descent>(
 /** The folder of this name, if its id is all that differs. In a large tree, a search for its bytes is far quicker than parsing. */
 function findOnlyChange(before: Buffer, after: Buffer, name: Buffer, idWidth: number): EntrySpan | undefined {
   if (after.length < LARGE_TREE_BYTES) return undefined;
-  const span = spanAt(after, after.indexOf(`40000 ${name.toString("latin1")}\0`, 0, "latin1"), idWidth);
+  const head = `40000 ${name.toString("latin1")}\0`;
+  const at = after.indexOf(head, 0, "latin1");
+  // Another name may end in these bytes.
+  const span = after.includes(head, at + 1, "latin1") ? undefined : spanAt(after, at, idWidth);
   if (!span || before.length !== after.length || idAt(before, span) === idAt(after, span)) return undefined;
   const id = { start: span.nul + 1, end: span.end };
   return isSameAround(before, id, after, id) ? span : undefined;
