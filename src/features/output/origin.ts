@@ -1,6 +1,6 @@
 import { refuse } from "../../core/refusal.js";
 import { chunks } from "../../lib/collections.js";
-import { listRemoteRefs, Remote, type RemoteOptions } from "../../lib/git/network/remote.js";
+import { FETCH, listRemoteRefs, Remote, type RemoteOptions } from "../../lib/git/network/remote.js";
 import { existingObjects } from "../../lib/git/objects/read-objects.js";
 import { type Refs, refsUnder, REPLACE } from "../../lib/git/refs/refs.js";
 import type { Git } from "../../lib/git/run/git.js";
@@ -17,15 +17,7 @@ export interface Origin {
 const IDS_PER_FETCH = 400;
 
 /** Whatever the clone's settings say, these fetches take whole histories, and create, move and delete no ref. */
-const FETCH = [
-  "fetch",
-  "--progress",
-  "--no-tags",
-  "--no-prune",
-  "--no-filter",
-  "--no-write-fetch-head",
-  "--no-recurse-submodules",
-];
+const FETCH_WHOLE = [...FETCH, "--no-prune", "--no-filter"];
 
 /** The remote named origin, or else the one that the default branch follows. */
 export async function findOrigin(git: Git, defaultBranch: string, options: RemoteOptions): Promise<Origin | undefined> {
@@ -49,7 +41,7 @@ export async function fetchFromOrigin(
 ): Promise<Refs> {
   const refs = await listRemoteRefs(origin.remote, git.dir, patterns);
   const fetch = async (ids: readonly string[], ...flags: string[]): Promise<void> => {
-    for (const group of chunks(ids, IDS_PER_FETCH)) await origin.remote.run(git.dir, [...FETCH, ...flags], group);
+    for (const group of chunks(ids, IDS_PER_FETCH)) await origin.remote.run(git.dir, [...FETCH_WHOLE, ...flags], group);
   };
   // There can be a replace ref for every commit, and the branches and tags reach those that a run made.
   const ids = [...new Set([...refs].flatMap(([ref, id]) => (ref.startsWith(REPLACE) ? [] : id)))];

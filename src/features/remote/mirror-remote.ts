@@ -5,7 +5,7 @@ import { OWN_REFS, PROPOSED, UPLOADS, withUsualNames } from "../../core/state/se
 import { STATE_REF } from "../../core/state/state.js";
 import { MergeReposError, restate } from "../../lib/errors.js";
 import { formatOf } from "../../lib/git/format/object-id.js";
-import { listRemoteRefs } from "../../lib/git/network/remote.js";
+import { FETCH, listRemoteRefs } from "../../lib/git/network/remote.js";
 import { consolidatePacks } from "../../lib/git/objects/packs.js";
 import { foldsCase, removeRefLocks } from "../../lib/git/refs/ref-storage.js";
 import { HEADS, listRefs, NOTES, refsUnder, REPLACE, TAGS } from "../../lib/git/refs/refs.js";
@@ -22,7 +22,6 @@ export interface Mirror {
   readonly git: Git | undefined;
 }
 
-const FETCH = ["fetch", "--progress", "--prune", "--no-tags", "--no-write-fetch-head", "--no-recurse-submodules"];
 const REFSPECS = [...[HEADS, TAGS, NOTES, REPLACE, OWN_REFS].map((prefix) => `+${prefix}*:${prefix}*`), `^${UPLOADS}*`];
 
 /** Asks the monorepo's server for its refs. `scratch` is an empty repository. */
@@ -64,7 +63,7 @@ export async function mirrorRemote(
       `The remote's ${formatList(twins)} differ only by case, and git cannot fetch both on this disk. ${fix}`,
     );
   }
-  await server.reader.run(git.dir, FETCH, REFSPECS).catch(explainFailure(location));
+  await server.reader.run(git.dir, [...FETCH, "--prune"], REFSPECS).catch(explainFailure(location));
   await consolidatePacks(git);
   // The remote may have moved since it was listed, and the run builds on what was fetched.
   return { server: { ...server, refs: new Map([...refsUnder(listed, UPLOADS), ...(await listRefs(git)).refs]) }, git };

@@ -11,14 +11,13 @@ import { MergeReposError } from "../../lib/errors.js";
 import { formatOf } from "../../lib/git/format/object-id.js";
 import { fileOf } from "../../lib/git/history/revisions.js";
 import { readCommitters } from "../../lib/git/history/write-commits.js";
+import { FETCH } from "../../lib/git/network/remote.js";
 import { HEADS, NOTES, type Refs, refsUnder, REPLACE, TAGS, writeRefs } from "../../lib/git/refs/refs.js";
 import type { Git } from "../../lib/git/run/git.js";
 import type { Processes } from "../../lib/git/run/processes.js";
 import { createView } from "../../lib/git/run/repositories.js";
 import { secondsOf } from "../../lib/stream/identity.js";
 import type { OpenedRemote } from "./push-plan.js";
-
-const FETCH = ["fetch", "--progress", "--no-tags", "--no-write-fetch-head", "--no-recurse-submodules"];
 
 /** Makes a repository at `path` that has only the commit of the server's state. */
 export async function fetchState(server: OpenedRemote, id: string, path: string, processes: Processes): Promise<Git> {
@@ -46,7 +45,7 @@ export function isAtRest(state: State, serverRefs: Refs, { sources }: Config, br
 
 /**
  * Adds the last run's tip, the commits that each folder is compared with, and what the default branch has since that
- * tip. The repository then gets all the server's refs, and is no longer marked as shallow,  so that git fails on
+ * tip. The repository then gets all the server's refs, and is no longer marked as shallow, so that git fails on
  * reading any further.
  */
 export async function completeSnapshot(git: Git, server: OpenedRemote, state: State, head: string): Promise<void> {
@@ -61,11 +60,11 @@ export async function completeSnapshot(git: Git, server: OpenedRemote, state: St
     const since = secondsOf((await readCommitters(git, [tip])).get(tip) ?? "");
     await fetchShallow(git, server, `--shallow-since=@${since} +0000`, [head]);
   }
-  // A root file that is not as it was last generated is compared with the earlier versions.
+  // A root file that is not as it was last generated is compared with what each generated commit changed.
   const made = state.runs.flatMap((run) => run.made);
   for (const [path, blob] of made.length > 0 ? Object.entries(state.hoisted) : []) {
     if (((await fileOf(git, head, path)) ?? blob) === blob) continue;
-    await fetchShallow(git, server, "--depth=1", made);
+    await fetchShallow(git, server, "--depth=2", made);
     break;
   }
   await git.processes.readers.release();

@@ -7,7 +7,7 @@ import { chunks } from "../../lib/collections.js";
 import { MergeReposError, restate } from "../../lib/errors.js";
 import { formatOf } from "../../lib/git/format/object-id.js";
 import { IMPORT_ARGS } from "../../lib/git/history/fast-import.js";
-import { Remote, type RemoteOptions } from "../../lib/git/network/remote.js";
+import { FETCH, Remote, type RemoteOptions } from "../../lib/git/network/remote.js";
 import { consolidatePacks } from "../../lib/git/objects/packs.js";
 import { foldsCase, removeRefLocks } from "../../lib/git/refs/ref-storage.js";
 import { HEADS, NOTES, ORIGIN, parseRefLines, type Refs, REPLACE, TAGS } from "../../lib/git/refs/refs.js";
@@ -27,15 +27,7 @@ export interface FetchOptions extends RemoteOptions {
   pullRequests: readonly number[];
 }
 
-const FETCH = [
-  "fetch",
-  "--prune",
-  "--no-tags",
-  "--no-write-fetch-head",
-  "--no-recurse-submodules",
-  "--update-shallow",
-  "--progress",
-];
+const REFRESH = [...FETCH, "--prune", "--update-shallow"];
 
 /** That many refspecs fit on a command line on Windows. */
 const REFSPECS_PER_FETCH = 300;
@@ -102,7 +94,7 @@ async function clone(remote: Remote, dir: string, extraRefs: string[], options: 
  */
 async function fetchPullRequests(remote: Remote, dir: string, { pullRequests }: FetchOptions): Promise<void> {
   for (const refspecs of chunks(pullRequests.flatMap(pullRequestRefs).map(refspec), REFSPECS_PER_FETCH))
-    await remote.run(dir, FETCH, refspecs);
+    await remote.run(dir, REFRESH, refspecs);
 }
 
 async function fetchCached(remote: Remote, cacheDir: string, options: FetchOptions): Promise<string> {
@@ -117,7 +109,7 @@ async function fetchCached(remote: Remote, cacheDir: string, options: FetchOptio
       return intoCache(dir, (partial) => clone(remote, partial, [NOTES, REPLACE], options));
     }
     await removeRefLocks(git);
-    await remote.run(dir, FETCH, [HEADS, TAGS, NOTES, REPLACE].map(refspec));
+    await remote.run(dir, REFRESH, [HEADS, TAGS, NOTES, REPLACE].map(refspec));
     await fetchPullRequests(remote, dir, options);
     await consolidatePacks(git);
     const head = headOf(listing);

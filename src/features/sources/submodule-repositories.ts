@@ -4,7 +4,7 @@ import type { Location } from "../../core/config/config.js";
 import type { InlinedSubmodules, OpenedSource } from "../../core/model/source.js";
 import { resolveUrl } from "../../core/submodules/urls.js";
 import { MergeReposError } from "../../lib/errors.js";
-import { Remote } from "../../lib/git/network/remote.js";
+import { FETCH, Remote } from "../../lib/git/network/remote.js";
 import { existingObjects } from "../../lib/git/objects/read-objects.js";
 import { openRepository, writeAlternates } from "../../lib/git/run/repositories.js";
 import { isRefusedUrl } from "../../lib/gitmodules/refused-urls.js";
@@ -126,11 +126,7 @@ export class SubmoduleRepositories {
       isUntrusted: location.isUntrusted,
       prompt: undefined,
     });
-    await remote.attempt(
-      repository.git.dir,
-      ["fetch", "--no-tags", "--no-write-fetch-head", "--no-recurse-submodules"],
-      [`${pin}:refs/pins/${pin}`],
-    );
+    await remote.attempt(repository.git.dir, FETCH, [`${pin}:refs/pins/${pin}`]);
   }
 
   async #add(url: string, repository: Opened | undefined): Promise<void> {

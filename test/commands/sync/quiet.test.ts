@@ -102,6 +102,7 @@ test("with part of the history, git gives no answer about a missing commit", asy
   processes.isHistoryPartial = true;
   expect(await fileOf(repository, synced.repos.b.ids.Y, "other")).toBeUndefined();
   await expect(fileOf(repository, missing, "X")).rejects.toThrow(missing);
+  await expect(fileOf(repository, `${synced.repos.b.ids.X}^`, "X")).rejects.toThrow("is missing");
   await expect(readGraph(repository, [missing], [])).rejects.toThrow(missing);
 });
 
@@ -141,6 +142,23 @@ test("a tag that people have deleted is noticed", async () => {
   git(server, "tag", "-d", "a/v1");
   expect(warnings(await sync(), "ref-removed")).toHaveLength(1);
   expect(await sync()).toMatchObject(QUIET);
+});
+
+test("after a squash, a branch that people set back is rebuilt", async () => {
+  const { box, a, server, sync } = night();
+  a.commit("F", { F: "1" }).commit("K", { K: "1" }, { parents: ["F"], ref: "late" });
+  await sync({ branch: "update" });
+  const clone = box.clone(server, "clone");
+  git(clone, "merge", "--squash", "origin/update");
+  git(clone, "commit", "-m", "Squash");
+  git(clone, "checkout", "a/late");
+  commitFiles(clone, "Work", { "a/mine": "1" });
+  git(clone, "push", "--all");
+  await sync({ branch: "update" });
+  git(server, "update-ref", "-d", "refs/heads/update");
+  git(server, "update-ref", "refs/heads/a/late", "a/late~");
+  expect(await sync({ branch: "update" })).toMatchObject({ status: "updated", mirrors: 1 });
+  expect(git(server, "diff", "--name-only", "main...a/late")).toBe("a/K");
 });
 
 test("a default branch that was rolled back is refused", async () => {

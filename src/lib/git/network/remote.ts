@@ -9,6 +9,9 @@ import type { Processes } from "../run/processes.js";
 import { isBareRepositoryRefused, isRateLimited, isTransient, needsPrompt, readableOutput } from "./remote-errors.js";
 import { DEFAULT_TIMEOUT_SECONDS, type Silence, startSilenceTimer } from "./silence.js";
 
+/** A fetch of what its refspecs name, and of nothing else. */
+export const FETCH = ["fetch", "--progress", "--no-tags", "--no-write-fetch-head", "--no-recurse-submodules"];
+
 /** Gives git the terminal for as long as `ask` runs, so that it can prompt for a password. */
 export type Prompt = <T>(ask: () => Promise<T>) => Promise<T>;
 

@@ -41,7 +41,7 @@ export async function describeObjects(git: Git, names: readonly string[]): Promi
   });
   if (git.processes.isHistoryPartial) {
     // A name such as `<commit>:<path>` may well lead nowhere, but its commit must be there.
-    const starts = names.flatMap((name, index) => (found[index] ? [] : name.split(/[:^]/, 1)));
+    const starts = names.flatMap((name, index) => (found[index] ? [] : name.split(name.includes(":") ? ":" : "^", 1)));
     await readObjects(git, [...new Set(starts)], () => {});
   }
   return found;
