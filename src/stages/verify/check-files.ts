@@ -18,8 +18,8 @@ import {
   expectedStripping,
   findSubstitutes,
   isCovered,
-  newBlobsIn,
   type Substitutes,
+  writtenFiles,
 } from "./expected-files.js";
 import { nameContents } from "./expected-pointers.js";
 import { ownPathTest } from "./path-owners.js";
@@ -147,13 +147,12 @@ async function createComparison(
   const { git, config, name: repo } = checked.source;
   const pathOf = (path: string): string | undefined =>
     (paths.has(path) ? paths : paths.set(path, expectedPath(path, config.paths))).get(path);
-  const keptFiles = (): TreeEntry[] =>
-    diffs.flatMap((list) => list.flatMap(({ after }) => (after && pathOf(after.name) !== undefined ? after : [])));
+  const keptFiles = (): TreeEntry[] => writtenFiles(diffs).filter(({ name }) => pathOf(name) !== undefined);
 
   // Without the substitutes, which only `verify` works out, a path that had a stripped version cannot be compared.
-  const isStripped =
-    stripsBlobs(config) && !checker.isThorough ? await expectedStripping(checked, newBlobsIn(diffs)) : undefined;
-  for (const file of isStripped ? keptFiles().filter((each) => isStripped(each)) : []) {
+  const strippable = stripsBlobs(config) && !checker.isThorough ? keptFiles() : [];
+  const isStripped = strippable.length > 0 ? await expectedStripping(checked, strippable) : undefined;
+  for (const file of strippable.filter((each) => isStripped?.(each))) {
     unknowable.add(pathOf(file.name)!);
     if (!config.stripOnlyIn && !config.stripKeepsTip) stripped.add(file.id);
   }
@@ -177,10 +176,10 @@ async function createComparison(
     checker.skip(checked, "the LFS pointers that replaceText matches, which an earlier release broke");
 
   const isOwn = ownPathTest(checker, repo);
-  const listOwn = (files: TreeEntry[]): TreeEntry[] => files.filter(({ name }) => isOwn(name));
+
   const sides = (): { inSource: TreeEntry[]; inOutput: TreeEntry[] } => ({
     inSource: keptFiles().map((file) => ({ ...file, name: pathOf(file.name)! })),
-    inOutput: listOwn(inOutput.flatMap((list) => list.flatMap(({ after }) => after ?? []))),
+    inOutput: writtenFiles(inOutput).filter(({ name }) => isOwn(name)),
   });
   const contentOf = movesToLfs(config)
     ? await nameContents(checker, checked, sides(), replaced?.digests)
@@ -228,6 +227,7 @@ function isBalanced(
     matched++;
     return false;
   });
+  if (unmatched.length === 0 && matched === inOutput.length) return true;
   const balance = new Map<string | undefined, number>();
   const add = (key: string | undefined, amount: number): unknown => balance.set(key, (balance.get(key) ?? 0) + amount);
   for (const [differences, keyOf, sign] of [

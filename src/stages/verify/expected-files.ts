@@ -77,15 +77,15 @@ export async function expectedBlobs(git: Git, ids: Iterable<string>, config: Sou
 /** Whether the rules strip a version that a commit writes. Without a commit: whether they do in some commit. */
 export type StripTest = (file: TreeEntry, commit?: string) => boolean;
 
-/** The test holds for the blobs `ids`. */
+/** The test holds for these `files`. */
 export async function expectedStripping(
   { source: { git, config }, record, map }: CheckedSource,
-  ids: Iterable<string>,
+  files: readonly TreeEntry[],
 ): Promise<StripTest> {
   const { stripBlobIds, stripBlobsBiggerThan = Infinity, stripKeepsTip, stripOnlyIn, paths } = config;
   const first = anchorOf(record);
   const spared = new Set(stripKeepsTip ? (await listFiles(git, first.id)).map(({ id }) => id) : []);
-  const blobs = await describeObjects(git, [...new Set(ids)]);
+  const blobs = await describeObjects(git, [...new Set(files.map(({ id }) => id))]);
   const large = new Set(
     blobs.flatMap((blob) => (blob?.type === "blob" && blob.size > stripBlobsBiggerThan ? blob.id : [])),
   );
@@ -110,7 +110,7 @@ export async function findSubstitutes(checked: CheckedSource): Promise<Map<strin
     git,
     commits.map(([, { tree, parents }]) => [treeOfParent(parents), tree]),
   );
-  const isStripped = await expectedStripping(checked, newBlobsIn(diffs));
+  const isStripped = await expectedStripping(checked, writtenFiles(diffs));
   const byCommit = new Map<string, Substitutes>();
   for (const [index, [id, { parents }]] of commits.entries()) {
     const inherited: Substitutes = byCommit.get(parents[0] ?? "") ?? new Map();
@@ -125,6 +125,8 @@ export async function findSubstitutes(checked: CheckedSource): Promise<Map<strin
   return byCommit;
 }
 
-export function newBlobsIn(diffs: readonly (readonly Difference[])[]): string[] {
-  return diffs.flatMap((differences) => differences.flatMap(({ after }) => after?.id ?? []));
+export function writtenFiles(diffs: readonly (readonly Difference[])[]): TreeEntry[] {
+  const files = [];
+  for (const differences of diffs) for (const { after } of differences) if (after) files.push(after);
+  return files;
 }
