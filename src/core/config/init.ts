@@ -1,6 +1,5 @@
 import { existsSync } from "node:fs";
 import { isAbsolute, relative, resolve, sep } from "node:path";
-
 import { MergeReposError } from "../../lib/errors.js";
 import { readOriginUrl } from "../../lib/git/network/origin-url.js";
 import { withoutCredentials } from "../../lib/text/credentials.js";

@@ -1,7 +1,6 @@
 import { groupBy } from "../../lib/collections.js";
 import { MergeReposError } from "../../lib/errors.js";
 import { quote } from "../../lib/text/display.js";
-
 import { hasImage, isExported, versionsOf } from "./commit-maps.js";
 import type { StateIndex } from "./state-index.js";
 

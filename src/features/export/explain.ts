@@ -14,7 +14,6 @@ import { joinPath } from "../../lib/text/paths.js";
 import { shortRef } from "../../lib/text/ref-name.js";
 import type { CommitExporter, Result, Written } from "./export-commits.js";
 import type { Ahead } from "./export-refs.js";
-
 import type { OutgoingRef } from "./outgoing-refs.js";
 import type { Pair } from "./pair.js";
 import type { Obstacle } from "./reverse-files.js";

@@ -6,7 +6,6 @@ import { type OpenedSource } from "../../core/model/source.js";
 import { refuse } from "../../core/refusal.js";
 import type { Session } from "../../core/session.js";
 import type { StateIndex } from "../../core/state/state-index.js";
-
 import { listFiles } from "../../lib/git/objects/trees.js";
 import { HEADS, listRefs, refsUnder, TAGS } from "../../lib/git/refs/refs.js";
 import type { OnStep } from "../../lib/progress.js";

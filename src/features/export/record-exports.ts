@@ -5,7 +5,6 @@ import type { Session } from "../../core/session.js";
 import { CommitMaps, isExported, type MapEntry } from "../../core/state/commit-maps.js";
 import { everHoisted, importedTipOf, type StoredRef, type StoredSource } from "../../core/state/state.js";
 import { writeState } from "../../core/state/write-state.js";
-
 import { inRepo } from "../../lib/errors.js";
 import { containsCommit } from "../../lib/git/history/contains.js";
 import { fileOf, newestCommits } from "../../lib/git/history/revisions.js";

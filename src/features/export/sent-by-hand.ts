@@ -3,7 +3,6 @@ import { parseCommit } from "../../lib/git/format/headers.js";
 import { loadObject } from "../../lib/git/objects/read-objects.js";
 import { ancestorsOf } from "../../lib/graph/ancestry.js";
 import { mustGet } from "../../lib/maps.js";
-
 import type { Step } from "./folder-history.js";
 import type { Exported } from "./known-commits.js";
 import { comparable, reverseMessage } from "./messages.js";

@@ -3,7 +3,6 @@ import type { RootFiles, WrittenHistory } from "../../core/model/written.js";
 import { writeGeneratedCommit } from "../../lib/git/history/write-commits.js";
 import { printable } from "../../lib/text/display.js";
 import { generateRootFiles } from "./kinds.js";
-
 import type { ListedTip } from "./model/tip.js";
 import { type Outcome, settleFile, withdrawFile } from "./settle-file.js";
 

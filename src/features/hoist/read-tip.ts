@@ -1,13 +1,11 @@
 import type { Run } from "../../core/model/run.js";
 import type { SourceResults } from "../../core/model/source-results.js";
 import type { WrittenHistory } from "../../core/model/written.js";
-
 import { fileOf } from "../../lib/git/history/revisions.js";
 import { describeObjects, loadObject, readObjects } from "../../lib/git/objects/read-objects.js";
 import { isRegularFile, listFiles, type TreeEntry } from "../../lib/git/objects/trees.js";
 import type { Git } from "../../lib/git/run/git.js";
 import { byName, mustGet } from "../../lib/maps.js";
-
 import { formatSize } from "../../lib/text/display.js";
 import { divideFiles } from "../../lib/text/paths.js";
 import { shortRef } from "../../lib/text/ref-name.js";

@@ -9,9 +9,9 @@ import { type ObjectList, ObjectLister } from "../../lib/survey/object-list.js";
 import { specialName } from "../../lib/survey/special-files.js";
 import { toBytes } from "../../lib/text/bytes.js";
 import type { CommitVisit, PlacedChange } from "./file-state.js";
-import type { WholeFolders } from "./whole-folders.js";
+import { pathInWhole, type WholeFolders } from "./whole-folders.js";
 
-/** Builds each commit's tree in memory, and lists what a survey of those would find.  */
+/** Builds each commit's tree in memory, and lists what a survey of those would find. */
 export async function buildTrees(
   git: Git,
   visits: Iterable<CommitVisit<PlacedChange>>,
@@ -55,15 +55,8 @@ export async function buildTrees(
   batch.store();
 
   const newRoots = new Map(Array.from(trees, ([commit, root]) => [known.rootOf(commit), root]));
-  for (const folder of known.folders) {
-    const target = whole.get(folder.path);
-    if (target === undefined) continue;
-    const paths = new Map<string, string>();
-    for (const entry of folder.entries()) {
-      const path = paths.get(entry.path) ?? target + entry.path.slice(folder.path.length);
-      paths.set(entry.path, path);
-      lister.add({ ...entry, path, root: mustGet(newRoots, entry.root) });
-    }
-  }
+  for (const folder of known.folders.filter(({ path }) => whole.has(path)))
+    for (const entry of folder.entries())
+      lister.add({ ...entry, path: pathInWhole(entry.path, whole)!, root: mustGet(newRoots, entry.root) });
   return { trees, survey: lister.finish() };
 }

@@ -1,6 +1,5 @@
 import type { SourceHistory } from "../../core/model/history.js";
 import type { Commits } from "../../lib/git/format/commit.js";
-
 import { exportChanges } from "../../lib/git/history/export-changes.js";
 import { FastImport } from "../../lib/git/history/fast-import.js";
 import { listFiles } from "../../lib/git/objects/trees.js";
@@ -60,7 +59,7 @@ export async function rewriteTrees(
   const built = known
     ? await buildTrees(git, visits(), known, whole)
     : { trees: await importTrees(git, importer, changes, visits()) };
-  for (const file of whole.size > 0 && commits.has(tip) ? await listFiles(git, known!.rootOf(tip)) : []) {
+  for (const file of known && whole.size > 0 && commits.has(tip) ? await listFiles(git, known.rootOf(tip)) : []) {
     const target = pathInWhole(file.name, whole);
     if (target) atTip.set(file.name, { path: file.name, file, target });
   }

@@ -75,5 +75,7 @@ function findMovedTogether(
 /** Where a file or folder goes if it lies in a whole folder. */
 export function pathInWhole(path: string, whole: WholeFolders): string | undefined {
   const slash = path.lastIndexOf("/");
-  return slash < 0 ? undefined : whole.get(path.slice(0, slash))?.concat(path.slice(slash));
+  const folder = path.slice(0, Math.max(slash, 0));
+  const target = whole.get(folder);
+  return target === folder ? path : target?.concat(path.slice(slash));
 }

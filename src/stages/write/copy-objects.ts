@@ -6,7 +6,6 @@ import type { OpenedSource } from "../../core/model/source.js";
 import { inRepo } from "../../lib/errors.js";
 import { consolidatePacks, objectLine, packObjects } from "../../lib/git/objects/packs.js";
 import { existingObjects } from "../../lib/git/objects/read-objects.js";
-
 import { createView } from "../../lib/git/run/repositories.js";
 import { GITMODULES } from "../../lib/gitmodules/gitmodules.js";
 import type { ListedObject } from "../../lib/survey/object-list.js";
@@ -77,10 +76,8 @@ export class ObjectCopier {
   async #copy(parts: readonly Part[]): Promise<void> {
     for (const waiting = parts.filter(({ lines }) => lines !== ""); waiting.length > 0;) {
       let size = 0;
-      const group = waiting.splice(
-        0,
-        waiting.filter(({ lines }) => (size += lines.length) <= this.#maxInput).length || 1,
-      );
+      const fitting = waiting.filter(({ lines }) => (size += lines.length) <= this.#maxInput);
+      const group = waiting.splice(0, fitting.length || 1);
       // One by one, a failure names its source.
       await this.#pack(group).catch(async () => {
         for (const part of group) await inRepo(part.source.name, () => this.#pack([part]));

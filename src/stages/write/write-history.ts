@@ -7,7 +7,6 @@ import type { StoredStandIn } from "../../core/state/state.js";
 import { countedWarning, warning, type Warning } from "../../core/warning.js";
 import { sum } from "../../lib/collections.js";
 import { ObjectBatch } from "../../lib/git/objects/object-batch.js";
-
 import { mustGet } from "../../lib/maps.js";
 import { formatList } from "../../lib/text/display.js";
 import { shortRef } from "../../lib/text/ref-name.js";

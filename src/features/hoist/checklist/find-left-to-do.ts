@@ -11,7 +11,6 @@ import { groupItems } from "./group-items.js";
 import { findIgnoredFiles } from "./ignored-files.js";
 import { findManifestItems } from "./manifests.js";
 import { findOrphans, withoutMendedSteps } from "./people-edits.js";
-
 import { withLockFileUsers } from "./rules/lock-files.js";
 import { findStorageItems } from "./storage.js";
 

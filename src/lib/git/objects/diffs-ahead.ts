@@ -1,5 +1,4 @@
 import { randomUUID } from "node:crypto";
-
 import { readFile, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { chunks } from "../../collections.js";
