@@ -55,9 +55,11 @@ export class ParentCheck {
   problem(id: string, sourceParents: readonly string[], actual: readonly string[]): string | undefined {
     const { map, record } = this.checked;
     const entry = mustGet(map, id);
-    // For each parent, what it may have become.
+    // For each parent, what it may have become. One that was pruned can get an image in a later run.
     const expected = sourceParents
-      .map((parent) => versionsOf(map.get(parent)).flatMap((version) => this.#withStandIns(version)))
+      .map((parent) =>
+        versionsOf(map.get(parent)).flatMap((version) => (version.run > entry.run ? [] : this.#withStandIns(version))),
+      )
       .filter((versions) => versions.length > 0);
     if (entry.role !== "line") {
       const found = this.#match(expected, actual, 0);

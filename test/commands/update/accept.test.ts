@@ -294,3 +294,15 @@ test("the flags need an update and a repo's name, and say when they were not nee
   const report = JSON.parse((await box.cli(["config.json", "--update", "--json", ...flags])).stdout);
   expect([report.status, warnings(report, "nothing-to-accept").length]).toEqual(["unchanged", 3]);
 });
+
+test("verify passes once new rules have given a pruned root commit an image", async () => {
+  const box = new Sandbox();
+  const a = box.repo("a", "R A side=R");
+  await box.merge([{ url: "a", include: ["A"] }]);
+  box.config({ repos: [{ url: "a", include: ["A", "R", "S"] }] });
+  await box.update(RULES);
+  a.graph("S:R M:A,S side=S");
+  await box.update();
+  expect(paths(box.out)).toEqual(["a/A", "a/R", "a/S"]);
+  expect(await box.verify()).toMatchObject({ commits: 4 });
+});
