@@ -50,7 +50,7 @@ export async function prepareSource(
   const diffs = diffSourceAhead(run, source, history.raw);
   const { filtered, kept } = await filterSource(source, selection, history, run.shape, onStep);
   onStep("measuring files");
-  const inspection = await inspectFiles(source, filtered.commits, kept, run.nesting);
+  const inspection = await inspectFiles(source, filtered.commits, kept, history.survey, run.nesting);
   const lacking = await carryLfsObjects(run, source, inspection.lfsPointers, onStep);
   if (lacking.length > 0)
     return prepareSource(run, ...withholdPullRequests(opened, selection, lacking), hasNewTextRules, copier, onStep);

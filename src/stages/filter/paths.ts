@@ -1,6 +1,6 @@
 import type { PathLimit, PathPattern, PathRules } from "../../core/config/config.js";
 import { mapInterruptibly } from "../../lib/patterns/interruptible.js";
-import { isWithin, relativeTo } from "../../lib/text/paths.js";
+import { isDotGit, isWithin, relativeTo } from "../../lib/text/paths.js";
 import type { RuleUsage } from "./rule-usage.js";
 
 /** Where a source's file goes inside its folder; undefined if it is dropped. */
@@ -18,6 +18,10 @@ export function mapPath(path: string, rules: PathRules, usage: RuleUsage): strin
     target = renamed;
   }
   return target;
+}
+
+export function isValidPath(path: string): boolean {
+  return !path.split("/").some((part) => /^\.{0,2}$|\0/.test(part) || isDotGit(part));
 }
 
 export function isExcluded(path: string, rules: PathRules, usage: RuleUsage): boolean {

@@ -4,11 +4,11 @@ import type { Commits } from "../../lib/git/format/commit.js";
 import type { ChangesByCommit, PathChange } from "../../lib/git/history/export-changes.js";
 import { findRenames } from "../../lib/git/history/find-renames.js";
 import { quote, shortHash } from "../../lib/text/display.js";
-import { isDotGit } from "../../lib/text/paths.js";
+
 import type { PlacedChange } from "./file-state.js";
 import type { FilterContext } from "./filter-context.js";
 import { followRenames } from "./follow-renames.js";
-import { isExcluded, judgePaths, mapPath } from "./paths.js";
+import { isExcluded, isValidPath, judgePaths, mapPath } from "./paths.js";
 import type { WholeFolders } from "./whole-folders.js";
 
 /** Gives each written file its path inside the folder, and leaves out the dropped ones. Deletions all stay. */
@@ -73,8 +73,7 @@ export async function targetOf(
   if (mapped === undefined) return undefined;
   const target = await source.hooks.run("filename", mapped, `${quote(path)} in commit ${commit}`);
   if (target === null) return undefined;
-  const isInvalid = (part: string): boolean => /^\.{0,2}$|\0/.test(part) || isDotGit(part);
-  if (target !== path && target.split("/").some(isInvalid)) {
+  if (target !== path && !isValidPath(target)) {
     throw new MergeReposError(
       "filter",
       `${quote(path)} in commit ${commit} would become ${quote(target)}, which is not a valid path. Correct the rule that renames it.`,

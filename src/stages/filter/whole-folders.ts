@@ -3,7 +3,7 @@ import { isBlob } from "../../lib/git/objects/trees.js";
 import type { FolderHistory } from "../../lib/survey/folder-history.js";
 import { parentFolders } from "../../lib/text/paths.js";
 import type { FilterContext } from "./filter-context.js";
-import { isWithinLimit, judgePaths, mapPath } from "./paths.js";
+import { isValidPath, isWithinLimit, judgePaths, mapPath } from "./paths.js";
 import { prepareStripping } from "./strip.js";
 
 /** The path in the output of each folder whose trees the rules leave as they are. Such a folder is placed like one file. */
@@ -40,7 +40,8 @@ export async function findWholeFolders(
     ...blobs.filter(({ id, path }) => (isStrippable.get(path) && strips(id, undefined)) || isTagged.has(id)),
     ...folders.filter((folder) => !folder.isCanonical || folder.trees().includes(emptyTree(git.format))),
   ];
-  return findMovedTogether(targets, new Set(altered.map(({ path }) => path)));
+  const refused = [...targets].flatMap(([path, target]) => (target === undefined || isValidPath(target) ? [] : path));
+  return findMovedTogether(targets, new Set([...altered.map(({ path }) => path), ...refused]));
 }
 
 /** `targets` has the new path of each file; undefined if it is dropped. */

@@ -6,6 +6,7 @@ import { groupBy, sum } from "../../lib/collections.js";
 import type { Commits } from "../../lib/git/format/commit.js";
 import { findLfsPointers } from "../../lib/lfs/pointers.js";
 import { measureBlobs } from "../../lib/survey/measure-blobs.js";
+import type { ObjectList } from "../../lib/survey/object-list.js";
 import { quote } from "../../lib/text/display.js";
 import { joinPath, type Nesting } from "../../lib/text/paths.js";
 import { checkNesting } from "./check-nesting.js";
@@ -17,10 +18,11 @@ export async function inspectFiles(
   source: OpenedSource,
   commits: Commits,
   kept: KeptObjects,
+  original: ObjectList,
   nesting: Nesting,
 ): Promise<Inspection> {
   const { name, dir, git, config } = source;
-  const blobs = await measureBlobs(git, kept.survey);
+  const blobs = await measureBlobs(git, kept.survey, original);
   await checkNesting(
     source,
     [...commits.values()].filter(({ id }) => !source.previous?.map.has(id)),

@@ -1,5 +1,6 @@
+import { rmSync } from "node:fs";
 import { expect, test } from "vitest";
-import { paths, timeline } from "../../helpers/git.js";
+import { git, paths, timeline } from "../../helpers/git.js";
 import { failure, Sandbox, warnings } from "../../helpers/sandbox.js";
 
 test.each([
@@ -79,4 +80,14 @@ test("a link is named if its folder moves away from what it points at", async ()
     .commit("A", { "x/in/link": ["120000", "../../f"], "x/in/near": ["120000", "g"], "x/in/g": "1", f: "1" });
   const report = await box.merge([{ url: "a", rename: { "x/": "far/x/" } }]);
   expect(warnings(report, "dangling-link")).toEqual([expect.stringMatching(/point at: "?a\/far\/x\/in\/link"?\./)]);
+});
+
+test("errors about a moved folder name its file as the source has it", async () => {
+  const box = new Sandbox();
+  const a = box.repo("a").commit("A", { "d/x": "lost" });
+  const invalid = await failure(box.merge([{ url: "a", rename: { "regex:^d": "" } }]));
+  expect(invalid.message).toMatch(/"d\/x" in commit \w+ would become "\/x"/);
+  rmSync(a.objectPath(git(a.path, "rev-parse", "main:d/x")));
+  const missing = await failure(box.merge([{ url: "a", rename: { "d/": "w/" } }]));
+  expect(missing.message).toContain('a version of "d/x", is missing');
 });
