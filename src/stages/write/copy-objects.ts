@@ -1,5 +1,5 @@
 import { randomUUID } from "node:crypto";
-import { rmSync, writeFileSync } from "node:fs";
+import { appendFileSync, rmSync } from "node:fs";
 import type { KeptObjects } from "../../core/model/filtered.js";
 import type { Run } from "../../core/model/run.js";
 import type { OpenedSource } from "../../core/model/source.js";
@@ -93,7 +93,7 @@ export class ObjectCopier {
       dirs.length > 1 ? await createView(path, session.processes, staging.git.format, dirs) : parts[0]!.source.git;
     // Without a pause before it, git is at work by the time that this thread goes on to plan.
     const inputFile = `${path}.in`;
-    writeFileSync(inputFile, toBytes(parts.map(({ lines }) => `${lines}\n`).join("")));
+    for (const { lines } of parts) for (const text of [lines, "\n"]) appendFileSync(inputFile, toBytes(text));
     await packObjects(from, staging.git.dir, { inputFile });
     rmSync(inputFile);
   }
