@@ -32,7 +32,11 @@ test("blobs may be copied during the import, but not the .gitmodules files that 
   const copied = () => lines(target.path, "cat-file", "--batch-all-objects", "--batch-check=%(objectname)");
   const first = [root, source.tree({ "line\nbreak": "f" }), source.blob("m")];
 
-  const copier = new ObjectCopier({ staging: { git: to }, session: { processes, path: (name) => box.path(name) } });
+  const copier = new ObjectCopier({
+    folders: [],
+    staging: { git: to },
+    session: { processes, path: (name) => box.path(name) },
+  });
   await copier.add({ name: "a", git: from }, { survey, treeRepairs: { replaced: new Map() }, otherIds: [] });
   await copier.copyEarly();
   expect(copied()).toEqual(first.sort());
