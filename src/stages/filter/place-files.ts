@@ -4,7 +4,6 @@ import type { Commits } from "../../lib/git/format/commit.js";
 import type { ChangesByCommit, PathChange } from "../../lib/git/history/export-changes.js";
 import { findRenames } from "../../lib/git/history/find-renames.js";
 import { quote, shortHash } from "../../lib/text/display.js";
-
 import type { PlacedChange } from "./file-state.js";
 import type { FilterContext } from "./filter-context.js";
 import { followRenames } from "./follow-renames.js";

@@ -67,7 +67,7 @@ function findMovedTogether(
   const whole = new Map<string, string>();
   for (const [folder, { target, files }] of moves) {
     const meetsFile = targets.has(folder) || parentFolders(target).some((outer) => fileTargets.has(outer));
-    const isInner = whole.has(parentFolders(folder).at(-1) ?? "");
+    const isInner = pathInWhole(folder, whole) !== undefined;
     if (isInner || (!ruledOut.has(folder) && !meetsFile && landed.get(target) === files)) whole.set(folder, target);
   }
   return whole;
